@@ -1,0 +1,28 @@
+//! Exact convex polyhedra that need not be closed, and their unions.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod affine;
+mod bounds;
+mod constraint;
+mod expr;
+mod flow;
+mod generator;
+mod polyhedron;
+mod region;
+mod row;
+
+pub use affine::AffineMap;
+pub use bounds::Bounds;
+pub use constraint::{Constraint, Relation};
+pub use expr::{LinearExpr, Variable};
+pub use flow::positive_post_flow_generators;
+pub use generator::{Generator, GeneratorKind};
+pub use num_bigint::BigInt;
+pub use num_rational::BigRational;
+pub use polyhedron::{Optimum, Polyhedron};
+pub use region::Region;
+
+/// The largest dimension of a space. Products of rows this long still fit 128 bits.
+pub const MAX_DIMENSION: usize = 4096;

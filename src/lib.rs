@@ -1,0 +1,9 @@
+//! Exact safety-controller synthesis for linear hybrid automata.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+pub use nnc_polyhedra as polyhedra;
+
+pub mod formats;
+pub mod model;

@@ -1,0 +1,1 @@
+//! Automata, networks and games: checked data, independent of any back end.

@@ -1,1 +1,25 @@
-//! Automata, networks and games: checked data, independent of any back end.
+//! Linear hybrid automata, networks of them and safety games, as plain checked data.
+//!
+//! Nothing here depends on a polyhedra back end, and everything is cheap to clone. Variables, labels, locations
+//! and edges are numbered from 0. Read a model with [`formats`](crate::formats), or make one with an
+//! [`AutomatonBuilder`].
+
+mod automaton;
+mod builder;
+mod error;
+mod formula;
+mod game;
+mod network;
+mod product;
+mod sharing;
+mod state_set;
+mod update;
+
+pub use automaton::{Automaton, Edge, Location};
+pub use builder::AutomatonBuilder;
+pub use error::ModelError;
+pub use formula::{Formula, FormulaView};
+pub use game::{Game, Outcomes};
+pub use network::Network;
+pub use state_set::StateSet;
+pub use update::Update;

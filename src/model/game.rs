@@ -1,0 +1,119 @@
+//! Safety games.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::{Automaton, Edge, ModelError, StateSet};
+
+/// Who picks the result of a command that has several: a relational update, or one label on several enabled edges.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Outcomes {
+    /// The controller picks.
+    #[default]
+    Chosen,
+    /// The environment picks. All edges with one source and one label are then one move.
+    Adversarial,
+}
+
+/// An automaton, the labels that the controller owns, and the states that it must avoid.
+///
+/// ```
+/// use lha_synth::model::{AutomatonBuilder, Game, StateSet, Update};
+///
+/// let mut tank = AutomatonBuilder::new("tank");
+/// let level = tank.variable("level");
+/// let fill = tank.location("fill", true, [level.equals(1)]);
+/// tank.edge(fill, fill, Some("flush"), level.at_least(1), Update::assign(1, [(level, 0)]));
+/// let flush = tank.label("flush");
+///
+/// let overflow = StateSet::everywhere(1, level.greater_than(8));
+/// let game = Game::new(tank.build()?, [flush], overflow, None)?;
+/// assert!(game.is_controllable(&game.automaton().edges()[0]));
+/// # Ok::<(), lha_synth::model::ModelError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Game {
+    automaton: Automaton,
+    controllable: Arc<[usize]>,
+    unsafe_states: StateSet,
+    outcomes: Option<Outcomes>,
+}
+
+impl Game {
+    /// A game in which the controller owns the edges with the `controllable` labels.
+    ///
+    /// # Errors
+    /// If a label or the set does not fit the automaton. With no `outcomes`, also if a controllable edge leaves a
+    /// variable unmentioned: a forgotten `x' == x` would let the controller move `x` anywhere.
+    pub fn new(
+        automaton: Automaton,
+        controllable: impl IntoIterator<Item = usize>,
+        unsafe_states: StateSet,
+        outcomes: Option<Outcomes>,
+    ) -> Result<Self, ModelError> {
+        let mut controllable: Vec<usize> = controllable.into_iter().collect();
+        controllable.sort_unstable();
+        controllable.dedup();
+        if let Some(&last) = controllable.last() {
+            ModelError::check_index(last, automaton.labels().len(), "label", || "the controllable list".to_owned())?;
+        }
+        unsafe_states.check(automaton.locations().len(), automaton.dimension(), "the unsafe set")?;
+        let game = Self { automaton, controllable: controllable.into(), unsafe_states, outcomes };
+        if outcomes.is_none() {
+            game.check_nothing_is_forgotten()?;
+        }
+        Ok(game)
+    }
+
+    fn check_nothing_is_forgotten(&self) -> Result<(), ModelError> {
+        let automaton = &self.automaton;
+        let mut checked = FxHashSet::default();
+        for (number, edge) in automaton.edges().iter().enumerate() {
+            if let Some(label) = edge.label()
+                && self.is_controllable(edge)
+                && !edge.update().is_false()
+                && checked.insert(edge.update())
+                && let Some(variable) = edge.update().unmentioned(automaton.dimension()).next()
+            {
+                return Err(ModelError::FreeAfterJump {
+                    edge: number,
+                    label: automaton.labels()[label].clone(),
+                    location: automaton.locations()[edge.source()].name().to_owned(),
+                    variable: automaton.variables()[variable].clone(),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// The arena.
+    pub fn automaton(&self) -> &Automaton {
+        &self.automaton
+    }
+
+    /// The controller's labels, in increasing order.
+    pub fn controllable(&self) -> &[usize] {
+        &self.controllable
+    }
+
+    /// Whether the controller owns an edge. A silent one is the environment's.
+    pub fn is_controllable(&self, edge: &Edge) -> bool {
+        edge.label().is_some_and(|label| self.controllable.binary_search(&label).is_ok())
+    }
+
+    /// The states to avoid: those that are forbidden or not safe. They are not cut by the invariants.
+    pub fn unsafe_states(&self) -> &StateSet {
+        &self.unsafe_states
+    }
+
+    /// Who picks the result of a command that has several.
+    pub fn outcomes(&self) -> Outcomes {
+        self.outcomes.unwrap_or_default()
+    }
+
+    /// The reading that was asked for, or `None` if [`outcomes`](Self::outcomes) is only the default.
+    pub fn stated_outcomes(&self) -> Option<Outcomes> {
+        self.outcomes
+    }
+}

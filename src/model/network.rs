@@ -1,0 +1,89 @@
+//! Automata that run side by side.
+
+use super::product::{Bounds, Composer, Product};
+use super::{Automaton, ModelError};
+
+/// Automata that run side by side, sharing variables and labels by name.
+///
+/// All components that have a label take its edges together; any other edge is taken alone. A component that
+/// takes no part in a jump keeps the variables that it owns, which are all but its inputs.
+///
+/// ```
+/// use lha_synth::model::{AutomatonBuilder, Network, Update};
+///
+/// let mut network = Network::new("pair");
+/// for name in ["a", "b"] {
+///     let mut timer = AutomatonBuilder::new(name);
+///     let clock = timer.variable(format!("clock_{name}"));
+///     let idle = timer.location("idle", true, [clock.equals(0)]);
+///     let busy = timer.location("busy", true, [clock.equals(1)]);
+///     timer.edge(idle, busy, Some("start"), true, Update::identity(1));
+///     timer.initially(idle, clock.equals(0));
+///     network.add(timer.build()?, &[])?;
+/// }
+/// let product = network.product()?;
+/// let names: Vec<_> = product.locations().iter().map(|location| location.name()).collect();
+/// assert_eq!(names, ["idle~idle", "busy~busy"]);
+/// # Ok::<(), lha_synth::model::ModelError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub(super) name: String,
+    pub(super) components: Vec<Automaton>,
+    /// For each component, the variables that it owns.
+    pub(super) owned: Vec<Vec<usize>>,
+}
+
+impl Network {
+    /// A network with no component yet.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), components: Vec::new(), owned: Vec::new() }
+    }
+
+    /// Adds a component, which owns all its variables but the named inputs.
+    ///
+    /// # Errors
+    /// If an input is not a variable of the component.
+    pub fn add(&mut self, component: Automaton, inputs: &[&str]) -> Result<&mut Self, ModelError> {
+        let mut owns = vec![true; component.dimension()];
+        for input in inputs {
+            let variable = component.find_variable(input).ok_or_else(|| ModelError::Unknown {
+                place: format!("the list of inputs of `{}`", component.name()),
+                kind: "variable",
+                name: format!("`{input}`"),
+            })?;
+            owns[variable] = false;
+        }
+        self.owned.push((0..owns.len()).filter(|&variable| owns[variable]).collect());
+        self.components.push(component);
+        Ok(self)
+    }
+
+    /// Its name, which the product takes.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its components, in order.
+    pub fn components(&self) -> &[Automaton] {
+        &self.components
+    }
+
+    /// The flat automaton that behaves like the network.
+    ///
+    /// It has the locations that edges connect to an initial one, whatever their guards say, unless that is the
+    /// constant `false`. A lone component keeps all its locations. Variables and labels come in order of first
+    /// appearance.
+    ///
+    /// # Errors
+    /// If there is no component, no initial location, or too many variables.
+    pub fn product(&self) -> Result<Automaton, ModelError> {
+        Ok(self.product_within(Bounds { locations: usize::MAX, edges: usize::MAX, parts: usize::MAX })?.automaton)
+    }
+
+    pub(crate) fn product_within(&self, bounds: Bounds) -> Result<Product, ModelError> {
+        let mut composer = Composer::new(self, bounds)?;
+        composer.start_from_components()?;
+        composer.finish()
+    }
+}

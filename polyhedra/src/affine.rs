@@ -1,23 +1,34 @@
 //! Affine maps between spaces.
 
+use std::sync::OnceLock;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
+use crate::assignment::{Step, sequence};
 use crate::row::{Row, WORD_LIMIT};
 use crate::{Constraint, Generator, LinearExpr, Variable};
 
 /// A non-zero entry of the homogeneous matrix, in which index 0 stands for the constant 1.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub(crate) struct Entry<T> {
     pub output: usize,
     pub input: usize,
     pub value: T,
 }
 
+impl<T> Entry<T> {
+    /// The index that it reads and the one that it writes, in a product with the matrix or its transpose.
+    #[inline]
+    pub fn sides(&self, transpose: bool) -> (usize, usize) {
+        if transpose { (self.output, self.input) } else { (self.input, self.output) }
+    }
+}
+
 /// A map that gives each coordinate of one space as a linear expression over another.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub struct AffineMap {
     inputs: usize,
     outputs: Vec<LinearExpr>,
@@ -25,6 +36,7 @@ pub struct AffineMap {
     entries: Vec<Entry<BigInt>>,
     /// The same entries, when all fit a word.
     words: Option<Vec<Entry<i64>>>,
+    steps: OnceLock<Option<Vec<Step>>>,
 }
 
 impl AffineMap {
@@ -49,7 +61,7 @@ impl AffineMap {
         let words = entries.iter().map(|&Entry { output, input, ref value }| {
             Some(Entry { output, input, value: value.to_i64().filter(|word| word.unsigned_abs() < WORD_LIMIT)? })
         });
-        Self { inputs, words: words.collect(), outputs, entries }
+        Self { inputs, words: words.collect(), outputs, entries, steps: OnceLock::new() }
     }
 
     /// The map that keeps the listed variables, in that order.
@@ -79,22 +91,35 @@ impl AffineMap {
 
     /// The constraint that holds at a point when `constraint` holds at its image.
     pub fn pull_back(&self, constraint: &Constraint) -> Constraint {
-        let row = self.multiply(&constraint.row, self.inputs + 1, |output, input| (output, input));
+        let row = self.multiply(&constraint.row, self.inputs + 1, true);
         Constraint::from_row(row, constraint.relation())
     }
 
     /// The image of a generator. A direction may come out as zero.
     pub fn push_forward(&self, generator: &Generator) -> Generator {
-        let row = self.multiply(&generator.row, self.outputs.len() + 1, |output, input| (input, output));
+        let row = self.multiply(&generator.row, self.outputs.len() + 1, false);
         Generator::from_row(generator.kind(), row)
     }
 
-    /// The product with the matrix or its transpose: `sides` turns an entry's place into (read, write) indices.
-    fn multiply(&self, row: &Row, length: usize, sides: impl Fn(usize, usize) -> (usize, usize)) -> Row {
+    pub(crate) fn entries(&self) -> &[Entry<BigInt>] {
+        &self.entries
+    }
+
+    pub(crate) fn words(&self) -> Option<&[Entry<i64>]> {
+        self.words.as_deref()
+    }
+
+    /// The map as assignments within one space, if it is that.
+    pub(crate) fn steps(&self) -> Option<&[Step]> {
+        self.steps.get_or_init(|| (self.inputs == self.outputs.len()).then(|| sequence(&self.outputs))?).as_deref()
+    }
+
+    /// The product with the matrix or its transpose.
+    fn multiply(&self, row: &Row, length: usize, transpose: bool) -> Row {
         if let (Row::Words(row), Some(words)) = (row, &self.words) {
             let mut sums = smallvec::SmallVec::<[i128; 8]>::from_elem(0, length);
             for entry in words {
-                let (read, write) = sides(entry.output, entry.input);
+                let (read, write) = entry.sides(transpose);
                 sums[write] += i128::from(row.get(read).copied().unwrap_or(0)) * i128::from(entry.value);
             }
             if let Some(words) = sums.iter().map(|&sum| i64::try_from(sum).ok()).collect::<Option<crate::row::Words>>()
@@ -104,7 +129,7 @@ impl AffineMap {
         }
         let mut sums = vec![BigInt::zero(); length];
         for entry in &self.entries {
-            let (read, write) = sides(entry.output, entry.input);
+            let (read, write) = entry.sides(transpose);
             sums[write] += row.get(read) * &entry.value;
         }
         Row::from_big(sums)

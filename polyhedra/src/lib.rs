@@ -4,11 +4,15 @@
 #![warn(missing_docs)]
 
 mod affine;
+mod assignment;
 mod bounds;
+mod box_index;
 mod constraint;
 mod expr;
 mod flow;
 mod generator;
+mod kernel;
+mod piece_set;
 mod polyhedron;
 mod region;
 mod row;
@@ -19,8 +23,10 @@ pub use constraint::{Constraint, Relation};
 pub use expr::{LinearExpr, Variable};
 pub use flow::positive_post_flow_generators;
 pub use generator::{Generator, GeneratorKind};
+pub use kernel::Poly;
 pub use num_bigint::BigInt;
 pub use num_rational::BigRational;
+pub use piece_set::PieceSet;
 pub use polyhedron::{Optimum, Polyhedron};
 pub use region::Region;
 

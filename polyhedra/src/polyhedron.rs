@@ -7,6 +7,7 @@ use std::slice;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
+use crate::row::Row;
 use crate::{
     AffineMap, Bounds, Constraint, Generator, GeneratorKind, LinearExpr, Relation, positive_post_flow_generators,
 };
@@ -130,8 +131,24 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
     /// Whether the point lies in it.
     fn contains_point(&self, point: &[BigRational]) -> bool {
         assert_eq!(point.len(), self.dimension(), "the point lies in another space");
-        let point = Generator::point(point);
-        self.constraints().iter().all(|constraint| constraint.admits(&point))
+        self.has_point(&Generator::point(point))
+    }
+
+    /// Whether a point, given as a generator, lies in it.
+    ///
+    /// # Panics
+    /// If the generator is of another kind.
+    fn has_point(&self, point: &Generator) -> bool {
+        assert_eq!(point.kind(), GeneratorKind::Point, "the generator is not a point");
+        self.constraints().iter().all(|constraint| constraint.admits(point))
+    }
+
+    /// A point of its relative interior, unless it is empty.
+    fn inner_point(&self) -> Option<Generator> {
+        let generators = self.generators();
+        let rows = generators.iter().filter(|generator| generator.kind() != GeneratorKind::Line).map(|g| &g.row);
+        (!generators.is_empty())
+            .then(|| Generator::from_row(GeneratorKind::Point, Row::sum(rows, self.dimension() + 1)))
     }
 
     /// One of its points, unless it is empty.
@@ -183,6 +200,16 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
         Self::from_constraints(map.inputs(), &constraints)
     }
 
+    /// Its points whose image lies in `target`.
+    fn meet_preimage(&self, target: &Self, map: &AffineMap) -> Self {
+        assert_eq!(
+            (map.inputs(), map.outputs().len()),
+            (self.dimension(), target.dimension()),
+            "the map joins other spaces"
+        );
+        self.constrain(&target.constraints().iter().map(|constraint| map.pull_back(constraint)).collect::<Vec<_>>())
+    }
+
     /// The set in a space of another dimension: new variables are free, and surplus ones are projected away.
     fn resize(&self, dimension: usize) -> Self {
         if dimension >= self.dimension() {
@@ -212,12 +239,17 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
     ///
     /// The start is always kept, even if `rates` is empty. For the pre-flow, reflect the rates.
     fn post_flow(&self, rates: &Self) -> Vec<Self> {
-        let later = self.positive_post_flow(rates);
-        match self.exact_hull(&later) {
-            Some(union) if union.is_empty() => Vec::new(),
-            Some(union) => vec![union],
-            None => vec![self.clone(), later],
+        assert_eq!(self.dimension(), rates.dimension(), "the rates lie in another space");
+        let corners = rates.generators();
+        if self.is_empty() || corners.is_empty() || corners.iter().any(|corner| corner.kind() != GeneratorKind::Point) {
+            return post_flow_in_pieces(self, rates);
         }
+        // The multiples of a polytope form a closed cone, so the result is one piece.
+        let rays = corners.iter().map(|corner| Generator::from_row(GeneratorKind::Ray, corner.row.linear_part()));
+        vec![Self::from_generators(
+            self.dimension(),
+            &self.generators().iter().cloned().chain(rays).collect::<Vec<_>>(),
+        )]
     }
 
     /// The supremum of an expression.
@@ -245,5 +277,14 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
             Optimum::Finite { value, attained } => Optimum::Finite { value: -value, attained },
             other => other,
         }
+    }
+}
+
+pub(crate) fn post_flow_in_pieces<P: Polyhedron>(start: &P, rates: &P) -> Vec<P> {
+    let later = start.positive_post_flow(rates);
+    match start.exact_hull(&later) {
+        Some(union) if union.is_empty() => Vec::new(),
+        Some(union) => vec![union],
+        None => vec![start.clone(), later],
     }
 }

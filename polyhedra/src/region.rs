@@ -1,10 +1,22 @@
 //! Finite unions of polyhedra.
 
+use std::fmt;
+
 use num_rational::BigRational;
 
-use crate::{Constraint, Polyhedron};
+use crate::{Constraint, PieceSet, Polyhedron};
 
 /// A finite union of non-empty polyhedra, which may overlap.
+///
+/// ```
+/// use nnc_polyhedra::{Poly, Polyhedron, Region, Variable};
+///
+/// let x = Variable(0);
+/// let interval = |low, high| Region::from(Poly::from_constraints(1, &[x.at_least(low), x.at_most(high)]));
+/// let ends = interval(0, 3).difference(&interval(1, 2));
+/// assert_eq!(ends.pieces().len(), 2);
+/// assert_eq!(ends.union(&interval(1, 2)).merged().pieces().len(), 1);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Region<P> {
     dimension: usize,
@@ -59,7 +71,42 @@ impl<P: Polyhedron> Region<P> {
 
     /// The intersection.
     pub fn meet(&self, other: &Self) -> Self {
-        Self::from_pieces(self.dimension, self.pieces.iter().flat_map(|p| other.pieces.iter().map(|q| p.meet(q))))
+        let index = self.index_of(other);
+        let meets = self.pieces.iter().flat_map(|piece| index.near(piece).map(|(_, other)| piece.meet(other)));
+        Self::from_pieces(self.dimension, meets)
+    }
+
+    /// Whether they have a point in common.
+    pub fn intersects(&self, other: &Self) -> bool {
+        let index = self.index_of(other);
+        self.pieces.iter().any(|piece| index.intersects(piece))
+    }
+
+    /// The same set, with no two pieces whose union is convex and none that earlier ones cover.
+    pub fn merged(&self) -> Self {
+        if self.pieces.len() < 2 {
+            return self.clone();
+        }
+        let mut set = PieceSet::default();
+        for piece in &self.pieces {
+            set.absorb(piece.clone());
+        }
+        Self::from_pieces(self.dimension, set.pieces().cloned())
+    }
+
+    /// The union of what `transform` makes of each piece, in the same space.
+    pub fn flat_map<I: IntoIterator<Item = P>>(&self, transform: impl FnMut(&P) -> I) -> Self {
+        Self::from_pieces(self.dimension, self.pieces.iter().flat_map(transform))
+    }
+
+    /// Its pieces under a spatial index, for many queries. Each has its position as its id.
+    pub fn indexed(&self) -> PieceSet<P> {
+        self.pieces.iter().cloned().collect()
+    }
+
+    fn index_of(&self, other: &Self) -> PieceSet<P> {
+        assert_eq!(self.dimension, other.dimension, "the regions lie in different spaces");
+        other.indexed()
     }
 
     /// The part that satisfies all the constraints.
@@ -69,8 +116,15 @@ impl<P: Polyhedron> Region<P> {
 
     /// The points outside `other`.
     pub fn difference(&self, other: &Self) -> Self {
-        let cut = |rest: Vec<P>, q: &P| rest.iter().flat_map(|p| p.difference(q)).collect();
-        Self::from_pieces(self.dimension, other.pieces.iter().fold(self.pieces.clone(), cut))
+        let index = self.index_of(other);
+        self.flat_map(|piece| index.outside(piece).flatten())
+    }
+
+    /// A point that lies outside `other`, unless there is none.
+    pub fn point_outside(&self, other: &Self) -> Option<Vec<BigRational>> {
+        let index = self.index_of(other);
+        let point = self.pieces.iter().find_map(|piece| PieceSet::point_outside(&[&index], piece))?;
+        Some(point.coordinates(self.dimension))
     }
 
     /// The rest of the space.
@@ -80,7 +134,7 @@ impl<P: Polyhedron> Region<P> {
 
     /// Whether `other` is a subset.
     pub fn contains(&self, other: &Self) -> bool {
-        other.difference(self).is_empty()
+        other.point_outside(self).is_none()
     }
 
     /// Whether both are the same set.
@@ -97,5 +151,16 @@ impl<P: Polyhedron> Region<P> {
 impl<P: Polyhedron> From<P> for Region<P> {
     fn from(piece: P) -> Self {
         Self::from_pieces(piece.dimension(), [piece])
+    }
+}
+
+impl<P: Polyhedron> fmt::Display for Region<P> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let conjunction = |piece: &P| match &piece.constraints()[..] {
+            [] => "true".to_owned(),
+            all => format!("({})", all.iter().map(ToString::to_string).collect::<Vec<_>>().join(" & ")),
+        };
+        let pieces: Vec<String> = self.pieces.iter().map(conjunction).collect();
+        out.write_str(&if pieces.is_empty() { "false".to_owned() } else { pieces.join(" | ") })
     }
 }

@@ -24,15 +24,12 @@ pub(crate) enum Row {
 
 impl Row {
     pub(crate) fn from_words(entries: &[i64]) -> Self {
-        let divisor = entries.iter().fold(0, |gcd: u64, entry| gcd.gcd(&entry.unsigned_abs())).max(1);
         if entries.iter().any(|entry| entry.unsigned_abs() >= WORD_LIMIT) {
             return Self::from_big(entries.iter().map(|&entry| entry.into()).collect());
         }
         let length = entries.iter().rposition(|&entry| entry != 0).unwrap_or(0) + 1;
         let mut words = Words::from_slice(&entries[..length]);
-        if divisor > 1 {
-            words.iter_mut().for_each(|entry| *entry /= divisor as i64);
-        }
+        reduce_words(&mut words);
         Self::Words(words)
     }
 
@@ -58,6 +55,10 @@ impl Row {
                 if scale.is_one() { value.numer().clone() } else { value.numer() * (&scale / value.denom()) };
         }
         Self::from_big(dense)
+    }
+
+    pub(crate) fn sum<'a>(rows: impl Iterator<Item = &'a Row> + Clone, width: usize) -> Self {
+        Self::from_big((0..width).map(|index| rows.clone().map(|row| row.get(index)).sum()).collect())
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -109,6 +110,22 @@ impl Row {
             _ => sign(&(0..self.len().min(other.len())).map(|index| self.get(index) * other.get(index)).sum()),
         }
     }
+}
+
+/// Divides the entries by their gcd.
+#[inline]
+pub(crate) fn reduce_words(entries: &mut [i64]) {
+    let magnitudes = || entries.iter().map(|entry| entry.unsigned_abs()).filter(|&magnitude| magnitude != 0);
+    let Some(mut divisor) = magnitudes().min() else { return };
+    for mut other in magnitudes() {
+        if divisor == 1 {
+            return;
+        }
+        while other % divisor != 0 {
+            (other, divisor) = (divisor, other % divisor);
+        }
+    }
+    entries.iter_mut().for_each(|entry| *entry /= divisor as i64);
 }
 
 fn to_words(entries: &[BigInt]) -> Option<Words> {

@@ -1,0 +1,177 @@
+//! A growing union of polyhedra under a spatial index.
+
+use crate::box_index::BoxIndex;
+use crate::{Generator, Polyhedron};
+
+/// A union of non-empty polyhedra that finds the pieces near a given one without visiting the rest.
+///
+/// Each piece gets the next id, and ids are never reused. So the pieces from some id on are exactly those that
+/// are new or have grown since then, which is what an incremental fixpoint needs.
+#[derive(Clone, Debug)]
+pub struct PieceSet<P> {
+    slots: Vec<Option<P>>,
+    count: usize,
+    index: BoxIndex,
+}
+
+impl<P> Default for PieceSet<P> {
+    fn default() -> Self {
+        Self { slots: Vec::new(), count: 0, index: BoxIndex::default() }
+    }
+}
+
+impl<P: Polyhedron> FromIterator<P> for PieceSet<P> {
+    fn from_iter<I: IntoIterator<Item = P>>(pieces: I) -> Self {
+        let mut set = Self::default();
+        for piece in pieces.into_iter().filter(|piece| !piece.is_empty()) {
+            set.insert(piece);
+        }
+        set
+    }
+}
+
+impl<P: Polyhedron> PieceSet<P> {
+    /// The number of pieces.
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    /// Whether it has no piece.
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// The id that the next piece will get.
+    pub fn next_id(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// A piece, unless it has been removed or merged into another.
+    pub fn get(&self, id: usize) -> Option<&P> {
+        self.slots.get(id)?.as_ref()
+    }
+
+    /// The pieces, oldest first.
+    pub fn pieces(&self) -> impl Iterator<Item = &P> + Clone {
+        self.slots.iter().flatten()
+    }
+
+    /// The pieces whose id is at least `first`, with their ids.
+    pub fn since(&self, first: usize) -> impl Iterator<Item = (usize, &P)> + Clone {
+        (first..self.slots.len()).filter_map(|id| Some((id, self.get(id)?)))
+    }
+
+    /// The pieces whose boxes meet that of `piece`, oldest first. All that touch it are among them.
+    pub fn near<'a>(&'a self, piece: &P) -> impl DoubleEndedIterator<Item = (usize, &'a P)> + use<'a, P> {
+        let ids = if piece.is_empty() || self.is_empty() { Vec::new() } else { self.index.search(piece.bounds()) };
+        ids.into_iter().filter_map(|id| Some((id, self.get(id)?)))
+    }
+
+    /// Adds a piece as it is, and returns its id.
+    ///
+    /// # Panics
+    /// If the piece is empty.
+    pub fn insert(&mut self, piece: P) -> usize {
+        assert!(!piece.is_empty(), "a set holds no empty piece");
+        let (id, slots) = (self.slots.len(), &self.slots);
+        self.index.insert(id, piece.bounds(), |id| slots.get(id).is_none_or(Option::is_some));
+        self.slots.push(Some(piece));
+        self.count += 1;
+        id
+    }
+
+    /// Takes a piece out.
+    pub fn remove(&mut self, id: usize) -> Option<P> {
+        let piece = self.slots.get_mut(id)?.take()?;
+        self.count -= 1;
+        Some(piece)
+    }
+
+    /// Adds a non-empty piece, merged with every piece whose union with it is convex, and returns the result's id.
+    ///
+    /// `absorbed` learns of each piece that is merged away, and whether that made the new piece grow.
+    pub fn insert_merged(&mut self, mut piece: P, mut absorbed: impl FnMut(usize, bool)) -> usize {
+        'grown: loop {
+            for id in self.index.search(piece.bounds()).into_iter().rev() {
+                let Some(other) = self.get(id) else { continue };
+                if piece.bounds().may_contain(other.bounds()) && piece.contains(other) {
+                    self.remove(id);
+                    absorbed(id, false);
+                } else if let Some(union) = piece.exact_hull(other) {
+                    piece = union;
+                    self.remove(id);
+                    absorbed(id, true);
+                    continue 'grown;
+                }
+            }
+            return self.insert(piece);
+        }
+    }
+
+    /// Adds a piece, merged, unless the set covers it already. Returns whether the set grew.
+    pub fn absorb(&mut self, piece: P) -> bool {
+        let is_new = !self.covers(&piece);
+        if is_new {
+            self.insert_merged(piece, |_, _| {});
+        }
+        is_new
+    }
+
+    /// Whether `piece` is a subset of the union.
+    pub fn covers(&self, piece: &P) -> bool {
+        Self::point_outside(&[self], piece).is_none()
+    }
+
+    /// Whether `piece` has a point in the union.
+    pub fn intersects(&self, piece: &P) -> bool {
+        self.near(piece).any(|(_, other)| other.intersects(piece))
+    }
+
+    /// A point of `piece` that lies in none of the sets, if there is one.
+    pub fn point_outside(sets: &[&Self], piece: &P) -> Option<Generator> {
+        let mut candidates: Vec<&P> = Vec::new();
+        for set in sets {
+            candidates.extend(set.near(piece).rev().map(|(_, other)| other));
+        }
+        let swallows = |other: &P, part: &P| other.bounds().may_contain(part.bounds()) && other.contains(part);
+        // An inner point either is the answer or names a piece that is worth subtracting.
+        let (mut part, mut pending) = (piece.clone(), Vec::new());
+        loop {
+            if !part.is_empty() && !candidates.iter().any(|other| swallows(other, &part)) {
+                let point = part.inner_point()?;
+                let holds = |other: &&&P| other.bounds().may_touch(part.bounds()) && other.has_point(&point);
+                let Some(other) = candidates.iter().find(holds) else { return Some(point) };
+                pending.extend(part.difference(other));
+            }
+            part = pending.pop()?;
+        }
+    }
+
+    /// Disjoint pieces that make up the part of `piece` outside the union.
+    ///
+    /// The work is done lazily, one cut for each item, and an item is `None` when its cut finished no piece.
+    /// So a caller can give up at any time; one that will not can `flatten`.
+    pub fn outside<'a>(&'a self, piece: &P) -> impl Iterator<Item = Option<P>> + use<'a, P> {
+        let candidates: Vec<&P> = self.near(piece).map(|(_, other)| other).collect();
+        let mut pending = if piece.is_empty() { Vec::new() } else { vec![(piece.clone(), candidates)] };
+        std::iter::from_fn(move || {
+            let (part, mut candidates) = pending.pop()?;
+            if candidates.iter().any(|other| other.bounds().may_contain(part.bounds()) && other.contains(&part)) {
+                return Some(None);
+            }
+            candidates.retain(|other| other.may_intersect(&part));
+            if candidates.is_empty() {
+                return Some(Some(part));
+            }
+            // A piece near the middle splits the others evenly, which keeps the cuts short.
+            let central =
+                part.inner_point().and_then(|point| candidates.iter().position(|other| other.has_point(&point)));
+            let other = candidates.swap_remove(central.unwrap_or(candidates.len() / 2));
+            for rest in part.difference(other) {
+                let near = candidates.iter().copied().filter(|other| other.bounds().may_touch(rest.bounds())).collect();
+                pending.push((rest, near));
+            }
+            Some(None)
+        })
+    }
+}

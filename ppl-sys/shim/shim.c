@@ -1,0 +1,62 @@
+#define _POSIX_C_SOURCE 200809L
+
+#include "shim.h"
+
+#include <signal.h>
+#include <stdio.h>
+
+static int initialized;
+static mpz_t scratch;
+static char last_error[512];
+
+/* PPL frees the description when the handler returns. */
+static void remember_error(enum ppl_enum_error_code code, const char *description) {
+  (void)code;
+  snprintf(last_error, sizeof last_error, "%s", description ? description : "");
+}
+
+int ppl_shim_initialize(void) {
+  if (initialized) return 0;
+
+  /* PPL rounds upward for its floating-point domains and takes SIGPROF for its timeouts. Polyhedra need neither. */
+  struct sigaction profiler;
+  if (sigaction(SIGPROF, NULL, &profiler) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
+  int status = ppl_initialize();
+  if (status >= 0) status = ppl_restore_pre_PPL_rounding();
+  if (sigaction(SIGPROF, &profiler, NULL) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
+  if (status >= 0) status = ppl_set_error_handler(remember_error);
+  if (status < 0) return status;
+
+  mpz_init(scratch);
+  initialized = 1;
+  return 0;
+}
+
+const char *ppl_shim_last_error(void) { return last_error; }
+
+int ppl_shim_set_long(ppl_Coefficient_t coefficient, long value) {
+  mpz_set_si(scratch, value);
+  return ppl_assign_Coefficient_from_mpz_t(coefficient, scratch);
+}
+
+int ppl_shim_get_long(ppl_const_Coefficient_t coefficient, long *value) {
+  int status = ppl_Coefficient_to_mpz_t(coefficient, scratch);
+  if (status < 0) return status;
+  if (!mpz_fits_slong_p(scratch)) return 0;
+  *value = mpz_get_si(scratch);
+  return 1;
+}
+
+int ppl_shim_set_digits(ppl_Coefficient_t coefficient, int negative, const uint32_t *digits, size_t count) {
+  mpz_import(scratch, count, -1, sizeof *digits, 0, 0, digits);
+  if (negative) mpz_neg(scratch, scratch);
+  return ppl_assign_Coefficient_from_mpz_t(coefficient, scratch);
+}
+
+int ppl_shim_get_digits(ppl_const_Coefficient_t coefficient, uint32_t *digits, size_t capacity, size_t *count) {
+  int status = ppl_Coefficient_to_mpz_t(coefficient, scratch);
+  if (status < 0) return status;
+  *count = mpz_sgn(scratch) == 0 ? 0 : (mpz_sizeinbase(scratch, 2) + 31) / 32;
+  if (*count != 0 && *count <= capacity) mpz_export(digits, NULL, -1, sizeof *digits, 0, 0, scratch);
+  return mpz_sgn(scratch) < 0;
+}

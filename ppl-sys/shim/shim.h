@@ -1,0 +1,28 @@
+/* What a Rust caller cannot do safely, or without GMP's types, through ppl_c.h alone. */
+#ifndef PPL_SHIM_H
+#define PPL_SHIM_H
+
+#include <ppl_c.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Like PPL's own, these functions share global state: no two calls may overlap. A negative result is an error code. */
+
+/* Starts PPL, leaving the rounding mode and the SIGPROF action as they were. Later calls do nothing. */
+int ppl_shim_initialize(void);
+
+/* The description of PPL's latest error. It stays valid until the next call into PPL. */
+const char *ppl_shim_last_error(void);
+
+int ppl_shim_set_long(ppl_Coefficient_t coefficient, long value);
+
+/* Returns 1 if the value fits and was stored, and 0 if it is too large. */
+int ppl_shim_get_long(ppl_const_Coefficient_t coefficient, long *value);
+
+/* Digits are in base 2^32, least significant first. */
+int ppl_shim_set_digits(ppl_Coefficient_t coefficient, int negative, const uint32_t *digits, size_t count);
+
+/* Stores the number of digits, and the digits too if `capacity` suffices. Returns 1 for a negative value, else 0. */
+int ppl_shim_get_digits(ppl_const_Coefficient_t coefficient, uint32_t *digits, size_t capacity, size_t *count);
+
+#endif

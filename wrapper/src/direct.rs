@@ -1,0 +1,270 @@
+//! The owner of one PPL polyhedron.
+
+use std::ffi::c_int;
+use std::marker::PhantomData;
+use std::ptr;
+
+use libppl_sys as sys;
+use nnc_polyhedra::{BigRational, Constraint, Generator, GeneratorKind, LinearExpr, Optimum};
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::One;
+
+use crate::error::{Result, check_dimension, check_fits, check_variable};
+use crate::library::{Library, Temporary, delete_polyhedron, with_library};
+use crate::topology::{Nnc, Topology, check_constraints, check_generators};
+
+type Pointer = sys::ppl_Polyhedron_t;
+type ConstPointer = sys::ppl_const_Polyhedron_t;
+
+/// An operator that forces a growing sequence of polyhedra to settle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Widening {
+    /// The standard one (Halbwachs, 1979), which keeps the constraints that still hold.
+    #[default]
+    H79,
+    /// That of Bagnara, Hill, Ricci and Zaffanella (2003): slower, and at each step at least as precise.
+    Bhrz03,
+}
+
+/// A mutable polyhedron whose every answer is PPL's own, with no cache and no shortcut.
+///
+/// It is public so that tests and benchmarks can use PPL as an oracle, and is no part of the stable API.
+#[derive(Debug)]
+pub struct Direct<T: Topology = Nnc> {
+    /// Live until `drop`, of topology `T`, and passed to PPL only under the lock.
+    pointer: Pointer,
+    topology: PhantomData<T>,
+}
+
+// SAFETY: every use of the pointer, `drop` included, holds the global lock, and PPL has no thread-local state.
+unsafe impl<T: Topology> Send for Direct<T> {}
+// SAFETY: as for `Send`. Const calls rewrite the object, so they take the same exclusive lock.
+unsafe impl<T: Topology> Sync for Direct<T> {}
+
+impl<T: Topology> Drop for Direct<T> {
+    fn drop(&mut self) {
+        // SAFETY: this value is the only owner.
+        unsafe { delete_polyhedron(self.pointer) }
+    }
+}
+
+/// Runs a PPL function whose arguments are live polyhedra and plain values, which PPL itself checks.
+macro_rules! call {
+    ($function:ident($($argument:expr),*)) => {
+        // SAFETY: the lock is held, each pointer is that of a live `Direct` or a local, and PPL checks the rest.
+        with_library(|library| library.check(unsafe { sys::$function($($argument),*) }))
+    };
+}
+
+/// Defines methods that are one call with the receiver and at most one other polyhedron.
+macro_rules! forward {
+    (ask $($name:ident($($other:ident)?) = $function:ident;)*) => {$(
+        pub fn $name(&self $(, $other: &Self)?) -> Result<bool> {
+            Ok(call!($function(self.pointer $(, $other.pointer)?))? > 0)
+        }
+    )*};
+    (change $($name:ident($($other:ident)?) = $function:ident;)*) => {$(
+        pub fn $name(self $(, $other: &Self)?) -> Result<Self> {
+            call!($function(self.pointer $(, $other.pointer)?))?;
+            Ok(self)
+        }
+    )*};
+}
+
+#[allow(missing_docs)]
+impl<T: Topology> Direct<T> {
+    forward! { ask
+        is_empty() = ppl_Polyhedron_is_empty;
+        is_closed() = ppl_Polyhedron_is_topologically_closed;
+        contains(other) = ppl_Polyhedron_contains_Polyhedron;
+        is_disjoint(other) = ppl_Polyhedron_is_disjoint_from_Polyhedron;
+    }
+
+    forward! { change
+        closure() = ppl_Polyhedron_topological_closure_assign;
+        meet(other) = ppl_Polyhedron_intersection_assign;
+        hull(other) = ppl_Polyhedron_poly_hull_assign;
+        time_elapse(rates) = ppl_Polyhedron_time_elapse_assign;
+    }
+
+    fn new(dimension: usize, is_empty: bool) -> Result<Self> {
+        check_dimension(dimension)?;
+        let mut pointer = ptr::null_mut();
+        match T::CLOSED {
+            true => call!(ppl_new_C_Polyhedron_from_space_dimension(&mut pointer, dimension, is_empty.into())),
+            false => call!(ppl_new_NNC_Polyhedron_from_space_dimension(&mut pointer, dimension, is_empty.into())),
+        }?;
+        Ok(Self { pointer, topology: PhantomData })
+    }
+
+    pub fn from_constraints(dimension: usize, constraints: &[Constraint]) -> Result<Self> {
+        Self::new(dimension, false)?.constrain(constraints)
+    }
+
+    pub fn from_generators(dimension: usize, generators: &[Generator]) -> Result<Self> {
+        let polyhedron = Self::new(dimension, true)?;
+        check_generators::<T>(dimension, generators)?;
+        // PPL wants a point first, and refuses zero directions.
+        let Some(first) = generators.iter().position(|row| row.kind() == GeneratorKind::Point) else {
+            return Ok(polyhedron);
+        };
+        let rows = generators[first..].iter().chain(&generators[..first]);
+        with_library(|library| {
+            rows.filter(|row| !row.kind().is_direction() || row.dimension() > 0).try_for_each(|row| {
+                let row = library.generator(row)?;
+                // SAFETY: both objects are live, and PPL copies the row.
+                library.check(unsafe { sys::ppl_Polyhedron_add_generator(polyhedron.pointer, row.get()) }).map(drop)
+            })
+        })?;
+        Ok(polyhedron)
+    }
+
+    pub fn copy(&self) -> Result<Self> {
+        let mut pointer = ptr::null_mut();
+        match T::CLOSED {
+            true => call!(ppl_new_C_Polyhedron_from_C_Polyhedron(&mut pointer, self.pointer)),
+            false => call!(ppl_new_NNC_Polyhedron_from_NNC_Polyhedron(&mut pointer, self.pointer)),
+        }?;
+        Ok(Self { pointer, topology: PhantomData })
+    }
+
+    pub fn dimension(&self) -> Result<usize> {
+        let mut dimension = 0;
+        call!(ppl_Polyhedron_space_dimension(self.pointer, &mut dimension)).map(|_| dimension)
+    }
+
+    pub fn constrain(self, constraints: &[Constraint]) -> Result<Self> {
+        check_constraints::<T>(self.dimension()?, constraints)?;
+        with_library(|library| {
+            constraints.iter().try_for_each(|row| {
+                let row = library.constraint(row)?;
+                // SAFETY: both objects are live, and PPL copies the row.
+                library.check(unsafe { sys::ppl_Polyhedron_add_constraint(self.pointer, row.get()) }).map(drop)
+            })
+        })?;
+        Ok(self)
+    }
+
+    /// Brings both descriptions up to date, so that work on a copy is incremental.
+    pub fn convert(&self) -> Result<()> {
+        call!(ppl_Polyhedron_get_constraints(self.pointer, &mut ptr::null()))?;
+        call!(ppl_Polyhedron_get_generators(self.pointer, &mut ptr::null())).map(drop)
+    }
+
+    /// The constraints as PPL stores them, with those that only its extra dimension for strictness needs.
+    pub fn stored_constraints(&self) -> Result<Vec<Constraint>> {
+        self.read(sys::ppl_Polyhedron_get_constraints, Library::read_constraints)
+    }
+
+    pub fn stored_generators(&self) -> Result<Vec<Generator>> {
+        self.read(sys::ppl_Polyhedron_get_generators, Library::read_generators)
+    }
+
+    /// The constraints, none redundant. PPL may discard its generators to find them.
+    pub fn minimal_constraints(&self) -> Result<Vec<Constraint>> {
+        self.read(sys::ppl_Polyhedron_get_minimized_constraints, Library::read_constraints)
+    }
+
+    pub fn minimal_generators(&self) -> Result<Vec<Generator>> {
+        self.read(sys::ppl_Polyhedron_get_minimized_generators, Library::read_generators)
+    }
+
+    fn read<System, Row>(
+        &self,
+        lend: unsafe extern "C" fn(ConstPointer, *mut *const System) -> c_int,
+        copy: unsafe fn(&Library, *const System) -> Result<Vec<Row>>,
+    ) -> Result<Vec<Row>> {
+        // SAFETY: the lent system is copied within the same hold of the lock, before any other call can change it.
+        with_library(|library| unsafe {
+            let mut system = ptr::null();
+            library.check(lend(self.pointer, &mut system))?;
+            copy(library, system)
+        })
+    }
+
+    pub fn exact_hull(self, other: &Self) -> Result<Option<Self>> {
+        let is_exact = call!(ppl_Polyhedron_poly_hull_assign_if_exact(self.pointer, other.pointer))? > 0;
+        Ok(is_exact.then_some(self))
+    }
+
+    /// PPL's own positive post-flow, which is wrong on a receiver with pending generators.
+    pub fn positive_time_elapse(self, rates: &Self) -> Result<Self> {
+        call!(ppl_Polyhedron_get_minimized_generators(self.pointer, &mut ptr::null()))?;
+        call!(ppl_Polyhedron_positive_time_elapse_assign(self.pointer, rates.pointer))?;
+        Ok(self)
+    }
+
+    pub fn resize(self, dimension: usize) -> Result<Self> {
+        check_dimension(dimension)?;
+        match dimension.checked_sub(self.dimension()?) {
+            Some(more) => call!(ppl_Polyhedron_add_space_dimensions_and_embed(self.pointer, more)),
+            None => call!(ppl_Polyhedron_remove_higher_space_dimensions(self.pointer, dimension)),
+        }?;
+        Ok(self)
+    }
+
+    pub fn forget(self, variables: &[usize]) -> Result<Self> {
+        let dimension = self.dimension()?;
+        for &variable in variables {
+            check_variable(variable, dimension)?;
+            call!(ppl_Polyhedron_unconstrain_space_dimension(self.pointer, variable))?;
+        }
+        Ok(self)
+    }
+
+    /// Widens `older` by its hull with the receiver, keeping each of `limits` that this hull satisfies.
+    pub fn widen_from(self, older: &Self, widening: Widening, limits: &[Constraint]) -> Result<Self> {
+        check_constraints::<T>(self.dimension()?, limits)?;
+        // PPL does not check that the receiver contains the other operand.
+        let larger = self.hull(older)?;
+        let extrapolate = match widening {
+            Widening::H79 => sys::ppl_Polyhedron_limited_H79_extrapolation_assign,
+            Widening::Bhrz03 => sys::ppl_Polyhedron_limited_BHRZ03_extrapolation_assign,
+        };
+        // SAFETY: all objects are live, the system is paired with its destructor, and `larger` contains `older`.
+        with_library(|library| unsafe {
+            let system =
+                library.create(|out| sys::ppl_new_Constraint_System(out), sys::ppl_delete_Constraint_System)?;
+            for limit in limits {
+                let limit = library.constraint(limit)?;
+                library.check(sys::ppl_Constraint_System_insert_Constraint(system.get(), limit.get()))?;
+            }
+            library.check(extrapolate(larger.pointer, older.pointer, system.get()))
+        })?;
+        Ok(larger)
+    }
+
+    pub fn maximize(&self, expr: &LinearExpr) -> Result<Optimum> {
+        check_fits(expr.dimension(), self.dimension()?)?;
+        if self.is_empty()? {
+            return Ok(Optimum::Infeasible);
+        }
+        // SAFETY: all objects are live, and the second coefficient is paired with its destructor.
+        with_library(|library| unsafe {
+            let (expr, scale) = integral(library, expr)?;
+            let (above, mut attained) = (library.scratch, 0);
+            let below = library.create(|out| sys::ppl_new_Coefficient(out), sys::ppl_delete_Coefficient)?;
+            let status = sys::ppl_Polyhedron_maximize(self.pointer, expr.get(), above, below.get(), &mut attained);
+            if library.check(status)? == 0 {
+                return Ok(Optimum::Unbounded);
+            }
+            let value =
+                BigRational::new(library.read_coefficient(above)?, library.read_coefficient(below.get())? * scale);
+            Ok(Optimum::Finite { value, attained: attained != 0 })
+        })
+    }
+}
+
+/// A multiple of the expression that has integer coefficients, and the positive factor.
+fn integral<'a>(
+    library: &'a Library,
+    expr: &LinearExpr,
+) -> Result<(Temporary<'a, sys::ppl_Linear_Expression_tag>, BigInt)> {
+    let values = expr.terms().map(|term| term.1).chain([expr.constant()]);
+    let scale = values.fold(BigInt::one(), |lcm, value| lcm.lcm(value.denom()));
+    let scaled = |value: &BigRational| value.numer() * (&scale / value.denom());
+    let coefficient = |variable| scaled(&expr.coefficient(variable));
+    Ok((library.expression(expr.dimension(), coefficient, &scaled(expr.constant()))?, scale))
+}

@@ -5,5 +5,8 @@
 
 pub use nnc_polyhedra as polyhedra;
 
+pub mod control;
 pub mod formats;
+pub mod geometry;
 pub mod model;
+pub mod synthesis;

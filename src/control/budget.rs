@@ -1,0 +1,163 @@
+//! When a computation must stop.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use super::resident_bytes;
+
+/// Why a computation ended before its answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time was up.
+    #[error("the time limit was reached")]
+    Timeout,
+    /// The allowed iterations were used.
+    #[error("the iteration limit was reached")]
+    Iterations,
+    /// The process held more memory than allowed.
+    #[error("the memory limit was reached")]
+    Memory,
+    /// The interrupt flag was raised.
+    #[error("the run was interrupted")]
+    Interrupted,
+}
+
+impl Stop {
+    /// One lower-case word for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Timeout => "timeout",
+            Self::Iterations => "iterations",
+            Self::Memory => "memory",
+            Self::Interrupted => "interrupted",
+        }
+    }
+}
+
+/// How far a fixpoint has got.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The iterations finished.
+    pub iterations: u64,
+    /// The convex pieces of the region so far.
+    pub pieces: usize,
+    /// The locations or pieces that wait for work.
+    pub pending: usize,
+}
+
+/// Limits on a computation, and a way to watch it. The default has no limit.
+///
+/// Limits are tested between operations on polyhedra, never inside one.
+///
+/// ```
+/// use std::time::Duration;
+/// use lha_synth::control::Budget;
+///
+/// let budget = Budget::default().timeout(Duration::from_secs(60)).max_iterations(100);
+/// assert!(budget.check().is_ok());
+/// ```
+#[derive(Clone, Default)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    iterations: Option<u64>,
+    memory: Option<Arc<MemoryLimit>>,
+    interrupt: Option<Arc<AtomicBool>>,
+    watcher: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+/// Asking the system is slow, so it is asked every few milliseconds.
+struct MemoryLimit {
+    bytes: u64,
+    start: Instant,
+    next_poll_millis: AtomicU64,
+}
+
+impl MemoryLimit {
+    fn is_exceeded(&self) -> bool {
+        let now = self.start.elapsed().as_millis() as u64;
+        if now < self.next_poll_millis.load(Ordering::Relaxed) {
+            return false;
+        }
+        let exceeded = resident_bytes().is_some_and(|bytes| bytes > self.bytes);
+        self.next_poll_millis.store(if exceeded { 0 } else { now + 5 }, Ordering::Relaxed);
+        exceeded
+    }
+}
+
+impl Budget {
+    /// Stops once this much time has passed, counted from now.
+    #[must_use]
+    pub fn timeout(mut self, duration: Duration) -> Self {
+        self.deadline = Instant::now().checked_add(duration);
+        self
+    }
+
+    /// Stops after this many iterations.
+    #[must_use]
+    pub fn max_iterations(mut self, iterations: u64) -> Self {
+        self.iterations = Some(iterations);
+        self
+    }
+
+    /// Stops once the whole process holds more than this. It has no effect where [`resident_bytes`] is `None`.
+    #[must_use]
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(Arc::new(MemoryLimit { bytes, start: Instant::now(), next_poll_millis: AtomicU64::new(0) }));
+        self
+    }
+
+    /// Stops once the flag is set, from any thread.
+    #[must_use]
+    pub fn interrupt_on(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.interrupt = Some(flag);
+        self
+    }
+
+    /// Calls `watcher` as the work goes on, possibly very often.
+    #[must_use]
+    pub fn on_progress(mut self, watcher: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.watcher = Some(Arc::new(watcher));
+        self
+    }
+
+    /// Tests every limit but that on iterations.
+    ///
+    /// # Errors
+    /// The limit that has been reached.
+    #[inline]
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            Err(Stop::Interrupted)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Stop::Timeout)
+        } else if self.memory.as_ref().is_some_and(|limit| limit.is_exceeded()) {
+            Err(Stop::Memory)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether another iteration may start after `finished` ones.
+    pub(crate) fn check_iteration(&self, finished: u64) -> Result<(), Stop> {
+        if self.iterations.is_some_and(|limit| finished >= limit) { Err(Stop::Iterations) } else { self.check() }
+    }
+
+    pub(crate) fn report(&self, progress: impl FnOnce() -> Progress) {
+        if let Some(watcher) = &self.watcher {
+            watcher(progress());
+        }
+    }
+}
+
+impl fmt::Debug for Budget {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Budget")
+            .field("deadline", &self.deadline)
+            .field("iterations", &self.iterations)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,63 @@
+//! Formulas, evaluated on polyhedra.
+
+use nnc_polyhedra::{Constraint, PieceSet, Polyhedron, Region};
+
+use crate::model::{Formula, FormulaView};
+
+/// A formula as a conjunction of constraints, of disjunctions and of negations.
+///
+/// It is evaluated inside a given piece, so empty combinations die early and no disjunctive form is built.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Condition {
+    constraints: Vec<Constraint>,
+    choices: Vec<Vec<Condition>>,
+    excluded: Vec<Condition>,
+}
+
+impl Condition {
+    pub fn new(formula: &Formula) -> Self {
+        let mut condition = Self::default();
+        condition.require(formula);
+        condition
+    }
+
+    fn require(&mut self, formula: &Formula) {
+        match formula.view() {
+            FormulaView::Atom(constraint) => self.constraints.push(constraint.clone()),
+            FormulaView::And(operands) => operands.iter().for_each(|operand| self.require(operand)),
+            FormulaView::Or(operands) => self.choices.push(operands.iter().map(Self::new).collect()),
+            FormulaView::Not(operand) => self.excluded.push(Self::new(operand)),
+        }
+    }
+
+    /// Its constraints, if it is just their conjunction.
+    pub fn as_conjunction(&self) -> Option<&[Constraint]> {
+        (self.choices.is_empty() && self.excluded.is_empty()).then_some(&self.constraints)
+    }
+
+    /// Non-empty pieces that make up the part of `piece` where it holds.
+    pub fn restrict<P: Polyhedron>(&self, piece: &P) -> Vec<P> {
+        let base = piece.constrain(&self.constraints);
+        if base.is_empty() {
+            return Vec::new();
+        }
+        let mut pieces = vec![base.clone()];
+        for choice in &self.choices {
+            let several = pieces.len() > 1;
+            pieces = pieces.iter().flat_map(|piece| choice.iter().flat_map(|option| option.restrict(piece))).collect();
+            if several {
+                pieces = Region::from_pieces(base.dimension(), pieces).merged().pieces().to_vec();
+            }
+        }
+        if !self.excluded.is_empty() {
+            let excluded: PieceSet<P> = self.excluded.iter().flat_map(|condition| condition.restrict(&base)).collect();
+            pieces = pieces.iter().flat_map(|piece| excluded.outside(piece).flatten()).collect();
+        }
+        pieces
+    }
+
+    /// The part of a region where it holds.
+    pub fn restrict_region<P: Polyhedron>(&self, region: &Region<P>) -> Region<P> {
+        region.flat_map(|piece| self.restrict(piece))
+    }
+}

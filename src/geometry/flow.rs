@@ -1,0 +1,83 @@
+//! The passing of time under one set of rates.
+
+use nnc_polyhedra::{AffineMap, Constraint, Polyhedron, Region};
+
+/// A convex set of rates. If it is empty no time passes, and every flow of a set is that set.
+#[derive(Clone, Debug)]
+pub(crate) struct Flow<P> {
+    forward: P,
+    backward: P,
+}
+
+impl<P: Polyhedron> Flow<P> {
+    pub fn new(rates: P) -> Self {
+        Self { backward: rates.preimage(&AffineMap::reflection(rates.dimension())), forward: rates }
+    }
+
+    pub fn from_constraints(dimension: usize, rates: &[Constraint]) -> Self {
+        Self::new(P::from_constraints(dimension, rates))
+    }
+
+    pub fn rates(&self) -> &P {
+        &self.forward
+    }
+
+    /// The flow with time running backward.
+    pub fn reversed(&self) -> Self {
+        Self { forward: self.backward.clone(), backward: self.forward.clone() }
+    }
+
+    /// The points that `piece` can reach in a straight line, itself included.
+    pub fn post(&self, piece: &P) -> Vec<P> {
+        piece.post_flow(&self.forward)
+    }
+
+    /// The points that can reach `piece` in a straight line, itself included.
+    pub fn pre(&self, piece: &P) -> Vec<P> {
+        piece.post_flow(&self.backward)
+    }
+
+    /// The piece, and the points of its boundary that can enter it at once.
+    pub fn now(&self, piece: &P) -> Vec<P> {
+        if piece.is_closed() {
+            return vec![piece.clone()];
+        }
+        let closure = piece.closure();
+        self.pre(piece).iter().map(|before| before.meet(&closure)).filter(|part| !part.is_empty()).collect()
+    }
+
+    /// The points of `inside` that can reach `entry` in a straight line.
+    pub fn pre_within(&self, inside: &P, entry: &[P]) -> Region<P> {
+        let before = entry.iter().flat_map(|piece| self.pre(piece));
+        Region::from_pieces(inside.dimension(), before.map(|piece| inside.meet(&piece)))
+    }
+
+    /// The points where a trajectory can pass from `from` into `into` with nothing in between.
+    ///
+    /// They are the last point of `from`, if that can enter `into` at once, or else the first point of `into`.
+    pub fn entry(&self, from: &P, into: &P) -> Vec<P> {
+        if from.may_touch(into) {
+            Self::entry_given(from, &from.closure(), into, || self.now(into))
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// [`entry`](Self::entry), for callers that keep the closure of `from` and [`now`](Self::now) of `into`.
+    pub fn entry_given<N: AsRef<[P]>>(from: &P, closure: &P, into: &P, now: impl FnOnce() -> N) -> Vec<P> {
+        let mut entry = Vec::new();
+        let mut add = |piece: P| {
+            if !piece.is_empty() && !entry.iter().any(|other: &P| other.contains(&piece)) {
+                entry.retain(|other| !piece.contains(other));
+                entry.push(piece);
+            }
+        };
+        if into.is_closed() || !from.is_closed() {
+            add(closure.meet(into));
+        }
+        if !into.is_closed() {
+            now().as_ref().iter().for_each(|piece| add(from.meet(piece)));
+        }
+        entry
+    }
+}

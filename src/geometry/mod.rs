@@ -1,0 +1,13 @@
+//! A model as polyhedra of some back end: its sets of states, and one step of time or of a jump.
+
+mod condition;
+mod flow;
+mod jump;
+mod plant;
+mod states;
+
+pub(crate) use condition::Condition;
+pub(crate) use flow::Flow;
+pub use plant::Plant;
+pub use states::{State, States};
+pub(crate) use states::{formula_of, subtract};

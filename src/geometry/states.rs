@@ -1,0 +1,117 @@
+//! States, and sets of them as polyhedra.
+
+use std::fmt;
+
+use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region};
+
+use crate::control::{Budget, Stop};
+use crate::model::{Automaton, Formula, StateSet};
+
+/// A location and a value for each variable.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct State {
+    /// The location's number.
+    pub location: usize,
+    /// The values, in the order of the automaton's variables.
+    pub values: Vec<BigRational>,
+}
+
+impl State {
+    /// Writes it as a PHAVer set, as in `fill & x == 1/2 & t == 0`.
+    pub fn display<'a>(&'a self, automaton: &'a Automaton) -> impl fmt::Display + 'a {
+        let values =
+            automaton.variables().iter().zip(&self.values).map(|(name, value)| format!(" & {name} == {value}"));
+        format!("{}{}", automaton.locations()[self.location].name(), values.collect::<String>())
+    }
+}
+
+/// A set of states: a region for each location.
+#[derive(Clone, Debug)]
+pub struct States<P>(Vec<Region<P>>);
+
+impl<P: Polyhedron> States<P> {
+    /// The region of a location.
+    pub fn at(&self, location: usize) -> &Region<P> {
+        &self.0[location]
+    }
+
+    /// The regions, in the order of the locations.
+    pub fn regions(&self) -> &[Region<P>] {
+        &self.0
+    }
+
+    /// Whether it has no state.
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(Region::is_empty)
+    }
+
+    /// The number of convex pieces in all locations.
+    pub fn piece_count(&self) -> usize {
+        self.0.iter().map(|region| region.pieces().len()).sum()
+    }
+
+    /// Whether the state is in it.
+    pub fn contains(&self, state: &State) -> bool {
+        self.0[state.location].contains_point(&state.values)
+    }
+
+    /// One of its states that `other` lacks, if there is any.
+    pub fn state_outside(&self, other: &Self) -> Option<State> {
+        let mut pairs = self.0.iter().zip(&other.0).enumerate();
+        pairs.find_map(|(location, (own, other))| Some(State { location, values: own.point_outside(other)? }))
+    }
+
+    /// A state that both have, if there is any.
+    pub fn common_state(&self, other: &Self) -> Option<State> {
+        let mut pairs = self.0.iter().zip(&other.0).enumerate().filter(|(_, (own, _))| !own.is_empty());
+        pairs.find_map(|(location, (own, other))| {
+            Some(State { location, values: other.meet(own).pieces().first()?.any_point()? })
+        })
+    }
+
+    /// Whether both are the same set.
+    pub fn same_set(&self, other: &Self) -> bool {
+        self.state_outside(other).is_none() && other.state_outside(self).is_none()
+    }
+
+    /// Combines the two sets location by location, as in `a.zip_with(&b, Region::difference)`.
+    pub fn zip_with(&self, other: &Self, mut combine: impl FnMut(&Region<P>, &Region<P>) -> Region<P>) -> Self {
+        self.0.iter().zip(&other.0).map(|(own, other)| combine(own, other)).collect()
+    }
+
+    /// The same set as formulas, which belong to no back end: a disjunct for each piece.
+    pub fn to_state_set(&self) -> StateSet {
+        self.0.iter().map(formula_of).collect()
+    }
+}
+
+impl<P> FromIterator<Region<P>> for States<P> {
+    fn from_iter<I: IntoIterator<Item = Region<P>>>(regions: I) -> Self {
+        Self(regions.into_iter().collect())
+    }
+}
+
+pub(crate) fn formula_of<P: Polyhedron>(region: &Region<P>) -> Formula {
+    Formula::any(region.pieces().iter().map(|piece| {
+        let mut constraints = piece.constraints().into_owned();
+        let reading_order = |a: &Constraint, b: &Constraint| {
+            let count = |constraint: &Constraint| constraint.variables().count();
+            count(a).cmp(&count(b)).then_with(|| a.variables().cmp(b.variables())).then_with(|| a.cmp(b))
+        };
+        constraints.sort_unstable_by(reading_order);
+        Formula::all(constraints)
+    }))
+}
+
+/// The difference in few pieces, for regions large enough that the budget may run out on the way.
+pub(crate) fn subtract<P: Polyhedron>(from: &Region<P>, other: &Region<P>, budget: &Budget) -> Result<Region<P>, Stop> {
+    let (other, mut rest) = (other.indexed(), nnc_polyhedra::PieceSet::default());
+    for step in from.pieces().iter().flat_map(|piece| other.outside(piece)) {
+        budget.check()?;
+        // The pieces of one piece are disjoint, but those of two may cover each other.
+        if let Some(piece) = step.filter(|piece| from.pieces().len() == 1 || !rest.covers(piece)) {
+            rest.insert_merged(piece, |_, _| {});
+        }
+    }
+    Ok(Region::from_pieces(from.dimension(), rest.pieces().cloned()))
+}

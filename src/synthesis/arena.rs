@@ -1,0 +1,110 @@
+//! A game on a back end.
+
+use nnc_polyhedra::{Polyhedron, Region};
+
+use crate::geometry::{Plant, States};
+use crate::model::{Game, Outcomes};
+
+/// One thing that the controller can do in a location: an edge, or all edges of a label if the environment picks.
+#[derive(Clone, Debug)]
+pub(crate) struct Move {
+    pub edges: Vec<usize>,
+}
+
+/// A game with its formulas as polyhedra of the back end `P`.
+#[derive(Debug)]
+pub struct Arena<P> {
+    game: Game,
+    plant: Plant<P>,
+    moves: Vec<Vec<Move>>,
+}
+
+impl<P: Polyhedron> Arena<P> {
+    /// The arena of a game.
+    pub fn new(game: &Game) -> Self {
+        let plant = Plant::new(game.automaton());
+        let moves = (plant.locations())
+            .map(|location| match game.outcomes() {
+                Outcomes::Adversarial => commands(game, &plant, location),
+                Outcomes::Chosen => {
+                    let edges = plant.outgoing(location).iter().filter(|&&edge| is_controllable(game, edge));
+                    edges.map(|&edge| Move { edges: vec![edge] }).collect()
+                }
+            })
+            .collect();
+        Self { game: game.clone(), plant, moves }
+    }
+
+    /// The game.
+    pub fn game(&self) -> &Game {
+        &self.game
+    }
+
+    /// Its automaton on the back end.
+    pub fn plant(&self) -> &Plant<P> {
+        &self.plant
+    }
+
+    /// The unsafe states that satisfy their invariant.
+    pub fn unsafe_states(&self) -> States<P> {
+        self.plant.states(self.game.unsafe_states())
+    }
+
+    /// An edge of a command that can have several outcomes from one state, if there is one.
+    ///
+    /// Only then do the two readings of [`Outcomes`] differ.
+    pub fn edge_with_several_outcomes(&self) -> Option<usize> {
+        let (plant, edges) = (&self.plant, self.game.automaton().edges());
+        let rivals = |a: usize, b: usize| {
+            (edges[a].target(), edges[a].update()) != (edges[b].target(), edges[b].update())
+                && plant.enabled(a).intersects(&plant.enabled(b))
+        };
+        plant.locations().flat_map(|location| commands(&self.game, plant, location)).find_map(|command| {
+            command.edges.iter().enumerate().find_map(|(at, &edge)| {
+                let relational = plant.jump(edge).function().is_none() && !plant.enabled(edge).is_empty();
+                (relational || command.edges[..at].iter().any(|&other| rivals(edge, other))).then_some(edge)
+            })
+        })
+    }
+
+    pub(crate) fn moves(&self, location: usize) -> &[Move] {
+        &self.moves[location]
+    }
+
+    pub(crate) fn uncontrollable_edges(&self, location: usize) -> impl Iterator<Item = usize> {
+        self.plant.outgoing(location).iter().copied().filter(|&edge| !is_controllable(&self.game, edge))
+    }
+
+    /// Whether the controller needs just one good outcome among the edge's several.
+    pub(crate) fn controller_picks(&self, edge: usize) -> bool {
+        self.game.outcomes() == Outcomes::Chosen && self.plant.jump(edge).function().is_none()
+    }
+
+    /// The states from which a move keeps the play in `good`. `bad` is the rest of the invariants.
+    pub(crate) fn escapes(&self, choice: &Move, good: &States<P>, bad: &States<P>) -> Region<P> {
+        let into = |states: &States<P>| {
+            let sources =
+                choice.edges.iter().map(|&edge| self.plant.pre_region(edge, states.at(self.plant.target(edge))));
+            sources.reduce(|all, more| all.union(&more)).expect("a move has an edge")
+        };
+        match choice.edges[..] {
+            [edge] if self.game.outcomes() == Outcomes::Chosen || self.plant.jump(edge).function().is_some() => {
+                into(good)
+            }
+            _ => into(good).difference(&into(bad)),
+        }
+    }
+}
+
+fn is_controllable(game: &Game, edge: usize) -> bool {
+    game.is_controllable(&game.automaton().edges()[edge])
+}
+
+/// The controllable edges of a location, grouped by label.
+fn commands<P: Polyhedron>(game: &Game, plant: &Plant<P>, location: usize) -> Vec<Move> {
+    let label = |edge: &usize| game.automaton().edges()[*edge].label();
+    let mut edges: Vec<usize> =
+        plant.outgoing(location).iter().copied().filter(|&edge| is_controllable(game, edge)).collect();
+    edges.sort_by_key(label);
+    edges.chunk_by(|a, b| label(a) == label(b)).map(|edges| Move { edges: edges.to_vec() }).collect()
+}

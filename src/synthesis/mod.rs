@@ -1,0 +1,19 @@
+//! Solving safety games.
+
+mod arena;
+mod derivation;
+pub mod operators;
+mod options;
+mod paper;
+mod solution;
+mod solve;
+mod worklist;
+
+pub use arena::Arena;
+pub(crate) use arena::Move;
+pub(crate) use derivation::{Derivation, Entry, Reason};
+pub use options::{Algorithm, Options};
+pub use paper::SorCall;
+pub(crate) use paper::reach_through;
+pub use solution::{Outcome, Partial, Solution, Statistics, Verdict};
+pub use solve::{SolveError, solve};

@@ -1,0 +1,49 @@
+//! How to solve.
+
+use crate::control::Budget;
+
+/// A way to compute the winning region. All give the same set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Grows the losing region, working only on new pieces. The fastest.
+    #[default]
+    Worklist,
+    /// The paper's algorithm with adjacency and local entry candidates.
+    Local,
+    /// The paper's algorithm with adjacency.
+    Adj,
+    /// The paper's first algorithm.
+    Basic,
+}
+
+impl Algorithm {
+    /// Every algorithm.
+    pub const ALL: &[Self] = &[Self::Worklist, Self::Local, Self::Adj, Self::Basic];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Worklist => "worklist",
+            Self::Local => "local",
+            Self::Adj => "adj",
+            Self::Basic => "basic",
+        }
+    }
+}
+
+/// Options for [`solve`](super::solve). Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The algorithm.
+    pub algorithm: Algorithm,
+    /// The most threads to use, by default one for each core. The result does not depend on it.
+    pub threads: Option<usize>,
+    /// When to give up.
+    pub budget: Budget,
+    /// Keep the reason for each lost piece. Explanations and certificates need them, and otherwise solve again.
+    pub keep_reasons: bool,
+    /// Fill [`Statistics::sor_calls`](super::Statistics::sor_calls), which takes extra time.
+    pub record_sor_calls: bool,
+}

@@ -1,0 +1,31 @@
+//! Reach while avoiding, by its fixpoint formula.
+
+use nnc_polyhedra::{PieceSet, Polyhedron, Region};
+
+use crate::control::{Budget, Stop};
+use crate::geometry::Flow;
+
+/// The points that can reach `goal` through points of `free`.
+///
+/// A trajectory can be straightened to use each free piece once, so this ends.
+pub(crate) fn reach_through<P: Polyhedron>(
+    flow: &Flow<P>,
+    goal: &Region<P>,
+    free: &Region<P>,
+    budget: &Budget,
+) -> Result<Region<P>, Stop> {
+    let (mut reached, free): (PieceSet<P>, _) = (goal.indexed(), free.indexed());
+    let mut next = 0;
+    while next < reached.next_id() {
+        if let Some(target) = reached.get(next).cloned() {
+            for (_, piece) in free.near(&target) {
+                budget.check()?;
+                for found in flow.pre_within(piece, &flow.entry(piece, &target)).pieces() {
+                    reached.absorb(found.clone());
+                }
+            }
+        }
+        next += 1;
+    }
+    Ok(Region::from_pieces(goal.dimension(), reached.pieces().cloned()))
+}

@@ -1,0 +1,78 @@
+//! The order in which locations get their turns.
+
+use std::collections::BTreeSet;
+
+use nnc_polyhedra::Polyhedron;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
+use crate::geometry::Plant;
+
+/// Locations wait for the components downstream of them to settle, but never for more sweeps than this.
+const PATIENCE: u64 = 8;
+
+/// A group of locations with no edge between them, which can take their turns at once.
+///
+/// Losses travel against the edges, so the components that lead nowhere else have level 0 and come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Batch {
+    level: usize,
+    colour: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Schedule {
+    batch_of: Vec<Batch>,
+    waiting: BTreeSet<(Batch, usize)>,
+}
+
+impl Schedule {
+    /// A schedule in which every location has work.
+    pub fn new<P: Polyhedron>(plant: &Plant<P>) -> Self {
+        let mut graph = DiGraph::<(), ()>::new();
+        let nodes: Vec<_> = plant.locations().map(|_| graph.add_node(())).collect();
+        graph.extend_with_edges(
+            plant.automaton().edges().iter().map(|edge| (nodes[edge.source()], nodes[edge.target()])),
+        );
+        let mut batch_of: Vec<Option<Batch>> = vec![None; nodes.len()];
+        for mut component in kosaraju_scc(&graph) {
+            let downstream =
+                component.iter().flat_map(|&node| graph.neighbors(node)).filter_map(|node| batch_of[node.index()]);
+            let level = downstream.map(|batch| batch.level + 1).max().unwrap_or(0);
+            component.sort_unstable();
+            for node in component {
+                let taken: BTreeSet<Batch> =
+                    graph.neighbors_undirected(node).filter_map(|other| batch_of[other.index()]).collect();
+                batch_of[node.index()] =
+                    (0..).map(|colour| Batch { level, colour }).find(|batch| !taken.contains(batch));
+            }
+        }
+        let batch_of: Vec<Batch> = batch_of.into_iter().flatten().collect();
+        Self { waiting: batch_of.iter().copied().zip(0..).collect(), batch_of }
+    }
+
+    pub fn wake(&mut self, location: usize) {
+        self.waiting.insert((self.batch_of[location], location));
+    }
+
+    pub fn pending(&self) -> usize {
+        self.waiting.len()
+    }
+
+    /// Takes the locations of the next batch of sweep number `sweep` after `previous`, or ends the sweep.
+    pub fn next(&mut self, previous: Option<Batch>, sweep: u64) -> Option<(Batch, Vec<usize>)> {
+        let lowest = self.waiting.first()?.0;
+        let batch = match previous {
+            None => lowest,
+            Some(previous) => self.waiting.range((previous, usize::MAX)..).next()?.0,
+        };
+        if batch.level > lowest.level && !sweep.is_multiple_of(PATIENCE) {
+            return None;
+        }
+        let locations: Vec<usize> = self.waiting.range((batch, 0)..(batch, usize::MAX)).map(|entry| entry.1).collect();
+        for &location in &locations {
+            self.waiting.remove(&(batch, location));
+        }
+        Some((batch, locations))
+    }
+}

@@ -9,4 +9,5 @@ pub mod control;
 pub mod formats;
 pub mod geometry;
 pub mod model;
+pub mod reach;
 pub mod synthesis;

@@ -91,6 +91,11 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
         Self::from_generators(dimension, &[])
     }
 
+    /// About how many constraints and generators it has, which is what operations on it cost.
+    fn size(&self) -> usize {
+        self.constraints().len() + self.generators().len()
+    }
+
     /// Whether it equals its closure.
     fn is_closed(&self) -> bool {
         self.constraints().iter().all(|constraint| constraint.relation() != Relation::Greater)

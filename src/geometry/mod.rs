@@ -4,10 +4,13 @@ mod condition;
 mod flow;
 mod jump;
 mod plant;
+mod run;
 mod states;
+mod witness;
 
 pub(crate) use condition::Condition;
 pub(crate) use flow::Flow;
 pub use plant::Plant;
+pub use run::{Action, ReplayError, Run};
 pub use states::{State, States};
 pub(crate) use states::{formula_of, subtract};

@@ -155,6 +155,13 @@ impl Polyhedron for Poly {
         self.stored().is_none_or(|stored| as_stored!(stored, shape => Bits::is_empty(&shape.strict)))
     }
 
+    fn size(&self) -> usize {
+        self.stored().map_or(
+            0,
+            |stored| as_stored!(stored, shape => shape.constraint_count() + shape.line_count + shape.ray_count),
+        )
+    }
+
     fn constraints(&self) -> Cow<'_, [Constraint]> {
         let Some(stored) = self.stored() else { return vec![Constraint::unsatisfiable()].into() };
         as_stored!(stored, shape => shape.to_constraints()).into()

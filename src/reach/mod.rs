@@ -1,0 +1,125 @@
+//! Reachability: what an automaton can do with nobody in control.
+
+mod hulls;
+mod portfolio;
+mod problem;
+mod search;
+
+use nnc_polyhedra::Polyhedron;
+
+pub(crate) use self::hulls::Hulls;
+use self::search::{Direction, Search, Status};
+use crate::control::{Budget, Stop};
+use crate::geometry::{Plant, Run, States};
+use crate::model::{Automaton, StateSet};
+
+/// How a model was proved safe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The exact reachable set has no unsafe state.
+    Forward,
+    /// The exact set of states that can reach an unsafe one has no initial state.
+    Backward,
+    /// A convex set around each location's reachable states has no unsafe state.
+    Hulls,
+}
+
+impl Method {
+    /// One lower-case word for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Forward => "forward",
+            Self::Backward => "backward",
+            Self::Hulls => "hulls",
+        }
+    }
+}
+
+/// Whether an unsafe state can be reached.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// None can.
+    Safe(Method),
+    /// This run leads from an initial state to an unsafe one. It has been replayed on the model.
+    Unsafe(Run),
+    /// A limit came first.
+    Unknown(Stop),
+}
+
+/// Why a question about reachability has no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum VerifyError {
+    /// Every property would hold vacuously.
+    #[error("the initial set is empty: no initial state satisfies its location's invariant")]
+    NoInitialState,
+    /// The set has other locations or more variables than the automaton.
+    #[error("the unsafe set belongs to another automaton")]
+    ForeignSet,
+    /// A run that was found did not pass the independent replay. This is a fault in lha-synth.
+    #[error("internal error: the run to an unsafe state does not replay on the model: {0}")]
+    Replay(String),
+}
+
+/// Decides whether an unsafe state can be reached, on the back end `P`. The answer is exact.
+///
+/// The problem is undecidable, so without a limit in the budget this may not return. The limit on iterations bounds
+/// the number of jumps that the searches look at.
+///
+/// ```
+/// use lha_synth::control::Budget;
+/// use lha_synth::model::{AutomatonBuilder, StateSet};
+/// use lha_synth::polyhedra::Poly;
+/// use lha_synth::reach::{Answer, verify};
+///
+/// let mut tank = AutomatonBuilder::new("tank");
+/// let level = tank.variable("level");
+/// let fill = tank.location("fill", level.less_than(8), [level.equals(1)]);
+/// tank.initial(fill, level.equals(0));
+/// let tank = tank.build()?;
+///
+/// let answer = |limit| verify::<Poly>(&tank, &StateSet::everywhere(1, level.at_least(limit)), &Budget::default());
+/// assert!(matches!(answer(8)?, Answer::Safe(_)));
+/// assert!(matches!(answer(7)?, Answer::Unsafe(_)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If there is no initial state, or the set does not fit the automaton.
+pub fn verify<P: Polyhedron>(
+    automaton: &Automaton,
+    unsafe_states: &StateSet,
+    budget: &Budget,
+) -> Result<Answer, VerifyError> {
+    automaton.with_initial(unsafe_states.clone()).map_err(|_| VerifyError::ForeignSet)?;
+    let plant = Plant::<P>::new(automaton);
+    let initial = plant.initial_states();
+    if initial.is_empty() {
+        return Err(VerifyError::NoInitialState);
+    }
+    let answer = portfolio::decide(&plant, &initial, unsafe_states, budget);
+    if let Answer::Unsafe(run) = &answer {
+        run.replay(automaton).map_err(|error| VerifyError::Replay(error.to_string()))?;
+        let (start, end) = (&run.start, run.end());
+        if !automaton.initial().contains(start.location, &start.values)
+            || !unsafe_states.contains(end.location, &end.values)
+        {
+            return Err(VerifyError::Replay("it does not join an initial state to an unsafe one".to_owned()));
+        }
+    }
+    Ok(answer)
+}
+
+/// Exactly the states that can be reached from the initial ones.
+///
+/// # Errors
+/// The limit that was reached before the set was complete.
+pub fn reachable<P: Polyhedron>(automaton: &Automaton, budget: &Budget) -> Result<States<P>, Stop> {
+    let plant = Plant::new(automaton);
+    let mut search = Search::new(&plant, Direction::Forward, automaton.initial(), None);
+    while let Status::Running = search.step(budget)? {
+        budget.report(|| search.progress());
+    }
+    Ok(search.states())
+}

@@ -83,7 +83,6 @@ impl<T: Topology> Direct<T> {
     }
 
     forward! { change
-        closure() = ppl_Polyhedron_topological_closure_assign;
         meet(other) = ppl_Polyhedron_intersection_assign;
         hull(other) = ppl_Polyhedron_poly_hull_assign;
         time_elapse(rates) = ppl_Polyhedron_time_elapse_assign;
@@ -182,6 +181,13 @@ impl<T: Topology> Direct<T> {
             library.check(lend(self.pointer, &mut system))?;
             copy(library, system)
         })
+    }
+
+    /// PPL relaxes the rows of an empty set that it has not yet found empty, which can make it non-empty.
+    pub fn closure(self) -> Result<Self> {
+        self.is_empty()?;
+        call!(ppl_Polyhedron_topological_closure_assign(self.pointer))?;
+        Ok(self)
     }
 
     pub fn exact_hull(self, other: &Self) -> Result<Option<Self>> {

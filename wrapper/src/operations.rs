@@ -6,7 +6,8 @@ use nnc_polyhedra::{
 
 use crate::description::Description;
 use crate::error::{check_dimension, check_fits, check_same_space, check_variable};
-use crate::{NncPolyhedron, PplPolyhedron, Result, Topology, Widening};
+use crate::topology::check_constraints;
+use crate::{Closed, Direct, NncPolyhedron, PplPolyhedron, Result, Topology, Widening};
 
 impl<T: Topology> PplPolyhedron<T> {
     fn descriptions<'a>(&'a self, other: &'a Self) -> Result<(&'a Description, &'a Description)> {
@@ -154,12 +155,22 @@ impl<T: Topology> PplPolyhedron<T> {
     /// # Ok::<(), ppl_polyhedra::Error>(())
     /// ```
     pub fn try_widen(&self, newer: &Self, widening: Widening, limits: &[Constraint]) -> Result<Self> {
-        crate::topology::check_constraints::<T>(self.dimension(), limits)?;
+        check_constraints::<T>(self.dimension(), limits)?;
         if self.try_contains(newer)? {
             return Ok(self.clone());
         }
-        let older = self.operand()?.copy()?;
-        Ok(self.sibling(newer.operand()?.copy()?.widen_from(&older, widening, limits)?))
+        // PPL's widening of open sets depends on how it stores them. So the closures are widened, which settles, and
+        // from then on the result can grow only by faces of its closure.
+        let relax = |rows: &[Constraint]| rows.iter().map(Constraint::closure).collect::<Vec<_>>();
+        let closed = |set: &Self| Direct::<Closed>::from_constraints(self.dimension(), &relax(set.try_constraints()?));
+        let widened = closed(newer)?.widen_from(&closed(self)?, widening, &relax(limits))?;
+        let widened = Description::read(self.dimension(), &widened)?;
+        let hull = self.try_hull(newer)?;
+        let hull = hull.description()?;
+        let candidates = hull.constraints.iter().chain(limits);
+        let holds = |row: &&Constraint| hull.entails(row) && widened.entails(&row.closure());
+        let rows: Vec<Constraint> = widened.constraints.iter().chain(candidates.filter(holds)).cloned().collect();
+        Self::try_from_constraints(self.dimension(), &rows)
     }
 
     /// PPL's time elapse: one polyhedron around the points `p + δ·f` with `f` in `rates` and `δ >= 0`.

@@ -1,0 +1,71 @@
+//! Both back ends against PPL's own operators, comparing sets.
+
+use ppl_polyhedra::Polyhedron;
+
+use crate::operations::checks;
+use crate::oracle::Twin;
+use crate::random::for_each_case;
+
+const CHAIN_LENGTH: usize = 10;
+/// Results with more generators, or with longer text, are checked but not used again: PPL would take too long.
+const LARGEST_OPERAND: (usize, usize) = (24, 4000);
+
+fn single_operations<P: Polyhedron>() {
+    let checks = checks::<P>();
+    for_each_case(100 * checks.len() as u64, 0..=6, |sampler| {
+        let (name, check) = checks[sampler.seed as usize % checks.len()];
+        let a = Twin::random(sampler);
+        let b = a.neighbour(sampler);
+        sampler.note("operation", name);
+        check(sampler, &a, &b).unwrap();
+    });
+}
+
+fn chains<P: Polyhedron>() {
+    let checks = checks::<P>();
+    for_each_case(100, 0..=5, |sampler| {
+        let mut pool = vec![Twin::<P>::random(sampler)];
+        for _ in 0..CHAIN_LENGTH {
+            let (name, check) = checks[sampler.below(checks.len())];
+            let a = pool.last().unwrap();
+            let fresh = sampler.chance(0.5).then(|| a.neighbour(sampler));
+            let b = fresh.as_ref().unwrap_or_else(|| &pool[sampler.below(pool.len())]);
+            sampler.note(name, (&a.ours, &b.ours));
+            let result = check(sampler, a, b).unwrap().filter(|Twin { ours, .. }| {
+                let is_small =
+                    ours.generators().len() <= LARGEST_OPERAND.0 && format!("{ours:?}").len() <= LARGEST_OPERAND.1;
+                ours.dimension() == sampler.dimension && is_small && !ours.is_empty()
+            });
+            pool.extend(result);
+        }
+    });
+}
+
+macro_rules! back_end {
+    ($name:ident: $polyhedron:ty) => {
+        mod $name {
+            #[test]
+            fn each_operation_agrees_with_ppl() {
+                super::single_operations::<$polyhedron>();
+            }
+
+            #[test]
+            fn chains_of_operations_agree_with_ppl() {
+                super::chains::<$polyhedron>();
+            }
+
+            #[test]
+            fn regions_agree_with_ppl() {
+                crate::regions::check::<$polyhedron>();
+            }
+
+            #[test]
+            fn positive_post_flow_equals_its_definition_and_ppls_operator() {
+                crate::flow::check::<$polyhedron>();
+            }
+        }
+    };
+}
+
+back_end!(kernel: nnc_polyhedra::Poly);
+back_end!(wrapper: ppl_polyhedra::NncPolyhedron);

@@ -1,1 +1,49 @@
-//! Text in and out.
+//! Reading and writing models: the PHAVer language, and SpaceEx XML with its cfg.
+//!
+//! [`load`] reads files into a [`Document`], which gives the game, the safety problem or the script in them.
+//! Whatever cannot be read exactly is refused with a [`Diagnostic`].
+//!
+//! ```
+//! use lha_synth::formats::{self, LoadOptions, Source};
+//!
+//! let model = "
+//!     automaton tank
+//!     contr_var: level;
+//!     synclabs: flush;
+//!     loc fill: while true wait { level' == 1 };
+//!       when level >= 1 sync flush do { level' == 0 } goto fill;
+//!     initially: fill & level == 0;
+//!     end
+//!     controllable: flush;
+//!     safe = tank.{ $ & level <= 8 };";
+//! let game = formats::load_sources(&[Source::new("tank.pha", model)], &LoadOptions::default())?.game()?;
+//! let region = formats::write_region("bad", game.automaton(), game.unsafe_states());
+//! assert_eq!(region, "bad = tank.{\n  fill & level > 8\n};\n");
+//! # Ok::<(), formats::Diagnostic>(())
+//! ```
+
+mod diagnostic;
+mod document;
+mod limits;
+mod load;
+mod normal_form;
+mod options;
+mod pattern;
+mod phaver;
+mod problem;
+mod reading;
+mod scope;
+pub mod script;
+mod source;
+mod spelling;
+mod states;
+mod syntax;
+mod system;
+
+pub use diagnostic::Diagnostic;
+pub use document::{ComponentDescription, Description, Document, Format, SafetyProblem, Sets};
+pub use limits::Limits;
+pub use load::{load, load_sources};
+pub use options::LoadOptions;
+pub use phaver::write_region;
+pub use source::{Source, Span};

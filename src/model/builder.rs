@@ -141,7 +141,9 @@ impl AutomatonBuilder {
         if self.locations.is_empty() {
             return Err(ModelError::NoLocation { name: self.name });
         }
-        check_variable_count(self.dimension())?;
+        if self.dimension() > MAX_VARIABLES {
+            return Err(ModelError::TooLarge { kind: "variables", limit: MAX_VARIABLES });
+        }
         check_names("variable", self.variables.iter().map(String::as_str))?;
         check_names("label", self.labels.iter().map(String::as_str))?;
         check_names("location", self.locations.iter().map(Location::name))?;
@@ -187,10 +189,6 @@ impl AutomatonBuilder {
 
 /// An update lives in twice the automaton's dimension.
 pub(crate) const MAX_VARIABLES: usize = MAX_DIMENSION / 2;
-
-pub(super) fn check_variable_count(count: usize) -> Result<(), ModelError> {
-    if count > MAX_VARIABLES { Err(ModelError::TooLarge { kind: "variables", limit: MAX_VARIABLES }) } else { Ok(()) }
-}
 
 fn check_names<'a>(kind: &'static str, names: impl Iterator<Item = &'a str>) -> Result<(), ModelError> {
     let mut seen = FxHashSet::default();

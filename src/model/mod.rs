@@ -23,3 +23,7 @@ pub use game::{Game, Outcomes};
 pub use network::Network;
 pub use state_set::StateSet;
 pub use update::Update;
+
+pub(crate) use builder::MAX_VARIABLES;
+pub(crate) use product::{Bounds, Product, words_of};
+pub(crate) use update::{is_false, unchanged};

@@ -1,7 +1,7 @@
 //! Automata that run side by side.
 
 use super::product::{Bounds, Composer, Product};
-use super::{Automaton, ModelError};
+use super::{Automaton, MAX_VARIABLES, ModelError};
 
 /// Automata that run side by side, sharing variables and labels by name.
 ///
@@ -54,9 +54,13 @@ impl Network {
             })?;
             owns[variable] = false;
         }
-        self.owned.push((0..owns.len()).filter(|&variable| owns[variable]).collect());
-        self.components.push(component);
+        self.add_owning(component, (0..owns.len()).filter(|&variable| owns[variable]).collect());
         Ok(self)
+    }
+
+    pub(crate) fn add_owning(&mut self, component: Automaton, owned: Vec<usize>) {
+        self.owned.push(owned);
+        self.components.push(component);
     }
 
     /// Its name, which the product takes.
@@ -78,7 +82,14 @@ impl Network {
     /// # Errors
     /// If there is no component, no initial location, or too many variables.
     pub fn product(&self) -> Result<Automaton, ModelError> {
-        Ok(self.product_within(Bounds { locations: usize::MAX, edges: usize::MAX, parts: usize::MAX })?.automaton)
+        Ok(self
+            .product_within(Bounds {
+                variables: MAX_VARIABLES,
+                locations: u32::MAX as usize,
+                edges: usize::MAX,
+                words: usize::MAX,
+            })?
+            .automaton)
     }
 
     pub(crate) fn product_within(&self, bounds: Bounds) -> Result<Product, ModelError> {

@@ -10,7 +10,6 @@ use nnc_polyhedra::Constraint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::Graph;
-use super::builder::check_variable_count;
 use super::sharing::Pool;
 use super::update::{tidy, unchanged};
 use super::{Automaton, Edge, Formula, Location, ModelError, Network, StateSet, Update};
@@ -18,21 +17,29 @@ use super::{Automaton, Edge, Formula, Location, ModelError, Network, StateSet, U
 /// The most that a product may hold.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds {
+    pub(crate) variables: usize,
     pub(crate) locations: usize,
     pub(crate) edges: usize,
     /// Machine words, roughly, in all its names, tuples and distinct conjunctions.
-    pub(crate) parts: usize,
+    pub(crate) words: usize,
 }
 
 /// A flat automaton that remembers what its locations are made of.
 #[derive(Clone, Debug)]
 pub(crate) struct Product {
     pub(crate) automaton: Automaton,
+    /// What it counts against [`Bounds::words`].
+    pub(crate) words: usize,
     width: usize,
     tuples: Arc<[u32]>,
 }
 
 impl Product {
+    /// An automaton as the product of itself alone.
+    pub(crate) fn lone(automaton: Automaton) -> Self {
+        Self { tuples: (0..automaton.locations().len() as u32).collect(), automaton, words: 0, width: 1 }
+    }
+
     /// The location of each component.
     pub(crate) fn tuple(&self, location: usize) -> &[u32] {
         &self.tuples[location * self.width..][..self.width]
@@ -205,7 +212,9 @@ impl<'a> Composer<'a> {
                 composer.participants[label].push(member);
             }
         }
-        check_variable_count(composer.variables.values.len())?;
+        if composer.variables.values.len() > bounds.variables {
+            return Err(ModelError::TooLarge { kind: "variables", limit: bounds.variables });
+        }
         for (component, owned) in network.components.iter().zip(&network.owned) {
             composer.add_member(component, owned)?;
         }
@@ -265,14 +274,18 @@ impl<'a> Composer<'a> {
         Ok(())
     }
 
+    fn words(&self) -> usize {
+        let parts = [self.formulas.words, self.flows.words, self.updates.words, self.tuples.len(), self.name_words];
+        parts.into_iter().fold(0, usize::saturating_add)
+    }
+
     fn check_size(&self) -> Result<(), ModelError> {
-        let words = [self.formulas.words, self.flows.words, self.updates.words, self.tuples.len(), self.name_words];
         let (kind, limit) = if self.initial.len() > self.bounds.locations {
             ("locations", self.bounds.locations)
         } else if self.edges.len() > self.bounds.edges {
             ("edges", self.bounds.edges)
-        } else if words.into_iter().fold(0, usize::saturating_add) > self.bounds.parts {
-            ("words", self.bounds.parts)
+        } else if self.words() > self.bounds.words {
+            ("words", self.bounds.words)
         } else {
             return Ok(());
         };
@@ -350,6 +363,7 @@ impl<'a> Composer<'a> {
         if self.network.components.iter().flat_map(Automaton::locations).any(|location| location.name.contains('~')) {
             separate_names(&mut locations);
         }
+        let words = self.words();
         let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
         let graph = Graph {
             name: self.network.name.clone(),
@@ -360,7 +374,7 @@ impl<'a> Composer<'a> {
             location_numbers: OnceLock::new(),
         };
         let automaton = Automaton { graph: Arc::new(graph), initial: StateSet::new(self.initial) };
-        Ok(Product { automaton, width, tuples: self.tuples.into() })
+        Ok(Product { automaton, words, width, tuples: self.tuples.into() })
     }
 
     fn add_edge(&mut self, source: usize, label: Option<u32>, jump: &Scratch) -> Result<(), ModelError> {

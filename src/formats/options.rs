@@ -1,0 +1,57 @@
+//! What a caller may override.
+
+use super::{Diagnostic, Limits};
+use crate::model::Outcomes;
+
+/// Overrides of what the files say, and the limits. Each field is a flag of the command line.
+///
+/// ```
+/// use lha_synth::formats::LoadOptions;
+///
+/// let mut options = LoadOptions::default();
+/// options.forbidden = Some("level > 8".into());
+/// options.set("top=10.5")?;
+/// # Ok::<(), lha_synth::formats::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// `--controllable`: the controller's labels.
+    pub controllable: Option<Vec<String>>,
+    /// `--safe`: a set's name, a formula, or a list of `PATTERN & formula`.
+    ///
+    /// Once this or [`forbidden`](Self::forbidden) is given, the files say nothing more about what is unsafe.
+    pub safe: Option<String>,
+    /// `--forbidden`, written like [`safe`](Self::safe).
+    pub forbidden: Option<String>,
+    /// `--set`: names of constants, each with its new value as a constant expression.
+    pub constants: Vec<(String, String)>,
+    /// `--outcomes`: who picks the result of a command that has several.
+    pub outcomes: Option<Outcomes>,
+    /// `--system`: the automaton, composition or SpaceEx component to work on.
+    pub system: Option<String>,
+    /// The `--max-…` flags.
+    pub limits: Limits,
+}
+
+impl LoadOptions {
+    /// Overrides a constant, given as `NAME=VALUE`.
+    ///
+    /// # Errors
+    /// If there is no `=`.
+    pub fn set(&mut self, assignment: &str) -> Result<&mut Self, Diagnostic> {
+        let malformed = || Diagnostic::error(format!("`--set` takes NAME=VALUE, not `{assignment}`"));
+        let (name, value) = assignment.split_once('=').ok_or_else(malformed)?;
+        self.constants.push((name.trim().to_owned(), value.to_owned()));
+        Ok(self)
+    }
+}
+
+/// How the readings are spelled in files.
+pub(crate) const OUTCOMES: [(&str, Outcomes); 2] =
+    [("chosen", Outcomes::Chosen), ("adversarial", Outcomes::Adversarial)];
+
+pub(crate) fn outcomes_named(word: &str) -> Result<Outcomes, Diagnostic> {
+    let found = OUTCOMES.iter().find(|(name, _)| *name == word).map(|&(_, outcomes)| outcomes);
+    found.ok_or_else(|| Diagnostic::error(format!("the outcomes are `chosen` or `adversarial`, not `{word}`")))
+}

@@ -1,0 +1,11 @@
+//! The PHAVer language: automata, sets and scripts.
+
+mod automaton;
+mod commands;
+mod statements;
+mod words;
+mod write;
+
+pub(crate) use statements::read_statements;
+pub(crate) use words::is_reserved;
+pub use write::write_region;

@@ -1,0 +1,151 @@
+//! Reading the top level of a PHAVer file.
+
+use super::automaton::{read_automaton, read_labels};
+use super::commands::{read_command, read_parameter_query, read_set_expression};
+use super::words::{FIX_UNMENTIONED, TIME_ELAPSE, is_setting};
+use crate::formats::options::outcomes_named;
+use crate::formats::reading::{Reading, Result};
+use crate::formats::scope::GlobalScope;
+use crate::formats::script::{Action, Interpreter};
+use crate::formats::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
+use crate::formats::{Diagnostic, Source, Span};
+
+/// Reads a file into the name space that earlier files have left.
+pub(crate) fn read_statements(source: &Source, script: &mut Interpreter, reading: &Reading) -> Result<()> {
+    let mut parser = Parser::new(Passage::whole(source), Dialect::Phaver, reading);
+    while parser.kind() != Kind::End {
+        let start = parser.token().start;
+        let outcome = read_statement(&mut parser, script);
+        parser.place(start, outcome)?;
+    }
+    Ok(())
+}
+
+fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
+    let start = parser.token().start;
+    let (name, span) = parser.name("an automaton, a definition or a command")?;
+    match (name, parser.kind()) {
+        ("automaton", _) => {
+            let system = read_automaton(parser, &script.names.constants, script.keep_unmentioned)?;
+            script.define_automaton(system);
+            return Ok(());
+        }
+        (_, Kind::Becomes) => {
+            parser.advance();
+            let scope = GlobalScope::new([], &script.names.constants);
+            let value = FormulaReader::new(parser, &scope, Role::State).constant()?;
+            script.names.define_constant(name, value);
+        }
+        (_, Kind::Is) => {
+            parser.advance();
+            read_definition(parser, script, (name, &span), start)?;
+        }
+        (_, Kind::Dot) => {
+            parser.advance();
+            read_command(parser, script, (name, &span), start)?;
+        }
+        ("controllable", Kind::Colon) => {
+            parser.advance();
+            let labels = if parser.kind() == Kind::Semicolon { Vec::new() } else { read_labels(parser)? };
+            let placed = labels.into_iter().map(|(label, token)| (label, parser.span(token.range())));
+            script.names.controllable.get_or_insert_default().extend(placed);
+        }
+        ("outcomes", Kind::Colon) => {
+            parser.advance();
+            let (word, span) = parser.name("`chosen` or `adversarial`")?;
+            script.names.outcomes = Some(outcomes_named(word).map_err(|error| error.at(&span))?);
+        }
+        ("echo", _) => {
+            let text = read_string(parser)?;
+            script.emit(Action::Echo { text }, &parser.span_since(start));
+        }
+        ("who", _) => script.who(&span)?,
+        ("get_parameters", Kind::Open) => read_parameter_query(parser, script, start)?,
+        _ => {
+            let error = parser.unexpected(&format!("`:=`, `=` or `.` after `{name}`"));
+            let keywords = ["automaton", "controllable", "outcomes", "echo"];
+            let meant = keywords.into_iter().find(|word| is_near(name, word));
+            return Err(meant
+                .into_iter()
+                .fold(error, |error, word| error.with_help(format!("is `{name}` meant to be `{word}`?"))));
+        }
+    }
+    parser.expect(Kind::Semicolon, "`;`").map(drop)
+}
+
+fn is_near(name: &str, word: &str) -> bool {
+    name.len() <= word.len() + 3 && strsim::osa_distance(&name.to_lowercase(), &word.to_lowercase()) <= word.len() / 4
+}
+
+pub(super) fn read_string(parser: &mut Parser) -> Result<String> {
+    let token = parser.expect(Kind::Text, "a string in double quotes")?;
+    Ok(parser.slice(token.start + 1..token.end - 1).to_owned())
+}
+
+/// What follows `name =`.
+fn read_definition(parser: &mut Parser, script: &mut Interpreter, target: (&str, &Span), start: usize) -> Result<()> {
+    let (name, span) = target;
+    let is_object = parser.kind() == Kind::Name && script.names.has_object(parser.text(parser.token()));
+    if !is_object && (is_setting(name) || parser.kind() != Kind::Name || truth(parser.text(parser.token())).is_some()) {
+        return read_setting(parser, script, target, start);
+    }
+    if name == "controllable" && !is_object {
+        return Err(Diagnostic::error("the controller's labels are listed as `controllable: a, b;`").at(span));
+    }
+    let first = parser.name("the name of an automaton or a set")?;
+    if parser.eat(Kind::Dot) {
+        return read_set_expression(parser, script, name, (first.0, &first.1), start);
+    } else if parser.kind() != Kind::And {
+        return script.names.copy(name, (first.0, &first.1));
+    }
+    let mut operands = vec![first];
+    while parser.eat(Kind::And) {
+        operands.push(parser.name("the name of an automaton")?);
+    }
+    script.compose(name, &operands, parser.span_since(start))
+}
+
+pub(super) fn truth(word: &str) -> Option<bool> {
+    match word {
+        "true" | "True" => Some(true),
+        "false" | "False" => Some(false),
+        _ => None,
+    }
+}
+
+fn read_setting(
+    parser: &mut Parser,
+    script: &mut Interpreter,
+    (name, span): (&str, &Span),
+    start: usize,
+) -> Result<()> {
+    if !is_setting(name) {
+        let error = Diagnostic::error(format!("there is no setting `{name}`")).at(span);
+        if let Some(meant) = TIME_ELAPSE.into_iter().chain([FIX_UNMENTIONED]).find(|word| is_near(name, word)) {
+            return Err(error.suggesting(name, [meant]));
+        } else if name.contains(char::is_lowercase) || !name.contains('_') {
+            return Err(error.with_help(format!(
+                "a constant is defined as `{name} := …;`, and a set as `{name} = automaton.{{ … }};`"
+            )));
+        }
+        parser
+            .reading
+            .warn(Diagnostic::warning(format!("the setting `{name}` is unknown, and has no effect")).at(span));
+    }
+    let first = parser.token();
+    let word = parser.text(first);
+    if first.kind == Kind::Text || first.kind == Kind::Name && !script.names.constants.contains_key(word) {
+        parser.advance();
+    } else {
+        FormulaReader::new(parser, &GlobalScope::new([], &script.names.constants), Role::State).constant()?;
+    }
+    let (value, statement) = (parser.slice(parser.since(first.start)), parser.span_since(start));
+    let switch = || truth(value).ok_or_else(|| parser.error(first.range(), format!("`{name}` is `true` or `false`")));
+    if name == FIX_UNMENTIONED {
+        script.keep_unmentioned = switch()?;
+    } else if TIME_ELAPSE.contains(&name) {
+        script.time_stopped = (!switch()?).then(|| statement.clone());
+    }
+    script.emit(Action::Setting { name: name.to_owned(), value: value.to_owned() }, &statement);
+    Ok(())
+}

@@ -1,0 +1,186 @@
+//! Choosing the automaton, the unsafe states and the controller's labels from the options and the files.
+
+use super::diagnostic::listed;
+use super::reading::{Reading, Result};
+use super::scope::{Directory, GlobalScope};
+use super::script::{Names, Query};
+use super::states::read_any;
+use super::syntax::{Kind, Parser, Passage};
+use super::system::System;
+use super::{Diagnostic, Format, LoadOptions, Source, Span, pattern};
+use crate::model::{Automaton, Outcomes, StateSet};
+
+#[derive(Clone, Debug)]
+pub(super) struct Problem {
+    pub(super) system: System,
+    pub(super) automaton: Automaton,
+    pub(super) controllable: Option<Vec<usize>>,
+    pub(super) outcomes: Option<Outcomes>,
+    pub(super) unsafe_to_solve: Result<StateSet>,
+    pub(super) unsafe_to_verify: Result<StateSet>,
+}
+
+pub(super) struct Chooser<'a> {
+    pub(super) format: Format,
+    pub(super) options: &'a LoadOptions,
+    pub(super) names: &'a Names,
+    pub(super) query: Option<Result<Query>>,
+    pub(super) reading: &'a Reading,
+}
+
+impl Chooser<'_> {
+    fn has_unsafe_option(&self) -> bool {
+        self.options.safe.is_some() || self.options.forbidden.is_some()
+    }
+
+    pub(super) fn system(&self) -> Result<System> {
+        let Names { systems, sets, roots, .. } = self.names;
+        let query = self.query.as_ref().and_then(|query| query.as_ref().ok());
+        let owner_of = |set: &str| sets.get(set.trim()).map(|set| &*set.system_name);
+        let mut option_sets = [&self.options.forbidden, &self.options.safe].into_iter().flatten();
+        let name = (self.options.system.as_deref())
+            .or_else(|| option_sets.find_map(|set| owner_of(set)))
+            .or_else(|| query.map(|query| &*query.system_name))
+            .or_else(|| owner_of("forbidden").or_else(|| owner_of("safe")))
+            .or_else(|| roots.first().filter(|_| roots.len() == 1).map(String::as_str));
+        let Some(name) = name else {
+            return Err(match roots.len() {
+                0 => Diagnostic::error("the files define no automaton"),
+                _ => Diagnostic::error(format!("the files define several automata: {}", listed(roots)))
+                    .with_help("compose them, as in `sys = a & b;`, or choose one with `--system`"),
+            });
+        };
+        let system = match query {
+            Some(query) if *query.system_name == *name && query.obstacle.is_none() => &query.system,
+            _ => systems.get(name).ok_or_else(|| {
+                Diagnostic::error(format!("`--system` names `{name}`, which is no automaton"))
+                    .suggesting(name, systems.keys())
+            })?,
+        };
+        system.check_is_stated().map(|()| system.clone())
+    }
+
+    pub(super) fn problem(&self, system: System) -> Result<Problem> {
+        let automaton = system.automaton(self.reading)?.clone();
+        system.composition.warn_of_freedom(self.reading)?;
+        if let Some(command) = &system.reversed {
+            self.reading
+                .warn(Diagnostic::warning("the model is taken backwards, as the script leaves it here").at(command));
+        }
+        let nothing = || {
+            let example = match self.format {
+                Format::Phaver => format!("forbidden = {}.{{ $ & x > 1 }};", automaton.name()),
+                Format::SpaceEx => "forbidden = \"x > 1\"".to_owned(),
+            };
+            let error = Diagnostic::error("nothing says which states are unsafe");
+            Err(error.with_help(format!("add a line like `{example}`, or pass `--forbidden` or `--safe`")))
+        };
+        let (unsafe_to_solve, unsafe_to_verify) = match self.unsafe_by_options(&system)? {
+            Some(states) => (Ok(states.clone()), Ok(states)),
+            None => {
+                let (named, asked) = (self.unsafe_by_names(&system).transpose(), self.unsafe_by_query(&system));
+                (named.clone().or(asked.clone()).unwrap_or_else(nothing), asked.or(named).unwrap_or_else(nothing))
+            }
+        };
+        Ok(Problem {
+            controllable: self.controllable(&automaton)?,
+            outcomes: self.options.outcomes.or(self.names.outcomes),
+            system,
+            automaton,
+            unsafe_to_solve,
+            unsafe_to_verify,
+        })
+    }
+
+    fn unsafe_by_options(&self, system: &System) -> Result<Option<StateSet>> {
+        let read = |name: &str, text: &Option<String>| {
+            let is_used =
+                [&self.options.safe, &self.options.forbidden].iter().any(|text| text.as_deref() == Some(name));
+            if let (None, Some(set)) = (text, self.names.sets.get(name))
+                && self.has_unsafe_option()
+                && !is_used
+            {
+                let warning = Diagnostic::warning(format!("the options replace the set `{name}` too")).at(&set.span);
+                self.reading.warn(warning.with_help(format!("add `--{name} {name}` to keep it")));
+            }
+            let source = text.as_ref().map(|text| Source::new(format!("--{name}"), text));
+            let read = |source| {
+                self.reading
+                    .admit(&source)
+                    .and_then(|()| option_set(&source, system, self.names, self.format, self.reading))
+            };
+            source.map(read).transpose()
+        };
+        Ok(unsafe_states(read("safe", &self.options.safe)?, read("forbidden", &self.options.forbidden)?))
+    }
+
+    fn unsafe_by_names(&self, system: &System) -> Result<Option<StateSet>> {
+        Ok(unsafe_states(named_set("safe", system, self.names)?, named_set("forbidden", system, self.names)?))
+    }
+
+    fn unsafe_by_query(&self, system: &System) -> Option<Result<StateSet>> {
+        match self.query.clone()? {
+            Ok(query) if !query.system.is_like(system) => None,
+            Ok(query) if query.obstacle.is_none() && query.system.changed != system.changed => None,
+            query => Some(query.and_then(|query| query.obstacle.map_or(Ok(query.unsafe_states), Err))),
+        }
+    }
+
+    fn controllable(&self, automaton: &Automaton) -> Result<Option<Vec<usize>>> {
+        let labels = Directory::new("label", automaton.labels().iter().map(String::as_str));
+        let find = |name: &str, span: &Span| labels.require(name).map_err(|error| error.at(span));
+        let Some(option) = &self.options.controllable else {
+            let listed = self.names.controllable.as_ref();
+            return listed.map(|listed| listed.iter().map(|(name, span)| find(name, span)).collect()).transpose();
+        };
+        let names = option.iter().map(|name| name.trim()).filter(|name| !name.is_empty());
+        names
+            .map(|name| find(name, &Source::new("--controllable", name).span(0..name.len())))
+            .collect::<Result<_>>()
+            .map(Some)
+    }
+}
+
+fn unsafe_states(safe: Option<StateSet>, forbidden: Option<StateSet>) -> Option<StateSet> {
+    forbidden.into_iter().chain(safe.map(|safe| safe.complement())).reduce(|left, right| left.union(&right))
+}
+
+fn named_set(name: &str, system: &System, names: &Names) -> Result<Option<StateSet>> {
+    let Some(set) = names.sets.get(name) else { return Ok(None) };
+    let fault = match &set.stated {
+        Some(states) if set.system.is_like(system) => return Ok(Some(states.clone())),
+        Some(_) if set.system.composition.name == system.composition.name => {
+            format!("belongs to an earlier definition of `{}`", set.system_name)
+        }
+        Some(_) => format!("belongs to `{}`, but the model is `{}`", set.system_name, system.composition.name),
+        None => "is known only by running the script".to_owned(),
+    };
+    Err(Diagnostic::error(format!("the set `{name}` {fault}")).at(&set.span))
+}
+
+/// The set that the text of an option stands for.
+pub(super) fn option_set(
+    source: &Source,
+    system: &System,
+    names: &Names,
+    format: Format,
+    reading: &Reading,
+) -> Result<StateSet> {
+    if let Some(states) = named_set(source.text().trim(), system, names)? {
+        return Ok(states);
+    }
+    let automaton = system.automaton(reading)?;
+    let scope = GlobalScope::of_system(&system.composition, automaton.variables(), &names.constants);
+    let mut parser = Parser::new(Passage::whole(source), format.dialect(), reading);
+    let (first, is_alone) = (parser.token(), parser.kind() == Kind::Name && parser.peek().kind == Kind::End);
+    let states = read_any(&mut parser, &system.composition, &scope).map_err(|error| match parser.text(first) {
+        word if is_alone && !word.contains(pattern::WILDCARDS) => {
+            let locations = automaton.locations().iter().map(|location| location.name());
+            let error = parser.error(first.range(), format!("`{word}` is neither a set nor a location"));
+            error.suggesting(word, names.sets.keys().map(String::as_str).chain(locations))
+        }
+        _ => error,
+    })?;
+    parser.eat(Kind::Semicolon);
+    parser.expect(Kind::End, "the end of the set").map(|_| states)
+}

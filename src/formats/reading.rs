@@ -1,0 +1,73 @@
+//! What all readers share while they work: the limits, the allowance that is left, and the warnings.
+
+use std::cell::{Cell, RefCell};
+
+use super::limits::Limit;
+use super::{Diagnostic, Limits, Source};
+use crate::model::{Formula, StateSet};
+
+pub(crate) type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+
+const MAX_WARNINGS: usize = 50;
+
+pub(crate) struct Reading {
+    pub(crate) limits: Limits,
+    /// Machine words of memory, or steps of like cost, that may still be spent.
+    allowance: Cell<usize>,
+    warnings: RefCell<Vec<Diagnostic>>,
+}
+
+impl Reading {
+    pub(crate) fn new(limits: Limits) -> Self {
+        Self { limits, allowance: Cell::new(limits.expansion / 8), warnings: RefCell::default() }
+    }
+
+    /// Checks the size of a text, and adds what it may cost to the allowance.
+    pub(crate) fn admit(&self, source: &Source) -> Result<()> {
+        let length = source.text().len();
+        if length > self.limits.file_size {
+            // Decoding can lengthen a file that was within the limit, but adds no characters.
+            self.limits.check(Limit::FileSize, source.text().chars().count(), &format!("`{}`", source.name()))?;
+        }
+        self.allowance.set(self.allowance().saturating_add(length.saturating_mul(4)));
+        Ok(())
+    }
+
+    pub(crate) fn allowance(&self) -> usize {
+        self.allowance.get()
+    }
+
+    pub(crate) fn spend(&self, words: usize) -> Result<()> {
+        let left = self.allowance().checked_sub(words);
+        self.allowance.set(left.ok_or_else(|| self.limits.refusal(Limit::Expansion, "the model"))?);
+        Ok(())
+    }
+
+    pub(crate) fn check_disjuncts(&self, formula: &Formula, subject: &str) -> Result<()> {
+        self.limits.check(Limit::Disjuncts, formula.size().disjuncts, subject)
+    }
+
+    /// Checks a set that was put together from others, and pays for it.
+    pub(crate) fn check_set(&self, states: &StateSet) -> Result<()> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        for formula in states.formulas().iter().filter(|&formula| seen.insert(formula)) {
+            self.check_disjuncts(formula, "this set")?;
+            self.limits.check(Limit::Nesting, formula.size().depth.saturating_sub(2), "this set")?;
+            self.spend(formula.size().atoms)?;
+        }
+        self.spend(states.formulas().len())
+    }
+
+    pub(crate) fn warn(&self, warning: Diagnostic) {
+        let mut warnings = self.warnings.borrow_mut();
+        if warnings.len() < MAX_WARNINGS && !warnings.contains(&warning) {
+            warnings.push(warning);
+        } else if warnings.len() == MAX_WARNINGS {
+            warnings.push(Diagnostic::warning(format!("only the first {MAX_WARNINGS} warnings are shown")));
+        }
+    }
+
+    pub(crate) fn take_warnings(&self) -> Vec<Diagnostic> {
+        self.warnings.take()
+    }
+}

@@ -1,0 +1,134 @@
+//! Input texts, and places in them.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::limits::Limit;
+use super::{Diagnostic, Limits};
+
+/// A named text to read a model from. It is cheap to clone.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Source(Arc<(String, String)>);
+
+impl Source {
+    /// A text in memory. The name stands in diagnostics where a file's path would.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let mut text: String = text.into();
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+        Self(Arc::new((name.into(), text)))
+    }
+
+    /// Decodes bytes: UTF-16 if they look like it, else UTF-8 if they are valid, else Latin-1.
+    pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self::new(name, decode(bytes.into()))
+    }
+
+    /// Reads and decodes a file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is larger than the limit.
+    pub fn read(path: impl AsRef<Path>, limits: &Limits) -> Result<Self, Diagnostic> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let unreadable = |error| Diagnostic::error(format!("cannot read `{name}`: {error}"));
+        let file = File::open(path).map_err(unreadable)?;
+        let size = file.metadata().map_or(0, |metadata| usize::try_from(metadata.len()).unwrap_or(usize::MAX));
+        limits.check(Limit::FileSize, size, &format!("`{name}`"))?;
+        // A pipe or a device does not tell its size.
+        let mut bytes = Vec::with_capacity(size + 1);
+        file.take((limits.file_size as u64).saturating_add(1)).read_to_end(&mut bytes).map_err(unreadable)?;
+        limits.check(Limit::FileSize, bytes.len(), &format!("`{name}`"))?;
+        Ok(Self::from_bytes(name, bytes))
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.0.0
+    }
+
+    /// Its text, with `\n` for line ends and without a byte-order mark.
+    pub fn text(&self) -> &str {
+        &self.0.1
+    }
+
+    pub(crate) fn span(&self, range: Range<usize>) -> Span {
+        let inside = |at: usize| (0..=at.min(self.text().len())).rfind(|&at| self.text().is_char_boundary(at));
+        let start = inside(range.start).unwrap_or(0);
+        Span { source: self.clone(), range: start..inside(range.end).unwrap_or(0).max(start) }
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Source").field(&self.name()).finish()
+    }
+}
+
+fn decode(bytes: Vec<u8>) -> String {
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let units = bytes.chunks(2).map(|pair| <[u8; 2]>::try_from(pair).map_or(0xfffd, unit));
+        char::decode_utf16(units).map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    };
+    match bytes[..] {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, ..] => String::from_utf8_lossy(&bytes).into_owned(),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(|&b| char::from(b)).collect()),
+    }
+}
+
+/// A stretch of a [`Source`]. It displays as `file:line:column`.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Span {
+    source: Source,
+    range: Range<usize>,
+}
+
+impl Span {
+    /// The text that it lies in.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// The text that it covers.
+    pub fn text(&self) -> &str {
+        &self.source.text()[self.range.clone()]
+    }
+
+    /// The line on which it starts, counted from 1.
+    pub fn line(&self) -> usize {
+        self.source.text()[..self.range.start].bytes().filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    /// The column at which it starts, in characters, counted from 1.
+    pub fn column(&self) -> usize {
+        self.first_line()[0].chars().count() + 1
+    }
+
+    /// Its first line in three parts: before it, inside it and after it.
+    pub(crate) fn first_line(&self) -> [&str; 3] {
+        let (before, rest) = self.source.text().split_at(self.range.start);
+        let rest = rest.split('\n').next().unwrap_or_default();
+        let (inside, after) = rest.split_at(self.range.len().min(rest.len()));
+        [before.rsplit('\n').next().unwrap_or_default(), inside, after]
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}:{}", self.source.name(), self.line(), self.column())
+    }
+}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}

@@ -1,0 +1,77 @@
+//! Distinct names that a format can spell.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::pattern::WILDCARDS;
+use super::phaver::is_reserved;
+use super::syntax::{is_name_part, is_name_start};
+use crate::model::{Automaton, Location};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Alphabet {
+    /// What this crate's PHAVer reader takes literally.
+    Region,
+    /// What PHAVerLite takes literally too.
+    Phaver,
+    SpaceEx,
+}
+
+impl Alphabet {
+    fn has(self, letter: char) -> bool {
+        match self {
+            Self::Region => is_name_part(letter) && !WILDCARDS.contains(&letter),
+            Self::Phaver => letter.is_ascii() && Self::Region.has(letter),
+            Self::SpaceEx => letter.is_ascii_alphanumeric() || letter == '_',
+        }
+    }
+
+    fn reserves(self, name: &str) -> bool {
+        matches!(name, "true" | "True" | "false" | "False")
+            || self == Self::Phaver && is_reserved(name)
+            || self == Self::SpaceEx && name == "loc"
+    }
+
+    fn spells(self, name: &str) -> bool {
+        name.starts_with(is_name_start) && name.chars().all(|letter| self.has(letter)) && !self.reserves(name)
+    }
+
+    /// The name if it can be spelled, and otherwise one like it.
+    pub(crate) fn spell(self, name: &str) -> String {
+        let mut spelled: String = name.chars().map(|letter| if self.has(letter) { letter } else { '_' }).collect();
+        if !spelled.starts_with(is_name_start) {
+            spelled.insert(0, '_');
+        }
+        if self.reserves(&spelled) {
+            spelled.push('_');
+        }
+        spelled
+    }
+
+    /// Distinct spellings of distinct names. A name that can be spelled stays as it is.
+    pub(crate) fn spell_all<'a>(self, names: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
+        if names.clone().all(|name| self.spells(name)) {
+            return names.map(str::to_owned).collect();
+        }
+        let mut taken: FxHashSet<String> = names.clone().filter(|name| self.spells(name)).map(str::to_owned).collect();
+        let mut tries: FxHashMap<String, usize> = FxHashMap::default();
+        let spell = |name: &str| {
+            let stem = self.spell(name);
+            let mut spelled = stem.clone();
+            while spelled != name && !taken.insert(spelled.clone()) {
+                let count = tries.entry(stem.clone()).or_insert(1);
+                *count += 1;
+                spelled = format!("{stem}_{count}");
+            }
+            spelled
+        };
+        names.map(spell).collect()
+    }
+
+    pub(crate) fn variables(self, automaton: &Automaton) -> Vec<String> {
+        self.spell_all(automaton.variables().iter().map(String::as_str))
+    }
+
+    pub(crate) fn locations(self, automaton: &Automaton) -> Vec<String> {
+        self.spell_all(automaton.locations().iter().map(Location::name))
+    }
+}

@@ -80,7 +80,7 @@ fn split<P: Polyhedron>(sampler: &mut Sampler, a: &Twin<P>, b: &Twin<P>) -> Outc
 
 fn exact_hull<P: Polyhedron>(_: &mut Sampler, a: &Twin<P>, b: &Twin<P>) -> Outcome<P> {
     let hull = a.copy().hull(&b.ppl)?;
-    let is_exact = covers([&a.ppl, &b.ppl], slice::from_ref(&hull));
+    let is_exact = oracle::subtract(&hull, [&a.ppl]).iter().all(|rest| b.ppl.contains(rest).unwrap());
     let ours = a.ours.exact_hull(&b.ours);
     assert_eq!(ours.is_some(), is_exact);
     Ok(ours.map(|ours| Twin::checked(ours, hull)))

@@ -4,10 +4,13 @@
 #![warn(missing_docs)]
 
 pub use nnc_polyhedra as polyhedra;
+#[cfg(feature = "ppl")]
+pub use ppl_polyhedra as ppl;
 
 pub mod control;
 pub mod formats;
 pub mod geometry;
 pub mod model;
 pub mod reach;
+pub mod report;
 pub mod synthesis;

@@ -2,6 +2,7 @@
 
 mod condition;
 mod flow;
+mod json;
 mod jump;
 mod plant;
 mod run;
@@ -10,6 +11,7 @@ mod witness;
 
 pub(crate) use condition::Condition;
 pub(crate) use flow::Flow;
+pub(crate) use json::JsonConstraint;
 pub use plant::Plant;
 pub use run::{Action, ReplayError, Run};
 pub use states::{State, States};

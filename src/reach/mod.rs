@@ -76,7 +76,7 @@ pub enum VerifyError {
 /// let mut tank = AutomatonBuilder::new("tank");
 /// let level = tank.variable("level");
 /// let fill = tank.location("fill", level.less_than(8), [level.equals(1)]);
-/// tank.initial(fill, level.equals(0));
+/// tank.initially(fill, level.equals(0));
 /// let tank = tank.build()?;
 ///
 /// let answer = |limit| verify::<Poly>(&tank, &StateSet::everywhere(1, level.at_least(limit)), &Budget::default());

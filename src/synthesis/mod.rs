@@ -1,7 +1,10 @@
 //! Solving safety games.
 
 mod arena;
+mod checkpoint;
 mod derivation;
+mod from_initial;
+mod guess;
 pub mod operators;
 mod options;
 mod paper;
@@ -11,6 +14,7 @@ mod worklist;
 
 pub use arena::Arena;
 pub(crate) use arena::Move;
+pub use checkpoint::{Autosave, Checkpoint, CheckpointError};
 pub(crate) use derivation::{Derivation, Entry, Reason};
 pub use options::{Algorithm, Options};
 pub use paper::SorCall;

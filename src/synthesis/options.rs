@@ -1,5 +1,6 @@
 //! How to solve.
 
+use super::{Autosave, Checkpoint};
 use crate::control::Budget;
 
 /// A way to compute the winning region. All give the same set.
@@ -42,6 +43,13 @@ pub struct Options {
     pub threads: Option<usize>,
     /// When to give up.
     pub budget: Budget,
+    /// Decide the verdict without the complete region. The run stops once an initial state is lost, and a winning
+    /// region is enough for the initial states but perhaps not [maximal](super::Solution::is_maximal).
+    pub from_initial: bool,
+    /// Go on from the losing states of an earlier run on the same game.
+    pub resume: Option<Checkpoint>,
+    /// Where to hand checkpoints.
+    pub autosave: Option<Autosave>,
     /// Keep the reason for each lost piece. Explanations and certificates need them, and otherwise solve again.
     pub keep_reasons: bool,
     /// Fill [`Statistics::sor_calls`](super::Statistics::sor_calls), which takes extra time.

@@ -25,7 +25,12 @@ pub(super) struct Rounds<'a, P> {
 
 impl<P: Polyhedron> Rounds<'_, P> {
     /// Shrinks `winning` to the fixpoint. After a stop it still holds every winning state.
-    pub fn run(&self, winning: &mut States<P>, statistics: &mut Statistics) -> Result<(), Stop> {
+    pub fn run(
+        &self,
+        winning: &mut States<P>,
+        statistics: &mut Statistics,
+        mut after_round: impl FnMut(&States<P>, u64),
+    ) -> Result<(), Stop> {
         loop {
             self.budget.check_iteration(statistics.iterations)?;
             let next = self.controllable_predecessors(winning, statistics)?;
@@ -37,6 +42,7 @@ impl<P: Polyhedron> Rounds<'_, P> {
                 return Ok(());
             }
             *winning = next;
+            after_round(winning, statistics.iterations);
             self.budget.report(|| Progress {
                 iterations: statistics.iterations,
                 pieces: winning.piece_count(),

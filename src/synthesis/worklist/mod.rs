@@ -63,6 +63,10 @@ impl<P: Polyhedron> Worklist<P> {
 
     /// Gives a turn to the locations that have work. After a stop, what is lost is right but no sweep may follow.
     pub fn sweep(&mut self, budget: &Budget) -> Result<(), Stop> {
+        self.sweep_watched(budget, |_| {})
+    }
+
+    pub fn sweep_watched(&mut self, budget: &Budget, mut after_batch: impl FnMut(&Self)) -> Result<(), Stop> {
         let (arena, mut previous) = (self.arena.clone(), None);
         while let Some((current, locations)) = self.schedule.next(previous, self.sweeps) {
             previous = Some(current);
@@ -70,6 +74,7 @@ impl<P: Polyhedron> Worklist<P> {
                 cell.take_turn(&Turn { arena: &arena, others, location, batch, budget })
             })?;
             budget.report(|| self.progress());
+            after_batch(self);
         }
         self.sweeps += 1;
         Ok(())
@@ -98,6 +103,11 @@ impl<P: Polyhedron> Worklist<P> {
             self.cells[location] = cell;
         }
         result.map(drop)
+    }
+
+    pub fn loses_any(&self, states: &States<P>) -> bool {
+        let mut regions = self.cells.iter().zip(states.regions());
+        regions.any(|(cell, region)| region.pieces().iter().any(|piece| cell.lost.intersects(piece)))
     }
 
     /// The states that are known to be lost.

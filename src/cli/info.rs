@@ -1,0 +1,80 @@
+//! `lha-synth info`.
+
+use lha_synth::report::json::FORMAT_VERSION;
+use serde_json::{Map, Value, json};
+
+use super::input::ModelArgs;
+use super::output::{self, count};
+use super::{Result, Status};
+
+/// Describe a model: its components, variables, labels, constants and sets
+#[derive(clap::Args, Debug)]
+pub struct Args {
+    /// Print one JSON object, which also names every location
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+/// A list for a person, who does not want thousands of names.
+fn listed(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
+    const MOST: usize = 24;
+    let total = names.len();
+    let shown = names.take(MOST).map(|name| name.as_ref().to_owned()).collect::<Vec<_>>().join(", ");
+    match total {
+        0 => "none".to_owned(),
+        1..=MOST => format!("{total}: {shown}"),
+        _ => format!("{total}: {shown}, and {} more", total - MOST),
+    }
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let document = args.model.load()?;
+    let (automaton, description) = (document.automaton()?, document.description()?);
+    let locations: Vec<&str> = automaton.locations().iter().map(|location| location.name()).collect();
+    if args.json {
+        let components = description.components.iter().map(|part| {
+            json!({
+                "name": part.name, "variables": part.variables, "inputs": part.inputs, "parameters": part.parameters,
+                "labels": part.labels, "locations": part.locations, "edges": part.edges,
+            })
+        });
+        let constants = description.constants.iter().map(|(name, value)| (name.clone(), value.to_string().into()));
+        let object = json!({
+            "format_version": FORMAT_VERSION,
+            "language": description.format.to_string(),
+            "automaton": automaton.name(),
+            "variables": automaton.variables(),
+            "locations": locations,
+            "edges": automaton.edges().len(),
+            "labels": automaton.labels(),
+            "controllable": description.controllable,
+            "constants": constants.collect::<Map<_, _>>(),
+            "sets": description.sets,
+            "components": components.collect::<Value>(),
+        });
+        output::print(format!("{object}\n"))?;
+        return Ok(Status::Yes);
+    }
+    let mut rows = vec![
+        ("variables", listed(automaton.variables().iter())),
+        ("locations", listed(locations.iter())),
+        ("transitions", automaton.edges().len().to_string()),
+        ("labels", listed(automaton.labels().iter())),
+        ("controllable", listed(description.controllable.clone().unwrap_or_default().iter())),
+        ("constants", listed(description.constants.iter().map(|(name, value)| format!("{name} = {value}")))),
+        ("sets", listed(description.sets.iter())),
+    ];
+    for part in description.components.iter().filter(|_| description.components.len() > 1) {
+        let mut text =
+            format!("{}: {}, {}", part.name, count(part.locations, "location"), count(part.edges, "transition"));
+        for (role, names) in [("owns", &part.variables), ("reads", &part.inputs), ("parameters", &part.parameters)] {
+            text.extend((!names.is_empty()).then(|| format!("; {role} {}", names.join(", "))));
+        }
+        rows.push(("component", text));
+    }
+    let rows: String = rows.iter().map(|(name, value)| format!("  {name:<12}  {value}\n")).collect();
+    output::print(format!("{} ({})\n{rows}", automaton.name(), description.format))?;
+    Ok(Status::Yes)
+}

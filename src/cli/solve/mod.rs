@@ -1,0 +1,237 @@
+//! `lha-synth solve`.
+
+mod checkpoints;
+mod cross_check;
+mod summary;
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use lha_synth::control::Stop;
+use lha_synth::formats::{Document, write_region};
+use lha_synth::model::Game;
+use lha_synth::polyhedra::Polyhedron;
+use lha_synth::report::json;
+use lha_synth::synthesis::{self, Algorithm, Options, Outcome, SolveError, Verdict};
+
+use self::checkpoints::CheckpointArgs;
+use super::backend::{BackendArg, on_backend};
+use super::input::{ModelArgs, at_initial_states};
+use super::output::{self, Output};
+use super::supervisor::{self, LimitArgs};
+use super::{Error, Result, Status};
+
+/// Compute the states from which the controller can stay safe for ever, and the verdict
+///
+/// The exit status is 0 if the controller wins from every initial state, 1 if not, and 3 if the run stopped before
+/// it knew. The winning region is printed unless a file is asked for.
+#[derive(clap::Args, Debug)]
+pub struct Args {
+    #[command(flatten)]
+    how: MethodArgs,
+    #[command(flatten)]
+    results: ResultArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+    #[command(flatten)]
+    checkpoints: CheckpointArgs,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+/// How a game is solved.
+#[derive(clap::Args, Debug)]
+pub struct MethodArgs {
+    #[command(flatten)]
+    pub backend: BackendArg,
+    /// The worklist is the fastest; the others are the paper's
+    #[arg(long, default_value = "worklist", value_parser = algorithms())]
+    algorithm: Algorithm,
+    /// Use at most this many threads; PPL uses one [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    /// Decide the verdict without the complete region, which often works where that is huge or endless
+    #[arg(long)]
+    from_initial: bool,
+}
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Results")]
+struct ResultArgs {
+    /// Write the winning region
+    #[arg(long, value_name = "FILE")]
+    winning: Option<PathBuf>,
+    /// Write the losing region
+    #[arg(long, value_name = "FILE", conflicts_with = "from_initial")]
+    losing: Option<PathBuf>,
+    /// Print one JSON object instead of the summary
+    #[arg(long)]
+    json: bool,
+    /// Print the summary without the winning region
+    #[arg(long, conflicts_with = "json")]
+    no_region: bool,
+    /// Report the solver's time, which makes the output differ between runs
+    #[arg(long)]
+    time: bool,
+    /// Solve on both back ends, and exit 2 if the regions differ
+    #[arg(long)]
+    cross_check: bool,
+}
+
+fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
+    let named =
+        |name: String| Algorithm::ALL.iter().copied().find(|algorithm| algorithm.name() == name).unwrap_or_default();
+    PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name())).map(named)
+}
+
+impl MethodArgs {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.algorithm, options.threads, options.from_initial) =
+            (self.algorithm, self.threads.map(usize::from), self.from_initial);
+        options
+    }
+}
+
+/// Solves a document's game, and warns if the answer rests on a reading that nobody chose.
+pub fn solve_game<P: Polyhedron>(document: &Document, game: &Game, options: &Options) -> Result<Outcome<P>> {
+    let outcome = synthesis::solve::<P>(game, options).map_err(|error| match error {
+        SolveError::NoInitialState => at_initial_states(document, error),
+        _ => Error::new(error),
+    })?;
+    if game.stated_outcomes().is_none()
+        && let Some(edge) = outcome.arena().edge_with_several_outcomes()
+    {
+        let (automaton, edge) = (game.automaton(), &game.automaton().edges()[edge]);
+        output::warn(format_args!(
+            "the command `{}` in `{}` can have several outcomes, and the controller is allowed to pick one\n  \
+             say `--outcomes chosen` if it can, or `--outcomes adversarial` if the environment picks",
+            edge.label().map_or("", |label| &automaton.labels()[label]),
+            automaton.locations()[edge.source()].name(),
+        ));
+    }
+    Ok(outcome)
+}
+
+pub fn status_of(verdict: Verdict) -> Status {
+    match verdict {
+        Verdict::Controllable => Status::Yes,
+        Verdict::Uncontrollable => Status::No,
+        Verdict::Unknown => Status::Unknown,
+    }
+}
+
+/// The files that the run will write.
+struct Files {
+    winning: Option<Output>,
+    losing: Option<Output>,
+}
+
+impl Files {
+    fn all(&self) -> impl Iterator<Item = &Output> {
+        self.winning.iter().chain(&self.losing)
+    }
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let mut options = args.how.options();
+    options.budget = args.limits.supervise();
+    let document = args.model.load()?;
+    let game = document.game()?;
+    let mut outputs = args.model.outputs(&document);
+    let saved = args.checkpoints.prepare(&mut options, &mut outputs)?;
+    let files = Files {
+        winning: outputs.optional(args.results.winning.as_deref())?,
+        losing: outputs.optional(args.results.losing.as_deref())?,
+    };
+    if args.results.json && files.all().any(Output::is_stdout) {
+        return Err(Error::new("`--json` takes standard output, so no file can be written there too"));
+    }
+    report_if_abandoned(&game, Verdict::Unknown, args.results.json);
+    let check = args
+        .results
+        .cross_check
+        .then(|| cross_check::solve_on_other(args.how.backend.backend, &game, &options))
+        .transpose()?;
+    on_backend!(args.how.backend.backend, P => {
+        let outcome = solve_game::<P>(&document, &game, &options)?;
+        saved.check()?;
+        check.map(|other| cross_check::compare(&outcome, &other)).transpose()?;
+        let status = report(&args.results, &options, &outcome, &files);
+        // Freeing a large region takes time that nobody gains from.
+        std::mem::forget(outcome);
+        status
+    })
+}
+
+/// A run that cannot hand over its regions counts as stopped, so it claims only an initial state that is lost.
+fn report_stop(game: &Game, verdict: Verdict, stop: Stop, as_json: bool) -> Result<Status> {
+    let verdict = if verdict == Verdict::Uncontrollable { verdict } else { Verdict::Unknown };
+    output::print(if as_json {
+        format!("{}\n", json::abandoned_game(game, verdict, Some(stop)))
+    } else {
+        format!("{}: {stop} before the results were complete\n", verdict.name())
+    })?;
+    Ok(status_of(verdict))
+}
+
+fn report_if_abandoned(game: &Game, verdict: Verdict, as_json: bool) {
+    let game = game.clone();
+    supervisor::if_abandoned(move |stop| report_stop(&game, verdict, stop, as_json).unwrap_or(Status::Error));
+}
+
+fn report<P: Polyhedron>(args: &ResultArgs, options: &Options, outcome: &Outcome<P>, files: &Files) -> Result<Status> {
+    let game = outcome.arena().game();
+    let prints_region = !args.json && !args.no_region && files.all().next().is_none();
+    let mut winning = None;
+    if let Some(solution) = outcome.solution().filter(|_| prints_region || args.json || files.winning.is_some()) {
+        report_if_abandoned(game, outcome.verdict(), args.json);
+        match solution.winning_within(&options.budget) {
+            Ok(states) => winning = Some(states),
+            Err(stop) => {
+                supervisor::stand_down();
+                return report_stop(game, outcome.verdict(), stop, args.json);
+            }
+        }
+    }
+    supervisor::stand_down();
+
+    let region = |name: &str, states: &lha_synth::geometry::States<P>| {
+        write_region(name, game.automaton(), &states.to_state_set())
+    };
+    if let Some(solution) = outcome.solution() {
+        let caveat = if solution.is_maximal() {
+            ""
+        } else {
+            "// Enough to win from the initial states, but perhaps not maximal.\n"
+        };
+        files
+            .winning
+            .iter()
+            .try_for_each(|file| file.write(caveat.to_owned() + &region("winning", solution.winning())))?;
+        files.losing.iter().try_for_each(|file| file.write(region("losing", solution.losing())))?;
+    } else {
+        files.all().for_each(|file| {
+            output::note(format_args!("{} is not written: the region is not complete", file.path().display()))
+        });
+    }
+
+    if args.json {
+        let mut object = json::outcome(outcome);
+        if args.time {
+            object["statistics"]["seconds"] = outcome.statistics().time.as_secs_f64().into();
+        }
+        output::print(format!("{object}\n"))?;
+    } else if files.all().any(Output::is_stdout) {
+        output::note(summary::of(outcome, options, winning, args.time));
+    } else {
+        let region = winning
+            .filter(|_| prints_region)
+            .map_or(String::new(), |states| format!("\n{}", region("winning", states)));
+        output::print(summary::of(outcome, options, winning, args.time) + &region)?;
+    }
+    if outcome.verdict() == Verdict::Unknown && !options.from_initial {
+        output::note("help: the region may be huge or endless; `--from-initial` often finds the verdict without it");
+    }
+    Ok(status_of(outcome.verdict()))
+}

@@ -1,0 +1,63 @@
+//! Pieces in JSON files, with exact numbers as strings.
+
+use nnc_polyhedra::{BigInt, Constraint, Relation};
+use serde::{Deserialize, Serialize};
+
+/// Longer numbers are refused, since reading one takes time that is quadratic in its length.
+const MOST_DIGITS: usize = 100_000;
+
+/// `coefficients·x relation bound`, with integers of any size.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct JsonConstraint {
+    coefficients: Vec<String>,
+    relation: JsonRelation,
+    bound: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+enum JsonRelation {
+    #[serde(rename = "==")]
+    Equal,
+    #[serde(rename = ">=")]
+    GreaterOrEqual,
+    #[serde(rename = ">")]
+    Greater,
+}
+
+impl JsonConstraint {
+    pub fn new(constraint: &Constraint, dimension: usize) -> Self {
+        Self {
+            coefficients: (0..dimension).map(|variable| constraint.coefficient(variable).to_string()).collect(),
+            relation: match constraint.relation() {
+                Relation::Equal => JsonRelation::Equal,
+                Relation::GreaterOrEqual => JsonRelation::GreaterOrEqual,
+                Relation::Greater => JsonRelation::Greater,
+            },
+            bound: (-constraint.constant()).to_string(),
+        }
+    }
+
+    /// The constraint, or what is wrong with it.
+    pub fn parse(&self, dimension: usize) -> Result<Constraint, String> {
+        if self.coefficients.len() != dimension {
+            return Err(format!("a constraint has {} coefficients instead of {dimension}", self.coefficients.len()));
+        }
+        let relation = match self.relation {
+            JsonRelation::Equal => Relation::Equal,
+            JsonRelation::GreaterOrEqual => Relation::GreaterOrEqual,
+            JsonRelation::Greater => Relation::Greater,
+        };
+        let coefficients: Vec<BigInt> = self.coefficients.iter().map(|text| integer(text)).collect::<Result<_, _>>()?;
+        Ok(Constraint::from_integers(coefficients, -integer(&self.bound)?, relation))
+    }
+}
+
+fn integer(text: &str) -> Result<BigInt, String> {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    if digits.len() > MOST_DIGITS {
+        return Err(format!("a number has more than {MOST_DIGITS} digits"));
+    }
+    let value = text.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()));
+    value.ok_or_else(|| format!("`{}` is not an integer", text.chars().take(40).collect::<String>()))
+}

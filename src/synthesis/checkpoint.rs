@@ -1,0 +1,234 @@
+//! Saved progress: the states that are known to lose.
+
+use std::fmt::{self, Write};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use nnc_polyhedra::{Constraint, Polyhedron, Region};
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::{JsonConstraint, States};
+use crate::model::{Formula, FormulaView, Game, Outcomes};
+
+const FORMAT: &str = "lha-synth checkpoint";
+const FORMAT_VERSION: u32 = 1;
+
+/// The losing states that a run has found. Any algorithm on any back end can go on from them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Checkpoint {
+    game: String,
+    dimension: usize,
+    iterations: u64,
+    /// For each location, its pieces.
+    lost: Vec<Vec<Vec<Constraint>>>,
+}
+
+/// Why a text is not a checkpoint.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("not a usable checkpoint: {0}")]
+pub struct CheckpointError(String);
+
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    format_version: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct File {
+    format: String,
+    format_version: u32,
+    /// A digest of the game, without its names and its initial states, on which the losing region does not depend.
+    game: String,
+    dimension: usize,
+    iterations: u64,
+    lost: Vec<Vec<Vec<JsonConstraint>>>,
+    /// A digest of the other fields. A damaged piece would otherwise give a wrong region with no sign of it.
+    checksum: String,
+}
+
+impl Checkpoint {
+    pub(super) fn new<P: Polyhedron>(game: &Game, lost: &States<P>, iterations: u64) -> Self {
+        let pieces =
+            |region: &Region<P>| region.pieces().iter().map(|piece| piece.constraints().into_owned()).collect();
+        let lost = lost.regions().iter().map(pieces).collect();
+        Self { game: fingerprint(game), dimension: game.automaton().dimension(), iterations, lost }
+    }
+
+    /// The iterations that the runs before it finished.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// Its states, unless it was saved from another game.
+    pub(super) fn lost_in<P: Polyhedron>(&self, game: &Game) -> Option<States<P>> {
+        let (automaton, dimension) = (game.automaton(), self.dimension);
+        let fits = (self.lost.len(), dimension) == (automaton.locations().len(), automaton.dimension());
+        let region = |pieces: &Vec<Vec<_>>| {
+            Region::from_pieces(dimension, pieces.iter().map(|c| P::from_constraints(dimension, c)))
+        };
+        (fits && self.game == fingerprint(game)).then(|| self.lost.iter().map(region).collect())
+    }
+
+    /// The text of a checkpoint file.
+    pub fn to_json(&self) -> String {
+        let piece = |piece: &Vec<Constraint>| piece.iter().map(|c| JsonConstraint::new(c, self.dimension)).collect();
+        let file = File {
+            format: FORMAT.to_owned(),
+            format_version: FORMAT_VERSION,
+            game: self.game.clone(),
+            dimension: self.dimension,
+            iterations: self.iterations,
+            lost: self.lost.iter().map(|pieces| pieces.iter().map(piece).collect()).collect(),
+            checksum: self.checksum(),
+        };
+        serde_json::to_string(&file).expect("strings and lists always serialise") + "\n"
+    }
+
+    /// Reads the text of a checkpoint file.
+    ///
+    /// # Errors
+    /// If it is not one, is damaged, or comes from a later version.
+    pub fn from_json(text: &str) -> Result<Self, CheckpointError> {
+        let (text, malformed) =
+            (text.trim_start_matches('\u{feff}'), |error: serde_json::Error| CheckpointError(error.to_string()));
+        let header: Header = serde_json::from_str(text).map_err(malformed)?;
+        if header.format != FORMAT {
+            return Err(CheckpointError(format!("its format is not `{FORMAT}`")));
+        }
+        if header.format_version != FORMAT_VERSION {
+            let version = header.format_version;
+            return Err(CheckpointError(format!(
+                "its format version is {version}, and this release reads {FORMAT_VERSION}"
+            )));
+        }
+        let File { game, dimension, iterations, lost, checksum, .. } = serde_json::from_str(text).map_err(malformed)?;
+        let piece = |piece: &Vec<JsonConstraint>| piece.iter().map(|constraint| constraint.parse(dimension)).collect();
+        let lost = lost.iter().map(|pieces| pieces.iter().map(piece).collect()).collect::<Result<_, String>>();
+        let checkpoint = Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)? };
+        if checkpoint.checksum() != checksum {
+            return Err(CheckpointError("it is damaged: its checksum does not match".to_owned()));
+        }
+        Ok(checkpoint)
+    }
+
+    fn checksum(&self) -> String {
+        let mut digest = Digester::default();
+        digest.word(format_args!("{} {} {}", self.game, self.dimension, self.iterations));
+        for pieces in &self.lost {
+            digest.word(pieces.len());
+            pieces.iter().for_each(|piece| digest.constraints(piece));
+        }
+        digest.finish()
+    }
+}
+
+/// FNV-1a on 128 bits, which guards against accidents and no more.
+///
+/// Stored files depend on exactly what is fed to it, so it uses no other printer.
+struct Digester(u128);
+
+impl Default for Digester {
+    fn default() -> Self {
+        Self(0x6c62_272e_07bb_0142_62b8_2175_6295_c58d)
+    }
+}
+
+impl Write for Digester {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0 = text.bytes().fold(self.0, |hash, byte| (hash ^ u128::from(byte)).wrapping_mul((1 << 88) + 0x13b));
+        Ok(())
+    }
+}
+
+impl Digester {
+    fn word(&mut self, word: impl fmt::Display) {
+        write!(self, "{word} ").expect("a digest takes any text");
+    }
+
+    fn constraints(&mut self, constraints: &[Constraint]) {
+        self.word(constraints.len());
+        for constraint in constraints {
+            constraint.variables().for_each(|v| self.word(format_args!("{}*{v}", constraint.coefficient(v))));
+            self.word(format_args!("{}:{}", constraint.constant(), constraint.relation() as u8));
+        }
+    }
+
+    fn formula(&mut self, formula: &Formula) {
+        let (connective, operands) = match formula.view() {
+            FormulaView::Atom(constraint) => return self.constraints(std::slice::from_ref(constraint)),
+            FormulaView::And(operands) => ('&', operands),
+            FormulaView::Or(operands) => ('|', operands),
+            FormulaView::Not(operand) => ('!', std::slice::from_ref(operand)),
+        };
+        self.word(format_args!("{connective}{}", operands.len()));
+        operands.iter().for_each(|operand| self.formula(operand));
+    }
+
+    fn finish(self) -> String {
+        format!("{:032x}", self.0)
+    }
+}
+
+fn fingerprint(game: &Game) -> String {
+    let (automaton, mut digest) = (game.automaton(), Digester::default());
+    let adversarial = game.outcomes() == Outcomes::Adversarial;
+    digest.word(format_args!("{} {} {adversarial}", automaton.dimension(), automaton.locations().len()));
+    for (location, unsafe_values) in automaton.locations().iter().zip(game.unsafe_states().formulas()) {
+        digest.formula(location.invariant());
+        digest.constraints(location.flow());
+        digest.formula(unsafe_values);
+    }
+    for edge in automaton.edges() {
+        let command = edge.label().filter(|_| game.is_controllable(edge)).map_or(0, |label| label + 1);
+        digest.word(format_args!("{}>{}:{command}", edge.source(), edge.target()));
+        digest.formula(edge.guard());
+        digest.constraints(edge.update().constraints());
+    }
+    digest.finish()
+}
+
+/// Where a run hands its checkpoints: at intervals, and when it ends.
+#[derive(Clone)]
+pub struct Autosave {
+    interval: Duration,
+    save: Arc<dyn Fn(&Checkpoint) + Send + Sync>,
+}
+
+impl Autosave {
+    /// Calls `save` whenever `interval` has passed and the run is between two groups of locations.
+    pub fn every(interval: Duration, save: impl Fn(&Checkpoint) + Send + Sync + 'static) -> Self {
+        Self { interval, save: Arc::new(save) }
+    }
+}
+
+impl fmt::Debug for Autosave {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Autosave").field("interval", &self.interval).finish_non_exhaustive()
+    }
+}
+
+/// One run's use of an [`Autosave`].
+pub(super) struct Saver<'a> {
+    autosave: Option<&'a Autosave>,
+    game: &'a Game,
+    earlier_iterations: u64,
+    last: Instant,
+}
+
+impl<'a> Saver<'a> {
+    pub fn new(autosave: Option<&'a Autosave>, game: &'a Game, earlier_iterations: u64) -> Self {
+        Self { autosave, game, earlier_iterations, last: Instant::now() }
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.autosave.is_some_and(|autosave| self.last.elapsed() >= autosave.interval)
+    }
+
+    pub fn save<P: Polyhedron>(&mut self, lost: &States<P>, iterations: u64) {
+        if let Some(autosave) = self.autosave {
+            (autosave.save)(&Checkpoint::new(self.game, lost, self.earlier_iterations.saturating_add(iterations)));
+            self.last = Instant::now();
+        }
+    }
+}

@@ -2,9 +2,11 @@
 
 mod backend;
 mod compare;
+mod controllers;
 mod info;
 mod input;
 mod output;
+mod pictures;
 mod solve;
 mod supervisor;
 mod verify;
@@ -24,6 +26,10 @@ enum Command {
     Verify(Box<verify::Args>),
     Compare(Box<compare::Args>),
     Info(Box<info::Args>),
+    #[command(flatten)]
+    Controllers(controllers::Command),
+    #[command(flatten)]
+    Pictures(pictures::Command),
 }
 
 fn version() -> &'static str {
@@ -72,6 +78,8 @@ pub fn main() -> ExitCode {
         Command::Verify(args) => verify::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Info(args) => info::run(&args),
+        Command::Controllers(command) => controllers::run(&command),
+        Command::Pictures(command) => pictures::run(&command),
     };
     supervisor::stand_down();
     let status = result.unwrap_or_else(|error| {

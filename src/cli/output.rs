@@ -3,6 +3,7 @@
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use tempfile::NamedTempFile;
 
@@ -143,7 +144,15 @@ pub fn note(text: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{}", text.to_string().trim_end());
 }
 
+static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+/// What [`warn`] has printed so far.
+pub fn warnings() -> Vec<String> {
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
 pub fn warn(text: impl std::fmt::Display) {
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).push(text.to_string());
     note(format_args!("warning: {text}"));
 }
 

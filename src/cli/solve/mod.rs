@@ -2,6 +2,7 @@
 
 mod checkpoints;
 mod cross_check;
+mod page;
 mod summary;
 
 use std::path::PathBuf;

@@ -1,0 +1,1 @@
+//! Proofs for an SMT solver, which rest on no polyhedra code.

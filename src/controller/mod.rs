@@ -1,0 +1,1 @@
+//! From a winning region to a controller that can be run, questioned and exported.

@@ -1,0 +1,1 @@
+//! The paper's games in any size, and its experiments.

@@ -1,6 +1,9 @@
 //! Expected values, from PPL's own operators and from definitions. None uses the `Polyhedron` trait's shared code.
 
-use ppl_polyhedra::{AffineMap, Constraint, Direct, LinearExpr, Polyhedron, Variable};
+use ppl_polyhedra::{
+    AffineMap, BigRational, Closed, Constraint, Direct, Generator, GeneratorKind, LinearExpr, Polyhedron, Relation,
+    Topology, Variable,
+};
 
 use crate::random::{Recipe, Sampler};
 
@@ -36,8 +39,7 @@ impl<P: Polyhedron> Twin<P> {
         let described = mirror(&ours);
         assert!(same_set(&described, &ppl), "constraints {ours:?}, expected {expected:?}");
         let generators = ours.generators();
-        let spanned = Direct::from_generators(dimension, &generators).unwrap();
-        assert!(same_set(&spanned, &ppl), "generators {generators:?}, expected {expected:?}");
+        assert!(spans(&generators, &described), "generators {generators:?}, expected {expected:?}");
         assert!(ours.constraints().len() <= expected.len(), "{ours:?} has more rows than {expected:?}");
         assert_eq!(generators.is_empty(), ours.is_empty());
         drop(generators);
@@ -58,11 +60,40 @@ pub fn mirror_all(pieces: &[impl Polyhedron]) -> Vec<Direct> {
     pieces.iter().inspect(|piece| assert!(!piece.is_empty(), "a piece is empty")).map(mirror).collect()
 }
 
-pub fn same_set(a: &Direct, b: &Direct) -> bool {
+pub fn same_set<T: Topology>(a: &Direct<T>, b: &Direct<T>) -> bool {
     a.contains(b).unwrap() && b.contains(a).unwrap()
 }
 
-pub fn singleton(point: &[ppl_polyhedra::BigRational]) -> Direct {
+/// Whether the generators span exactly the set.
+///
+/// PPL can take minutes to convert many points and closure points. For those, the definition is checked in three parts:
+/// the closures agree, our points lie in the set, and the smallest face around each of PPL's points has one of ours.
+fn spans(generators: &[Generator], set: &Direct) -> bool {
+    let dimension = set.dimension().unwrap();
+    if generators.len() <= 12 {
+        return same_set(&Direct::from_generators(dimension, generators).unwrap(), set);
+    }
+    let rows = set.stored_constraints().unwrap();
+    let closed = |generator: &Generator| match generator.kind() {
+        GeneratorKind::ClosurePoint => Generator::point(&generator.coordinates(dimension)),
+        _ => generator.clone(),
+    };
+    let ours =
+        Direct::<Closed>::from_generators(dimension, &generators.iter().map(closed).collect::<Vec<_>>()).unwrap();
+    let closure =
+        Direct::from_constraints(dimension, &rows.iter().map(Constraint::closure).collect::<Vec<_>>()).unwrap();
+    let is_point = |generator: &&Generator| generator.kind() == GeneratorKind::Point;
+    let boundaries: Vec<Constraint> = rows.iter().map(|row| row.with_relation(Relation::Equal)).collect();
+    let face_has_ours = |theirs: &Generator| {
+        let face: Vec<&Constraint> = boundaries.iter().filter(|boundary| boundary.admits(theirs)).collect();
+        generators.iter().filter(is_point).any(|point| face.iter().all(|boundary| boundary.admits(point)))
+    };
+    same_set(&ours, &closure)
+        && generators.iter().filter(is_point).all(|point| rows.iter().all(|row| row.admits(point)))
+        && set.stored_generators().unwrap().iter().filter(is_point).all(face_has_ours)
+}
+
+pub fn singleton(point: &[BigRational]) -> Direct {
     let rows: Vec<Constraint> = point.iter().enumerate().map(|(at, value)| Variable(at).equals(value)).collect();
     Direct::from_constraints(point.len(), &rows).unwrap()
 }

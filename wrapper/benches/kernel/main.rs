@@ -2,11 +2,12 @@
 //!
 //! Operands are converted beforehand, as a solver's stored pieces are. Each result is built afresh and then asked for
 //! its emptiness and its box, as a solver would ask, which makes PPL finish its lazy work. No operation timed here
-//! keeps its result. A time is that of one pass over the workload's cases.
+//! keeps its result. A time is the processor time of one pass over the workload's cases.
 
 mod workloads;
 
 use std::hint::black_box;
+use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use nnc_polyhedra::{Poly, Polyhedron};
@@ -80,6 +81,14 @@ fn measure_ppls_containment(criterion: &mut Criterion, workload: &Workload) {
     });
 }
 
+/// Unlike the wall clock, this stands still while other programs have the processor.
+fn processor_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the pointer is to a live `timespec`.
+    assert_eq!(unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) }, 0);
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
 fn measure<T>(
     criterion: &mut Criterion,
     name: &str,
@@ -91,7 +100,15 @@ fn measure<T>(
     let mut group = criterion.benchmark_group(name);
     group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(cases.len() as u64));
     let id = BenchmarkId::new(side, format!("{}-{}", workload.name, workload.dimension));
-    group.bench_function(id, |bencher| bencher.iter(|| cases.iter().map(|case| run(black_box(case))).sum::<usize>()));
+    group.bench_function(id, |bencher| {
+        bencher.iter_custom(|passes| {
+            let start = processor_time();
+            for _ in 0..passes {
+                black_box(cases.iter().map(|case| run(black_box(case))).sum::<usize>());
+            }
+            processor_time() - start
+        });
+    });
     group.finish();
 }
 

@@ -8,7 +8,7 @@ use super::scope::GlobalScope;
 use super::script::{Names, Script};
 use super::states::read_any;
 use super::syntax::{Dialect, Kind, Parser, Passage};
-use super::{Diagnostic, Limits, Source, Span};
+use super::{Diagnostic, Export, Limits, Source, Span};
 use crate::model::{Automaton, Game, ModelError, StateSet};
 
 /// The language of a model.
@@ -107,6 +107,17 @@ impl Document {
         self.problem.as_ref().map_err(Clone::clone)
     }
 
+    fn require(&self, unsafe_states: &Option<Result<StateSet>>) -> Result<StateSet> {
+        unsafe_states.clone().unwrap_or_else(|| {
+            let example = match self.format {
+                Format::Phaver => format!("forbidden = {}.{{ $ & x > 1 }};", self.automaton()?.name()),
+                Format::SpaceEx => "forbidden = \"x > 1\"".to_owned(),
+            };
+            let error = Diagnostic::error("nothing says which states are unsafe");
+            Err(error.with_help(format!("add a line like `{example}`, or pass `--forbidden` or `--safe`")))
+        })
+    }
+
     /// The language of the model.
     pub fn format(&self) -> Format {
         self.format
@@ -156,7 +167,7 @@ impl Document {
     pub fn game(&self) -> Result<Game> {
         let problem = self.problem()?;
         let controllable = problem.controllable.iter().flatten().copied();
-        let unsafe_states = problem.unsafe_to_solve.clone()?;
+        let unsafe_states = self.require(&problem.unsafe_to_solve)?;
         Game::new(problem.automaton.clone(), controllable, unsafe_states, problem.outcomes).map_err(|error| {
             let diagnostic = Diagnostic::error(error.to_string());
             let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else { return diagnostic };
@@ -177,7 +188,28 @@ impl Document {
     /// one question of plain reachability.
     pub fn safety_problem(&self) -> Result<SafetyProblem> {
         let problem = self.problem()?;
-        Ok(SafetyProblem { automaton: problem.automaton.clone(), unsafe_states: problem.unsafe_to_verify.clone()? })
+        Ok(SafetyProblem {
+            automaton: problem.automaton.clone(),
+            unsafe_states: self.require(&problem.unsafe_to_verify)?,
+        })
+    }
+
+    /// The flat model for a writer, with as much of a game as the files and the options give.
+    ///
+    /// Its unsafe states are the [game](Self::game)'s if labels are listed as controllable, and otherwise the
+    /// [safety problem](Self::safety_problem)'s.
+    ///
+    /// # Errors
+    /// As for [`automaton`](Self::automaton), or if there are unsafe states but they cannot be told exactly.
+    pub fn export(&self) -> Result<Export<'_>> {
+        let problem = self.problem()?;
+        let states = if problem.controllable.is_some() { &problem.unsafe_to_solve } else { &problem.unsafe_to_verify };
+        Ok(Export {
+            automaton: &problem.automaton,
+            unsafe_states: states.as_ref().map(Result::as_ref).transpose().map_err(Clone::clone)?,
+            controllable: problem.controllable.as_deref().unwrap_or_default(),
+            outcomes: problem.outcomes,
+        })
     }
 
     /// How the model was written.

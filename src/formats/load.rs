@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
+use super::companion::find_companion;
+use super::diagnostic::listed;
 use super::problem::Chooser;
 use super::reading::{Reading, Result};
 use super::scope::{Constants, GlobalScope};
 use super::script::{Interpreter, Names};
+use super::spaceex::{is_config, is_xml, read_model};
 use super::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
 use super::{Diagnostic, Document, Format, LoadOptions, Source, phaver};
 
@@ -17,8 +20,13 @@ use super::{Diagnostic, Document, Format, LoadOptions, Source, phaver};
 /// # Errors
 /// The first fault in the files or the options, or the first limit that they exceed.
 pub fn load(paths: &[impl AsRef<Path>], options: &LoadOptions) -> Result<Document> {
-    let sources = paths.iter().map(|path| Source::read(path, &options.limits)).collect::<Result<Vec<_>>>()?;
-    options.limits.with_stack(|| read(sources, options))
+    let mut sources = paths.iter().map(|path| Source::read(path, &options.limits)).collect::<Result<Vec<_>>>()?;
+    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+    let (companion, doubt) = find_companion(&paths, &sources, &options.limits)?.unzip();
+    sources.extend(companion);
+    let mut document = options.limits.with_stack(|| read(sources, options))?;
+    document.warnings.splice(..0, doubt.flatten());
+    Ok(document)
 }
 
 /// Reads texts in memory, as [`load`] reads files. It never touches the file system.
@@ -33,10 +41,7 @@ fn read(sources: Vec<Source>, options: &LoadOptions) -> Result<Document> {
     let reading = &Reading::new(options.limits);
     sources.iter().try_for_each(|source| reading.admit(source))?;
     let mut interpreter = Interpreter::new(names_with_overrides(options, reading)?, reading);
-    let format = Format::Phaver;
-    for source in &sources {
-        phaver::read_statements(source, &mut interpreter, reading)?;
-    }
+    let format = read_files(&sources, options, &mut interpreter, reading)?;
     let (names, script, query) = interpreter.finish();
     if let Some((name, _)) = names.overrides.iter().find(|(_, (_, taken))| !taken) {
         let error = Diagnostic::error(format!("`--set` names `{name}`, which is no constant of the model"));
@@ -49,6 +54,34 @@ fn read(sources: Vec<Source>, options: &LoadOptions) -> Result<Document> {
         Err(error) => Err(error),
     };
     Ok(Document { format, sources, limits: options.limits, names, script, problem, warnings: reading.take_warnings() })
+}
+
+/// A SpaceEx model comes first, so that PHAVer files can add sets and commands to it.
+fn read_files(
+    sources: &[Source],
+    options: &LoadOptions,
+    script: &mut Interpreter,
+    reading: &Reading,
+) -> Result<Format> {
+    let (models, others): (Vec<_>, Vec<_>) = sources.iter().partition(|source| is_xml(source));
+    let (configs, scripts): (Vec<_>, Vec<_>) =
+        others.into_iter().partition(|source| is_config(source, !models.is_empty()));
+    match (&models[..], configs.first()) {
+        ([], None) => {}
+        ([], Some(config)) => {
+            return Err(Diagnostic::error(format!(
+                "`{}` is a SpaceEx cfg, but its XML model is missing",
+                config.name()
+            )));
+        }
+        ([model], _) => read_model(model, &configs, options, script, reading)?,
+        (several, _) => {
+            let names = listed(several.iter().map(|model| model.name()));
+            return Err(Diagnostic::error(format!("a run takes one SpaceEx model, but there are several: {names}")));
+        }
+    }
+    scripts.into_iter().try_for_each(|source| phaver::read_statements(source, script, reading))?;
+    Ok(if models.is_empty() { Format::Phaver } else { Format::SpaceEx })
 }
 
 fn names_with_overrides(options: &LoadOptions, reading: &Reading) -> Result<Names> {

@@ -22,8 +22,10 @@
 //! # Ok::<(), formats::Diagnostic>(())
 //! ```
 
+mod companion;
 mod diagnostic;
 mod document;
+mod export;
 mod limits;
 mod load;
 mod normal_form;
@@ -35,6 +37,7 @@ mod reading;
 mod scope;
 pub mod script;
 mod source;
+mod spaceex;
 mod spelling;
 mod states;
 mod syntax;
@@ -42,8 +45,10 @@ mod system;
 
 pub use diagnostic::Diagnostic;
 pub use document::{ComponentDescription, Description, Document, Format, SafetyProblem, Sets};
+pub use export::Export;
 pub use limits::Limits;
 pub use load::{load, load_sources};
 pub use options::LoadOptions;
-pub use phaver::write_region;
+pub use phaver::{write_phaver, write_region};
 pub use source::{Source, Span};
+pub use spaceex::{SpaceExFiles, write_spaceex};

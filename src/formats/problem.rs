@@ -16,8 +16,8 @@ pub(super) struct Problem {
     pub(super) automaton: Automaton,
     pub(super) controllable: Option<Vec<usize>>,
     pub(super) outcomes: Option<Outcomes>,
-    pub(super) unsafe_to_solve: Result<StateSet>,
-    pub(super) unsafe_to_verify: Result<StateSet>,
+    pub(super) unsafe_to_solve: Option<Result<StateSet>>,
+    pub(super) unsafe_to_verify: Option<Result<StateSet>>,
 }
 
 pub(super) struct Chooser<'a> {
@@ -67,19 +67,11 @@ impl Chooser<'_> {
             self.reading
                 .warn(Diagnostic::warning("the model is taken backwards, as the script leaves it here").at(command));
         }
-        let nothing = || {
-            let example = match self.format {
-                Format::Phaver => format!("forbidden = {}.{{ $ & x > 1 }};", automaton.name()),
-                Format::SpaceEx => "forbidden = \"x > 1\"".to_owned(),
-            };
-            let error = Diagnostic::error("nothing says which states are unsafe");
-            Err(error.with_help(format!("add a line like `{example}`, or pass `--forbidden` or `--safe`")))
-        };
         let (unsafe_to_solve, unsafe_to_verify) = match self.unsafe_by_options(&system)? {
-            Some(states) => (Ok(states.clone()), Ok(states)),
+            Some(states) => (Some(Ok(states.clone())), Some(Ok(states))),
             None => {
                 let (named, asked) = (self.unsafe_by_names(&system).transpose(), self.unsafe_by_query(&system));
-                (named.clone().or(asked.clone()).unwrap_or_else(nothing), asked.or(named).unwrap_or_else(nothing))
+                (named.clone().or(asked.clone()), asked.or(named))
             }
         };
         Ok(Problem {

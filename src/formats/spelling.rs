@@ -47,17 +47,19 @@ impl Alphabet {
         spelled
     }
 
-    /// Distinct spellings of distinct names. A name that can be spelled stays as it is.
+    /// Distinct spellings of names. One that can be spelled stays as it is, where it first occurs.
     pub(crate) fn spell_all<'a>(self, names: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
-        if names.clone().all(|name| self.spells(name)) {
-            return names.map(str::to_owned).collect();
-        }
-        let mut taken: FxHashSet<String> = names.clone().filter(|name| self.spells(name)).map(str::to_owned).collect();
+        let kept: FxHashSet<&str> = names.clone().filter(|name| self.spells(name)).collect();
+        let mut unused = kept.clone();
+        let mut invented = FxHashSet::default();
         let mut tries: FxHashMap<String, usize> = FxHashMap::default();
         let spell = |name: &str| {
+            if unused.remove(name) {
+                return name.to_owned();
+            }
             let stem = self.spell(name);
             let mut spelled = stem.clone();
-            while spelled != name && !taken.insert(spelled.clone()) {
+            while kept.contains(spelled.as_str()) || !invented.insert(spelled.clone()) {
                 let count = tries.entry(stem.clone()).or_insert(1);
                 *count += 1;
                 spelled = format!("{stem}_{count}");

@@ -150,6 +150,11 @@ impl Formula {
         }
     }
 
+    /// The operands of a disjunction; any other formula is its own only disjunct.
+    pub fn disjuncts(&self) -> &[Formula] {
+        if let FormulaView::Or(operands) = self.view() { operands } else { std::slice::from_ref(self) }
+    }
+
     /// The smallest dimension of a space that has all its variables.
     pub fn dimension(&self) -> usize {
         self.0.dimension

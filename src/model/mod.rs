@@ -25,5 +25,5 @@ pub use state_set::StateSet;
 pub use update::Update;
 
 pub(crate) use builder::MAX_VARIABLES;
-pub(crate) use product::{Bounds, Product, words_of};
+pub(crate) use product::{Bounds, Composer, Product, for_each_choice, words_of};
 pub(crate) use update::{is_false, unchanged};

@@ -177,6 +177,8 @@ pub(crate) struct Composer<'a> {
     numbers: FxHashMap<Box<[u32]>, usize>,
     tuples: Vec<u32>,
     name_words: usize,
+    /// Components visited while looking for edges, which takes time even where it takes no memory.
+    visits: usize,
     initial: Vec<Formula>,
     edges: Vec<Edge>,
 }
@@ -199,6 +201,7 @@ impl<'a> Composer<'a> {
             numbers: FxHashMap::default(),
             tuples: Vec::new(),
             name_words: 0,
+            visits: 0,
             initial: Vec::new(),
             edges: Vec::new(),
         };
@@ -276,7 +279,7 @@ impl<'a> Composer<'a> {
 
     fn words(&self) -> usize {
         let parts = [self.formulas.words, self.flows.words, self.updates.words, self.tuples.len(), self.name_words];
-        parts.into_iter().fold(0, usize::saturating_add)
+        parts.into_iter().fold(self.visits / 16, usize::saturating_add)
     }
 
     fn check_size(&self) -> Result<(), ModelError> {
@@ -293,7 +296,7 @@ impl<'a> Composer<'a> {
     }
 
     /// The number of the location with these components, which is added if it is new.
-    pub(crate) fn locate(&mut self, tuple: &[u32]) -> Result<usize, ModelError> {
+    fn locate(&mut self, tuple: &[u32]) -> Result<usize, ModelError> {
         if let Some(&number) = self.numbers.get(tuple) {
             return Ok(number);
         }
@@ -308,6 +311,11 @@ impl<'a> Composer<'a> {
         self.network.components.iter().zip(tuple).map(|(component, &at)| component.locations()[at as usize].name())
     }
 
+    /// Makes these values initial in the location with these components.
+    pub(crate) fn start(&mut self, tuple: &[u32], values: Formula) -> Result<(), ModelError> {
+        self.locate(tuple).map(|location| self.initial[location] = values)
+    }
+
     /// Starts from the intersection of the components' initial sets.
     pub(super) fn start_from_components(&mut self) -> Result<(), ModelError> {
         let starts =
@@ -315,9 +323,8 @@ impl<'a> Composer<'a> {
         let choices: Vec<Vec<(u32, u32)>> = self.members.iter().map(starts).collect();
         for_each_choice(&choices, |choice| {
             let (tuple, parts): (Vec<u32>, Vec<u32>) = choice.iter().copied().unzip();
-            let location = self.locate(&tuple)?;
-            self.initial[location] = self.formulas.of(&parts);
-            Ok(())
+            let values = self.formulas.of(&parts);
+            self.start(&tuple, values)
         })
     }
 
@@ -340,6 +347,7 @@ impl<'a> Composer<'a> {
                 for step in &mode(member).steps {
                     let alone = [member];
                     let movers = step.label.map_or(&alone[..], |label| &participants[label as usize]);
+                    self.visits += movers.len();
                     choices.clear();
                     choices.push(std::slice::from_ref(step));
                     choices.extend(movers[1..].iter().map(|&other| with_label(&mode(other).shared_steps, step.label)));
@@ -378,6 +386,7 @@ impl<'a> Composer<'a> {
     }
 
     fn add_edge(&mut self, source: usize, label: Option<u32>, jump: &Scratch) -> Result<(), ModelError> {
+        self.visits += jump.target.len();
         let target = self.locate(&jump.target)?;
         let (guard, update) = (self.formulas.of(&jump.guards), self.updates.of(&jump.updates));
         self.edges.push(Edge { source, target, label: label.map(|label| label as usize), guard, update });

@@ -56,6 +56,11 @@ impl StateSet {
         &self.0
     }
 
+    /// The formula of every location, if they all have the same.
+    pub(crate) fn uniform(&self) -> Option<&Formula> {
+        self.0.first().filter(|&first| self.0.iter().all(|formula| formula == first))
+    }
+
     /// Whether it holds a state.
     ///
     /// # Panics

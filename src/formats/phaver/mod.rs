@@ -8,4 +8,4 @@ mod write;
 
 pub(crate) use statements::read_statements;
 pub(crate) use words::is_reserved;
-pub use write::write_region;
+pub use write::{write_phaver, write_region};

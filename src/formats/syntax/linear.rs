@@ -23,7 +23,7 @@ pub(super) struct Linear {
 }
 
 /// Refuses a computed number that has outgrown the limit, as repeated squaring makes one.
-pub(super) fn bounded(number: Number, reading: &Reading) -> Result<Number> {
+pub(crate) fn bounded(number: Number, reading: &Reading) -> Result<Number> {
     let bits = number.bits() as usize;
     // It is at least 2^(bits - 1), and 0.301 is just under log10(2).
     if (bits - 1) * 301 / 1000 >= reading.limits.digits.max(1) {

@@ -1,0 +1,105 @@
+//! What the writers of both formats take, and the text that they share.
+
+use std::cmp::Ordering;
+
+use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
+use num_traits::{Signed, Zero};
+
+use super::SafetyProblem;
+use super::options::OUTCOMES;
+use crate::model::{Automaton, Game, Outcomes, StateSet, Update};
+
+/// A flat model to write: an automaton, with as much of a game as is known.
+///
+/// It is made from an [`Automaton`], a [`SafetyProblem`] or a [`Game`], or by
+/// [`Document::export`](super::Document::export).
+#[derive(Clone, Copy, Debug)]
+pub struct Export<'a> {
+    pub(super) automaton: &'a Automaton,
+    pub(super) unsafe_states: Option<&'a StateSet>,
+    pub(super) controllable: &'a [usize],
+    pub(super) outcomes: Option<Outcomes>,
+}
+
+impl<'a> From<&'a Automaton> for Export<'a> {
+    fn from(automaton: &'a Automaton) -> Self {
+        Self { automaton, unsafe_states: None, controllable: &[], outcomes: None }
+    }
+}
+
+impl<'a> From<&'a SafetyProblem> for Export<'a> {
+    fn from(problem: &'a SafetyProblem) -> Self {
+        Self { unsafe_states: Some(&problem.unsafe_states), ..Self::from(&problem.automaton) }
+    }
+}
+
+impl<'a> From<&'a Game> for Export<'a> {
+    fn from(game: &'a Game) -> Self {
+        Self {
+            automaton: game.automaton(),
+            unsafe_states: Some(game.unsafe_states()),
+            controllable: game.controllable(),
+            outcomes: game.stated_outcomes(),
+        }
+    }
+}
+
+impl Export<'_> {
+    /// The keys and values that make it a game, given the spelling of its labels.
+    pub(super) fn game_entries(&self, labels: &[String]) -> Vec<(&'static str, String)> {
+        let controllable: Vec<&str> = self.controllable.iter().map(|&label| labels[label].as_str()).collect();
+        let controllable = (!controllable.is_empty()).then(|| ("controllable", controllable.join(", ")));
+        let outcomes = OUTCOMES.iter().find(|(_, outcomes)| Some(*outcomes) == self.outcomes);
+        controllable.into_iter().chain(outcomes.map(|(name, _)| ("outcomes", (*name).to_owned()))).collect()
+    }
+}
+
+/// Writes flows and updates.
+pub(super) struct Primed {
+    /// The variables, and then each with a prime.
+    names: Vec<String>,
+    dimension: usize,
+}
+
+impl Primed {
+    pub(super) fn new(variables: &[String]) -> Self {
+        let names = variables.iter().cloned().chain(variables.iter().map(|name| format!("{name}'"))).collect();
+        Self { names, dimension: variables.len() }
+    }
+
+    pub(super) fn flow(&self, flow: &[Constraint]) -> String {
+        conjunction(flow.iter().map(|rate| rate.display(&self.names[self.dimension..]).to_string()))
+    }
+
+    /// Some constraints of an update. A value that the update leaves free is named, as `x' == x'`, so that no
+    /// reader takes it for unchanged.
+    pub(super) fn update<'c>(&self, update: &Update, constraints: impl Iterator<Item = &'c Constraint>) -> String {
+        let free = update
+            .unmentioned(self.dimension)
+            .map(|variable| format!("{0} == {0}", self.names[self.dimension + variable]));
+        conjunction(constraints.map(|constraint| self.relation(constraint)).chain(free))
+    }
+
+    /// New values on the left, old ones on the right.
+    fn relation(&self, constraint: &Constraint) -> String {
+        let expr = constraint.expr();
+        let new = expr.terms().filter(|(variable, _)| *variable >= self.dimension);
+        let new = LinearExpr::new(new.map(|(variable, factor)| (variable, factor.clone())), BigRational::zero());
+        let Some(is_flipped) = new.terms().next().map(|(_, factor)| factor.is_negative()) else {
+            return constraint.display(&self.names).to_string();
+        };
+        let (left, right) = if is_flipped { (-new.clone(), expr - new) } else { (new.clone(), new - expr) };
+        let direction = if is_flipped { "<" } else { ">" };
+        let symbol = match constraint.relation() {
+            Relation::Equal => "=",
+            _ => direction,
+        };
+        let or_equal = if constraint.relation().accepts(Ordering::Equal) { "=" } else { "" };
+        format!("{} {symbol}{or_equal} {}", left.display(&self.names), right.display(&self.names))
+    }
+}
+
+fn conjunction(parts: impl Iterator<Item = String>) -> String {
+    let parts: Vec<_> = parts.collect();
+    if parts.is_empty() { "true".to_owned() } else { parts.join(" & ") }
+}

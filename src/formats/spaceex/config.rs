@@ -1,0 +1,167 @@
+//! The `key = value` lines of a cfg file.
+
+use std::ops::Range;
+
+use crate::formats::reading::{Reading, Result};
+use crate::formats::syntax::Passage;
+use crate::formats::{Diagnostic, Source, Span};
+
+const MEANINGFUL: [&str; 6] = ["system", "initially", "forbidden", "safe", "controllable", "outcomes"];
+
+/// Keys that steer SpaceEx's own analysis or output, by how they begin. Exact answers do not depend on them.
+const IGNORED: [&str; 17] = [
+    "abs-err",
+    "additional-options",
+    "clustering",
+    "directions",
+    "flowpipe-",
+    "intersection-",
+    "iter-max",
+    "minbrak",
+    "ode-",
+    "output-",
+    "rel-err",
+    "sampling-time",
+    "scenario",
+    "set-aggregation",
+    "simu-",
+    "time-horizon",
+    "verbosity",
+];
+
+fn is_ignored(key: &str) -> bool {
+    IGNORED.iter().any(|stem| key.starts_with(stem))
+}
+
+/// Whether a text is a SpaceEx cfg, rather than a PHAVer script with the same extension.
+pub(crate) fn is_config(source: &Source, beside_xml: bool) -> bool {
+    let lines = || source.text().lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    let is_telling = |line: &str| {
+        line.split_once('=').is_some_and(|(key, value)| {
+            let is_quoted = MEANINGFUL.contains(&key.trim()) && value.trim_start().starts_with('"');
+            is_quoted || key.trim() == "initially"
+        })
+    };
+    let has_statements = lines().any(|line| line.ends_with(';') || line.starts_with("//"));
+    let starts_with_key =
+        lines().find(|line| !line.is_empty()).is_some_and(|line| !line.starts_with("/*") && line.contains('='));
+    if has_statements {
+        beside_xml && lines().any(is_telling)
+    } else {
+        beside_xml || starts_with_key && lines().any(is_telling)
+    }
+}
+
+pub(super) struct Entry<'a> {
+    source: &'a Source,
+    key: Range<usize>,
+    value: Range<usize>,
+}
+
+impl<'a> Entry<'a> {
+    fn key(&self) -> &'a str {
+        &self.source.text()[self.key.clone()]
+    }
+
+    pub(super) fn key_span(&self) -> Span {
+        self.source.span(self.key.clone())
+    }
+
+    pub(super) fn passage(&self) -> Passage<'a> {
+        Passage::part(self.source, self.value.clone())
+    }
+
+    pub(super) fn text(&self) -> &'a str {
+        self.passage().text.trim()
+    }
+
+    pub(super) fn span(&self) -> Span {
+        self.source.span(self.value.clone())
+    }
+
+    /// The items of a list with commas.
+    pub(super) fn items(&self) -> Vec<(String, Span)> {
+        let (passage, mut start, mut items) = (self.passage(), 0, Vec::new());
+        for part in passage.text.split(',') {
+            let (item, end) = (part.trim(), start + part.trim_end().len());
+            items.extend((!item.is_empty()).then(|| (item.to_owned(), passage.span(end - item.len()..end))));
+            start += part.len() + 1;
+        }
+        items
+    }
+}
+
+pub(super) struct Config<'a>(Vec<Entry<'a>>);
+
+impl<'a> Config<'a> {
+    pub(super) fn read(sources: &[&'a Source], reading: &Reading) -> Result<Self> {
+        let mut entries = Vec::new();
+        for source in sources {
+            let mut at = 0;
+            while let Some(entry) = next_entry(source, &mut at)? {
+                let key = entry.key();
+                if MEANINGFUL.contains(&key) {
+                    entries.push(entry);
+                } else if !is_ignored(key) {
+                    let warning = Diagnostic::warning(format!("the key `{key}` is unknown, and has no effect"));
+                    let near = |known: &&str| key.len() < 20 && strsim::osa_distance(&key.to_lowercase(), known) <= 2;
+                    reading.warn(warning.at(&entry.key_span()).suggesting(key, MEANINGFUL.into_iter().filter(near)));
+                }
+            }
+        }
+        Ok(Self(entries))
+    }
+
+    /// The entry with a key, unless it is missing or blank.
+    pub(super) fn get(&self, key: &str) -> Result<Option<&Entry<'a>>> {
+        let mut entries = self.0.iter().filter(|entry| entry.key() == key);
+        let Some(first) = entries.next() else { return Ok(None) };
+        match entries.find(|entry| entry.text() != first.text()) {
+            None => Ok(Some(first).filter(|entry| !entry.text().is_empty())),
+            Some(second) => Err(Diagnostic::error(format!("`{key}` is given twice, with different values"))
+                .at(&second.key_span())
+                .with_help(format!("it is first given at {}", first.key_span()))),
+        }
+    }
+}
+
+fn next_entry<'a>(source: &'a Source, at: &mut usize) -> Result<Option<Entry<'a>>> {
+    let text = source.text();
+    let end_of = |from: usize, is_part: fn(char) -> bool| {
+        text[from..].find(|letter| !is_part(letter)).map_or(text.len(), |length| from + length)
+    };
+    let past_spaces = |from| end_of(from, |letter| letter.is_whitespace() && letter != '\n');
+    let error = |at: usize, message: &str| Err(Diagnostic::error(message).at(&source.span(at..at + 1)));
+    loop {
+        *at = end_of(*at, |letter| letter.is_whitespace() || letter == '\x1a');
+        match text[*at..].chars().next() {
+            None => return Ok(None),
+            Some('#') => *at = end_of(*at, |letter| letter != '\n'),
+            Some(_) => break,
+        }
+    }
+    let key = *at..end_of(*at, |letter| letter.is_alphanumeric() || "-_.".contains(letter));
+    let sign = past_spaces(key.end);
+    if key.is_empty() || !text[sign..].starts_with('=') {
+        return error(key.start, "expected `key = value`; a value that spans lines must be in double quotes");
+    }
+    let start = past_spaces(sign + 1);
+    if !text[start..].starts_with('"') {
+        *at = end_of(start, |letter| letter != '\n' && letter != '#');
+        return Ok(Some(Entry { source, key, value: start..start + text[start..*at].trim_end().len() }));
+    }
+    let close = end_of(start + 1, |letter| letter != '"');
+    if close == text.len() {
+        return error(start, "this quote is never closed");
+    }
+    *at = past_spaces(close + 1);
+    if text[*at..].starts_with(|letter| !matches!(letter, '\n' | '#' | '\x1a')) {
+        let spans_lines = text[start..close].contains('\n');
+        return if spans_lines {
+            error(start, "this quote is not closed where its value ends")
+        } else {
+            error(*at, "expected the end of the line")
+        };
+    }
+    Ok(Some(Entry { source, key, value: start + 1..close }))
+}

@@ -1,0 +1,211 @@
+//! Unfolding nested networks into a list of automata over one set of variables.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::template::{Param, Template, index_by};
+use super::xml::Element;
+use crate::formats::limits::Limit;
+use crate::formats::reading::{Reading, Result};
+use crate::formats::scope::{Constants, GlobalScope, undeclared};
+use crate::formats::syntax::{Dialect, FormulaReader, Kind, Number, Parser, Role};
+use crate::formats::{Diagnostic, Span};
+
+/// What a param stands for, by its number in the [`Unfolding`].
+#[derive(Clone, Copy)]
+pub(super) enum Binding {
+    Variable(usize),
+    Constant(usize),
+    Label(usize),
+}
+
+/// A base component, bound.
+pub(super) struct Instance<'a> {
+    pub(super) path: String,
+    pub(super) template: Rc<Template<'a>>,
+    /// One for each param.
+    pub(super) bindings: Vec<Binding>,
+    pub(super) span: Span,
+}
+
+#[derive(Default)]
+pub(super) struct Unfolding<'a> {
+    pub(super) variables: Vec<String>,
+    /// For each variable, whether it is a `const` that no map gives a number.
+    pub(super) is_parameter: Vec<bool>,
+    /// The params that are mapped to numbers.
+    pub(super) constants: Vec<(String, Number)>,
+    pub(super) labels: Vec<String>,
+    pub(super) instances: Vec<Instance<'a>>,
+}
+
+/// The components of a file. Only those that the system uses are read.
+pub(super) struct Library<'a> {
+    elements: Vec<Element<'a>>,
+    numbers: FxHashMap<&'a str, usize>,
+    templates: FxHashMap<usize, Rc<Template<'a>>>,
+    reading: &'a Reading,
+    unfolding: Unfolding<'a>,
+    taken: FxHashSet<String>,
+    /// The networks that are being unfolded, from the system down.
+    ancestors: Vec<&'a str>,
+}
+
+impl<'a> Library<'a> {
+    pub(super) fn new(root: Element<'a>, reading: &'a Reading) -> Result<Self> {
+        if root.name() != "sspaceex" {
+            let message = format!("this is no SpaceEx model: its root is `<{}>`, not `<sspaceex>`", root.name());
+            return Err(Diagnostic::error(message).at(&root.span()));
+        }
+        let elements = root.children(&["component"])?;
+        let numbers = index_by(&elements, "id", "component")?;
+        let (templates, unfolding, taken, ancestors) = Default::default();
+        Ok(Self { elements, numbers, templates, reading, unfolding, taken, ancestors })
+    }
+
+    /// The components that no other binds.
+    pub(super) fn roots(&self) -> Result<Vec<&'a str>> {
+        let mut bound = FxHashSet::default();
+        for element in &self.elements {
+            let children = element.children(&["param", "location", "transition", "bind"])?;
+            bound.extend(children.iter().filter_map(|child| child.attribute("component")));
+        }
+        Ok(self
+            .elements
+            .iter()
+            .filter_map(|element| element.attribute("id"))
+            .filter(|id| !bound.contains(id))
+            .collect())
+    }
+
+    /// Unfolds the component with this id, which was named at `span`. Also returns the place of its id.
+    pub(super) fn unfold(mut self, system: &str, span: &Span) -> Result<(Unfolding<'a>, Span)> {
+        let template = self.template(system, span)?;
+        let place = self.elements[self.numbers[system]].span_of("id");
+        let bindings =
+            template.params.iter().map(|param| self.declare(param, param.name.to_owned())).collect::<Result<_>>()?;
+        self.instantiate(Instance { path: String::new(), template, bindings, span: place.clone() })?;
+        Ok((self.unfolding, place))
+    }
+
+    fn template(&mut self, id: &str, span: &Span) -> Result<Rc<Template<'a>>> {
+        let missing = || undeclared("component", id).at(span).suggesting(id, self.numbers.keys());
+        let number = *self.numbers.get(id).ok_or_else(missing)?;
+        if let Some(template) = self.templates.get(&number) {
+            return Ok(template.clone());
+        }
+        let template = Rc::new(Template::read(self.elements[number])?);
+        self.templates.insert(number, template.clone());
+        Ok(template)
+    }
+
+    fn declare(&mut self, param: &Param, name: String) -> Result<Binding> {
+        if !self.taken.insert(name.clone()) {
+            return Err(param.element.error_in("name", format!("the param `{name}` is declared twice")));
+        }
+        let Unfolding { variables, is_parameter, labels, .. } = &mut self.unfolding;
+        if param.is_label {
+            labels.push(name);
+            return Ok(Binding::Label(labels.len() - 1));
+        }
+        variables.push(name);
+        is_parameter.push(param.is_constant);
+        let checked = self.reading.limits.check(Limit::Variables, variables.len(), "the system");
+        checked.map(|()| Binding::Variable(variables.len() - 1)).map_err(|error| error.at(&param.element.span()))
+    }
+
+    fn instantiate(&mut self, mut instance: Instance<'a>) -> Result<()> {
+        if instance.template.binds.is_empty() {
+            if instance.path.is_empty() {
+                instance.template.id.clone_into(&mut instance.path);
+            }
+            self.unfolding.instances.push(instance);
+            return Ok(());
+        }
+        self.ancestors.push(instance.template.id);
+        for &bind in &instance.template.binds {
+            let child = self.bind(bind, &instance)?;
+            self.instantiate(child)?;
+        }
+        self.ancestors.pop();
+        Ok(())
+    }
+
+    fn bind(&mut self, bind: Element<'a>, network: &Instance<'a>) -> Result<Instance<'a>> {
+        let (id, name, span) = (bind.required("component")?, bind.required("as")?, bind.span_of("as"));
+        if let Some(first) = self.ancestors.iter().position(|ancestor| *ancestor == id) {
+            let cycle = self.ancestors[first..].join(" binds ");
+            return Err(bind.error_in("component", format!("the component `{id}` contains itself: {cycle} binds {id}")));
+        }
+        let template = self.template(id, &bind.span_of("component"))?;
+        let path = if network.path.is_empty() { name.to_owned() } else { format!("{}.{name}", network.path) };
+        let size = 256
+            + bind.span().text().len()
+            + template.params.iter().map(|param| 16 + (path.len() + param.name.len()) / 4).sum::<usize>();
+        let within = self.reading.limits.check(Limit::Nesting, self.ancestors.len(), "the network");
+        within.and_then(|()| self.reading.spend(size + path.len())).map_err(|error| error.at(&span))?;
+
+        let maps = bind.children(&["map"])?;
+        let keys = index_by(&maps, "key", "map of")?;
+        for map in &maps {
+            let key = map.required("key")?;
+            if !template.param_numbers.contains_key(key) {
+                let error = map.error_in("key", format!("`{id}` has no param `{key}`"));
+                return Err(error.suggesting(key, template.param_numbers.keys()));
+            }
+        }
+        let mut bindings = Vec::new();
+        for param in &template.params {
+            let full_name = || format!("{path}.{}", param.name);
+            bindings.push(match (keys.get(param.name).map(|&number| maps[number]), param.is_local) {
+                (None, true) => self.declare(param, full_name())?,
+                (Some(map), false) => self.map(map, param, network, full_name)?,
+                (None, false) => {
+                    return Err(
+                        bind.error_in("as", format!("`{name}` does not map the param `{}` of `{id}`", param.name))
+                    );
+                }
+                (Some(map), true) => {
+                    return Err(
+                        map.error_in("key", format!("`{}` is local to `{id}`, and cannot be mapped", param.name))
+                    );
+                }
+            });
+        }
+        Ok(Instance { path, template, bindings, span })
+    }
+
+    fn map(
+        &mut self,
+        map: Element,
+        param: &Param,
+        network: &Instance,
+        full_name: impl Fn() -> String,
+    ) -> Result<Binding> {
+        let content = map.content()?;
+        let value = content.text.trim();
+        let mut parser = Parser::new(content.passage(), Dialect::SpaceEx, self.reading);
+        if !param.is_label && parser.kind() != Kind::Name && !network.template.param_numbers.contains_key(value) {
+            let number =
+                FormulaReader::new(&mut parser, &GlobalScope::new([], &Constants::new()), Role::State).constant()?;
+            parser.expect(Kind::End, "the end of the number")?;
+            self.unfolding.constants.push((full_name(), number));
+            return Ok(Binding::Constant(self.unfolding.constants.len() - 1));
+        }
+        let outer = network.template.find(value, param.is_label).map_err(|error| error.at(&content.span()))?;
+        let binding = network.bindings[outer];
+        if let Binding::Variable(variable) = binding
+            && !self.unfolding.is_parameter[variable]
+            && !param.is_input
+            && network.template.params[outer].is_input
+        {
+            let message = format!(
+                "the controlled `{}` is mapped to `{value}`, an input of `{}`",
+                param.name, network.template.id
+            );
+            return Err(Diagnostic::error(message).at(&content.span()));
+        }
+        Ok(binding)
+    }
+}

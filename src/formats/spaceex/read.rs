@@ -1,0 +1,148 @@
+//! From an XML file and its cfg to a system and its sets.
+
+use std::sync::Arc;
+
+use super::component::ComponentReader;
+use super::config::{Config, Entry};
+use super::constants::{Values, apply_overrides, fixed_values, with_values};
+use super::instances::Library;
+use super::xml::Tree;
+use crate::formats::diagnostic::listed;
+use crate::formats::options::outcomes_named;
+use crate::formats::reading::{Reading, Result};
+use crate::formats::scope::GlobalScope;
+use crate::formats::script::Interpreter;
+use crate::formats::states::states_where;
+use crate::formats::syntax::{Dialect, FormulaReader, Kind, Logic, Meaning, Parser, Role, Scope};
+use crate::formats::system::{Composition, System, refusal};
+use crate::formats::{Diagnostic, LoadOptions, Source, Span};
+use crate::model::{Bounds, Composer, Network, Product, for_each_choice};
+
+/// Defines the system, and the sets `forbidden` and `safe` if the cfg has them.
+pub(crate) fn read_model(
+    xml: &Source,
+    configs: &[&Source],
+    options: &LoadOptions,
+    script: &mut Interpreter,
+    reading: &Reading,
+) -> Result<()> {
+    let tree = Tree::parse(xml, reading)?;
+    let library = Library::new(tree.root(), reading)?;
+    let config = Config::read(configs, reading)?;
+    let initially = config.get("initially")?.ok_or_else(|| no_initial_states(xml, configs))?;
+    let (name, named_at) = system_name(options, &config, &library, &tree)?;
+    let (mut unfolding, span) = library.unfold(&name, &named_at)?;
+    let overrides = apply_overrides(&mut unfolding, &mut script.names)?;
+    let constants = script.names.constants.clone();
+    let read_initial = |scope: &dyn Scope| Ok(with_values(read_logic(initially, scope, reading)?, &overrides));
+
+    let mut fixed = Values::new();
+    if unfolding.is_parameter.contains(&true) {
+        let initial =
+            read_initial(&AnyLocation(GlobalScope::new(unfolding.variables.iter().map(String::as_str), &constants)))?;
+        fixed = fixed_values(&initial, &unfolding.is_parameter, reading)
+            .map_err(|error| error.at(&initially.key_span()))?;
+    }
+    let read = |(number, instance)| {
+        ComponentReader::new(instance, &unfolding, &fixed, number == 0, reading).read().map(Arc::new)
+    };
+    let components = unfolding.instances.iter().enumerate().map(read).collect::<Result<_>>()?;
+    let system = System::new(Composition::new(&name, span.clone(), components), initially.key_span());
+    let composition = system.composition.clone();
+
+    let scope = GlobalScope::of_system(&composition, &unfolding.variables, &constants);
+    let initial = read_initial(&scope)?;
+    let compose = |network: &Network, bounds| {
+        compose(network, initial, bounds, reading).map_err(|error| error.at(&system.initially))
+    };
+    let product = composition.product_by(reading, compose)?;
+    script.define_automaton(system);
+
+    for key in ["forbidden", "safe"] {
+        let entry = match config.get(key) {
+            Err(_) if options.forbidden.is_some() || options.safe.is_some() => None,
+            entry => entry?,
+        };
+        if let Some(entry) = entry {
+            let place = |error: Diagnostic| error.at(&entry.key_span());
+            let states = states_where(read_logic(entry, &scope, reading)?, product, reading).map_err(place)?;
+            script.define_states(key, (&name, &span), states, Vec::new(), &entry.key_span()).map_err(place)?;
+        }
+    }
+    script.names.controllable = config.get("controllable")?.map(Entry::items);
+    let outcomes = |entry: &Entry| outcomes_named(entry.text()).map_err(|error| error.at(&entry.span()));
+    script.names.outcomes = config.get("outcomes")?.map(outcomes).transpose()?;
+    Ok(())
+}
+
+fn no_initial_states(xml: &Source, configs: &[&Source]) -> Diagnostic {
+    match configs.first() {
+        Some(config) => Diagnostic::error(format!("`{}` does not give `initially`", config.name())),
+        None => Diagnostic::error(format!("the SpaceEx model `{}` has no cfg file", xml.name()))
+            .with_help("name it after the model: it gives the `system` and its `initially`"),
+    }
+}
+
+fn system_name(options: &LoadOptions, config: &Config, library: &Library, tree: &Tree) -> Result<(String, Span)> {
+    if let Some(name) = &options.system {
+        return Ok((name.clone(), Source::new("--system", name).span(0..name.len())));
+    } else if let Some(entry) = config.get("system")? {
+        return Ok((entry.text().to_owned(), entry.span()));
+    }
+    match library.roots()?[..] {
+        [only] => Ok((only.trim().to_owned(), tree.root().span())),
+        [] => Err(Diagnostic::error("no component can be the system").at(&tree.root().span())),
+        ref several => Err(Diagnostic::error(format!("the system may be {}", listed(several)))
+            .with_help("name it with `system = …` in the cfg, or with `--system`")),
+    }
+}
+
+fn read_logic(entry: &Entry, scope: &dyn Scope, reading: &Reading) -> Result<Logic> {
+    let mut parser = Parser::new(entry.passage(), Dialect::SpaceEx, reading);
+    let logic = FormulaReader::new(&mut parser, scope, Role::State).logic()?;
+    parser.expect(Kind::End, "`&`, `|` or the end of the formula").map(|_| logic)
+}
+
+/// The product, from all tuples of locations in which `initial` can hold.
+fn compose(network: &Network, initial: Logic, bounds: Bounds, reading: &Reading) -> Result<Product> {
+    let refuse = |error| refusal(error, reading);
+    let mut composer = Composer::new(network, bounds).map_err(refuse)?;
+    let all: Vec<Vec<u32>> =
+        network.components().iter().map(|part| (0..part.locations().len() as u32).collect()).collect();
+    // A case lists, for each component, the locations in which it may still be.
+    let divide = |case: Vec<_>, component: usize| {
+        reading.spend((2 * case.len()).saturating_mul(all[component].len()))?;
+        let narrowed = |location| {
+            let mut part = case.clone();
+            part[component] = std::slice::from_ref(location);
+            (*location, part)
+        };
+        Ok(all[component].iter().map(narrowed).collect())
+    };
+    initial.split(all.iter().map(Vec::as_slice).collect(), reading, divide, |case, formula| {
+        reading.spend(formula.size().atoms)?;
+        for_each_choice(&case, |tuple| composer.start(tuple, formula.clone())).map_err(refuse)
+    })?;
+    composer.finish().map_err(refuse)
+}
+
+/// Reads the initial states before the components exist, for what they say about values.
+struct AnyLocation<'a>(GlobalScope<'a>);
+
+impl Scope for AnyLocation<'_> {
+    fn dimension(&self) -> usize {
+        self.0.dimension()
+    }
+
+    fn resolve(&self, name: &str) -> Result<Meaning> {
+        self.0.resolve(name)
+    }
+
+    fn component(&self, _: &str) -> Result<usize> {
+        Ok(0)
+    }
+
+    fn location(&self, _: usize, _: &str) -> Result<u32> {
+        Ok(0)
+    }
+}

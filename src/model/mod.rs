@@ -6,6 +6,7 @@
 
 mod automaton;
 mod builder;
+mod conjunctions;
 mod error;
 mod formula;
 mod game;
@@ -25,5 +26,6 @@ pub use state_set::StateSet;
 pub use update::Update;
 
 pub(crate) use builder::MAX_VARIABLES;
-pub(crate) use product::{Bounds, Composer, Product, for_each_choice, words_of};
+pub(crate) use conjunctions::words_of;
+pub(crate) use product::{Bounds, Composer, Product, for_each_choice};
 pub(crate) use update::{is_false, unchanged};

@@ -3,15 +3,14 @@
 //! A product has far fewer distinct invariants, flows, guards and updates than places that use them. So the
 //! components' parts are numbered first, and each combination of numbers is joined once.
 
-use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::Constraint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::Graph;
-use super::sharing::Pool;
-use super::update::{tidy, unchanged};
+use super::conjunctions::{Conjunctions, Numbering};
+use super::update::unchanged;
 use super::{Automaton, Edge, Formula, Location, ModelError, Network, StateSet, Update};
 
 /// The most that a product may hold.
@@ -43,97 +42,6 @@ impl Product {
     /// The location of each component.
     pub(crate) fn tuple(&self, location: usize) -> &[u32] {
         &self.tuples[location * self.width..][..self.width]
-    }
-}
-
-/// Distinct values, numbered in order of first appearance.
-struct Numbering<T> {
-    values: Vec<T>,
-    numbers: FxHashMap<T, u32>,
-}
-
-impl<T: Clone + Eq + Hash> Numbering<T> {
-    fn new() -> Self {
-        Self { values: Vec::new(), numbers: FxHashMap::default() }
-    }
-
-    fn number(&mut self, value: T) -> u32 {
-        *self.numbers.entry(value).or_insert_with_key(|value| {
-            self.values.push(value.clone());
-            self.values.len() as u32 - 1
-        })
-    }
-}
-
-/// The components' parts of one kind, and the conjunctions of them made so far.
-struct Conjunctions<T> {
-    parts: Numbering<T>,
-    joined: FxHashMap<Box<[u32]>, T>,
-    pool: Pool<T>,
-    words: usize,
-}
-
-trait Conjunct: Clone + Eq + Hash {
-    fn join<'a>(parts: impl Iterator<Item = &'a Self>) -> Self
-    where
-        Self: 'a;
-    fn words(&self) -> usize;
-}
-
-impl Conjunct for Formula {
-    fn join<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
-        Formula::all(parts)
-    }
-
-    fn words(&self) -> usize {
-        self.size().atoms
-    }
-}
-
-impl Conjunct for Arc<[Constraint]> {
-    fn join<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
-        let mut seen = FxHashSet::default();
-        tidy(parts.flat_map(|flow| flow.iter()).filter(|&constraint| seen.insert(constraint)).cloned()).into()
-    }
-
-    fn words(&self) -> usize {
-        words_of(self)
-    }
-}
-
-impl Conjunct for Update {
-    fn join<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
-        Update::new(parts.flat_map(Update::constraints).cloned())
-    }
-
-    fn words(&self) -> usize {
-        words_of(self.constraints())
-    }
-}
-
-pub(crate) fn words_of(constraints: &[Constraint]) -> usize {
-    constraints.iter().map(|constraint| constraint.dimension() + 8).sum()
-}
-
-impl<T: Conjunct> Conjunctions<T> {
-    fn new() -> Self {
-        Self { parts: Numbering::new(), joined: FxHashMap::default(), pool: Pool::new(), words: 0 }
-    }
-
-    fn add(&mut self, part: T) -> u32 {
-        self.words = self.words.saturating_add(part.words());
-        self.parts.number(part)
-    }
-
-    fn of(&mut self, parts: &[u32]) -> T {
-        if let Some(known) = self.joined.get(parts) {
-            return known.clone();
-        }
-        let mut conjunction = T::join(parts.iter().map(|&part| &self.parts.values[part as usize]));
-        let words = if self.pool.share(&mut conjunction) { conjunction.words() } else { 0 };
-        self.words = self.words.saturating_add(words).saturating_add(parts.len());
-        self.joined.insert(parts.into(), conjunction.clone());
-        conjunction
     }
 }
 

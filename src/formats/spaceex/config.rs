@@ -59,8 +59,8 @@ pub(super) struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
-    fn key(&self) -> &'a str {
-        &self.source.text()[self.key.clone()]
+    fn key(&self) -> String {
+        self.source.text()[self.key.clone()].to_lowercase()
     }
 
     pub(super) fn key_span(&self) -> Span {
@@ -99,12 +99,12 @@ impl<'a> Config<'a> {
         for source in sources {
             let mut at = 0;
             while let Some(entry) = next_entry(source, &mut at)? {
-                let key = entry.key();
+                let key = &*entry.key();
                 if MEANINGFUL.contains(&key) {
                     entries.push(entry);
                 } else if !is_ignored(key) {
                     let warning = Diagnostic::warning(format!("the key `{key}` is unknown, and has no effect"));
-                    let near = |known: &&str| key.len() < 20 && strsim::osa_distance(&key.to_lowercase(), known) <= 2;
+                    let near = |known: &&str| key.len() < 20 && strsim::osa_distance(key, known) <= 2;
                     reading.warn(warning.at(&entry.key_span()).suggesting(key, MEANINGFUL.into_iter().filter(near)));
                 }
             }

@@ -1,0 +1,12 @@
+//! The model, the readers and the writers.
+
+mod encodings;
+mod limits;
+mod model;
+mod mutation;
+mod options;
+mod phaver;
+mod round_trip;
+mod scripts;
+mod spaceex;
+mod support;

@@ -1,0 +1,88 @@
+//! `lha-synth generate`.
+
+use std::path::PathBuf;
+
+use lha_synth::experiments::families::{self, MAX_TANKS, Obstacles, Speeds};
+use lha_synth::polyhedra::BigRational;
+
+use super::number;
+use crate::cli::output::Outputs;
+use crate::cli::{Error, Result, Status};
+
+/// Write one of the paper's games in any size, or a random one
+#[derive(clap::Args, Debug)]
+pub struct Args {
+    #[command(subcommand)]
+    family: Family,
+    /// Where to write the model
+    #[arg(short, long, value_name = "FILE", default_value = "-", global = true)]
+    out: PathBuf,
+}
+
+#[derive(clap::Subcommand, Debug)]
+enum Family {
+    /// The paper's truck among pits of 2 by 1
+    Truck(VehicleArgs),
+    /// The truck in three dimensions, among boxes of 2 by 1 by 1
+    Drone(VehicleArgs),
+    /// A chain of water tanks under the same weather
+    Tanks {
+        /// How many tanks; the paper has 2
+        #[arg(default_value_t = 2)]
+        count: usize,
+    },
+    /// A small game with open sets, odd flows and jumps of both players
+    Random {
+        /// The same seed gives the same game
+        seed: u64,
+    },
+}
+
+#[derive(clap::Args, Debug)]
+struct VehicleArgs {
+    /// How many obstacles; they form a staircase unless a seed is given
+    #[arg(default_value_t = 2, value_parser = clap::value_parser!(u32).range(..=1_000_000))]
+    count: u32,
+    /// Scatter the obstacles
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Put an obstacle with its lowest corner here; may be repeated
+    #[arg(long, value_name = "X,Y[,Z]", allow_hyphen_values = true, conflicts_with_all = ["count", "seed"])]
+    at: Vec<String>,
+    /// Let the environment vary each speed between 3/4 and 5/4
+    #[arg(long)]
+    uncertain: bool,
+}
+
+impl VehicleArgs {
+    fn obstacles<const AXES: usize>(&self) -> Result<Obstacles<AXES>> {
+        let count = self.count as usize;
+        Ok(match self.seed {
+            Some(seed) => Obstacles::Scattered { count, seed },
+            None if self.at.is_empty() => Obstacles::Staircase(count),
+            None => Obstacles::Listed(self.at.iter().map(|text| corner(text)).collect::<Result<_>>()?),
+        })
+    }
+
+    fn speeds(&self) -> Speeds {
+        if self.uncertain { Speeds::Uncertain } else { Speeds::Exact }
+    }
+}
+
+fn corner<const AXES: usize>(text: &str) -> Result<[BigRational; AXES]> {
+    let failed = |cause: String| Error::new(format!("`--at {text}`: {cause}"));
+    let values: Vec<BigRational> = text.split(',').map(|part| number(part).map_err(failed)).collect::<Result<_>>()?;
+    values.try_into().map_err(|_| failed(format!("a corner has {AXES} coordinates")))
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let file = Outputs::beside([]).add(&args.out)?;
+    file.write(match &args.family {
+        Family::Truck(truck) => families::truck(&truck.obstacles()?, truck.speeds()),
+        Family::Drone(drone) => families::drone(&drone.obstacles()?, drone.speeds()),
+        Family::Tanks { count } => families::tanks(*count)
+            .ok_or_else(|| Error::new(format!("a chain has from 1 to {MAX_TANKS} tanks, not {count}")))?,
+        Family::Random { seed } => families::random(*seed),
+    })?;
+    Ok(Status::Yes)
+}

@@ -1,1 +1,41 @@
-//! From a winning region to a controller that can be run, questioned and exported.
+//! From a winning region to a controller that can be asked, run and exported.
+//!
+//! ```
+//! use lha_synth::control::Budget;
+//! use lha_synth::controller::{Controller, Decision, parse_state};
+//! use lha_synth::model::{AutomatonBuilder, Game, StateSet, Update};
+//! use lha_synth::polyhedra::Poly;
+//! use lha_synth::synthesis::{Options, solve};
+//!
+//! let mut tank = AutomatonBuilder::new("tank");
+//! let level = tank.variable("level");
+//! let fill = tank.location("fill", level.at_least(0), [level.equals(1)]);
+//! tank.edge(fill, fill, Some("flush"), level.at_least(5), Update::assign(1, [(level, 0)]));
+//! tank.initially(fill, level.equals(0));
+//! let flush = tank.label("flush");
+//! let game = Game::new(tank.build()?, [flush], StateSet::everywhere(1, level.greater_than(8)), None)?;
+//!
+//! let outcome = solve::<Poly>(&game, &Options::default())?;
+//! let controller = Controller::extract(outcome.solution().unwrap(), None, &Budget::default())?;
+//! let decide = |text| controller.decide(&parse_state(game.automaton(), text, &[]).unwrap());
+//! assert_eq!(decide("level == 7.5"), Decision::Wait);
+//! assert_eq!(decide("level == 8"), Decision::Act(0));
+//! assert_eq!(decide("level == 9"), Decision::Lost);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod check;
+mod extract;
+mod file;
+mod query;
+pub(crate) mod regions;
+mod strategy;
+mod text;
+mod timing;
+
+pub use check::Flaw;
+pub use file::FileError;
+pub use query::{Advice, Decision};
+pub use strategy::{Command, Controller, ControllerError};
+pub use text::{TextError, parse_number, parse_state};
+pub use timing::{Timing, TimingError};

@@ -1,0 +1,319 @@
+//! The controller file. `schemas/controller.schema.json` describes each field.
+
+use std::sync::{Arc, OnceLock};
+
+use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region};
+use num_traits::Signed;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::{Command, Controller, Timing, parse_number};
+use crate::formats::Limits;
+use crate::geometry::{JsonConstraint, States};
+use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Outcomes, Update};
+use crate::synthesis::Arena;
+
+const FORMAT: &str = "lha-synth controller";
+const FORMAT_VERSION: u32 = 1;
+
+/// Why a text is not a controller.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("not a usable controller: {0}")]
+pub struct FileError(String);
+
+type Rows = Vec<JsonConstraint>;
+
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    format_version: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    format: String,
+    format_version: u32,
+    automaton: String,
+    variables: Vec<String>,
+    labels: Vec<String>,
+    controllable: Vec<usize>,
+    outcomes: FileOutcomes,
+    maximal: bool,
+    margin: Option<String>,
+    period: Option<String>,
+    delay: Option<[String; 2]>,
+    dwell: Option<String>,
+    formulas: Vec<Node>,
+    edges: Vec<FileEdge>,
+    locations: Vec<FileLocation>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum FileOutcomes {
+    Chosen,
+    Adversarial,
+}
+
+/// A formula whose operands are earlier ones, so that shared parts stand once and the JSON stays shallow.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Node {
+    Atom(JsonConstraint),
+    All(Vec<usize>),
+    Any(Vec<usize>),
+    Not(usize),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FileEdge {
+    source: usize,
+    target: usize,
+    label: Option<usize>,
+    guard: usize,
+    update: Rows,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FileLocation {
+    name: String,
+    invariant: usize,
+    flow: Rows,
+    initial: usize,
+    r#unsafe: usize,
+    wait: Vec<Rows>,
+    must_act: Vec<Rows>,
+    commands: Vec<FileCommand>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FileCommand {
+    edges: Vec<usize>,
+    permitted: Vec<Rows>,
+}
+
+struct Table {
+    dimension: usize,
+    nodes: Vec<Node>,
+    numbers: FxHashMap<Formula, usize>,
+}
+
+impl Table {
+    fn number(&mut self, formula: &Formula) -> usize {
+        if let Some(&number) = self.numbers.get(formula) {
+            return number;
+        }
+        let node = match formula.view() {
+            FormulaView::Atom(constraint) => Node::Atom(JsonConstraint::new(constraint, self.dimension)),
+            FormulaView::And(operands) => Node::All(operands.iter().map(|operand| self.number(operand)).collect()),
+            FormulaView::Or(operands) => Node::Any(operands.iter().map(|operand| self.number(operand)).collect()),
+            FormulaView::Not(operand) => Node::Not(self.number(operand)),
+        };
+        self.numbers.insert(formula.clone(), self.nodes.len());
+        self.nodes.push(node);
+        self.nodes.len() - 1
+    }
+}
+
+fn rows(constraints: &[Constraint], dimension: usize) -> Rows {
+    constraints.iter().map(|constraint| JsonConstraint::new(constraint, dimension)).collect()
+}
+
+fn pieces<P: Polyhedron>(region: &Region<P>) -> Vec<Rows> {
+    region.pieces().iter().map(|piece| rows(&piece.constraints(), region.dimension())).collect()
+}
+
+impl<P: Polyhedron> Controller<P> {
+    /// The text of a controller file, which holds the game too.
+    pub fn to_json(&self) -> String {
+        let (game, automaton, dimension) = (self.game(), self.game().automaton(), self.dimension());
+        let mut table = Table { dimension, nodes: Vec::new(), numbers: FxHashMap::default() };
+        let edges = automaton.edges().iter().map(|edge| FileEdge {
+            source: edge.source(),
+            target: edge.target(),
+            label: edge.label(),
+            guard: table.number(edge.guard()),
+            update: rows(edge.update().constraints(), 2 * dimension),
+        });
+        let edges = edges.collect();
+        let locations = automaton.locations().iter().enumerate().map(|(number, location)| FileLocation {
+            name: location.name().to_owned(),
+            invariant: table.number(location.invariant()),
+            flow: rows(location.flow(), dimension),
+            initial: table.number(automaton.initial().at(number)),
+            r#unsafe: table.number(game.unsafe_states().at(number)),
+            wait: pieces(self.wait.at(number)),
+            must_act: pieces(self.must_act.at(number)),
+            commands: (self.commands[number].iter())
+                .map(|command| FileCommand { edges: command.edges.clone(), permitted: pieces(&command.permitted) })
+                .collect(),
+        });
+        let file = File {
+            format: FORMAT.to_owned(),
+            format_version: FORMAT_VERSION,
+            automaton: automaton.name().to_owned(),
+            variables: automaton.variables().to_vec(),
+            labels: automaton.labels().to_vec(),
+            controllable: game.controllable().to_vec(),
+            outcomes: match game.outcomes() {
+                Outcomes::Chosen => FileOutcomes::Chosen,
+                Outcomes::Adversarial => FileOutcomes::Adversarial,
+            },
+            maximal: self.is_maximal,
+            margin: self.margin.as_ref().map(ToString::to_string),
+            period: self.timing.period.as_ref().map(ToString::to_string),
+            delay: self.timing.delay.as_ref().map(|(least, most)| [least.to_string(), most.to_string()]),
+            dwell: self.timing.dwell.as_ref().map(ToString::to_string),
+            edges,
+            locations: locations.collect(),
+            formulas: table.nodes,
+        };
+        serde_json::to_string(&file).expect("strings and lists always serialise") + "\n"
+    }
+
+    /// Reads the text of a controller file. Only [`check`](Self::check) shows that the controller in it is safe.
+    ///
+    /// # Errors
+    /// If it is not one, comes from a later version, or exceeds a limit.
+    pub fn from_json(text: &str, limits: &Limits) -> Result<Self, FileError> {
+        parse(text, limits).and_then(|file| file.controller(limits)).map_err(FileError)
+    }
+}
+
+fn at_most(amount: usize, limit: usize, what: &str, flag: &str) -> Result<(), String> {
+    if amount <= limit { Ok(()) } else { Err(format!("it exceeds the limit of {limit} {what} (`--max-{flag}`)")) }
+}
+
+fn parse(text: &str, limits: &Limits) -> Result<File, String> {
+    at_most(text.len(), limits.file_size, "bytes", "file-size")?;
+    let text = text.trim_start_matches('\u{feff}');
+    let Header { format, format_version } = serde_json::from_str(text).map_err(|error| error.to_string())?;
+    if format != FORMAT {
+        return Err(format!("its format is not `{FORMAT}`"));
+    }
+    if format_version != FORMAT_VERSION {
+        return Err(format!("its format version is {format_version}, and this release reads {FORMAT_VERSION}"));
+    }
+    let file: File = serde_json::from_str(text).map_err(|error| error.to_string())?;
+    at_most(file.variables.len(), limits.variables, "variables", "variables")?;
+    at_most(file.locations.len(), limits.locations, "locations", "locations")?;
+    at_most(file.edges.len(), limits.edges, "edges", "edges")?;
+    Ok(file)
+}
+
+fn constraints(rows: &Rows, dimension: usize) -> Result<Vec<Constraint>, String> {
+    rows.iter().map(|row| row.parse(dimension)).collect()
+}
+
+fn formula(formulas: &[Formula], number: usize) -> Result<&Formula, String> {
+    formulas.get(number).ok_or_else(|| format!("formula {number} is not defined before its use"))
+}
+
+fn number(text: &str) -> Result<BigRational, String> {
+    parse_number(text).map_err(|error| error.to_string())
+}
+
+/// Says in which element of a list a fault lies.
+fn each<T, R>(list: &str, items: &[T], mut read: impl FnMut(usize, &T) -> Result<R, String>) -> Result<Vec<R>, String> {
+    let placed = |(at, item)| read(at, item).map_err(|cause| format!("{list}[{at}]: {cause}"));
+    items.iter().enumerate().map(placed).collect()
+}
+
+impl File {
+    fn formulas(&self, limits: &Limits) -> Result<Vec<Formula>, String> {
+        // Shared operands let a short file describe a huge tree, so what is written out is counted.
+        let (mut formulas, mut atoms) = (Vec::<Formula>::new(), 0usize);
+        each("formulas", &self.formulas, |_, node| {
+            let mut operands = |numbers: &[usize]| {
+                let operands = numbers.iter().map(|&at| formula(&formulas, at)).collect::<Result<Vec<_>, _>>()?;
+                atoms = operands.iter().fold(atoms, |sum, operand| sum.saturating_add(operand.size().atoms));
+                at_most(atoms.saturating_mul(8), limits.expansion, "bytes when expanded", "expansion")
+                    .map(|()| operands)
+            };
+            let built = match node {
+                Node::Atom(row) => row.parse(self.variables.len())?.into(),
+                Node::All(numbers) => Formula::all(operands(numbers)?),
+                Node::Any(numbers) => Formula::any(operands(numbers)?),
+                Node::Not(number) => !operands(&[*number])?[0],
+            };
+            // The model's own connectives, and those of a timing, come on top of what its text could nest.
+            at_most(built.size().depth / 2, limits.nesting.min(1000), "levels of nesting", "nesting")?;
+            formulas.push(built);
+            Ok(())
+        })?;
+        Ok(formulas)
+    }
+
+    fn game(&self, limits: &Limits) -> Result<Game, String> {
+        let (formulas, dimension) = (self.formulas(limits)?, self.variables.len());
+        let mut builder = AutomatonBuilder::new(&self.automaton);
+        for name in &self.variables {
+            builder.variable(name);
+        }
+        each("labels", &self.labels, |at, name| {
+            if builder.label(name) == at { Ok(()) } else { Err(format!("`{name}` is declared twice")) }
+        })?;
+        let unsafe_states = each("locations", &self.locations, |at, location| {
+            let flow = constraints(&location.flow, dimension)?;
+            builder.location(&location.name, formula(&formulas, location.invariant)?, flow);
+            builder.initially(at, formula(&formulas, location.initial)?);
+            formula(&formulas, location.r#unsafe).cloned()
+        })?;
+        *builder.edges_mut() = each("edges", &self.edges, |_, edge| {
+            let update = Update::new(constraints(&edge.update, 2 * dimension)?);
+            Ok(Edge::new(edge.source, edge.target, edge.label, formula(&formulas, edge.guard)?, update))
+        })?;
+        let outcomes = match self.outcomes {
+            FileOutcomes::Chosen => Outcomes::Chosen,
+            FileOutcomes::Adversarial => Outcomes::Adversarial,
+        };
+        let game = |automaton| Game::new(automaton, self.controllable.clone(), unsafe_states.into(), Some(outcomes));
+        builder.build().and_then(game).map_err(|error| error.to_string())
+    }
+
+    fn controller<P: Polyhedron>(&self, limits: &Limits) -> Result<Controller<P>, String> {
+        let (arena, dimension) = (Arena::<P>::new(&self.game(limits)?), self.variables.len());
+        let region = |name: &str, pieces: &[Rows]| {
+            let pieces =
+                each(name, pieces, |_, rows| Ok(P::from_constraints(dimension, &constraints(rows, dimension)?)));
+            pieces.map(|pieces| Region::from_pieces(dimension, pieces))
+        };
+        let states = |read: &dyn Fn(&FileLocation) -> Result<Region<P>, String>| {
+            each("locations", &self.locations, |_, location| read(location)).map(States::from_iter)
+        };
+        let wait = states(&|location| region("wait", &location.wait))?;
+        let must_act = states(&|location| region("must_act", &location.must_act))?;
+        let commands = each("locations", &self.locations, |at, location| {
+            each("commands", &location.commands, |_, FileCommand { edges, permitted }| {
+                let choice = arena.moves(at).iter().find(|choice| choice.edges == *edges);
+                let label = choice.and_then(|choice| self.edges[choice.edges[0]].label);
+                let label = label.ok_or("its edges are not those of a command of this location")?;
+                Ok(Command { label, edges: edges.clone(), permitted: region("permitted", permitted)? })
+            })
+        })?;
+        let optional = |text: &Option<String>| text.as_deref().map(number).transpose();
+        let margin = optional(&self.margin)?;
+        if margin.as_ref().is_some_and(|margin| !margin.is_positive()) {
+            return Err("its margin is not positive".to_owned());
+        }
+        let delay = self.delay.as_ref().map(|[least, most]| Ok::<_, String>((number(least)?, number(most)?)));
+        let timing =
+            Timing { period: optional(&self.period)?, delay: delay.transpose()?, dwell: optional(&self.dwell)? };
+        let controller = Controller {
+            arena: Arc::new(arena),
+            winning: wait.zip_with(&must_act, Region::union),
+            wait,
+            must_act,
+            commands,
+            margin,
+            is_maximal: self.maximal,
+            timing: Timing::default(),
+            lookups: OnceLock::new(),
+        };
+        controller.with_timing(timing).map_err(|error| error.to_string())
+    }
+}

@@ -1,0 +1,98 @@
+//! What a controller says about one state.
+
+use nnc_polyhedra::{BigRational, Generator, Optimum, Polyhedron, Region, Variable};
+
+use super::Controller;
+use super::regions::{meeting, singleton};
+use crate::control::{Budget, Stop};
+use crate::geometry::{Flow, State};
+use crate::synthesis::reach_through;
+
+/// What an executable controller does in a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Decision {
+    /// It lets time pass.
+    Wait,
+    /// It gives the command with this position among the location's [commands](Controller::commands).
+    Act(usize),
+    /// The state is outside its winning region, or it has no command to give.
+    Lost,
+}
+
+/// All that a controller allows in a state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Advice {
+    /// Whether the state is in its winning region.
+    pub is_winning: bool,
+    /// Whether it may let time pass.
+    pub may_wait: bool,
+    /// How long it may wait at worst, unless the environment jumps first. `None` if time alone never makes it act.
+    pub time_to_act: Option<BigRational>,
+    /// The permitted commands, as positions among the location's [commands](Controller::commands).
+    pub permitted: Vec<usize>,
+}
+
+impl<P: Polyhedron> Controller<P> {
+    /// Waits where it may, and otherwise gives the first permitted command.
+    ///
+    /// # Panics
+    /// If the state is not one of its game.
+    pub fn decide(&self, state: &State) -> Decision {
+        let (lookups, point) = (self.lookups(state.location), self.point(state));
+        if lookups.must_act.has(&point) {
+            lookups.permitted.iter().position(|region| region.has(&point)).map_or(Decision::Lost, Decision::Act)
+        } else if lookups.wait.has(&point) {
+            Decision::Wait
+        } else {
+            Decision::Lost
+        }
+    }
+
+    /// Whether a state wins, for how long the controller may wait there, and which commands it may give.
+    ///
+    /// # Errors
+    /// The limit that was reached.
+    ///
+    /// # Panics
+    /// If the state is not one of its game.
+    pub fn query(&self, state: &State, budget: &Budget) -> Result<Advice, Stop> {
+        let (lookups, point) = (self.lookups(state.location), self.point(state));
+        let (is_winning, may_wait) = (lookups.winning.has(&point), self.decide(state) == Decision::Wait);
+        Ok(Advice {
+            is_winning,
+            may_wait,
+            time_to_act: if may_wait { self.time_to_act(state, budget)? } else { Some(BigRational::default()) },
+            permitted: self.permitted_at(state),
+        })
+    }
+
+    pub(super) fn permitted_at(&self, state: &State) -> Vec<usize> {
+        let (regions, point) = (&self.lookups(state.location).permitted, self.point(state));
+        (0..regions.len()).filter(|&command| regions[command].has(&point)).collect()
+    }
+
+    fn point(&self, state: &State) -> Generator {
+        assert_eq!(state.values.len(), self.dimension(), "the state belongs to another game");
+        Generator::point(&state.values)
+    }
+
+    /// The infimum of the times at which a trajectory inside the invariant is in a state where it must act.
+    fn time_to_act(&self, state: &State, budget: &Budget) -> Result<Option<BigRational>, Stop> {
+        let (plant, dimension) = (self.arena.plant(), self.dimension());
+        let (clock, timed) = (Variable(dimension), |piece: &P| piece.resize(dimension + 1));
+        let flow = Flow::new(timed(plant.flow(state.location).rates()).constrain(&[clock.equals(1)]));
+        let start = timed(&singleton(&state.values)).constrain(&[clock.equals(0)]);
+        let invariant = Region::from_pieces(dimension + 1, plant.invariant(state.location).pieces().iter().map(timed));
+        let mut earliest: Option<BigRational> = None;
+        for reached in reach_through(&flow.reversed(), &start.into(), &invariant, budget)?.pieces() {
+            for (_, piece) in meeting(self.lookups(state.location).must_act.set(), &reached.resize(dimension)) {
+                budget.check()?;
+                if let Optimum::Finite { value, .. } = reached.meet(&timed(piece)).minimize(&clock.into()) {
+                    earliest = earliest.into_iter().chain([value]).min();
+                }
+            }
+        }
+        Ok(earliest)
+    }
+}

@@ -5,6 +5,7 @@ mod compare;
 mod controllers;
 mod info;
 mod input;
+mod interop;
 mod output;
 mod pictures;
 mod solve;
@@ -26,6 +27,8 @@ enum Command {
     Verify(Box<verify::Args>),
     Compare(Box<compare::Args>),
     Info(Box<info::Args>),
+    #[command(flatten)]
+    Interop(interop::Command),
     #[command(flatten)]
     Controllers(controllers::Command),
     #[command(flatten)]
@@ -78,6 +81,7 @@ pub fn main() -> ExitCode {
         Command::Verify(args) => verify::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Info(args) => info::run(&args),
+        Command::Interop(command) => interop::run(&command),
         Command::Controllers(command) => controllers::run(&command),
         Command::Pictures(command) => pictures::run(&command),
     };

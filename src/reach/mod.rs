@@ -3,6 +3,7 @@
 mod hulls;
 mod portfolio;
 mod problem;
+pub mod script;
 mod search;
 
 use nnc_polyhedra::Polyhedron;

@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use smallvec::SmallVec;
 
-use crate::row::Row;
+use crate::row::{Row, Words};
 use crate::{Generator, GeneratorKind};
 
 /// The relative widening of each bound. It dwarfs three roundings in any rounding mode.
@@ -31,10 +31,14 @@ impl Bounds {
     }
 
     pub(crate) fn add(&mut self, generator: &Row, is_line: bool) {
-        if let Row::Words(words) = generator {
-            let mut padded = words.clone();
-            padded.resize(self.ranges.len() + 1, 0);
-            return self.add_words(&padded, is_line);
+        match generator {
+            Row::Words(words) if words.len() > self.ranges.len() => return self.add_words(words, is_line),
+            Row::Words(words) => {
+                let mut padded = Words::from_slice(words);
+                padded.resize(self.ranges.len() + 1, 0);
+                return self.add_words(&padded, is_line);
+            }
+            Row::Big(_) => {}
         }
         for (variable, range) in self.ranges.iter_mut().enumerate() {
             let sign = generator.sign(variable + 1) as i64;

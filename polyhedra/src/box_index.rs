@@ -5,12 +5,15 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use crate::Bounds;
 
 const LEAF_SIZE: usize = 8;
-const WAITING_SIZE: usize = 64;
+const WAITING_SIZE: usize = 48;
 
 type Interval = [f64; 2];
+pub(crate) type Ids = SmallVec<[usize; 24]>;
 
 /// Boxes in one flat allocation.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +40,12 @@ pub(crate) struct BoxIndex {
 #[inline]
 fn overlap(query: &[Interval], intervals: &[Interval], at: usize) -> bool {
     let other = &intervals[at * query.len()..][..query.len()];
-    query.iter().zip(other).fold(true, |all, (a, b)| all & (a[0] <= b[1]) & (b[0] <= a[1]))
+    let meet = |a: &Interval, b: &Interval| (a[0] <= b[1]) & (b[0] <= a[1]);
+    match (query, other) {
+        ([a, b, c], [d, e, f]) => meet(a, d) & meet(b, e) & meet(c, f),
+        ([a, b, c, d], [e, f, g, h]) => meet(a, e) & meet(b, f) & meet(c, g) & meet(d, h),
+        _ => query.iter().zip(other).all(|(a, b)| meet(a, b)),
+    }
 }
 
 impl Boxes {
@@ -47,8 +55,12 @@ impl Boxes {
     }
 
     #[inline]
-    fn scan(&self, range: Range<usize>, query: &[Interval], found: &mut Vec<usize>) {
-        found.extend(range.filter(|&at| overlap(query, &self.intervals, at)).map(|at| self.ids[at]));
+    fn scan(&self, range: Range<usize>, query: &[Interval], found: &mut Ids) {
+        for at in range {
+            if overlap(query, &self.intervals, at) {
+                found.push(self.ids[at]);
+            }
+        }
     }
 
     fn entries(&self, dimension: usize) -> impl Iterator<Item = (usize, &[Interval])> {
@@ -62,9 +74,10 @@ impl Tree {
         self.nodes.push((start..start + entries.len(), 0));
         self.hulls.extend((0..dimension).map(|axis| {
             let empty = [f64::INFINITY, f64::NEG_INFINITY];
-            entries.iter().fold(empty, |hull, (_, own)| [hull[0].min(own[axis][0]), hull[1].max(own[axis][1])])
+            entries.iter().fold(empty, |hull, (_, own)| widest(hull, own[axis]))
         }));
-        match (0..dimension).filter(|_| entries.len() > LEAF_SIZE).min_by_key(|&axis| overlaps(entries, axis)) {
+        let axes = 0..if entries.len() > LEAF_SIZE { dimension } else { 0 };
+        match axes.min_by_key(|&axis| overlaps(entries, axis)) {
             None => entries.iter().for_each(|(id, intervals)| self.boxes.push(*id, intervals)),
             Some(axis) => {
                 let half = entries.len() / 2;
@@ -77,7 +90,7 @@ impl Tree {
         self.nodes[node].1 = self.nodes.len();
     }
 
-    fn search(&self, query: &[Interval], found: &mut Vec<usize>) {
+    fn search(&self, query: &[Interval], found: &mut Ids) {
         let mut node = 0;
         while let Some((range, next)) = self.nodes.get(node) {
             if !overlap(query, &self.hulls, node) {
@@ -92,6 +105,10 @@ impl Tree {
     }
 }
 
+fn widest(a: Interval, b: Interval) -> Interval {
+    [if b[0] < a[0] { b[0] } else { a[0] }, if b[1] > a[1] { b[1] } else { a[1] }]
+}
+
 /// Unbounded intervals sort to the ends, where they spoil the fewest nodes.
 fn centre([low, high]: Interval) -> f64 {
     if low == f64::NEG_INFINITY { low } else { low + high }
@@ -99,7 +116,7 @@ fn centre([low, high]: Interval) -> f64 {
 
 /// How many of a sample of pairs overlap on an axis. Unlike a width, this does not depend on the axis's unit.
 fn overlaps(entries: &[(usize, &[Interval])], axis: usize) -> usize {
-    let pairs = (0..entries.len().min(32)).map(|k| [k * 7919, k * 104_729 + entries.len() / 2]);
+    let pairs = (0..entries.len().min(16)).map(|k| [k * 7919, k * 104_729 + entries.len() / 2]);
     pairs
         .map(|pair| pair.map(|at| entries[at % entries.len()].1[axis]))
         .filter(|[a, b]| a[0] <= b[1] && b[0] <= a[1])
@@ -127,11 +144,10 @@ impl BoxIndex {
         self.trees.push(tree);
     }
 
-    /// The ids of the boxes that meet `bounds`, in increasing order if they were inserted so.
-    pub fn search(&self, bounds: &Bounds) -> Vec<usize> {
-        let mut found = Vec::with_capacity(32);
+    /// The ids of the boxes that meet `bounds`, roughly from old to new.
+    pub fn search(&self, bounds: &Bounds) -> Ids {
+        let mut found = Ids::new();
         self.trees.iter().for_each(|tree| tree.search(&bounds.ranges, &mut found));
-        found.sort_unstable();
         self.waiting.scan(0..self.waiting.ids.len(), &bounds.ranges, &mut found);
         found
     }

@@ -16,6 +16,7 @@ mod piece_set;
 mod polyhedron;
 mod region;
 mod row;
+mod subtraction;
 
 pub use affine::AffineMap;
 pub use bounds::Bounds;

@@ -1,7 +1,9 @@
 //! A growing union of polyhedra under a spatial index.
 
-use crate::box_index::BoxIndex;
-use crate::{Generator, Polyhedron};
+use std::slice;
+
+use crate::box_index::{BoxIndex, Ids};
+use crate::{Bounds, Generator, Polyhedron, subtraction};
 
 /// A union of non-empty polyhedra that finds the pieces near a given one without visiting the rest.
 ///
@@ -61,9 +63,9 @@ impl<P: Polyhedron> PieceSet<P> {
         (first..self.slots.len()).filter_map(|id| Some((id, self.get(id)?)))
     }
 
-    /// The pieces whose boxes meet that of `piece`, oldest first. All that touch it are among them.
+    /// The pieces whose boxes meet that of `piece`, in an order that depends on nothing else. All that touch it are among them.
     pub fn near<'a>(&'a self, piece: &P) -> impl DoubleEndedIterator<Item = (usize, &'a P)> + use<'a, P> {
-        let ids = if piece.is_empty() || self.is_empty() { Vec::new() } else { self.index.search(piece.bounds()) };
+        let ids = if piece.is_empty() || self.is_empty() { Ids::new() } else { self.index.search(piece.bounds()) };
         ids.into_iter().filter_map(|id| Some((id, self.get(id)?)))
     }
 
@@ -129,22 +131,75 @@ impl<P: Polyhedron> PieceSet<P> {
 
     /// A point of `piece` that lies in none of the sets, if there is one.
     pub fn point_outside(sets: &[&Self], piece: &P) -> Option<Generator> {
-        let mut candidates: Vec<&P> = Vec::new();
-        for set in sets {
-            candidates.extend(set.near(piece).rev().map(|(_, other)| other));
+        Self::find_cover(sets, piece, |_| true, |_| {}).err()
+    }
+
+    /// The ids of some pieces that cover `piece` together, if the set covers it.
+    pub fn cover_of(&self, piece: &P) -> Option<Vec<usize>> {
+        let mut ids = Vec::new();
+        Self::find_cover(&[self], piece, |_| true, |id| ids.push(id)).ok()?;
+        ids.sort_unstable();
+        ids.dedup();
+        Some(ids)
+    }
+
+    /// Removes a piece if the others cover it, which leaves the union as it is.
+    pub fn remove_if_redundant(&mut self, id: usize) {
+        if self.get(id).is_some_and(|piece| Self::find_cover(&[self], piece, |other| other != id, |_| {}).is_ok()) {
+            self.remove(id);
         }
-        let swallows = |other: &P, part: &P| other.bounds().may_contain(part.bounds()) && other.contains(part);
-        // An inner point either is the answer or names a piece that is worth subtracting.
-        let (mut part, mut pending) = (piece.clone(), Vec::new());
-        loop {
-            if !part.is_empty() && !candidates.iter().any(|other| swallows(other, &part)) {
-                let point = part.inner_point()?;
-                let holds = |other: &&&P| other.bounds().may_touch(part.bounds()) && other.has_point(&point);
-                let Some(other) = candidates.iter().find(holds) else { return Some(point) };
-                pending.extend(part.difference(other));
+    }
+
+    /// A larger piece that the set still covers, made by dropping constraints, if there is one. The set must cover `piece`.
+    pub fn enlarged(&self, piece: &P) -> Option<P> {
+        let mut kept = piece.constraints().into_owned();
+        let count = kept.len();
+        for at in (0..count).rev() {
+            let original = kept[at].clone();
+            let is_needed = original.negation().any(|outside| {
+                kept[at] = outside;
+                !self.covers(&P::from_constraints(piece.dimension(), &kept))
+            });
+            if is_needed {
+                kept[at] = original;
+            } else {
+                kept.remove(at);
             }
-            part = pending.pop()?;
         }
+        (kept.len() < count).then(|| P::from_constraints(piece.dimension(), &kept))
+    }
+
+    /// Covers `piece` by the pieces whose id is `allowed`, or finds a point outside.
+    ///
+    /// An inner point either is that point, or names the few pieces that could swallow the part or are worth subtracting.
+    fn find_cover(
+        sets: &[&Self],
+        piece: &P,
+        allowed: impl Fn(usize) -> bool,
+        mut used: impl FnMut(usize),
+    ) -> Result<(), Generator> {
+        let (mut next, mut pending) = (Some(piece.clone()), Vec::new());
+        'parts: while let Some(part) = next.take().or_else(|| pending.pop()) {
+            let Some(point) = part.inner_point() else { continue };
+            let around = Bounds::around(part.dimension(), slice::from_ref(&point));
+            let (mut fewest, mut holder) = (usize::MAX, None);
+            for set in sets.iter().filter(|set| !set.is_empty()) {
+                for &id in set.index.search(&around).iter().rev().filter(|&&id| allowed(id)) {
+                    let Some(other) = set.get(id).filter(|other| other.has_point(&point)) else { continue };
+                    let violations = other.violations_by(&part, fewest);
+                    if violations == 0 {
+                        used(id);
+                        continue 'parts;
+                    } else if violations < fewest {
+                        (fewest, holder) = (violations, Some((id, other)));
+                    }
+                }
+            }
+            let (id, other) = holder.ok_or(point)?;
+            used(id);
+            pending.extend(part.difference(other));
+        }
+        Ok(())
     }
 
     /// Disjoint pieces that make up the part of `piece` outside the union.
@@ -152,26 +207,6 @@ impl<P: Polyhedron> PieceSet<P> {
     /// The work is done lazily, one cut for each item, and an item is `None` when its cut finished no piece.
     /// So a caller can give up at any time; one that will not can `flatten`.
     pub fn outside<'a>(&'a self, piece: &P) -> impl Iterator<Item = Option<P>> + use<'a, P> {
-        let candidates: Vec<&P> = self.near(piece).map(|(_, other)| other).collect();
-        let mut pending = if piece.is_empty() { Vec::new() } else { vec![(piece.clone(), candidates)] };
-        std::iter::from_fn(move || {
-            let (part, mut candidates) = pending.pop()?;
-            if candidates.iter().any(|other| other.bounds().may_contain(part.bounds()) && other.contains(&part)) {
-                return Some(None);
-            }
-            candidates.retain(|other| other.may_intersect(&part));
-            if candidates.is_empty() {
-                return Some(Some(part));
-            }
-            // A piece near the middle splits the others evenly, which keeps the cuts short.
-            let central =
-                part.inner_point().and_then(|point| candidates.iter().position(|other| other.has_point(&point)));
-            let other = candidates.swap_remove(central.unwrap_or(candidates.len() / 2));
-            for rest in part.difference(other) {
-                let near = candidates.iter().copied().filter(|other| other.bounds().may_touch(rest.bounds())).collect();
-                pending.push((rest, near));
-            }
-            Some(None)
-        })
+        subtraction::steps(piece.clone(), self.near(piece).map(|(_, other)| other).collect())
     }
 }

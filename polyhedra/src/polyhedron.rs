@@ -133,6 +133,13 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
         self.generators().iter().all(|generator| constraint.admits(generator))
     }
 
+    /// How many of its constraints some point of `other` violates, counting no further than `limit`.
+    ///
+    /// It is zero exactly when `other` is a subset, and otherwise about the number of pieces of their difference.
+    fn violations_by(&self, other: &Self, limit: usize) -> usize {
+        self.constraints().iter().filter(|constraint| !other.entails(constraint)).take(limit).count()
+    }
+
     /// Whether the point lies in it.
     fn contains_point(&self, point: &[BigRational]) -> bool {
         assert_eq!(point.len(), self.dimension(), "the point lies in another space");

@@ -23,6 +23,6 @@ pub(crate) enum Reason<P> {
     /// It lies in `exposed`, where no move of the controller avoids the pieces of lower rank, and each of its points
     /// can flow within `exposed` into the entry `target`.
     Flow { exposed: P, target: usize },
-    /// It is the union of these entries of its location.
+    /// It lies in the union of these entries of its location.
     Union(Vec<usize>),
 }

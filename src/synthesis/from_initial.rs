@@ -50,7 +50,7 @@ impl<P: Polyhedron> Job<'_, P> {
     fn search(&mut self, arena: &Arc<Arena<P>>, worklist: &mut Worklist<P>) -> Result<End<P>, Stop> {
         let budget = &self.options.budget;
         worklist.lose(&self.lost_at_start(arena), budget)?;
-        let mut guesser = Guesser::new(arena, self.initial, budget);
+        let mut guesser = Guesser::new(self.initial, budget);
         let lost = loop {
             if worklist.loses_any(self.initial) {
                 return Ok(End::InitialStateLost);

@@ -13,7 +13,8 @@ pub fn path(relative: &str) -> PathBuf {
 }
 
 pub fn document(text: &str) -> Document {
-    formats::load_sources(&[Source::new("test.pha", text)], &LoadOptions::default()).unwrap_or_else(|error| panic!("{error}"))
+    formats::load_sources(&[Source::new("test.pha", text)], &LoadOptions::default())
+        .unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn game(text: &str) -> Game {
@@ -23,8 +24,10 @@ pub fn game(text: &str) -> Game {
 /// The games in `tests/games` whose exact losing region is in an `.expected` file beside them.
 pub fn games_with_regions() -> Vec<PathBuf> {
     let files = std::fs::read_dir(path("tests/games")).unwrap().map(|entry| entry.unwrap().path());
-    let mut games: Vec<PathBuf> =
-        files.filter(|file| file.extension().is_some_and(|kind| kind == "expected")).map(|file| file.with_extension("pha")).collect();
+    let mut games: Vec<PathBuf> = files
+        .filter(|file| file.extension().is_some_and(|kind| kind == "expected"))
+        .map(|file| file.with_extension("pha"))
+        .collect();
     games.sort();
     games
 }

@@ -122,15 +122,20 @@ impl<N: Number, B: Bits> Cone<N, B> {
         }
         self.products.clear();
         let (products, above, below) = (&mut self.products, &mut self.above, &mut self.below);
-        N::products(row, &self.rays, |index, product| {
-            match N::product_sign(&product) {
-                Ordering::Greater => above.push(index),
-                Ordering::Less => below.push(index),
-                Ordering::Equal => {}
-            }
-            products.push(product);
-            true
-        });
+        N::products(
+            row,
+            &self.rays,
+            #[inline(always)]
+            |index, product| {
+                match N::product_sign(&product) {
+                    Ordering::Greater => above.push(index),
+                    Ordering::Less => below.push(index),
+                    Ordering::Equal => {}
+                }
+                products.push(product);
+                true
+            },
+        );
         let (above, below) = (!self.above.is_empty(), !self.below.is_empty());
         if above && below {
             self.cross_edges()?;
@@ -152,10 +157,15 @@ impl<N: Number, B: Bits> Cone<N, B> {
             return Ok(false);
         };
         let (line_count, products) = (self.products.len(), &mut self.products);
-        N::products(row, &self.rays, |_, product| {
-            products.push(product);
-            true
-        });
+        N::products(
+            row,
+            &self.rays,
+            #[inline(always)]
+            |_, product| {
+                products.push(product);
+                true
+            },
+        );
         let (lines, rest) = self.lines.split_at_mut(pivot * width);
         let (line, pivot_value) = (&mut rest[..width], &self.products[pivot]);
         let earlier_lines = lines.chunks_exact_mut(width).zip(&self.products);

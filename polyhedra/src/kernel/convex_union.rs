@@ -33,11 +33,16 @@ impl<N: Number, B: Bits> Shape<N, B> {
     fn closure_has(&self, generator: &[N], on_facets: impl Fn(Ordering) -> bool) -> bool {
         let mut holds = true;
         let constraints = &self.entries[..(self.equality_count + self.facet_count) * self.width];
-        N::products(generator, constraints, |index, product| {
-            let sign = N::product_sign(&product);
-            holds = if index < self.equality_count { sign.is_eq() } else { on_facets(sign) };
-            holds
-        });
+        N::products(
+            generator,
+            constraints,
+            #[inline(always)]
+            |index, product| {
+                let sign = N::product_sign(&product);
+                holds = if index < self.equality_count { sign.is_eq() } else { on_facets(sign) };
+                holds
+            },
+        );
         holds
     }
 }

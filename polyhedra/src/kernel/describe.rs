@@ -28,7 +28,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
         }));
         if !self.strict.is_empty() {
             let mut points = Vec::new();
-            for face in self.minimal_filled_faces().iter().filter(|face| face.count() > 1) {
+            for face in &self.minimal_filled_faces() {
                 self.append_inner_point(face, &mut points)?;
             }
             generators.extend(points.chunks_exact(self.width).map(|point| generator(GeneratorKind::Point, point)));

@@ -1,6 +1,6 @@
 //! Strictness, as searches through the face lattice of a closure.
 
-use super::bits::Bits;
+use super::bits::{Bits, transpose};
 use super::number::{Fits, Number};
 use super::shape::Shape;
 
@@ -61,36 +61,44 @@ impl<B: Bits> FaceSearch<B> {
 }
 
 impl<N: Number, B: Bits> Shape<N, B> {
-    /// The minimal faces that have a point of the shape.
+    /// The minimal faces that have a point of the shape, apart from vertices.
+    ///
+    /// The search names a face by the inequalities that vanish on it, so a larger set is a smaller face.
     pub(super) fn minimal_filled_faces(&self) -> Vec<B> {
-        let single = |vertex: usize| B::collect([vertex].into_iter());
-        let mut filled: Vec<B> = self.vertices.indices().map(single).filter(|face| !self.lacks(face)).collect();
-        let mut searched = Vec::new();
-        for vertex in self.vertices.indices() {
-            self.ascend(&single(vertex), &mut filled, &mut searched);
-        }
+        let mut saturated = Vec::new();
+        transpose(self.faces.iter(), self.ray_count, &mut saturated);
+        let (removed, mut searched): (Vec<B>, Vec<B>) =
+            self.vertices.indices().map(|vertex| saturated[vertex].clone()).partition(|rows| rows.meets(&self.strict));
+        let mut filled = Vec::new();
+        removed.into_iter().for_each(|rows| self.ascend(rows, &saturated, &mut filled, &mut searched));
         filled
+            .iter()
+            .map(|rows| B::collect((0..self.ray_count).filter(|&ray| rows.is_subset(&saturated[ray]))))
+            .collect()
     }
 
-    fn ascend(&self, rays: &B, filled: &mut Vec<B>, searched: &mut Vec<B>) {
-        let through = self.faces[..self.facet_count].iter().filter(|facet| rays.is_subset(facet));
-        let face = through.fold(B::below(self.ray_count), |face, facet| face.and(facet));
-        if filled.iter().chain(searched.iter()).any(|known| known.is_subset(&face)) {
+    fn ascend(&self, rows: B, saturated: &[B], filled: &mut Vec<B>, searched: &mut Vec<B>) {
+        if searched.iter().chain(filled.iter()).any(|known| rows.is_subset(known)) {
             return;
         }
-        let Some(removed) = self.removed_faces().find(|removed| face.is_subset(removed)) else {
-            filled.retain(|known| !face.is_subset(known));
-            filled.push(face);
+        let Some(strict) = rows.and(&self.strict).indices().next() else {
+            filled.retain(|known| !known.is_subset(&rows));
+            filled.push(rows);
             return;
         };
-        let depth = searched.len();
-        for ray in B::below(self.ray_count).without(removed).indices() {
-            let mut larger = face.clone();
-            larger.insert(ray);
-            self.ascend(&larger, filled, searched);
+        // A face with a point leaves this strict row, so it contains one of the smallest faces that do.
+        let mut smallest: Vec<B> = Vec::new();
+        for ray in B::below(self.ray_count).without(&self.faces[strict]).indices() {
+            let larger = rows.and(&saturated[ray]);
+            if !smallest.iter().any(|other| larger.is_subset(other)) {
+                smallest.retain(|other| !other.is_subset(&larger));
+                smallest.push(larger);
+            }
         }
+        let depth = searched.len();
+        smallest.into_iter().for_each(|larger| self.ascend(larger, saturated, filled, searched));
         searched.truncate(depth);
-        searched.push(face);
+        searched.push(rows);
     }
 
     /// Appends a point in the relative interior of a face.

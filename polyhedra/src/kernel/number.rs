@@ -40,6 +40,8 @@ pub(super) trait Number: Clone + Debug + Ord + From<i8> + Neg<Output = Self> + S
     /// Appends the row, padded to `width`.
     fn append_row(out: &mut Vec<Self>, row: &Row, width: usize) -> Fits;
     fn to_row(entries: &[Self]) -> Row;
+    /// The row's entries, if they are of this type.
+    fn borrow_row(row: &Row) -> Option<&[Self]>;
 
     /// Appends the product of the map's matrix, or its transpose, with `row`.
     fn append_mapped(out: &mut Vec<Self>, map: &AffineMap, transpose: bool, row: &[Self]) -> Fits;
@@ -137,6 +139,11 @@ impl Number for i64 {
         let words = words.as_slice();
         out.extend((0..width).map(|at| words.get(at).copied().unwrap_or(0)));
         Ok(())
+    }
+
+    #[inline]
+    fn borrow_row(row: &Row) -> Option<&[i64]> {
+        if let Row::Words(words) = row { Some(words) } else { None }
     }
 
     fn to_row(entries: &[i64]) -> Row {
@@ -243,6 +250,10 @@ impl Number for IBig {
         assert!(row.len() <= width, "a constraint or generator lies outside the polyhedron's space");
         out.extend((0..width).map(|at| from_public(&row.get(at))));
         Ok(())
+    }
+
+    fn borrow_row(_: &Row) -> Option<&[IBig]> {
+        None
     }
 
     fn to_row(entries: &[IBig]) -> Row {

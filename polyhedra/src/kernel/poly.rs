@@ -105,6 +105,9 @@ impl Poly {
         test: impl FnOnce(&ShapeOf<T>, &[T::Number]) -> R,
     ) -> Fits<R> {
         let shape = T::view(stored)?;
+        if let Some(entries) = T::Number::borrow_row(row).filter(|entries| entries.len() == shape.width) {
+            return Ok(test(&shape, entries));
+        }
         T::with_workspace(|space| {
             space.input.clear();
             T::Number::append_row(&mut space.input, row, shape.width)?;
@@ -269,6 +272,14 @@ impl Polyhedron for Poly {
             in_smallest_tier!(T => {
                 Self::with_row::<T, _>(stored, &constraint.row, |shape, row| shape.entails(row, constraint.relation()))?
             })
+        })
+    }
+
+    fn violations_by(&self, other: &Self, limit: usize) -> usize {
+        let Some((outer, inner)) = self.both(other) else { return usize::from(!other.is_empty()).min(limit) };
+        in_smallest_tier!(T => {
+            let (outer, inner) = (T::view(outer)?, T::view(inner)?);
+            outer.constraints().filter(|&(row, relation)| !inner.entails(row, relation)).take(limit).count()
         })
     }
 

@@ -110,15 +110,22 @@ impl<N: Number, B: Bits> Shape<N, B> {
         !face.meets(&self.vertices) || self.removed_faces().any(|removed| face.is_subset(removed))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn crosses_line(&self, row: &[N]) -> bool {
+        self.line_count > 0 && self.crosses_some_line(row)
+    }
+
+    fn crosses_some_line(&self, row: &[N]) -> bool {
         let mut crosses = false;
-        if self.line_count > 0 {
-            N::products(row, self.lines(), |_, product| {
+        N::products(
+            row,
+            self.lines(),
+            #[inline(always)]
+            |_, product| {
                 crosses = N::product_sign(&product).is_ne();
                 !crosses
-            });
-        }
+            },
+        );
         crosses
     }
 
@@ -128,13 +135,18 @@ impl<N: Number, B: Bits> Shape<N, B> {
             return Signs { positive: true, negative: true, zero: false };
         }
         let mut signs = Signs::default();
-        N::products(row, self.rays(), |_, product| {
-            let sign = N::product_sign(&product);
-            signs.positive |= sign.is_gt();
-            signs.negative |= sign.is_lt();
-            signs.zero |= sign.is_eq();
-            !(signs.positive & signs.negative)
-        });
+        N::products(
+            row,
+            self.rays(),
+            #[inline(always)]
+            |_, product| {
+                let sign = N::product_sign(&product);
+                signs.positive |= sign.is_gt();
+                signs.negative |= sign.is_lt();
+                signs.zero |= sign.is_eq();
+                !(signs.positive & signs.negative)
+            },
+        );
         signs
     }
 
@@ -142,12 +154,17 @@ impl<N: Number, B: Bits> Shape<N, B> {
     #[inline]
     pub fn rays_where(&self, row: &[N], test: impl Fn(Ordering) -> bool) -> B {
         let mut rays = B::default();
-        N::products(row, self.rays(), |index, product| {
-            if test(N::product_sign(&product)) {
-                rays.insert(index);
-            }
-            true
-        });
+        N::products(
+            row,
+            self.rays(),
+            #[inline(always)]
+            |index, product| {
+                if test(N::product_sign(&product)) {
+                    rays.insert(index);
+                }
+                true
+            },
+        );
         rays
     }
 
@@ -170,14 +187,19 @@ impl<N: Number, B: Bits> Shape<N, B> {
         let mut holds = !self.crosses_line(row);
         let mut on_plane = B::default();
         if holds {
-            N::products(row, self.rays(), |index, product| {
-                let sign = N::product_sign(&product);
-                if relation == Relation::Greater && sign.is_eq() {
-                    on_plane.insert(index);
-                }
-                holds = if relation == Relation::Equal { sign.is_eq() } else { sign.is_ge() };
-                holds
-            });
+            N::products(
+                row,
+                self.rays(),
+                #[inline(always)]
+                |index, product| {
+                    let sign = N::product_sign(&product);
+                    if relation == Relation::Greater && sign.is_eq() {
+                        on_plane.insert(index);
+                    }
+                    holds = if relation == Relation::Equal { sign.is_eq() } else { sign.is_ge() };
+                    holds
+                },
+            );
         }
         holds && self.lacks(&on_plane)
     }
@@ -192,20 +214,50 @@ impl<N: Number, B: Bits> Shape<N, B> {
     #[inline]
     pub fn contains_point(&self, point: &[N]) -> bool {
         let mut holds = true;
-        N::products(point, self.block(0, self.constraint_count()), |index, product| {
-            holds = match N::product_sign(&product) {
-                Ordering::Less => false,
-                Ordering::Equal => index < self.equality_count || !self.strict.has(index - self.equality_count),
-                Ordering::Greater => index >= self.equality_count,
-            };
-            holds
-        });
+        N::products(
+            point,
+            self.block(0, self.constraint_count()),
+            #[inline(always)]
+            |index, product| {
+                holds = match N::product_sign(&product) {
+                    Ordering::Less => false,
+                    Ordering::Equal => index < self.equality_count || !self.strict.has(index - self.equality_count),
+                    Ordering::Greater => index >= self.equality_count,
+                };
+                holds
+            },
+        );
         holds
     }
 
     /// Whether one of its constraints excludes all of `other`.
     pub fn excludes(&self, other: &Self) -> bool {
-        self.constraints().any(|(row, relation)| other.position(row, relation) == Position::Outside)
+        self.constraints().any(|(row, relation)| match relation {
+            Relation::Equal => other.position(row, relation) == Position::Outside,
+            _ => other.lies_below(row, relation == Relation::GreaterOrEqual),
+        })
+    }
+
+    /// Whether the row is nowhere positive on the shape, and if `strictly`, nowhere zero.
+    #[inline]
+    fn lies_below(&self, row: &[N], strictly: bool) -> bool {
+        let (mut holds, mut on_plane) = (!self.crosses_line(row), B::default());
+        if holds {
+            N::products(
+                row,
+                self.rays(),
+                #[inline(always)]
+                |index, product| {
+                    let sign = N::product_sign(&product);
+                    if sign.is_eq() {
+                        on_plane.insert(index);
+                    }
+                    holds = sign.is_le();
+                    holds
+                },
+            );
+        }
+        holds && (!strictly || self.lacks(&on_plane))
     }
 
     /// Whether one of its constraints, made non-strict, excludes the closure of `other`.
@@ -213,11 +265,16 @@ impl<N: Number, B: Bits> Shape<N, B> {
         let beyond = |row: &[N], side: Ordering| {
             let mut beyond = !other.crosses_line(row);
             if beyond {
-                N::products(row, other.rays(), |index, product| {
-                    let sign = N::product_sign(&product);
-                    beyond = sign == side || sign.is_eq() && !other.vertices.has(index);
-                    beyond
-                });
+                N::products(
+                    row,
+                    other.rays(),
+                    #[inline(always)]
+                    |index, product| {
+                        let sign = N::product_sign(&product);
+                        beyond = sign == side || sign.is_eq() && !other.vertices.has(index);
+                        beyond
+                    },
+                );
             }
             beyond
         };

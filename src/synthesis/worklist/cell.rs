@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
+use super::simplify::simplify;
 use crate::control::{Budget, Stop};
 use crate::geometry::{Flow, subtract};
 use crate::synthesis::arena::{Arena, Move};
@@ -29,6 +30,13 @@ impl<P: Polyhedron> Growing<P> {
         if PieceSet::point_outside(&[lost, &self.set], &piece).is_some() {
             self.set.insert_merged(piece, |_, _| {});
         }
+    }
+
+    /// Restates the region in fewer pieces, before the new ones are joined.
+    fn simplify(&mut self, budget: &Budget) -> Result<(), Stop> {
+        simplify(&mut self.set, self.fresh, budget, |set, larger| {
+            set.insert_merged(larger, |_, _| {});
+        })
     }
 }
 
@@ -78,6 +86,13 @@ pub(super) struct Turn<'a, P> {
 }
 
 impl<P: Polyhedron> Cell<P> {
+    pub fn without_log(&self) -> Self {
+        let Self { lost, notes, blocked, common, cursors, .. } = self;
+        let (lost, notes, blocked, common, cursors) =
+            (lost.clone(), notes.clone(), blocked.clone(), common.clone(), cursors.clone());
+        Self { lost, notes, fresh_lost: self.fresh_lost, blocked, common, cursors, log: None }
+    }
+
     /// Adds a lost piece unless it is known.
     pub fn lose(&mut self, piece: P, origin: Option<usize>, batch: u64, reason: impl FnOnce() -> Reason<P>) {
         if self.lost.covers(&piece) {
@@ -103,12 +118,34 @@ impl<P: Polyhedron> Cell<P> {
         if self.blocked.is_empty() {
             self.start(turn)?;
         }
+        let first_new = self.lost.next_id();
         self.follow_uncontrollable_edges(turn)?;
         for (number, choice) in turn.arena.moves(turn.location).iter().enumerate() {
             self.block(turn, number, choice)?;
         }
         self.expose(turn.budget)?;
-        self.flow_back(turn)
+        self.flow_back(turn)?;
+        self.simplify_lost(turn, first_new)
+    }
+
+    /// Restates the lost region in fewer pieces, before the new ones travel along the edges.
+    fn simplify_lost(&mut self, turn: &Turn<'_, P>, first_new: usize) -> Result<(), Stop> {
+        let (notes, log) = (&mut self.notes, &mut self.log);
+        simplify(&mut self.lost, first_new, turn.budget, |lost, larger| {
+            let parts = log.as_ref().and_then(|_| lost.cover_of(&larger));
+            let mut parts: Vec<usize> = parts.into_iter().flatten().map(|id| notes[id].entry).collect();
+            let id = lost.insert_merged(larger, |id, _| parts.push(notes[id].entry));
+            let entry = log.as_mut().zip(lost.get(id)).map_or(0, |(log, piece)| {
+                parts.sort_unstable();
+                parts.dedup();
+                log.push((turn.batch, piece.clone(), Reason::Union(parts)));
+                log.len() - 1
+            });
+            notes.push(Note { now: OnceLock::new(), origin: None, entry });
+        })?;
+        // The region is the same, so nothing more can flow into it.
+        self.fresh_lost = self.lost.next_id();
+        Ok(())
     }
 
     /// A move is blocked where it is disabled. With no move, all of the invariant is exposed.
@@ -188,7 +225,9 @@ impl<P: Polyhedron> Cell<P> {
     fn expose(&mut self, budget: &Budget) -> Result<(), Stop> {
         let (first, rest) = self.blocked.split_first_mut().expect("a started cell has a blocked region");
         let mut left = first;
+        left.simplify(budget)?;
         for (right, both) in rest.iter_mut().zip(&mut self.common) {
+            right.simplify(budget)?;
             for (own, other, limit) in [(&*left, &*right, usize::MAX), (&*right, &*left, left.fresh)] {
                 for (_, piece) in own.set.since(own.fresh) {
                     for (_, near) in other.set.near(piece).filter(|&(id, _)| id < limit) {
@@ -201,6 +240,7 @@ impl<P: Polyhedron> Cell<P> {
             }
             (left.fresh, right.fresh) = (left.set.next_id(), right.set.next_id());
             left = both;
+            left.simplify(budget)?;
         }
         Ok(())
     }

@@ -10,6 +10,7 @@
 
 mod cell;
 mod schedule;
+mod simplify;
 
 use std::sync::Arc;
 
@@ -22,7 +23,6 @@ use super::derivation::{Derivation, Entry, Reason};
 use crate::control::{Budget, Progress, Stop, Workers};
 use crate::geometry::States;
 
-#[derive(Clone)]
 pub(super) struct Worklist<P> {
     arena: Arc<Arena<P>>,
     workers: Workers,
@@ -51,6 +51,11 @@ impl<P: Polyhedron> Worklist<P> {
                 budget.check()
             })
         })
+    }
+
+    /// [`lose`](Self::lose), for states that may violate their invariant.
+    pub fn lose_within_invariants(&mut self, states: &States<P>, budget: &Budget) -> Result<(), Stop> {
+        self.lose(&states.zip_with(&self.arena.plant().all_states(), Region::meet), budget)
     }
 
     pub fn is_done(&self) -> bool {
@@ -108,6 +113,36 @@ impl<P: Polyhedron> Worklist<P> {
     pub fn loses_any(&self, states: &States<P>) -> bool {
         let mut regions = self.cells.iter().zip(states.regions());
         regions.any(|(cell, region)| region.pieces().iter().any(|piece| cell.lost.intersects(piece)))
+    }
+
+    /// For each location, a mark that tells the pieces so far from later ones.
+    pub fn marks(&self) -> Vec<usize> {
+        self.cells.iter().map(|cell| cell.lost.next_id()).collect()
+    }
+
+    /// The pieces that have been added or have grown since the marks were taken.
+    pub fn lost_since(&self, marks: &[usize]) -> States<P> {
+        let dimension = self.arena.plant().dimension();
+        let since = |(cell, &mark): (&Cell<P>, _)| {
+            Region::from_pieces(dimension, cell.lost.since(mark).map(|piece| piece.1.clone()))
+        };
+        self.cells.iter().zip(marks).map(since).collect()
+    }
+
+    /// How many lost pieces were ever added: a measure of the work done that is the same in every run.
+    pub fn effort(&self) -> usize {
+        self.cells.iter().map(|cell| cell.lost.next_id()).sum()
+    }
+
+    /// A copy to try something on, which keeps no log.
+    pub fn trial(&self) -> Self {
+        Self {
+            cells: self.cells.iter().map(Cell::without_log).collect(),
+            workers: self.workers.clone(),
+            schedule: self.schedule.clone(),
+            arena: self.arena.clone(),
+            ..*self
+        }
     }
 
     /// The states that are known to be lost.

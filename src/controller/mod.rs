@@ -24,18 +24,33 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod blocking;
 mod check;
+mod closed_loop;
+mod code;
+pub(crate) mod cuts;
+mod explain;
 mod extract;
 mod file;
+mod parameters;
 mod query;
+pub(crate) mod ranking;
 pub(crate) mod regions;
+mod simulate;
 mod strategy;
-mod text;
+pub(crate) mod text;
 mod timing;
+mod zeno;
 
+pub use blocking::blocking_state;
 pub use check::Flaw;
+pub use code::{CodeError, Program};
+pub use explain::{ExplainError, Explanation, Failure, Objection, explain};
 pub use file::FileError;
+pub use parameters::Parameters;
 pub use query::{Advice, Decision};
+pub use simulate::{Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
 pub use strategy::{Command, Controller, ControllerError};
 pub use text::{TextError, parse_number, parse_state};
 pub use timing::{Timing, TimingError};
+pub use zeno::{ZenoCycle, zeno_cycle};

@@ -1,0 +1,94 @@
+//! A decision tree over disjoint pieces.
+
+use nnc_polyhedra::{Constraint, Polyhedron};
+use rustc_hash::FxHashMap;
+
+use crate::control::{Budget, Stop};
+use crate::controller::cuts::{even_cut, split_all};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Link {
+    /// The action with this number.
+    Leaf(usize),
+    Node(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Node {
+    pub test: usize,
+    pub yes: Link,
+    pub no: Link,
+}
+
+/// Trees that share equal tests and equal subtrees. A node links only to earlier ones.
+#[derive(Debug, Default)]
+pub(super) struct Forest {
+    pub tests: Vec<Constraint>,
+    pub nodes: Vec<Node>,
+    test_numbers: FxHashMap<Constraint, usize>,
+    node_numbers: FxHashMap<Node, usize>,
+}
+
+enum Task<P> {
+    /// Decide a cell, given the pieces in it with their actions.
+    Grow(P, Vec<(P, usize)>),
+    /// Join the last two results.
+    Join(Constraint),
+}
+
+impl Forest {
+    /// Adds a tree that gives each point its piece's action, or else `otherwise`. Pieces that overlap must agree.
+    pub fn add<P: Polyhedron>(
+        &mut self,
+        dimension: usize,
+        pieces: Vec<(P, usize)>,
+        otherwise: usize,
+        budget: &Budget,
+    ) -> Result<Link, Stop> {
+        let (mut tasks, mut results) = (vec![Task::Grow(P::universe(dimension), pieces)], Vec::new());
+        while let Some(task) = tasks.pop() {
+            budget.check()?;
+            match task {
+                Task::Join(test) => {
+                    let (no, yes) = results.pop().zip(results.pop()).expect("both sides are decided");
+                    results.push(self.node(test, yes, no));
+                }
+                Task::Grow(_, pieces) if pieces.is_empty() => results.push(Link::Leaf(otherwise)),
+                Task::Grow(cell, pieces) => match pieces.iter().find(|(piece, _)| piece.contains(&cell)) {
+                    Some(&(_, action)) => results.push(Link::Leaf(action)),
+                    None => {
+                        let test = even_cut(&cell, &pieces).expect("a piece that is not the cell has a face in it");
+                        let [inside, outside] = split_all(&pieces, &test);
+                        let (yes, no) = cell.split(&test);
+                        tasks.extend([Task::Join(test), Task::Grow(no, outside), Task::Grow(yes, inside)]);
+                    }
+                },
+            }
+        }
+        Ok(results[0])
+    }
+
+    fn node(&mut self, test: Constraint, yes: Link, no: Link) -> Link {
+        if yes == no {
+            return yes;
+        }
+        let test = *self.test_numbers.entry(test).or_insert_with_key(|test| {
+            self.tests.push(test.clone());
+            self.tests.len() - 1
+        });
+        Link::Node(*self.node_numbers.entry(Node { test, yes, no }).or_insert_with_key(|&node| {
+            self.nodes.push(node);
+            self.nodes.len() - 1
+        }))
+    }
+
+    /// The most tests on a way from a root to a leaf.
+    pub fn depth(&self) -> usize {
+        let mut depths: Vec<usize> = Vec::new();
+        for node in &self.nodes {
+            let below = [node.yes, node.no].map(|link| if let Link::Node(next) = link { depths[next] } else { 0 });
+            depths.push(1 + below[0].max(below[1]));
+        }
+        depths.into_iter().max().unwrap_or(0)
+    }
+}

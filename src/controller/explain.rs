@@ -1,0 +1,204 @@
+//! Why a state loses.
+
+use std::fmt;
+
+use nnc_polyhedra::{BigRational, Generator, Polyhedron};
+
+use super::ranking::Ranking;
+use super::regions::singleton;
+use crate::control::{Budget, Stop};
+use crate::geometry::{Action, Run, State};
+use crate::model::{Automaton, Game};
+use crate::synthesis::{Arena, Outcome, Reason};
+
+/// A play of the environment that ends in an unsafe state, and why no command on the way would have helped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The play against a controller that does nothing. It has been replayed on the model.
+    pub run: Run,
+    /// For each step of the run, the commands of its location and why they fail before the step is over.
+    pub objections: Vec<Vec<Objection>>,
+}
+
+/// Why one command does not help during one step.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Objection {
+    /// The command's label.
+    pub label: usize,
+    /// Why it fails.
+    pub failure: Failure,
+}
+
+/// How a command fails.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Failure {
+    /// It is enabled nowhere in the step.
+    Disabled,
+    /// It leads to a state that is nearer to the loss than the one it starts from, and can be explained in turn.
+    Loses {
+        /// A state of the step in which it is enabled.
+        from: State,
+        /// The edge that is taken.
+        edge: usize,
+        /// The outcome.
+        to: State,
+    },
+    /// It is enabled in this state, but so is a jump of the environment, which wins ties.
+    Preempted(State),
+    /// It is enabled in this state, which is unsafe already.
+    TooLate(State),
+}
+
+/// Why there is no explanation.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ExplainError {
+    /// A limit came first.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+    /// The state wins, is no state of the game, or was not reached by a run that stopped early.
+    #[error("the state is not known to lose")]
+    NotLost,
+    /// The solver's reasons do not make a play. This is a fault in lha-synth.
+    #[error("internal error: the reasons for a lost state do not replay on the model: {0}")]
+    Replay(String),
+}
+
+/// Explains a losing state, such as the outcome's [lost initial one](Outcome::lost_initial_state).
+///
+/// # Errors
+/// If the state is not known to lose, or the budget runs out.
+pub fn explain<P: Polyhedron>(
+    outcome: &Outcome<P>,
+    state: &State,
+    budget: &Budget,
+) -> Result<Explanation, ExplainError> {
+    let (arena, automaton) = (outcome.arena(), outcome.arena().game().automaton());
+    let mut run = Run { start: state.clone(), steps: Vec::new() };
+    if run.replay(automaton).is_err() || !outcome.known().losing.contains(state) {
+        return Err(ExplainError::NotLost);
+    }
+    let ranking = Ranking::new(outcome.known().derivation(budget)?, automaton.locations().len());
+    let broken = || ExplainError::Replay("a piece does not lead to the one it rests on".to_owned());
+    let mut bound = usize::MAX;
+    while !arena.game().unsafe_states().contains(run.end().location, &run.end().values) {
+        budget.check()?;
+        let State { location, values } = run.end().clone();
+        bound = ranking.rank(run.end()).filter(|&rank| rank < bound).ok_or_else(broken)?;
+        match &ranking.entry(bound).reason {
+            &Reason::Jump { edge, target } => {
+                let target = ranking.entry(target);
+                let values = arena.plant().jump_into(edge, &values, &target.piece).ok_or_else(broken)?;
+                run.steps.push((Action::Jump(edge), State { location: target.location, values }));
+            }
+            Reason::Flow { exposed, target } => {
+                let legs = arena.plant().flow(location).through_into(&values, exposed, &ranking.entry(*target).piece);
+                for (duration, values) in legs.ok_or_else(broken)? {
+                    if !arena.game().unsafe_states().contains(location, &run.end().values) {
+                        run.steps.push((Action::Delay(duration), State { location, values }));
+                    }
+                }
+            }
+            // A union's parts are older than it, and an unsafe piece has ended the loop.
+            Reason::Unsafe | Reason::Union(_) => return Err(broken()),
+        }
+    }
+    run.replay(automaton).map_err(|error| ExplainError::Replay(error.to_string()))?;
+
+    let sources = [&run.start].into_iter().chain(run.steps.iter().map(|step| &step.1));
+    let objections = sources.zip(&run.steps).map(|(from, (action, to))| {
+        budget.check()?;
+        let mut ends = vec![Generator::point(&from.values)];
+        ends.extend(matches!(action, Action::Delay(_)).then(|| Generator::closure_point(&to.values)));
+        objections(arena, &ranking, from, &P::from_generators(automaton.dimension(), &ends)).ok_or_else(broken)
+    });
+    Ok(Explanation { objections: objections.collect::<Result<_, _>>()?, run })
+}
+
+/// `stretch` holds the states of a step, from `start` up to but without its end.
+fn objections<P: Polyhedron>(
+    arena: &Arena<P>,
+    ranking: &Ranking<'_, P>,
+    start: &State,
+    stretch: &P,
+) -> Option<Vec<Objection>> {
+    let (plant, mut objections) = (arena.plant(), Vec::new());
+    for choice in arena.moves(start.location) {
+        let label = plant.automaton().edges()[choice.edges[0]].label()?;
+        let chance = choice.edges.iter().find_map(|&edge| {
+            plant.enabled(edge).pieces().iter().find_map(|enabled| first_point(&enabled.meet(stretch), &start.values))
+        });
+        let failure = match chance {
+            None => Failure::Disabled,
+            Some(values) => failure(arena, ranking, &choice.edges, State { location: start.location, values })?,
+        };
+        objections.push(Objection { label, failure });
+    }
+    Some(objections)
+}
+
+fn first_point<P: Polyhedron>(part: &P, start: &[BigRational]) -> Option<Vec<BigRational>> {
+    if part.contains_point(start) { Some(start.to_vec()) } else { part.any_point() }
+}
+
+fn failure<P: Polyhedron>(arena: &Arena<P>, ranking: &Ranking<'_, P>, edges: &[usize], from: State) -> Option<Failure> {
+    let (plant, rank) = (arena.plant(), ranking.rank(&from)?);
+    match ranking.entry(rank).reason {
+        _ if arena.game().unsafe_states().contains(from.location, &from.values) => Some(Failure::TooLate(from)),
+        Reason::Jump { .. } => Some(Failure::Preempted(from)),
+        _ => edges.iter().find_map(|&edge| {
+            let location = plant.target(edge);
+            let values = plant.post(edge, &singleton(&from.values)).iter().find_map(|outcomes| {
+                ranking.near(location, outcomes, rank).find_map(|(_, lost)| lost.meet(outcomes).any_point())
+            })?;
+            Some(Failure::Loses { from: from.clone(), edge, to: State { location, values } })
+        }),
+    }
+}
+
+impl Explanation {
+    /// Writes the play step by step, each step with the commands that fail during it.
+    pub fn display<'a>(&'a self, game: &'a Game) -> impl fmt::Display + 'a {
+        let automaton = game.automaton();
+        let mut lines = vec![format!("start in {}", self.run.start.display(automaton))];
+        for (number, ((action, to), objections)) in self.run.steps.iter().zip(&self.objections).enumerate() {
+            let what = match action {
+                Action::Delay(duration) => format!("lets {duration} pass"),
+                Action::Jump(edge) => automaton.edges()[*edge]
+                    .label()
+                    .map_or("jumps".to_owned(), |label| format!("takes `{}`", automaton.labels()[label])),
+            };
+            lines.push(format!("{}. the environment {what}, to {}", number + 1, to.display(automaton)));
+            let mut seen: Vec<&Objection> = Vec::new();
+            for objection in objections {
+                let enabled = |other: &Objection| other.label == objection.label && other.failure != Failure::Disabled;
+                let outdone = objection.failure == Failure::Disabled && objections.iter().any(enabled);
+                if !outdone && !seen.contains(&objection) {
+                    lines.push(format!("     {}", objection.describe(automaton)));
+                    seen.push(objection);
+                }
+            }
+        }
+        lines.push("this state is unsafe".to_owned());
+        lines.iter().map(|line| format!("  {line}\n")).collect::<String>()
+    }
+}
+
+impl Objection {
+    fn describe(&self, automaton: &Automaton) -> String {
+        let why = match &self.failure {
+            Failure::Disabled => "is not enabled before that".to_owned(),
+            Failure::Loses { from, to, .. } => {
+                format!("loses too: from {} it leads to {}", from.display(automaton), to.display(automaton))
+            }
+            Failure::Preempted(state) => {
+                format!("is enabled in {}, but the environment can jump there, and wins ties", state.display(automaton))
+            }
+            Failure::TooLate(state) => format!("comes too late: {} is unsafe already", state.display(automaton)),
+        };
+        format!("`{}` {why}", automaton.labels()[self.label])
+    }
+}

@@ -1,0 +1,99 @@
+//! The values of the parameters for which the controller wins.
+
+use nnc_polyhedra::{AffineMap, BigRational, Constraint, Optimum, Polyhedron, Region, Variable};
+
+use super::regions::{merge, within};
+use crate::control::{Budget, Stop};
+use crate::geometry::{Plant, subtract};
+use crate::model::{Automaton, unchanged};
+use crate::synthesis::Outcome;
+
+/// What a game's outcome says about its parameters, the variables that no flow and no jump changes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Parameters<P> {
+    /// The parameters. The regions have one dimension for each, in this order.
+    pub variables: Vec<usize>,
+    /// The values that some initial state has.
+    pub domain: Region<P>,
+    /// Those of them for which every initial state wins.
+    pub good: Region<P>,
+    /// If not, the run stopped early, and only the values outside `good` are decided.
+    pub is_exact: bool,
+}
+
+impl<P: Polyhedron> Parameters<P> {
+    /// `None` if the game has no parameter, or its initial states leave no choice of values.
+    ///
+    /// # Errors
+    /// The limit that was reached.
+    pub fn of(outcome: &Outcome<P>, budget: &Budget) -> Result<Option<Self>, Stop> {
+        let plant = outcome.arena().plant();
+        let variables: Vec<usize> = (0..plant.dimension()).filter(|&variable| is_parameter(plant, variable)).collect();
+        if variables.is_empty() {
+            return Ok(None);
+        }
+        let (initial, onto) = (plant.initial_states(), AffineMap::selection(plant.dimension(), variables.clone()));
+        let starts = initial.regions().iter().flat_map(Region::pieces);
+        let domain = merge(variables.len(), starts.map(|piece| piece.image(&onto)), budget)?;
+        if matches!(domain.pieces(), [only] if only.generators().len() == 1) {
+            return Ok(None);
+        }
+        let mut lost = Vec::new();
+        for (initial, losing) in initial.regions().iter().zip(outcome.known().losing.regions()) {
+            lost.extend(within(&initial.indexed(), losing.pieces().iter().cloned()).map(|piece| piece.image(&onto)));
+        }
+        let good = subtract(&domain, &merge(variables.len(), lost, budget)?, budget)?;
+        Ok(Some(Self { variables, domain, good, is_exact: outcome.solution().is_some() }))
+    }
+
+    /// Writes one of its regions as a formula, such as `535 <= notice <= 1000`.
+    pub fn describe(&self, region: &Region<P>, automaton: &Automaton) -> String {
+        let names: Vec<&String> = self.variables.iter().map(|&variable| &automaton.variables()[variable]).collect();
+        let mut pieces: Vec<&P> = region.pieces().iter().collect();
+        pieces.sort_by_cached_key(|piece| piece.any_point());
+        let conjunction = |piece: &&P| {
+            let constraints = piece.constraints();
+            let is_bounded = |v: &usize| constraints.iter().any(|constraint| constraint.variables().eq([*v]));
+            let ranges = (0..names.len()).filter(is_bounded).map(|v| range(*piece, v, names[v]));
+            let joint = constraints.iter().filter(|constraint| constraint.variables().count() > 1);
+            let parts: Vec<String> = ranges.chain(joint.map(|joint| joint.display(&names).to_string())).collect();
+            if parts.is_empty() { "true".to_owned() } else { parts.join(" & ") }
+        };
+        if pieces.is_empty() {
+            "false".to_owned()
+        } else {
+            pieces.iter().map(conjunction).collect::<Vec<_>>().join(" | ")
+        }
+    }
+}
+
+fn range<P: Polyhedron>(piece: &P, variable: usize, name: &str) -> String {
+    let finite = |optimum: Optimum| match optimum {
+        Optimum::Finite { value, attained } => Some((value, if attained { "=" } else { "" })),
+        _ => None::<(BigRational, _)>,
+    };
+    let expr = Variable(variable).into();
+    match (finite(piece.minimize(&expr)), finite(piece.maximize(&expr))) {
+        (Some((low, _)), Some((high, _))) if low == high => format!("{name} == {low}"),
+        (Some((low, below)), Some((high, above))) => format!("{low} <{below} {name} <{above} {high}"),
+        (Some((low, below)), None) => format!("{name} >{below} {low}"),
+        (None, Some((high, above))) => format!("{name} <{above} {high}"),
+        (None, None) => "true".to_owned(),
+    }
+}
+
+/// The text usually says so itself, and polyhedra are asked only where it does not.
+fn is_parameter<P: Polyhedron>(plant: &Plant<P>, variable: usize) -> bool {
+    let (automaton, dimension) = (plant.automaton(), plant.dimension());
+    let (still, kept) = (Variable(variable).equals(0), unchanged(variable, dimension));
+    let rests = |location: usize| {
+        automaton.locations()[location].flow().contains(&still) || plant.flow(location).rates().entails(&still)
+    };
+    let keeps = |edge: usize, update: &[Constraint]| {
+        let pairs = |piece: &P| piece.resize(2 * dimension).constrain(update);
+        update.contains(&kept) || plant.enabled(edge).pieces().iter().all(|piece| pairs(piece).entails(&kept))
+    };
+    plant.locations().all(rests)
+        && automaton.edges().iter().zip(0..).all(|(it, at)| keeps(at, it.update().constraints()))
+}

@@ -1,0 +1,42 @@
+//! The solver's log of lost pieces, indexed.
+
+use nnc_polyhedra::{Generator, PieceSet, Polyhedron};
+
+use super::regions::singleton;
+use crate::geometry::State;
+use crate::synthesis::{Derivation, Entry};
+
+pub(crate) struct Ranking<'a, P> {
+    entries: &'a [Entry<P>],
+    /// For each location, its pieces and the rank of each.
+    locations: Vec<(PieceSet<P>, Vec<usize>)>,
+}
+
+impl<'a, P: Polyhedron> Ranking<'a, P> {
+    pub fn new(derivation: &'a Derivation<P>, locations: usize) -> Self {
+        let mut locations = vec![(PieceSet::default(), Vec::new()); locations];
+        for (rank, entry) in derivation.entries.iter().enumerate() {
+            let (pieces, ranks) = &mut locations[entry.location];
+            pieces.insert(entry.piece.clone());
+            ranks.push(rank);
+        }
+        Self { entries: &derivation.entries, locations }
+    }
+
+    pub fn entry(&self, rank: usize) -> &'a Entry<P> {
+        &self.entries[rank]
+    }
+
+    /// The pieces below a rank that may touch `piece`, with their ranks, oldest first.
+    pub fn near(&self, location: usize, piece: &P, below: usize) -> impl Iterator<Item = (usize, &P)> + use<'_, 'a, P> {
+        let (pieces, ranks) = &self.locations[location];
+        pieces.near(piece).map(|(id, piece)| (ranks[id], piece)).take_while(move |&(rank, _)| rank < below)
+    }
+
+    /// The rank of the oldest piece that holds a state.
+    pub fn rank(&self, state: &State) -> Option<usize> {
+        let point = Generator::point(&state.values);
+        let mut near = self.near(state.location, &singleton(&state.values), usize::MAX);
+        near.find(|(_, piece)| piece.has_point(&point)).map(|(rank, _)| rank)
+    }
+}

@@ -1,0 +1,96 @@
+//! A simulated run, and its table.
+
+use nnc_polyhedra::{BigInt, BigRational};
+use num_traits::Signed;
+
+use crate::geometry::{Action, Run, State};
+use crate::model::Game;
+
+/// Why a simulated run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// It made all its steps, and stayed safe.
+    Completed,
+    /// It stayed safe, but time cannot pass and the environment cannot jump: the model is not well formed.
+    Blocked,
+    /// It left the controller's winning region, or the controller had no command to give.
+    Lost,
+    /// It reached an unsafe state.
+    Unsafe,
+}
+
+impl Ending {
+    /// One lower-case word for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Completed => "completed",
+            Self::Blocked => "blocked",
+            Self::Lost => "lost",
+            Self::Unsafe => "unsafe",
+        }
+    }
+
+    /// Whether it shows that the controller is wrong.
+    pub fn is_failure(self) -> bool {
+        matches!(self, Self::Lost | Self::Unsafe)
+    }
+}
+
+/// A run of the closed loop.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trace {
+    /// Its steps.
+    pub run: Run,
+    /// Why it has no more.
+    pub ending: Ending,
+}
+
+impl Trace {
+    /// A CSV table with a row for each state of each trace. Numbers are exact, or rounded to some `decimals`.
+    pub fn to_csv(traces: &[Self], game: &Game, decimals: Option<u8>) -> String {
+        let automaton = game.automaton();
+        let number = |value: &BigRational| decimals.map_or_else(|| value.to_string(), |places| rounded(value, places));
+        let mut table = csv::Writer::from_writer(Vec::new());
+        let mut write = |row: Vec<String>| table.write_record(row).expect("the rows are equally long");
+        let fixed = ["run", "step", "time", "event", "label", "location"].map(str::to_owned);
+        // A variable may be called `time` too, and readers go by the heading.
+        let heading = |name: &String| match fixed.contains(name) {
+            true => crate::controller::text::fresh(name, |name| automaton.find_variable(name).is_some()),
+            false => name.clone(),
+        };
+        write(fixed.iter().cloned().chain(automaton.variables().iter().map(heading)).collect());
+        for (run, trace) in traces.iter().enumerate() {
+            let mut time = BigRational::default();
+            let steps = trace.run.steps.iter().map(|(action, state)| (Some(action), state));
+            for (step, (action, state)) in [(None, &trace.run.start)].into_iter().chain(steps).enumerate() {
+                let (event, label) = match action {
+                    None => ("start", None),
+                    Some(Action::Delay(duration)) => {
+                        time += duration;
+                        ("delay", None)
+                    }
+                    Some(Action::Jump(edge)) => {
+                        let edge = &automaton.edges()[*edge];
+                        (if game.is_controllable(edge) { "command" } else { "jump" }, edge.label())
+                    }
+                };
+                let State { location, values } = state;
+                let names =
+                    [event, label.map_or("", |it| &automaton.labels()[it]), automaton.locations()[*location].name()];
+                let row =
+                    [run.to_string(), step.to_string(), number(&time)].into_iter().chain(names.map(str::to_owned));
+                write(row.chain(values.iter().map(number)).collect());
+            }
+        }
+        String::from_utf8(table.into_inner().expect("memory takes every write")).expect("the cells are text")
+    }
+}
+
+fn rounded(value: &BigRational, places: u8) -> String {
+    let scaled = (value * BigInt::from(10).pow(places.into())).round().to_integer();
+    let digits = format!("{:0>width$}", scaled.abs().to_string(), width = usize::from(places) + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - usize::from(places));
+    format!("{}{whole}{}{fraction}", if scaled.is_negative() { "-" } else { "" }, if places == 0 { "" } else { "." })
+}

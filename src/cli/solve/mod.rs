@@ -3,19 +3,27 @@
 mod checkpoints;
 mod cross_check;
 mod page;
+mod results;
 mod summary;
+mod timing;
+mod well_formed;
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use lha_synth::control::Stop;
+use lha_synth::certificate::CertificateError;
+use lha_synth::control::{Budget, Stop};
+use lha_synth::controller::ControllerError;
 use lha_synth::formats::{Document, write_region};
 use lha_synth::model::Game;
-use lha_synth::polyhedra::Polyhedron;
+use lha_synth::polyhedra::{BigRational, Polyhedron};
 use lha_synth::report::json;
 use lha_synth::synthesis::{self, Algorithm, Options, Outcome, SolveError, Verdict};
 
 use self::checkpoints::CheckpointArgs;
+use self::results::Results;
+pub use self::timing::TimingArgs;
 use super::backend::{BackendArg, on_backend};
 use super::input::{ModelArgs, at_initial_states};
 use super::output::{self, Output};
@@ -32,6 +40,8 @@ pub struct Args {
     how: MethodArgs,
     #[command(flatten)]
     results: ResultArgs,
+    #[command(flatten)]
+    timing: TimingArgs,
     #[command(flatten)]
     limits: LimitArgs,
     #[command(flatten)]
@@ -65,6 +75,21 @@ struct ResultArgs {
     /// Write the losing region
     #[arg(long, value_name = "FILE", conflicts_with = "from_initial")]
     losing: Option<PathBuf>,
+    /// Write the controller, for `query`, `simulate` and `export`
+    #[arg(long, value_name = "FILE")]
+    controller: Option<PathBuf>,
+    /// Where a deadline is open, the controller acts once each variable is this near to it [default: 0.1]
+    #[arg(long, value_name = "E", value_parser = timing::positive, allow_hyphen_values = true)]
+    margin: Option<BigRational>,
+    /// Write an SMT-LIB proof of the verdict and the region, for `certify`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+    /// Write a self-contained HTML report
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Exit 2 and write nothing if the controller might win by stopping time
+    #[arg(long)]
+    strict: bool,
     /// Print one JSON object instead of the summary
     #[arg(long)]
     json: bool,
@@ -77,6 +102,12 @@ struct ResultArgs {
     /// Solve on both back ends, and exit 2 if the regions differ
     #[arg(long)]
     cross_check: bool,
+}
+
+impl ResultArgs {
+    fn prints_region(&self, files: &Files) -> bool {
+        !self.json && !self.no_region && files.all().next().is_none()
+    }
 }
 
 fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
@@ -122,15 +153,58 @@ pub fn status_of(verdict: Verdict) -> Status {
     }
 }
 
+/// The budget for what follows the solving. A run that a limit stopped gets a short one of its own, since what it
+/// has proved can still be explained and certified.
+pub fn budget_after<P: Polyhedron>(outcome: &Outcome<P>, budget: &Budget) -> Budget {
+    if outcome.solution().is_some() || budget.check().is_ok() {
+        return budget.clone();
+    }
+    supervisor::stand_down();
+    Budget::default().timeout(outcome.statistics().time.max(Duration::from_secs(10)))
+}
+
+/// Why the results are not complete.
+enum Failure {
+    Stopped(Stop),
+    Error(Error),
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+impl From<ControllerError> for Failure {
+    fn from(error: ControllerError) -> Self {
+        if let ControllerError::Stopped(stop) = error { stop.into() } else { Error::new(error).into() }
+    }
+}
+
+impl From<CertificateError> for Failure {
+    fn from(error: CertificateError) -> Self {
+        if let CertificateError::Stopped(stop) = error { stop.into() } else { Error::new(error).into() }
+    }
+}
+
 /// The files that the run will write.
 struct Files {
     winning: Option<Output>,
     losing: Option<Output>,
+    controller: Option<Output>,
+    certificate: Option<Output>,
+    report: Option<Output>,
 }
 
 impl Files {
     fn all(&self) -> impl Iterator<Item = &Output> {
-        self.winning.iter().chain(&self.losing)
+        [&self.winning, &self.losing, &self.controller, &self.certificate, &self.report].into_iter().flatten()
     }
 }
 
@@ -138,13 +212,17 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut options = args.how.options();
     options.budget = args.limits.supervise();
     let document = args.model.load()?;
-    let game = document.game()?;
+    let game = args.timing.apply(&document.game()?)?;
     let mut outputs = args.model.outputs(&document);
     let saved = args.checkpoints.prepare(&mut options, &mut outputs)?;
     let files = Files {
         winning: outputs.optional(args.results.winning.as_deref())?,
         losing: outputs.optional(args.results.losing.as_deref())?,
+        controller: outputs.optional(args.results.controller.as_deref())?,
+        certificate: outputs.optional(args.results.certificate.as_deref())?,
+        report: outputs.optional(args.results.report.as_deref())?,
     };
+    options.keep_reasons = files.certificate.is_some() || files.report.is_some();
     if args.results.json && files.all().any(Output::is_stdout) {
         return Err(Error::new("`--json` takes standard output, so no file can be written there too"));
     }
@@ -158,7 +236,7 @@ pub fn run(args: &Args) -> Result<Status> {
         let outcome = solve_game::<P>(&document, &game, &options)?;
         saved.check()?;
         check.map(|other| cross_check::compare(&outcome, &other)).transpose()?;
-        let status = report(&args.results, &options, &outcome, &files);
+        let status = report(args, &document, &options, &outcome, &files);
         // Freeing a large region takes time that nobody gains from.
         std::mem::forget(outcome);
         status
@@ -181,55 +259,44 @@ fn report_if_abandoned(game: &Game, verdict: Verdict, as_json: bool) {
     supervisor::if_abandoned(move |stop| report_stop(&game, verdict, stop, as_json).unwrap_or(Status::Error));
 }
 
-fn report<P: Polyhedron>(args: &ResultArgs, options: &Options, outcome: &Outcome<P>, files: &Files) -> Result<Status> {
-    let game = outcome.arena().game();
-    let prints_region = !args.json && !args.no_region && files.all().next().is_none();
-    let mut winning = None;
-    if let Some(solution) = outcome.solution().filter(|_| prints_region || args.json || files.winning.is_some()) {
-        report_if_abandoned(game, outcome.verdict(), args.json);
-        match solution.winning_within(&options.budget) {
-            Ok(states) => winning = Some(states),
-            Err(stop) => {
-                supervisor::stand_down();
-                return report_stop(game, outcome.verdict(), stop, args.json);
-            }
+fn report<P: Polyhedron>(
+    args: &Args,
+    document: &Document,
+    options: &Options,
+    outcome: &Outcome<P>,
+    files: &Files,
+) -> Result<Status> {
+    let (game, ResultArgs { json, time, .. }) = (outcome.arena().game(), &args.results);
+    report_if_abandoned(game, outcome.verdict(), *json);
+    let results = Results::new(args, document, outcome, files, &budget_after(outcome, &options.budget));
+    supervisor::stand_down();
+    let results = match results {
+        Ok(results) => results,
+        Err(Failure::Stopped(stop)) => return report_stop(game, outcome.verdict(), stop, *json),
+        Err(Failure::Error(error)) => return Err(error),
+    };
+    for (file, text) in &results.texts {
+        match text {
+            Some(text) => file.write(text)?,
+            None => output::note(format_args!("{} is not written: the region is not complete", file.path().display())),
         }
     }
-    supervisor::stand_down();
 
-    let region = |name: &str, states: &lha_synth::geometry::States<P>| {
-        write_region(name, game.automaton(), &states.to_state_set())
-    };
-    if let Some(solution) = outcome.solution() {
-        let caveat = if solution.is_maximal() {
-            ""
-        } else {
-            "// Enough to win from the initial states, but perhaps not maximal.\n"
-        };
-        files
-            .winning
-            .iter()
-            .try_for_each(|file| file.write(caveat.to_owned() + &region("winning", solution.winning())))?;
-        files.losing.iter().try_for_each(|file| file.write(region("losing", solution.losing())))?;
-    } else {
-        files.all().for_each(|file| {
-            output::note(format_args!("{} is not written: the region is not complete", file.path().display()))
-        });
-    }
-
-    if args.json {
+    let summary = || summary::of(outcome, options, &results, *time);
+    if *json {
         let mut object = json::outcome(outcome);
-        if args.time {
+        results.fields.iter().for_each(|(key, value)| object[key] = value.clone());
+        if *time {
             object["statistics"]["seconds"] = outcome.statistics().time.as_secs_f64().into();
         }
         output::print(format!("{object}\n"))?;
     } else if files.all().any(Output::is_stdout) {
-        output::note(summary::of(outcome, options, winning, args.time));
+        output::note(summary());
     } else {
-        let region = winning
-            .filter(|_| prints_region)
-            .map_or(String::new(), |states| format!("\n{}", region("winning", states)));
-        output::print(summary::of(outcome, options, winning, args.time) + &region)?;
+        let region = results.winning.filter(|_| args.results.prints_region(files));
+        let region =
+            region.map(|states| format!("\n{}", write_region("winning", game.automaton(), &states.to_state_set())));
+        output::print(summary() + &region.unwrap_or_default())?;
     }
     if outcome.verdict() == Verdict::Unknown && !options.from_initial {
         output::note("help: the region may be huge or endless; `--from-initial` often finds the verdict without it");

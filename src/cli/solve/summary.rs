@@ -4,9 +4,10 @@ use lha_synth::geometry::States;
 use lha_synth::polyhedra::Polyhedron;
 use lha_synth::synthesis::{Options, Outcome, Verdict};
 
+use super::results::Results;
 use crate::cli::output::count;
 
-pub fn of<P: Polyhedron>(outcome: &Outcome<P>, options: &Options, winning: Option<&States<P>>, time: bool) -> String {
+pub fn of<P: Polyhedron>(outcome: &Outcome<P>, options: &Options, results: &Results<'_, P>, time: bool) -> String {
     let (game, statistics) = (outcome.arena().game(), outcome.statistics());
     let automaton = game.automaton();
     let meaning = match outcome.verdict() {
@@ -36,7 +37,7 @@ pub fn of<P: Polyhedron>(outcome: &Outcome<P>, options: &Options, winning: Optio
     let pieces = |states: &States<P>| count(states.piece_count(), "piece");
     match outcome {
         Outcome::Solved(solution) if solution.is_maximal() => {
-            rows.extend(winning.map(|states| ("winning", pieces(states))));
+            rows.extend(results.winning.map(|states| ("winning", pieces(states))));
             rows.push(("losing", pieces(solution.losing())));
         }
         Outcome::Solved(solution) => {
@@ -50,6 +51,8 @@ pub fn of<P: Polyhedron>(outcome: &Outcome<P>, options: &Options, winning: Optio
             rows.push(("losing", format!("{} so far", pieces(partial.losing_so_far()))));
         }
     }
+
+    rows.extend(results.rows.iter().cloned());
 
     let mut effort =
         format!("{} on {}, {}", options.algorithm.name(), P::BACKEND, count(statistics.iterations, "iteration"));

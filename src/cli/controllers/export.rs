@@ -1,0 +1,104 @@
+//! `lha-synth export`.
+
+use std::path::{Path, PathBuf};
+
+use lha_synth::controller::{CodeError, ControllerError, Program};
+use lha_synth::formats::{write_phaver, write_spaceex};
+use lha_synth::geometry::Plant;
+use lha_synth::polyhedra::Polyhedron;
+
+use super::{ControllerArgs, stopped};
+use crate::cli::backend::on_backend;
+use crate::cli::supervisor::{self, LimitArgs};
+use crate::cli::{Error, Result, Status, output};
+
+/// Write a controller as C or Rust, or its closed loop as a model for a verifier
+#[derive(clap::Args, Debug)]
+pub struct Args {
+    /// The file to write; a SpaceEx model gets its .cfg beside it
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// What to write [default: by the name, which ends in .c, .h, .rs, .pha or .xml]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// The code's inputs are the variables' values times this [default: 1000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    scale: Option<u32>,
+    /// The start of the names in C [default: the automaton's name]
+    #[arg(long, value_name = "NAME")]
+    prefix: Option<String>,
+    #[command(flatten)]
+    controller: ControllerArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// The controller in C99
+    C,
+    /// The controller as a `no_std` Rust module
+    Rust,
+    /// The closed loop in PHAVer's language
+    Phaver,
+    /// The closed loop as SpaceEx XML and cfg
+    Spaceex,
+}
+
+fn format_of(path: &Path) -> Option<Format> {
+    match path.extension()?.to_ascii_lowercase().to_str()? {
+        "c" | "h" => Some(Format::C),
+        "rs" => Some(Format::Rust),
+        "pha" => Some(Format::Phaver),
+        "xml" => Some(Format::Spaceex),
+        _ => None,
+    }
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let format = args.format.or_else(|| format_of(&args.output));
+    let format =
+        format.ok_or_else(|| Error::new("say what to write with `--format`, or with the ending of `--output`"))?;
+    if args.prefix.is_some() && format != Format::C
+        || args.scale.is_some() && !matches!(format, Format::C | Format::Rust)
+    {
+        return Err(Error::new("`--prefix` is for C alone, and `--scale` for C and Rust"));
+    }
+    on_backend!(args.controller.backend.backend, P => export::<P>(args, format))
+}
+
+fn export<P: Polyhedron>(args: &Args, format: Format) -> Result<Status> {
+    let budget = args.limits.supervise();
+    let mut outputs = args.controller.outputs();
+    let mut files = vec![outputs.add(&args.output)?];
+    if format == Format::Spaceex {
+        if files[0].is_stdout() {
+            return Err(Error::new("a SpaceEx model is two files, so `--output` must name one"));
+        }
+        files.push(outputs.add(&args.output.with_extension("cfg"))?);
+    }
+    let controller = args.controller.load::<P>()?;
+    let automaton = controller.game().automaton();
+    if let Some(state) = Plant::<P>::new(automaton).initial_states().state_outside(controller.winning()) {
+        output::warn(format_args!("the controller does not win from the initial state {}", state.display(automaton)));
+    }
+    let texts = match format {
+        Format::C | Format::Rust => match Program::new(&controller, args.scale.unwrap_or(1000), &budget) {
+            Err(CodeError::Controller(ControllerError::Stopped(stop))) => return stopped(stop),
+            Err(error) => return Err(args.controller.error(error)),
+            Ok(program) if format == Format::Rust => vec![program.to_rust()],
+            Ok(program) => vec![program.to_c(args.prefix.as_deref().unwrap_or(automaton.name()))],
+        },
+        Format::Phaver | Format::Spaceex => match controller.closed_loop(&budget) {
+            Err(stop) => return stopped(stop),
+            Ok(problem) if format == Format::Phaver => vec![write_phaver(&problem)],
+            Ok(problem) => {
+                let files = write_spaceex(&problem);
+                vec![files.xml, files.config]
+            }
+        },
+    };
+    supervisor::stand_down();
+    files.iter().zip(texts).try_for_each(|(file, text)| file.write(text))?;
+    Ok(Status::Yes)
+}

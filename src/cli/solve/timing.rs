@@ -1,0 +1,45 @@
+//! `--period`, `--delay` and `--dwell`.
+
+use lha_synth::controller::{Timing, parse_number};
+use lha_synth::model::Game;
+use lha_synth::polyhedra::BigRational;
+
+use crate::cli::{Error, Result};
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Real controllers")]
+pub struct TimingArgs {
+    /// The controller decides only at time 0 and at each multiple of H
+    #[arg(long, value_name = "H", value_parser = positive, allow_hyphen_values = true)]
+    period: Option<BigRational>,
+    /// A command takes effect between MIN and MAX after it is given
+    #[arg(long, value_name = "MIN,MAX", value_parser = bounds, allow_hyphen_values = true)]
+    delay: Option<(BigRational, BigRational)>,
+    /// At least D passes between two commands
+    #[arg(long, value_name = "D", value_parser = positive, allow_hyphen_values = true)]
+    dwell: Option<BigRational>,
+}
+
+pub fn positive(text: &str) -> std::result::Result<BigRational, String> {
+    let value = parse_number(text).map_err(|error| error.to_string())?;
+    if value > BigRational::default() { Ok(value) } else { Err("it must be positive".to_owned()) }
+}
+
+fn bounds(text: &str) -> std::result::Result<(BigRational, BigRational), String> {
+    let (least, most) =
+        text.split_once(',').ok_or("expected two times, such as 0,0.5; for a fixed delay, repeat it")?;
+    parse_number(least).and_then(|least| Ok((least, parse_number(most)?))).map_err(|error| error.to_string())
+}
+
+impl TimingArgs {
+    pub fn timing(&self) -> Timing {
+        let mut timing = Timing::default();
+        (timing.period, timing.delay, timing.dwell) = (self.period.clone(), self.delay.clone(), self.dwell.clone());
+        timing
+    }
+
+    /// The game that the controller plays under these flags.
+    pub fn apply(&self, game: &Game) -> Result<Game> {
+        self.timing().apply(game).map_err(Error::new)
+    }
+}

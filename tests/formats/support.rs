@@ -1,62 +1,12 @@
-//! Small models, and ways to look at what was read.
+//! Ways to look at what was read.
 
 use lha_synth::formats::{self, Diagnostic, Document, LoadOptions, Source};
 use lha_synth::model::{Automaton, StateSet};
 use lha_synth::polyhedra::BigRational;
 
+pub use crate::texts::*;
+
 pub type Loaded = Result<Document, Diagnostic>;
-
-pub const TANK: &str = "top := 10;
-automaton tank
-contr_var: h, t; synclabs: open, shut;
-loc fill: while h <= top wait { 1 <= h' <= 2 & t' == 1 };
-  when h >= 8 sync shut do { h' == h & t' == 0 } goto drain;
-loc drain: while h >= 0 wait { h' == -1 & t' == 1 }
-  when t >= 2 | h <= 3 sync open goto fill;
-initially: fill & h == 5 & t == 0;
-end
-";
-
-/// Two automata that start together, so that `idle~busy` and `busy~idle` are declared but not connected.
-pub const PAIR: &str = "automaton a contr_var: x; synclabs: go;
-loc idle: while true wait { x' == 0 } when true sync go goto busy;
-loc busy: while x <= 1 wait { x' == 1 }
-initially: idle & x == 0; end
-automaton b contr_var: y; synclabs: go;
-loc idle: while true wait { y' == 0 } when true sync go goto busy;
-loc busy: while y <= 2 wait { y' == 2 }
-initially: idle & y == 0; end
-sys = a & b;
-";
-
-pub const PLANT: &str = r#"<?xml version="1.0" encoding="iso-8859-1"?>
-<sspaceex xmlns="http://www-verimag.imag.fr/xml-namespaces/sspaceex" version="0.2" math="SpaceEx">
-<component id="tank"><note>réservoir</note>
-<param name="h" type="real" local="false" d1="1" d2="1" dynamics="any"/>
-<param name="c" type="real" local="true" dynamics="any"/>
-<param name="top" type="real" local="false" dynamics="const"/>
-<param name="dump" type="label" local="false"/>
-<location id="7" name="fill"><invariant>h &lt;= top</invariant><flow>h' == 2 &amp; c' == 1</flow></location>
-<location id="0" name="rest"><flow>false</flow></location>
-<transition source="7" target="0"><guard>h &gt;= 8/top</guard><assignment>h := 0</assignment><label>dump</label></transition>
-<transition source="0" target="7"><label></label></transition>
-</component>
-<component id="plant">
-<param name="a" type="real"/><param name="b" type="real"/><param name="flush" type="label"/>
-<bind component="tank" as="left"><map key="h">a</map><map key="top">10</map><map key="dump">flush</map></bind>
-<bind component="tank" as="right"><map key="h">b</map><map key="top">2.0e+01</map><map key="dump">flush</map></bind>
-</component>
-</sspaceex>
-"#;
-
-pub const PLANT_CONFIG: &str = r#"# réglages
-system = plant
-initially = "loc(left) == fill & loc(right)==fill &&
-  a == 0 & b = 0 & left.c == 0 & right.c == 0" # the start
-forbidden = "loc(left) == rest & b > 1 || a > 9"
-controllable = "flush"
-iter-max = 5
-"#;
 
 /// Loads texts under the names `1`, `2` and so on.
 pub fn load_with(texts: &[&str], set: impl FnOnce(&mut LoadOptions)) -> Loaded {

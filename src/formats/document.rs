@@ -134,7 +134,7 @@ impl Document {
     }
 
     /// The commands in the files.
-    pub fn script(&self) -> &Script {
+    pub(crate) fn script(&self) -> &Script {
         &self.script
     }
 

@@ -1,6 +1,6 @@
 //! Reading and writing models: the PHAVer language, and SpaceEx XML with its cfg.
 //!
-//! [`load`] reads files into a [`Document`], which gives the game, the safety problem or the script in them.
+//! [`load`] reads files into a [`Document`], which gives the game or the safety problem in them.
 //! Whatever cannot be read exactly is refused with a [`Diagnostic`].
 //!
 //! ```
@@ -35,7 +35,7 @@ mod phaver;
 mod problem;
 mod reading;
 mod scope;
-pub mod script;
+pub(crate) mod script;
 mod source;
 mod spaceex;
 mod spelling;
@@ -49,6 +49,7 @@ pub use export::Export;
 pub use limits::Limits;
 pub use load::{load, load_sources};
 pub use options::LoadOptions;
+pub(crate) use phaver::write_set;
 pub use phaver::{write_phaver, write_region};
 pub use source::{Source, Span};
 pub use spaceex::{SpaceExFiles, write_spaceex};

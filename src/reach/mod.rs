@@ -5,10 +5,13 @@ mod portfolio;
 mod problem;
 pub mod script;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use nnc_polyhedra::Polyhedron;
 
 pub(crate) use self::hulls::Hulls;
+use self::problem::Goal;
 use self::search::{Direction, Search, Status};
 use crate::control::{Budget, Stop};
 use crate::geometry::{Plant, Run, States};
@@ -117,8 +120,13 @@ pub fn verify<P: Polyhedron>(
 /// # Errors
 /// The limit that was reached before the set was complete.
 pub fn reachable<P: Polyhedron>(automaton: &Automaton, budget: &Budget) -> Result<States<P>, Stop> {
-    let plant = Plant::new(automaton);
-    let mut search = Search::new(&plant, Direction::Forward, automaton.initial(), None);
+    explore(automaton, None, budget)
+}
+
+/// The reachable states, or only those that are found up to the first one in `until`.
+fn explore<P: Polyhedron>(automaton: &Automaton, until: Option<&StateSet>, budget: &Budget) -> Result<States<P>, Stop> {
+    let (plant, goal) = (Plant::new(automaton), until.map(Goal::new));
+    let mut search = Search::new(&plant, Direction::Forward, automaton.initial(), goal.as_ref());
     while let Status::Running = search.step(budget)? {
         budget.report(|| search.progress());
     }

@@ -1,7 +1,5 @@
 //! Following a script to its query, and resolving its commands.
 
-use lha_synth::formats::script::Action;
-
 use crate::support::*;
 
 const BAD: &str = "bad = tank.{ drain & h < 1 }; r = tank.reachable;\n";
@@ -82,37 +80,6 @@ fn a_start_outside_the_product_is_refused() {
 fn a_name_keeps_its_stated_set_after_a_query_has_cut_it() {
     let document = load_with(&[TANK, BAD, "bad.intersection_assign(r);"], |options| options.safe = Some("bad".into()));
     assert_eq!(unsafe_states(document), "fill: true; drain: h >= 1");
-}
-
-#[test]
-fn commands_are_resolved_to_numbered_sets_of_one_shape() {
-    let script = "echo \"a\"; echo \"b\"; u = r.loc_union; u.remove(h); u.contains(bad); tank.print_graph(\"f\"); who;";
-    let document = load(&[TANK, BAD, script]).unwrap();
-    let script = document.script();
-    let actions: Vec<_> = script.commands.iter().map(|command| &command.action).collect();
-    let [
-        Action::Define { result: 0, .. },
-        Action::Reachable { result: 1, .. },
-        Action::Echo { text },
-        Action::Echo { .. },
-        Action::LocationUnion { result: 2, source: 1 },
-        Action::Project { result: 3, source: 2, keep },
-        Action::Embed { result: 4, source: 3, locations, .. },
-        Action::Embed { result: 5, source: 0, variables, .. },
-        Action::Contains { left, right },
-        Action::Unsupported { name },
-        Action::Who { .. },
-    ] = &actions[..]
-    else {
-        panic!("{actions:?}")
-    };
-    assert_eq!((text.as_str(), name.as_str(), left.set, right.set), ("a", "print_graph", 4, 5));
-    assert_eq!((&keep[..], &locations[..], &variables[..]), (&[1][..], &[Some(0); 2][..], &[1, 0][..]));
-    assert_eq!(
-        (script.sets[3].locations(), &script.sets[5].variables[..]),
-        (vec!["$"], &["t".to_owned(), "h".to_owned()][..])
-    );
-    assert_eq!(script.commands[5].span.text(), "u.remove(h)");
 }
 
 #[test]

@@ -1,10 +1,19 @@
 //! The subcommands that serve the users of PHAVer and SpaceEx.
 
+mod convert;
+mod run;
+
 use super::{Result, Status};
 
 #[derive(clap::Subcommand, Debug)]
-pub enum Command {}
+pub enum Command {
+    Run(Box<run::Args>),
+    Convert(Box<convert::Args>),
+}
 
 pub fn run(command: &Command) -> Result<Status> {
-    match *command {}
+    match command {
+        Command::Run(args) => run::run(args),
+        Command::Convert(args) => convert::run(args),
+    }
 }

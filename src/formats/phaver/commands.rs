@@ -39,8 +39,9 @@ pub(super) fn read_set_expression(
     }
     let argument = arguments.first().map(|(name, span)| (*name, span));
     let span = &parser.span_since(start);
-    if is_affine_command(command) {
-        script.emit(unsupported(command), span);
+    // `is_reachable_fb` differs from `is_reachable` only in how it partitions.
+    if is_affine_command(command) && argument.is_none() {
+        script.emit(Action::Unsupported { name: command.to_owned(), gives_set: true }, span);
     }
     match (command, argument) {
         ("reachable", from) => script.reachable(result, subject, from, span),
@@ -72,7 +73,7 @@ pub(super) fn read_command(
         _ if is_affine_command(command) => {
             script.names.check_object(subject)?;
             skip_arguments(parser)?;
-            script.emit(unsupported(command), &parser.span_since(start));
+            script.emit(Action::Unsupported { name: command.to_owned(), gives_set: false }, &parser.span_since(start));
             return Ok(());
         }
         _ => return Err(misused(command, &command_span, "gives a set, which must be assigned to a name")),
@@ -98,8 +99,8 @@ pub(super) fn read_command(
 /// The `(S, flag)` after `get_parameters`.
 pub(super) fn read_parameter_query(parser: &mut Parser, script: &mut Interpreter, start: usize) -> Result<()> {
     let names = read_names(parser, Some(2))?;
-    let in_all = truth(names[1].0).ok_or_else(|| Diagnostic::error("expected `true` or `false`").at(&names[1].1))?;
-    script.parameters((names[0].0, &names[0].1), in_all, &parser.span_since(start))
+    let in_any = truth(names[1].0).ok_or_else(|| Diagnostic::error("expected `true` or `false`").at(&names[1].1))?;
+    script.parameters((names[0].0, &names[0].1), in_any, &parser.span_since(start))
 }
 
 fn read_print(parser: &mut Parser, script: &mut Interpreter, subject: Mention, start: usize) -> Result<()> {
@@ -139,10 +140,6 @@ fn skip_arguments(parser: &mut Parser) -> Result<()> {
         parser.advance();
     }
     Ok(())
-}
-
-fn unsupported(command: &str) -> Action {
-    Action::Unsupported { name: command.to_owned() }
 }
 
 fn misused(command: &str, span: &Span, fault: &str) -> Diagnostic {

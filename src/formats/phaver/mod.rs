@@ -8,4 +8,5 @@ mod write;
 
 pub(crate) use statements::read_statements;
 pub(crate) use words::is_reserved;
+pub(crate) use write::write_set;
 pub use write::{write_phaver, write_region};

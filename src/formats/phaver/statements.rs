@@ -2,7 +2,7 @@
 
 use super::automaton::{read_automaton, read_labels};
 use super::commands::{read_command, read_parameter_query, read_set_expression};
-use super::words::{FIX_UNMENTIONED, TIME_ELAPSE, is_setting};
+use super::words::{APPROXIMATIONS, FIX_UNMENTIONED, TIME_ELAPSE, is_setting};
 use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::GlobalScope;
@@ -145,7 +145,8 @@ fn read_setting(
         script.keep_unmentioned = switch()?;
     } else if TIME_ELAPSE.contains(&name) {
         script.time_stopped = (!switch()?).then(|| statement.clone());
+    } else if APPROXIMATIONS.contains(&name) && value != "0" && truth(value) != Some(false) {
+        script.emit(Action::Approximation { name: name.to_owned() }, &statement);
     }
-    script.emit(Action::Setting { name: name.to_owned(), value: value.to_owned() }, &statement);
     Ok(())
 }

@@ -41,6 +41,10 @@ const AFFINE_COMMANDS: &[&str] = &[
 pub(super) const FIX_UNMENTIONED: &str = "PARSER_FIX_DPOST";
 pub(super) const TIME_ELAPSE: [&str; 2] = ["REACH_USE_TIME_ELAPSE", "ELAPSE_TIME"];
 
+/// The settings that make PHAVer's sets larger or smaller than the exact ones.
+pub(super) const APPROXIMATIONS: [&str; 4] =
+    ["REACH_MAX_ITER", "REACH_USE_BBOX", "REACH_USE_CONVEX_HULL", "USE_CONVEX_HULL"];
+
 /// Settings that trade precision for speed, or shape the output. Exact answers do not depend on them.
 const TUNING: &[&str] = &[
     "CHEAP_CONTAIN*",

@@ -2,6 +2,7 @@
 
 use super::words::SILENT_LABEL;
 use crate::formats::export::{Export, Primed};
+use crate::formats::script::SetShape;
 use crate::formats::spelling::Alphabet;
 use crate::model::{Automaton, Formula, StateSet, Update};
 
@@ -18,6 +19,16 @@ const NOTHING: &str = "$ & false";
 pub fn write_region(name: &str, automaton: &Automaton, states: &StateSet) -> String {
     let names = Names::new(automaton, Alphabet::Region);
     names.set(&Alphabet::Region.spell(name), &names.entries(states))
+}
+
+/// A set of a script, whose variables and locations need not be its automaton's.
+pub(crate) fn write_set(name: &str, shape: &SetShape, states: &StateSet) -> String {
+    let mut names = Names::new(&shape.automaton, Alphabet::Region);
+    names.variables = Alphabet::Region.spell_all(shape.variables.iter().map(String::as_str));
+    if shape.merged {
+        names.locations = vec!["$".to_owned()];
+    }
+    names.set(name, &names.entries(states))
 }
 
 /// Writes an automaton, a safety problem or a game as one PHAVer file.

@@ -24,8 +24,7 @@ pub(crate) use query::Query;
 
 /// The commands of a document, in order.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Script {
+pub(crate) struct Script {
     /// What to do.
     pub commands: Vec<Command>,
     /// For each number of a set, its locations and variables.
@@ -34,8 +33,7 @@ pub struct Script {
 
 /// What a set of a script ranges over.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct SetShape {
+pub(crate) struct SetShape {
     /// The automaton that it came from, which names its locations.
     pub automaton: Automaton,
     /// Whether it has the one location `$` instead of the automaton's.
@@ -46,15 +44,14 @@ pub struct SetShape {
 
 impl SetShape {
     /// The names of its locations.
-    pub fn locations(&self) -> Vec<&str> {
+    pub(crate) fn locations(&self) -> Vec<&str> {
         if self.merged { vec!["$"] } else { self.automaton.locations().iter().map(|at| at.name()).collect() }
     }
 }
 
 /// One step of a script. A statement of the file may take several.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Command {
+pub(crate) struct Command {
     /// The statement that it came from.
     pub span: Span,
     /// What it does.
@@ -63,8 +60,7 @@ pub struct Command {
 
 /// A set whose name appears in the output.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct NamedSet {
+pub(crate) struct NamedSet {
     /// The name that the statement used.
     pub name: String,
     /// The number of the set.
@@ -73,8 +69,7 @@ pub struct NamedSet {
 
 /// An automaton as a command finds it.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ScriptAutomaton {
+pub(crate) struct ScriptAutomaton {
     /// The automaton, with all the changes that need no geometry.
     pub automaton: Automaton,
     /// The set that replaces its initial states, if any.
@@ -85,9 +80,7 @@ pub struct ScriptAutomaton {
 
 /// What a command does. `result` is the number of the set that it writes.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each variant's description covers its fields")]
-pub enum Action {
+pub(crate) enum Action {
     /// `A.{ … }` or `A.get_invariants`: the set `states`, not cut by any invariant.
     Define { result: usize, states: StateSet },
     /// `A.initial_states`: the initial states that satisfy their invariant.
@@ -100,7 +93,7 @@ pub enum Action {
     Intersection { result: usize, left: usize, right: usize },
     /// `left.difference_assign(right)`.
     Difference { result: usize, left: usize, right: usize },
-    /// `project_to`, `remove` and `get_parameters`: the projection of `source` on the variables `keep`, which ascend.
+    /// `project_to` and `remove`: the projection of `source` on the variables `keep`, which ascend.
     Project { result: usize, source: usize, keep: Vec<usize> },
     /// `loc_union`: the union over the locations of `source`, as a set with one location.
     LocationUnion { result: usize, source: usize },
@@ -116,6 +109,9 @@ pub enum Action {
     Contains { left: NamedSet, right: NamedSet },
     /// Prints whether `left` and `right` meet.
     IsIntersecting { left: NamedSet, right: NamedSet },
+    /// `get_parameters`: prints the values of the variables `parameters` that occur in any location of the set, or in
+    /// all those in which it is not empty.
+    Parameters { set: usize, parameters: Vec<usize>, in_any: bool },
     /// Prints a set, to a file or the standard output. Format 0 is PHAVer's, 1 is constraints and 2 is vertices.
     PrintSet { set: NamedSet, file: Option<String>, format: u8 },
     /// Prints an automaton, to a file or the standard output. Format 0 is PHAVer's, and any other is Graphviz.
@@ -124,8 +120,8 @@ pub enum Action {
     Echo { text: String },
     /// Lists what is defined, by name.
     Who { automata: Vec<(String, Automaton)>, constants: Vec<(String, BigRational)>, sets: Vec<NamedSet> },
-    /// `NAME = value`. A setting that changes the meaning has already been applied to the later commands.
-    Setting { name: String, value: String },
+    /// A setting that asks for an inexact set. One that changes the meaning has been applied to the later commands.
+    Approximation { name: String },
     /// A command for affine models, which cannot be run. No command writes the set that it would have given.
-    Unsupported { name: String },
+    Unsupported { name: String, gives_set: bool },
 }

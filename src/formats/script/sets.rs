@@ -64,10 +64,7 @@ impl Interpreter<'_> {
         for (name, at) in variables {
             is_named[directory.require(name).map_err(|error| error.at(at))?] = true;
         }
-        self.project_on(subject, (0..names.len()).filter(|&variable| is_named[variable] == keep).collect(), span)
-    }
-
-    fn project_on(&mut self, subject: Mention, keep: Vec<usize>, span: &Span) -> Result<()> {
+        let keep: Vec<usize> = (0..names.len()).filter(|&variable| is_named[variable] == keep).collect();
         let source = self.names.set(subject)?.clone();
         let shape = self.shape(&source);
         let variables = self.variable_list(keep.iter().map(|&variable| &shape.variables[variable]))?;
@@ -84,13 +81,14 @@ impl Interpreter<'_> {
         self.reading.spend(names.iter().map(|name| 4 + name.len() / 8).sum()).map(|()| names)
     }
 
-    /// `get_parameters`: the values of the parameters that occur in all locations of a set, or in any.
-    pub(crate) fn parameters(&mut self, subject: Mention, in_all: bool, span: &Span) -> Result<()> {
+    /// `get_parameters`.
+    pub(crate) fn parameters(&mut self, subject: Mention, in_any: bool, span: &Span) -> Result<()> {
         let set = self.names.set(subject)?;
         let names = &self.shape(set).variables;
-        let keep = (0..names.len()).filter(|&variable| set.system.composition.is_parameter(&names[variable])).collect();
-        self.project_on(subject, keep, span)?;
-        self.merge_locations(subject.0, subject, in_all, span)
+        self.reading.spend(names.len())?;
+        let parameters = (0..names.len()).filter(|&at| set.system.composition.is_parameter(&names[at])).collect();
+        self.emit(Action::Parameters { set: set.number, parameters, in_any }, span);
+        Ok(())
     }
 
     /// `loc_intersection`, or `loc_union`.

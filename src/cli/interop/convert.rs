@@ -1,0 +1,57 @@
+//! `lha-synth convert`.
+
+use std::path::PathBuf;
+
+use lha_synth::formats::{write_phaver, write_spaceex};
+
+use crate::cli::input::ModelArgs;
+use crate::cli::{Error, Result, Status};
+
+/// Write a model in either format, as one flat automaton with the same meaning
+///
+/// The unsafe states and the controller's labels go with it.
+#[derive(clap::Args, Debug)]
+pub struct Args {
+    /// The format to write [default: spaceex for a file that ends in .xml, otherwise phaver]
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Option<Format>,
+    /// Where to write the model
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    out: PathBuf,
+    /// Where to write a SpaceEx model's cfg [default: beside it, ending in .cfg]
+    #[arg(long, value_name = "FILE")]
+    cfg: Option<PathBuf>,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// One PHAVer file
+    Phaver,
+    /// An XML file and its cfg
+    Spaceex,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let is_xml = args.out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xml"));
+    let format = args.to.unwrap_or(if is_xml { Format::Spaceex } else { Format::Phaver });
+    if format == Format::Phaver && args.cfg.is_some() {
+        return Err(Error::new("a PHAVer model is one file, so `--cfg` needs `--to spaceex`"));
+    }
+    let document = args.model.load()?;
+    let mut outputs = args.model.outputs(&document);
+    let model = outputs.add(&args.out)?;
+    if format == Format::Phaver {
+        return model.write(write_phaver(document.export()?)).map(|()| Status::Yes);
+    }
+    let is_stream = model.is_stdout() || args.out.metadata().is_ok_and(|metadata| !metadata.is_file());
+    let beside = (!is_stream).then(|| args.out.with_extension("cfg"));
+    let config = outputs.optional(args.cfg.clone().or(beside).as_deref())?;
+    let config = config.filter(|config| !(config.is_stdout() && model.is_stdout()));
+    let config = config.ok_or_else(|| Error::new("a SpaceEx model is two files: name them with `--out` or `--cfg`"))?;
+    let files = write_spaceex(document.export()?);
+    model.write(files.xml)?;
+    config.write(files.config)?;
+    Ok(Status::Yes)
+}

@@ -1,0 +1,44 @@
+//! What `verify` and `info` print and write.
+
+use crate::agreed;
+use crate::common::Scratch;
+
+/// Its reachable set has infinitely many pieces, and only a search without end would tell that 1/3 is missed.
+const HALVING: &str = "automaton m contr_var: x, y; synclabs: go;
+    loc p: while true wait { x' == 0 & y' == 0 } when true sync go do { x' == 2*x & y' == y } goto p;
+    when true sync go do { x' == x/2 & y' == y } goto p; initially: p & x == 1 & y == 0; end";
+
+#[test]
+fn an_unsafe_model_is_shown_with_its_run() {
+    let scratch = Scratch::with(&[]);
+    let model = "automaton m contr_var: x; synclabs: go;
+        loc a: while x <= 1 wait { x' == 3 } when x == 1 sync go goto b; loc b: while true wait { false }
+        initially: a & x == 0; end forbidden = m.{ b & true };";
+    let text = agreed(scratch.write("m", model), &["verify", "m"]).expect(1).stdout;
+    let run = "  start     a & x == 0\n  wait 1/3  a & x == 1\n  jump go   b & x == 1\n";
+    assert_eq!(text, format!("unsafe: this run reaches an unsafe state\n{run}"));
+    let object = scratch.line("verify m --json --reachable all").expect(1).json();
+    assert_eq!((object["verdict"].as_str(), object["complete"].as_bool()), (Some("unsafe"), Some(true)));
+    assert_eq!(scratch.read("all"), "reachable = m.{\n  a & x >= 0 & x <= 1,\n  b & x == 1\n};\n");
+}
+
+#[test]
+fn a_run_that_stops_claims_nothing_and_writes_nothing() {
+    let scratch = Scratch::with(&[]);
+    scratch.write("m", HALVING).write("all", "earlier");
+    for limit in ["--max-iterations 20", "--timeout 0.2"] {
+        assert!(scratch.line(&format!("verify m --forbidden 3*x==1 {limit}")).expect(3).stdout.starts_with("unknown"));
+        scratch.line(&format!("verify m --forbidden y>0 --reachable all {limit}")).expect(3);
+        assert_eq!(scratch.read("all"), "earlier");
+    }
+    agreed(&scratch, &["verify", "m", "--forbidden", "y > 0"]).expect(0);
+}
+
+#[test]
+fn info_describes_a_model() {
+    let scratch = Scratch::with(&[]);
+    let object = scratch.write("m", format!("k := 1/2; {HALVING}")).line("info m --json").expect(0).json();
+    assert_eq!((&object["edges"], &object["variables"]), (&2.into(), &["x", "y"].into()));
+    let text = scratch.line("info m").expect(0).stdout;
+    assert!(text.starts_with("m (PHAVer)\n") && text.contains("constants     1: k = 1/2\n"), "{text}");
+}

@@ -2,10 +2,12 @@
 
 mod backend;
 mod compare;
+mod completions;
 mod controllers;
 mod info;
 mod input;
 mod interop;
+mod manual;
 mod output;
 mod pictures;
 mod solve;
@@ -33,6 +35,8 @@ enum Command {
     Controllers(controllers::Command),
     #[command(flatten)]
     Pictures(pictures::Command),
+    Completions(completions::Args),
+    Manual(manual::Args),
 }
 
 fn version() -> &'static str {
@@ -84,6 +88,8 @@ pub fn main() -> ExitCode {
         Command::Interop(command) => interop::run(&command),
         Command::Controllers(command) => controllers::run(&command),
         Command::Pictures(command) => pictures::run(&command),
+        Command::Completions(args) => completions::run(&args),
+        Command::Manual(args) => manual::run(&args),
     };
     supervisor::stand_down();
     let status = result.unwrap_or_else(|error| {

@@ -1,0 +1,20 @@
+//! `lha-synth completions`.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::{Command, Result, Status, output};
+
+/// Print a script that makes a shell complete subcommands and flags
+#[derive(clap::Args, Debug)]
+pub struct Args {
+    /// The shell
+    shell: Shell,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Command::command(), "lha-synth", &mut script);
+    output::print(script)?;
+    Ok(Status::Yes)
+}

@@ -1,0 +1,39 @@
+//! `lha-synth manual`.
+
+use std::path::PathBuf;
+
+use clap::CommandFactory;
+use clap_mangen::Man;
+
+use super::output::{self, Outputs};
+use super::{Command, Error, Result, Status};
+
+/// Print the manual page, or write one for each subcommand
+#[derive(clap::Args, Debug)]
+pub struct Args {
+    /// Write all pages into this folder, such as ~/.local/share/man/man1
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+fn render(page: &Man) -> Result<Vec<u8>> {
+    let mut text = Vec::new();
+    page.render(&mut text).map_err(Error::new)?;
+    Ok(text)
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let mut program = Command::command().disable_help_subcommand(true);
+    program.build();
+    let Some(folder) = &args.out else {
+        output::print(render(&Man::new(program))?)?;
+        return Ok(Status::Yes);
+    };
+    std::fs::create_dir_all(folder)
+        .map_err(|error| Error::new(format!("cannot create {}: {error}", folder.display())))?;
+    let mut outputs = Outputs::beside([]);
+    for page in program.get_subcommands().chain([&program]).cloned().map(Man::new) {
+        outputs.add(&folder.join(page.get_filename()))?.write(render(&page)?)?;
+    }
+    Ok(Status::Yes)
+}

@@ -1,0 +1,14 @@
+//! The program, run as a user would.
+
+#![cfg(feature = "cli")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+#[cfg(target_os = "linux")]
+mod faults;
+#[cfg(unix)]
+mod manual;
+mod solve;
+#[cfg(unix)]
+mod stopping;

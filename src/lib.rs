@@ -1,4 +1,10 @@
-//! Exact safety-controller synthesis for linear hybrid automata.
+//! Exact safety-controller synthesis and verification for linear hybrid automata.
+//!
+//! Read a model with [`formats`] or build one with [`model`], then [`synthesis::solve`] it as a game or
+//! [`reach::verify`] it. From a solution come a [`controller`] and a [`certificate`].
+//!
+//! Algorithms are generic over a back end: [`polyhedra::Poly`], which is pure Rust and the faster one, or, with the
+//! feature `ppl`, `ppl::NncPolyhedron`. No floating-point value decides an answer.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -17,3 +23,8 @@ pub mod model;
 pub mod reach;
 pub mod report;
 pub mod synthesis;
+
+/// Runs the Rust examples of the manual.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/library.md"))]
+struct Manual;

@@ -1,5 +1,4 @@
-//! Exact convex polyhedra that need not be closed, and their unions.
-
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 

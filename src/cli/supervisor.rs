@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use lha_synth::control::{Budget, Progress, Stop, resident_bytes};
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::{Status, output};
 
@@ -73,16 +74,14 @@ impl LimitArgs {
             }
             budget = budget.max_memory(bytes);
         }
-        if self.timeout.is_some() || self.max_memory.is_some() {
-            let budget = budget.clone();
-            // Without the thread, the library's own checks remain.
-            let _ = thread::Builder::new().spawn(move || {
-                loop {
-                    thread::sleep(POLL);
-                    budget.check().unwrap_or_else(abandon);
-                }
-            });
-        }
+        let watched = budget.clone();
+        // Without the thread, the library's own checks remain.
+        let _ = thread::Builder::new().spawn(move || {
+            loop {
+                thread::sleep(POLL);
+                watched.check().unwrap_or_else(abandon);
+            }
+        });
         if let Some(iterations) = self.max_iterations {
             budget = budget.max_iterations(iterations);
         }
@@ -92,12 +91,10 @@ impl LimitArgs {
 
 fn interrupt_flag() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
-    let raised = flag.clone();
-    // This fails where a signal is ignored, as under `nohup`, or no thread can be had. The default action stays.
-    let _ = ctrlc::set_handler(move || {
-        raised.store(true, Ordering::Relaxed);
-        abandon(Stop::Interrupted);
-    });
+    for signal in [SIGINT, SIGTERM] {
+        // If this fails, the signal keeps its default action.
+        let _ = signal_hook::flag::register(signal, flag.clone());
+    }
     flag
 }
 

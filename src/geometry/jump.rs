@@ -76,6 +76,11 @@ impl Jump {
         if self.is_identity { lifted } else { lifted.image(&self.map) }
     }
 
+    /// The old values and choices whose result lies in `target`, whether they are open or not.
+    pub fn lifted_preimage<P: Polyhedron>(&self, target: &P) -> P {
+        if self.is_identity { target.clone() } else { target.preimage(&self.map) }
+    }
+
     /// The old values of a [lifted](Self::lift) piece that have a result in `target`.
     pub fn pre<P: Polyhedron>(&self, lifted: &P, target: &P) -> P {
         match self.function() {

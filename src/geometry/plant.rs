@@ -3,7 +3,7 @@
 use std::hash::Hash;
 use std::sync::OnceLock;
 
-use nnc_polyhedra::{Polyhedron, Region};
+use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 use rustc_hash::FxHashMap;
 
 use super::jump::Jump;
@@ -46,7 +46,7 @@ pub struct Plant<P> {
     guards: Shared<Condition>,
     jumps: Shared<Jump>,
     /// For each edge, the lifted pieces of its guard within the source's invariant.
-    domains: Vec<OnceLock<Box<[P]>>>,
+    domains: Vec<OnceLock<Box<PieceSet<P>>>>,
     outgoing: Vec<Vec<usize>>,
     incoming: Vec<Vec<usize>>,
 }
@@ -170,9 +170,15 @@ impl<P: Polyhedron> Plant<P> {
         let jump = self.jump(edge);
         let domain = self.domains[edge].get_or_init(|| {
             let guarded = self.guard(edge).restrict_region(self.invariant(self.source(edge))).merged();
-            guarded.pieces().iter().map(|piece| jump.lift(piece)).collect()
+            Box::new(guarded.pieces().iter().map(|piece| jump.lift(piece)).collect())
         });
-        domain.iter().map(move |lifted| jump.pre(lifted, target)).filter(|piece| !piece.is_empty())
+        // Among many pieces, one preimage more pays for itself by finding the near ones.
+        let (all, near) = match domain.len() {
+            0..8 => (Some(domain.pieces()), None),
+            _ => (None, Some(domain.near(&jump.lifted_preimage(target)).map(|(_, piece)| piece))),
+        };
+        let candidates = all.into_iter().flatten().chain(near.into_iter().flatten());
+        candidates.map(move |lifted| jump.pre(lifted, target)).filter(|piece| !piece.is_empty())
     }
 
     /// [`pre`](Self::pre) of each piece of a region.

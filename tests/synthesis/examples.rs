@@ -17,6 +17,7 @@ on_each_backend!(
     positive_post_flow_handles_zero_lines_and_divisors,
     a_jump_needs_both_invariants,
     outcomes_are_chosen_or_adversarial,
+    a_guard_may_have_many_pieces,
     ill_formed_games_are_won_by_the_formula,
 );
 
@@ -148,4 +149,15 @@ fn ill_formed_games_are_won_by_the_formula<P: Polyhedron>() {
     let switching = "loc p: while true wait { x' == 1 & y' == -2 } when true sync go goto q;
                      loc q: while true wait { x' == -2 & y' == 1 } when true sync go goto p;";
     assert_wins::<P>(switching, "controllable: go; safe = m.{ $ & x > 0 & y > 0 };", Outcomes::Chosen, "x > 0 & y > 0");
+}
+
+fn a_guard_may_have_many_pieces<P: Polyhedron>() {
+    let stripes: Vec<String> = (0..12).map(|k| format!("({} <= x <= {})", 3 * k, 3 * k + 1)).collect();
+    let body = format!(
+        "loc p: while true wait {{ x' == 0 & y' == 0 }} when {} sync go do {{ x' == x + 1 & y' >= y }} goto q;
+         loc q: while true wait {{ x' == 0 & y' == 0 }}",
+        stripes.join(" | ")
+    );
+    let expected = "q & !(8 <= x <= 10 & y == 0), p & !((x == 7 | x == 9) & y <= 0)";
+    assert_wins::<P>(&body, "forbidden = m.{ q & 8 <= x <= 10 & y == 0 };", Outcomes::Chosen, expected);
 }

@@ -80,6 +80,7 @@ fn meet_and_predicates_follow_their_definitions() {
         assert!(p.may_intersect(&q) || oracle::is_empty(&both));
         assert!(p.may_touch(&q) || !p.closure().intersects(&q.closure()));
         assert_eq!(p.contains(&q), oracle::covers(&[a], &b));
+        assert_eq!(p.violations_by(&q, 9) == 0, p.contains(&q));
         assert_is(&p.constrain(&b), both.clone());
         assert_is(&p.meet(&q), both);
     });
@@ -174,4 +175,21 @@ fn the_index_misses_no_neighbour_and_regions_match_their_cells() {
         assert_eq!(index.intersects(&cube(&[x, y], 1)), covered);
         assert_eq!((merged.contains_point(&point), outside.contains_point(&point)), (covered, !covered));
     }
+}
+
+#[test]
+fn enlarging_and_dropping_pieces_keeps_the_union() {
+    for_cases(200, |case| {
+        let region = Region::from_pieces(case.dimension, (0..5).map(|_| case.poly(3).1).collect::<Vec<_>>());
+        let mut set = region.indexed();
+        for piece in region.pieces() {
+            let Some(larger) = set.enlarged(piece) else { continue };
+            let cover: Vec<Poly> =
+                set.cover_of(&larger).unwrap().iter().map(|&id| set.get(id).unwrap().clone()).collect();
+            assert!(larger.contains(piece) && oracle::covers(&systems(&cover), &larger.constraints()));
+            set.insert_merged(larger, |_, _| {});
+        }
+        (0..set.next_id()).for_each(|id| set.remove_if_redundant(id));
+        assert!(oracle::same(&systems(&set.pieces().cloned().collect::<Vec<_>>()), &systems(region.pieces())));
+    });
 }

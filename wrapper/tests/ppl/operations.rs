@@ -106,6 +106,7 @@ fn relations<P: Polyhedron>(sampler: &mut Sampler, a: &Twin<P>, b: &Twin<P>) -> 
     for (p, q) in [(a, b), (b, a)] {
         let contains = p.ppl.contains(&q.ppl)?;
         assert_eq!(p.ours.contains(&q.ours), contains);
+        assert_eq!(p.ours.violations_by(&q.ours, 2) == 0, contains);
         assert_eq!(p.ours.intersects(&q.ours), meets);
         assert!(!meets || p.ours.may_intersect(&q.ours));
         assert!(!touches || p.ours.may_touch(&q.ours) && p.ours.bounds().may_touch(q.ours.bounds()));

@@ -4,6 +4,7 @@ use std::fmt;
 
 use nnc_polyhedra::{BigRational, Generator, Polyhedron};
 
+use super::Timing;
 use super::ranking::Ranking;
 use super::regions::singleton;
 use crate::control::{Budget, Stop};
@@ -76,7 +77,21 @@ pub fn explain<P: Polyhedron>(
     state: &State,
     budget: &Budget,
 ) -> Result<Explanation, ExplainError> {
+    explain_timed(outcome, state, &Timing::default(), budget)
+}
+
+/// [`explain`] for a game from [`Timing::apply`]. A sampled controller skips each tick, instead of missing the first.
+///
+/// # Errors
+/// As for [`explain`].
+pub fn explain_timed<P: Polyhedron>(
+    outcome: &Outcome<P>,
+    state: &State,
+    timing: &Timing,
+    budget: &Budget,
+) -> Result<Explanation, ExplainError> {
     let (arena, automaton) = (outcome.arena(), outcome.arena().game().automaton());
+    let skip = timing.skip_label(automaton);
     let mut run = Run { start: state.clone(), steps: Vec::new() };
     if run.replay(automaton).is_err() || !outcome.known().losing.contains(state) {
         return Err(ExplainError::NotLost);
@@ -97,9 +112,15 @@ pub fn explain<P: Polyhedron>(
             Reason::Flow { exposed, target } => {
                 let legs = arena.plant().flow(location).through_into(&values, exposed, &ranking.entry(*target).piece);
                 for (duration, values) in legs.ok_or_else(broken)? {
-                    if !arena.game().unsafe_states().contains(location, &run.end().values) {
-                        run.steps.push((Action::Delay(duration), State { location, values }));
+                    let (from, leg) = (run.end().clone(), (Action::Delay(duration), State { location, values }));
+                    if arena.game().unsafe_states().contains(location, &from.values) {
+                        break;
                     }
+                    if let Some(steps) = skip.and_then(|skip| skipping(arena, &ranking, skip, &from, &leg)) {
+                        run.steps.extend(steps);
+                        break;
+                    }
+                    run.steps.push(leg);
                 }
             }
             // A union's parts are older than it, and an unsafe piece has ended the loop.
@@ -109,24 +130,41 @@ pub fn explain<P: Polyhedron>(
     run.replay(automaton).map_err(|error| ExplainError::Replay(error.to_string()))?;
 
     let sources = [&run.start].into_iter().chain(run.steps.iter().map(|step| &step.1));
-    let objections = sources.zip(&run.steps).map(|(from, (action, to))| {
+    let objections = sources.zip(&run.steps).map(|(from, step)| {
         budget.check()?;
-        let mut ends = vec![Generator::point(&from.values)];
-        ends.extend(matches!(action, Action::Delay(_)).then(|| Generator::closure_point(&to.values)));
-        objections(arena, &ranking, from, &P::from_generators(automaton.dimension(), &ends)).ok_or_else(broken)
+        objections(arena, &ranking, from, step).ok_or_else(broken)
     });
     Ok(Explanation { objections: objections.collect::<Result<_, _>>()?, run })
 }
 
-/// `stretch` holds the states of a step, from `start` up to but without its end.
+type Step = (Action, State);
+
+/// The part of a delay up to a tick, and the skip there, if it has one.
+fn skipping<P: Polyhedron>(
+    arena: &Arena<P>,
+    ranking: &Ranking<'_, P>,
+    skip: usize,
+    start: &State,
+    delay: &Step,
+) -> Option<Vec<Step>> {
+    let objection = objections(arena, ranking, start, delay)?.into_iter().find(|objection| objection.label == skip)?;
+    let Failure::Loses { from, edge, to } = objection.failure else { return None };
+    let duration = arena.plant().flow(start.location).duration(&start.values, &from.values);
+    let to_tick = duration.map(|duration| (Action::Delay(duration), from));
+    Some(to_tick.into_iter().chain([(Action::Jump(edge), to)]).collect())
+}
+
+/// Why each other command fails in the states of a step, from `start` up to but without its end.
 fn objections<P: Polyhedron>(
     arena: &Arena<P>,
     ranking: &Ranking<'_, P>,
     start: &State,
-    stretch: &P,
+    (action, end): &Step,
 ) -> Option<Vec<Objection>> {
-    let (plant, mut objections) = (arena.plant(), Vec::new());
-    for choice in arena.moves(start.location) {
+    let (plant, mut objections, mut ends) = (arena.plant(), Vec::new(), vec![Generator::point(&start.values)]);
+    ends.extend(matches!(action, Action::Delay(_)).then(|| Generator::closure_point(&end.values)));
+    let stretch = &P::from_generators(plant.dimension(), &ends);
+    for choice in arena.moves(start.location).iter().filter(|choice| *action != Action::Jump(choice.edges[0])) {
         let label = plant.automaton().edges()[choice.edges[0]].label()?;
         let chance = choice.edges.iter().find_map(|&edge| {
             plant.enabled(edge).pieces().iter().find_map(|enabled| first_point(&enabled.meet(stretch), &start.values))
@@ -171,7 +209,9 @@ impl Explanation {
                     .label()
                     .map_or("jumps".to_owned(), |label| format!("takes `{}`", automaton.labels()[label])),
             };
-            lines.push(format!("{}. the environment {what}, to {}", number + 1, to.display(automaton)));
+            let is_command = matches!(action, Action::Jump(edge) if game.is_controllable(&automaton.edges()[*edge]));
+            let who = if is_command { "controller" } else { "environment" };
+            lines.push(format!("{}. the {who} {what}, to {}", number + 1, to.display(automaton)));
             let mut seen: Vec<&Objection> = Vec::new();
             for objection in objections {
                 let enabled = |other: &Objection| other.label == objection.label && other.failure != Failure::Disabled;
@@ -190,7 +230,7 @@ impl Explanation {
 impl Objection {
     fn describe(&self, automaton: &Automaton) -> String {
         let why = match &self.failure {
-            Failure::Disabled => "is not enabled before that".to_owned(),
+            Failure::Disabled => "is not enabled in time".to_owned(),
             Failure::Loses { from, to, .. } => {
                 format!("loses too: from {} it leads to {}", from.display(automaton), to.display(automaton))
             }

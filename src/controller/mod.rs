@@ -45,7 +45,7 @@ mod zeno;
 pub use blocking::blocking_state;
 pub use check::Flaw;
 pub use code::{CodeError, Program};
-pub use explain::{ExplainError, Explanation, Failure, Objection, explain};
+pub use explain::{ExplainError, Explanation, Failure, Objection, explain, explain_timed};
 pub use file::FileError;
 pub use parameters::Parameters;
 pub use query::{Advice, Decision};

@@ -30,7 +30,9 @@ impl<'a, P: Polyhedron> Ranking<'a, P> {
     /// The pieces below a rank that may touch `piece`, with their ranks, oldest first.
     pub fn near(&self, location: usize, piece: &P, below: usize) -> impl Iterator<Item = (usize, &P)> + use<'_, 'a, P> {
         let (pieces, ranks) = &self.locations[location];
-        pieces.near(piece).map(|(id, piece)| (ranks[id], piece)).take_while(move |&(rank, _)| rank < below)
+        let mut near: Vec<_> = pieces.near(piece).map(|(id, it)| (ranks[id], it)).filter(|it| it.0 < below).collect();
+        near.sort_unstable_by_key(|&(rank, _)| rank);
+        near.into_iter()
     }
 
     /// The rank of the oldest piece that holds a state.

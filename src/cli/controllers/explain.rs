@@ -1,6 +1,6 @@
 //! `lha-synth explain`.
 
-use lha_synth::controller::{ExplainError, Explanation, Failure, Objection, explain, parse_state};
+use lha_synth::controller::{ExplainError, Explanation, Failure, Objection, explain_timed, parse_state};
 use lha_synth::formats::Document;
 use lha_synth::model::{Automaton, Formula, Game};
 use lha_synth::polyhedra::{Polyhedron, Variable};
@@ -65,7 +65,11 @@ fn starting_at(game: &Game, text: &str, timing: &TimingArgs) -> Result<Game> {
 fn report<P: Polyhedron>(args: &Args, document: &Document, game: &Game, options: &Options) -> Result<Status> {
     let outcome = solve_game::<P>(document, game, options)?;
     let budget = budget_after(&outcome, &options.budget);
-    let explanation = match outcome.lost_initial_state().map(|state| explain(&outcome, state, &budget)).transpose() {
+    let explanation = match outcome
+        .lost_initial_state()
+        .map(|state| explain_timed(&outcome, state, &args.timing.timing(), &budget))
+        .transpose()
+    {
         Err(ExplainError::Stopped(stop)) => return stopped(stop),
         explanation => explanation.map_err(Error::new)?,
     };

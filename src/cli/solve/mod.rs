@@ -16,6 +16,7 @@ use lha_synth::certificate::CertificateError;
 use lha_synth::control::{Budget, Stop};
 use lha_synth::controller::ControllerError;
 use lha_synth::formats::{Document, write_region};
+use lha_synth::geometry::State;
 use lha_synth::model::Game;
 use lha_synth::polyhedra::{BigRational, Polyhedron};
 use lha_synth::report::json;
@@ -226,7 +227,7 @@ pub fn run(args: &Args) -> Result<Status> {
     if args.results.json && files.all().any(Output::is_stdout) {
         return Err(Error::new("`--json` takes standard output, so no file can be written there too"));
     }
-    report_if_abandoned(&game, Verdict::Unknown, args.results.json);
+    report_if_abandoned(&game, None, args.results.json);
     let check = args
         .results
         .cross_check
@@ -244,19 +245,22 @@ pub fn run(args: &Args) -> Result<Status> {
 }
 
 /// A run that cannot hand over its regions counts as stopped, so it claims only an initial state that is lost.
-fn report_stop(game: &Game, verdict: Verdict, stop: Stop, as_json: bool) -> Result<Status> {
-    let verdict = if verdict == Verdict::Uncontrollable { verdict } else { Verdict::Unknown };
+fn report_stop(game: &Game, lost: Option<&State>, stop: Stop, as_json: bool) -> Result<Status> {
+    let (automaton, verdict) = (game.automaton(), lost.map_or(Verdict::Unknown, |_| Verdict::Uncontrollable));
     output::print(if as_json {
-        format!("{}\n", json::abandoned_game(game, verdict, Some(stop)))
+        let mut object = json::abandoned_game(game, verdict, Some(stop));
+        object["lost_initial_state"] = lost.map(|state| json::state(automaton, state)).into();
+        format!("{object}\n")
     } else {
-        format!("{}: {stop} before the results were complete\n", verdict.name())
+        let row = lost.map_or(String::new(), |state| format!("  lost state  {}\n", state.display(automaton)));
+        format!("{}: {stop} before the results were complete\n{row}", verdict.name())
     })?;
     Ok(status_of(verdict))
 }
 
-fn report_if_abandoned(game: &Game, verdict: Verdict, as_json: bool) {
-    let game = game.clone();
-    supervisor::if_abandoned(move |stop| report_stop(&game, verdict, stop, as_json).unwrap_or(Status::Error));
+fn report_if_abandoned(game: &Game, lost: Option<&State>, as_json: bool) {
+    let (game, lost) = (game.clone(), lost.cloned());
+    supervisor::if_abandoned(move |stop| report_stop(&game, lost.as_ref(), stop, as_json).unwrap_or(Status::Error));
 }
 
 fn report<P: Polyhedron>(
@@ -267,12 +271,12 @@ fn report<P: Polyhedron>(
     files: &Files,
 ) -> Result<Status> {
     let (game, ResultArgs { json, time, .. }) = (outcome.arena().game(), &args.results);
-    report_if_abandoned(game, outcome.verdict(), *json);
+    report_if_abandoned(game, outcome.lost_initial_state(), *json);
     let results = Results::new(args, document, outcome, files, &budget_after(outcome, &options.budget));
     supervisor::stand_down();
     let results = match results {
         Ok(results) => results,
-        Err(Failure::Stopped(stop)) => return report_stop(game, outcome.verdict(), stop, *json),
+        Err(Failure::Stopped(stop)) => return report_stop(game, outcome.lost_initial_state(), stop, *json),
         Err(Failure::Error(error)) => return Err(error),
     };
     for (file, text) in &results.texts {

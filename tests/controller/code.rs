@@ -1,0 +1,167 @@
+use std::fmt::Write;
+use std::path::Path;
+use std::process::Command;
+
+use lha_synth::controller::{CodeError, Controller, Decision, Program};
+use lha_synth::geometry::State;
+use lha_synth::model::{AutomatonBuilder, Game, StateSet, Update};
+use lha_synth::polyhedra::{BigInt, BigRational, Poly, Polyhedron, Relation};
+use num_traits::ToPrimitive;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::support::*;
+
+/// Most corners of the games' regions lie on this grid.
+const SCALE: u32 = 3600;
+
+const C_DRIVER: &str = r#"#include <stdio.h>
+#include "controller.c"
+int main(void) {
+    int location, value;
+    while (scanf("%d", &location) == 1) {
+        int32_t inputs[PLANT_INPUTS + 1];
+        for (int at = 0; at < PLANT_INPUTS && scanf("%d", &value) == 1; at++) inputs[at] = value;
+        printf("%d\n", (int)plant_decide(location, inputs));
+    }
+}
+"#;
+
+const RUST_DRIVER: &str = r#"fn main() {
+    for line in std::io::stdin().lines() {
+        let numbers: Vec<i32> = line.unwrap().split(' ').map(|word| word.parse().unwrap()).collect();
+        println!("{}", plant::controller::decide(numbers[0] as usize, numbers[1..].try_into().unwrap()));
+    }
+}
+"#;
+
+fn run(folder: &Path, program: &Path, arguments: &str) -> String {
+    let input = std::fs::File::open(folder.join("states")).unwrap();
+    let output =
+        Command::new(program).args(arguments.split_whitespace()).current_dir(folder).stdin(input).output().unwrap();
+    assert!(output.status.success(), "{}: {}", output.status, String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// What the compiled C and Rust answer. Both are built to trap on overflow, and with warnings as errors.
+fn answers(program: &Program, states: &str) -> [String; 2] {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, cc, rustc) = (folder.path(), tool("CC", "cc"), tool("RUSTC", "rustc"));
+    let (c, rust, library) = (program.to_c("plant"), program.to_rust(), "#![no_std]\npub mod controller;");
+    let files = [("controller.c", &c[..]), ("main.c", C_DRIVER), ("controller.rs", &rust), ("main.rs", RUST_DRIVER)];
+    for (name, text) in files.into_iter().chain([("plant.rs", library), ("states", states)]) {
+        std::fs::write(folder.join(name), text).unwrap();
+    }
+    run(folder, &cc, "-std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -ftrapv main.c -o in_c");
+    run(folder, &rustc, "--edition 2021 -D warnings -C overflow-checks --crate-type lib plant.rs");
+    run(folder, &rustc, "--edition 2021 --extern plant=libplant.rlib main.rs -o in_rust");
+    ["in_c", "in_rust"].map(|name| run(folder, &folder.join(name), ""))
+}
+
+/// Inputs on a corner or a face of a piece, or one unit beside it, or at the ends of the range.
+fn inputs_near(piece: &Poly, random: &mut ChaCha8Rng) -> Vec<i32> {
+    let (generators, dimension) = (piece.generators(), piece.dimension());
+    let corners: Vec<_> = generators.iter().filter(|it| !it.kind().is_direction()).collect();
+    let [a, b] = [(); 2].map(|()| corners.choose(random).unwrap().coordinates(dimension));
+    let share = BigRational::new(random.random_range(0..=12).into(), 12.into());
+    let mut point: Vec<BigRational> = a.iter().zip(b).map(|(a, b)| a + (b - a) * &share).collect();
+    if let Some(ray) = generators.choose(random).filter(|it| it.kind().is_direction()) {
+        let length = BigRational::new(random.random_range(0..400).into(), 40.into());
+        point.iter_mut().zip(ray.coordinates(dimension)).for_each(|(value, step)| *value += step * &length);
+    }
+    let kind = random.random_range(0..10);
+    let input = |value: &BigRational| {
+        let input = (value * BigInt::from(SCALE)).round().to_i32().unwrap_or(i32::MAX);
+        match kind {
+            0..4 => input,
+            4..7 => input.saturating_add(random.random_range(-1..=1)),
+            7..9 => input.saturating_add(random.random_range(-5000..=5000)),
+            _ => *[input, i32::MIN, i32::MAX, random.random()].choose(random).unwrap(),
+        }
+    };
+    point.iter().map(input).collect()
+}
+
+fn assert_agrees(name: &str, controller: &Controller<Poly>, locations: usize) {
+    let (program, automaton) = (Program::new(controller, SCALE, &free()).unwrap(), controller.game().automaton());
+    let (clocks, mut random) = (controller.timing().known_clocks(automaton), ChaCha8Rng::seed_from_u64(7));
+    let (mut states, mut expected, mut on_faces, total) = (String::new(), Vec::new(), 0, count(2000, 100_000));
+    while expected.len() < total {
+        let location = random.random_range(0..locations);
+        let region = [controller.wait(), controller.must_act()].choose(&mut random).unwrap().at(location);
+        let Some(piece) = region.pieces().choose(&mut random) else { continue };
+        let mut values = Vec::new();
+        write!(states, "{location}").unwrap();
+        for (variable, input) in inputs_near(piece, &mut random).into_iter().enumerate() {
+            let clock = clocks.iter().find(|clock| clock.0 == variable);
+            states.extend(clock.is_none().then(|| format!(" {input}")));
+            values.push(clock.map_or(BigRational::new(input.into(), SCALE.into()), |clock| clock.1.clone()));
+        }
+        states.push('\n');
+        on_faces +=
+            usize::from(piece.constraints().iter().any(|it| it.with_relation(Relation::Equal).holds_at(&values)));
+        let state = State { location, values };
+        let advice = controller.query(&state, &free()).unwrap();
+        let decision = match advice.permitted.first() {
+            _ if advice.may_wait => Decision::Wait,
+            first => first.map_or(Decision::Lost, |&command| Decision::Act(command)),
+        };
+        assert_eq!((decision, advice.is_winning), (controller.decide(&state), decision != Decision::Lost));
+        expected.push(match decision {
+            Decision::Lost => 0,
+            Decision::Wait => 1,
+            Decision::Act(command) => program.action(location, command).unwrap(),
+        });
+    }
+    println!("{name}: {total} states, {on_faces} on a face, {} nodes", program.node_count());
+    assert!(on_faces > total / 10 && (0..3).all(|kind| expected.iter().any(|&action| action.min(2) == kind)), "{name}");
+    for answers in answers(&program, &states) {
+        assert_eq!(answers.lines().count(), total, "{name}");
+        for ((answer, expected), state) in answers.lines().zip(&expected).zip(states.lines()) {
+            assert_eq!(answer, expected.to_string(), "{name} at {state}");
+        }
+    }
+}
+
+#[test]
+fn c_and_rust_agree_with_query() {
+    for name in ["tanks-2", "random-19", "heater", "truck-3"].into_iter().take(count(2, 4)) {
+        let game = named(name);
+        assert_agrees(name, &controller(&game), game.automaton().locations().len());
+    }
+}
+
+#[test]
+fn coefficients_beyond_64_bits_neither_overflow_nor_round() {
+    assert_agrees("huge-numbers", &controller(&named("huge-numbers")), 4);
+}
+
+#[test]
+fn a_sampled_and_delayed_controller_reads_only_the_plant() {
+    let (game, timing) = (named("deadline"), timing(Some("1"), Some(("0", "1/4")), None));
+    let controller = timed_controller(&game, timing);
+    let text = Program::new(&controller, SCALE, &free()).unwrap().to_c("plant");
+    assert!(text.contains("Period 1:") && text.contains("Delay 0 to 1/4") && text.contains("readings are exact"));
+    assert!(!text.contains("SINCE") && !text.contains("PENDING") && !text.contains("SKIP"));
+    assert_agrees("timed deadline", &controller, game.automaton().locations().len());
+}
+
+#[test]
+fn odd_names_and_an_empty_tree_still_compile() {
+    let mut builder = AutomatonBuilder::new("*/ #error\n");
+    let (first, second) = (builder.location("a.b", true, []), builder.location("a b", true, []));
+    builder.edge(first, second, Some("wait */ ??/\n\"é"), true, Update::identity(0));
+    builder.initially(first, true);
+    let game = Game::new(builder.build().unwrap(), [0], StateSet::new(vec![false.into(), true.into()]), None).unwrap();
+    let program = Program::new(&controller(&game), 1, &free()).unwrap();
+    assert_eq!(answers(&program, "0\n1\n2\n-1\n"), ["1\n0\n0\n0\n"; 2]);
+    assert_proved::<Poly>("odd names", &solved(&game));
+}
+
+#[test]
+fn a_damaged_controller_and_one_that_must_pick_values_are_refused() {
+    let refusal = |controller: &Controller<Poly>| Program::new(controller, SCALE, &free()).err().unwrap();
+    assert!(matches!(refusal(&sleepy(&controller(&named("heater")))), CodeError::Controller(_)));
+    assert!(matches!(refusal(&controller(&named("choice"))), CodeError::PicksValues { .. }));
+}

@@ -1,0 +1,129 @@
+use serde_json::json;
+
+use crate::common::Scratch;
+use crate::support::z3;
+
+const ZENO: &str = "automaton m contr_var: x; synclabs: act; loc p: while x >= 0 wait { x' == 1 };
+    when true sync act goto p; initially: p & x == 0; end controllable: act; safe = m.{ p & x <= 1 };";
+
+fn with_controller(game: &str) -> Scratch {
+    let scratch = Scratch::with(&[&format!("tests/games/{game}.pha")]);
+    scratch.line(&format!("solve {game}.pha --controller c.json")).expect(0);
+    scratch
+}
+
+#[test]
+fn query_answers_in_text_and_json_and_by_its_status() {
+    let scratch = with_controller("deadline");
+    let text = scratch.line("query c.json --state run,x=2").expect(0).stdout;
+    assert_eq!(text, "winning: run & x == 2\n  may wait   yes, for 29/20 at worst\n  permitted  stop (to halted)\n");
+    let object = scratch.line("query c.json --state run,x=4.95 --json --backend rust").expect(0).json();
+    assert_eq!((&object["may_wait"], &object["decision"]["label"]), (&json!(false), &json!("stop")));
+    scratch.write("states", "run & x == 0\r\n\r\nrun & x == 5\r\n");
+    assert_eq!(scratch.line("query c.json --states states --json").expect(1).stdout.lines().count(), 2);
+    scratch.write("states", "run & x == 0\nrun & y == 5\n");
+    assert!(scratch.line("query c.json --states states").expect(2).stderr.contains("states:2: `y` is no variable"));
+    assert!(scratch.line("query deadline.pha --state run,x=0").expect(2).stderr.contains("not a usable controller"));
+}
+
+#[test]
+fn simulate_writes_traces_and_shows_a_failing_run() {
+    let scratch = with_controller("heater");
+    scratch.line("simulate c.json --runs 2 --steps 5 --trace t.csv --decimals 2").expect(0);
+    let table = scratch.read("t.csv");
+    assert!(
+        table.starts_with("run,step,time,event,label,location,temp,t,w\n0,0,0.00,start,,cooling,21.00,0.00,0.00\n")
+    );
+    assert_eq!(table.lines().count(), 13);
+    let object = scratch.line("simulate c.json --steps 5 --seed 9 --trace - --format json").expect(0).json();
+    assert_eq!((&object["runs"][0]["ending"], &object["runs"][0]["seed"]), (&json!("completed"), &json!("9")));
+
+    let mut file: serde_json::Value = serde_json::from_str(&scratch.read("c.json")).unwrap();
+    file["locations"][0]["wait"] = json!([[]]);
+    file["locations"][0]["must_act"] = json!([]);
+    scratch.write("damaged.json", file.to_string());
+    assert!(scratch.line("simulate damaged.json --environment hostile --runs 20").expect(1).stdout.contains("seed"));
+    assert!(scratch.line("export damaged.json -o c.c").expect(2).stderr.contains("not safe"));
+    assert!(!scratch.path("c.c").exists());
+}
+
+#[test]
+fn both_exported_models_are_read_back_and_proved_safe() {
+    for game in ["reactor", "heater"] {
+        let scratch = with_controller(game);
+        for model in ["loop.pha", "loop.xml"] {
+            scratch.line(&format!("export c.json -o {model}")).expect(0);
+            scratch.line(&format!("verify {model}")).expect(0);
+        }
+        assert!(scratch.line("export c.json -o loop.txt").expect(2).stderr.contains("--format"));
+        assert!(scratch.line("export c.json --format c -o c.json").expect(2).stderr.contains("also an input"));
+    }
+}
+
+#[test]
+fn a_no_is_shown_explained_and_certified_even_if_the_run_stopped() {
+    let scratch = Scratch::with(&["tests/games/crossing.pha"]);
+    let summary = scratch.line("solve crossing.pha --no-region").expect(1).stdout;
+    assert!(summary.contains("lost state") && summary.contains("wins for 535 <= notice <= 1000"), "{summary}");
+    assert_eq!(scratch.line("solve crossing.pha --json").json()["parameters"]["good"], "535 <= notice <= 1000");
+    assert!(scratch.line("explain crossing.pha --from-initial").expect(1).stdout.ends_with("this state is unsafe\n"));
+    assert!(scratch.line("explain crossing.pha --json").json()["run"]["steps"][0]["commands"].is_array());
+    scratch.line("explain crossing.pha --state idle,d=2000,angle=90,notice=535").expect(0);
+    scratch.line("explain crossing.pha --state idle,d=2000,angle=90,notice=534.9").expect(1);
+
+    z3();
+    let stopped = scratch.line("solve crossing.pha --from-initial --certificate no.smt2 --controller c.json").expect(1);
+    assert!(stopped.stderr.contains("c.json is not written") && stopped.stdout.contains("the verdict alone"));
+    assert_eq!(scratch.line("certify no.smt2 --json").expect(0).json()["verdict"], "proved");
+}
+
+#[test]
+fn a_timeout_does_not_take_away_the_proof_of_a_no() {
+    let scratch = Scratch::with(&[]);
+    scratch.write(
+        "m.pha",
+        "automaton m contr_var: x; synclabs: up; loc p: while true wait { x' == 0 };
+         when true sync up do { x' == x + 1 } goto p; initially: p & x == 0; end forbidden = m.{ p & x == 2 };",
+    );
+    z3();
+    assert!(scratch.line("solve m.pha --timeout 2 --certificate no.smt2").expect(1).stdout.contains("time limit"));
+    scratch.line("certify no.smt2").expect(0);
+}
+
+#[cfg(unix)]
+#[test]
+fn certify_believes_only_a_solver_that_proves_each_obligation() {
+    let scratch = Scratch::with(&["tests/controller/stored/first.smt2"]);
+    let first = scratch.read("first.smt2").split('"').nth(1).unwrap().to_owned();
+    for (name, script, status) in [
+        ("silent", String::new(), 2),
+        ("hasty", format!("echo '{first}'; echo unsat"), 2),
+        ("doubtful", format!("echo '{first}'; echo unknown"), 3),
+        ("contrary", format!("echo '{first}'; echo sat"), 1),
+    ] {
+        // Written by another process, since a file that this one holds open cannot be run.
+        scratch.write("script", format!("#!/bin/sh\n{script}\n"));
+        let mut install = std::process::Command::new("install");
+        assert!(install.arg(scratch.path("script")).arg(scratch.path(name)).status().unwrap().success());
+        scratch.line(&format!("certify first.smt2 --z3 ./{name}")).expect(status);
+    }
+    let missing = scratch.command(&["certify", "first.smt2"]).env("LHA_SYNTH_Z3", "./absent").output().unwrap();
+    assert!(crate::common::Finished::from(missing).expect(2).stderr.contains("cannot run ./absent"));
+}
+
+#[test]
+fn ill_formed_games_warn_and_strict_refuses_them_before_writing() {
+    let scratch = Scratch::with(&["tests/games/heater.pha", "tests/games/corridor.pha"]);
+    scratch.write("zeno.pha", ZENO);
+    assert!(scratch.line("solve zeno.pha").expect(0).stderr.contains("warning: the cycle p -(act)-> p"));
+    assert!(scratch.line("solve corridor.pha").expect(0).stderr.contains("letting time stop, as from p &"));
+    for game in ["zeno", "corridor"] {
+        scratch.line(&format!("solve {game}.pha --strict --winning w.pha")).expect(2);
+        assert!(!scratch.path("w.pha").exists());
+    }
+    assert_eq!(scratch.line("solve zeno.pha --strict --dwell 0.5").expect(1).stderr, "");
+    assert_eq!(scratch.line("solve heater.pha --strict --backend rust").expect(0).stderr, "");
+    for flag in ["--period 0", "--delay 1", "--delay 2,1", "--delay -1,1", "--dwell -1", "--margin 0", "--period 1,5"] {
+        scratch.line(&format!("solve heater.pha {flag}")).expect(2);
+    }
+}

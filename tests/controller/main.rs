@@ -1,0 +1,20 @@
+//! Controllers, explanations, certificates and exports.
+//!
+//! The random tests make few runs. With `LHA_SYNTH_FULL=1` they make the full number.
+
+mod certificates;
+mod closed_loop;
+mod code;
+#[cfg(feature = "cli")]
+mod command_line;
+#[path = "../common/mod.rs"]
+mod common;
+mod explanations;
+mod extraction;
+mod file;
+mod simulation;
+mod support;
+mod timing;
+#[cfg(all(feature = "cli", unix))]
+mod tutorial;
+mod well_formed;

@@ -1,0 +1,97 @@
+use lha_synth::controller::{
+    Controller, Ending, Environment, Scenario, Simulator, Start, Trace, blocking_state, zeno_cycle,
+};
+use lha_synth::geometry::{Action, State};
+use lha_synth::polyhedra::Poly;
+use lha_synth::synthesis::Verdict;
+
+use crate::support::*;
+
+/// Runs that take turns at each environment, each policy and each kind of start.
+fn runs(controller: &Controller<Poly>, count: usize) -> impl Iterator<Item = Trace> {
+    let simulator = Simulator::new(controller);
+    (0..count as u64).map(move |seed| {
+        let mut scenario = Scenario::default();
+        (scenario.seed, scenario.steps, scenario.explore) = (seed, 40, seed & 4 != 0);
+        scenario.environment = if seed & 1 == 0 { Environment::Random } else { Environment::Hostile };
+        scenario.start = if seed & 2 == 0 { Start::Initial } else { Start::Winning };
+        simulator.run(&scenario, &free()).unwrap()
+    })
+}
+
+/// Checks by the model's formulas that the ends of each step, and points along each delay, are safe.
+fn assert_safe(name: &str, controller: &Controller<Poly>, trace: &Trace) {
+    let mut from: &State = &trace.run.start;
+    for (action, to) in &trace.run.steps {
+        let shares = if matches!(action, Action::Delay(_)) { &["1/3", "1"][..] } else { &["1"] };
+        for share in shares.iter().map(|share| number(share)) {
+            let point: Vec<_> = from.values.iter().zip(&to.values).map(|(a, b)| a + (b - a) * &share).collect();
+            assert!(!controller.game().unsafe_states().contains(to.location, &point), "{name}");
+        }
+        from = to;
+    }
+}
+
+#[test]
+fn no_run_of_a_controllable_well_formed_game_leaves_the_safe_set() {
+    let (mut games, mut steps) = (0, 0);
+    for (name, game) in known_games() {
+        let outcome = solved::<Poly>(&game);
+        if outcome.verdict() != Verdict::Controllable
+            || blocking_state(outcome.solution().unwrap(), &free()).unwrap().is_some()
+            || zeno_cycle(outcome.arena(), &free()).unwrap().is_some_and(|cycle| cycle.is_controllable)
+        {
+            continue;
+        }
+        let controller = controller_of(&outcome);
+        for trace in runs(&controller, count(8, 1000)) {
+            assert_eq!(trace.ending, Ending::Completed, "{name}\n{}", trace.run.display(game.automaton()));
+            assert_safe(&name, &controller, &trace);
+            steps += trace.run.steps.len();
+        }
+        games += 1;
+    }
+    println!("{games} games, {steps} steps");
+    assert!(games >= 15);
+}
+
+#[test]
+fn generated_and_timed_games_stay_safe() {
+    let timed = timed_controller(&named("deadline"), timing(Some("1"), Some(("0", "1/4")), None));
+    assert!(runs(&timed, count(8, 200)).all(|trace| trace.ending == Ending::Completed));
+    for (name, outcome) in random_outcomes(count(6, 150)).filter(|(_, it)| it.verdict() == Verdict::Controllable) {
+        assert!(runs(&controller_of(&outcome), 8).all(|trace| !trace.ending.is_failure()), "{name}");
+    }
+}
+
+#[test]
+fn a_damaged_controller_is_caught() {
+    for name in ["heater", "reactor", "tanks-2", "truck-3", "drift-2", "deadline"] {
+        let sound = controller(&named(name));
+        assert!(runs(&sleepy(&sound), 100).any(|trace| trace.ending.is_failure()), "{name}");
+        assert!(runs(&reckless(&sound), 100).any(|trace| trace.ending.is_failure()), "{name}");
+    }
+}
+
+#[test]
+fn the_hostile_environment_finds_a_single_unsafe_point() {
+    let field = "loc p: while true wait { x' == 1 & -1 <= y' <= 1 };";
+    let game = game_over("x, y", field, "p & x == 0 & y == 0", "p & x == 7 & y == 22/7");
+    let blind = edited(&controller(&game), |file| file["locations"][0]["wait"] = serde_json::json!([[]]));
+    assert!(runs(&blind, 40).any(|trace| trace.ending == Ending::Unsafe));
+}
+
+#[test]
+fn a_run_ends_where_time_stops() {
+    let game = line_game("loc p: while x <= 1 wait { x' == 1 };", "p & x == 0", "p & x > 1");
+    let trace = runs(&controller(&game), 2).last().unwrap();
+    assert_eq!((trace.ending, trace.run.end()), (Ending::Blocked, &state(&game, "x == 1")));
+}
+
+#[test]
+fn a_seed_fixes_the_run() {
+    let controller = controller(&named("heater"));
+    let traces: Vec<Trace> = runs(&controller, 9).collect();
+    assert!(runs(&controller, 9).eq(traces.iter().cloned()));
+    assert_ne!(traces[0], traces[8]);
+}

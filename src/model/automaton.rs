@@ -164,6 +164,27 @@ impl Automaton {
         initial.check(self.locations().len(), self.dimension(), "the initial set")?;
         Ok(Self { graph: self.graph.clone(), initial })
     }
+
+    /// The same graph with other flows, updates and initial states over its variables. Nothing is checked or shared.
+    pub(crate) fn with_dynamics(
+        &self,
+        flows: impl Iterator<Item = Arc<[Constraint]>>,
+        updates: impl Iterator<Item = Update>,
+        initial: StateSet,
+    ) -> Self {
+        let location =
+            |(at, flow): (&Location, _)| Location { name: at.name.clone(), invariant: at.invariant.clone(), flow };
+        let edge = |(edge, update): (&Edge, _)| Edge { update, guard: edge.guard.clone(), ..*edge };
+        let graph = Graph {
+            name: self.name().to_owned(),
+            variables: self.variables().to_vec(),
+            labels: self.labels().to_vec(),
+            locations: self.locations().iter().zip(flows).map(location).collect(),
+            edges: self.edges().iter().zip(updates).map(edge).collect(),
+            location_numbers: OnceLock::new(),
+        };
+        Self { graph: Arc::new(graph), initial }
+    }
 }
 
 impl PartialEq for Automaton {

@@ -72,14 +72,36 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
     }
 
     fn include(&mut self, location: usize, piece: &P) {
-        let cell = &mut self.cells[location];
-        if !cell.hull.contains(piece) {
-            cell.hull = cell.hull.hull(piece);
+        if !self.cells[location].hull.contains(piece) {
+            let hull = self.simplified(self.cells[location].hull.hull(piece));
+            let cell = &mut self.cells[location];
+            cell.hull = hull;
             self.work += 2 * cost_of(&cell.hull);
             if !std::mem::replace(&mut cell.queued, true) {
                 self.queue.push_back(location);
             }
         }
+    }
+
+    /// The set, or if it has many facets a larger one with only the simplest of them. Each hull can multiply facets.
+    fn simplified(&mut self, set: P) -> P {
+        let most = 3 * set.dimension() + self.patience as usize;
+        if set.size() <= 2 * most || set.constraints().len() <= most {
+            return set;
+        }
+        let mut kept = set.constraints().into_owned();
+        kept.sort_by_cached_key(|constraint| {
+            let bits = constraint.variables().map(|variable| constraint.coefficient(variable).bits());
+            (constraint.relation() != Relation::Equal, bits.clone().count(), bits.sum::<u64>())
+        });
+        self.work += cost_of(&set) * kept.len() as u64 / 8;
+        self.has_widened = true;
+        P::from_constraints(set.dimension(), &kept[..most])
+    }
+
+    /// What the next step may cost at worst. A hull of large sets is one long operation, so it waits its turn first.
+    pub(super) fn forecast(&self) -> u64 {
+        self.queue.front().map_or(0, |&location| (self.cells[location].hull.size() as u64).saturating_pow(3))
     }
 
     /// Lets time pass in the next location and follows its edges. False if no location is waiting.

@@ -1,8 +1,10 @@
 //! Reachability: what an automaton can do with nobody in control.
 
 mod hulls;
+mod liveness;
 mod portfolio;
 mod problem;
+mod reduction;
 pub mod script;
 mod search;
 #[cfg(test)]
@@ -12,6 +14,7 @@ use nnc_polyhedra::Polyhedron;
 
 pub(crate) use self::hulls::Hulls;
 use self::problem::Goal;
+use self::reduction::Reduction;
 use self::search::{Direction, Search, Status};
 use crate::control::{Budget, Stop};
 use crate::geometry::{Plant, Run, States};
@@ -102,7 +105,15 @@ pub fn verify<P: Polyhedron>(
     if initial.is_empty() {
         return Err(VerifyError::NoInitialState);
     }
-    let answer = portfolio::decide(&plant, &initial, unsafe_states, budget);
+    let reduction = Reduction::new(&plant, &initial, unsafe_states);
+    let mut answer = match reduction.as_ref().map(|reduction| Plant::<P>::new(&reduction.automaton)) {
+        Some(reduced) => portfolio::decide(&reduced, &reduced.initial_states(), unsafe_states, budget),
+        None => portfolio::decide(&plant, &initial, unsafe_states, budget),
+    };
+    if let (Answer::Unsafe(run), Some(reduction)) = (&mut answer, reduction) {
+        let lost = || VerifyError::Replay("its dead variables can be given no values".to_owned());
+        *run = reduction.restore(&plant, &initial, run).ok_or_else(lost)?;
+    }
     if let Answer::Unsafe(run) = &answer {
         run.replay(automaton).map_err(|error| VerifyError::Replay(error.to_string()))?;
         let (start, end) = (&run.start, run.end());

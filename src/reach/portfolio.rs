@@ -34,10 +34,14 @@ pub(super) fn decide<P: Polyhedron>(
     let mut hulls = Some(Hulls::new(plant, initial, Some(&unsafe_goal), patience));
     loop {
         // Hulls that have met the unsafe set can only narrow the backward search, which is worth less.
-        let hull_work =
-            hulls.as_ref().map(|hulls| (earlier_hull_work + hulls.work) * if hulls.meets_goal { 4 } else { 1 });
+        let hull_work = hulls
+            .as_ref()
+            .map(|hulls| (earlier_hull_work + hulls.work + hulls.forecast()) * if hulls.meets_goal { 4 } else { 1 });
+        // Until then they run ahead of the forward search, which is unlikely to decide before they do.
+        let forward_weight =
+            if patience == FIRST_PATIENCE && hulls.as_ref().is_some_and(|hulls| !hulls.meets_goal) { 4 } else { 1 };
         let turns = [
-            (forward.as_ref().map(|search| search.work), Method::Forward),
+            (forward.as_ref().map(|search| search.work * forward_weight), Method::Forward),
             (backward.as_ref().map(|search| search.work), Method::Backward),
             (
                 hull_work.filter(|_| forward.is_some() || backward.is_some() || patience == FIRST_PATIENCE),

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use nnc_polyhedra::Polyhedron;
+use nnc_polyhedra::{PieceSet, Polyhedron};
 use rustc_hash::FxHashMap;
 
 use crate::geometry::Condition;
@@ -35,4 +35,25 @@ impl<'a> Goal<'a> {
 pub(super) fn cost_of<P: Polyhedron>(piece: &P) -> u64 {
     let size = piece.size() as u64;
     64 + size * (size + piece.dimension() as u64) / 4
+}
+
+/// Whether the known pieces cover `piece`, and what it cost to find out. After `patience` work the answer is no.
+///
+/// Cutting many pieces from one can leave parts with exponentially many vertices, only to find that it is new.
+pub(super) fn is_covered<P: Polyhedron>(known: &PieceSet<P>, piece: &P, patience: u64) -> (bool, u64) {
+    let near: Vec<&P> = known.near(piece).rev().map(|(_, other)| other).collect();
+    let (mut parts, mut work) = (Vec::from_iter((!piece.is_empty()).then(|| piece.clone())), 0);
+    while let Some(part) = parts.pop() {
+        let is_spent = work > patience;
+        work += cost_of(&part) * (4 + near.len() as u64) / 8;
+        if near.iter().any(|other| other.bounds().may_contain(part.bounds()) && other.contains(&part)) {
+            continue;
+        }
+        let point = part.inner_point().filter(|_| !is_spent && !near.is_empty());
+        match point.and_then(|point| near.iter().find(|other| other.has_point(&point))) {
+            Some(other) => parts.extend(part.difference(other).into_iter().inspect(|rest| work += cost_of(rest))),
+            None => return (false, work),
+        }
+    }
+    (true, work)
 }

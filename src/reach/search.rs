@@ -5,7 +5,7 @@ use std::slice;
 
 use nnc_polyhedra::{BigRational, PieceSet, Polyhedron, Region};
 
-use super::problem::{Goal, cost_of};
+use super::problem::{Goal, cost_of, is_covered};
 use crate::control::{Budget, Progress, Stop};
 use crate::geometry::{Action, Flow, Plant, Run, State, States};
 use crate::model::StateSet;
@@ -163,7 +163,10 @@ impl<'a, P: Polyhedron> Search<'a, P> {
     fn arrive(&mut self, location: usize, piece: P, link: Link<P>, budget: &Budget) -> Result<(), Stop> {
         budget.check()?;
         let piece = self.confined(location, piece);
-        if !self.is_new(location, &piece) {
+        // Following a covered piece only wastes time. Patience grows with depth, so that a search still comes to rest.
+        let patience =
+            if self.goal.is_some() { cost_of(&piece).saturating_mul(4 << (self.depth / 2).min(40)) } else { u64::MAX };
+        if !self.is_new(location, &piece, patience) {
             return Ok(());
         }
         let (flow, parent) = (self.flow(location), self.nodes.len());
@@ -186,7 +189,7 @@ impl<'a, P: Polyhedron> Search<'a, P> {
                 budget.check()?;
                 for piece in back.pre_within(inside, &back.entry(inside, &from)).pieces() {
                     let piece = self.confined(location, piece.clone());
-                    if self.is_new(location, &piece) {
+                    if self.is_new(location, &piece, u64::MAX) {
                         self.record(location, piece, Link::Cross { inside: inside.clone(), parent });
                     }
                 }
@@ -195,10 +198,12 @@ impl<'a, P: Polyhedron> Search<'a, P> {
         Ok(())
     }
 
-    fn is_new(&mut self, location: usize, piece: &P) -> bool {
-        let known = &self.found[location].pieces;
-        self.work += cost_of(piece) * (4 + known.len() as u64) / 8;
-        self.hit.is_none() && !known.covers(piece)
+    fn is_new(&mut self, location: usize, piece: &P, patience: u64) -> bool {
+        self.hit.is_none() && {
+            let (is_covered, work) = is_covered(&self.found[location].pieces, piece, patience);
+            self.work += work;
+            !is_covered
+        }
     }
 
     fn record(&mut self, location: usize, piece: P, link: Link<P>) {

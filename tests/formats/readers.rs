@@ -46,6 +46,12 @@ fn limits() -> Limits {
     limits
 }
 
+fn read(sources: &[Source]) -> Result<Document, Diagnostic> {
+    let mut options = LoadOptions::default();
+    options.limits = limits();
+    formats::load_sources(sources, &options)
+}
+
 fn reread(texts: &[&str]) -> Document {
     let sources: Vec<Source> = texts.iter().copied().map(intact).collect();
     // Flattening and multiplying out make some numbers longer and some formulas deeper.
@@ -61,9 +67,7 @@ fn accepted<T>(outcome: Result<T, Diagnostic>) -> Option<T> {
 
 /// Whatever is read can be written in both formats and read again.
 fn model(sources: &[Source]) -> bool {
-    let mut options = LoadOptions::default();
-    options.limits = limits();
-    let Some(document) = accepted(formats::load_sources(sources, &options)) else { return false };
+    let Some(document) = accepted(read(sources)) else { return false };
     assert!(document.warnings().iter().all(|warning| warning.to_string().starts_with("warning")));
     accepted(document.game());
     accepted(document.safety_problem());
@@ -100,13 +104,14 @@ fn config(bytes: &[u8]) -> bool {
 }
 
 fn region(bytes: &[u8]) -> bool {
-    static DOCUMENT: LazyLock<Document> = LazyLock::new(|| reread(&[TANK]));
+    static DOCUMENT: LazyLock<Document> = LazyLock::new(|| read(&[intact(TANK)]).unwrap());
+    static LENIENT: LazyLock<Document> = LazyLock::new(|| reread(&[TANK]));
     let outcomes = [DOCUMENT.read_sets(&mutant(bytes)), DOCUMENT.parse_set(&mutant(bytes))];
     assert!(outcomes.iter().all(|outcome| outcome.as_ref().err().is_none_or(|error| error.span().is_some())));
     let sets: Vec<_> = outcomes.into_iter().filter_map(accepted).flat_map(|read| read.sets).collect();
     for (name, states) in &sets {
         let text = formats::write_region(name, DOCUMENT.automaton().unwrap(), states);
-        let again = DOCUMENT.read_sets(&intact(&text)).unwrap().sets;
+        let again = LENIENT.read_sets(&intact(&text)).unwrap().sets;
         for (location, h, t) in [(0, "0", "0"), (0, "5", "1/3"), (1, "1/3", "2"), (1, "-1", "11")] {
             let point = [h, t].map(|text| parse_number(text).unwrap());
             assert_eq!(again[0].1.contains(location, &point), states.contains(location, &point), "{text}");

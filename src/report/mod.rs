@@ -1,3 +1,8 @@
 //! Results for people and for programs.
 
+pub(crate) mod chart;
+mod figure;
 pub mod json;
+pub(crate) mod markup;
+pub mod page;
+pub mod plot;

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use lha_synth::controller::parse_number;
 use lha_synth::experiments::families::{self, MAX_TANKS, Obstacles, Speeds};
 use lha_synth::polyhedra::BigRational;
 
-use super::number;
 use crate::cli::output::Outputs;
 use crate::cli::{Error, Result, Status};
 
@@ -71,7 +71,10 @@ impl VehicleArgs {
 
 fn corner<const AXES: usize>(text: &str) -> Result<[BigRational; AXES]> {
     let failed = |cause: String| Error::new(format!("`--at {text}`: {cause}"));
-    let values: Vec<BigRational> = text.split(',').map(|part| number(part).map_err(failed)).collect::<Result<_>>()?;
+    let values: Vec<BigRational> = text
+        .split(',')
+        .map(|part| parse_number(part).map_err(|error| failed(error.to_string())))
+        .collect::<Result<_>>()?;
     values.try_into().map_err(|_| failed(format!("a corner has {AXES} coordinates")))
 }
 

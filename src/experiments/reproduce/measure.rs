@@ -1,0 +1,165 @@
+//! Measuring one case.
+
+use nnc_polyhedra::{Poly, Polyhedron};
+use serde::{Deserialize, Serialize};
+
+use super::ReproduceError;
+use super::machine::{Timed, timed};
+use super::plan::{Backend, Case, Plan};
+use crate::control::{Budget, Stop};
+use crate::geometry::Plant;
+use crate::model::Game;
+use crate::synthesis::{Algorithm, Options, Outcome, solve};
+
+/// A case is repeated until it has taken this many seconds for each run that the plan asks for.
+const LEAST_SECONDS: f64 = 0.05;
+const MOST_RUNS: usize = 200;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Measurement {
+    Finished(Finished),
+    /// A run was given up at this wall time, having used this much of the clock.
+    Exceeded {
+        limit: f64,
+        seconds: f64,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Finished {
+    /// The least of the runs, which is the one that the machine disturbed least.
+    pub seconds: f64,
+    pub median_seconds: f64,
+    pub runs: usize,
+    pub iterations: u64,
+    pub boundary_checks: u64,
+    pub winning_pieces: usize,
+    pub calls: Vec<Call>,
+}
+
+/// One call of stay-or-reach.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Call {
+    pub input_size: usize,
+    pub seconds: f64,
+    pub boundary_checks: u64,
+    pub potential_entry_sets: usize,
+    pub potential_entry_pieces: usize,
+}
+
+pub(super) fn measure(case: Case, plan: &Plan, budget: &Budget) -> Result<Measurement, ReproduceError> {
+    let bench = Bench { case, game: case.instance.game(), plan, budget };
+    let result = match case.backend {
+        Backend::Rust => bench.measure::<Poly>(),
+        #[cfg(feature = "ppl")]
+        Backend::Ppl => bench.measure::<crate::ppl::NncPolyhedron>(),
+        #[cfg(feature = "ppl")]
+        Backend::PplUnfiltered => bench.measure::<super::unfiltered::Unfiltered<crate::ppl::NncPolyhedron>>(),
+        #[cfg(not(feature = "ppl"))]
+        Backend::Ppl | Backend::PplUnfiltered => return Err(ReproduceError::NoPpl),
+    };
+    match result {
+        Ok(finished) => Ok(Measurement::Finished(finished)),
+        Err(Halt::Exceeded(seconds)) => Ok(Measurement::Exceeded { limit: plan.limit.as_secs_f64(), seconds }),
+        Err(Halt::Stopped(stop)) => Err(stop.into()),
+        Err(Halt::Disagrees(other)) => Err(ReproduceError::Disagreement(case.to_string(), other.name())),
+    }
+}
+
+enum Halt {
+    Exceeded(f64),
+    Stopped(Stop),
+    Disagrees(Algorithm),
+}
+
+struct Bench<'a> {
+    case: Case,
+    game: Game,
+    plan: &'a Plan,
+    budget: &'a Budget,
+}
+
+/// Solves on the calling thread, up to and including the winning region.
+fn solved<P: Polyhedron>(game: &Game, algorithm: Algorithm, record: bool, budget: Budget) -> Result<Outcome<P>, Stop> {
+    let options = Options { algorithm, threads: Some(1), budget, record_sor_calls: record, ..Options::default() };
+    let outcome = solve::<P>(game, &options).expect("the paper's games have an initial state");
+    match &outcome {
+        Outcome::Solved(solution) => solution.winning_within(&options.budget).map(drop)?,
+        Outcome::Stopped(partial) => return Err(partial.stop().expect("only a limit stops a complete run")),
+    }
+    Ok(outcome)
+}
+
+fn winning<P: Polyhedron>(outcome: &Outcome<P>) -> &crate::geometry::States<P> {
+    outcome.solution().expect("the run was complete").winning()
+}
+
+impl Bench<'_> {
+    fn run<P: Polyhedron>(&self, record: bool) -> Result<Timed<Outcome<P>>, Halt> {
+        self.budget.check().map_err(Halt::Stopped)?;
+        let budget = self.budget.clone().timeout(self.plan.limit);
+        let Timed { result, seconds, wall_seconds } = timed(|| solved(&self.game, self.case.algorithm, record, budget));
+        match result {
+            Ok(result) => Ok(Timed { result, seconds, wall_seconds }),
+            Err(Stop::Timeout) => Err(Halt::Exceeded(seconds)),
+            Err(stop) => Err(Halt::Stopped(stop)),
+        }
+    }
+
+    /// Every case is held against the same two regions, so all that pass are equal to each other.
+    fn compare<P: Polyhedron>(&self, outcome: &Outcome<P>) -> Result<(), Halt> {
+        let own = Plant::<Poly>::new(self.game.automaton()).states(&winning(outcome).to_state_set());
+        for other in [Algorithm::Worklist, Algorithm::Local] {
+            let reference = solved::<Poly>(&self.game, other, false, self.budget.clone()).map_err(Halt::Stopped)?;
+            if !own.same_set(winning(&reference)) {
+                return Err(Halt::Disagrees(other));
+            }
+        }
+        Ok(())
+    }
+
+    fn measure<P: Polyhedron>(&self) -> Result<Finished, Halt> {
+        let first = self.run::<P>(false)?;
+        self.compare(&first.result)?;
+        let mut times = vec![first.seconds];
+        let is_short = |times: &[f64]| times.iter().sum::<f64>() < LEAST_SECONDS * self.plan.runs as f64;
+        while times.len() < self.plan.runs || is_short(&times) && times.len() < MOST_RUNS {
+            times.push(self.run::<P>(false)?.seconds);
+        }
+        times.sort_by(f64::total_cmp);
+        let statistics = first.result.statistics();
+        Ok(Finished {
+            seconds: times[0],
+            median_seconds: times[times.len() / 2],
+            runs: times.len(),
+            iterations: statistics.iterations,
+            boundary_checks: statistics.boundary_checks,
+            winning_pieces: winning(&first.result).piece_count(),
+            calls: if self.case.algorithm == Algorithm::Worklist { Vec::new() } else { self.calls::<P>(times[0])? },
+        })
+    }
+
+    /// Recording costs time, so it has runs of its own. A call is timed by the wall, and is given the same share of
+    /// the runs' CPU time.
+    fn calls<P: Polyhedron>(&self, seconds_for_one: f64) -> Result<Vec<Call>, Halt> {
+        let count = ((LEAST_SECONDS * self.plan.runs as f64 / seconds_for_one) as usize).clamp(1, MOST_RUNS);
+        let (mut calls, mut used, mut wall) = (Vec::new(), 0.0, 0.0);
+        for _ in 0..count {
+            let run = self.run::<P>(true)?;
+            (used, wall) = (used + run.seconds, wall + run.wall_seconds);
+            for (at, call) in run.result.statistics().sor_calls.iter().enumerate() {
+                calls.extend((at == calls.len()).then_some(Call {
+                    input_size: call.input_size,
+                    seconds: 0.0,
+                    boundary_checks: call.boundary_checks,
+                    potential_entry_sets: call.potential_entry_sets,
+                    potential_entry_pieces: call.potential_entry_pieces,
+                }));
+                calls[at].seconds += call.time.as_secs_f64();
+            }
+        }
+        calls.iter_mut().for_each(|call| call.seconds *= used / wall / count as f64);
+        Ok(calls)
+    }
+}

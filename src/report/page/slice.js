@@ -1,0 +1,126 @@
+// Slices of regions, and their outlines, in exact arithmetic.
+//
+// The window is the unit square. A point is [x, y, w] with w > 0, standing for (x/w, y/w).
+
+/** A little more than the window, so that the edges that clipping makes are out of sight. */
+const SHEET = [[-1n, -1n, 20n], [21n, -1n, 20n], [21n, 21n, 20n], [-1n, 21n, 20n]];
+
+const keyOf = (integers) => integers.join();
+const approximate = ([x, y, w]) => [x, y].map((n) => Number((n << 24n) / w) / 2 ** 24);
+
+/** The part of a convex polygon, segment or point where `row` is at least zero. */
+function clip(corners, row) {
+  const values = corners.map((corner) => dot(row, corner));
+  if (values.every((value) => value >= 0n)) return corners;
+  const kept = new Map();
+  const keep = (point) => kept.set(keyOf(point), point);
+  corners.forEach((corner, at) => {
+    const next = (at + 1) % corners.length;
+    if (values[at] >= 0n) keep(corner);
+    if (sign(values[at]) * sign(values[next]) < 0) {
+      keep(reduced(corner.map((n, axis) => n * abs(values[next]) + corners[next][axis] * abs(values[at]))));
+    }
+  });
+  return [...kept.values()];
+}
+
+/** Whether a strict side passes through all these points of a shape's closure. */
+const isOpenAlong = (sides, points) =>
+  sides.some(({ row, strict }) => strict && points.every((point) => dot(row, point) === 0n));
+
+/** A box around points. It is a filter that errs toward overlapping. */
+function boxAround(points) {
+  const places = points.map(approximate);
+  const end = (axis, direction) => places.reduce((most, at) => Math.max(most, direction * at[axis]), -Infinity) + 1e-6;
+  return [-end(0, -1), -end(1, -1), end(0, 1), end(1, 1)];
+}
+
+const overlap = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+
+/** The non-empty slices of a region's pieces. `basis` has the states that x, y and w stand for. */
+function shapesOf(region, basis) {
+  const shapes = [];
+  for (const piece of halfSpaces(region)) {
+    const sides = piece.map(({ row, strict }) => ({ row: basis.map((vector) => dot(row, vector)), strict }));
+    const corners = sides.reduce((polygon, { row }) => clip(polygon, row), SHEET);
+    if (corners.length && !isOpenAlong(sides, corners)) shapes.push({ sides, corners, box: boxAround(corners) });
+  }
+  return shapes;
+}
+
+/** The lines on which the shapes' edges lie, each with the ends of those edges. */
+function linesOf(shapes) {
+  const lines = new Map();
+  for (const { corners } of shapes.filter((shape) => shape.corners.length > 1)) {
+    corners.forEach((p, at) => {
+      const q = corners[(at + 1) % corners.length];
+      const cross = reduced([p[1] * q[2] - p[2] * q[1], p[2] * q[0] - p[0] * q[2], p[0] * q[1] - p[1] * q[0]]);
+      const row = (cross[0] || cross[1]) < 0n ? cross.map((n) => -n) : cross;
+      if (!lines.has(keyOf(row))) lines.set(keyOf(row), { row, ends: [] });
+      lines.get(keyOf(row)).ends.push(p, q);
+    });
+  }
+  return lines.values();
+}
+
+/** What a stretch of a line is to the shapes that lie along or across it. */
+function roleOf(spans) {
+  const [on, left, right] = ['on', 'left', 'right'].map((part) => spans.some((span) => span[part]));
+  if (!on) return left || right ? 'excluded' : null;
+  if (left && right) return null;
+  return left || right ? 'included' : 'segments';
+}
+
+/** Adds to each layer the stretches of a line that are its boundary or its thin parts. */
+function followLine({ row, ends }, layers) {
+  const box = boxAround(ends);
+  const axis = row[1] === 0n ? 1 : 0;
+  const order = (p, q) => sign(p[axis] * q[2] - q[axis] * p[2]);
+  const stops = new Map();
+  const spansOf = (layer) => layer.shapes.filter((shape) => overlap(shape.box, box)).flatMap(({ sides, corners }) => {
+    const met = clip(clip(corners, row), row.map((n) => -n)).sort(order);
+    met.forEach((point) => stops.set(keyOf(point), point));
+    const [left, right] = [1, -1].map((side) => corners.some((corner) => sign(dot(row, corner)) === side));
+    return met.length < 2 ? [] : [{ from: met[0], to: met.at(-1), left, right, on: !isOpenAlong(sides, met) }];
+  });
+  const spans = layers.map(spansOf);
+  const points = [...stops.values()].sort(order);
+  points.slice(1).forEach((to, at) => {
+    const from = points[at];
+    // An edge between two regions is drawn once, for the upper one.
+    let isDrawn = false;
+    for (let index = layers.length - 1; index >= 0; index--) {
+      const layer = layers[index];
+      const role = roleOf(spans[index].filter((span) => order(span.from, from) <= 0 && order(to, span.to) <= 0));
+      if (!role) continue;
+      [from, to].forEach((end) => layer.ends.add(`${role === 'excluded'} ${keyOf(end)}`));
+      if (isDrawn && role !== 'segments') continue;
+      isDrawn ||= !layer.overlay;
+      const last = layer[role].at(-1);
+      if (last && last.row === row && last.to === from) last.to = to;
+      else layer[role].push({ row, from, to });
+    }
+  });
+}
+
+/** The corners that the edges and areas around them do not account for. */
+function dotsOf({ shapes, ends }) {
+  const corners = new Map(shapes.flatMap((shape) => shape.corners).map((corner) => [keyOf(corner), corner]));
+  return [...corners].flatMap(([key, point]) => {
+    const box = boxAround([point]);
+    const touching = shapes.filter((shape) => overlap(shape.box, box) && shape.sides.every(({ row }) => dot(row, point) >= 0n));
+    const isMember = touching.some((shape) => satisfies(shape.sides, point));
+    if (ends.has(`${!isMember} ${key}`)) return [];
+    if (!isMember) return [{ point, role: 'excluded' }];
+    if (ends.has(`true ${key}`)) return [{ point, role: 'included' }];
+    return touching.every((shape) => shape.corners.length === 1) ? [{ point, role: 'point' }] : [];
+  });
+}
+
+/** For each of the game's layers in a location: its shapes, its boundary, its thin parts and its dots. */
+function sliceLayers(looks, regions, basis) {
+  const blank = () => ({ included: [], excluded: [], segments: [], ends: new Set() });
+  const layers = looks.map((look) => ({ ...look, ...blank(), shapes: shapesOf(regions[look.region], basis) }));
+  for (const line of linesOf(layers.flatMap((layer) => layer.shapes))) followLine(line, layers);
+  return layers.map((layer) => ({ ...layer, dots: dotsOf(layer) }));
+}

@@ -1,0 +1,94 @@
+//! Pictures of sets of states, as SVG.
+//!
+//! A picture shows two variables, with a panel for each location. What is drawn where is decided exactly, and only
+//! the final pixels are rounded.
+//!
+//! ```
+//! use lha_synth::control::Budget;
+//! use lha_synth::experiments::families::{self, Obstacles, Speeds};
+//! use lha_synth::formats::{self, LoadOptions, Source};
+//! use lha_synth::polyhedra::Poly;
+//! use lha_synth::report::plot::{self, View};
+//! use lha_synth::synthesis::{Options, solve};
+//!
+//! let model = Source::new("truck.pha", families::truck(&Obstacles::Staircase(1), Speeds::Exact));
+//! let game = formats::load_sources(&[model], &LoadOptions::default())?.game()?;
+//! let outcome = solve::<Poly>(&game, &Options::default())?;
+//!
+//! let mut view = View::new(0, Some(1));
+//! view.fix_others_initially::<Poly>(game.automaton(), &[]);
+//! let svg = plot::game(&outcome, None, &view, &Budget::default())?;
+//! assert!(svg.contains("t = 0"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod draw;
+mod layers;
+mod outline;
+pub(super) mod palette;
+mod trace;
+mod view;
+pub(super) mod window;
+
+use nnc_polyhedra::Polyhedron;
+
+pub use self::trace::Trace;
+pub use self::view::View;
+pub(super) use self::view::first_initial_state;
+use crate::control::{Budget, Stop};
+use crate::controller::Controller;
+use crate::geometry::{Plant, States};
+use crate::model::{Automaton, StateSet};
+use crate::synthesis::Outcome;
+
+/// Why there is no picture.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlotError {
+    /// A limit came first.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+    /// The view does not fit the model, for this reason.
+    #[error("{0}")]
+    View(String),
+    /// The view has this many locations, which is none or too many.
+    #[error("a picture has from 1 to {most} locations, not {0}", most = view::MOST_PANELS)]
+    Panels(usize),
+    /// A text is not a trace of the model, for this reason.
+    #[error("{0}")]
+    Trace(String),
+}
+
+/// The winning, losing and unsafe states of a game, and where its controller must act.
+///
+/// States that a run left open, because it stopped early or looked only at the initial ones, are shown as undecided.
+///
+/// # Errors
+/// If the view does not fit the game, or the budget runs out.
+pub fn game<P: Polyhedron>(
+    outcome: &Outcome<P>,
+    controller: Option<&Controller<P>>,
+    view: &View,
+    budget: &Budget,
+) -> Result<String, PlotError> {
+    let automaton = outcome.arena().game().automaton();
+    view.check(automaton)?;
+    let panels = layers::of_game(outcome, controller, view, budget)?;
+    Ok(draw::picture(automaton, &panels, view, budget)?)
+}
+
+/// An automaton's reachable states, against the unsafe ones if there are any.
+///
+/// # Errors
+/// If the view does not fit the automaton, or the budget runs out.
+pub fn reachable<P: Polyhedron>(
+    automaton: &Automaton,
+    reachable: &States<P>,
+    unsafe_states: Option<&StateSet>,
+    view: &View,
+    budget: &Budget,
+) -> Result<String, PlotError> {
+    view.check(automaton)?;
+    let panels = layers::of_reachable(&Plant::new(automaton), reachable, unsafe_states, view, budget)?;
+    Ok(draw::picture(automaton, &panels, view, budget)?)
+}

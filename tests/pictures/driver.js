@@ -1,0 +1,93 @@
+// Uses the report as a reader does: through its controls, and by reading what it shows.
+
+const find = (selector) => document.querySelector(selector);
+const findAll = (selector) => [...document.querySelectorAll(selector)];
+
+function handBack(work) {
+  let value = null;
+  try {
+    value = work();
+  } catch (error) {
+    errors.push(error.stack);
+  }
+  const output = Object.assign(document.createElement('output'), { id: 'result' });
+  const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  output.textContent = JSON.stringify({ value, errors }).replace(/[<>&\u00a0]/g, escaped);
+  document.body.append(output);
+}
+
+function enter(selector, value) {
+  find(selector).value = value;
+  ['input', 'change'].forEach((kind) => find(selector).dispatchEvent(new Event(kind)));
+}
+
+const windows = () => JSON.parse(find('#game').textContent).variables.map((variable) => variable.window);
+const approximateValue = (text) => text.split('/').map(Number).reduce((top, bottom) => top / bottom);
+
+const answer = () => ({
+  state: find('#state').textContent,
+  outcome: find('#outcome').textContent,
+  may_wait: find('#waiting')?.textContent === 'It may wait.',
+  permitted: findAll('#permitted code').map((label) => label.textContent),
+});
+
+/** Clicks where the picture of the first two variables shows these values. */
+function clickAt(values) {
+  const [right, up] = values.map((value, axis) => {
+    const [low, high] = windows()[axis].map(approximateValue);
+    return (value - low) / (high - low);
+  });
+  const area = find('#area').getBoundingClientRect();
+  const [clientX, clientY] = [area.left + right * area.width, area.bottom - up * area.height].map(Math.round);
+  document.elementFromPoint(clientX, clientY).dispatchEvent(new MouseEvent('click', { clientX, clientY, bubbles: true }));
+  return { clicked: values, ...answer() };
+}
+
+/** Clicks on a grid in each location, for each value of the third variable. */
+function clickGrid(xs, ys, thirdValues) {
+  return findAll('#location option').flatMap(({ value }) => thirdValues.flatMap((third) => {
+    enter('#location', value);
+    enter('#value-2', third);
+    return xs.flatMap((x) => ys.map((y) => clickAt([x, y])));
+  }));
+}
+
+function typeStates(states) {
+  return states.map((values) => {
+    values.forEach((value, at) => enter(`#value-${at}`, value));
+    return answer();
+  });
+}
+
+/** The picture after each of a series of actions. */
+function useControls() {
+  const picture = () => find('#layers').innerHTML;
+  const actions = {
+    start: () => {},
+    slid: () => enter('#slider-2', Math.round(find('#slider-2').max / 2)),
+    slidBack: () => enter('#slider-2', 0),
+    zoomed: () => find('#zoom-in').click(),
+    reset: () => find('#zoom-reset').click(),
+    turned: () => enter('#upward', 2),
+    turnedBack: () => enter('#upward', 1),
+    moved: () => find('.graph [data-location="1"]').dispatchEvent(new MouseEvent('click')),
+  };
+  return Object.fromEntries(Object.entries(actions).map(([name, act]) => [name, (act(), { picture: picture(), ...answer() })]));
+}
+
+/** The lines of each location's picture, by class. */
+function outlines(third) {
+  enter('#value-2', third);
+  const panels = findAll('#location option').map(({ value, textContent }) => {
+    enter('#location', value);
+    const paths = findAll('#layers path').map((path) => [path.getAttribute('class'), path.getAttribute('d')]);
+    const size = ['width', 'height'].map((name) => Number(find('#layers').getAttribute(name)));
+    return { name: textContent, size, paths: Object.fromEntries(paths) };
+  });
+  return { windows: windows(), panels };
+}
+
+function contents() {
+  const shown = findAll('#location option').map(({ value }) => (enter('#location', value), find('main').textContent));
+  return { text: shown.join(), scripts: findAll('script').length, images: findAll('img').length, ran: 'ran' in window };
+}

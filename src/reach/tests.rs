@@ -32,7 +32,7 @@ fn cases(model: fn(u64) -> String) -> impl Iterator<Item = Case> {
         let problem = document.unwrap().safety_problem().unwrap();
         let (plant, reached) = (Plant::new(&problem.automaton), reachable(&problem.automaton, &budget()).ok()?);
         let is_safe = reached.common_state(&plant.states(&problem.unsafe_states)).is_none();
-        Some(Case { problem, plant, reached, is_safe })
+        (!reached.is_empty()).then_some(Case { problem, plant, reached, is_safe })
     })
 }
 

@@ -28,8 +28,8 @@ pub(super) fn ratios_differ(results: &Reproduction) -> String {
         format!(" By boundary checks alone the ratios are {:.2} : {:.2} : 1.", basic / local, adj / local)
     });
     format!(
-        "Local gains nothing on Adj, for the reason above, and it is the unit of both ratios. Basic loses less where \
-         its extra checks are cheap.{counted}"
+        "Local gains little or nothing on Adj, for the reason above, and it is the unit of both ratios. Basic loses \
+         less where its extra checks are cheap.{counted}"
     )
 }
 
@@ -38,8 +38,8 @@ pub(super) fn growth(results: &Reproduction) -> String {
         |cost| results.growth(results.counting_backend(), cost).map_or("?".to_owned(), |power| format!("{power:.2}"));
     format!(
         "The region's pieces grow as pits to the power {}, but Local's boundary checks as the power {}, since each SOR \
-         call starts by testing all pairs of pieces for adjacency. The time lies between the two (the power {} on {}), \
-         and nearer the second the more a check costs and the more pits there are.",
+         call starts by testing all pairs of pieces for adjacency. The time, with the power {} on {}, has \
+         a part that follows each.",
         power(|run| run.winning_pieces as f64),
         power(claims::checks),
         power(seconds),

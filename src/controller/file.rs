@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region};
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Command, Controller, Timing, parse_number};
 use crate::formats::Limits;
@@ -40,9 +40,13 @@ struct File {
     controllable: Vec<usize>,
     outcomes: FileOutcomes,
     maximal: bool,
+    #[serde(deserialize_with = "required")]
     margin: Option<String>,
+    #[serde(deserialize_with = "required")]
     period: Option<String>,
+    #[serde(deserialize_with = "required")]
     delay: Option<[String; 2]>,
+    #[serde(deserialize_with = "required")]
     dwell: Option<String>,
     formulas: Vec<Node>,
     edges: Vec<FileEdge>,
@@ -71,6 +75,7 @@ enum Node {
 struct FileEdge {
     source: usize,
     target: usize,
+    #[serde(deserialize_with = "required")]
     label: Option<usize>,
     guard: usize,
     update: Rows,
@@ -94,6 +99,11 @@ struct FileLocation {
 struct FileCommand {
     edges: Vec<usize>,
     permitted: Vec<Rows>,
+}
+
+/// A field that may be `null`, but not missing.
+fn required<'de, D: Deserializer<'de>, T: Deserialize<'de>>(input: D) -> Result<Option<T>, D::Error> {
+    Option::deserialize(input)
 }
 
 struct Table {

@@ -77,6 +77,7 @@ fn faults_are_named_with_their_place() {
         let error = refusal(|file| *file.pointer_mut(pointer).unwrap() = value);
         assert!(error.contains(cause), "{error}");
     }
+    assert!(refusal(|file| drop(file.as_object_mut().unwrap().remove("period"))).contains("missing field `period`"));
 }
 
 #[test]

@@ -37,7 +37,7 @@ impl Diagnostic {
     }
 
     /// A warning with no position yet.
-    pub fn warning(message: impl Into<String>) -> Self {
+    pub(crate) fn warning(message: impl Into<String>) -> Self {
         let mut warning = Self::error(message);
         warning.0.is_warning = true;
         warning

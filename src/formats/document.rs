@@ -34,6 +34,20 @@ impl std::fmt::Display for Format {
 }
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
+///
+/// ```
+/// use lha_synth::formats::{self, LoadOptions, Source};
+///
+/// let mut options = LoadOptions::default();
+/// options.forbidden = Some("true".into());
+/// let document = formats::load(&["models/tanks.pha"], &options)?;
+/// document.warnings().iter().for_each(|warning| eprintln!("{warning}"));
+///
+/// let problem = document.safety_problem()?;
+/// let all = document.parse_set(&Source::new("all", "$ & true"))?;
+/// assert_eq!(all.sets[0].1, problem.unsafe_states);
+/// # Ok::<(), formats::Diagnostic>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Document {
     pub(super) format: Format,
@@ -116,11 +130,6 @@ impl Document {
             let error = Diagnostic::error("nothing says which states are unsafe");
             Err(error.with_help(format!("add a line like `{example}`, or pass `--forbidden` or `--safe`")))
         })
-    }
-
-    /// The language of the model.
-    pub fn format(&self) -> Format {
-        self.format
     }
 
     /// All that was read, a file that was found beside the model included.

@@ -13,6 +13,21 @@ use crate::model::{Automaton, Game, Outcomes, StateSet, Update};
 ///
 /// It is made from an [`Automaton`], a [`SafetyProblem`] or a [`Game`], or by
 /// [`Document::export`](super::Document::export).
+///
+/// ```
+/// use lha_synth::formats::{write_phaver, write_spaceex};
+/// use lha_synth::model::AutomatonBuilder;
+///
+/// let mut tank = AutomatonBuilder::new("tank");
+/// let level = tank.variable("level");
+/// let fill = tank.location("fill", level.at_most(8), [level.equals(1)]);
+/// tank.initially(fill, level.equals(0));
+/// let tank = tank.build()?;
+///
+/// assert!(write_phaver(&tank).contains("loc fill: while level <= 8 wait { level' == 1 };"));
+/// assert!(write_spaceex(&tank).config.contains("level == 0"));
+/// # Ok::<(), lha_synth::model::ModelError>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Export<'a> {
     pub(super) automaton: &'a Automaton,

@@ -18,7 +18,7 @@ pub struct Location {
 
 impl Location {
     /// A location. In `flow`, a variable stands for its derivative.
-    pub fn new(name: &str, invariant: impl Into<Formula>, flow: impl IntoIterator<Item = Constraint>) -> Self {
+    pub(crate) fn new(name: &str, invariant: impl Into<Formula>, flow: impl IntoIterator<Item = Constraint>) -> Self {
         Self { name: name.into(), invariant: invariant.into(), flow: tidy(flow).into() }
     }
 
@@ -50,7 +50,13 @@ pub struct Edge {
 
 impl Edge {
     /// An edge, with its locations and its label given by number.
-    pub fn new(source: usize, target: usize, label: Option<usize>, guard: impl Into<Formula>, update: Update) -> Self {
+    pub(crate) fn new(
+        source: usize,
+        target: usize,
+        label: Option<usize>,
+        guard: impl Into<Formula>,
+        update: Update,
+    ) -> Self {
         Self { source, target, label, guard: guard.into(), update }
     }
 

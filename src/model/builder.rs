@@ -12,7 +12,7 @@ use super::{Automaton, Edge, Formula, Location, ModelError, StateSet, Update};
 
 /// Collects the parts of an [`Automaton`], and checks them at the end.
 ///
-/// To transform an automaton, start from `AutomatonBuilder::from(&automaton)`.
+/// To add to an automaton, start from `AutomatonBuilder::from(&automaton)`.
 ///
 /// ```
 /// use lha_synth::model::{AutomatonBuilder, Update};
@@ -46,7 +46,7 @@ impl AutomatonBuilder {
     }
 
     /// Gives it another name.
-    pub fn rename(&mut self, name: impl Into<String>) -> &mut Self {
+    pub(crate) fn rename(&mut self, name: impl Into<String>) -> &mut Self {
         self.name = name.into();
         self
     }
@@ -72,6 +72,16 @@ impl AutomatonBuilder {
     }
 
     /// The new value of a variable, for use in an [`Update`]. Adding a variable makes the result stale.
+    ///
+    /// ```
+    /// use lha_synth::model::{AutomatonBuilder, Update};
+    ///
+    /// let mut tank = AutomatonBuilder::new("tank");
+    /// let level = tank.variable("level");
+    /// let after = tank.primed(level);
+    /// let leak = Update::new([after.at_least(0), after.less_than(level)]);
+    /// assert_eq!(leak.constraints().len(), 2);
+    /// ```
     pub fn primed(&self, variable: Variable) -> Variable {
         Variable(self.dimension() + variable.0)
     }
@@ -118,18 +128,18 @@ impl AutomatonBuilder {
     }
 
     /// Replaces the initial states.
-    pub fn set_initial(&mut self, states: &StateSet) -> &mut Self {
+    pub(crate) fn set_initial(&mut self, states: &StateSet) -> &mut Self {
         self.initial = states.formulas().iter().cloned().enumerate().collect();
         self
     }
 
     /// The locations so far, to change at will.
-    pub fn locations_mut(&mut self) -> &mut Vec<Location> {
+    pub(crate) fn locations_mut(&mut self) -> &mut Vec<Location> {
         &mut self.locations
     }
 
     /// The edges so far, to change at will.
-    pub fn edges_mut(&mut self) -> &mut Vec<Edge> {
+    pub(crate) fn edges_mut(&mut self) -> &mut Vec<Edge> {
         &mut self.edges
     }
 

@@ -64,7 +64,7 @@ impl Update {
     }
 
     /// The variables, of `dimension` in all, whose new value occurs in no constraint.
-    pub fn unmentioned(&self, dimension: usize) -> impl Iterator<Item = usize> + use<> {
+    pub(crate) fn unmentioned(&self, dimension: usize) -> impl Iterator<Item = usize> + use<> {
         let mentioned = self.mentioned(dimension);
         (0..dimension).filter(move |&variable| !mentioned[variable])
     }

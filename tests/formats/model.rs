@@ -80,7 +80,7 @@ fn product_locations_have_distinct_names() {
     for names in [["a", "a~b"], ["b~c", "c"]] {
         let mut part = AutomatonBuilder::new("part");
         names.iter().for_each(|name| _ = part.location(name, true, []));
-        part.set_initial(&StateSet::everywhere(2, true));
+        part.initially(0, true).initially(1, true);
         network.add(part.build().unwrap(), &[]).unwrap();
     }
     AutomatonBuilder::from(&network.product().unwrap()).build().unwrap();

@@ -17,7 +17,7 @@ fn base(flow: &str, assignment: &str) -> String {
 fn a_network_reads_as_its_product() {
     let document = load(&[PLANT, PLANT_CONFIG]).unwrap();
     let (game, plant) = (document.game().unwrap(), document.automaton().unwrap());
-    assert_eq!((document.format(), document.warnings()), (Format::SpaceEx, &[][..]));
+    assert_eq!((document.description().unwrap().format, document.warnings()), (Format::SpaceEx, &[][..]));
     assert_eq!(plant.variables(), ["a", "b", "left.c", "right.c"]);
     assert_eq!(show(plant, plant.initial()), "fill~fill: a == 0 & b == 0 & left.c == 0 & right.c == 0");
     assert_eq!(

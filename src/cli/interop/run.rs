@@ -26,9 +26,9 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
     #[command(flatten)]
-    limits: LimitArgs,
-    #[command(flatten)]
     model: ModelArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
 }
 
 /// A script names its own sets and has no controller, so these would be ignored.

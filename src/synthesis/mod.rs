@@ -13,7 +13,6 @@ mod solve;
 mod worklist;
 
 pub use arena::Arena;
-pub(crate) use arena::Move;
 pub use checkpoint::{Autosave, Checkpoint, CheckpointError};
 pub(crate) use derivation::{Derivation, Entry, Reason};
 pub use options::{Algorithm, Options};

@@ -63,7 +63,7 @@ impl<P: Polyhedron> PieceSet<P> {
         (first..self.slots.len()).filter_map(|id| Some((id, self.get(id)?)))
     }
 
-    /// The pieces whose boxes meet that of `piece`, in an order that depends on nothing else. All that touch it are among them.
+    /// The pieces whose boxes meet that of `piece`, in no particular order, but the same in every run. All that touch it are among them.
     pub fn near<'a>(&'a self, piece: &P) -> impl DoubleEndedIterator<Item = (usize, &'a P)> + use<'a, P> {
         let ids = if piece.is_empty() || self.is_empty() { Ids::new() } else { self.index.search(piece.bounds()) };
         ids.into_iter().filter_map(|id| Some((id, self.get(id)?)))

@@ -89,7 +89,8 @@ impl LimitArgs {
     }
 }
 
-fn interrupt_flag() -> Arc<AtomicBool> {
+/// A flag that Ctrl-C and SIGTERM raise from now on, instead of ending the process.
+pub fn interrupt_flag() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         // If this fails, the signal keeps its default action.

@@ -127,3 +127,17 @@ fn ill_formed_games_warn_and_strict_refuses_them_before_writing() {
         scratch.line(&format!("solve heater.pha {flag}")).expect(2);
     }
 }
+
+#[test]
+fn a_name_that_looks_like_a_formula_stays_text_in_a_trace() {
+    let scratch = Scratch::with(&[]);
+    scratch.write("m.cfg", "system = m\ninitially = \"x == 0 & y == 0\"\nforbidden = \"x < 0\"\n").write(
+        "m.xml",
+        r#"<sspaceex><component id="m"><param name="x" type="real"/><param name="y" type="real"/>
+           <location id="1" name="=1+2"><flow>x' == 1 &amp; y' == 1</flow></location></component></sspaceex>"#,
+    );
+    scratch.line("solve m.xml --controller c.json").expect(0);
+    scratch.line("simulate c.json --steps 2 --trace t.csv").expect(0);
+    assert!(scratch.read("t.csv").contains(",start,,'=1+2,0,0"), "{}", scratch.read("t.csv"));
+    scratch.line("plot m.xml --trace t.csv --out p.svg").expect(0);
+}

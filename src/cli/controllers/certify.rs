@@ -1,8 +1,6 @@
 //! `lha-synth certify`.
 
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use lha_synth::certificate::{Certificate, CheckError, Checked};
@@ -43,9 +41,8 @@ pub fn run(args: &Args) -> Result<Status> {
     let certificate = Certificate::read(Source::read(&args.file, &limits)?.text()).map_err(|error| placed(&error))?;
 
     // Ending by the budget, and not by the signal itself, ends z3 too.
-    let interrupted = Arc::new(AtomicBool::new(false));
-    let budget = Budget::default().interrupt_on(interrupted.clone()).timeout(args.timeout.unwrap_or(Duration::MAX));
-    let _ = ctrlc::set_handler(move || interrupted.store(true, Ordering::Relaxed));
+    let budget =
+        Budget::default().interrupt_on(supervisor::interrupt_flag()).timeout(args.timeout.unwrap_or(Duration::MAX));
     let named = std::env::var_os("LHA_SYNTH_Z3").filter(|name| !name.is_empty()).map(PathBuf::from);
     let z3 = args.z3.clone().or(named).unwrap_or_else(|| "z3".into());
     let checked = certificate.check(&z3, &budget).map_err(|error| match error {

@@ -58,7 +58,7 @@ impl Trace {
         // A variable may be called `time` too, and readers go by the heading.
         let heading = |name: &String| match fixed.contains(name) {
             true => crate::controller::text::fresh(name, |name| automaton.find_variable(name).is_some()),
-            false => name.clone(),
+            false => as_text(name),
         };
         write(fixed.iter().cloned().chain(automaton.variables().iter().map(heading)).collect());
         for (run, trace) in traces.iter().enumerate() {
@@ -79,13 +79,17 @@ impl Trace {
                 let State { location, values } = state;
                 let names =
                     [event, label.map_or("", |it| &automaton.labels()[it]), automaton.locations()[*location].name()];
-                let row =
-                    [run.to_string(), step.to_string(), number(&time)].into_iter().chain(names.map(str::to_owned));
+                let row = [run.to_string(), step.to_string(), number(&time)].into_iter().chain(names.map(as_text));
                 write(row.chain(values.iter().map(number)).collect());
             }
         }
         String::from_utf8(table.into_inner().expect("memory takes every write")).expect("the cells are text")
     }
+}
+
+/// A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first.
+fn as_text(name: &str) -> String {
+    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name.to_owned() }
 }
 
 fn rounded(value: &BigRational, places: u8) -> String {

@@ -35,7 +35,6 @@ macro_rules! on_backend {
 }
 pub(crate) use on_backend;
 
-#[cfg(not(feature = "ppl"))]
 pub fn no_ppl() -> super::Error {
     super::Error::new("this needs PPL, and lha-synth was built without its `ppl` feature")
 }

@@ -83,7 +83,7 @@ fn from_csv(automaton: &Automaton, text: &str) -> Result<Vec<(State, bool)>, Str
     // The variables follow the location in their order, and one that is called like another column is renamed.
     let column_of = |name: &str| {
         let after = || headings.iter().enumerate().skip(location + 1);
-        let renamed = || after().find(|(_, heading)| heading.trim_end_matches('_') == name);
+        let renamed = || after().find(|(_, heading)| heading.trim_start_matches('\'').trim_end_matches('_') == name);
         after().find(|(_, heading)| *heading == name).or_else(renamed).map(|found| found.0)
     };
     let mut visits = Vec::new();

@@ -12,7 +12,7 @@ use super::{Error, Result, supervisor};
 #[derive(clap::Args, Debug)]
 pub struct ModelArgs {
     /// PHAVer files, read in order, or a SpaceEx model with its cfg
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required = true, value_name = "FILE", help_heading = None)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub overrides: Overrides,

@@ -49,6 +49,7 @@ pub use export::Export;
 pub use limits::Limits;
 pub use load::{load, load_sources};
 pub use options::LoadOptions;
+pub(crate) use phaver::RegionWriter;
 pub(crate) use phaver::write_set;
 pub use phaver::{write_phaver, write_region};
 pub use source::{Source, Span};

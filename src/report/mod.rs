@@ -6,3 +6,6 @@ pub mod json;
 pub(crate) mod markup;
 pub mod page;
 pub mod plot;
+mod region;
+
+pub use region::{losing_file, winning_file};

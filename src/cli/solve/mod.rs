@@ -15,11 +15,11 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lha_synth::certificate::CertificateError;
 use lha_synth::control::{Budget, Stop};
 use lha_synth::controller::ControllerError;
-use lha_synth::formats::{Document, write_region};
+use lha_synth::formats::Document;
 use lha_synth::geometry::State;
 use lha_synth::model::Game;
 use lha_synth::polyhedra::{BigRational, Polyhedron};
-use lha_synth::report::json;
+use lha_synth::report::{json, winning_file};
 use lha_synth::synthesis::{self, Algorithm, Options, Outcome, SolveError, Verdict};
 
 use self::checkpoints::CheckpointArgs;
@@ -297,9 +297,8 @@ fn report<P: Polyhedron>(
     } else if files.all().any(Output::is_stdout) {
         output::note(summary());
     } else {
-        let region = results.winning.filter(|_| args.results.prints_region(files));
-        let region =
-            region.map(|states| format!("\n{}", write_region("winning", game.automaton(), &states.to_state_set())));
+        let solution = outcome.solution().filter(|_| args.results.prints_region(files));
+        let region = solution.map(|solution| format!("\n{}", winning_file(solution)));
         output::print(summary() + &region.unwrap_or_default())?;
     }
     if outcome.verdict() == Verdict::Unknown && !options.from_initial {

@@ -3,9 +3,10 @@
 use lha_synth::certificate::Certificate;
 use lha_synth::control::Budget;
 use lha_synth::controller::{Controller, Parameters, Timing};
-use lha_synth::formats::{Document, write_region};
+use lha_synth::formats::Document;
 use lha_synth::geometry::States;
 use lha_synth::polyhedra::Polyhedron;
+use lha_synth::report::{losing_file, winning_file};
 use lha_synth::synthesis::{Outcome, Solution, Verdict};
 use serde_json::{Map, Value, json};
 
@@ -93,14 +94,8 @@ impl<'a, P: Polyhedron> Results<'a, P> {
         if args.results.prints_region(files) || args.results.json || files.winning.is_some() {
             self.winning = Some(solution.winning_within(budget)?);
         }
-        let automaton = solution.arena().game().automaton();
-        let region = |name: &str, states: &States<P>| write_region(name, automaton, &states.to_state_set());
-        if let Some(file) = &files.winning {
-            let caveat = "// Enough to win from the initial states, but perhaps not maximal.\n";
-            let caveat = if solution.is_maximal() { "" } else { caveat };
-            self.texts.push((file, Some(caveat.to_owned() + &region("winning", solution.winning()))));
-        }
-        self.texts.extend(files.losing.iter().map(|file| (file, Some(region("losing", solution.losing())))));
+        self.texts.extend(files.winning.iter().map(|file| (file, Some(winning_file(solution)))));
+        self.texts.extend(files.losing.iter().map(|file| (file, Some(losing_file(solution)))));
         if let Some(file) = &files.controller {
             let controller = Controller::extract(solution, args.results.margin.as_ref(), budget)?;
             let controller = controller.with_timing(args.timing.timing()).map_err(Error::new)?;

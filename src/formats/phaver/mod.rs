@@ -8,5 +8,6 @@ mod write;
 
 pub(crate) use statements::read_statements;
 pub(crate) use words::is_reserved;
+pub(crate) use write::RegionWriter;
 pub(crate) use write::write_set;
 pub use write::{write_phaver, write_region};

@@ -17,8 +17,25 @@ const NOTHING: &str = "$ & false";
 /// # Panics
 /// If the set has fewer locations than the automaton.
 pub fn write_region(name: &str, automaton: &Automaton, states: &StateSet) -> String {
-    let names = Names::new(automaton, Alphabet::Region);
-    names.set(&Alphabet::Region.spell(name), &names.entries(states))
+    let writer = RegionWriter::new(automaton);
+    writer.finish(name, (0..automaton.locations().len()).map(|at| writer.entries(at, states.at(at))).collect())
+}
+
+/// Writes a region file one location at a time.
+pub(crate) struct RegionWriter(Names);
+
+impl RegionWriter {
+    pub(crate) fn new(automaton: &Automaton) -> Self {
+        Self(Names::new(automaton, Alphabet::Region))
+    }
+
+    pub(crate) fn entries(&self, location: usize, formula: &Formula) -> Vec<String> {
+        self.0.entries_of(&self.0.locations[location], formula).collect()
+    }
+
+    pub(crate) fn finish(&self, name: &str, entries: Vec<Vec<String>>) -> String {
+        self.0.set(&Alphabet::Region.spell(name), &entries.into_iter().flatten().collect::<Vec<_>>())
+    }
 }
 
 /// A set of a script, whose variables and locations need not be its automaton's.

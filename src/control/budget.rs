@@ -141,6 +141,11 @@ impl Budget {
         }
     }
 
+    /// Runs work that only a limit could stop, with no limit.
+    pub(crate) fn unlimited<T>(work: impl FnOnce(&Self) -> Result<T, Stop>) -> T {
+        work(&Self::default()).expect("the default budget has no limit")
+    }
+
     /// Whether another iteration may start after `finished` ones.
     pub(crate) fn check_iteration(&self, finished: u64) -> Result<(), Stop> {
         if self.iterations.is_some_and(|limit| finished >= limit) { Err(Stop::Iterations) } else { self.check() }

@@ -8,11 +8,11 @@ use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region, Variable};
 use rustc_hash::FxHashSet;
 
 use super::Controller;
-use super::regions::{meeting, merge, singleton, within};
+use super::regions::{meeting, merge, within};
 use super::text::fresh;
 use crate::control::{Budget, Stop};
 use crate::formats::SafetyProblem;
-use crate::geometry::{formula_of, subtract};
+use crate::geometry::{formula_of, singleton, subtract};
 use crate::model::{AutomatonBuilder, Formula, Location, Update};
 
 impl<P: Polyhedron> Controller<P> {

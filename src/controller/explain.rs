@@ -6,9 +6,8 @@ use nnc_polyhedra::{BigRational, Generator, Polyhedron};
 
 use super::Timing;
 use super::ranking::Ranking;
-use super::regions::singleton;
 use crate::control::{Budget, Stop};
-use crate::geometry::{Action, Run, State};
+use crate::geometry::{Action, Run, State, singleton};
 use crate::model::{Automaton, Game};
 use crate::synthesis::{Arena, Outcome, Reason};
 

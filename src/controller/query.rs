@@ -3,9 +3,9 @@
 use nnc_polyhedra::{BigRational, Generator, Optimum, Polyhedron, Region, Variable};
 
 use super::Controller;
-use super::regions::{meeting, singleton};
+use super::regions::meeting;
 use crate::control::{Budget, Stop};
-use crate::geometry::{Flow, State};
+use crate::geometry::{Flow, State, singleton};
 use crate::synthesis::reach_through;
 
 /// What an executable controller does in a state.

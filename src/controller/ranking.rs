@@ -2,8 +2,7 @@
 
 use nnc_polyhedra::{Generator, PieceSet, Polyhedron};
 
-use super::regions::singleton;
-use crate::geometry::State;
+use crate::geometry::{State, singleton};
 use crate::synthesis::{Derivation, Entry};
 
 pub(crate) struct Ranking<'a, P> {

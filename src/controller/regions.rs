@@ -1,14 +1,10 @@
 //! Operations on large regions that visit only nearby pairs of pieces and respect a budget.
 
-use nnc_polyhedra::{BigRational, Generator, PieceSet, Polyhedron, Region};
+use nnc_polyhedra::{Generator, PieceSet, Polyhedron, Region};
 
-use crate::control::{Budget, Stop};
-use crate::geometry::{States, subtract};
-use crate::synthesis::{Arena, Solution};
-
-pub(crate) fn singleton<P: Polyhedron>(point: &[BigRational]) -> P {
-    P::from_generators(point.len(), &[Generator::point(point)])
-}
+use crate::control::{Budget, Stop, Workers};
+use crate::geometry::States;
+use crate::synthesis::{Arena, Solution, complement};
 
 /// The pieces of a set that have a point in common with `piece`, with their ids.
 pub(crate) fn meeting<'a, P: Polyhedron>(set: &'a PieceSet<P>, piece: &'a P) -> impl Iterator<Item = (usize, &'a P)> {
@@ -39,8 +35,7 @@ pub(crate) fn within<P: Polyhedron>(set: &PieceSet<P>, pieces: impl IntoIterator
 
 /// The states that satisfy their invariant and are not in `states`.
 pub(crate) fn rest<P: Polyhedron>(arena: &Arena<P>, states: &States<P>, budget: &Budget) -> Result<States<P>, Stop> {
-    let plant = arena.plant();
-    plant.locations().map(|location| subtract(plant.invariant(location), states.at(location), budget)).collect()
+    complement(arena, states, &Workers::default(), budget)
 }
 
 /// The states outside a solution's winning region, whether or not they are known to lose.

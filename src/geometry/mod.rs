@@ -16,3 +16,4 @@ pub use plant::Plant;
 pub use run::{Action, ReplayError, Run};
 pub use states::{State, States};
 pub(crate) use states::{formula_of, subtract};
+pub(crate) use witness::singleton;

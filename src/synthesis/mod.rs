@@ -18,5 +18,6 @@ pub(crate) use derivation::{Derivation, Entry, Reason};
 pub use options::{Algorithm, Options};
 pub use paper::SorCall;
 pub(crate) use paper::reach_through;
+pub(crate) use solution::complement;
 pub use solution::{Outcome, Partial, Solution, Statistics, Verdict};
 pub use solve::{SolveError, solve};

@@ -17,29 +17,25 @@ use nnc_polyhedra::{Polyhedron, Region};
 
 use super::paper::{Rounds, reach_through, stay_or_reach};
 use super::{Algorithm, Arena, Statistics};
-use crate::control::{Budget, Stop, Workers};
+use crate::control::{Budget, Workers};
 use crate::geometry::{Flow, States};
-
-fn unlimited<T>(work: impl FnOnce(&Budget) -> Result<T, Stop>) -> T {
-    work(&Budget::default()).expect("the default budget has no limit")
-}
 
 /// Reach while avoiding: the points from which some trajectory gets to `reach`, and not to `avoid` before that.
 pub fn rwa<P: Polyhedron>(rates: &P, reach: &Region<P>, avoid: &Region<P>) -> Region<P> {
-    unlimited(|budget| reach_through(&Flow::new(rates.clone()), reach, &avoid.complement(), budget))
+    Budget::unlimited(|budget| reach_through(&Flow::new(rates.clone()), reach, &avoid.complement(), budget))
 }
 
 /// Stay or reach: the points from which every trajectory stays in `stay`, for ever or until it is also in `reach`.
 ///
 /// [`Algorithm::Worklist`] computes it as the complement of [`rwa`].
 pub fn sor<P: Polyhedron>(rates: &P, stay: &Region<P>, reach: &Region<P>, algorithm: Algorithm) -> Region<P> {
-    unlimited(|budget| stay_or_reach(&Flow::new(rates.clone()), stay, reach, algorithm, budget)).0
+    Budget::unlimited(|budget| stay_or_reach(&Flow::new(rates.clone()), stay, reach, algorithm, budget)).0
 }
 
 /// Controllable predecessors: the states from which the controller can stay in `good` until after the next jump.
 pub fn cpre<P: Polyhedron>(arena: &Arena<P>, good: &States<P>, algorithm: Algorithm) -> States<P> {
     let good = good.zip_with(&arena.plant().all_states(), Region::meet);
-    unlimited(|budget| {
+    Budget::unlimited(|budget| {
         let rounds = Rounds { arena, algorithm, workers: &Workers::default(), budget, record_calls: false };
         rounds.controllable_predecessors(&good, &mut Statistics::default())
     })

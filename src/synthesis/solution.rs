@@ -162,7 +162,7 @@ impl<P: Polyhedron> Solution<P> {
 
     /// The states from which the controller stays safe for ever. The first call may take a complement.
     pub fn winning(&self) -> &States<P> {
-        self.winning_within(&Budget::default()).expect("the default budget has no limit")
+        Budget::unlimited(|budget| self.winning_within(budget))
     }
 
     /// [`winning`](Self::winning) under limits.
@@ -200,7 +200,7 @@ impl<P: Polyhedron> Partial<P> {
 }
 
 /// The rest of the invariants.
-pub(super) fn complement<P: Polyhedron>(
+pub(crate) fn complement<P: Polyhedron>(
     arena: &Arena<P>,
     states: &States<P>,
     workers: &Workers,

@@ -177,9 +177,7 @@ impl<P: Polyhedron> Job<'_, P> {
             Err(stop) => return Found { losing: lost, derivation: None, end: End::Stopped(stop) },
         };
         // This costs less than a round, so it may run past a limit.
-        let rest = |winning: &_| {
-            complement(arena, winning, workers, &Budget::default()).expect("the default budget has no limit")
-        };
+        let rest = |winning: &_| Budget::unlimited(|budget| complement(arena, winning, workers, budget));
         let rounds = Rounds { arena, algorithm: *algorithm, workers, budget, record_calls: *record_sor_calls };
         let result = rounds.run(&mut winning, &mut self.statistics, |winning, iterations| {
             if self.saver.is_due() {

@@ -13,16 +13,25 @@ pub use nnc_polyhedra as polyhedra;
 #[cfg(feature = "ppl")]
 pub use ppl_polyhedra as ppl;
 
+pub mod analysis;
 pub mod certificate;
-pub mod control;
 pub mod controller;
 pub mod experiments;
 pub mod formats;
 pub mod geometry;
+pub mod limits;
 pub mod model;
 pub mod reach;
 pub mod report;
+pub mod script;
 pub mod synthesis;
+pub mod transform;
+
+/// The earlier name of [`limits`].
+pub mod control {
+    #[doc(no_inline)]
+    pub use crate::limits::{Budget, Progress, Stop, resident_bytes};
+}
 
 /// Runs the Rust examples of the manual.
 #[cfg(doctest)]

@@ -1,9 +1,7 @@
 //! A growing union of polyhedra under a spatial index.
 
-use std::slice;
-
 use crate::box_index::{BoxIndex, Ids};
-use crate::{Bounds, Generator, Polyhedron, subtraction};
+use crate::{Bounds, CoverRule, Generator, Polyhedron, subtraction};
 
 /// A union of non-empty polyhedra that finds the pieces near a given one without visiting the rest.
 ///
@@ -69,6 +67,15 @@ impl<P: Polyhedron> PieceSet<P> {
         ids.into_iter().filter_map(|id| Some((id, self.get(id)?)))
     }
 
+    /// The pieces whose boxes meet a box.
+    pub(crate) fn within<'a>(
+        &'a self,
+        bounds: &Bounds,
+    ) -> impl DoubleEndedIterator<Item = (usize, &'a P)> + use<'a, P> {
+        let ids = if self.is_empty() { Ids::new() } else { self.index.search(bounds) };
+        ids.into_iter().filter_map(|id| Some((id, self.get(id)?)))
+    }
+
     /// Adds a piece as it is, and returns its id.
     ///
     /// # Panics
@@ -131,13 +138,14 @@ impl<P: Polyhedron> PieceSet<P> {
 
     /// A point of `piece` that lies in none of the sets, if there is one.
     pub fn point_outside(sets: &[&Self], piece: &P) -> Option<Generator> {
-        Self::find_cover(sets, piece, |_| true, |_| {}).err()
+        Self::find_cover(sets, piece, &mut ()).err()
     }
 
     /// The ids of some pieces that cover `piece` together, if the set covers it.
     pub fn cover_of(&self, piece: &P) -> Option<Vec<usize>> {
-        let mut ids = Vec::new();
-        Self::find_cover(&[self], piece, |_| true, |id| ids.push(id)).ok()?;
+        let mut used = Used(Vec::new());
+        Self::find_cover(&[self], piece, &mut used).ok()?;
+        let Used(mut ids) = used;
         ids.sort_unstable();
         ids.dedup();
         Some(ids)
@@ -145,7 +153,7 @@ impl<P: Polyhedron> PieceSet<P> {
 
     /// Removes a piece if the others cover it, which leaves the union as it is.
     pub fn remove_if_redundant(&mut self, id: usize) {
-        if self.get(id).is_some_and(|piece| Self::find_cover(&[self], piece, |other| other != id, |_| {}).is_ok()) {
+        if self.get(id).is_some_and(|piece| Self::find_cover(&[self], piece, &mut Without(id)).is_ok()) {
             self.remove(id);
         }
     }
@@ -169,44 +177,30 @@ impl<P: Polyhedron> PieceSet<P> {
         (kept.len() < count).then(|| P::from_constraints(piece.dimension(), &kept))
     }
 
-    /// Covers `piece` by the pieces whose id is `allowed`, or finds a point outside.
-    ///
-    /// An inner point either is that point, or names the few pieces that could swallow the part or are worth subtracting.
-    fn find_cover(
-        sets: &[&Self],
-        piece: &P,
-        allowed: impl Fn(usize) -> bool,
-        mut used: impl FnMut(usize),
-    ) -> Result<(), Generator> {
-        let (mut next, mut pending) = (Some(piece.clone()), Vec::new());
-        'parts: while let Some(part) = next.take().or_else(|| pending.pop()) {
-            let Some(point) = part.inner_point() else { continue };
-            let around = Bounds::around(part.dimension(), slice::from_ref(&point));
-            let (mut fewest, mut holder) = (usize::MAX, None);
-            for set in sets.iter().filter(|set| !set.is_empty()) {
-                for &id in set.index.search(&around).iter().rev().filter(|&&id| allowed(id)) {
-                    let Some(other) = set.get(id).filter(|other| other.has_point(&point)) else { continue };
-                    let violations = other.violations_by(&part, fewest);
-                    if violations == 0 {
-                        used(id);
-                        continue 'parts;
-                    } else if violations < fewest {
-                        (fewest, holder) = (violations, Some((id, other)));
-                    }
-                }
-            }
-            let (id, other) = holder.ok_or(point)?;
-            used(id);
-            pending.extend(part.difference(other));
-        }
-        Ok(())
-    }
-
     /// Disjoint pieces that make up the part of `piece` outside the union.
     ///
     /// The work is done lazily, one cut for each item, and an item is `None` when its cut finished no piece.
     /// So a caller can give up at any time; one that will not can `flatten`.
     pub fn outside<'a>(&'a self, piece: &P) -> impl Iterator<Item = Option<P>> + use<'a, P> {
         subtraction::steps(piece.clone(), self.near(piece).map(|(_, other)| other).collect())
+    }
+}
+
+/// Lists the pieces of a cover.
+struct Used(Vec<usize>);
+
+impl<P> CoverRule<P> for Used {
+    fn take(&mut self, id: usize, _: &P, _: bool) -> bool {
+        self.0.push(id);
+        true
+    }
+}
+
+/// Covers with all pieces but one.
+struct Without(usize);
+
+impl<P> CoverRule<P> for Without {
+    fn rank(&self, id: usize) -> Option<usize> {
+        (id != self.0).then_some(0)
     }
 }

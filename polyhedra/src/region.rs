@@ -1,5 +1,6 @@
 //! Finite unions of polyhedra.
 
+use std::convert::Infallible;
 use std::fmt;
 
 use num_rational::BigRational;
@@ -84,14 +85,24 @@ impl<P: Polyhedron> Region<P> {
 
     /// The same set, with no two pieces whose union is convex and none that earlier ones cover.
     pub fn merged(&self) -> Self {
+        let Ok(merged) = self.merged_while(|| Ok::<(), Infallible>(()));
+        merged
+    }
+
+    /// [`merged`](Self::merged), asking before each piece whether to go on.
+    ///
+    /// # Errors
+    /// The first error of `go_on`.
+    pub fn merged_while<E>(&self, mut go_on: impl FnMut() -> Result<(), E>) -> Result<Self, E> {
         if self.pieces.len() < 2 {
-            return self.clone();
+            return Ok(self.clone());
         }
         let mut set = PieceSet::default();
         for piece in &self.pieces {
+            go_on()?;
             set.absorb(piece.clone());
         }
-        Self::from_pieces(self.dimension, set.pieces().cloned())
+        Ok(Self::from_pieces(self.dimension, set.pieces().cloned()))
     }
 
     /// The union of what `transform` makes of each piece, in the same space.

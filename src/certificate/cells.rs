@@ -7,8 +7,8 @@ use nnc_polyhedra::Polyhedron;
 
 use super::script::{Named, Script, invariant};
 use super::smt::{all, any, atom, call, in_any, not};
-use crate::control::Stop;
-use crate::controller::cuts::{even_cut, split_all};
+use crate::geometry::{even_cut, split_all};
+use crate::limits::Stop;
 
 /// A cell with at most this many pieces is not cut.
 const FEW: usize = 64;

@@ -6,17 +6,15 @@
 
 use std::collections::BTreeSet;
 
-use nnc_polyhedra::{Polyhedron, Region};
+use nnc_polyhedra::{CoverRule, PieceSet, Polyhedron, Region};
 
 use super::safety::piece_name;
 use super::script::{Named, Script, invariant, jump};
 use super::smt::{self, all, any, call, closure, conjunction, in_any, not};
-use crate::control::Stop;
-use crate::controller::ranking::Ranking;
-use crate::controller::regions::meeting;
-use crate::geometry::{State, States};
+use crate::geometry::{State, States, meeting};
+use crate::limits::Stop;
 use crate::model::Outcomes;
-use crate::synthesis::{Derivation, Reason};
+use crate::synthesis::{Derivation, Ranking, Reason};
 
 pub(super) struct Losses<'a, 's, P> {
     script: &'a mut Script<'s, P>,
@@ -174,20 +172,28 @@ fn within<P>(pieces: &[Named<P>], point: &[String]) -> String {
 
 /// Few candidates, early ones first, that cover as much of a piece as all do.
 fn cover<P: Polyhedron, K: Ord + Copy>(piece: &P, mut candidates: Vec<(K, P)>) -> BTreeSet<K> {
-    candidates.retain(|(_, candidate)| candidate.may_intersect(piece));
-    let (mut chosen, mut pending) = (BTreeSet::new(), vec![piece.clone()]);
-    while let Some(part) = pending.pop() {
-        let Some(point) = part.inner_point() else { continue };
-        let preferred = || {
-            let known = candidates.iter().filter(|(key, _)| chosen.contains(key));
-            known.chain(&candidates)
-        };
-        let holders = preferred().filter(|(_, candidate)| candidate.has_point(&point));
-        let best = holders.clone().find(|(_, it)| it.contains(&part)).or_else(|| holders.clone().next());
-        if let Some((key, candidate)) = best.or_else(|| preferred().find(|(_, it)| it.intersects(&part))).cloned() {
-            pending.extend(part.difference(&candidate));
-            chosen.insert(key);
-        }
+    candidates.retain(|(_, candidate)| !candidate.is_empty() && candidate.may_intersect(piece));
+    let (keys, pieces): (Vec<K>, Vec<P>) = candidates.into_iter().unzip();
+    let mut rule = EarlyFirst { keys, chosen: BTreeSet::new() };
+    PieceSet::find_cover(&[&pieces.into_iter().collect()], piece, &mut rule).expect("the rule never gives up");
+    rule.chosen
+}
+
+/// Prefers the candidates whose key is in use already, and then the early ones.
+struct EarlyFirst<K> {
+    keys: Vec<K>,
+    chosen: BTreeSet<K>,
+}
+
+impl<P, K: Ord + Copy> CoverRule<P> for EarlyFirst<K> {
+    const SKIPS_GAPS: bool = true;
+
+    fn rank(&self, id: usize) -> Option<usize> {
+        Some(if self.chosen.contains(&self.keys[id]) { 0 } else { 1 + id })
     }
-    chosen
+
+    fn take(&mut self, id: usize, _: &P, _: bool) -> bool {
+        self.chosen.insert(self.keys[id]);
+        true
+    }
 }

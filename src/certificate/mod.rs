@@ -5,7 +5,7 @@
 //!
 //! ```no_run
 //! use lha_synth::certificate::{Certificate, Checked};
-//! use lha_synth::control::Budget;
+//! use lha_synth::limits::Budget;
 //! use lha_synth::formats::{self, LoadOptions};
 //! use lha_synth::polyhedra::Poly;
 //! use lha_synth::synthesis::{Options, solve};
@@ -35,10 +35,9 @@ pub use self::read::ReadError;
 use self::safety::Claim;
 use self::script::Script;
 pub use self::z3::{CheckError, Checked};
-use crate::control::{Budget, Stop};
-use crate::controller::regions::{not_winning, rest};
 use crate::geometry::States;
-use crate::synthesis::{Outcome, Verdict};
+use crate::limits::{Budget, Stop};
+use crate::synthesis::{Outcome, Verdict, not_winning, rest};
 
 const FORMAT: &str = "lha-synth certificate, version";
 const FORMAT_VERSION: u32 = 1;

@@ -9,9 +9,8 @@ use nnc_polyhedra::{BigRational, Constraint, PieceSet, Polyhedron, Region, Relat
 use super::cells;
 use super::script::{Named, Script, invariant, jump};
 use super::smt::{self, all, any, call, closure, conjunction, in_any, not, symbols};
-use crate::control::Stop;
-use crate::controller::regions::meeting;
-use crate::geometry::{States, subtract};
+use crate::geometry::{States, meeting, subtract};
+use crate::limits::Stop;
 use crate::model::Outcomes;
 
 pub(super) struct Claim<'a, P> {

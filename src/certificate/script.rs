@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::smt::{self, all, any, call, in_any, symbols};
 use super::witness::{PRELUDE, with_solution};
 use super::{FORMAT, FORMAT_VERSION};
-use crate::control::{Budget, Stop};
-use crate::controller::text::inert;
+use crate::formats::inert;
+use crate::limits::{Budget, Stop};
 use crate::model::{Formula, FormulaView};
 use crate::synthesis::Arena;
 

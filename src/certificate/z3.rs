@@ -9,8 +9,8 @@ use std::time::Duration;
 use nnc_polyhedra::BigRational;
 
 use super::Certificate;
-use crate::control::{Budget, Stop};
-use crate::controller::parse_number;
+use crate::formats::parse_number;
+use crate::limits::{Budget, Stop};
 
 /// What the solver made of a certificate.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
-use lha_synth::control::{Budget, Progress, Stop, resident_bytes};
+use lha_synth::limits::{Budget, Progress, Stop, resident_bytes};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::{Status, output};

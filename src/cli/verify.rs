@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use lha_synth::control::Budget;
 use lha_synth::formats::{Document, SafetyProblem, write_region};
+use lha_synth::limits::Budget;
 use lha_synth::model::Automaton;
 use lha_synth::polyhedra::Polyhedron;
 use lha_synth::reach::{self, Answer, Method, VerifyError};

@@ -2,34 +2,10 @@
 
 use nnc_polyhedra::{BigRational, PieceSet, Polyhedron, Region};
 
-use super::regions::{rest, within};
-use super::{Controller, ControllerError};
-use crate::control::{Budget, Stop};
-use crate::geometry::{State, States};
-
-/// What can be wrong with a controller in a state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Flaw {
-    /// A state is called winning, but is unsafe or violates its invariant.
-    #[error("it claims to win, but the state is unsafe or violates its invariant")]
-    Unsafe,
-    /// An uncontrollable jump leaves the winning region.
-    #[error("the environment can jump out of the winning region")]
-    Jump,
-    /// A permitted command is disabled, or leaves the winning region.
-    #[error("it permits a command that is disabled or leaves the winning region")]
-    Command,
-    /// It must act, and no command is permitted.
-    #[error("it must act, and no command is permitted")]
-    Stuck,
-    /// Waiting leads out of the winning region.
-    #[error("waiting leads out of the winning region")]
-    Late,
-    /// It may wait, but for no positive time.
-    #[error("it may wait, but for no positive time")]
-    NoTimeToWait,
-}
+use super::{Controller, ControllerError, Flaw};
+use crate::geometry::{State, States, within};
+use crate::limits::{Budget, Stop};
+use crate::synthesis::rest;
 
 type Point = Vec<BigRational>;
 

@@ -8,12 +8,10 @@ use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region, Variable};
 use rustc_hash::FxHashSet;
 
 use super::Controller;
-use super::regions::{meeting, merge, within};
-use super::text::fresh;
-use crate::control::{Budget, Stop};
 use crate::formats::SafetyProblem;
-use crate::geometry::{formula_of, singleton, subtract};
-use crate::model::{AutomatonBuilder, Formula, Location, Update};
+use crate::geometry::{formula_of, meeting, merge, singleton, subtract, within};
+use crate::limits::{Budget, Stop};
+use crate::model::{AutomatonBuilder, Formula, Location, Update, fresh};
 
 impl<P: Polyhedron> Controller<P> {
     /// An automaton whose hubs reach exactly the states of the runs that the controller allows.

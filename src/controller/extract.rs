@@ -11,13 +11,11 @@ use nnc_polyhedra::{
 };
 use num_traits::Signed;
 
-use super::regions::{meeting, merge, not_winning, within};
 use super::strategy::any_permitted;
 use super::{Command, Controller, ControllerError, Timing};
-use crate::control::{Budget, Stop};
-use crate::geometry::{Flow, States, subtract};
-use crate::synthesis::Arena;
-use crate::synthesis::Solution;
+use crate::geometry::{Flow, States, meeting, merge, subtract, within};
+use crate::limits::{Budget, Stop};
+use crate::synthesis::{Arena, Solution, not_winning};
 
 /// The controller in one location.
 struct Local<P> {
@@ -57,8 +55,10 @@ impl<P: Polyhedron> Controller<P> {
             commands: locals.into_iter().map(|local| local.commands).collect(),
             is_maximal: solution.is_maximal(),
             timing: Timing::default(),
+            warnings: OnceLock::new(),
             lookups: OnceLock::new(),
-        };
+        }
+        .arranged();
         controller.check_against(&bad, budget)?;
         Ok(controller)
     }

@@ -2,19 +2,24 @@
 
 use std::sync::{Arc, OnceLock};
 
-use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region};
+use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Command, Controller, Timing, parse_number};
+use super::record::{FileTransformation, number};
+use super::{Command, Controller};
+use crate::analysis::Warning;
 use crate::formats::Limits;
 use crate::geometry::{JsonConstraint, States};
+use crate::limits::Budget;
 use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Outcomes, Update};
 use crate::synthesis::Arena;
+use crate::transform::Timing;
 
 const FORMAT: &str = "lha-synth controller";
-const FORMAT_VERSION: u32 = 1;
+/// Version 1 lacks the objective, the transformations and the warnings.
+const FORMAT_VERSION: u32 = 2;
 
 /// Why a text is not a controller.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -48,6 +53,9 @@ struct File {
     delay: Option<[String; 2]>,
     #[serde(deserialize_with = "required")]
     dwell: Option<String>,
+    objective: Option<FileObjective>,
+    transformations: Option<Vec<FileTransformation>>,
+    warnings: Option<Vec<Warning>>,
     formulas: Vec<Node>,
     edges: Vec<FileEdge>,
     locations: Vec<FileLocation>,
@@ -58,6 +66,13 @@ struct File {
 enum FileOutcomes {
     Chosen,
     Adversarial,
+}
+
+/// What the regions mean. A reader refuses an objective that it does not know, whose controller may need more.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum FileObjective {
+    Safety,
 }
 
 /// A formula whose operands are earlier ones, so that shared parts stand once and the JSON stays shallow.
@@ -178,6 +193,9 @@ impl<P: Polyhedron> Controller<P> {
             period: self.timing.period.as_ref().map(ToString::to_string),
             delay: self.timing.delay.as_ref().map(|(least, most)| [least.to_string(), most.to_string()]),
             dwell: self.timing.dwell.as_ref().map(ToString::to_string),
+            objective: Some(FileObjective::Safety),
+            transformations: Some(game.provenance().transformations().iter().map(FileTransformation::new).collect()),
+            warnings: Some(Budget::unlimited(|budget| self.warnings(budget)).to_vec()),
             edges,
             locations: locations.collect(),
             formulas: table.nodes,
@@ -205,10 +223,20 @@ fn parse(text: &str, limits: &Limits) -> Result<File, String> {
     if format != FORMAT {
         return Err(format!("its format is not `{FORMAT}`"));
     }
-    if format_version != FORMAT_VERSION {
-        return Err(format!("its format version is {format_version}, and this release reads {FORMAT_VERSION}"));
+    if !(1..=FORMAT_VERSION).contains(&format_version) {
+        return Err(format!("its format version is {format_version}, and this release reads 1 to {FORMAT_VERSION}"));
     }
     let file: File = serde_json::from_str(text).map_err(|error| error.to_string())?;
+    for (field, is_there) in [
+        ("objective", file.objective.is_some()),
+        ("transformations", file.transformations.is_some()),
+        ("warnings", file.warnings.is_some()),
+    ] {
+        if is_there != (format_version > 1) {
+            let rule = if is_there { "has no" } else { "needs the" };
+            return Err(format!("its format version is {format_version}, which {rule} field `{field}`"));
+        }
+    }
     at_most(file.variables.len(), limits.variables, "variables", "variables")?;
     at_most(file.locations.len(), limits.locations, "locations", "locations")?;
     at_most(file.edges.len(), limits.edges, "edges", "edges")?;
@@ -221,10 +249,6 @@ fn constraints(rows: &Rows, dimension: usize) -> Result<Vec<Constraint>, String>
 
 fn formula(formulas: &[Formula], number: usize) -> Result<&Formula, String> {
     formulas.get(number).ok_or_else(|| format!("formula {number} is not defined before its use"))
-}
-
-fn number(text: &str) -> Result<BigRational, String> {
-    parse_number(text).map_err(|error| error.to_string())
 }
 
 /// Says in which element of a list a fault lies.
@@ -282,7 +306,25 @@ impl File {
             FileOutcomes::Adversarial => Outcomes::Adversarial,
         };
         let game = |automaton| Game::new(automaton, self.controllable.clone(), unsafe_states.into(), Some(outcomes));
-        builder.build().and_then(game).map_err(|error| error.to_string())
+        self.with_provenance(builder.build().and_then(game).map_err(|error| error.to_string())?)
+    }
+
+    fn with_provenance(&self, game: Game) -> Result<Game, String> {
+        let delay = self.delay.as_ref().map(|[least, most]| Ok::<_, String>((number(least)?, number(most)?)));
+        let timing = Timing {
+            period: self.period.as_deref().map(number).transpose()?,
+            delay: delay.transpose()?,
+            dwell: self.dwell.as_deref().map(number).transpose()?,
+        };
+        let record = match &self.transformations {
+            Some(steps) => {
+                each("transformations", steps, |_, step| step.parse(game.automaton()))?.into_iter().collect()
+            }
+            None => timing.decode(&game).map_err(|error| error.to_string())?,
+        };
+        let game = game.with_provenance(record);
+        timing.check_recorded(&game).map_err(|error| error.to_string())?;
+        Ok(game)
     }
 
     fn controller<P: Polyhedron>(&self, limits: &Limits) -> Result<Controller<P>, String> {
@@ -305,14 +347,10 @@ impl File {
                 Ok(Command { label, edges: edges.clone(), permitted: region("permitted", permitted)? })
             })
         })?;
-        let optional = |text: &Option<String>| text.as_deref().map(number).transpose();
-        let margin = optional(&self.margin)?;
+        let margin = self.margin.as_deref().map(number).transpose()?;
         if margin.as_ref().is_some_and(|margin| !margin.is_positive()) {
             return Err("its margin is not positive".to_owned());
         }
-        let delay = self.delay.as_ref().map(|[least, most]| Ok::<_, String>((number(least)?, number(most)?)));
-        let timing =
-            Timing { period: optional(&self.period)?, delay: delay.transpose()?, dwell: optional(&self.dwell)? };
         let controller = Controller {
             arena: Arc::new(arena),
             winning: wait.zip_with(&must_act, Region::union),
@@ -322,8 +360,9 @@ impl File {
             margin,
             is_maximal: self.maximal,
             timing: Timing::default(),
+            warnings: self.warnings.clone().map_or_else(OnceLock::new, OnceLock::from),
             lookups: OnceLock::new(),
         };
-        controller.with_timing(timing).map_err(|error| error.to_string())
+        Ok(controller.arranged())
     }
 }

@@ -1,7 +1,7 @@
 //! From a winning region to a controller that can be asked, run and exported.
 //!
 //! ```
-//! use lha_synth::control::Budget;
+//! use lha_synth::limits::Budget;
 //! use lha_synth::controller::{Controller, Decision, parse_state};
 //! use lha_synth::model::{AutomatonBuilder, Game, StateSet, Update};
 //! use lha_synth::polyhedra::Poly;
@@ -24,33 +24,31 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod blocking;
 mod check;
 mod closed_loop;
 mod code;
-pub(crate) mod cuts;
-mod explain;
+mod error;
 mod extract;
 mod file;
-mod parameters;
 mod query;
-pub(crate) mod ranking;
-pub(crate) mod regions;
+mod record;
 mod simulate;
 mod strategy;
-pub(crate) mod text;
-mod timing;
-mod zeno;
 
-pub use blocking::blocking_state;
-pub use check::Flaw;
 pub use code::{CodeError, Program};
-pub use explain::{ExplainError, Explanation, Failure, Objection, explain, explain_timed};
+pub use error::{ControllerError, Flaw};
 pub use file::FileError;
-pub use parameters::Parameters;
 pub use query::{Advice, Decision};
 pub use simulate::{Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
-pub use strategy::{Command, Controller, ControllerError};
-pub use text::{TextError, parse_number, parse_state};
-pub use timing::{Timing, TimingError};
-pub use zeno::{ZenoCycle, zeno_cycle};
+pub use strategy::{Command, Controller};
+
+// Released paths of what lives elsewhere.
+#[doc(no_inline)]
+pub use crate::analysis::{
+    ExplainError, Explanation, Failure, Objection, Parameters, ZenoCycle, blocking_state, explain, explain_timed,
+    zeno_cycle,
+};
+#[doc(no_inline)]
+pub use crate::formats::{TextError, parse_number, parse_state};
+#[doc(no_inline)]
+pub use crate::transform::{Timing, TimingError};

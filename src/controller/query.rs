@@ -3,10 +3,8 @@
 use nnc_polyhedra::{BigRational, Generator, Optimum, Polyhedron, Region, Variable};
 
 use super::Controller;
-use super::regions::meeting;
-use crate::control::{Budget, Stop};
-use crate::geometry::{Flow, State, singleton};
-use crate::synthesis::reach_through;
+use crate::geometry::{Flow, State, meeting, reach_through, singleton};
+use crate::limits::{Budget, Stop};
 
 /// What an executable controller does in a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

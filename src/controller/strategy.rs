@@ -4,12 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{BigRational, Polyhedron, Region};
 
-use super::regions::Lookup;
-use super::{Flaw, Timing, TimingError};
-use crate::control::Stop;
-use crate::geometry::States;
+use crate::analysis::{Held, Warning, WellFormedness};
+use crate::geometry::{Lookup, States};
+use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::synthesis::Arena;
+use crate::transform::{Timing, TimingError};
 
 /// A memoryless strategy: where it may wait, where it must act, and where each command is permitted.
 ///
@@ -24,6 +24,8 @@ pub struct Controller<P> {
     pub(super) margin: Option<BigRational>,
     pub(super) is_maximal: bool,
     pub(super) timing: Timing,
+    /// Unset if nobody has asked yet, or if it comes from a file that holds none.
+    pub(super) warnings: OnceLock<Vec<Warning>>,
     pub(super) lookups: OnceLock<Vec<Lookups<P>>>,
 }
 
@@ -42,26 +44,6 @@ pub(super) struct Lookups<P> {
     pub wait: Lookup<P>,
     pub must_act: Lookup<P>,
     pub permitted: Vec<Lookup<P>>,
-}
-
-/// Why there is no controller, or why one cannot be trusted.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ControllerError {
-    /// A limit came first.
-    #[error(transparent)]
-    Stopped(#[from] Stop),
-    /// The margin is zero or negative.
-    #[error("the margin must be positive")]
-    Margin,
-    /// A check failed in this state.
-    #[error("the controller is not safe: in `{state}` {flaw}")]
-    Flawed {
-        /// What is wrong.
-        flaw: Flaw,
-        /// Where, as a PHAVer set.
-        state: String,
-    },
 }
 
 impl<P> Command<P> {
@@ -131,16 +113,37 @@ impl<P: Polyhedron> Controller<P> {
         &self.timing
     }
 
-    /// Records that its game came from [`Timing::apply`].
+    /// Says that its game came from [`Timing::apply`]. That is needed only if the game has since been rebuilt with
+    /// [`Game::new`], which forgets its provenance.
     ///
     /// # Errors
     /// If the timing is not valid, or the game lacks what it adds.
-    pub fn with_timing(mut self, timing: Timing) -> Result<Self, TimingError> {
-        timing.check_applied(self.game())?;
-        if let Some(skip) = timing.skip_label(self.game().automaton()) {
+    pub fn with_timing(self, timing: Timing) -> Result<Self, TimingError> {
+        if timing == self.timing {
+            return Ok(self);
+        }
+        let game = self.game().clone().with_provenance(timing.decode(self.game())?);
+        Ok(Self { arena: Arc::new(Arena::new(&game)), ..self }.arranged())
+    }
+
+    /// What to know before relying on it, such as that it might win only by stopping time.
+    ///
+    /// # Errors
+    /// The limit that was reached, if they had to be worked out first.
+    pub fn warnings(&self, budget: &Budget) -> Result<&[Warning], Stop> {
+        if let Some(warnings) = self.warnings.get() {
+            return Ok(warnings);
+        }
+        let found = WellFormedness::of(&self.arena, &Held::Within(&self.winning), budget)?;
+        Ok(self.warnings.get_or_init(|| found.warnings(self.game().automaton())))
+    }
+
+    /// Takes the timing from its game's provenance. A sampled controller tries doing nothing first.
+    pub(super) fn arranged(mut self) -> Self {
+        if let Some(skip) = self.game().provenance().skip_label() {
             self.commands.iter_mut().for_each(|commands| commands.sort_by_key(|command| command.label != skip));
         }
-        Ok(Self { timing, lookups: OnceLock::new(), ..self })
+        Self { timing: Timing::of(self.game()), lookups: OnceLock::new(), ..self }
     }
 
     pub(super) fn dimension(&self) -> usize {

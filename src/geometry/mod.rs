@@ -1,19 +1,25 @@
 //! A model as polyhedra of some back end: its sets of states, and one step of time or of a jump.
 
 mod condition;
+mod cuts;
 mod flow;
 mod json;
 mod jump;
 mod plant;
+mod regions;
 mod run;
+mod rwa;
 mod states;
 mod witness;
 
 pub(crate) use condition::Condition;
+pub(crate) use cuts::{even_cut, split_all};
 pub(crate) use flow::Flow;
 pub(crate) use json::JsonConstraint;
 pub use plant::Plant;
+pub(crate) use regions::{Lookup, meeting, merge, subtract, within};
 pub use run::{Action, ReplayError, Run};
+pub(crate) use rwa::reach_through;
+pub(crate) use states::formula_of;
 pub use states::{State, States};
-pub(crate) use states::{formula_of, subtract};
 pub(crate) use witness::singleton;

@@ -4,7 +4,6 @@ use std::fmt;
 
 use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region};
 
-use crate::control::{Budget, Stop};
 use crate::model::{Automaton, Formula, StateSet};
 
 /// A location and a value for each variable.
@@ -101,17 +100,4 @@ pub(crate) fn formula_of<P: Polyhedron>(region: &Region<P>) -> Formula {
         constraints.sort_unstable_by(reading_order);
         Formula::all(constraints)
     }))
-}
-
-/// The difference in few pieces, for regions large enough that the budget may run out on the way.
-pub(crate) fn subtract<P: Polyhedron>(from: &Region<P>, other: &Region<P>, budget: &Budget) -> Result<Region<P>, Stop> {
-    let (other, mut rest) = (other.indexed(), nnc_polyhedra::PieceSet::default());
-    for step in from.pieces().iter().flat_map(|piece| other.outside(piece)) {
-        budget.check()?;
-        // The pieces of one piece are disjoint, but those of two may cover each other.
-        if let Some(piece) = step.filter(|piece| from.pieces().len() == 1 || !rest.covers(piece)) {
-            rest.insert_merged(piece, |_, _| {});
-        }
-    }
-    Ok(Region::from_pieces(from.dimension(), rest.pieces().cloned()))
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Automaton, Edge, ModelError, StateSet};
+use super::{Automaton, Edge, ModelError, Provenance, StateSet};
 
 /// Who picks the result of a command that has several: a relational update, or one label on several enabled edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,13 +32,27 @@ pub enum Outcomes {
 /// assert!(game.is_controllable(&game.automaton().edges()[0]));
 /// # Ok::<(), lha_synth::model::ModelError>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+///
+/// Games are equal if they are played alike, whatever their [provenance](Self::provenance).
+#[derive(Clone, Debug)]
 pub struct Game {
     automaton: Automaton,
     controllable: Arc<[usize]>,
     unsafe_states: StateSet,
     outcomes: Option<Outcomes>,
+    provenance: Arc<Provenance>,
 }
+
+impl PartialEq for Game {
+    fn eq(&self, other: &Self) -> bool {
+        self.automaton == other.automaton
+            && self.controllable == other.controllable
+            && self.unsafe_states == other.unsafe_states
+            && self.outcomes == other.outcomes
+    }
+}
+
+impl Eq for Game {}
 
 impl Game {
     /// A game in which the controller owns the edges with the `controllable` labels.
@@ -59,11 +73,54 @@ impl Game {
             ModelError::check_index(last, automaton.labels().len(), "label", || "the controllable list".to_owned())?;
         }
         unsafe_states.check(automaton.locations().len(), automaton.dimension(), "the unsafe set")?;
-        let game = Self { automaton, controllable: controllable.into(), unsafe_states, outcomes };
+        let game =
+            Self { automaton, controllable: controllable.into(), unsafe_states, outcomes, provenance: Arc::default() };
         if outcomes.is_none() {
             game.check_nothing_is_forgotten()?;
         }
         Ok(game)
+    }
+
+    /// The same game from other initial states.
+    ///
+    /// # Errors
+    /// If the set does not fit the automaton.
+    pub fn with_initial(&self, initial: StateSet) -> Result<Self, ModelError> {
+        Ok(Self { automaton: self.automaton.with_initial(initial)?, ..self.clone() })
+    }
+
+    /// The same game with other states to avoid.
+    ///
+    /// # Errors
+    /// If the set does not fit the automaton.
+    pub fn with_unsafe_states(&self, unsafe_states: StateSet) -> Result<Self, ModelError> {
+        self.with_parts(self.automaton.clone(), self.controllable.to_vec(), unsafe_states)
+    }
+
+    /// The same game with this reading of commands that have several results.
+    #[must_use]
+    pub fn with_outcomes(&self, outcomes: Outcomes) -> Self {
+        Self { outcomes: Some(outcomes), ..self.clone() }
+    }
+
+    /// A game made from this one, which keeps its reading and its provenance.
+    pub(crate) fn with_parts(
+        &self,
+        automaton: Automaton,
+        controllable: Vec<usize>,
+        unsafe_states: StateSet,
+    ) -> Result<Self, ModelError> {
+        let game = Self::new(automaton, controllable, unsafe_states, self.outcomes)?;
+        Ok(Self { provenance: self.provenance.clone(), ..game })
+    }
+
+    pub(crate) fn with_provenance(self, provenance: Provenance) -> Self {
+        Self { provenance: Arc::new(provenance), ..self }
+    }
+
+    /// What was done to it since it was written.
+    pub fn provenance(&self) -> &Provenance {
+        &self.provenance
     }
 
     fn check_nothing_is_forgotten(&self) -> Result<(), ModelError> {

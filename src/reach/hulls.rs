@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use nnc_polyhedra::{Constraint, Polyhedron, Relation};
 
 use super::problem::{Goal, cost_of};
-use crate::control::{Budget, Stop};
 use crate::geometry::{Plant, States};
+use crate::limits::{Budget, Stop};
 
 /// After this many widenings a location gives up and takes its whole invariant.
 const MOST_WIDENINGS: u32 = 40;

@@ -5,7 +5,6 @@ mod liveness;
 mod portfolio;
 mod problem;
 mod reduction;
-pub mod script;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -16,9 +15,11 @@ pub(crate) use self::hulls::Hulls;
 use self::problem::Goal;
 use self::reduction::Reduction;
 use self::search::{Direction, Search, Status};
-use crate::control::{Budget, Stop};
 use crate::geometry::{Plant, Run, States};
+use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, StateSet};
+#[doc(hidden)]
+pub use crate::script;
 
 /// How a model was proved safe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +76,7 @@ pub enum VerifyError {
 /// the number of jumps that the searches look at.
 ///
 /// ```
-/// use lha_synth::control::Budget;
+/// use lha_synth::limits::Budget;
 /// use lha_synth::model::{AutomatonBuilder, StateSet};
 /// use lha_synth::polyhedra::Poly;
 /// use lha_synth::reach::{Answer, verify};
@@ -135,7 +136,11 @@ pub fn reachable<P: Polyhedron>(automaton: &Automaton, budget: &Budget) -> Resul
 }
 
 /// The reachable states, or only those that are found up to the first one in `until`.
-fn explore<P: Polyhedron>(automaton: &Automaton, until: Option<&StateSet>, budget: &Budget) -> Result<States<P>, Stop> {
+pub(crate) fn explore<P: Polyhedron>(
+    automaton: &Automaton,
+    until: Option<&StateSet>,
+    budget: &Budget,
+) -> Result<States<P>, Stop> {
     let (plant, goal) = (Plant::new(automaton), until.map(Goal::new));
     let mut search = Search::new(&plant, Direction::Forward, automaton.initial(), goal.as_ref());
     while let Status::Running = search.step(budget)? {

@@ -10,8 +10,8 @@ use super::hulls::Hulls;
 use super::problem::Goal;
 use super::search::{Direction, Search, Status};
 use super::{Answer, Method};
-use crate::control::{Budget, Stop};
 use crate::geometry::{Plant, States};
+use crate::limits::{Budget, Stop};
 use crate::model::StateSet;
 
 const FIRST_PATIENCE: u32 = 8;

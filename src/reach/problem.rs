@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use nnc_polyhedra::{PieceSet, Polyhedron};
+use nnc_polyhedra::{CoverRule, PieceSet, Polyhedron};
 use rustc_hash::FxHashMap;
 
 use crate::geometry::Condition;
@@ -41,19 +41,30 @@ pub(super) fn cost_of<P: Polyhedron>(piece: &P) -> u64 {
 ///
 /// Cutting many pieces from one can leave parts with exponentially many vertices, only to find that it is new.
 pub(super) fn is_covered<P: Polyhedron>(known: &PieceSet<P>, piece: &P, patience: u64) -> (bool, u64) {
-    let near: Vec<&P> = known.near(piece).rev().map(|(_, other)| other).collect();
-    let (mut parts, mut work) = (Vec::from_iter((!piece.is_empty()).then(|| piece.clone())), 0);
-    while let Some(part) = parts.pop() {
-        let is_spent = work > patience;
-        work += cost_of(&part) * (4 + near.len() as u64) / 8;
-        if near.iter().any(|other| other.bounds().may_contain(part.bounds()) && other.contains(&part)) {
-            continue;
-        }
-        let point = part.inner_point().filter(|_| !is_spent && !near.is_empty());
-        match point.and_then(|point| near.iter().find(|other| other.has_point(&point))) {
-            Some(other) => parts.extend(part.difference(other).into_iter().inspect(|rest| work += cost_of(rest))),
-            None => return (false, work),
-        }
+    let near = known.near(piece).count() as u64;
+    let mut rule = Patience { limit: patience, near, work: 0 };
+    let is_covered = PieceSet::find_cover(&[known], piece, &mut rule).is_ok();
+    (is_covered, rule.work.max(rule.cost_of_search(piece)))
+}
+
+/// Counts the work of a search for a cover, and subtracts no further piece once it exceeds the limit.
+struct Patience {
+    limit: u64,
+    /// How many pieces each part is held against.
+    near: u64,
+    work: u64,
+}
+
+impl Patience {
+    fn cost_of_search<P: Polyhedron>(&self, part: &P) -> u64 {
+        cost_of(part) * (4 + self.near) / 8
     }
-    (true, work)
+}
+
+impl<P: Polyhedron> CoverRule<P> for Patience {
+    fn take(&mut self, _: usize, part: &P, contains: bool) -> bool {
+        let may_subtract = self.work <= self.limit;
+        self.work += self.cost_of_search(part) + if contains { 0 } else { 2 * cost_of(part) };
+        contains || may_subtract
+    }
 }

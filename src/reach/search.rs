@@ -6,8 +6,8 @@ use std::slice;
 use nnc_polyhedra::{BigRational, PieceSet, Polyhedron, Region};
 
 use super::problem::{Goal, cost_of, is_covered};
-use crate::control::{Budget, Progress, Stop};
 use crate::geometry::{Action, Flow, Plant, Run, State, States};
+use crate::limits::{Budget, Progress, Stop};
 use crate::model::StateSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,10 +9,10 @@ use super::problem::Goal;
 use super::reduction::Reduction;
 use super::search::{Direction, Search, Status};
 use super::{Answer, Hulls, reachable, verify};
-use crate::control::Budget;
 use crate::experiments::families;
 use crate::formats::{self, LoadOptions, SafetyProblem, Source};
 use crate::geometry::{Plant, States};
+use crate::limits::Budget;
 
 struct Case {
     problem: SafetyProblem,

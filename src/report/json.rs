@@ -3,8 +3,8 @@
 use nnc_polyhedra::Polyhedron;
 use serde_json::{Map, Value, json};
 
-use crate::control::Stop;
 use crate::geometry::{Action, JsonConstraint, Run, State, States};
+use crate::limits::Stop;
 use crate::model::{Automaton, Game, Outcomes};
 use crate::reach::Answer;
 use crate::synthesis::{Outcome, Verdict};

@@ -9,9 +9,9 @@ use super::guess::Guesser;
 use super::solution::complement;
 use super::solve::{End, Found, Job};
 use super::worklist::Worklist;
-use crate::control::Stop;
 use crate::geometry::formula_of;
-use crate::model::{AutomatonBuilder, Game, Location};
+use crate::limits::Stop;
+use crate::model::{AutomatonBuilder, Location};
 use crate::reach::Hulls;
 
 /// How often a hull grows before it is widened.
@@ -42,8 +42,9 @@ impl<P: Polyhedron> Job<'_, P> {
             *location = Location::new(location.name(), invariant, location.flow().to_vec());
         }
         let (labels, unsafe_states) = (game.controllable().to_vec(), game.unsafe_states().clone());
-        let confined =
-            builder.build().and_then(|automaton| Game::new(automaton, labels, unsafe_states, Some(game.outcomes())));
+        let confined = builder
+            .build()
+            .and_then(|automaton| game.with_outcomes(game.outcomes()).with_parts(automaton, labels, unsafe_states));
         Ok(Arena::new(&confined.expect("only the invariants have changed")))
     }
 

@@ -7,8 +7,8 @@ use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Optimum, Polyhe
 use num_traits::{One, Signed};
 
 use super::worklist::Worklist;
-use crate::control::{Budget, Stop};
 use crate::geometry::States;
+use crate::limits::{Budget, Stop};
 
 /// The sweeps of one trial.
 const MOST_SWEEPS: usize = 12;

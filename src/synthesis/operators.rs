@@ -15,10 +15,10 @@
 
 use nnc_polyhedra::{Polyhedron, Region};
 
-use super::paper::{Rounds, reach_through, stay_or_reach};
+use super::paper::{Rounds, stay_or_reach};
 use super::{Algorithm, Arena, Statistics};
-use crate::control::{Budget, Workers};
-use crate::geometry::{Flow, States};
+use crate::geometry::{Flow, States, reach_through};
+use crate::limits::{Budget, Workers};
 
 /// Reach while avoiding: the points from which some trajectory gets to `reach`, and not to `avoid` before that.
 pub fn rwa<P: Polyhedron>(rates: &P, reach: &Region<P>, avoid: &Region<P>) -> Region<P> {

@@ -1,7 +1,7 @@
 //! How to solve.
 
 use super::{Autosave, Checkpoint};
-use crate::control::Budget;
+use crate::limits::Budget;
 
 /// A way to compute the winning region. All give the same set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -8,8 +8,8 @@ use nnc_polyhedra::Polyhedron;
 use super::derivation::Derivation;
 use super::worklist::Worklist;
 use super::{Arena, SorCall};
-use crate::control::{Budget, Stop, Workers};
 use crate::geometry::{State, States, subtract};
+use crate::limits::{Budget, Stop, Workers};
 
 /// Whether the controller wins from every initial state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -210,4 +210,18 @@ pub(crate) fn complement<P: Polyhedron>(
     let rest =
         workers.try_map(plant.locations(), |location| subtract(plant.invariant(location), states.at(location), budget));
     Ok(rest?.into_iter().collect())
+}
+
+/// The states that satisfy their invariant and are not in `states`.
+pub(crate) fn rest<P: Polyhedron>(arena: &Arena<P>, states: &States<P>, budget: &Budget) -> Result<States<P>, Stop> {
+    complement(arena, states, &Workers::default(), budget)
+}
+
+/// The states outside a solution's winning region, whether or not they are known to lose.
+pub(crate) fn not_winning<P: Polyhedron>(solution: &Solution<P>, budget: &Budget) -> Result<States<P>, Stop> {
+    if solution.is_maximal() {
+        Ok(solution.losing().clone())
+    } else {
+        rest(solution.arena(), solution.winning_within(budget)?, budget)
+    }
 }

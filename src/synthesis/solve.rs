@@ -11,8 +11,8 @@ use super::paper::Rounds;
 use super::solution::{Known, complement};
 use super::worklist::Worklist;
 use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, Statistics};
-use crate::control::{Budget, Stop, Workers};
 use crate::geometry::States;
+use crate::limits::{Budget, Stop, Workers};
 use crate::model::Game;
 
 /// Why a game cannot be solved.

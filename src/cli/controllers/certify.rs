@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use lha_synth::certificate::{Certificate, CheckError, Checked};
-use lha_synth::control::Budget;
 use lha_synth::formats::Source;
+use lha_synth::limits::Budget;
 use lha_synth::report::json::FORMAT_VERSION;
 use serde_json::{Map, json};
 

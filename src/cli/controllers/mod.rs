@@ -71,7 +71,7 @@ fn state_of<P: Polyhedron>(controller: &Controller<P>, text: &str) -> std::resul
     parse_state(automaton, text, &controller.timing().known_clocks(automaton)).map_err(|error| error.to_string())
 }
 
-fn stopped(stop: lha_synth::control::Stop) -> Result<Status> {
+fn stopped(stop: lha_synth::limits::Stop) -> Result<Status> {
     output::note(format_args!("stopped: {stop}"));
     Ok(Status::Unknown)
 }

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use lha_synth::control::Budget;
 use lha_synth::formats::{Diagnostic, Document};
+use lha_synth::limits::Budget;
 use lha_synth::polyhedra::Polyhedron;
-use lha_synth::reach::script::{Printed, Runner, ScriptError};
+use lha_synth::script::{Printed, Runner, ScriptError};
 
 use crate::cli::backend::{BackendArg, on_backend};
 use crate::cli::input::ModelArgs;

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use lha_synth::control::{Budget, Stop};
 use lha_synth::controller::{Controller, ControllerError, parse_number};
 use lha_synth::formats::{Document, Source};
+use lha_synth::limits::{Budget, Stop};
 use lha_synth::model::Automaton;
 use lha_synth::polyhedra::{BigRational, Polyhedron};
 use lha_synth::reach::{self, Answer};

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use lha_synth::control::{Budget, Stop};
 use lha_synth::experiments::{self, Plan, ReproduceError, Reproduction};
+use lha_synth::limits::{Budget, Stop};
 
 use crate::cli::backend::Backend;
 use crate::cli::input::read_text;

@@ -13,10 +13,10 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lha_synth::certificate::CertificateError;
-use lha_synth::control::{Budget, Stop};
 use lha_synth::controller::ControllerError;
 use lha_synth::formats::Document;
 use lha_synth::geometry::State;
+use lha_synth::limits::{Budget, Stop};
 use lha_synth::model::Game;
 use lha_synth::polyhedra::{BigRational, Polyhedron};
 use lha_synth::report::{json, winning_file};

@@ -1,8 +1,8 @@
 //! `--report`.
 
-use lha_synth::control::Budget;
 use lha_synth::controller::{Controller, ControllerError};
 use lha_synth::formats::Document;
+use lha_synth::limits::Budget;
 use lha_synth::polyhedra::{BigRational, Polyhedron};
 use lha_synth::report::page;
 use lha_synth::synthesis::Outcome;

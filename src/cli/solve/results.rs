@@ -1,10 +1,10 @@
 //! All that `solve` derives from an outcome. It is computed before any file is written.
 
 use lha_synth::certificate::Certificate;
-use lha_synth::control::Budget;
 use lha_synth::controller::{Controller, Parameters, Timing};
 use lha_synth::formats::Document;
 use lha_synth::geometry::States;
+use lha_synth::limits::Budget;
 use lha_synth::polyhedra::Polyhedron;
 use lha_synth::report::{losing_file, winning_file};
 use lha_synth::synthesis::{Outcome, Solution, Verdict};

@@ -1,7 +1,7 @@
 //! Warnings about controllers that win by stopping time.
 
-use lha_synth::control::Budget;
 use lha_synth::controller::{blocking_state, zeno_cycle};
+use lha_synth::limits::Budget;
 use lha_synth::polyhedra::Polyhedron;
 use lha_synth::synthesis::Solution;
 use serde_json::{Value, json};

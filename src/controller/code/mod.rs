@@ -10,10 +10,11 @@ use rustc_hash::FxHashSet;
 
 use self::arithmetic::Tests;
 use self::tree::{Forest, Link};
-use super::text::{fresh, inert};
 use super::{Command, Controller, ControllerError};
-use crate::control::{Budget, Stop};
+use crate::formats::inert;
 use crate::geometry::subtract;
+use crate::limits::{Budget, Stop};
+use crate::model::fresh;
 
 const LOST: usize = 0;
 const WAIT: usize = 1;
@@ -94,8 +95,8 @@ impl Program {
             return Err(CodeError::Scale);
         }
         controller.check(budget)?;
-        let (automaton, timing) = (controller.game().automaton(), controller.timing());
-        let known = timing.known_clocks(automaton);
+        let (automaton, provenance) = (controller.game().automaton(), controller.game().provenance());
+        let known = provenance.known_clocks();
         let inputs: Vec<usize> = (0..automaton.dimension()).filter(|&v| known.iter().all(|it| it.0 != v)).collect();
         let value = |variable: usize| match known.iter().find(|clock| clock.0 == variable) {
             Some((_, value)) => LinearExpr::from(value),
@@ -108,11 +109,11 @@ impl Program {
             ("wait".to_owned(), "give no command".to_owned()),
         ];
         let (mut forest, mut roots, mut command_actions) = (Forest::default(), Vec::new(), Vec::new());
-        let settled = (0..automaton.locations().len()).take_while(|&location| !timing.is_pending(automaton, location));
+        let settled = (0..automaton.locations().len()).take_while(|&location| provenance.pending(location).is_none());
         let mut keys = Vec::new();
         for location in settled {
             let mut action = |command: &Command<P>| {
-                if Some(command.label) == timing.skip_label(automaton) {
+                if Some(command.label) == provenance.skip_label() {
                     return WAIT;
                 }
                 let key = (command.label, rival_edge(controller, location, command));

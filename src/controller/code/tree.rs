@@ -3,8 +3,8 @@
 use nnc_polyhedra::{Constraint, Polyhedron};
 use rustc_hash::FxHashMap;
 
-use crate::control::{Budget, Stop};
-use crate::controller::cuts::{even_cut, split_all};
+use crate::geometry::{even_cut, split_all};
+use crate::limits::{Budget, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Link {

@@ -13,10 +13,9 @@ use rand_chacha::ChaCha8Rng;
 
 use self::sample::{Moment, Point, Ray, Span, earlier, point_of};
 pub use self::trace::{Ending, Trace};
-use super::regions::within;
 use super::{Controller, Decision};
-use crate::control::{Budget, Stop};
-use crate::geometry::{Action, Run, State, States, singleton, subtract};
+use crate::geometry::{Action, Run, State, States, singleton, subtract, within};
+use crate::limits::{Budget, Stop};
 use crate::model::Outcomes;
 
 /// Who plays against the controller.

@@ -57,7 +57,7 @@ impl Trace {
         let fixed = ["run", "step", "time", "event", "label", "location"].map(str::to_owned);
         // A variable may be called `time` too, and readers go by the heading.
         let heading = |name: &String| match fixed.contains(name) {
-            true => crate::controller::text::fresh(name, |name| automaton.find_variable(name).is_some()),
+            true => crate::model::fresh(name, |name| automaton.find_variable(name).is_some()),
             false => as_text(name),
         };
         write(fixed.iter().cloned().chain(automaton.variables().iter().map(heading)).collect());

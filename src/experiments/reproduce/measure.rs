@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::ReproduceError;
 use super::machine::{Timed, timed};
 use super::plan::{Backend, Case, Plan};
-use crate::control::{Budget, Stop};
 use crate::geometry::Plant;
+use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::synthesis::{Algorithm, Options, Outcome, solve};
 

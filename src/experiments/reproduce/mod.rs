@@ -19,7 +19,7 @@ use self::machine::Machine;
 use self::measure::{Call, Finished, Measurement};
 pub use self::plan::{Backend, Plan};
 use self::plan::{Case, Instance};
-use crate::control::{Budget, Stop};
+use crate::limits::{Budget, Stop};
 use crate::synthesis::Algorithm;
 
 const JOURNAL_VERSION: u32 = 1;
@@ -55,7 +55,7 @@ struct Journal {
 /// A case is a game, an algorithm and a back end. Its region is compared with other algorithms' before its time is kept.
 ///
 /// ```no_run
-/// use lha_synth::control::Budget;
+/// use lha_synth::limits::Budget;
 /// use lha_synth::experiments::{Plan, Reproduction};
 ///
 /// let mut experiments = Reproduction::new(Plan::quick());

@@ -5,8 +5,7 @@ use num_traits::Signed;
 use serde_json::{Value, json};
 
 use crate::controller::Controller;
-use crate::controller::regions::Lookup;
-use crate::geometry::{JsonConstraint, States};
+use crate::geometry::{JsonConstraint, Lookup, States};
 use crate::model::{Formula, Game, Update};
 use crate::report::json::FORMAT_VERSION;
 use crate::report::plot::first_initial_state;

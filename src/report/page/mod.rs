@@ -29,7 +29,7 @@ const LONGEST_SOURCE: usize = 1 << 20;
 /// With a `controller` of that outcome, it also shows where to act and what is permitted.
 ///
 /// ```
-/// use lha_synth::control::Budget;
+/// use lha_synth::limits::Budget;
 /// use lha_synth::controller::Controller;
 /// use lha_synth::experiments::families;
 /// use lha_synth::formats::{self, LoadOptions, Source};

@@ -10,8 +10,8 @@ use super::outline::{Outline, Point, closure, corners};
 use super::palette::{Kind, TRACE};
 use super::window::{Range, decimal, landmarks};
 use super::{Trace, View};
-use crate::control::{Budget, Stop};
 use crate::geometry::{State, subtract};
+use crate::limits::{Budget, Stop};
 use crate::model::Automaton;
 use crate::report::figure::{
     Frame, INK, LINE_HEIGHT, Pixel, Ruler, canvas, label, legend, moved, shortened, stroke, through,

@@ -4,9 +4,9 @@ use nnc_polyhedra::{Poly, Polyhedron, Region};
 
 use super::View;
 use super::palette::Kind;
-use crate::control::{Budget, Stop};
 use crate::controller::Controller;
 use crate::geometry::{Plant, States, subtract};
+use crate::limits::{Budget, Stop};
 use crate::model::StateSet;
 use crate::synthesis::Outcome;
 

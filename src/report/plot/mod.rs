@@ -4,7 +4,7 @@
 //! the final pixels are rounded.
 //!
 //! ```
-//! use lha_synth::control::Budget;
+//! use lha_synth::limits::Budget;
 //! use lha_synth::experiments::families::{self, Obstacles, Speeds};
 //! use lha_synth::formats::{self, LoadOptions, Source};
 //! use lha_synth::polyhedra::Poly;
@@ -35,9 +35,9 @@ use nnc_polyhedra::Polyhedron;
 pub use self::trace::Trace;
 pub use self::view::View;
 pub(super) use self::view::first_initial_state;
-use crate::control::{Budget, Stop};
 use crate::controller::Controller;
 use crate::geometry::{Plant, States};
+use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, StateSet};
 use crate::synthesis::Outcome;
 

@@ -2,9 +2,8 @@
 
 use nnc_polyhedra::{BigRational, Poly, Polyhedron, Region, Relation};
 
-use crate::control::{Budget, Stop};
-use crate::controller::regions::merge;
-use crate::geometry::subtract;
+use crate::geometry::{merge, subtract};
+use crate::limits::{Budget, Stop};
 
 pub(super) type Point = [BigRational; 2];
 

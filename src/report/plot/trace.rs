@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::PlotError;
-use crate::controller::parse_number;
+use crate::formats::parse_number;
 use crate::geometry::{Action, Run, State};
 use crate::model::Automaton;
 

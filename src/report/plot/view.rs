@@ -3,9 +3,8 @@
 use nnc_polyhedra::{AffineMap, BigRational, Constraint, Poly, Polyhedron, Region, Variable};
 
 use super::{PlotError, Trace};
-use crate::control::{Budget, Stop};
-use crate::controller::regions::merge;
-use crate::geometry::{Plant, State, States};
+use crate::geometry::{Plant, State, States, merge};
+use crate::limits::{Budget, Stop};
 use crate::model::Automaton;
 
 /// More panels than this make a picture that nobody can read.

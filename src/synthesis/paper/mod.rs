@@ -1,17 +1,15 @@
 //! The paper's fixpoint: each round computes the controllable predecessors in every location.
 
-mod rwa;
 mod sor;
 
 use nnc_polyhedra::{Polyhedron, Region};
 
-pub(crate) use self::rwa::reach_through;
 pub use self::sor::SorCall;
 pub(super) use self::sor::stay_or_reach;
 use super::arena::Arena;
 use super::{Algorithm, Statistics};
-use crate::control::{Budget, Progress, Stop, Workers};
 use crate::geometry::{States, subtract};
+use crate::limits::{Budget, Progress, Stop, Workers};
 use crate::model::Outcomes;
 
 pub(super) struct Rounds<'a, P> {

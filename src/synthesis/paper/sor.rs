@@ -8,9 +8,8 @@ use std::time::{Duration, Instant};
 
 use nnc_polyhedra::{Polyhedron, Region};
 
-use super::rwa::reach_through;
-use crate::control::{Budget, Stop};
-use crate::geometry::Flow;
+use crate::geometry::{Flow, reach_through};
+use crate::limits::{Budget, Stop};
 use crate::synthesis::Algorithm;
 
 /// What one computation of stay-or-reach cost.

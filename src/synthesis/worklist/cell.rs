@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
 use super::simplify::simplify;
-use crate::control::{Budget, Stop};
 use crate::geometry::{Flow, subtract};
+use crate::limits::{Budget, Stop};
 use crate::synthesis::arena::{Arena, Move};
 use crate::synthesis::derivation::Reason;
 

@@ -20,8 +20,8 @@ use self::cell::{Cell, Turn};
 use self::schedule::Schedule;
 use super::arena::Arena;
 use super::derivation::{Derivation, Entry, Reason};
-use crate::control::{Budget, Progress, Stop, Workers};
 use crate::geometry::States;
+use crate::limits::{Budget, Progress, Stop, Workers};
 
 pub(super) struct Worklist<P> {
     arena: Arc<Arena<P>>,

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use nnc_polyhedra::{PieceSet, Polyhedron};
 
-use crate::control::{Budget, Stop};
+use crate::limits::{Budget, Stop};
 
 /// A piece is crowded when the boxes of this many pieces meet its own.
 const CROWD: usize = 16;

@@ -55,7 +55,7 @@ pub struct Progress {
 ///
 /// ```
 /// use std::time::Duration;
-/// use lha_synth::control::Budget;
+/// use lha_synth::limits::Budget;
 ///
 /// let budget = Budget::default().timeout(Duration::from_secs(60)).max_iterations(100);
 /// assert!(budget.check().is_ok());

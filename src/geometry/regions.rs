@@ -2,9 +2,7 @@
 
 use nnc_polyhedra::{Generator, PieceSet, Polyhedron, Region};
 
-use crate::control::{Budget, Stop, Workers};
-use crate::geometry::States;
-use crate::synthesis::{Arena, Solution, complement};
+use crate::limits::{Budget, Stop};
 
 /// The pieces of a set that have a point in common with `piece`, with their ids.
 pub(crate) fn meeting<'a, P: Polyhedron>(set: &'a PieceSet<P>, piece: &'a P) -> impl Iterator<Item = (usize, &'a P)> {
@@ -17,12 +15,25 @@ pub(crate) fn merge<P: Polyhedron>(
     pieces: impl IntoIterator<Item = P>,
     budget: &Budget,
 ) -> Result<Region<P>, Stop> {
-    let mut set = PieceSet::default();
+    let mut region = Region::empty(dimension);
     for piece in pieces {
         budget.check()?;
-        set.absorb(piece);
+        region.push(piece);
     }
-    Ok(Region::from_pieces(dimension, set.pieces().cloned()))
+    region.merged_while(|| budget.check())
+}
+
+/// The difference in few pieces, for regions large enough that the budget may run out on the way.
+pub(crate) fn subtract<P: Polyhedron>(from: &Region<P>, other: &Region<P>, budget: &Budget) -> Result<Region<P>, Stop> {
+    let (other, mut rest) = (other.indexed(), PieceSet::default());
+    for step in from.pieces().iter().flat_map(|piece| other.outside(piece)) {
+        budget.check()?;
+        // The pieces of one piece are disjoint, but those of two may cover each other.
+        if let Some(piece) = step.filter(|piece| from.pieces().len() == 1 || !rest.covers(piece)) {
+            rest.insert_merged(piece, |_, _| {});
+        }
+    }
+    Ok(Region::from_pieces(from.dimension(), rest.pieces().cloned()))
 }
 
 /// The parts of the pieces that lie in a set.
@@ -31,20 +42,6 @@ pub(crate) fn within<P: Polyhedron>(set: &PieceSet<P>, pieces: impl IntoIterator
         let near = set.near(&piece).filter(|(_, other)| other.may_intersect(&piece));
         near.map(|(_, other)| other.meet(&piece)).filter(|part| !part.is_empty()).collect::<Vec<_>>()
     })
-}
-
-/// The states that satisfy their invariant and are not in `states`.
-pub(crate) fn rest<P: Polyhedron>(arena: &Arena<P>, states: &States<P>, budget: &Budget) -> Result<States<P>, Stop> {
-    complement(arena, states, &Workers::default(), budget)
-}
-
-/// The states outside a solution's winning region, whether or not they are known to lose.
-pub(crate) fn not_winning<P: Polyhedron>(solution: &Solution<P>, budget: &Budget) -> Result<States<P>, Stop> {
-    if solution.is_maximal() {
-        Ok(solution.losing().clone())
-    } else {
-        rest(solution.arena(), solution.winning_within(budget)?, budget)
-    }
 }
 
 /// A region that is asked about many points.

@@ -1,4 +1,4 @@
-//! Numbers and states as people type them, and names inside generated files.
+//! Numbers and states as people type them.
 
 use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::Zero;
@@ -87,18 +87,4 @@ fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> 
 
 fn excerpt(text: &str) -> String {
     text.chars().take(60).collect()
-}
-
-/// A name with only such characters as can end no comment and no string, in SMT-LIB, C or Rust.
-pub(crate) fn inert(name: &str) -> String {
-    name.chars().map(|c| if c.is_ascii_alphanumeric() || "_~.-+ ".contains(c) { c } else { '_' }).collect()
-}
-
-/// `name`, with underscores added until it is not taken.
-pub(super) fn fresh(name: impl Into<String>, mut is_taken: impl FnMut(&str) -> bool) -> String {
-    let mut name = name.into();
-    while is_taken(&name) {
-        name.push('_');
-    }
-    name
 }

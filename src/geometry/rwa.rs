@@ -2,8 +2,8 @@
 
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
-use crate::control::{Budget, Stop};
-use crate::geometry::Flow;
+use super::Flow;
+use crate::limits::{Budget, Stop};
 
 /// The points that can reach `goal` through points of `free`.
 ///

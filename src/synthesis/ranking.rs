@@ -2,8 +2,8 @@
 
 use nnc_polyhedra::{Generator, PieceSet, Polyhedron};
 
+use super::{Derivation, Entry};
 use crate::geometry::{State, singleton};
-use crate::synthesis::{Derivation, Entry};
 
 pub(crate) struct Ranking<'a, P> {
     entries: &'a [Entry<P>],

@@ -6,10 +6,10 @@ use std::rc::Rc;
 use nnc_polyhedra::{AffineMap, PieceSet, Polyhedron, Region};
 
 use super::Result;
-use crate::control::Budget;
 use crate::formats::Diagnostic;
 use crate::formats::script::ScriptAutomaton;
 use crate::geometry::{Condition, States, subtract};
+use crate::limits::Budget;
 use crate::model::{Automaton, AutomatonBuilder, Formula, Location, StateSet};
 use crate::reach::{Answer, VerifyError, explore, verify};
 

@@ -3,18 +3,28 @@
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use rustc_hash::FxHashMap;
 
-use crate::control::{Budget, Stop};
-use crate::geometry::{Flow, State, subtract};
-use crate::synthesis::{Arena, Solution, reach_through};
+use super::Held;
+use crate::geometry::{Flow, State, reach_through, subtract};
+use crate::limits::{Budget, Stop};
+use crate::synthesis::{Arena, Solution};
 
-/// A winning state from which the environment can neither jump nor let time pass for ever, if there is one.
+/// A winning state from which the environment can neither jump, nor let time pass for ever, nor reach a
+/// losing state, if there is one.
 ///
 /// A controller wins there by doing nothing, which no real one can. The winning region is not computed for this.
 ///
 /// # Errors
 /// The limit that was reached.
 pub fn blocking_state<P: Polyhedron>(solution: &Solution<P>, budget: &Budget) -> Result<Option<State>, Stop> {
-    let (arena, plant) = (solution.arena(), solution.arena().plant());
+    held_blocking_state(solution.arena(), &Held::by(solution, budget)?, budget)
+}
+
+pub(super) fn held_blocking_state<P: Polyhedron>(
+    arena: &Arena<P>,
+    held: &Held<'_, P>,
+    budget: &Budget,
+) -> Result<Option<State>, Stop> {
+    let plant = arena.plant();
     let (mut endless, mut staying) = (FxHashMap::default(), FxHashMap::default());
     for (location, text) in plant.automaton().locations().iter().enumerate() {
         budget.check()?;
@@ -25,17 +35,18 @@ pub fn blocking_state<P: Polyhedron>(solution: &Solution<P>, budget: &Budget) ->
                 !P::from_constraints(plant.dimension(), &rates).is_empty()
             })
         };
-        if *endless.entry(key).or_insert_with(has_endless_rate) {
+        if held.lacks(location) || *endless.entry(key).or_insert_with(has_endless_rate) {
             continue;
         }
         let stays = staying.entry(key).or_insert_with(|| stay(plant.flow(location), plant.invariant(location)));
         let blocking = blocking(arena, location, stays, budget)?;
-        let values = match blocking.pieces() {
-            [] => None,
-            _ if solution.is_maximal() => blocking.point_outside(solution.losing().at(location)),
-            _ => blocking.meet(solution.winning_within(budget)?.at(location)).pieces().first().and_then(P::any_point),
-        };
-        if let Some(values) = values {
+        if held.point_in(location, &blocking).is_none() {
+            continue;
+        }
+        // Time that stops only beyond a losing state helps nobody.
+        let losing = held.rest(plant, location, budget)?;
+        let can_lose = reach_through(plant.flow(location), &losing, &blocking, budget)?;
+        if let Some(values) = blocking.point_outside(&can_lose) {
             return Ok(Some(State { location, values }));
         }
     }

@@ -13,8 +13,9 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::control::{Budget, Stop};
+use super::Held;
 use crate::geometry::Plant;
+use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Formula, Update};
 use crate::synthesis::Arena;
 
@@ -50,9 +51,35 @@ impl ZenoCycle {
 /// # Errors
 /// The limit that was reached.
 pub fn zeno_cycle<P: Polyhedron>(arena: &Arena<P>, budget: &Budget) -> Result<Option<ZenoCycle>, Stop> {
+    cycle_among(arena, &all_edges(arena), budget)
+}
+
+/// [`zeno_cycle`], among the edges that a play within the winning region may use.
+pub(super) fn held_zeno_cycle<P: Polyhedron>(
+    arena: &Arena<P>,
+    held: &Held<'_, P>,
+    budget: &Budget,
+) -> Result<Option<ZenoCycle>, Stop> {
+    let plant = arena.plant();
+    let mut edges = all_edges(arena);
+    edges.retain(|&edge| !held.lacks(plant.source(edge)));
+    // Asking the region is costly, so a cycle's own edges are asked first, and the others only if one of them fails.
+    let Some(cycle) = cycle_among(arena, &edges, budget)? else { return Ok(None) };
+    if cycle.edges.iter().all(|&edge| held.may_use(plant, edge)) {
+        return Ok(Some(cycle));
+    }
+    edges.retain(|&edge| budget.check().is_err() || held.may_use(plant, edge));
+    cycle_among(arena, &edges, budget)
+}
+
+fn all_edges<P: Polyhedron>(arena: &Arena<P>) -> Vec<usize> {
+    (0..arena.game().automaton().edges().len()).collect()
+}
+
+fn cycle_among<P: Polyhedron>(arena: &Arena<P>, among: &[usize], budget: &Budget) -> Result<Option<ZenoCycle>, Stop> {
     let (plant, edges) = (arena.plant(), arena.game().automaton().edges());
     let is_command = |edge: &usize| arena.game().is_controllable(&edges[*edge]);
-    let (mut pending, mut seen) = (components(plant, &(0..edges.len()).collect::<Vec<_>>()), FxHashSet::default());
+    let (mut pending, mut seen) = (components(plant, among), FxHashSet::default());
     let mut prover = Prover { plant, effects: FxHashMap::default(), budget };
     let mut found: Option<ZenoCycle> = None;
     while let Some(component) = pending.pop() {

@@ -4,12 +4,11 @@ use std::fmt;
 
 use nnc_polyhedra::{BigRational, Generator, Polyhedron};
 
-use super::Timing;
-use super::ranking::Ranking;
-use crate::control::{Budget, Stop};
 use crate::geometry::{Action, Run, State, singleton};
+use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Game};
-use crate::synthesis::{Arena, Outcome, Reason};
+use crate::synthesis::{Arena, Outcome, Ranking, Reason};
+use crate::transform::Timing;
 
 /// A play of the environment that ends in an unsafe state, and why no command on the way would have helped.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,6 +68,8 @@ pub enum ExplainError {
 
 /// Explains a losing state, such as the outcome's [lost initial one](Outcome::lost_initial_state).
 ///
+/// A sampled controller skips each tick, instead of missing the first.
+///
 /// # Errors
 /// If the state is not known to lose, or the budget runs out.
 pub fn explain<P: Polyhedron>(
@@ -76,10 +77,10 @@ pub fn explain<P: Polyhedron>(
     state: &State,
     budget: &Budget,
 ) -> Result<Explanation, ExplainError> {
-    explain_timed(outcome, state, &Timing::default(), budget)
+    explain_skipping(outcome, state, outcome.arena().game().provenance().skip_label(), budget)
 }
 
-/// [`explain`] for a game from [`Timing::apply`]. A sampled controller skips each tick, instead of missing the first.
+/// [`explain`] for a game from [`Timing::apply`] that has since been rebuilt with [`Game::new`].
 ///
 /// # Errors
 /// As for [`explain`].
@@ -89,8 +90,16 @@ pub fn explain_timed<P: Polyhedron>(
     timing: &Timing,
     budget: &Budget,
 ) -> Result<Explanation, ExplainError> {
+    explain_skipping(outcome, state, timing.skip_label(outcome.arena().game().automaton()), budget)
+}
+
+fn explain_skipping<P: Polyhedron>(
+    outcome: &Outcome<P>,
+    state: &State,
+    skip: Option<usize>,
+    budget: &Budget,
+) -> Result<Explanation, ExplainError> {
     let (arena, automaton) = (outcome.arena(), outcome.arena().game().automaton());
-    let skip = timing.skip_label(automaton);
     let mut run = Run { start: state.clone(), steps: Vec::new() };
     if run.replay(automaton).is_err() || !outcome.known().losing.contains(state) {
         return Err(ExplainError::NotLost);

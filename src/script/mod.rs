@@ -8,11 +8,11 @@ use std::slice;
 use nnc_polyhedra::Polyhedron;
 
 use self::sets::{Exploration, Sets, Value};
-use super::VerifyError;
-use crate::control::{Budget, Stop};
 use crate::formats::script::{Action, Command, Script, SetShape};
 use crate::formats::{Diagnostic, Document, Span, write_phaver, write_set};
 use crate::geometry::Plant;
+use crate::limits::{Budget, Stop};
+use crate::reach::VerifyError;
 
 /// What a command gives its user.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,10 +50,10 @@ type Result<T> = std::result::Result<T, ScriptError>;
 /// states: whether it meets another set is decided as [`verify`](super::verify) does.
 ///
 /// ```
-/// use lha_synth::control::Budget;
+/// use lha_synth::limits::Budget;
 /// use lha_synth::formats::{self, LoadOptions, Source};
 /// use lha_synth::polyhedra::Poly;
-/// use lha_synth::reach::script::{Printed, Runner};
+/// use lha_synth::script::{Printed, Runner};
 ///
 /// let text = "
 ///     automaton tank contr_var: level;

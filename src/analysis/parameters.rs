@@ -2,9 +2,8 @@
 
 use nnc_polyhedra::{AffineMap, BigRational, Constraint, Optimum, Polyhedron, Region, Variable};
 
-use super::regions::{merge, within};
-use crate::control::{Budget, Stop};
-use crate::geometry::{Plant, subtract};
+use crate::geometry::{Plant, merge, subtract, within};
+use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, unchanged};
 use crate::synthesis::Outcome;
 

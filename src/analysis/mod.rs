@@ -1,0 +1,17 @@
+//! Questions about a game or its solution that need no controller.
+
+mod blocking;
+mod explain;
+mod held;
+mod parameters;
+mod warning;
+mod well_formed;
+mod zeno;
+
+pub use blocking::blocking_state;
+pub use explain::{ExplainError, Explanation, Failure, Objection, explain, explain_timed};
+pub(crate) use held::Held;
+pub use parameters::Parameters;
+pub use warning::{Warning, WarningKind};
+pub(crate) use well_formed::{WellFormedness, several_outcomes};
+pub use zeno::{ZenoCycle, zeno_cycle};

@@ -1,0 +1,47 @@
+//! Why there is no controller, or why one cannot be trusted.
+
+use crate::limits::Stop;
+
+/// Why there is no controller, or why one cannot be trusted.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ControllerError {
+    /// A limit came first.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+    /// The margin is zero or negative.
+    #[error("the margin must be positive")]
+    Margin,
+    /// A check failed in this state.
+    #[error("the controller is not safe: in `{state}` {flaw}")]
+    Flawed {
+        /// What is wrong.
+        flaw: Flaw,
+        /// Where, as a PHAVer set.
+        state: String,
+    },
+}
+
+/// What can be wrong with a controller in a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Flaw {
+    /// A state is called winning, but is unsafe or violates its invariant.
+    #[error("it claims to win, but the state is unsafe or violates its invariant")]
+    Unsafe,
+    /// An uncontrollable jump leaves the winning region.
+    #[error("the environment can jump out of the winning region")]
+    Jump,
+    /// A permitted command is disabled, or leaves the winning region.
+    #[error("it permits a command that is disabled or leaves the winning region")]
+    Command,
+    /// It must act, and no command is permitted.
+    #[error("it must act, and no command is permitted")]
+    Stuck,
+    /// Waiting leads out of the winning region.
+    #[error("waiting leads out of the winning region")]
+    Late,
+    /// It may wait, but for no positive time.
+    #[error("it may wait, but for no positive time")]
+    NoTimeToWait,
+}

@@ -1,0 +1,76 @@
+//! A game's provenance in a controller file.
+
+use nnc_polyhedra::BigRational;
+use serde::{Deserialize, Serialize};
+
+use crate::formats::parse_number;
+use crate::model::{Automaton, Pending, Transformation};
+
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
+pub(super) enum FileTransformation {
+    Delay { least: String, most: String, clock: usize, events: Vec<usize>, pending: Vec<FilePending> },
+    Dwell { time: String, clock: usize },
+    Period { period: String, clock: usize, skip: usize },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct FilePending {
+    location: usize,
+    original: usize,
+    label: usize,
+}
+
+pub(super) fn number(text: &str) -> Result<BigRational, String> {
+    parse_number(text).map_err(|error| error.to_string())
+}
+
+impl FileTransformation {
+    pub fn new(step: &Transformation) -> Self {
+        match step.clone() {
+            Transformation::Delay { least, most, clock, events, pending } => {
+                let copy = |Pending { location, original, label }| FilePending { location, original, label };
+                let pending = pending.into_iter().map(copy).collect();
+                Self::Delay { least: least.to_string(), most: most.to_string(), clock, events, pending }
+            }
+            Transformation::Dwell { time, clock } => Self::Dwell { time: time.to_string(), clock },
+            Transformation::Period { period, clock, skip } => Self::Period { period: period.to_string(), clock, skip },
+        }
+    }
+
+    /// The transformation, if all that it names is in the automaton.
+    pub fn parse(&self, automaton: &Automaton) -> Result<Transformation, String> {
+        let below = |count: usize, kind: &'static str| {
+            move |&index: &usize| if index < count { Ok(index) } else { Err(format!("there is no {kind} {index}")) }
+        };
+        let variable = below(automaton.dimension(), "variable");
+        let label = below(automaton.labels().len(), "label");
+        let location = below(automaton.locations().len(), "location");
+        Ok(match self {
+            Self::Delay { least, most, clock, events, pending } => {
+                if !pending.is_sorted_by(|a, b| a.location < b.location) {
+                    return Err("its pending locations are not in increasing order".to_owned());
+                }
+                let copy = |copy: &FilePending| {
+                    Ok(Pending {
+                        location: location(&copy.location)?,
+                        original: location(&copy.original)?,
+                        label: label(&copy.label)?,
+                    })
+                };
+                Transformation::Delay {
+                    least: number(least)?,
+                    most: number(most)?,
+                    clock: variable(clock)?,
+                    events: events.iter().map(label).collect::<Result<_, _>>()?,
+                    pending: pending.iter().map(copy).collect::<Result<_, String>>()?,
+                }
+            }
+            Self::Dwell { time, clock } => Transformation::Dwell { time: number(time)?, clock: variable(clock)? },
+            Self::Period { period, clock, skip } => {
+                Transformation::Period { period: number(period)?, clock: variable(clock)?, skip: label(skip)? }
+            }
+        })
+    }
+}

@@ -1,0 +1,114 @@
+//! What was done to a game since it was written.
+
+use nnc_polyhedra::BigRational;
+
+/// The changes that made a game from the one in the model, in order.
+///
+/// A change only adds variables, labels and locations, so those of the model keep their numbers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Provenance(Vec<Transformation>);
+
+/// One change to a game: its setting, and what it added.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Transformation {
+    /// Commands take effect between two times after they are given.
+    #[non_exhaustive]
+    Delay {
+        /// The shortest delay.
+        least: BigRational,
+        /// The longest delay.
+        most: BigRational,
+        /// The variable that holds the time since a command was given, and 0 while none is on its way.
+        clock: usize,
+        /// The labels by which a command takes effect or is dropped.
+        events: Vec<usize>,
+        /// The locations in which a command is on its way, in increasing order.
+        pending: Vec<Pending>,
+    },
+    /// Some time passes between two commands.
+    #[non_exhaustive]
+    Dwell {
+        /// The least such time.
+        time: BigRational,
+        /// The variable that holds the time since the last command.
+        clock: usize,
+    },
+    /// The controller decides only at ticks.
+    #[non_exhaustive]
+    Period {
+        /// The time between two ticks.
+        period: BigRational,
+        /// The variable that holds the time since the last tick.
+        clock: usize,
+        /// The label by which the controller does nothing at a tick.
+        skip: usize,
+    },
+}
+
+/// A copy of a location in which a command is on its way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Pending {
+    /// The copy.
+    pub location: usize,
+    /// The location that it copies.
+    pub original: usize,
+    /// The command's label.
+    pub label: usize,
+}
+
+impl Provenance {
+    /// The changes, first to last. A game as it was written has none.
+    pub fn transformations(&self) -> &[Transformation] {
+        &self.0
+    }
+
+    /// Whether the game is won exactly where the real problem is.
+    ///
+    /// If not, it gives the environment more than that has: a win is real, but a loss proves nothing.
+    pub fn is_exact(&self) -> bool {
+        self.0.iter().all(|step| match step {
+            Transformation::Delay { .. } | Transformation::Dwell { .. } | Transformation::Period { .. } => true,
+        })
+    }
+
+    /// The label by which a sampled controller does nothing at a tick.
+    pub fn skip_label(&self) -> Option<usize> {
+        self.0.iter().rev().find_map(|step| match step {
+            Transformation::Period { skip, .. } => Some(*skip),
+            _ => None,
+        })
+    }
+
+    /// The clocks whose values are known whenever the controller decides, with those values.
+    pub fn known_clocks(&self) -> Vec<(usize, BigRational)> {
+        let known = |step: &Transformation| match step {
+            Transformation::Delay { clock, .. } => Some((*clock, BigRational::default())),
+            Transformation::Period { period, clock, .. } => Some((*clock, period.clone())),
+            Transformation::Dwell { .. } => None,
+        };
+        self.0.iter().filter_map(known).collect()
+    }
+
+    /// The command that is on its way in a location, if one is.
+    pub fn pending(&self, location: usize) -> Option<Pending> {
+        self.0.iter().find_map(|step| match step {
+            Transformation::Delay { pending, .. } => {
+                pending.binary_search_by_key(&location, |copy| copy.location).ok().map(|at| pending[at])
+            }
+            _ => None,
+        })
+    }
+
+    /// The record with one more change.
+    pub(crate) fn then(&self, step: Transformation) -> Self {
+        self.0.iter().cloned().chain([step]).collect()
+    }
+}
+
+impl FromIterator<Transformation> for Provenance {
+    fn from_iter<I: IntoIterator<Item = Transformation>>(steps: I) -> Self {
+        Self(steps.into_iter().collect())
+    }
+}

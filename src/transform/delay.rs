@@ -1,0 +1,93 @@
+//! Commands that take time to have their effect.
+
+use nnc_polyhedra::{BigRational, Poly, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::clock::{extended, resetting, with_clock};
+use crate::geometry::{Plant, formula_of};
+use crate::model::{Edge, Formula, Game, ModelError, Pending, Transformation, Update, fresh};
+
+/// A command leads to a copy of its location, where the environment executes it when it likes within the bounds.
+pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> Result<Game, ModelError> {
+    let (automaton, plant) = (game.automaton(), Plant::<Poly>::new(game.automaton()));
+    let (mut builder, clock) = with_clock(automaton, "since_issue", &BigRational::default());
+    let (edges, restart) = (std::mem::take(builder.edges_mut()), Update::assign(clock.0 + 1, [(clock, 0)]));
+    for location in builder.locations_mut() {
+        *location = extended(location, location.name(), true, clock.equals(0));
+    }
+
+    let mut copies = Copies { first: automaton.locations().len(), order: Vec::new(), numbers: FxHashMap::default() };
+    for edge in &edges {
+        match edge.label().filter(|_| game.is_controllable(edge)) {
+            None => builder.edges_mut().push(edge.clone()),
+            Some(label) if copies.numbers.contains_key(&(edge.source(), label)) => {}
+            Some(label) => {
+                let pending = copies.number(edge.source(), label);
+                builder.edges_mut().push(Edge::new(edge.source(), pending, Some(label), true, restart.clone()));
+            }
+        }
+    }
+
+    let (mut names, mut next) = (FxHashSet::default(), 0);
+    while let Some(&(original, label)) = copies.order.get(next) {
+        let (location, command) = (&automaton.locations()[original], &automaton.labels()[label]);
+        let name = fresh(format!("{}_pending_{command}", location.name()), |name| {
+            automaton.find_location(name).is_some() || !names.insert(name.to_owned())
+        });
+        let window = Formula::from(clock.at_least(0)) & clock.at_most(most);
+        builder.locations_mut().push(extended(location, &name, window, clock.equals(1)));
+
+        let event = |what: &str| fresh(format!("{command}_{what}"), |name| automaton.find_label(name).is_some());
+        let (pending, due, mut enabled) = (copies.first + next, Formula::from(clock.at_least(least)), Vec::new());
+        for (number, edge) in plant.outgoing(original).iter().map(|&number| (number, &edges[number])) {
+            if edge.label() == Some(label) {
+                let update = resetting(edge.update(), clock);
+                builder.edge(pending, edge.target(), Some(&event("done")), edge.guard() & &due, update);
+                enabled.push(where_enabled(&plant, number));
+            } else if !game.is_controllable(edge) {
+                let target = copies.number(edge.target(), label);
+                builder.edges_mut().push(Edge::new(pending, target, edge.label(), edge.guard(), edge.update().clone()));
+            }
+        }
+        builder.edge(pending, original, Some(&event("dropped")), due & !Formula::any(enabled), restart.clone());
+        next += 1;
+    }
+    let originals = plant.locations().chain(copies.order.iter().map(|copy| copy.0));
+    let unsafe_states = originals.map(|location| game.unsafe_states().at(location).clone()).collect();
+    let delayed = game.with_parts(builder.build()?, game.controllable().to_vec(), unsafe_states)?;
+    let copies = (copies.first..).zip(&copies.order);
+    let record = game.provenance().then(Transformation::Delay {
+        least: least.clone(),
+        most: most.clone(),
+        clock: clock.0,
+        events: (automaton.labels().len()..delayed.automaton().labels().len()).collect(),
+        pending: copies.map(|(location, &(original, label))| Pending { location, original, label }).collect(),
+    });
+    Ok(delayed.with_provenance(record))
+}
+
+/// The copies of locations, each for one pending label.
+struct Copies {
+    first: usize,
+    order: Vec<(usize, usize)>,
+    numbers: FxHashMap<(usize, usize), usize>,
+}
+
+impl Copies {
+    fn number(&mut self, location: usize, label: usize) -> usize {
+        *self.numbers.entry((location, label)).or_insert_with(|| {
+            self.order.push((location, label));
+            self.first + self.order.len() - 1
+        })
+    }
+}
+
+/// Where an edge can be taken. Only a relational update needs polyhedra for this.
+fn where_enabled(plant: &Plant<Poly>, number: usize) -> Formula {
+    let Some(map) = plant.jump(number).function() else { return formula_of(&plant.enabled(number)) };
+    let (automaton, new) = (plant.automaton(), map.outputs());
+    let edge = &automaton.edges()[number];
+    let value = |v: usize| v.checked_sub(new.len()).map_or(Variable(v).into(), |v| new[v].clone());
+    let arrives = automaton.locations()[edge.target()].invariant().map_atoms(|atom| map.pull_back(atom));
+    edge.guard() & Formula::all(edge.update().constraints().iter().map(|c| c.substitute(value))) & arrives
+}

@@ -6,32 +6,10 @@ use super::problem::Problem;
 use super::reading::{Reading, Result};
 use super::scope::GlobalScope;
 use super::script::{Names, Script};
-use super::states::read_any;
+use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
-use super::{Diagnostic, Export, Limits, Source, Span};
-use crate::model::{Automaton, Game, ModelError, StateSet};
-
-/// The language of a model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// PHAVer's, in either dialect.
-    Phaver,
-    /// SpaceEx's XML, with its cfg file.
-    SpaceEx,
-}
-
-impl Format {
-    pub(crate) fn dialect(self) -> Dialect {
-        if self == Self::SpaceEx { Dialect::SpaceEx } else { Dialect::Phaver }
-    }
-}
-
-impl std::fmt::Display for Format {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(if *self == Self::SpaceEx { "SpaceEx" } else { "PHAVer" })
-    }
-}
+use super::{Diagnostic, Export, Format, Limits, Source, Span};
+use crate::model::{Automaton, Game, ModelError, SafetyProblem, StateSet};
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
 ///
@@ -53,21 +31,13 @@ pub struct Document {
     pub(super) format: Format,
     pub(super) sources: Vec<Source>,
     pub(super) limits: Limits,
+    /// What reading has left of the allowance, for a product that is built later.
+    pub(super) allowance: usize,
     pub(super) names: Names,
     pub(super) script: Script,
     /// A script can be run even if it is not about any one automaton.
     pub(super) problem: Result<Problem>,
     pub(super) warnings: Vec<Diagnostic>,
-}
-
-/// Whether an automaton can reach some states, with nobody in control.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SafetyProblem {
-    /// The automaton.
-    pub automaton: Automaton,
-    /// The states that it should not reach. They are not cut by the invariants.
-    pub unsafe_states: StateSet,
 }
 
 /// Sets that were read after their model.
@@ -121,10 +91,19 @@ impl Document {
         self.problem.as_ref().map_err(Clone::clone)
     }
 
-    fn require(&self, unsafe_states: &Option<Result<StateSet>>) -> Result<StateSet> {
+    /// Does work that reading has left for later.
+    fn resume<T: Send>(&self, work: impl FnOnce(&Reading) -> Result<T> + Send) -> Result<T> {
+        self.limits.with_stack(|| work(&Reading::resume(self.limits, self.allowance)))
+    }
+
+    fn flat<'a>(&self, states: &'a Stated) -> Result<&'a StateSet> {
+        states.built().map_or_else(|| self.resume(|reading| states.flat(reading)), Ok)
+    }
+
+    fn require(&self, unsafe_states: &Option<Result<Stated>>) -> Result<Stated> {
         unsafe_states.clone().unwrap_or_else(|| {
             let example = match self.format {
-                Format::Phaver => format!("forbidden = {}.{{ $ & x > 1 }};", self.automaton()?.name()),
+                Format::Phaver => format!("forbidden = {}.{{ $ & x > 1 }};", self.problem()?.system.composition.name),
                 Format::SpaceEx => "forbidden = \"x > 1\"".to_owned(),
             };
             let error = Diagnostic::error("nothing says which states are unsafe");
@@ -142,9 +121,9 @@ impl Document {
         &self.warnings
     }
 
-    /// The commands in the files.
-    pub(crate) fn script(&self) -> &Script {
-        &self.script
+    /// The commands in the files, with all that they use flattened.
+    pub(crate) fn script(&self) -> Result<&Script> {
+        self.resume(|reading| self.script.flatten(reading)).map(|()| &self.script)
     }
 
     /// The model, flattened.
@@ -155,7 +134,8 @@ impl Document {
     /// # Errors
     /// If that leaves none or several, or a script makes it depend on a computed set.
     pub fn automaton(&self) -> Result<&Automaton> {
-        Ok(&self.problem()?.automaton)
+        let system = &self.problem()?.system;
+        system.built().map_or_else(|| self.resume(|reading| system.automaton(reading)), Ok)
     }
 
     /// Where the model's initial states were given, for a diagnostic about them.
@@ -176,12 +156,13 @@ impl Document {
     pub fn game(&self) -> Result<Game> {
         let problem = self.problem()?;
         let controllable = problem.controllable.iter().flatten().copied();
-        let unsafe_states = self.require(&problem.unsafe_to_solve)?;
-        Game::new(problem.automaton.clone(), controllable, unsafe_states, problem.outcomes).map_err(|error| {
+        let automaton = self.automaton()?;
+        let unsafe_states = self.flat(&self.require(&problem.unsafe_to_solve)?)?.clone();
+        Game::new(automaton.clone(), controllable, unsafe_states, problem.outcomes).map_err(|error| {
             let diagnostic = Diagnostic::error(error.to_string());
             let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else { return diagnostic };
             diagnostic
-                .at(problem.system.composition.edge_span(&problem.automaton.edges()[*edge], label, variable))
+                .at(problem.system.composition.edge_span(&automaton.edges()[*edge], label, variable))
                 .with_help(format!("add `{variable}' == {variable}` if the jump should keep it"))
                 .with_help("otherwise say who picks its value: `--outcomes chosen` or `--outcomes adversarial`")
         })
@@ -198,8 +179,8 @@ impl Document {
     pub fn safety_problem(&self) -> Result<SafetyProblem> {
         let problem = self.problem()?;
         Ok(SafetyProblem {
-            automaton: problem.automaton.clone(),
-            unsafe_states: self.require(&problem.unsafe_to_verify)?,
+            automaton: self.automaton()?.clone(),
+            unsafe_states: self.flat(&self.require(&problem.unsafe_to_verify)?)?.clone(),
         })
     }
 
@@ -214,8 +195,11 @@ impl Document {
         let problem = self.problem()?;
         let states = if problem.controllable.is_some() { &problem.unsafe_to_solve } else { &problem.unsafe_to_verify };
         Ok(Export {
-            automaton: &problem.automaton,
-            unsafe_states: states.as_ref().map(Result::as_ref).transpose().map_err(Clone::clone)?,
+            automaton: self.automaton()?,
+            unsafe_states: states
+                .as_ref()
+                .map(|states| self.flat(states.as_ref().map_err(Clone::clone)?))
+                .transpose()?,
             controllable: problem.controllable.as_deref().unwrap_or_default(),
             outcomes: problem.outcomes,
         })
@@ -240,8 +224,8 @@ impl Document {
                 edges: part.automaton.edges().len(),
             }
         });
-        let label_names =
-            |labels: &Vec<usize>| labels.iter().map(|&label| problem.automaton.labels()[label].clone()).collect();
+        let all_labels = self.resume(|reading| problem.system.labels(reading))?;
+        let label_names = |labels: &Vec<usize>| labels.iter().map(|&label| all_labels[label].clone()).collect();
         Ok(Description {
             format: self.format,
             components: components.collect(),
@@ -265,7 +249,7 @@ impl Document {
     pub fn parse_set(&self, source: &Source) -> Result<Sets> {
         self.read(source, |problem, reading| {
             let states = super::problem::option_set(source, &problem.system, &self.names, self.format, reading)?;
-            Ok(vec![(String::new(), states)])
+            Ok(vec![(String::new(), states.flat(reading)?.clone())])
         })
     }
 
@@ -276,7 +260,7 @@ impl Document {
     pub fn read_sets(&self, source: &Source) -> Result<Sets> {
         self.read(source, |problem, reading| {
             let composition = &problem.system.composition;
-            let scope = GlobalScope::of_system(composition, problem.automaton.variables(), &self.names.constants);
+            let scope = GlobalScope::of_system(composition, problem.system.variables(reading)?, &self.names.constants);
             let mut parser = Parser::new(Passage::whole(source), Dialect::Phaver, reading);
             let mut sets = Vec::new();
             while sets.is_empty() || parser.kind() != Kind::End {
@@ -285,7 +269,7 @@ impl Document {
                     name = parser.name("the name of a set")?.0;
                     parser.expect(Kind::Is, "`=`")?;
                 }
-                sets.push((name.to_owned(), read_any(&mut parser, composition, &scope)?));
+                sets.push((name.to_owned(), read_any(&mut parser, composition, &scope)?.flat(reading)?.clone()));
                 if parser.kind() != Kind::End {
                     parser.expect(Kind::Semicolon, "`;`")?;
                 }
@@ -299,6 +283,7 @@ impl Document {
         source: &Source,
         read: impl FnOnce(&Problem, &Reading) -> Result<Vec<(String, StateSet)>> + Send,
     ) -> Result<Sets> {
+        self.automaton()?;
         self.limits.with_stack(|| {
             let reading = Reading::new(self.limits);
             reading.admit(source)?;

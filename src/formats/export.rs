@@ -5,9 +5,8 @@ use std::cmp::Ordering;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
 use num_traits::{Signed, Zero};
 
-use super::SafetyProblem;
 use super::options::OUTCOMES;
-use crate::model::{Automaton, Game, Outcomes, StateSet, Update};
+use crate::model::{Automaton, Game, Outcomes, SafetyProblem, StateSet, Update};
 
 /// A flat model to write: an automaton, with as much of a game as is known.
 ///

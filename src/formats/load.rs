@@ -5,7 +5,7 @@ use std::path::Path;
 use super::companion::find_companion;
 use super::diagnostic::listed;
 use super::problem::Chooser;
-use super::reading::{Reading, Result};
+use super::reading::{Flatten, Reading, Result};
 use super::scope::{Constants, GlobalScope};
 use super::script::{Interpreter, Names};
 use super::spaceex::{is_config, is_xml, read_model};
@@ -20,11 +20,23 @@ use super::{Diagnostic, Document, Format, LoadOptions, Source, phaver};
 /// # Errors
 /// The first fault in the files or the options, or the first limit that they exceed.
 pub fn load(paths: &[impl AsRef<Path>], options: &LoadOptions) -> Result<Document> {
+    from_files(paths, options, Flatten::AtOnce)
+}
+
+/// Reads files as [`load`] does, but keeps the network as it is written.
+///
+/// A product that is too large, or a flow that is affine, is refused only by the methods of the document that need the
+/// flat automaton.
+pub(crate) fn read(paths: &[impl AsRef<Path>], options: &LoadOptions) -> Result<Document> {
+    from_files(paths, options, Flatten::OnRequest)
+}
+
+fn from_files(paths: &[impl AsRef<Path>], options: &LoadOptions, flatten: Flatten) -> Result<Document> {
     let mut sources = paths.iter().map(|path| Source::read(path, &options.limits)).collect::<Result<Vec<_>>>()?;
     let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
     let (companion, doubt) = find_companion(&paths, &sources, &options.limits)?.unzip();
     sources.extend(companion);
-    let mut document = options.limits.with_stack(|| read(sources, options))?;
+    let mut document = options.limits.with_stack(|| document_of(sources, options, flatten))?;
     document.warnings.splice(..0, doubt.flatten());
     Ok(document)
 }
@@ -34,11 +46,16 @@ pub fn load(paths: &[impl AsRef<Path>], options: &LoadOptions) -> Result<Documen
 /// # Errors
 /// As for [`load`].
 pub fn load_sources(sources: &[Source], options: &LoadOptions) -> Result<Document> {
-    options.limits.with_stack(|| read(sources.to_vec(), options))
+    options.limits.with_stack(|| document_of(sources.to_vec(), options, Flatten::AtOnce))
 }
 
-fn read(sources: Vec<Source>, options: &LoadOptions) -> Result<Document> {
-    let reading = &Reading::new(options.limits);
+/// Reads texts in memory, as [`read`] reads files.
+pub(crate) fn read_sources(sources: &[Source], options: &LoadOptions) -> Result<Document> {
+    options.limits.with_stack(|| document_of(sources.to_vec(), options, Flatten::OnRequest))
+}
+
+fn document_of(sources: Vec<Source>, options: &LoadOptions, flatten: Flatten) -> Result<Document> {
+    let reading = &Reading::new(options.limits).flattening(flatten);
     sources.iter().try_for_each(|source| reading.admit(source))?;
     let mut interpreter = Interpreter::new(names_with_overrides(options, reading)?, reading);
     let format = read_files(&sources, options, &mut interpreter, reading)?;
@@ -53,7 +70,16 @@ fn read(sources: Vec<Source>, options: &LoadOptions) -> Result<Document> {
         Err(error) if options.system.is_some() => return Err(error),
         Err(error) => Err(error),
     };
-    Ok(Document { format, sources, limits: options.limits, names, script, problem, warnings: reading.take_warnings() })
+    Ok(Document {
+        format,
+        sources,
+        limits: options.limits,
+        allowance: reading.allowance(),
+        names,
+        script,
+        problem,
+        warnings: reading.take_warnings(),
+    })
 }
 
 /// A SpaceEx model comes first, so that PHAVer files can add sets and commands to it.

@@ -23,9 +23,14 @@
 //! ```
 
 mod companion;
+mod component;
+mod composition;
 mod diagnostic;
 mod document;
 mod export;
+mod file;
+mod format;
+mod freedom;
 mod inert;
 mod limits;
 mod load;
@@ -41,16 +46,22 @@ mod source;
 mod spaceex;
 mod spelling;
 mod state_text;
+mod stated;
 mod states;
 mod syntax;
 mod system;
+#[cfg(test)]
+mod tests;
 
+pub use crate::model::SafetyProblem;
 pub use diagnostic::Diagnostic;
-pub use document::{ComponentDescription, Description, Document, Format, SafetyProblem, Sets};
+pub use document::{ComponentDescription, Description, Document, Sets};
 pub use export::Export;
+pub use format::Format;
 pub(crate) use inert::inert;
 pub use limits::Limits;
 pub use load::{load, load_sources};
+pub(crate) use load::{read, read_sources};
 pub use options::LoadOptions;
 pub(crate) use phaver::RegionWriter;
 pub(crate) use phaver::write_set;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::reading::{Reading, Result};
-use crate::model::{Automaton, Location};
+use crate::model::{Automaton, Logic};
 
 pub(crate) const WILDCARDS: [char; 2] = ['$', '?'];
 
@@ -51,37 +51,102 @@ pub(crate) fn matching(pattern: &str, automaton: &Automaton, reading: &Reading) 
     Ok(found)
 }
 
-/// How many tuples of the components' locations a pattern matches, built or not. The count saturates.
-pub(crate) fn count_tuples(pattern: &str, components: &[&[Location]], reading: &Reading) -> Result<usize> {
-    let pattern: Vec<char> = pattern.chars().collect();
-    // A state tells which prefixes of the pattern match the text so far.
-    let skip_runs = |mut state: Vec<bool>| {
-        (0..pattern.len()).for_each(|at| state[at + 1] |= state[at] && pattern[at] == '$');
+/// A pattern that is read one location at a time. A state tells which of its prefixes match the text so far.
+struct Matcher(Vec<char>);
+
+impl Matcher {
+    /// The state in which just the prefix of this length has been matched.
+    fn after(&self, length: usize) -> Vec<bool> {
+        self.skip_runs((0..=self.0.len()).map(|at| at == length).collect())
+    }
+
+    fn skip_runs(&self, mut state: Vec<bool>) -> Vec<bool> {
+        (0..self.0.len()).for_each(|at| state[at + 1] |= state[at] && self.0[at] == '$');
         state
-    };
-    let read = |state: Vec<bool>, letter: char| {
-        let mut next = vec![false; state.len()];
-        for (at, &wanted) in pattern.iter().enumerate().filter(|&(at, _)| state[at]) {
-            next[at + usize::from(wanted != '$')] |= WILDCARDS.contains(&wanted) || wanted == letter;
+    }
+
+    /// Reads the location of the component at a position. `None` if nothing matches any more.
+    fn read(&self, state: &[bool], position: usize, name: &str, reading: &Reading) -> Result<Option<Vec<bool>>> {
+        let mut state = state.to_vec();
+        for letter in (position > 0).then_some('~').into_iter().chain(name.chars()) {
+            reading.spend(1 + self.0.len() / 16)?;
+            let mut next = vec![false; state.len()];
+            for (at, &wanted) in self.0.iter().enumerate().filter(|&(at, _)| state[at]) {
+                next[at + usize::from(wanted != '$')] |= WILDCARDS.contains(&wanted) || wanted == letter;
+            }
+            if !next.contains(&true) {
+                return Ok(None);
+            }
+            state = self.skip_runs(next);
         }
-        skip_runs(next)
-    };
-    let mut counts = FxHashMap::from_iter([(skip_runs((0..=pattern.len()).map(|at| at == 0).collect()), 1usize)]);
-    for (position, locations) in components.iter().enumerate() {
+        Ok(Some(state))
+    }
+}
+
+/// The one tuple that a name without wildcards stands for, if its `~` leave no doubt where its parts end.
+fn named_tuple(name: &str, components: &[&Automaton]) -> Option<Vec<u32>> {
+    let parts: Vec<&str> = name.split('~').collect();
+    if name.contains(WILDCARDS) || parts.len() != components.len() {
+        return None;
+    }
+    components.iter().zip(parts).map(|(component, part)| Some(component.find_location(part)? as u32)).collect()
+}
+
+/// How many tuples of the components' locations a pattern matches, built or not. The count saturates.
+pub(crate) fn count_tuples(pattern: &str, components: &[&Automaton], reading: &Reading) -> Result<usize> {
+    if named_tuple(pattern, components).is_some() {
+        return Ok(1);
+    }
+    let matcher = Matcher(pattern.chars().collect());
+    let mut counts = FxHashMap::from_iter([(matcher.after(0), 1usize)]);
+    for (position, component) in components.iter().enumerate() {
         for (state, count) in std::mem::take(&mut counts) {
-            for location in *locations {
-                reading.spend((location.name().len() + 1).saturating_mul(1 + pattern.len() / 16))?;
-                let next =
-                    (position > 0).then_some('~').into_iter().chain(location.name().chars()).fold(state.clone(), read);
-                if next.contains(&true) {
+            for location in component.locations() {
+                if let Some(next) = matcher.read(&state, position, location.name(), reading)? {
                     let total = counts.entry(next).or_default();
                     *total = count.saturating_add(*total);
                 }
             }
         }
     }
-    Ok(counts
-        .into_iter()
-        .filter(|(state, _)| state[pattern.len()])
-        .fold(0, |sum, (_, count)| count.saturating_add(sum)))
+    let complete = counts.into_iter().filter(|(state, _)| state[matcher.0.len()]);
+    Ok(complete.fold(0, |sum, (_, count)| count.saturating_add(sum)))
+}
+
+/// Where the components are in the tuples that a pattern matches, with a disjunct for each way to match it. `None`
+/// if it matches no tuple.
+pub(crate) fn logic(pattern: &str, components: &[&Automaton], reading: &Reading) -> Result<Option<Logic>> {
+    let at = |component: usize, location: u32| Logic::At { component, location };
+    if let Some(tuple) = named_tuple(pattern, components) {
+        return Ok(Some(Logic::join(true, tuple.into_iter().enumerate().map(|(part, location)| at(part, location)))));
+    }
+    let matcher = Matcher(pattern.chars().collect());
+    let end = matcher.0.len();
+    // For each length of a prefix, the ways in which the components still to come match the rest of the pattern.
+    let mut ways: Vec<Vec<Vec<Logic>>> =
+        (0..=end).map(|length| Vec::from_iter((length == end).then(Vec::new))).collect();
+    for (position, component) in components.iter().enumerate().rev() {
+        let later = std::mem::replace(&mut ways, vec![Vec::new(); end + 1]);
+        // A match that is cut just after a `$` may as well be cut before it.
+        let is_cut = |length: &usize| *length == end || *length == 0 || matcher.0[length - 1] != '$';
+        for from in (0..=if position == 0 { 0 } else { end }).filter(is_cut) {
+            let mut leading_to = vec![Vec::new(); end + 1];
+            for (number, location) in component.locations().iter().enumerate() {
+                let state = matcher.read(&matcher.after(from), position, location.name(), reading)?.unwrap_or_default();
+                let is_last = position + 1 == components.len();
+                let reached = (0..state.len()).filter(|&to| state[to] && (is_last || to < end)).filter(is_cut);
+                reached.for_each(|to| leading_to[to].push(at(position, number as u32)));
+            }
+            for (locations, rests) in leading_to.into_iter().zip(&later).filter(|(some, _)| !some.is_empty()) {
+                let size = locations.len();
+                let condition = (size < component.locations().len()).then(|| Logic::join(false, locations));
+                for rest in rests {
+                    reading.spend(8 * (rest.len() + 1) * size)?;
+                    ways[from].push(condition.iter().chain(rest).cloned().collect());
+                }
+            }
+        }
+    }
+    let ways = ways.swap_remove(0);
+    Ok((!ways.is_empty()).then(|| Logic::join(false, ways.into_iter().map(|conditions| Logic::join(true, conditions)))))
 }

@@ -1,23 +1,23 @@
 //! Choosing the automaton, the unsafe states and the controller's labels from the options and the files.
 
 use super::diagnostic::listed;
+use super::freedom::warn_of_freedom;
 use super::reading::{Reading, Result};
 use super::scope::{Directory, GlobalScope};
 use super::script::{Names, Query};
-use super::states::read_any;
+use super::stated::{Stated, read_any};
 use super::syntax::{Kind, Parser, Passage};
 use super::system::System;
 use super::{Diagnostic, Format, LoadOptions, Source, Span, pattern};
-use crate::model::{Automaton, Outcomes, StateSet};
+use crate::model::Outcomes;
 
 #[derive(Clone, Debug)]
 pub(super) struct Problem {
     pub(super) system: System,
-    pub(super) automaton: Automaton,
     pub(super) controllable: Option<Vec<usize>>,
     pub(super) outcomes: Option<Outcomes>,
-    pub(super) unsafe_to_solve: Option<Result<StateSet>>,
-    pub(super) unsafe_to_verify: Option<Result<StateSet>>,
+    pub(super) unsafe_to_solve: Option<Result<Stated>>,
+    pub(super) unsafe_to_verify: Option<Result<Stated>>,
 }
 
 pub(super) struct Chooser<'a> {
@@ -61,8 +61,8 @@ impl Chooser<'_> {
     }
 
     pub(super) fn problem(&self, system: System) -> Result<Problem> {
-        let automaton = system.automaton(self.reading)?.clone();
-        system.composition.warn_of_freedom(self.reading)?;
+        system.composition.product_if_due(self.reading)?;
+        warn_of_freedom(&system.composition, self.reading)?;
         if let Some(command) = &system.reversed {
             self.reading
                 .warn(Diagnostic::warning("the model is taken backwards, as the script leaves it here").at(command));
@@ -75,16 +75,15 @@ impl Chooser<'_> {
             }
         };
         Ok(Problem {
-            controllable: self.controllable(&automaton)?,
+            controllable: self.controllable(system.labels(self.reading)?)?,
             outcomes: self.options.outcomes.or(self.names.outcomes),
             system,
-            automaton,
             unsafe_to_solve,
             unsafe_to_verify,
         })
     }
 
-    fn unsafe_by_options(&self, system: &System) -> Result<Option<StateSet>> {
+    fn unsafe_by_options(&self, system: &System) -> Result<Option<Stated>> {
         let read = |name: &str, text: &Option<String>| {
             let is_used =
                 [&self.options.safe, &self.options.forbidden].iter().any(|text| text.as_deref() == Some(name));
@@ -103,14 +102,21 @@ impl Chooser<'_> {
             };
             source.map(read).transpose()
         };
-        Ok(unsafe_states(read("safe", &self.options.safe)?, read("forbidden", &self.options.forbidden)?))
+        self.unsafe_states(read("safe", &self.options.safe)?, read("forbidden", &self.options.forbidden)?)
     }
 
-    fn unsafe_by_names(&self, system: &System) -> Result<Option<StateSet>> {
-        Ok(unsafe_states(named_set("safe", system, self.names)?, named_set("forbidden", system, self.names)?))
+    fn unsafe_by_names(&self, system: &System) -> Result<Option<Stated>> {
+        self.unsafe_states(named_set("safe", system, self.names)?, named_set("forbidden", system, self.names)?)
     }
 
-    fn unsafe_by_query(&self, system: &System) -> Option<Result<StateSet>> {
+    fn unsafe_states(&self, safe: Option<Stated>, forbidden: Option<Stated>) -> Result<Option<Stated>> {
+        match (forbidden, safe.map(|safe| safe.complement(self.reading)).transpose()?) {
+            (Some(forbidden), Some(not_safe)) => forbidden.union(&not_safe, self.reading).map(Some),
+            (forbidden, not_safe) => Ok(forbidden.or(not_safe)),
+        }
+    }
+
+    fn unsafe_by_query(&self, system: &System) -> Option<Result<Stated>> {
         match self.query.clone()? {
             Ok(query) if !query.system.is_like(system) => None,
             Ok(query) if query.obstacle.is_none() && query.system.changed != system.changed => None,
@@ -118,8 +124,8 @@ impl Chooser<'_> {
         }
     }
 
-    fn controllable(&self, automaton: &Automaton) -> Result<Option<Vec<usize>>> {
-        let labels = Directory::new("label", automaton.labels().iter().map(String::as_str));
+    fn controllable(&self, labels: &[String]) -> Result<Option<Vec<usize>>> {
+        let labels = Directory::new("label", labels.iter().map(String::as_str));
         let find = |name: &str, span: &Span| labels.require(name).map_err(|error| error.at(span));
         let Some(option) = &self.options.controllable else {
             let listed = self.names.controllable.as_ref();
@@ -133,11 +139,7 @@ impl Chooser<'_> {
     }
 }
 
-fn unsafe_states(safe: Option<StateSet>, forbidden: Option<StateSet>) -> Option<StateSet> {
-    forbidden.into_iter().chain(safe.map(|safe| safe.complement())).reduce(|left, right| left.union(&right))
-}
-
-fn named_set(name: &str, system: &System, names: &Names) -> Result<Option<StateSet>> {
+fn named_set(name: &str, system: &System, names: &Names) -> Result<Option<Stated>> {
     let Some(set) = names.sets.get(name) else { return Ok(None) };
     let fault = match &set.stated {
         Some(states) if set.system.is_like(system) => return Ok(Some(states.clone())),
@@ -157,17 +159,16 @@ pub(super) fn option_set(
     names: &Names,
     format: Format,
     reading: &Reading,
-) -> Result<StateSet> {
+) -> Result<Stated> {
     if let Some(states) = named_set(source.text().trim(), system, names)? {
         return Ok(states);
     }
-    let automaton = system.automaton(reading)?;
-    let scope = GlobalScope::of_system(&system.composition, automaton.variables(), &names.constants);
+    let scope = GlobalScope::of_system(&system.composition, system.variables(reading)?, &names.constants);
     let mut parser = Parser::new(Passage::whole(source), format.dialect(), reading);
     let (first, is_alone) = (parser.token(), parser.kind() == Kind::Name && parser.peek().kind == Kind::End);
     let states = read_any(&mut parser, &system.composition, &scope).map_err(|error| match parser.text(first) {
         word if is_alone && !word.contains(pattern::WILDCARDS) => {
-            let locations = automaton.locations().iter().map(|location| location.name());
+            let locations = system.built().into_iter().flat_map(|flat| flat.locations()).map(|at| at.name());
             let error = parser.error(first.range(), format!("`{word}` is neither a set nor a location"));
             error.suggesting(word, names.sets.keys().map(String::as_str).chain(locations))
         }

@@ -4,14 +4,24 @@ use std::cell::{Cell, RefCell};
 
 use super::limits::Limit;
 use super::{Diagnostic, Limits, Source};
-use crate::model::{Formula, StateSet};
+use crate::model::{Bounds, Formula, StateSet};
 
 pub(crate) type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 const MAX_WARNINGS: usize = 50;
 
+/// When a product is built, or refused.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flatten {
+    /// As soon as the text speaks of it.
+    AtOnce,
+    /// When its locations are needed. A small one is built at once all the same.
+    OnRequest,
+}
+
 pub(crate) struct Reading {
     pub(crate) limits: Limits,
+    pub(crate) flatten: Flatten,
     /// Machine words of memory, or steps of like cost, that may still be spent.
     allowance: Cell<usize>,
     warnings: RefCell<Vec<Diagnostic>>,
@@ -19,7 +29,31 @@ pub(crate) struct Reading {
 
 impl Reading {
     pub(crate) fn new(limits: Limits) -> Self {
-        Self { limits, allowance: Cell::new(limits.expansion / 8), warnings: RefCell::default() }
+        Self {
+            limits,
+            flatten: Flatten::AtOnce,
+            allowance: Cell::new(limits.expansion / 8),
+            warnings: RefCell::default(),
+        }
+    }
+
+    pub(crate) fn flattening(self, flatten: Flatten) -> Self {
+        Self { flatten, ..self }
+    }
+
+    /// A reading that goes on with what an earlier one has left.
+    pub(crate) fn resume(limits: Limits, allowance: usize) -> Self {
+        Self { allowance: Cell::new(allowance), ..Self::new(limits) }
+    }
+
+    /// The most that a product may hold now.
+    pub(crate) fn bounds(&self) -> Bounds {
+        Bounds {
+            variables: self.limits.of(Limit::Variables),
+            locations: self.limits.of(Limit::Locations),
+            edges: self.limits.edges,
+            words: self.allowance(),
+        }
     }
 
     /// Checks the size of a text, and adds what it may cost to the allowance.

@@ -6,11 +6,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Diagnostic;
+use super::composition::Composition;
 use super::diagnostic::listed;
 use super::reading::Result;
 use super::spelling::Alphabet;
 use super::syntax::{Meaning, Number, Scope};
-use super::system::Composition;
 
 pub(crate) type Constants = BTreeMap<String, Number>;
 

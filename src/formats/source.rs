@@ -1,14 +1,8 @@
 //! Input texts, and places in them.
 
 use std::fmt;
-use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Arc;
-
-use super::limits::Limit;
-use super::{Diagnostic, Limits};
 
 /// A named text to read a model from. It is cheap to clone.
 #[derive(Clone, PartialEq, Eq)]
@@ -28,24 +22,6 @@ impl Source {
     /// Decodes bytes: UTF-16 if they look like it, else UTF-8 if they are valid, else Latin-1.
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self::new(name, decode(bytes.into()))
-    }
-
-    /// Reads and decodes a file.
-    ///
-    /// # Errors
-    /// If the file cannot be read, or is larger than the limit.
-    pub fn read(path: impl AsRef<Path>, limits: &Limits) -> Result<Self, Diagnostic> {
-        let path = path.as_ref();
-        let name = path.display().to_string();
-        let unreadable = |error| Diagnostic::error(format!("cannot read `{name}`: {error}"));
-        let file = File::open(path).map_err(unreadable)?;
-        let size = file.metadata().map_or(0, |metadata| usize::try_from(metadata.len()).unwrap_or(usize::MAX));
-        limits.check(Limit::FileSize, size, &format!("`{name}`"))?;
-        // A pipe or a device does not tell its size.
-        let mut bytes = Vec::with_capacity(size + 1);
-        file.take((limits.file_size as u64).saturating_add(1)).read_to_end(&mut bytes).map_err(unreadable)?;
-        limits.check(Limit::FileSize, bytes.len(), &format!("`{name}`"))?;
-        Ok(Self::from_bytes(name, bytes))
     }
 
     /// Its name.

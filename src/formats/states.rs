@@ -1,21 +1,20 @@
-//! Reading sets of states: lists of `PATTERN & formula`, and formulas with `loc(…)` atoms.
+//! Lists of `PATTERN & formula`.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::composition::Composition;
 use super::diagnostic::nearest;
 use super::pattern::{self, WILDCARDS};
 use super::reading::{Reading, Result};
 use super::spelling::Alphabet;
-use super::syntax::{FormulaReader, Kind, Logic, Parser, Role, Scope};
-use super::system::Composition;
+use super::syntax::{FormulaReader, Kind, Parser, Role, Scope};
 use super::{Diagnostic, Span};
-use crate::model::{Formula, Product, StateSet};
+use crate::model::{Formula, Logic, StateSet};
 
 /// A list of `PATTERN & formula`, with the formulas of each pattern together.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Entries(Vec<(Span, Vec<Formula>)>);
 
 impl Entries {
@@ -57,13 +56,13 @@ impl Entries {
     }
 
     /// The set that they describe in a composition's product.
-    pub(crate) fn into_states(self, composition: &Composition, reading: &Reading) -> Result<StateSet> {
+    pub(crate) fn flatten(&self, composition: &Composition, reading: &Reading) -> Result<StateSet> {
         let automaton = &composition.product(reading)?.automaton;
         let spelled = OnceCell::<FxHashMap<String, usize>>::new();
         let mut covering = vec![Vec::new(); automaton.locations().len()];
         let mut formulas = Vec::new();
-        for (span, disjuncts) in self.0 {
-            let (text, place) = (span.text(), |error: Diagnostic| error.at(&span));
+        for (span, disjuncts) in &self.0 {
+            let (text, place) = (span.text(), |error: Diagnostic| error.at(span));
             let mut locations = pattern::matching(text, automaton, reading).map_err(place)?;
             if locations.is_empty() {
                 let spell = || Alphabet::Region.locations(automaton).into_iter().zip(0..).collect();
@@ -87,6 +86,29 @@ impl Entries {
         let states = covering.iter().map(|parts| unions[parts].clone()).collect();
         reading.check_set(&states).map(|()| states)
     }
+
+    /// Refuses a pattern that matches no tuple of locations, if possible without the product.
+    pub(crate) fn check(&self, composition: &Composition, reading: &Reading) -> Result<()> {
+        for (span, _) in &self.0 {
+            if composition.count_tuples(span.text(), reading).map_err(|error| error.at(span))? == 0 {
+                // It may still be the name that a region file gives to a location of the product.
+                composition.product(reading).map_err(|_| unmatched(span.text(), composition).at(span))?;
+                return self.flatten(composition, reading).map(drop);
+            }
+        }
+        Ok(())
+    }
+
+    /// The set that they describe, in terms of the components' locations. `None` if only the product can tell.
+    pub(crate) fn logic(&self, composition: &Composition, reading: &Reading) -> Result<Option<Logic>> {
+        let automata = composition.automata();
+        let mut disjuncts = Vec::new();
+        for (span, formulas) in &self.0 {
+            let Some(place) = pattern::logic(span.text(), &automata, reading)? else { return Ok(None) };
+            disjuncts.push(Logic::join(true, [place, Logic::Values(Formula::any(formulas))]));
+        }
+        Ok(Some(Logic::join(false, disjuncts)))
+    }
 }
 
 fn unmatched(pattern: &str, composition: &Composition) -> Diagnostic {
@@ -109,50 +131,4 @@ fn unmatched(pattern: &str, composition: &Composition) -> Diagnostic {
             error.with_help(format!("a pattern must match a whole name, such as `{}`", first.join("~")))
         }
     }
-}
-
-/// The states of a product in which a formula holds.
-pub(crate) fn states_where(logic: Logic, product: &Product, reading: &Reading) -> Result<StateSet> {
-    let count = product.automaton.locations().len();
-    let mut formulas = vec![Formula::truth(false); count];
-    let divide = |locations: Vec<usize>, component: usize| {
-        reading.spend(locations.len())?;
-        let mut parts: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
-        locations
-            .into_iter()
-            .for_each(|location| parts.entry(product.tuple(location)[component]).or_default().push(location));
-        Ok(parts.into_iter().collect())
-    };
-    logic.split((0..count).collect(), reading, divide, |locations, formula| {
-        locations.into_iter().for_each(|location| formulas[location] = formula.clone());
-        reading.spend(formula.size().atoms)
-    })?;
-    let states = StateSet::new(formulas);
-    reading.check_set(&states).map(|()| states)
-}
-
-/// Reads a set in any spelling: `name.{ entries }`, bare entries, or a formula.
-pub(crate) fn read_any(parser: &mut Parser, composition: &Composition, scope: &dyn Scope) -> Result<StateSet> {
-    let (start, reading) = (parser.token().start, parser.reading);
-    let is_truth = ["true", "True", "false", "False"].iter().any(|word| parser.at_word(word));
-    let states = match (parser.kind(), parser.peek().kind) {
-        (Kind::Name, Kind::Dot) => {
-            let (name, span) = parser.name("the name of an automaton")?;
-            if name != composition.name && name != Alphabet::Region.spell(&composition.name) {
-                let message = format!("this set belongs to `{name}`, but the model is `{}`", composition.name);
-                return Err(Diagnostic::error(message).at(&span));
-            }
-            parser.advance();
-            Entries::read_braced(parser, scope)?.into_states(composition, reading)
-        }
-        (Kind::Name, Kind::And | Kind::Comma | Kind::End) if !is_truth => {
-            Entries::read(parser, scope, true)?.into_states(composition, reading)
-        }
-        _ => states_where(
-            FormulaReader::new(parser, scope, Role::State).logic()?,
-            composition.product(reading)?,
-            reading,
-        ),
-    };
-    parser.place(start, states)
 }

@@ -1,6 +1,7 @@
 //! Conjunctions of numbered parts, each combination joined once.
 
 use std::hash::Hash;
+use std::ops::Index;
 use std::sync::Arc;
 
 use nnc_polyhedra::Constraint;
@@ -11,6 +12,7 @@ use super::update::tidy;
 use super::{Formula, Update};
 
 /// Distinct values, numbered in order of first appearance.
+#[derive(Debug)]
 pub(super) struct Numbering<T> {
     pub(super) values: Vec<T>,
     numbers: FxHashMap<T, u32>,
@@ -29,15 +31,22 @@ impl<T: Clone + Eq + Hash> Numbering<T> {
     }
 }
 
-/// The components' parts of one kind, and the conjunctions of them made so far.
-pub(super) struct Conjunctions<T> {
-    parts: Numbering<T>,
+/// The components' distinct parts of one kind.
+#[derive(Debug)]
+pub(crate) struct Parts<T> {
+    numbering: Numbering<T>,
+    pub(super) words: usize,
+}
+
+/// The conjunctions of some [`Parts`] that have been made so far.
+pub(super) struct Conjunctions<'a, T> {
+    parts: &'a Parts<T>,
     joined: FxHashMap<Box<[u32]>, T>,
     pool: Pool<T>,
     pub(super) words: usize,
 }
 
-pub(super) trait Conjunct: Clone + Eq + Hash {
+pub(crate) trait Conjunct: Clone + Eq + Hash {
     fn join<'a>(parts: impl Iterator<Item = &'a Self>) -> Self
     where
         Self: 'a;
@@ -79,21 +88,35 @@ pub(crate) fn words_of(constraints: &[Constraint]) -> usize {
     constraints.iter().map(|constraint| constraint.dimension() + 8).sum()
 }
 
-impl<T: Conjunct> Conjunctions<T> {
+impl<T: Conjunct> Parts<T> {
     pub(super) fn new() -> Self {
-        Self { parts: Numbering::new(), joined: FxHashMap::default(), pool: Pool::new(), words: 0 }
+        Self { numbering: Numbering::new(), words: 0 }
     }
 
     pub(super) fn add(&mut self, part: T) -> u32 {
         self.words = self.words.saturating_add(part.words());
-        self.parts.number(part)
+        self.numbering.number(part)
+    }
+}
+
+impl<T> Index<u32> for Parts<T> {
+    type Output = T;
+
+    fn index(&self, number: u32) -> &T {
+        &self.numbering.values[number as usize]
+    }
+}
+
+impl<'a, T: Conjunct> Conjunctions<'a, T> {
+    pub(super) fn new(parts: &'a Parts<T>) -> Self {
+        Self { parts, joined: FxHashMap::default(), pool: Pool::new(), words: 0 }
     }
 
     pub(super) fn of(&mut self, parts: &[u32]) -> T {
         if let Some(known) = self.joined.get(parts) {
             return known.clone();
         }
-        let mut conjunction = T::join(parts.iter().map(|&part| &self.parts.values[part as usize]));
+        let mut conjunction = T::join(parts.iter().map(|&part| &self.parts[part]));
         let words = if self.pool.share(&mut conjunction) { conjunction.words() } else { 0 };
         self.words = self.words.saturating_add(words).saturating_add(parts.len());
         self.joined.insert(parts.into(), conjunction.clone());

@@ -56,6 +56,16 @@ pub enum ModelError {
         /// The largest number allowed.
         limit: usize,
     },
+    /// A rate depends on the state, so the model is no linear hybrid automaton.
+    #[error("a flow is affine: it depends on the state through `{variable}`")]
+    AffineFlow {
+        /// The number of the component that has the flow.
+        component: usize,
+        /// The number of its location there.
+        location: usize,
+        /// The variable whose value it reads.
+        variable: String,
+    },
     /// A controllable edge says nothing about a variable, and nobody has said who picks its value.
     #[error("the controllable jump `{label}` from `{location}` leaves `{variable}` unmentioned, and so free")]
     FreeAfterJump {

@@ -155,6 +155,16 @@ impl Formula {
         if let FormulaView::Or(operands) = self.view() { operands } else { std::slice::from_ref(self) }
     }
 
+    /// The operands of a conjunction; any other formula is its own only conjunct.
+    pub(crate) fn conjuncts(&self) -> &[Formula] {
+        if let FormulaView::And(operands) = self.view() { operands } else { std::slice::from_ref(self) }
+    }
+
+    /// The constraint that it is, if it is one.
+    pub(crate) fn as_atom(&self) -> Option<&Constraint> {
+        if let FormulaView::Atom(constraint) = self.view() { Some(constraint) } else { None }
+    }
+
     /// The smallest dimension of a space that has all its variables.
     pub fn dimension(&self) -> usize {
         self.0.dimension

@@ -1,7 +1,11 @@
 //! Automata that run side by side.
 
-use super::product::{Bounds, Composer, Product};
-use super::{Automaton, MAX_VARIABLES, ModelError};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use nnc_polyhedra::Constraint;
+
+use super::{Automaton, ModelError};
 
 /// Automata that run side by side, sharing variables and labels by name.
 ///
@@ -28,16 +32,17 @@ use super::{Automaton, MAX_VARIABLES, ModelError};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Network {
-    pub(super) name: String,
-    pub(super) components: Vec<Automaton>,
+    name: String,
+    components: Vec<Automaton>,
     /// For each component, the variables that it owns.
-    pub(super) owned: Vec<Vec<usize>>,
+    owned: Vec<Vec<usize>>,
+    affine: Vec<AffineFlows>,
 }
 
 impl Network {
     /// A network with no component yet.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), components: Vec::new(), owned: Vec::new() }
+        Self { name: name.into(), components: Vec::new(), owned: Vec::new(), affine: Vec::new() }
     }
 
     /// Adds a component, which owns all its variables but the named inputs.
@@ -54,11 +59,12 @@ impl Network {
             })?;
             owns[variable] = false;
         }
-        self.add_owning(component, (0..owns.len()).filter(|&variable| owns[variable]).collect());
+        self.add_owning(component, (0..owns.len()).filter(|&variable| owns[variable]).collect(), AffineFlows::new());
         Ok(self)
     }
 
-    pub(crate) fn add_owning(&mut self, component: Automaton, owned: Vec<usize>) {
+    pub(crate) fn add_owning(&mut self, component: Automaton, owned: Vec<usize>, affine: AffineFlows) {
+        self.affine.push(affine);
         self.owned.push(owned);
         self.components.push(component);
     }
@@ -73,28 +79,22 @@ impl Network {
         &self.components
     }
 
-    /// The flat automaton that behaves like the network.
-    ///
-    /// It has the locations that edges connect to an initial one, whatever their guards say, unless that is the
-    /// constant `false`. A lone component keeps all its locations. Variables and labels come in order of first
-    /// appearance.
-    ///
-    /// # Errors
-    /// If there is no component, no initial location, or too many variables.
-    pub fn product(&self) -> Result<Automaton, ModelError> {
-        Ok(self
-            .product_within(Bounds {
-                variables: MAX_VARIABLES,
-                locations: u32::MAX as usize,
-                edges: usize::MAX,
-                words: usize::MAX,
-            })?
-            .automaton)
+    pub(super) fn parts(&self) -> impl Iterator<Item = Component<'_>> {
+        (self.components.iter().zip(&self.owned).zip(&self.affine)).map(|((automaton, owned), affine)| Component {
+            automaton,
+            owned,
+            affine,
+        })
     }
+}
 
-    pub(crate) fn product_within(&self, bounds: Bounds) -> Result<Product, ModelError> {
-        let mut composer = Composer::new(self, bounds)?;
-        composer.start_from_components()?;
-        composer.finish()
-    }
+/// For some locations of a component, the constraints of the flow that speak of values, which are numbered after the
+/// rates. The location itself has only the others.
+pub(crate) type AffineFlows = BTreeMap<usize, Arc<[Constraint]>>;
+
+/// A component with all that the network knows of it.
+pub(super) struct Component<'a> {
+    pub(super) automaton: &'a Automaton,
+    pub(super) owned: &'a [usize],
+    pub(super) affine: &'a AffineFlows,
 }

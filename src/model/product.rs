@@ -1,26 +1,29 @@
 //! The product of a network, built outward from its initial locations.
-//!
-//! A product has far fewer distinct invariants, flows, guards and updates than places that use them. So the
-//! components' parts are numbered first, and each combination of numbers is joined once.
 
 use std::sync::{Arc, OnceLock};
 
-use nnc_polyhedra::Constraint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::Graph;
-use super::conjunctions::{Conjunctions, Numbering};
-use super::update::unchanged;
-use super::{Automaton, Edge, Formula, Location, ModelError, Network, StateSet, Update};
+use super::joiner::Joiner;
+use super::wiring::{Bounds, Step, Wiring, for_each_choice, take_move};
+use super::{Automaton, Edge, Formula, Location, Logic, MAX_VARIABLES, ModelError, Network, StateSet};
 
-/// The most that a product may hold.
-#[derive(Clone, Copy)]
-pub(crate) struct Bounds {
-    pub(crate) variables: usize,
-    pub(crate) locations: usize,
-    pub(crate) edges: usize,
-    /// Machine words, roughly, in all its names, tuples and distinct conjunctions.
-    pub(crate) words: usize,
+impl Network {
+    /// The flat automaton that behaves like the network.
+    ///
+    /// It has the locations that edges connect to an initial one, whatever their guards say, unless that is the
+    /// constant `false`. A lone component keeps all its locations. Variables and labels come in order of first
+    /// appearance.
+    ///
+    /// # Errors
+    /// If there is no component, no initial location, or too many variables.
+    pub fn product(&self) -> Result<Automaton, ModelError> {
+        let bounds =
+            Bounds { variables: MAX_VARIABLES, locations: u32::MAX as usize, edges: usize::MAX, words: usize::MAX };
+        let wiring = Wiring::new(self, bounds)?;
+        Ok(Composer::new(&wiring, None, bounds)?.finish()?.automaton)
+    }
 }
 
 /// A flat automaton that remembers what its locations are made of.
@@ -43,150 +46,107 @@ impl Product {
     pub(crate) fn tuple(&self, location: usize) -> &[u32] {
         &self.tuples[location * self.width..][..self.width]
     }
+
+    /// The states in which a formula holds. `spend` is told of the work, and may end it.
+    pub(crate) fn states_where<E>(&self, logic: Logic, spend: &dyn Fn(usize) -> Result<(), E>) -> Result<StateSet, E> {
+        let count = self.automaton.locations().len();
+        let mut formulas = vec![Formula::truth(false); count];
+        let divide = |locations: Vec<usize>, component: usize| {
+            spend(locations.len())?;
+            let mut parts = std::collections::BTreeMap::<u32, Vec<usize>>::new();
+            for location in locations {
+                parts.entry(self.tuple(location)[component]).or_default().push(location);
+            }
+            Ok(parts.into_iter().collect())
+        };
+        logic.split((0..count).collect(), spend, divide, |locations, formula| {
+            locations.into_iter().for_each(|location| formulas[location] = formula.clone());
+            spend(formula.size().atoms)
+        })?;
+        Ok(StateSet::new(formulas))
+    }
 }
 
-/// A component's edge, in the product's numbering.
-#[derive(Clone, Copy)]
-struct Step {
-    label: Option<u32>,
-    target: u32,
-    guard: u32,
-    update: u32,
+/// Tuples of locations, numbered as they are met.
+pub(crate) struct Tuples {
+    width: usize,
+    numbers: FxHashMap<Box<[u32]>, u32>,
+    all: Vec<u32>,
 }
 
-/// A component's location, in the product's numbering.
-struct Mode {
-    invariant: u32,
-    flow: u32,
-    initial: Option<u32>,
-    steps: Vec<Step>,
-    /// The steps that have a label which other components share, ordered by label.
-    shared_steps: Vec<Step>,
+impl Tuples {
+    pub(crate) fn new(wiring: &Wiring) -> Self {
+        Self { width: wiring.members.len(), numbers: FxHashMap::default(), all: Vec::new() }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    pub(crate) fn get(&self, number: usize) -> &[u32] {
+        &self.all[number * self.width..][..self.width]
+    }
+
+    /// The number of a tuple, which is the next one if it is new.
+    pub(crate) fn number(&mut self, tuple: &[u32]) -> usize {
+        if let Some(&number) = self.numbers.get(tuple) {
+            return number as usize;
+        }
+        self.numbers.insert(tuple.into(), self.len() as u32);
+        self.all.extend(tuple);
+        self.len() - 1
+    }
 }
 
-struct Member {
-    modes: Vec<Mode>,
-    /// The update that keeps its variables while others jump.
-    idle: u32,
-}
-
-/// Builds a product: first the initial locations are given, then [`finish`](Self::finish) explores.
+/// Builds a product, one location at a time.
 pub(crate) struct Composer<'a> {
-    network: &'a Network,
+    wiring: &'a Wiring,
     bounds: Bounds,
-    variables: Numbering<&'a str>,
-    labels: Numbering<&'a str>,
-    /// For each label, the components that have it.
-    participants: Vec<Vec<usize>>,
-    members: Vec<Member>,
-    formulas: Conjunctions<Formula>,
-    flows: Conjunctions<Arc<[Constraint]>>,
-    updates: Conjunctions<Update>,
-    numbers: FxHashMap<Box<[u32]>, usize>,
-    tuples: Vec<u32>,
-    name_words: usize,
-    /// Components visited while looking for edges, which takes time even where it takes no memory.
+    joiner: Joiner<'a>,
+    tuples: Tuples,
+    /// The work that leaves nothing behind, and the names, in machine words.
+    other_words: usize,
+    /// Members looked at in the search for edges.
     visits: usize,
+    /// One for each tuple.
     initial: Vec<Formula>,
+    /// One for each tuple whose edges have been added.
+    locations: Vec<Location>,
     edges: Vec<Edge>,
 }
 
 impl<'a> Composer<'a> {
-    pub(crate) fn new(network: &'a Network, bounds: Bounds) -> Result<Self, ModelError> {
-        if network.components.is_empty() {
-            return Err(ModelError::NoLocation { name: network.name.clone() });
-        }
-        let mut composer = Self {
-            network,
-            bounds,
-            variables: Numbering::new(),
-            labels: Numbering::new(),
-            participants: Vec::new(),
-            members: Vec::new(),
-            formulas: Conjunctions::new(),
-            flows: Conjunctions::new(),
-            updates: Conjunctions::new(),
-            numbers: FxHashMap::default(),
-            tuples: Vec::new(),
-            name_words: 0,
-            visits: 0,
-            initial: Vec::new(),
-            edges: Vec::new(),
-        };
-        for (member, component) in network.components.iter().enumerate() {
-            for variable in component.variables() {
-                composer.variables.number(variable);
-            }
-            for label in component.labels() {
-                let label = composer.labels.number(label) as usize;
-                composer.participants.resize(composer.labels.values.len(), Vec::new());
-                composer.participants[label].push(member);
-            }
-        }
-        if composer.variables.values.len() > bounds.variables {
-            return Err(ModelError::TooLarge { kind: "variables", limit: bounds.variables });
-        }
-        for (component, owned) in network.components.iter().zip(&network.owned) {
-            composer.add_member(component, owned)?;
-        }
-        if let [lone] = network.components() {
-            for location in 0..lone.locations().len() {
+    /// It has the initial locations: those where `initial` can hold, or else those that the components call initial.
+    pub(crate) fn new(wiring: &'a Wiring, initial: Option<&Logic>, bounds: Bounds) -> Result<Self, ModelError> {
+        let mut composer = Self::empty(wiring, bounds);
+        if let [lone] = &wiring.members[..] {
+            for location in 0..lone.modes.len() {
                 composer.locate(&[location as u32])?;
             }
+        }
+        composer.other_words += for_each_start(wiring, initial, bounds, |tuple, values| composer.start(tuple, values))?;
+        if composer.initial.is_empty() {
+            return Err(ModelError::NoInitialLocation { name: wiring.name.clone() });
         }
         Ok(composer)
     }
 
-    fn add_member(&mut self, component: &'a Automaton, owned: &[usize]) -> Result<(), ModelError> {
-        let dimension = self.variables.values.len();
-        let mut places: Vec<usize> =
-            component.variables().iter().map(|name| self.variables.number(name) as usize).collect();
-        places.extend(places.clone().iter().map(|place| place + dimension));
-        let labels: Vec<u32> = component.labels().iter().map(|name| self.labels.number(name)).collect();
-        let in_place = places.iter().enumerate().all(|(variable, &place)| variable == place);
-        let lift = |old: &Constraint| if in_place { old.clone() } else { old.rename(|variable| places[variable]) };
-
-        let (mut formulas, mut flows, mut updates) = (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
-        let mut formula = |all: &mut Conjunctions<Formula>, old: &'a Formula| {
-            *formulas.entry(old).or_insert_with(|| all.add(if in_place { old.clone() } else { old.map_atoms(lift) }))
-        };
-        let mut modes = Vec::new();
-        for (location, initial) in component.locations().iter().zip(component.initial().formulas()) {
-            let lift_flow = || self.flows.add(location.flow.iter().map(lift).collect());
-            modes.push(Mode {
-                flow: *flows.entry(location.flow.as_ptr()).or_insert_with(lift_flow),
-                invariant: formula(&mut self.formulas, &location.invariant),
-                initial: (initial.as_truth() != Some(false)).then(|| formula(&mut self.formulas, initial)),
-                steps: Vec::new(),
-                shared_steps: Vec::new(),
-            });
-            self.check_size()?;
+    fn empty(wiring: &'a Wiring, bounds: Bounds) -> Self {
+        Self {
+            wiring,
+            bounds,
+            joiner: Joiner::new(wiring),
+            tuples: Tuples::new(wiring),
+            other_words: 0,
+            visits: 0,
+            initial: Vec::new(),
+            locations: Vec::new(),
+            edges: Vec::new(),
         }
-        for edge in component.edges() {
-            if edge.guard.as_truth() == Some(false) || edge.update.is_false() {
-                continue;
-            }
-            let lift_update = || self.updates.add(Update::new(edge.update.constraints().iter().map(lift)));
-            let step = Step {
-                update: *updates.entry(&edge.update).or_insert_with(lift_update),
-                label: edge.label.map(|label| labels[label]),
-                target: edge.target as u32,
-                guard: formula(&mut self.formulas, &edge.guard),
-            };
-            match step.label.map(|label| self.participants[label as usize][0]) {
-                Some(leader) if leader != self.members.len() => modes[edge.source].shared_steps.push(step),
-                _ => modes[edge.source].steps.push(step),
-            }
-            self.check_size()?;
-        }
-        modes.iter_mut().for_each(|mode| mode.shared_steps.sort_by_key(|step| step.label));
-        let idle = self.updates.add(Update::new(owned.iter().map(|&variable| unchanged(places[variable], dimension))));
-        self.members.push(Member { modes, idle });
-        Ok(())
     }
 
     fn words(&self) -> usize {
-        let parts = [self.formulas.words, self.flows.words, self.updates.words, self.tuples.len(), self.name_words];
+        let parts = [self.joiner.words(), self.tuples.all.len(), self.other_words];
         parts.into_iter().fold(self.visits / 16, usize::saturating_add)
     }
 
@@ -205,151 +165,118 @@ impl<'a> Composer<'a> {
 
     /// The number of the location with these components, which is added if it is new.
     fn locate(&mut self, tuple: &[u32]) -> Result<usize, ModelError> {
-        if let Some(&number) = self.numbers.get(tuple) {
-            return Ok(number);
+        let number = self.tuples.number(tuple);
+        if number == self.initial.len() {
+            self.other_words += self.wiring.modes(tuple).map(|mode| mode.name.len()).sum::<usize>() / 8;
+            self.initial.push(Formula::truth(false));
+            self.check_size()?;
         }
-        self.numbers.insert(tuple.into(), self.initial.len());
-        self.tuples.extend(tuple);
-        self.name_words += self.names(tuple).map(str::len).sum::<usize>() / 8;
-        self.initial.push(Formula::truth(false));
-        self.check_size().map(|()| self.initial.len() - 1)
+        Ok(number)
     }
 
-    fn names(&self, tuple: &[u32]) -> impl Iterator<Item = &'a str> {
-        self.network.components.iter().zip(tuple).map(|(component, &at)| component.locations()[at as usize].name())
-    }
-
-    /// Makes these values initial in the location with these components.
-    pub(crate) fn start(&mut self, tuple: &[u32], values: Formula) -> Result<(), ModelError> {
+    fn start(&mut self, tuple: &[u32], values: Formula) -> Result<(), ModelError> {
         self.locate(tuple).map(|location| self.initial[location] = values)
     }
 
-    /// Starts from the intersection of the components' initial sets.
-    pub(super) fn start_from_components(&mut self) -> Result<(), ModelError> {
-        let starts =
-            |member: &Member| member.modes.iter().zip(0..).filter_map(|(mode, at)| Some((at, mode.initial?))).collect();
-        let choices: Vec<Vec<(u32, u32)>> = self.members.iter().map(starts).collect();
-        for_each_choice(&choices, |choice| {
-            let (tuple, parts): (Vec<u32>, Vec<u32>) = choice.iter().copied().unzip();
-            let values = self.formulas.of(&parts);
-            self.start(&tuple, values)
-        })
+    /// Adds the edges of the next location. False if every location has its edges.
+    pub(crate) fn expand(&mut self) -> Result<bool, ModelError> {
+        let source = self.locations.len();
+        if source == self.tuples.len() {
+            return Ok(false);
+        }
+        let tuple = self.tuples.get(source).to_vec();
+        let mut target = Vec::new();
+        self.visits += self.wiring.for_each_move(&tuple, |steps| {
+            tuple.clone_into(&mut target);
+            take_move(&mut target, steps);
+            self.add_edge(source, steps, &target)
+        })?;
+        self.locations.push(self.joiner.location(&tuple)?);
+        self.check_size().map(|()| true)
+    }
+
+    fn add_edge(&mut self, source: usize, steps: &[Step], target: &[u32]) -> Result<(), ModelError> {
+        self.visits += target.len();
+        let target = self.locate(target)?;
+        let label = steps[0].label.map(|label| label as usize);
+        self.edges.push(Edge {
+            source,
+            target,
+            label,
+            guard: self.joiner.guard(steps),
+            update: self.joiner.update(steps),
+        });
+        self.check_size()
     }
 
     /// Adds everything that edges connect to the locations so far.
     pub(crate) fn finish(mut self) -> Result<Product, ModelError> {
-        if self.initial.is_empty() {
-            return Err(ModelError::NoInitialLocation { name: self.network.name.clone() });
-        }
-        let (members, participants) = (std::mem::take(&mut self.members), std::mem::take(&mut self.participants));
-        let width = members.len();
-        let mut locations = Vec::new();
-        let (mut source, mut parts, mut name) = (Vec::new(), Vec::new(), String::new());
-        let mut scratch = Scratch::default();
-        let mut choices: Vec<&[Step]> = Vec::new();
-        while locations.len() < self.initial.len() {
-            source.clear();
-            source.extend(&self.tuples[locations.len() * width..][..width]);
-            let mode = |member: usize| &members[member].modes[source[member] as usize];
-            for member in 0..width {
-                for step in &mode(member).steps {
-                    let alone = [member];
-                    let movers = step.label.map_or(&alone[..], |label| &participants[label as usize]);
-                    self.visits += movers.len();
-                    choices.clear();
-                    choices.push(std::slice::from_ref(step));
-                    choices.extend(movers[1..].iter().map(|&other| with_label(&mode(other).shared_steps, step.label)));
-                    for_each_choice(&choices, |steps| {
-                        scratch.combine(&members, &source, movers, steps);
-                        self.add_edge(locations.len(), step.label, &scratch)
-                    })?;
-                }
-            }
-            name.clear();
-            self.names(&source).for_each(|part| name.extend([part, "~"]));
-            name.pop();
-            parts.clear();
-            parts.extend((0..width).map(|member| mode(member).invariant));
-            let invariant = self.formulas.of(&parts);
-            parts.clear();
-            parts.extend((0..width).map(|member| mode(member).flow));
-            locations.push(Location { name: name.as_str().into(), invariant, flow: self.flows.of(&parts) });
-            self.check_size()?;
-        }
-        if self.network.components.iter().flat_map(Automaton::locations).any(|location| location.name.contains('~')) {
-            separate_names(&mut locations);
+        while self.expand()? {}
+        Ok(self.into_product())
+    }
+
+    fn into_product(mut self) -> Product {
+        let wiring = self.wiring;
+        if wiring.members.iter().flat_map(|member| &member.modes).any(|mode| mode.name.contains('~')) {
+            separate_names(&mut self.locations);
         }
         let words = self.words();
-        let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
         let graph = Graph {
-            name: self.network.name.clone(),
-            variables: owned(self.variables.values),
-            labels: owned(self.labels.values),
-            locations,
+            name: wiring.name.clone(),
+            variables: wiring.variables.clone(),
+            labels: wiring.labels.clone(),
+            locations: self.locations,
             edges: self.edges,
             location_numbers: OnceLock::new(),
         };
         let automaton = Automaton { graph: Arc::new(graph), initial: StateSet::new(self.initial) };
-        Ok(Product { automaton, words, width, tuples: self.tuples.into() })
-    }
-
-    fn add_edge(&mut self, source: usize, label: Option<u32>, jump: &Scratch) -> Result<(), ModelError> {
-        self.visits += jump.target.len();
-        let target = self.locate(&jump.target)?;
-        let (guard, update) = (self.formulas.of(&jump.guards), self.updates.of(&jump.updates));
-        self.edges.push(Edge { source, target, label: label.map(|label| label as usize), guard, update });
-        self.check_size()
+        Product { automaton, words, width: self.tuples.width, tuples: self.tuples.all.into() }
     }
 }
 
-/// The parts of one product edge.
-#[derive(Default)]
-struct Scratch {
-    target: Vec<u32>,
-    guards: Vec<u32>,
-    updates: Vec<u32>,
-}
-
-impl Scratch {
-    fn combine(&mut self, members: &[Member], source: &[u32], movers: &[usize], steps: &[Step]) {
-        source.clone_into(&mut self.target);
-        self.guards.clear();
-        self.updates.clear();
-        self.updates.extend(members.iter().map(|member| member.idle));
-        for (&mover, step) in movers.iter().zip(steps) {
-            self.target[mover] = step.target;
-            self.updates[mover] = step.update;
-            self.guards.push(step.guard);
-        }
-    }
-}
-
-fn with_label(steps: &[Step], label: Option<u32>) -> &[Step] {
-    let from = &steps[steps.partition_point(|step| step.label < label)..];
-    &from[..from.partition_point(|step| step.label == label)]
-}
-
-/// Visits each way to pick one item from every list, the last list changing fastest.
-pub(crate) fn for_each_choice<T: Copy, E>(
-    lists: &[impl AsRef<[T]>],
-    mut visit: impl FnMut(&[T]) -> Result<(), E>,
-) -> Result<(), E> {
-    if lists.iter().any(|list| list.as_ref().is_empty()) {
-        return Ok(());
-    }
-    let mut choice: Vec<T> = lists.iter().map(|list| list.as_ref()[0]).collect();
-    let mut positions = vec![0; lists.len()];
-    loop {
-        visit(&choice)?;
-        let Some(turning) = (0..lists.len()).rfind(|&at| positions[at] + 1 < lists[at].as_ref().len()) else {
-            return Ok(());
+/// Visits each tuple of locations in which `initial` can hold, or else each that the components call initial, with its
+/// initial values. Returns what that counts against [`Bounds::words`].
+pub(crate) fn for_each_start(
+    wiring: &Wiring,
+    initial: Option<&Logic>,
+    bounds: Bounds,
+    mut visit: impl FnMut(&[u32], Formula) -> Result<(), ModelError>,
+) -> Result<usize, ModelError> {
+    let words = std::cell::Cell::new(0usize);
+    let spend = |more: usize| {
+        words.set(words.get().saturating_add(more));
+        let fits = words.get() <= bounds.words;
+        if fits { Ok(()) } else { Err(ModelError::TooLarge { kind: "words", limit: bounds.words }) }
+    };
+    let is_possible =
+        |member: usize, at: u32| initial.is_some() || wiring.members[member].modes[at as usize].initial.is_some();
+    let possible =
+        |member: usize| (0..wiring.members[member].modes.len() as u32).filter(|&at| is_possible(member, at)).collect();
+    let all: Vec<Vec<u32>> = (0..wiring.members.len()).map(possible).collect();
+    let Some(initial) = initial else {
+        let mut joiner = Joiner::new(wiring);
+        for_each_choice(&all, |tuple| {
+            let before = joiner.words();
+            let values = joiner.formula(wiring.modes(tuple).filter_map(|mode| mode.initial));
+            spend(joiner.words() - before).and_then(|()| visit(tuple, values))
+        })?;
+        return Ok(words.get());
+    };
+    // A case lists, for each component, the locations in which it may still be.
+    let divide = |case: Vec<_>, component: usize| {
+        spend((2 * case.len()).saturating_mul(all[component].len()))?;
+        let narrowed = |location| {
+            let mut part = case.clone();
+            part[component] = std::slice::from_ref(location);
+            (*location, part)
         };
-        positions[turning] += 1;
-        positions[turning + 1..].fill(0);
-        for at in turning..lists.len() {
-            choice[at] = lists[at].as_ref()[positions[at]];
-        }
-    }
+        Ok(all[component].iter().map(narrowed).collect())
+    };
+    initial.clone().split(all.iter().map(Vec::as_slice).collect(), &spend, divide, |case, formula| {
+        spend(formula.size().atoms)?;
+        for_each_choice(&case, |tuple| visit(tuple, formula.clone()))
+    })?;
+    Ok(words.get())
 }
 
 /// `a~b` with `c` and `a` with `b~c` would have one name; the later one gets a number.

@@ -14,7 +14,12 @@ use crate::geometry::{Plant, States};
 use crate::limits::{Budget, Stop};
 use crate::model::StateSet;
 
+/// How often a hull may grow before it is widened, in the first round of hulls.
 const FIRST_PATIENCE: u32 = 8;
+/// Each further round is this many times as patient.
+const PATIENCE_GROWTH: u32 = 4;
+/// A method that is unlikely to decide waits this many times as long for its turns.
+const HANDICAP: u64 = 4;
 
 pub(super) fn decide<P: Polyhedron>(
     plant: &Plant<P>,
@@ -22,67 +27,144 @@ pub(super) fn decide<P: Polyhedron>(
     unsafe_states: &StateSet,
     budget: &Budget,
 ) -> Answer {
-    let start = plant.automaton().initial();
-    let (unsafe_goal, initial_goal) = (Goal::new(unsafe_states), Goal::new(start));
-    let backward_search = || Search::new(plant, Direction::Backward, unsafe_states, Some(&initial_goal));
-    let mut forward = Some(Search::new(plant, Direction::Forward, start, Some(&unsafe_goal)));
-    let mut backward = Some(backward_search()).map(|mut search| {
-        search.work = invariant_cost(plant);
-        search
-    });
-    let (mut patience, mut earlier_hull_work) = (FIRST_PATIENCE, 0u64);
-    let mut hulls = Some(Hulls::new(plant, initial, Some(&unsafe_goal), patience));
+    let question = Question::new(plant, initial, unsafe_states);
+    let mut portfolio = Portfolio::new(&question);
     loop {
-        // Hulls that have met the unsafe set can only narrow the backward search, which is worth less.
-        let hull_work = hulls
-            .as_ref()
-            .map(|hulls| (earlier_hull_work + hulls.work + hulls.forecast()) * if hulls.meets_goal { 4 } else { 1 });
-        // Until then they run ahead of the forward search, which is unlikely to decide before they do.
-        let forward_weight =
-            if patience == FIRST_PATIENCE && hulls.as_ref().is_some_and(|hulls| !hulls.meets_goal) { 4 } else { 1 };
-        let turns = [
-            (forward.as_ref().map(|search| search.work * forward_weight), Method::Forward),
-            (backward.as_ref().map(|search| search.work), Method::Backward),
-            (
-                hull_work.filter(|_| forward.is_some() || backward.is_some() || patience == FIRST_PATIENCE),
-                Method::Hulls,
-            ),
-        ];
-        let Some((_, method)) = turns.into_iter().filter(|turn| turn.0.is_some()).min_by_key(|turn| turn.0) else {
-            return Answer::Unknown(Stop::Iterations);
-        };
-        if let Some(current) = hulls.as_mut().filter(|_| method == Method::Hulls) {
-            if let Err(stop) = budget.check() {
-                return Answer::Unknown(stop);
-            }
-            if current.step() {
-                continue;
-            }
-            if !current.meets_goal {
-                return Answer::Safe(method);
-            }
-            if let Some(search) = &mut backward {
-                // What it has done may lie far outside the hulls, so it starts again, and keeps its place in line.
-                let work = search.work;
-                *search = backward_search();
-                search.confine(current.sets());
-                search.work = work;
-            }
-            earlier_hull_work += current.work;
-            patience = patience.saturating_mul(4);
-            hulls = current.has_widened.then(|| Hulls::new(plant, initial, Some(&unsafe_goal), patience));
-            continue;
+        match portfolio.take_turn(budget) {
+            Ok(None) => {}
+            Ok(Some(answer)) => return answer,
+            Err(stop) => return Answer::Unknown(stop),
         }
-        let slot = if method == Method::Forward { &mut forward } else { &mut backward };
-        let search = slot.as_mut().expect("only a running search gets a turn");
+    }
+}
+
+/// What the methods work on.
+pub(super) struct Question<'a, P> {
+    plant: &'a Plant<P>,
+    initial: &'a States<P>,
+    unsafe_states: &'a StateSet,
+    unsafe_goal: Goal<'a>,
+    initial_goal: Goal<'a>,
+}
+
+impl<'a, P: Polyhedron> Question<'a, P> {
+    pub(super) fn new(plant: &'a Plant<P>, initial: &'a States<P>, unsafe_states: &'a StateSet) -> Self {
+        let unsafe_goal = Goal::new(unsafe_states);
+        Self { plant, initial, unsafe_states, unsafe_goal, initial_goal: Goal::new(plant.automaton().initial()) }
+    }
+
+    fn forward_search(&self) -> Search<'_, P> {
+        Search::new(self.plant, Direction::Forward, self.plant.automaton().initial(), Some(&self.unsafe_goal))
+    }
+
+    /// A backward search that takes its place in line as if it had done this much work.
+    fn backward_search(&self, work: u64) -> Search<'_, P> {
+        let mut search = Search::new(self.plant, Direction::Backward, self.unsafe_states, Some(&self.initial_goal));
+        search.work = work;
+        search
+    }
+
+    fn hulls(&self, patience: u32) -> Hulls<'_, P> {
+        Hulls::new(self.plant, self.initial, Some(&self.unsafe_goal), patience)
+    }
+}
+
+/// The three methods at work. One that has nothing more to give is `None`.
+pub(super) struct Portfolio<'a, P> {
+    question: &'a Question<'a, P>,
+    forward: Option<Search<'a, P>>,
+    backward: Option<Search<'a, P>>,
+    hulls: Option<Hulls<'a, P>>,
+    /// The patience of the current round of hulls, and the work of the earlier rounds.
+    patience: u32,
+    earlier_hull_work: u64,
+}
+
+impl<'a, P: Polyhedron> Portfolio<'a, P> {
+    pub(super) fn new(question: &'a Question<'a, P>) -> Self {
+        Self {
+            question,
+            forward: Some(question.forward_search()),
+            backward: Some(question.backward_search(invariant_cost(question.plant))),
+            hulls: Some(question.hulls(FIRST_PATIENCE)),
+            patience: FIRST_PATIENCE,
+            earlier_hull_work: 0,
+        }
+    }
+
+    /// Gives one step to the method that is first in line, and returns the answer if that has found it.
+    ///
+    /// # Errors
+    /// The limit that has been reached. That on iterations counts only once it has ended every method.
+    pub(super) fn take_turn(&mut self, budget: &Budget) -> Result<Option<Answer>, Stop> {
+        let (_, method) = self.first_in_line().ok_or(Stop::Iterations)?;
+        if method == Method::Hulls {
+            budget.check()?;
+            return Ok(self.step_hulls());
+        }
+        let slot = if method == Method::Forward { &mut self.forward } else { &mut self.backward };
+        let search = slot.as_mut().expect("only a running search is in line");
         match search.step(budget) {
             Ok(Status::Running) if method == Method::Forward => budget.report(|| search.progress()),
             Ok(Status::Running) => {}
-            Ok(Status::Exhausted) => return Answer::Safe(method),
-            Ok(Status::Met(run)) => return Answer::Unsafe(run),
+            Ok(Status::Exhausted) => return Ok(Some(Answer::Safe(method))),
+            Ok(Status::Met(run)) => return Ok(Some(Answer::Unsafe(run))),
             Err(Stop::Iterations) => *slot = None,
-            Err(stop) => return Answer::Unknown(stop),
+            Err(stop) => return Err(stop),
         }
+        Ok(None)
+    }
+
+    /// The method that is charged with the least work, with that work.
+    fn first_in_line(&self) -> Option<(u64, Method)> {
+        let line = [
+            (self.forward_charge(), Method::Forward),
+            (self.backward.as_ref().map(|search| search.work), Method::Backward),
+            (self.hulls_charge(), Method::Hulls),
+        ];
+        line.into_iter().filter_map(|(charge, method)| Some((charge?, method))).min_by_key(|&(charge, _)| charge)
+    }
+
+    fn is_first_round(&self) -> bool {
+        self.patience == FIRST_PATIENCE
+    }
+
+    /// While the first hulls may still be a proof, the forward search is unlikely to decide before they do.
+    fn forward_charge(&self) -> Option<u64> {
+        let work = self.forward.as_ref()?.work;
+        let hulls_may_prove = self.is_first_round() && self.hulls.as_ref().is_some_and(|hulls| !hulls.meets_goal);
+        Some(if hulls_may_prove { work.saturating_mul(HANDICAP) } else { work })
+    }
+
+    /// Hulls that have met the unsafe set can only narrow the backward search, which is worth less than a proof.
+    fn hulls_charge(&self) -> Option<u64> {
+        let hulls = self.hulls.as_ref()?;
+        let searches_have_ended = self.forward.is_none() && self.backward.is_none();
+        if searches_have_ended && !self.is_first_round() {
+            return None;
+        }
+        let work = self.earlier_hull_work.saturating_add(hulls.work).saturating_add(hulls.forecast());
+        Some(if hulls.meets_goal { work.saturating_mul(HANDICAP) } else { work })
+    }
+
+    fn step_hulls(&mut self) -> Option<Answer> {
+        if self.hulls.as_mut()?.step() {
+            return None;
+        }
+        let stable = self.hulls.take()?;
+        if !stable.meets_goal {
+            return Some(Answer::Safe(Method::Hulls));
+        }
+        if let Some(search) = &mut self.backward {
+            // What it has done may lie far outside the hulls, so it starts again.
+            *search = self.question.backward_search(search.work);
+            search.confine(stable.sets());
+        }
+        self.earlier_hull_work += stable.work;
+        self.patience = self.patience.saturating_mul(PATIENCE_GROWTH);
+        // Hulls that were never widened would come out the same again.
+        self.hulls = stable.has_widened.then(|| self.question.hulls(self.patience));
+        None
     }
 }
 

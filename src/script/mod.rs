@@ -8,7 +8,7 @@ use std::slice;
 use nnc_polyhedra::Polyhedron;
 
 use self::sets::{Exploration, Sets, Value};
-use crate::formats::script::{Action, Command, Script, SetShape};
+use crate::formats::script::{Action, Command, Script, SetShape, flattened};
 use crate::formats::{Diagnostic, Document, Span, write_phaver, write_set};
 use crate::geometry::Plant;
 use crate::limits::{Budget, Stop};
@@ -67,7 +67,7 @@ type Result<T> = std::result::Result<T, ScriptError>;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Runner<'a, P> {
-    document: &'a Document,
+    script: &'a Script,
     commands: slice::Iter<'a, Command>,
     sets: Sets<P>,
     /// A warning about the output that was yielded last.
@@ -80,14 +80,15 @@ impl<'a, P: Polyhedron> Runner<'a, P> {
     /// # Errors
     /// If the script needs a set from a command for affine models.
     pub fn new(document: &'a Document, budget: &Budget) -> std::result::Result<Self, Diagnostic> {
-        let Script { commands, sets } = document.script();
+        let script = document.script()?;
+        let Script { commands, sets } = script;
         for Command { span, action } in commands {
             if let Action::Unsupported { name, gives_set: true } = action {
                 let error = Diagnostic::error(format!("`{name}` is for affine models, and has no exact result"));
                 return Err(error.at(span).with_help("`reachable` gives the exact reachable set"));
             }
         }
-        Ok(Self { document, commands: commands.iter(), sets: Sets::new(sets.len(), budget), remark: None })
+        Ok(Self { script, commands: commands.iter(), sets: Sets::new(sets.len(), budget), remark: None })
     }
 
     /// The files that the remaining commands will write, each with its command. A file may occur several times.
@@ -101,14 +102,16 @@ impl<'a, P: Polyhedron> Runner<'a, P> {
     }
 
     fn shape(&self, set: usize) -> &'a SetShape {
-        &self.document.script().sets[set]
+        &self.script.sets[set]
     }
 
     fn execute(&mut self, Command { span, action }: &Command) -> Result<Option<Printed>> {
         let (sets, line) = (&self.sets, |text: String| Some(Printed::Text(text + "\n")));
         sets.budget.check()?;
         let (&result, value) = match action {
-            Action::Define { result, states } => (result, Value::stated(states, self.shape(*result).variables.len())),
+            Action::Define { result, states } => {
+                (result, Value::stated(flattened(states.built()), self.shape(*result).variables.len()))
+            }
             Action::Initial { result, automaton } => {
                 (result, Plant::new(&sets.automaton(automaton)?).initial_states().into())
             }

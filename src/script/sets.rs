@@ -97,9 +97,9 @@ impl<P: Polyhedron> Sets<P> {
     /// The automaton with the computed sets that replace its parts.
     pub fn automaton(&self, operand: &ScriptAutomaton) -> Result<Automaton> {
         if operand.initial.or(operand.invariants).is_none() {
-            return Ok(operand.automaton.clone());
+            return Ok(operand.automaton().clone());
         }
-        let mut builder = AutomatonBuilder::from(&operand.automaton);
+        let mut builder = AutomatonBuilder::from(operand.automaton());
         if let Some(set) = operand.initial {
             builder.set_initial(&self.formulas(self.get(set))?);
         }

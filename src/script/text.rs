@@ -3,7 +3,7 @@
 use nnc_polyhedra::{BigRational, Constraint, GeneratorKind, Polyhedron, Region, Relation};
 use num_traits::{Signed, ToPrimitive};
 
-use crate::formats::script::SetShape;
+use crate::formats::script::{ScriptAutomaton, SetShape};
 use crate::geometry::States;
 use crate::model::{Automaton, Update};
 
@@ -85,12 +85,13 @@ pub(super) fn graph(automaton: &Automaton) -> String {
 
 /// The answer to `who`.
 pub(super) fn inventory<'a>(
-    automata: &[(String, Automaton)],
+    automata: &[(String, ScriptAutomaton)],
     constants: &[(String, BigRational)],
     sets: impl Iterator<Item = (&'a str, &'a SetShape)>,
 ) -> String {
     let mut text = "Automata in memory:\n".to_owned();
     for (name, automaton) in automata {
+        let automaton = automaton.automaton();
         let (locations, edges) = (automaton.locations().len(), automaton.edges().len());
         text += &format!("{name}: {locations} loc., {edges} trans., {} dim.\n", automaton.dimension());
     }
@@ -98,7 +99,7 @@ pub(super) fn inventory<'a>(
     text.extend(constants.iter().map(|(name, value)| format!("{name} := {value}\n")));
     text += "\nSymbolic states in memory:\n";
     text.extend(
-        sets.map(|(name, shape)| format!("{name}: of {}, {} dim.\n", shape.automaton.name(), shape.variables.len())),
+        sets.map(|(name, shape)| format!("{name}: of {}, {} dim.\n", shape.automaton().name(), shape.variables.len())),
     );
     text
 }

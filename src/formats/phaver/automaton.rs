@@ -1,18 +1,19 @@
 //! Reading `automaton … end`.
 
-use std::rc::Rc;
+use std::collections::BTreeMap;
 
-use nnc_polyhedra::{Constraint, Variable};
 use rustc_hash::FxHashMap;
 
 use super::words::SILENT_LABEL;
+use crate::formats::component::{AffinePart, Component, WrittenFlow};
+use crate::formats::composition::{Composition, refusal};
 use crate::formats::diagnostic::listed;
 use crate::formats::limits::Limit;
 use crate::formats::reading::Result;
 use crate::formats::scope::{Constants, GlobalScope, undeclared};
 use crate::formats::states::Entries;
-use crate::formats::syntax::{FormulaReader, Kind, Parser, Role, Scope, Token};
-use crate::formats::system::{Component, Composition, System, refusal};
+use crate::formats::syntax::{Conjunction, FormulaReader, Kind, Parser, Role, Scope, Token};
+use crate::formats::system::System;
 use crate::formats::{Diagnostic, Span};
 use crate::model::{AutomatonBuilder, Edge, Formula, Update, unchanged, words_of};
 
@@ -51,11 +52,12 @@ struct Body<'p, 'a> {
     keep_unmentioned: bool,
     builder: AutomatonBuilder,
     locations: FxHashMap<&'a str, usize>,
+    affine: BTreeMap<usize, AffinePart>,
     location_spans: Vec<Span>,
     transitions: Vec<Transition>,
     edge_spans: Vec<Span>,
     /// Generated models repeat a few blocks many times, so each text is parsed once.
-    flows: FxHashMap<&'a str, Rc<[Constraint]>>,
+    flows: FxHashMap<&'a str, WrittenFlow>,
     updates: FxHashMap<&'a str, Update>,
     idle: Update,
     warned: Vec<bool>,
@@ -78,6 +80,7 @@ pub(super) fn read_automaton(parser: &mut Parser, constants: &Constants, keep_un
         keep_unmentioned,
         builder,
         locations: FxHashMap::default(),
+        affine: BTreeMap::new(),
         location_spans: Vec::new(),
         transitions: Vec::new(),
         edge_spans: Vec::new(),
@@ -87,7 +90,7 @@ pub(super) fn read_automaton(parser: &mut Parser, constants: &Constants, keep_un
         warned: vec![false; dimension],
     };
     body.read_locations()?;
-    let Body { builder, location_spans, edge_spans, .. } = body;
+    let Body { builder, affine, location_spans, edge_spans, .. } = body;
 
     let start = parser.token().start;
     if !parser.eat_word("initially") {
@@ -105,13 +108,14 @@ pub(super) fn read_automaton(parser: &mut Parser, constants: &Constants, keep_un
         owned,
         inputs: declarations.numbers(&[Ownership::Input]),
         parameters: declarations.numbers(&[Ownership::Parameter]),
+        affine: BTreeMap::new(),
         location_spans,
         edge_spans,
     };
     let unstarted = Composition::lone(component.clone(), span.clone());
-    let initial = parser.place(start, entries.into_states(&unstarted, reading))?;
+    let initial = parser.place(start, entries.flatten(&unstarted, reading))?;
     let automaton = component.automaton.with_initial(initial).map_err(invalid)?;
-    Ok(System::new(Composition::lone(Component { automaton, ..component }, span), initially))
+    Ok(System::new(Composition::lone(Component { automaton, affine, ..component }, span), initially))
 }
 
 fn read_declarations<'a>(
@@ -263,14 +267,14 @@ impl Body<'_, '_> {
         let invariant = FormulaReader::new(self.parser, self.scope, Role::State).formula()?;
         self.parser.expect_word("wait")?;
         let flow = read_block(self.parser, &mut self.flows, |parser| {
-            let (rates, _) = FormulaReader::new(parser, self.scope, Role::Flow).conjunction()?;
-            let still = self.declarations.numbers(&[Ownership::Parameter]).into_iter().map(|at| Variable(at).equals(0));
-            Ok(rates.into_iter().chain(still).collect())
+            let text = FormulaReader::new(parser, self.scope, Role::Flow).conjunction()?;
+            Ok(WrittenFlow::new(text, self.scope.dimension(), &self.declarations.numbers(&[Ownership::Parameter])))
         })?;
-        reading.spend(words_of(&flow)).map_err(|error| error.at(&span))?;
+        reading.spend(words_of(&flow.rates)).map_err(|error| error.at(&span))?;
         self.parser.eat(Kind::Semicolon);
+        self.affine.extend(flow.affine.map(|part| (self.location_spans.len(), part)));
         self.location_spans.push(span);
-        Ok(self.builder.location(name, invariant, flow.iter().cloned()))
+        Ok(self.builder.location(name, invariant, flow.rates.iter().cloned()))
     }
 
     fn read_transition(&mut self, source: usize) -> Result<()> {
@@ -313,7 +317,8 @@ impl Body<'_, '_> {
         let variables = &self.declarations.variables;
         let parse =
             |parser: &mut Parser| {
-                let (mut constraints, primed) = FormulaReader::new(parser, self.scope, Role::Jump).conjunction()?;
+                let Conjunction { mut constraints, primed, .. } =
+                    FormulaReader::new(parser, self.scope, Role::Jump).conjunction()?;
                 let mut named = vec![false; variables.len()];
                 primed.into_iter().for_each(|variable| named[variable] = true);
                 let mut forgotten = Vec::new();

@@ -1,10 +1,10 @@
 //! Reading what follows the dot in `X.command(…)`.
 
-use super::statements::{read_string, truth};
-use super::words::{COMMANDS, is_affine_command};
+use super::words::{COMMANDS, is_affine_command, truth};
 use crate::formats::reading::Result;
 use crate::formats::scope::GlobalScope;
 use crate::formats::script::{Action, Interpreter, Mention};
+use crate::formats::stated::Stated;
 use crate::formats::states::Entries;
 use crate::formats::syntax::{Kind, Parser};
 use crate::formats::{Diagnostic, Span};
@@ -19,13 +19,14 @@ pub(super) fn read_set_expression(
 ) -> Result<()> {
     if parser.kind() == Kind::OpenBrace {
         let system = script.names.system(subject)?.clone();
-        let variables = system.automaton(parser.reading)?.variables();
+        let variables = system.variables(parser.reading)?;
         parser.reading.spend(variables.len())?;
         let scope = GlobalScope::new(variables.iter().map(String::as_str), &script.names.constants);
         let entries = Entries::read_braced(parser, &scope)?;
         let patterns = entries.patterns();
-        let states = entries.into_states(&system.composition, parser.reading)?;
-        return script.define_states(result, subject, states, patterns, &parser.span_since(start));
+        let span = parser.span_since(start);
+        let states = Stated::of_entries(entries, &system.composition, &span, parser.reading)?;
+        return script.define_states(result, subject, states, patterns, &span);
     }
     let (command, command_span) = parser.name("`{` or a command")?;
     let mut arguments = Vec::new();
@@ -106,7 +107,7 @@ pub(super) fn read_parameter_query(parser: &mut Parser, script: &mut Interpreter
 fn read_print(parser: &mut Parser, script: &mut Interpreter, subject: Mention, start: usize) -> Result<()> {
     let (mut file, mut format) = (None, 0);
     if parser.eat(Kind::Open) {
-        file = Some(read_string(parser)?);
+        file = Some(parser.string()?);
         if parser.eat(Kind::Comma) {
             let token = parser.expect(Kind::Number, "the number of a format")?;
             let known = parser.text(token).parse().ok().filter(|&format: &u8| format <= 2);

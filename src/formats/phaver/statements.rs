@@ -2,7 +2,7 @@
 
 use super::automaton::{read_automaton, read_labels};
 use super::commands::{read_command, read_parameter_query, read_set_expression};
-use super::words::{APPROXIMATIONS, FIX_UNMENTIONED, TIME_ELAPSE, is_setting};
+use super::words::{APPROXIMATIONS, FIX_UNMENTIONED, TIME_ELAPSE, is_setting, truth};
 use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::GlobalScope;
@@ -56,7 +56,7 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
             script.names.outcomes = Some(outcomes_named(word).map_err(|error| error.at(&span))?);
         }
         ("echo", _) => {
-            let text = read_string(parser)?;
+            let text = parser.string()?;
             script.emit(Action::Echo { text }, &parser.span_since(start));
         }
         ("who", _) => script.who(&span)?,
@@ -75,11 +75,6 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
 
 fn is_near(name: &str, word: &str) -> bool {
     name.len() <= word.len() + 3 && strsim::osa_distance(&name.to_lowercase(), &word.to_lowercase()) <= word.len() / 4
-}
-
-pub(super) fn read_string(parser: &mut Parser) -> Result<String> {
-    let token = parser.expect(Kind::Text, "a string in double quotes")?;
-    Ok(parser.slice(token.start + 1..token.end - 1).to_owned())
 }
 
 /// What follows `name =`.
@@ -103,14 +98,6 @@ fn read_definition(parser: &mut Parser, script: &mut Interpreter, target: (&str,
         operands.push(parser.name("the name of an automaton")?);
     }
     script.compose(name, &operands, parser.span_since(start))
-}
-
-pub(super) fn truth(word: &str) -> Option<bool> {
-    match word {
-        "true" | "True" => Some(true),
-        "false" | "False" => Some(false),
-        _ => None,
-    }
 }
 
 fn read_setting(

@@ -110,3 +110,11 @@ pub(crate) fn is_reserved(name: &str) -> bool {
     !name.ends_with(|last: char| last == '_' || last.is_ascii_digit())
         && (is_among(name, KEYWORDS) || is_among(name, COMMANDS) || is_affine_command(name) || is_setting(name))
 }
+
+pub(super) fn truth(word: &str) -> Option<bool> {
+    match word {
+        "true" | "True" => Some(true),
+        "false" | "False" => Some(false),
+        _ => None,
+    }
+}

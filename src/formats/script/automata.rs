@@ -7,11 +7,13 @@ use super::interpreter::named;
 use super::names::SetValue;
 use super::query::Knowledge;
 use super::{Action, Interpreter, Mention, Query};
+use crate::formats::composition::{Composition, refusal};
 use crate::formats::normal_form::convex_pieces;
 use crate::formats::reading::{Reading, Result};
-use crate::formats::system::{Composition, System, refusal};
+use crate::formats::stated::Stated;
+use crate::formats::system::System;
 use crate::formats::{Diagnostic, Span, pattern};
-use crate::model::{Automaton, AutomatonBuilder, Edge, Location, StateSet, Update, words_of};
+use crate::model::{Automaton, AutomatonBuilder, Edge, Location, Update, words_of};
 
 impl Interpreter<'_> {
     pub(crate) fn define_automaton(&mut self, system: System) {
@@ -56,9 +58,8 @@ impl Interpreter<'_> {
                 Diagnostic::error("this setting stops time, so the script's query is not about the whole model");
             obstacle = Some(error.at(setting).with_help("remove it, or name the unsafe set with `--forbidden`"));
         }
-        let locations = system.automaton(self.reading)?.locations().len();
-        self.reading.spend(locations)?;
-        Ok(Query { system, system_name: of.0.into(), unsafe_states: StateSet::everywhere(locations, true), obstacle })
+        let unsafe_states = Stated::everything(&system.composition, span, self.reading)?;
+        Ok(Query { system, system_name: of.0.into(), unsafe_states, obstacle })
     }
 
     pub(crate) fn reachable(&mut self, name: &str, of: Mention, from: Option<Mention>, span: &Span) -> Result<()> {
@@ -85,8 +86,10 @@ impl Interpreter<'_> {
         let operand = self.operand(self.names.system(of)?)?;
         let knowledge = match operand.initial.or(operand.invariants) {
             None => {
-                let states = operand.automaton.initial().intersection(&operand.automaton.invariants());
-                self.reading.check_set(&states).map(|()| Knowledge::Stated(states))?
+                let automaton = operand.system.automaton(self.reading)?;
+                let states = automaton.initial().intersection(&automaton.invariants());
+                self.reading.check_set(&states)?;
+                Knowledge::Stated(Stated::of_states(states, &operand.system.composition, span))
             }
             Some(_) => Knowledge::Computed(span.clone()),
         };
@@ -98,9 +101,11 @@ impl Interpreter<'_> {
 
     pub(crate) fn invariants(&mut self, name: &str, of: Mention, span: &Span) -> Result<()> {
         let operand = self.operand(self.names.system(of)?)?;
-        self.reading.spend(operand.automaton.locations().len())?;
+        let automaton = operand.system.automaton(self.reading)?;
+        self.reading.spend(automaton.locations().len())?;
         let Some(number) = operand.invariants else {
-            return self.define_states(name, of, operand.automaton.invariants(), Vec::new(), span);
+            let states = Stated::of_states(automaton.invariants(), &operand.system.composition, span);
+            return self.define_states(name, of, states, Vec::new(), span);
         };
         let set = self.new_set(of, Knowledge::Computed(span.clone()), span)?;
         let result = set.number;
@@ -120,7 +125,7 @@ impl Interpreter<'_> {
         system.computed_initial = None;
         self.check_is_built(&set, &system, span)?;
         if let Knowledge::Stated(states) = set.knowledge {
-            let automaton = system.automaton(self.reading)?.with_initial(states);
+            let automaton = system.automaton(self.reading)?.with_initial(states.flat(self.reading)?.clone());
             system.changed = Some(automaton.map_err(|error| refusal(error, self.reading))?);
         } else {
             system.computed_initial = Some((set.number, span.clone()));
@@ -155,6 +160,7 @@ impl Interpreter<'_> {
         let set = self.fit(states, &system, span)?;
         system.computed_invariants = None;
         if let Knowledge::Stated(states) = set.knowledge {
+            let states = states.flat(self.reading)?;
             system.changed = Some(self.edit(&system, |builder| {
                 for (at, invariant) in builder.locations_mut().iter_mut().zip(states.formulas()) {
                     *at = Location::new(at.name(), invariant, at.flow().iter().cloned());

@@ -7,8 +7,8 @@ use super::query::{Knowledge, Questions};
 use super::{Action, Command, Mention, NamedSet, Names, Query, Script, ScriptAutomaton, SetShape};
 use crate::formats::Span;
 use crate::formats::reading::{Reading, Result};
+use crate::formats::stated::Stated;
 use crate::formats::system::System;
-use crate::model::StateSet;
 
 pub(crate) struct Interpreter<'a> {
     pub(crate) names: Names,
@@ -28,7 +28,7 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(crate) fn finish(self) -> (Names, Script, Option<Result<Query>>) {
-        (self.names, self.script, self.questions.into_query())
+        (self.names, self.script, self.questions.into_query(self.reading))
     }
 
     pub(crate) fn emit(&mut self, action: Action, span: &Span) {
@@ -40,9 +40,9 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn shape_of(&self, system: &System) -> Result<SetShape> {
-        let automaton = system.automaton(self.reading)?.clone();
-        self.reading.spend(automaton.variables().iter().map(|name| 4 + name.len() / 8).sum())?;
-        Ok(SetShape { variables: automaton.variables().into(), automaton, merged: false })
+        let variables = system.variables(self.reading)?;
+        self.reading.spend(variables.iter().map(|name| 4 + name.len() / 8).sum())?;
+        Ok(SetShape { variables: variables.into(), system: system.clone(), merged: false })
     }
 
     /// A new set of an automaton, which no command writes yet.
@@ -74,8 +74,9 @@ impl<'a> Interpreter<'a> {
     }
 
     pub(super) fn operand(&self, system: &System) -> Result<ScriptAutomaton> {
+        system.composition.product_if_due(self.reading)?;
         Ok(ScriptAutomaton {
-            automaton: system.automaton(self.reading)?.clone(),
+            system: system.clone(),
             initial: system.computed_initial.as_ref().map(|(set, _)| *set),
             invariants: system.computed_invariants.as_ref().map(|(set, _)| *set),
         })
@@ -85,7 +86,7 @@ impl<'a> Interpreter<'a> {
         &mut self,
         name: &str,
         of: Mention,
-        states: StateSet,
+        states: Stated,
         patterns: Vec<Span>,
         span: &Span,
     ) -> Result<()> {
@@ -118,7 +119,7 @@ impl<'a> Interpreter<'a> {
         self.reading.spend(
             all.map(|name| 16 + name.len() / 8).chain(constants.values().map(|value| value.bits() as usize / 32)).sum(),
         )?;
-        let automata = systems.iter().map(|(name, system)| Ok((name.clone(), system.automaton(self.reading)?.clone())));
+        let automata = systems.iter().map(|(name, system)| Ok((name.clone(), self.operand(system)?)));
         let action = Action::Who {
             automata: automata.collect::<Result<_>>()?,
             constants: constants.iter().map(|(name, value)| (name.clone(), value.to_rational())).collect(),

@@ -16,7 +16,10 @@ use std::sync::Arc;
 use nnc_polyhedra::BigRational;
 
 use super::Span;
-use crate::model::{Automaton, StateSet};
+use super::reading::{Reading, Result};
+use super::stated::Stated;
+use super::system::System;
+use crate::model::Automaton;
 
 pub(crate) use interpreter::Interpreter;
 pub(crate) use names::{Mention, Names};
@@ -31,11 +34,30 @@ pub(crate) struct Script {
     pub sets: Vec<SetShape>,
 }
 
+impl Script {
+    /// Flattens every automaton and every set that the commands use.
+    pub(super) fn flatten(&self, reading: &Reading) -> Result<()> {
+        let flatten = |system: &System| system.automaton(reading).map(drop);
+        self.sets.iter().try_for_each(|shape| flatten(&shape.system))?;
+        self.commands.iter().try_for_each(|command| match &command.action {
+            Action::Define { states, .. } => states.flat(reading).map(drop),
+            Action::PrintAutomaton { automaton, .. } => flatten(&automaton.system),
+            Action::Who { automata, .. } => automata.iter().try_for_each(|(_, automaton)| flatten(&automaton.system)),
+            _ => Ok(()),
+        })
+    }
+}
+
+/// A part of a script, which [`Document::script`](super::Document::script) has flattened.
+pub(crate) fn flattened<T>(part: Option<T>) -> T {
+    part.expect("a script is flattened before it is handed out")
+}
+
 /// What a set of a script ranges over.
 #[derive(Clone, Debug)]
 pub(crate) struct SetShape {
     /// The automaton that it came from, which names its locations.
-    pub automaton: Automaton,
+    pub system: System,
     /// Whether it has the one location `$` instead of the automaton's.
     pub merged: bool,
     /// Its variables, which commands may have removed or renamed.
@@ -43,9 +65,13 @@ pub(crate) struct SetShape {
 }
 
 impl SetShape {
+    pub(crate) fn automaton(&self) -> &Automaton {
+        flattened(self.system.built())
+    }
+
     /// The names of its locations.
     pub(crate) fn locations(&self) -> Vec<&str> {
-        if self.merged { vec!["$"] } else { self.automaton.locations().iter().map(|at| at.name()).collect() }
+        if self.merged { vec!["$"] } else { self.automaton().locations().iter().map(|at| at.name()).collect() }
     }
 }
 
@@ -71,18 +97,24 @@ pub(crate) struct NamedSet {
 #[derive(Clone, Debug)]
 pub(crate) struct ScriptAutomaton {
     /// The automaton, with all the changes that need no geometry.
-    pub automaton: Automaton,
+    pub system: System,
     /// The set that replaces its initial states, if any.
     pub initial: Option<usize>,
     /// The set that replaces its invariants, if any.
     pub invariants: Option<usize>,
 }
 
+impl ScriptAutomaton {
+    pub(crate) fn automaton(&self) -> &Automaton {
+        flattened(self.system.built())
+    }
+}
+
 /// What a command does. `result` is the number of the set that it writes.
 #[derive(Clone, Debug)]
 pub(crate) enum Action {
     /// `A.{ … }` or `A.get_invariants`: the set `states`, not cut by any invariant.
-    Define { result: usize, states: StateSet },
+    Define { result: usize, states: Stated },
     /// `A.initial_states`: the initial states that satisfy their invariant.
     Initial { result: usize, automaton: ScriptAutomaton },
     /// `A.reachable` and `A.reachable(T)`: all that the initial states lead to. `T` has become those states.
@@ -119,7 +151,7 @@ pub(crate) enum Action {
     /// Prints a line.
     Echo { text: String },
     /// Lists what is defined, by name.
-    Who { automata: Vec<(String, Automaton)>, constants: Vec<(String, BigRational)>, sets: Vec<NamedSet> },
+    Who { automata: Vec<(String, ScriptAutomaton)>, constants: Vec<(String, BigRational)>, sets: Vec<NamedSet> },
     /// A setting that asks for an inexact set. One that changes the meaning has been applied to the later commands.
     Approximation { name: String },
     /// A command for affine models, which cannot be run. No command writes the set that it would have given.

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::query::Knowledge;
 use crate::formats::reading::Result;
 use crate::formats::scope::{Constants, undeclared};
+use crate::formats::stated::Stated;
 use crate::formats::syntax::Number;
 use crate::formats::system::System;
 use crate::formats::{Diagnostic, Span};
-use crate::model::{Outcomes, StateSet};
+use crate::model::Outcomes;
 
 /// A name, and where it was used.
 pub(crate) type Mention<'a> = (&'a str, &'a Span);
@@ -23,7 +24,7 @@ pub(crate) struct SetValue {
     pub(crate) system_name: Arc<str>,
     pub(super) knowledge: Knowledge,
     /// Its formulas before a query cut it by a reachable set, which is what its name means to a user.
-    pub(crate) stated: Option<StateSet>,
+    pub(crate) stated: Option<Stated>,
     /// The patterns that it was written with.
     pub(super) patterns: Arc<[Span]>,
     /// The statement that last changed it.

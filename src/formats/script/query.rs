@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use crate::formats::reading::{Reading, Result};
+use crate::formats::stated::Stated;
 use crate::formats::system::System;
 use crate::formats::{Diagnostic, Span};
-use crate::model::StateSet;
 
 /// Whether a system reaches some states.
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
     pub(crate) system: System,
     pub(crate) system_name: Arc<str>,
-    pub(crate) unsafe_states: StateSet,
+    pub(crate) unsafe_states: Stated,
     /// Why the script's own answer is not that of the question, if it is not.
     pub(crate) obstacle: Option<Diagnostic>,
 }
@@ -21,7 +21,7 @@ pub(crate) struct Query {
 #[derive(Clone, Debug)]
 pub(super) enum Knowledge {
     /// It is these formulas.
-    Stated(StateSet),
+    Stated(Stated),
     /// It is the part of the query's unsafe states that is reachable. Before any cut, those are all states.
     Reached { query: Box<Query>, is_cut: bool },
     /// Only running the script tells, because of this statement.
@@ -31,11 +31,10 @@ pub(super) enum Knowledge {
 impl Knowledge {
     /// The intersection or the difference of two sets of one shape.
     pub(super) fn cut(&self, other: &Self, subtract: bool, span: &Span, reading: &Reading) -> Result<Self> {
-        let meet = |left: &StateSet, right: &StateSet| {
-            let states = if subtract { left.intersection(&right.complement()) } else { left.intersection(right) };
-            reading.check_set(&states).map(|()| states)
+        let meet = |left: &Stated, right: &Stated| {
+            left.intersection(&if subtract { right.complement(reading)? } else { right.clone() }, span, reading)
         };
-        let narrow = |query: &Query, by: &StateSet| {
+        let narrow = |query: &Query, by: &Stated| {
             let query = Box::new(Query { unsafe_states: meet(&query.unsafe_states, by)?, ..query.clone() });
             Ok(Self::Reached { query, is_cut: true })
         };
@@ -81,7 +80,7 @@ impl Questions {
     }
 
     /// The one question, if there is any.
-    pub(super) fn into_query(self) -> Option<Result<Query>> {
+    pub(super) fn into_query(self, reading: &Reading) -> Option<Result<Query>> {
         let questions = if self.asked.is_empty() { self.implied.into_values().collect() } else { self.asked };
         let (first_span, first) = questions.first()?;
         let advice = "name the unsafe set with `--forbidden`, or execute the script with `lha-synth run`";
@@ -97,7 +96,10 @@ impl Questions {
             for (span, knowledge) in &questions[1..] {
                 let other = query_of(span, knowledge)?;
                 let same_system = other.system.is_like(&query.system) && other.system.changed == query.system.changed;
-                if !same_system || other.unsafe_states != query.unsafe_states || other.obstacle != query.obstacle {
+                if !same_system
+                    || !other.unsafe_states.is_same(&query.unsafe_states, reading)?
+                    || other.obstacle != query.obstacle
+                {
                     let error = Diagnostic::error("the script has more than one query").at(span);
                     return Err(error.with_help(format!("another one is at {first_span}")).with_help(advice));
                 }

@@ -9,6 +9,7 @@ use super::{Action, Interpreter, Mention, SetShape};
 use crate::formats::limits::Limit;
 use crate::formats::reading::Result;
 use crate::formats::scope::Directory;
+use crate::formats::stated::Stated;
 use crate::formats::system::System;
 use crate::formats::{Diagnostic, Span};
 use crate::model::Formula;
@@ -117,6 +118,7 @@ impl Interpreter<'_> {
         }
         new.0.clone_into(&mut names[variable]);
         shape.variables = self.variable_list(names.iter())?;
+        shape.system.automaton(self.reading)?;
         let locations: Vec<_> = (0..shape.locations().len()).map(Some).collect();
         self.reading.spend(2 * locations.len())?;
         let set = self.derive(&from, shape, Knowledge::Computed(span.clone()), span);
@@ -156,19 +158,22 @@ impl Interpreter<'_> {
         if set.system.is_like(system) && own.merged == shape.merged && own.variables == shape.variables {
             return Ok(set);
         }
+        own.system.automaton(self.reading)?;
+        let automaton = shape.system.automaton(self.reading)?;
         let foreign = |kind: &str, name: &str| {
-            let message = format!("`{}` has the {kind} `{name}`, which `{}` lacks", mention.0, shape.automaton.name());
+            let message = format!("`{}` has the {kind} `{name}`, which `{}` lacks", mention.0, automaton.name());
             Diagnostic::error(message).at(mention.1)
         };
         let place = |name: &String| {
             shape.variables.iter().position(|other| other == name).ok_or_else(|| foreign("variable", name))
         };
         let variables = own.variables.iter().map(place).collect::<Result<Vec<_>>>()?;
-        let stated = if let Knowledge::Stated(states) = &set.knowledge { Some(states) } else { None };
+        let stated =
+            if let Knowledge::Stated(states) = &set.knowledge { Some(states.flat(self.reading)?) } else { None };
         let mut locations = vec![own.merged.then_some(0); shape.locations().len()];
         self.reading.spend(4 * (locations.len() + own.locations().len()))?;
         for (number, name) in own.locations().into_iter().enumerate().filter(|_| !own.merged) {
-            match shape.automaton.find_location(name) {
+            match automaton.find_location(name) {
                 Some(location) => locations[location] = Some(number),
                 None if stated.is_some_and(|states| states.at(number).as_truth() == Some(false)) => {}
                 None => return Err(foreign("location", name)),
@@ -182,7 +187,8 @@ impl Interpreter<'_> {
                     .iter()
                     .map(|from| from.map_or(Formula::truth(false), |from| renamed.at(from).clone()))
                     .collect();
-                self.reading.check_set(&moved).map(|()| Knowledge::Stated(moved))?
+                self.reading.check_set(&moved)?;
+                Knowledge::Stated(Stated::of_states(moved, &system.composition, span))
             }
             (None, Knowledge::Computed(cause)) => Knowledge::Computed(cause.clone()),
             (None, _) => Knowledge::Computed(span.clone()),

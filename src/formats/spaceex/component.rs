@@ -3,16 +3,17 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use nnc_polyhedra::{Constraint, Variable};
+use nnc_polyhedra::Variable;
 use rustc_hash::FxHashMap;
 
 use super::instances::{Binding, Instance, Unfolding};
 use super::xml::Content;
+use crate::formats::component::{AffinePart, Component, WrittenFlow};
+use crate::formats::composition::refusal;
 use crate::formats::limits::Limit;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::undeclared;
-use crate::formats::syntax::{Dialect, FormulaReader, Kind, Meaning, Number, Parser, Role, Scope};
-use crate::formats::system::{Component, refusal};
+use crate::formats::syntax::{Conjunction, Dialect, FormulaReader, Kind, Meaning, Number, Parser, Role, Scope};
 use crate::model::{AutomatonBuilder, Edge, Formula, Update, unchanged, words_of};
 
 /// Turns an instance into a component.
@@ -39,6 +40,10 @@ impl Scope for ComponentReader<'_> {
             Binding::Constant(constant) => Ok(Meaning::Constant(self.unfolding.constants[constant].1.clone())),
             Binding::Label(_) => Err(undeclared("variable", name)),
         }
+    }
+
+    fn is_parameter(&self, variable: usize) -> bool {
+        self.unfolding.is_parameter[variable]
     }
 
     fn fixed_value(&self, variable: usize) -> Option<Number> {
@@ -77,18 +82,21 @@ impl<'a> ComponentReader<'a> {
 
     pub(super) fn read(self) -> Result<Component> {
         let Instance { template, span, .. } = self.instance;
-        let builder = self.fill().map_err(|error| if error.span().is_some() { error } else { error.at(span) })?;
+        let mut affine = BTreeMap::new();
+        let builder =
+            self.fill(&mut affine).map_err(|error| if error.span().is_some() { error } else { error.at(span) })?;
         Ok(Component {
             automaton: builder.build().map_err(|error| refusal(error, self.reading).at(span))?,
             owned: [&self.controlled[..], &self.parameters].concat(),
             inputs: self.inputs,
             parameters: self.parameters,
+            affine,
             location_spans: template.modes.iter().map(|mode| mode.element.span_of("name")).collect(),
             edge_spans: template.transitions.iter().map(|transition| transition.element.span()).collect(),
         })
     }
 
-    fn fill(&self) -> Result<AutomatonBuilder> {
+    fn fill(&self, affine: &mut BTreeMap<usize, AffinePart>) -> Result<AutomatonBuilder> {
         let Instance { path, template, bindings, .. } = self.instance;
         self.reading.limits.check(Limit::Locations, template.modes.len(), "the component")?;
         self.reading.limits.check(Limit::Edges, template.transitions.len(), "the component")?;
@@ -111,8 +119,9 @@ impl<'a> ComponentReader<'a> {
         for mode in &template.modes {
             let invariant = self.once(&mut conditions, &mode.invariant, |content| self.condition(content))?;
             let flow = self.once(&mut flows, &mode.flow, |content| self.flow(content))?;
-            self.reading.spend(32 + mode.name.len() / 8 + words_of(&flow))?;
-            modes.push((mode.name, invariant, flow));
+            self.reading.spend(32 + mode.name.len() / 8 + words_of(&flow.rates))?;
+            affine.extend(flow.affine.map(|part| (modes.len(), part)));
+            modes.push((mode.name, invariant, flow.rates));
         }
         for transition in &template.transitions {
             let guard = self.once(&mut conditions, &transition.guard, |content| self.condition(content))?;
@@ -126,7 +135,7 @@ impl<'a> ComponentReader<'a> {
             Formula::all(self.used.take().into_iter().map(|(at, value)| Variable(at).equals(value.to_rational())));
         for (name, invariant, flow) in modes {
             self.reading.spend(premise.size().atoms.saturating_add(invariant.size().atoms))?;
-            builder.location(name, invariant & &premise, flow);
+            builder.location(name, invariant & &premise, flow.iter().cloned());
         }
         Ok(builder)
     }
@@ -162,18 +171,16 @@ impl<'a> ComponentReader<'a> {
         content.map_or(Ok(true.into()), |content| self.parse(content, Role::State, |mut reader| reader.formula()))
     }
 
-    fn conjunction(&self, content: Option<&Content>, role: Role) -> Result<(Vec<Constraint>, Vec<usize>)> {
+    fn conjunction(&self, content: Option<&Content>, role: Role) -> Result<Conjunction> {
         content.map_or(Ok(Default::default()), |content| self.parse(content, role, |reader| reader.conjunction()))
     }
 
-    fn flow(&self, content: Option<&Content>) -> Result<Vec<Constraint>> {
-        let (mut rates, _) = self.conjunction(content, Role::Flow)?;
-        rates.extend(self.parameters.iter().map(|&variable| Variable(variable).equals(0)));
-        Ok(rates)
+    fn flow(&self, content: Option<&Content>) -> Result<WrittenFlow> {
+        Ok(WrittenFlow::new(self.conjunction(content, Role::Flow)?, self.dimension(), &self.parameters))
     }
 
     fn update(&self, content: Option<&Content>) -> Result<Update> {
-        let (mut constraints, mut named) = self.conjunction(content, Role::Jump)?;
+        let Conjunction { mut constraints, primed: mut named, .. } = self.conjunction(content, Role::Jump)?;
         named.sort_unstable();
         let kept =
             self.controlled.iter().filter(|variable| named.binary_search(variable).is_err()).chain(&self.parameters);

@@ -9,8 +9,8 @@ use crate::formats::normal_form::without_negations;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::Directory;
 use crate::formats::script::Names;
-use crate::formats::syntax::{Logic, Number, bounded};
-use crate::model::{Formula, FormulaView};
+use crate::formats::syntax::{Number, bounded};
+use crate::model::{Formula, FormulaView, Logic};
 
 pub(super) type Values = BTreeMap<usize, Number>;
 

@@ -7,16 +7,17 @@ use super::config::{Config, Entry};
 use super::constants::{Values, apply_overrides, fixed_values, with_values};
 use super::instances::Library;
 use super::xml::Tree;
+use crate::formats::composition::Composition;
 use crate::formats::diagnostic::listed;
 use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::GlobalScope;
 use crate::formats::script::Interpreter;
-use crate::formats::states::states_where;
-use crate::formats::syntax::{Dialect, FormulaReader, Kind, Logic, Meaning, Parser, Role, Scope};
-use crate::formats::system::{Composition, System, refusal};
+use crate::formats::stated::Stated;
+use crate::formats::syntax::{Dialect, FormulaReader, Kind, Meaning, Parser, Role, Scope};
+use crate::formats::system::System;
 use crate::formats::{Diagnostic, LoadOptions, Source, Span};
-use crate::model::{Bounds, Composer, Network, Product, for_each_choice};
+use crate::model::Logic;
 
 /// Defines the system, and the sets `forbidden` and `safe` if the cfg has them.
 pub(crate) fn read_model(
@@ -51,11 +52,9 @@ pub(crate) fn read_model(
     let composition = system.composition.clone();
 
     let scope = GlobalScope::of_system(&composition, &unfolding.variables, &constants);
-    let initial = read_initial(&scope)?;
-    let compose = |network: &Network, bounds| {
-        compose(network, initial, bounds, reading).map_err(|error| error.at(&system.initially))
-    };
-    let product = composition.product_by(reading, compose)?;
+    let initial = (read_initial(&scope)?, initially.key_span());
+    composition.initial.get_or_init(|| initial);
+    composition.product_if_due(reading)?;
     script.define_automaton(system);
 
     for key in ["forbidden", "safe"] {
@@ -65,7 +64,8 @@ pub(crate) fn read_model(
         };
         if let Some(entry) = entry {
             let place = |error: Diagnostic| error.at(&entry.key_span());
-            let states = states_where(read_logic(entry, &scope, reading)?, product, reading).map_err(place)?;
+            let states =
+                Stated::of_logic(read_logic(entry, &scope, reading)?, &composition, &entry.key_span(), reading)?;
             script.define_states(key, (&name, &span), states, Vec::new(), &entry.key_span()).map_err(place)?;
         }
     }
@@ -101,29 +101,6 @@ fn read_logic(entry: &Entry, scope: &dyn Scope, reading: &Reading) -> Result<Log
     let mut parser = Parser::new(entry.passage(), Dialect::SpaceEx, reading);
     let logic = FormulaReader::new(&mut parser, scope, Role::State).logic()?;
     parser.expect(Kind::End, "`&`, `|` or the end of the formula").map(|_| logic)
-}
-
-/// The product, from all tuples of locations in which `initial` can hold.
-fn compose(network: &Network, initial: Logic, bounds: Bounds, reading: &Reading) -> Result<Product> {
-    let refuse = |error| refusal(error, reading);
-    let mut composer = Composer::new(network, bounds).map_err(refuse)?;
-    let all: Vec<Vec<u32>> =
-        network.components().iter().map(|part| (0..part.locations().len() as u32).collect()).collect();
-    // A case lists, for each component, the locations in which it may still be.
-    let divide = |case: Vec<_>, component: usize| {
-        reading.spend((2 * case.len()).saturating_mul(all[component].len()))?;
-        let narrowed = |location| {
-            let mut part = case.clone();
-            part[component] = std::slice::from_ref(location);
-            (*location, part)
-        };
-        Ok(all[component].iter().map(narrowed).collect())
-    };
-    initial.split(all.iter().map(Vec::as_slice).collect(), reading, divide, |case, formula| {
-        reading.spend(formula.size().atoms)?;
-        for_each_choice(&case, |tuple| composer.start(tuple, formula.clone())).map_err(refuse)
-    })?;
-    composer.finish().map_err(refuse)
 }
 
 /// Reads the initial states before the components exist, for what they say about values.

@@ -7,11 +7,11 @@ use std::ops::Range;
 use nnc_polyhedra::{Constraint, Relation};
 
 use super::linear::Linear;
-use super::{Dialect, Kind, Logic, Number, Parser, Token};
-use crate::formats::Diagnostic;
+use super::{Dialect, Kind, Number, Parser, Token};
 use crate::formats::limits::Limit;
 use crate::formats::reading::Result;
-use crate::model::{Formula, FormulaView};
+use crate::formats::{Diagnostic, Span};
+use crate::model::{Formula, FormulaView, Logic};
 
 pub(crate) enum Meaning {
     Variable(usize),
@@ -27,6 +27,11 @@ pub(crate) trait Scope {
     /// The one value that a variable can have, asked for only where a formula would otherwise not be linear.
     fn fixed_value(&self, _variable: usize) -> Option<Number> {
         None
+    }
+
+    /// Whether a variable never changes.
+    fn is_parameter(&self, _variable: usize) -> bool {
+        false
     }
 
     /// The component that `loc(name)` means.
@@ -56,6 +61,16 @@ pub(super) enum Value {
     Condition(Logic),
 }
 
+/// A flow or an update.
+#[derive(Default)]
+pub(crate) struct Conjunction {
+    pub(crate) constraints: Vec<Constraint>,
+    /// The variables that were written with a prime, whether or not they cancel out.
+    pub(crate) primed: Vec<usize>,
+    /// The variables whose values a flow reads, each with its term.
+    pub(crate) values: Vec<(usize, Span)>,
+}
+
 pub(crate) struct FormulaReader<'p, 'a> {
     pub(super) parser: &'p mut Parser<'a>,
     pub(super) scope: &'p dyn Scope,
@@ -63,11 +78,12 @@ pub(crate) struct FormulaReader<'p, 'a> {
     pub(super) depth: usize,
     /// The variables that were written with a prime, whether or not they cancel out.
     pub(super) primed: Vec<usize>,
+    values: Vec<(usize, Span)>,
 }
 
 impl<'p, 'a> FormulaReader<'p, 'a> {
     pub(crate) fn new(parser: &'p mut Parser<'a>, scope: &'p dyn Scope, role: Role) -> Self {
-        Self { parser, scope, role, depth: 0, primed: Vec::new() }
+        Self { parser, scope, role, depth: 0, primed: Vec::new(), values: Vec::new() }
     }
 
     pub(crate) fn constant(mut self) -> Result<Number> {
@@ -96,23 +112,22 @@ impl<'p, 'a> FormulaReader<'p, 'a> {
         Ok(formula)
     }
 
-    /// A flow or an update, with the variables that were written with a prime.
-    pub(crate) fn conjunction(mut self) -> Result<(Vec<Constraint>, Vec<usize>)> {
+    /// A flow or an update.
+    pub(crate) fn conjunction(mut self) -> Result<Conjunction> {
         let start = self.start();
         let formula = self.formula()?;
-        let conjuncts = if let FormulaView::And(all) = formula.view() { all } else { std::slice::from_ref(&formula) };
         let constraint = |conjunct: &Formula| match conjunct.view() {
             FormulaView::Atom(constraint) => Some(constraint.clone()),
             FormulaView::Or([]) => Some(Constraint::unsatisfiable()),
             _ => None,
         };
-        let Some(constraints) = conjuncts.iter().map(constraint).collect() else {
+        let Some(constraints) = formula.conjuncts().iter().map(constraint).collect() else {
             let (what, part) =
                 if self.role == Role::Flow { ("a flow", "location") } else { ("an update", "transition") };
             let error = self.parser.error(self.parser.since(start), format!("{what} must be a plain conjunction"));
             return Err(error.with_help(format!("give each alternative a {part} of its own")));
         };
-        Ok((constraints, self.primed))
+        Ok(Conjunction { constraints, primed: self.primed, values: self.values })
     }
 
     pub(super) fn start(&self) -> usize {
@@ -261,7 +276,7 @@ impl<'p, 'a> FormulaReader<'p, 'a> {
         Ok(())
     }
 
-    fn compare(&self, left: Linear, comparator: Kind, right: Linear, start: usize) -> Result<Formula> {
+    fn compare(&mut self, left: Linear, comparator: Kind, right: Linear, start: usize) -> Result<Formula> {
         let (mut difference, mut subtracted, relation) = match comparator {
             Kind::Less => (right, left, Relation::Greater),
             Kind::AtMost => (right, left, Relation::GreaterOrEqual),
@@ -277,16 +292,15 @@ impl<'p, 'a> FormulaReader<'p, 'a> {
         Ok(if comparator == Kind::Unequal { !atom } else { atom })
     }
 
-    fn check_role(&self, linear: &mut Linear, start: usize) -> Result<()> {
+    fn check_role(&mut self, linear: &mut Linear, start: usize) -> Result<()> {
         let dimension = self.scope.dimension();
         let Some(last) = linear.terms.last() else { return Ok(()) };
         if self.role == Role::Flow && last.variable >= dimension {
             self.parser.place(start, self.put_in_fixed_values(linear))?;
-            let values = linear.terms.iter().filter(|term| term.variable >= dimension);
-            if let Some(term) = values.min_by_key(|term| term.range.start) {
-                let written = self.parser.slice(term.range.clone());
-                let message = format!("this flow is affine: it depends on the state through `{written}`");
-                return Err(self.not_linear(term.range.clone(), message));
+            for term in linear.terms.iter().filter(|term| term.variable >= dimension) {
+                if self.values.iter().all(|(known, _)| dimension + known != term.variable) {
+                    self.values.push((term.variable - dimension, self.parser.span(term.range.clone())));
+                }
             }
         } else if self.role == Role::Jump && self.parser.dialect == Dialect::SpaceEx && last.variable < dimension {
             let error = self.parser.error(self.parser.since(start), "this assigns nothing: it names no new value");
@@ -300,10 +314,22 @@ impl<'p, 'a> FormulaReader<'p, 'a> {
         if self.role != Role::Flow {
             return error;
         }
-        error
-            .with_help("the flow of a linear hybrid automaton bounds derivatives by constants, as in `1 <= x' <= 2`")
-            .with_help("\"Affine flows\" in docs/formats.md shows how to bound the rates piecewise")
+        // An earlier rate that an open parameter gives is the first fault.
+        let earlier = self.values.iter().find(|(variable, _)| self.scope.is_parameter(*variable));
+        earlier.map_or_else(|| with_advice_on_flows(error), |(_, term)| affine_refusal(term.text(), term))
     }
+}
+
+/// The refusal of a flow that depends on the state through a term.
+pub(crate) fn affine_refusal(term: &str, span: &Span) -> Diagnostic {
+    let error = Diagnostic::error(format!("this flow is affine: it depends on the state through `{term}`"));
+    with_advice_on_flows(error.at(span))
+}
+
+fn with_advice_on_flows(error: Diagnostic) -> Diagnostic {
+    error
+        .with_help("the flow of a linear hybrid automaton bounds derivatives by constants, as in `1 <= x' <= 2`")
+        .with_help("\"Affine flows\" in docs/formats.md shows how to bound the rates piecewise")
 }
 
 fn joined(conjunction: bool, operands: &mut Vec<Logic>) -> Logic {

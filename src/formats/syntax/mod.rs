@@ -3,14 +3,12 @@
 mod formula;
 mod lexer;
 mod linear;
-mod logic;
 mod number;
 mod parser;
 mod term;
 
-pub(crate) use formula::{FormulaReader, Meaning, Role, Scope};
+pub(crate) use formula::{Conjunction, FormulaReader, Meaning, Role, Scope, affine_refusal};
 pub(crate) use lexer::{Dialect, Kind, Token, is_name_part, is_name_start};
 pub(crate) use linear::bounded;
-pub(crate) use logic::Logic;
 pub(crate) use number::Number;
 pub(crate) use parser::{Parser, Passage};

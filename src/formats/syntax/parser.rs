@@ -146,6 +146,12 @@ impl<'a> Parser<'a> {
         Ok((self.text(token), self.span(token.range())))
     }
 
+    /// Takes a string, and returns it without its quotes.
+    pub(crate) fn string(&mut self) -> Result<String> {
+        let token = self.expect(Kind::Text, "a string in double quotes")?;
+        Ok(self.slice(token.start + 1..token.end - 1).to_owned())
+    }
+
     /// Takes raw text up to a character that `ends` it, for names that need not be tokens.
     pub(crate) fn take_until(&mut self, ends: impl Fn(char) -> bool) -> Range<usize> {
         let word = self.rest().split(ends).next().unwrap_or_default().trim_end();

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::formula::Value;
 use super::linear::{Linear, bounded};
-use super::{Dialect, FormulaReader, Kind, Logic, Meaning, Number, Role, Token};
+use super::{Dialect, FormulaReader, Kind, Meaning, Number, Role, Token};
 use crate::formats::limits::Limit;
 use crate::formats::reading::Result;
+use crate::model::Logic;
 
 /// A product so far. The constant factors are kept apart, so that a long sum is scaled once.
 struct Factors {

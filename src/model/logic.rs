@@ -2,11 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::formats::reading::{Reading, Result};
-use crate::model::Formula;
+use super::Formula;
 
 /// A formula over values and locations. Every part that is about values alone is a `Values`.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) enum Logic {
     Values(Formula),
     At { component: usize, location: u32 },
@@ -58,7 +57,7 @@ impl Logic {
         }
     }
 
-    pub(super) fn depth(&self) -> usize {
+    pub(crate) fn depth(&self) -> usize {
         match self {
             Self::Values(formula) => formula.size().depth,
             _ => self.operands().iter().map(|operand| operand.depth() + 1).max().unwrap_or(0),
@@ -96,14 +95,14 @@ impl Logic {
     /// Decides one component after another, until only values are left.
     ///
     /// A `Case` stands for some locations of the product. `divide` splits one by where a component is, and `settle`
-    /// gets each case that needs no more splitting, with its formula, unless that is false.
-    pub(crate) fn split<Case>(
+    /// gets each case that needs no more splitting, with its formula, unless that is false. `spend` is told of the work.
+    pub(crate) fn split<Case, E>(
         self,
         everywhere: Case,
-        reading: &Reading,
-        mut divide: impl FnMut(Case, usize) -> Result<Vec<(u32, Case)>>,
-        mut settle: impl FnMut(Case, Formula) -> Result<()>,
-    ) -> Result<()> {
+        spend: &dyn Fn(usize) -> Result<(), E>,
+        mut divide: impl FnMut(Case, usize) -> Result<Vec<(u32, Case)>, E>,
+        mut settle: impl FnMut(Case, Formula) -> Result<(), E>,
+    ) -> Result<(), E> {
         let mut pending = vec![(self, everywhere)];
         while let Some((logic, case)) = pending.pop() {
             let Some(component) = logic.first_component() else {
@@ -125,7 +124,7 @@ impl Logic {
                 let possible = [Some(location), None].into_iter().filter_map(|key| by_location.get(&key)).flatten();
                 let rest =
                     Self::join(false, possible.map(|disjunct| disjunct.given((component, location), &mut steps)));
-                reading.spend(steps)?;
+                spend(steps)?;
                 pending.push((rest, part));
             }
         }

@@ -1,0 +1,99 @@
+//! The invariants, flows, guards and updates of a product, each made when it is first asked for.
+
+use std::sync::Arc;
+
+use nnc_polyhedra::Constraint;
+use rustc_hash::FxHashMap;
+
+use super::conjunctions::{Conjunctions, words_of};
+use super::rates::constant_rates;
+use super::wiring::{Step, Wiring};
+use super::{Formula, Location, ModelError, Update};
+
+type Rates = Arc<[Constraint]>;
+
+pub(crate) struct Joiner<'a> {
+    wiring: &'a Wiring,
+    formulas: Conjunctions<'a, Formula>,
+    flows: Conjunctions<'a, Rates>,
+    updates: Conjunctions<'a, Update>,
+    /// What a flow, its affine part and an invariant come to.
+    resolved: FxHashMap<(Rates, Rates, Formula), Rates>,
+    resolved_words: usize,
+    parts: Vec<u32>,
+}
+
+impl<'a> Joiner<'a> {
+    pub(crate) fn new(wiring: &'a Wiring) -> Self {
+        Self {
+            wiring,
+            formulas: Conjunctions::new(&wiring.formulas),
+            flows: Conjunctions::new(&wiring.flows),
+            updates: Conjunctions::new(&wiring.updates),
+            resolved: FxHashMap::default(),
+            resolved_words: 0,
+            parts: Vec::new(),
+        }
+    }
+
+    /// The machine words, roughly, of all that it has made.
+    pub(crate) fn words(&self) -> usize {
+        [self.formulas.words, self.flows.words, self.updates.words]
+            .into_iter()
+            .fold(self.resolved_words, usize::saturating_add)
+    }
+
+    /// The conjunction of the formulas with these numbers.
+    pub(crate) fn formula(&mut self, parts: impl Iterator<Item = u32>) -> Formula {
+        self.formulas.of(refill(&mut self.parts, parts))
+    }
+
+    /// # Errors
+    /// If its flow depends on the state.
+    pub(crate) fn location(&mut self, tuple: &[u32]) -> Result<Location, ModelError> {
+        let modes = self.wiring.modes(tuple);
+        let invariant = self.formula(modes.clone().map(|mode| mode.invariant));
+        let mut flow = self.flows.of(refill(&mut self.parts, modes.clone().map(|mode| mode.flow)));
+        if !refill(&mut self.parts, modes.filter_map(|mode| mode.affine)).is_empty() {
+            let key = (flow, self.flows.of(&self.parts), invariant.clone());
+            flow = self.resolve(key).map_err(|variable| self.affine_error(tuple, variable))?;
+        }
+        Ok(Location { name: self.wiring.name_of(tuple).into(), invariant, flow })
+    }
+
+    fn resolve(&mut self, key: (Rates, Rates, Formula)) -> Result<Rates, usize> {
+        if let Some(known) = self.resolved.get(&key) {
+            return Ok(known.clone());
+        }
+        let rates: Rates = constant_rates(&key.0, &key.1, &key.2, &self.wiring.is_owned)?.into();
+        self.resolved_words = self.resolved_words.saturating_add(words_of(&rates));
+        self.resolved.insert(key, rates.clone());
+        Ok(rates)
+    }
+
+    fn affine_error(&self, tuple: &[u32], variable: usize) -> ModelError {
+        let wiring = self.wiring;
+        let value = wiring.dimension() + variable;
+        let reads_it = |affine: u32| wiring.flows[affine].iter().flat_map(Constraint::variables).any(|at| at == value);
+        let component = wiring.modes(tuple).position(|mode| mode.affine.is_some_and(reads_it)).unwrap_or(0);
+        let variable = wiring.variables[variable].clone();
+        ModelError::AffineFlow { component, location: tuple[component] as usize, variable }
+    }
+
+    pub(crate) fn guard(&mut self, steps: &[Step]) -> Formula {
+        self.formula(steps.iter().map(|step| step.guard))
+    }
+
+    /// The updates of a move's steps, while the other members keep their variables.
+    pub(crate) fn update(&mut self, steps: &[Step]) -> Update {
+        refill(&mut self.parts, self.wiring.members.iter().map(|member| member.idle));
+        steps.iter().for_each(|step| self.parts[step.member as usize] = step.update);
+        self.updates.of(&self.parts)
+    }
+}
+
+fn refill(buffer: &mut Vec<u32>, parts: impl Iterator<Item = u32>) -> &[u32] {
+    buffer.clear();
+    buffer.extend(parts);
+    buffer
+}

@@ -71,6 +71,11 @@ impl Bounds {
         self
     }
 
+    /// Whether the polyhedron is bounded. Unlike the other tests this is exact, since only a direction makes a bound infinite.
+    pub(crate) fn is_finite(&self) -> bool {
+        self.ranges.iter().flatten().all(|bound| bound.is_finite())
+    }
+
     /// False only if the closures of the two polyhedra are disjoint.
     #[inline]
     pub fn may_touch(&self, other: &Self) -> bool {

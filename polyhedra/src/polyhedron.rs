@@ -31,7 +31,9 @@ pub enum Optimum {
 /// A convex set given by finitely many rational `==`, `>=` and `>` constraints.
 ///
 /// Values are immutable and cheap to clone, and every operation is exact. A back end supplies the required
-/// methods, and may replace the others with faster ones.
+/// methods, and may replace the others with faster ones. Several of those read [`generators`](Self::generators), of
+/// which a box has exponentially many. [`Poly`](crate::Poly) replaces all that do, so a type that wraps it should
+/// pass every method on.
 ///
 /// # Panics
 /// Methods panic when operands live in different spaces, when a constraint, generator or variable lies outside
@@ -207,9 +209,7 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
     /// The points whose image lies in it.
     fn preimage(&self, map: &AffineMap) -> Self {
         assert_eq!(map.outputs().len(), self.dimension(), "the map ends in another space");
-        let constraints: Vec<Constraint> =
-            self.constraints().iter().map(|constraint| map.pull_back(constraint)).collect();
-        Self::from_constraints(map.inputs(), &constraints)
+        Self::from_constraints(map.inputs(), &pulled_back(self, map))
     }
 
     /// Its points whose image lies in `target`.
@@ -219,7 +219,7 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
             (self.dimension(), target.dimension()),
             "the map joins other spaces"
         );
-        self.constrain(&target.constraints().iter().map(|constraint| map.pull_back(constraint)).collect::<Vec<_>>())
+        self.constrain(&pulled_back(target, map))
     }
 
     /// The set in a space of another dimension: new variables are free, and surplus ones are projected away.
@@ -266,21 +266,7 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
 
     /// The supremum of an expression.
     fn maximize(&self, expr: &LinearExpr) -> Optimum {
-        let slope = expr.clone() - expr.constant();
-        let mut best = None;
-        for generator in self.generators().iter() {
-            let value = slope.evaluate(&generator.coordinates(self.dimension()));
-            match generator.kind() {
-                GeneratorKind::Line if !value.is_zero() => return Optimum::Unbounded,
-                GeneratorKind::Ray if value.is_positive() => return Optimum::Unbounded,
-                GeneratorKind::Line | GeneratorKind::Ray => {}
-                kind => best = best.max(Some((value, kind == GeneratorKind::Point))),
-            }
-        }
-        best.map_or(Optimum::Infeasible, |(value, attained)| Optimum::Finite {
-            value: value + expr.constant(),
-            attained,
-        })
+        maximize_over(&self.generators(), self.dimension(), expr)
     }
 
     /// The infimum of an expression.
@@ -299,4 +285,24 @@ pub(crate) fn post_flow_in_pieces<P: Polyhedron>(start: &P, rates: &P) -> Vec<P>
         Some(union) => vec![union],
         None => vec![start.clone(), later],
     }
+}
+
+pub(crate) fn maximize_over(generators: &[Generator], dimension: usize, expr: &LinearExpr) -> Optimum {
+    let slope = expr.clone() - expr.constant();
+    let mut best = None;
+    for generator in generators {
+        let value = slope.evaluate(&generator.coordinates(dimension));
+        match generator.kind() {
+            GeneratorKind::Line if !value.is_zero() => return Optimum::Unbounded,
+            GeneratorKind::Ray if value.is_positive() => return Optimum::Unbounded,
+            GeneratorKind::Line | GeneratorKind::Ray => {}
+            kind => best = best.max(Some((value, kind == GeneratorKind::Point))),
+        }
+    }
+    best.map_or(Optimum::Infeasible, |(value, attained)| Optimum::Finite { value: value + expr.constant(), attained })
+}
+
+/// The constraints of the preimage.
+pub(crate) fn pulled_back<P: Polyhedron>(set: &P, map: &AffineMap) -> Vec<Constraint> {
+    set.constraints().iter().map(|constraint| map.pull_back(constraint)).collect()
 }

@@ -7,6 +7,8 @@ use smallvec::SmallVec;
 pub(super) trait Bits: Clone + Debug + Default + Send + Sync + 'static {
     /// How many indices fit.
     const CAPACITY: usize;
+    /// Whether work on such sets can take long.
+    const IS_UNLIMITED: bool = Self::CAPACITY == usize::MAX;
 
     fn words(&self) -> &[u64];
     fn from_words(words: &[u64]) -> Self;

@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 
 use super::bits::Bits;
 use super::number::{Fits, Number, Overflow};
+use crate::interrupt::spend;
 
 pub(super) struct Cone<N: Number, B> {
     pub width: usize,
@@ -115,6 +116,9 @@ impl<N: Number, B: Bits> Cone<N, B> {
 
     /// Prepares the cone for keeping either side of the row's hyperplane, or the hyperplane itself.
     pub fn cross(&mut self, row: &[N]) -> Fits<Crossing> {
+        if B::IS_UNLIMITED {
+            spend(self.rays.len() + self.lines.len());
+        }
         self.above.clear();
         self.below.clear();
         if !self.lines.is_empty() && self.cross_line(row)? {
@@ -189,6 +193,9 @@ impl<N: Number, B: Bits> Cone<N, B> {
         let (width, old) = (self.width, self.saturated.len());
         let needed = width.saturating_sub(self.equality_count() + self.line_count() + 2);
         for &low in &self.below {
+            if B::IS_UNLIMITED {
+                spend(8 * old);
+            }
             let low_count = self.saturated[low].count();
             for &high in &self.above {
                 let count = self.saturated[low].count_common(&self.saturated[high]);
@@ -196,6 +203,9 @@ impl<N: Number, B: Bits> Cone<N, B> {
                     continue;
                 }
                 let common = self.saturated[low].and(&self.saturated[high]);
+                if B::IS_UNLIMITED {
+                    spend(old);
+                }
                 // Losing one row frees at most one dimension. Otherwise look for a third ray on the face.
                 let is_edge = count + 1 == low_count
                     || self.saturated[..old].iter().filter(|other| common.is_subset(other)).nth(2).is_none();
@@ -235,7 +245,8 @@ impl<N: Number, B: Bits> Cone<N, B> {
         }
         self.row_count += 1;
         self.remove_rays_below();
-        Ok(())
+        // Later rows could remove rays again, but seldom this many.
+        if self.saturated.len() / 2 > B::CAPACITY { Err(Overflow) } else { Ok(()) }
     }
 
     /// After [`cross`](Self::cross), keeps the part on the hyperplane.

@@ -3,6 +3,7 @@
 use super::bits::{Bits, transpose};
 use super::number::{Fits, Number};
 use super::shape::Shape;
+use crate::interrupt::spend;
 
 /// Finds the faces to remove from a polyhedron that was built from generators.
 ///
@@ -41,6 +42,7 @@ impl<B: Bits> FaceSearch<B> {
         if !face.meets(vertices) {
             return;
         }
+        spend(facets.len() + self.removed.len() + self.searched.len());
         // Whatever is found below lies in this part of the face.
         let reach = face.and(gap);
         if self.removed.iter().chain(&self.searched).any(|known| reach.is_subset(known)) {
@@ -78,6 +80,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
     }
 
     fn ascend(&self, rows: B, saturated: &[B], filled: &mut Vec<B>, searched: &mut Vec<B>) {
+        spend(saturated.len() + searched.len() + filled.len());
         if searched.iter().chain(filled.iter()).any(|known| rows.is_subset(known)) {
             return;
         }

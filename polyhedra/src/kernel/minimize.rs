@@ -3,6 +3,7 @@
 use super::bits::{Bits, transpose};
 use super::cone::Cone;
 use super::number::{Fits, Number, Overflow};
+use crate::interrupt::spend;
 
 /// The part that each given row plays.
 #[derive(Default)]
@@ -30,6 +31,9 @@ impl<B: Bits> Roles<B> {
         self.facets.clear();
         let candidates = all_rows.without(&self.flat);
         for row in candidates.indices() {
+            if B::IS_UNLIMITED {
+                spend(cone.saturated.len());
+            }
             // The rows whose face contains this one's.
             let face = &self.faces[row];
             let around = face.indices().fold(candidates.clone(), |rows, ray| rows.and(&cone.saturated[ray]));

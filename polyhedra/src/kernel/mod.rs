@@ -1,6 +1,7 @@
 //! The pure-Rust back end.
 
 mod bits;
+mod body;
 mod cone;
 mod convex_union;
 mod cut;
@@ -12,6 +13,7 @@ mod number;
 mod poly;
 mod shape;
 mod span;
+mod sparse;
 mod tier;
 mod workspace;
 

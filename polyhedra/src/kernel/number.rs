@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt::Debug;
-use std::ops::Neg;
+use std::ops::{AddAssign, Neg};
 
 use dashu_int::ops::{Gcd, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
@@ -10,8 +10,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use smallvec::SmallVec;
 
-use crate::AffineMap;
 use crate::row::{Row, WORD_LIMIT, reduce_words};
+use crate::{AffineMap, Bounds};
 
 /// A number or a count outgrew its representation. The operation is run again on a larger one.
 #[derive(Clone, Copy, Debug)]
@@ -24,10 +24,15 @@ const REDUCE_FROM: u64 = 1 << 12;
 
 pub(super) trait Number: Clone + Debug + Ord + From<i8> + Neg<Output = Self> + Send + Sync + 'static {
     /// Wide enough for any scalar product.
-    type Product: Clone + Ord + From<Self> + From<i8>;
+    type Product: Clone + Ord + From<Self> + From<i8> + AddAssign + Neg<Output = Self::Product>;
 
     fn sign(&self) -> Ordering;
     fn product_sign(product: &Self::Product) -> Ordering;
+    fn multiply(&self, other: &Self) -> Self::Product;
+    fn narrow(product: Self::Product) -> Fits<Self>;
+
+    /// Divides a row by its gcd.
+    fn reduce(row: &mut [Self]);
 
     /// Visits the product of `row` with each row of `matrix`, until the visitor returns false.
     fn products(row: &[Self], matrix: &[Self], visit: impl FnMut(usize, Self::Product) -> bool);
@@ -48,7 +53,16 @@ pub(super) trait Number: Clone + Debug + Ord + From<i8> + Neg<Output = Self> + S
 
     fn from_word(word: i64) -> Self;
     fn to_word(&self) -> Option<i64>;
-    fn as_words(entries: &[Self]) -> Option<&[i64]>;
+    fn add_to_bounds(bounds: &mut Bounds, generator: &[Self], is_line: bool);
+
+    fn all_products(row: &[Self], matrix: &[Self]) -> Vec<Self::Product> {
+        let mut products = Vec::with_capacity(matrix.len() / row.len());
+        Self::products(row, matrix, |_, product| {
+            products.push(product);
+            true
+        });
+        products
+    }
 
     #[inline]
     fn negate(row: &mut [Self]) {
@@ -77,6 +91,20 @@ impl Number for i64 {
     #[inline]
     fn product_sign(product: &i128) -> Ordering {
         product.cmp(&0)
+    }
+
+    #[inline]
+    fn multiply(&self, other: &i64) -> i128 {
+        i128::from(*self) * i128::from(*other)
+    }
+
+    #[inline]
+    fn narrow(product: i128) -> Fits<i64> {
+        if product.unsigned_abs() < u128::from(WORD_LIMIT) { Ok(product as i64) } else { Err(Overflow) }
+    }
+
+    fn reduce(row: &mut [i64]) {
+        reduce_words(row);
     }
 
     #[inline(always)]
@@ -177,8 +205,9 @@ impl Number for i64 {
         Some(*self)
     }
 
-    fn as_words(entries: &[i64]) -> Option<&[i64]> {
-        Some(entries)
+    #[inline]
+    fn add_to_bounds(bounds: &mut Bounds, generator: &[i64], is_line: bool) {
+        bounds.add_words(generator, is_line);
     }
 }
 
@@ -220,6 +249,18 @@ impl Number for IBig {
 
     fn product_sign(product: &IBig) -> Ordering {
         Number::sign(product)
+    }
+
+    fn multiply(&self, other: &IBig) -> IBig {
+        self * other
+    }
+
+    fn narrow(product: IBig) -> Fits<IBig> {
+        Ok(product)
+    }
+
+    fn reduce(row: &mut [IBig]) {
+        reduce_big(row);
     }
 
     fn products(row: &[IBig], matrix: &[IBig], mut visit: impl FnMut(usize, IBig) -> bool) {
@@ -279,8 +320,8 @@ impl Number for IBig {
         i64::try_from(self).ok().filter(|word| word.unsigned_abs() < WORD_LIMIT)
     }
 
-    fn as_words(_: &[IBig]) -> Option<&[i64]> {
-        None
+    fn add_to_bounds(bounds: &mut Bounds, generator: &[IBig], is_line: bool) {
+        bounds.add(&Self::to_row(generator), is_line);
     }
 }
 

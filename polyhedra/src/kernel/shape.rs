@@ -295,10 +295,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
     pub fn bounds(&self) -> Bounds {
         let mut bounds = Bounds::empty(self.width - 1);
         for (block, is_line) in [(self.lines(), true), (self.rays(), false)] {
-            match N::as_words(block) {
-                Some(words) => words.chunks_exact(self.width).for_each(|row| bounds.add_words(row, is_line)),
-                None => block.chunks_exact(self.width).for_each(|row| bounds.add(&N::to_row(row), is_line)),
-            }
+            block.chunks_exact(self.width).for_each(|row| N::add_to_bounds(&mut bounds, row, is_line));
         }
         bounds.widened()
     }

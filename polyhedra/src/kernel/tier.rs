@@ -6,9 +6,11 @@ use std::cell::RefCell;
 use dashu_int::IBig;
 
 use super::bits::{Bits, LongBits};
+use super::cut::Outcome;
 use super::number::{Fits, Number, Overflow};
 use super::shape::Shape;
 use super::workspace::Workspace;
+use crate::Constraint;
 
 /// A shape in the smallest representation that holds it.
 #[derive(Clone, Debug)]
@@ -101,8 +103,13 @@ impl Tier for Big {
 }
 
 /// Evaluates a fallible expression with `$tier` naming each representation in turn, until one is large enough.
+///
+/// With a condition the result is an option, and the larger representations are tried only if the condition holds.
 macro_rules! in_smallest_tier {
-    ($tier:ident => $body:expr) => {{
+    ($tier:ident => $body:expr) => {
+        in_smallest_tier!(if true, $tier => $body).expect("big integers do not overflow")
+    };
+    (if $may_grow:expr, $tier:ident => $body:expr) => {{
         use $crate::kernel::number::Fits;
         use $crate::kernel::tier::{Big, Long, Small};
         let small = || -> Fits<_> {
@@ -117,7 +124,7 @@ macro_rules! in_smallest_tier {
             type $tier = Big;
             Ok($body)
         };
-        small().or_else(long).or_else(big).expect("big integers do not overflow")
+        small().or_else(|overflow| if $may_grow { long(overflow).or_else(big) } else { Err(overflow) }).ok()
     }};
 }
 
@@ -130,6 +137,23 @@ macro_rules! as_stored {
             Stored::Big($shape) => $body,
         }
     };
+}
+
+impl Stored {
+    /// The double description of the constraints, however large, unless they leave no point.
+    pub fn from_constraints(dimension: usize, constraints: &[Constraint]) -> Option<Self> {
+        in_smallest_tier!(T => {
+            let outcome = T::with_workspace(|space| {
+                space.read_constraints(dimension + 1, constraints)?;
+                space.cut(dimension + 1, None)
+            })?;
+            let Outcome::New(shape) = outcome else { return Ok(None) };
+            if cfg!(debug_assertions) {
+                shape.check_invariants();
+            }
+            Some(T::store(shape))
+        })
+    }
 }
 
 pub(super) use {as_stored, in_smallest_tier};

@@ -1,5 +1,6 @@
 //! The kernel against definitions. The comparison with PPL lives in the `ppl-polyhedra` crate.
 
+mod large;
 mod oracle;
 
 use nnc_polyhedra::{

@@ -84,4 +84,5 @@ macro_rules! back_end {
 }
 
 back_end!(kernel: nnc_polyhedra::Poly);
+back_end!(kernel_without_generators: crate::forced::Forced);
 back_end!(wrapper: ppl_polyhedra::NncPolyhedron);

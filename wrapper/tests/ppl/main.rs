@@ -6,6 +6,7 @@
 mod api;
 mod differential;
 mod flow;
+mod forced;
 mod operations;
 mod oracle;
 mod random;

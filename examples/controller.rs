@@ -2,35 +2,25 @@
 //!
 //! Run with `cargo run --example controller`.
 
-use lha_synth::control::Budget;
-use lha_synth::controller::{Controller, Environment, Program, Scenario, Simulator, Timing, parse_number, parse_state};
-use lha_synth::formats::{self, LoadOptions, Source};
-use lha_synth::polyhedra::Poly;
-use lha_synth::synthesis::{Options, solve};
+use lha_synth::controller::{Environment, Scenario, Simulator};
+use lha_synth::{Error, Problem, limits::Budget};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let model = Source::new("first.pha", include_str!("../models/first.pha"));
-    let mut timing = Timing::default();
-    timing.period = Some(parse_number("1/2")?);
-    let game = timing.apply(&formats::load_sources(&[model], &LoadOptions::default())?.game()?)?;
+fn main() -> Result<(), Error> {
+    let solved = Problem::from_text("first.pha", include_str!("../models/first.pha")).period("1/2").solve()?;
+    let (controller, automaton) = (solved.controller()?, solved.game().automaton());
+    println!("the game is {} with {}", solved.verdict().name(), controller.timing());
 
-    let (automaton, budget) = (game.automaton(), Budget::default());
-    let outcome = solve::<Poly>(&game, &Options::default())?;
-    let solution = outcome.solution().ok_or("the run stopped early")?;
-    let controller = Controller::extract(solution, None, &budget)?.with_timing(timing)?;
-    println!("the game is {} with {}", outcome.verdict().name(), controller.timing());
-
-    let state = parse_state(automaton, "level == 9.5 & t == 3", &controller.timing().known_clocks(automaton))?;
-    for command in controller.query(&state, &budget)?.permitted {
+    let state = solved.state("level == 9.5 & t == 3")?;
+    for command in controller.query(&state, &Budget::default())?.permitted {
         let label = controller.commands(state.location)[command].label();
         println!("in {}, it may {}", state.display(automaton), automaton.labels()[label]);
     }
 
     let mut scenario = Scenario::default();
     (scenario.environment, scenario.steps) = (Environment::Hostile, 20);
-    let trace = Simulator::new(&controller).run(&scenario, &budget)?;
+    let trace = Simulator::new(controller).run(&scenario, &Budget::default())?;
     println!("a hostile run, {}:\n{}", trace.ending.name(), trace.run.display(automaton));
 
-    print!("{}", Program::new(&controller, 1000, &budget)?.to_c("tank"));
+    print!("{}", solved.program(1000)?.to_c("tank"));
     Ok(())
 }

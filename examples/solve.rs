@@ -4,13 +4,10 @@
 
 use std::time::Duration;
 
-use lha_synth::control::Budget;
-use lha_synth::formats::write_region;
 use lha_synth::model::{AutomatonBuilder, Formula, Game, StateSet, Update};
-use lha_synth::polyhedra::Poly;
-use lha_synth::synthesis::{Options, Outcome, solve};
+use lha_synth::{Error, Problem};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> Result<(), Error> {
     // A room that the controller keeps between 18 and 24 degrees, switching a heater at most once a minute.
     let mut room = AutomatonBuilder::new("room");
     let (heat, clock) = (room.variable("heat"), room.variable("clock"));
@@ -24,15 +21,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let uncomfortable = StateSet::everywhere(2, Formula::any([heat.less_than(18), heat.greater_than(24)]));
     let game = Game::new(room.build()?, [switch], uncomfortable, None)?;
 
-    let mut options = Options::default();
-    options.budget = Budget::default().timeout(Duration::from_secs(10));
-    // With the `ppl` feature, `lha_synth::ppl::NncPolyhedron` may stand in for `Poly`.
-    match solve::<Poly>(&game, &options)? {
-        Outcome::Solved(solution) => {
-            println!("{}", solution.verdict().name());
-            print!("{}", write_region("winning", game.automaton(), &solution.winning().to_state_set()));
-        }
-        Outcome::Stopped(partial) => println!("{} so far", partial.verdict().name()),
+    let solved = Problem::from_game(game).timeout(Duration::from_secs(10)).solve()?;
+    println!("{}", solved.verdict().name());
+    // A run that a limit has stopped has no winning region.
+    if solved.has_region() {
+        print!("{}", solved.winning_file()?);
     }
     Ok(())
 }

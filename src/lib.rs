@@ -1,10 +1,18 @@
 //! Exact safety-controller synthesis and verification for linear hybrid automata.
 //!
-//! Read a model with [`formats`] or build one with [`model`], then [`synthesis::solve`] it as a game or
-//! [`reach::verify`] it. From a solution come a [`controller`] and a [`certificate`].
+//! A [`Problem`] is a model with its settings, and [`Solved`] is all that comes of it:
 //!
-//! Algorithms are generic over a back end: [`polyhedra::Poly`], which is pure Rust and the faster one, or, with the
-//! feature `ppl`, `ppl::NncPolyhedron`. No floating-point value decides an answer.
+//! ```
+//! use lha_synth::{Backend, Problem};
+//!
+//! let solved = Problem::from_files(["models/first.pha"]).period("1/2").backend(Backend::Rust).solve()?;
+//! println!("{}", solved.verdict().name());
+//! println!("{}", solved.program(1000)?.to_c("tank"));
+//! # Ok::<(), lha_synth::Error>(())
+//! ```
+//!
+//! The modules are the layer below, whose algorithms are generic over a back end: [`polyhedra::Poly`], which is pure
+//! Rust and the faster one, or, with the feature `ppl`, `ppl::NncPolyhedron`. No floating-point value decides an answer.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -18,6 +26,7 @@ pub mod certificate;
 pub mod controller;
 pub mod experiments;
 pub mod formats;
+mod front;
 pub mod geometry;
 pub mod limits;
 pub mod model;
@@ -26,6 +35,8 @@ pub mod report;
 pub mod script;
 pub mod synthesis;
 pub mod transform;
+
+pub use front::{Backend, CrossCheck, Error, ErrorKind, Json, Problem, ScriptRun, Solved, Verified};
 
 /// The earlier name of [`limits`].
 pub mod control {

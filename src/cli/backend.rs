@@ -1,40 +1,36 @@
-//! Choosing a back end at run time.
+//! `--backend`.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Backend {
-    /// The Parma Polyhedra Library
-    Ppl,
-    /// The pure-Rust kernel, which is faster and can use threads
-    Rust,
-}
+use std::time::Duration;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use lha_synth::Backend;
+
+use super::{Result, hints};
+
+/// How long a run on PPL takes before its user hears of the other back end.
+const PATIENCE: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args, Debug)]
 pub struct BackendArg {
-    /// The polyhedra library
-    #[arg(long, value_enum, default_value = if cfg!(feature = "ppl") { "ppl" } else { "rust" })]
-    pub backend: Backend,
+    /// The polyhedra library [default: $LHA_SYNTH_BACKEND, or else ppl if it is built in]
+    #[arg(long, value_parser = backends())]
+    backend: Option<Backend>,
 }
 
-/// Evaluates an expression of type `Result` with `$poly` naming the back end's polyhedron.
-macro_rules! on_backend {
-    ($backend:expr, $poly:ident => $body:expr) => {
-        match $backend {
-            $crate::cli::backend::Backend::Rust => {
-                type $poly = lha_synth::polyhedra::Poly;
-                $body
-            }
-            #[cfg(feature = "ppl")]
-            $crate::cli::backend::Backend::Ppl => {
-                type $poly = lha_synth::ppl::NncPolyhedron;
-                $body
-            }
-            #[cfg(not(feature = "ppl"))]
-            $crate::cli::backend::Backend::Ppl => Err($crate::cli::backend::no_ppl()),
+pub fn backends() -> impl TypedValueParser<Value = Backend> {
+    PossibleValuesParser::new([
+        PossibleValue::new("ppl").help("The Parma Polyhedra Library"),
+        PossibleValue::new("rust").help("The pure-Rust kernel, which is faster and can use threads"),
+    ])
+    .try_map(|name| name.parse::<Backend>())
+}
+
+impl BackendArg {
+    pub fn choose(&self) -> Result<Backend> {
+        let backend = self.backend.map_or_else(Backend::from_env, Ok)?.available()?;
+        if backend == Backend::Ppl {
+            hints::after(PATIENCE, "this runs on PPL; `--backend rust` gives the same result, and is much faster");
         }
-    };
-}
-pub(crate) use on_backend;
-
-pub fn no_ppl() -> super::Error {
-    super::Error::new("this needs PPL, and lha-synth was built without its `ppl` feature")
+        Ok(backend)
+    }
 }

@@ -4,11 +4,9 @@ use std::path::{Path, PathBuf};
 use std::slice;
 
 use lha_synth::formats::{Document, Limits, Source};
-use lha_synth::geometry::Plant;
-use lha_synth::model::{Automaton, StateSet};
-use lha_synth::polyhedra::Polyhedron;
+use lha_synth::model::StateSet;
 
-use super::backend::{BackendArg, on_backend};
+use super::backend::BackendArg;
 use super::input::Overrides;
 use super::{Error, Result, Status, output};
 
@@ -31,14 +29,27 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let (document, limits) = (args.overrides.load(slice::from_ref(&args.game))?, args.overrides.limits());
-    let ((name, first), (other_name, mut second)) =
-        (read(&document, &args.a, &limits)?, read(&document, &args.b, &limits)?);
+    let backend = args.backend.choose()?;
+    let problem = args.overrides.problem(slice::from_ref(&args.game))?;
+    let document = problem.document()?;
+    let (name, first) = read(document, &args.a, &args.overrides.limits())?;
+    let (other_name, mut second) = read(document, &args.b, &args.overrides.limits())?;
     if matches!([&name[..], &other_name], ["winning", "losing"] | ["losing", "winning"]) {
         second = second.complement();
     }
     let name = if name == "winning" || name == "losing" { &name } else { "in the set" };
-    on_backend!(args.backend.backend, P => compare::<P>(document.automaton()?, name, [(&args.a, &first), (&args.b, &second)]))
+    let Some((has, state)) = backend.difference(document.automaton()?, [&first, &second])? else {
+        output::print("equal\n")?;
+        return Ok(Status::Yes);
+    };
+    let paths = [args.a.display(), args.b.display()];
+    let state = state.display(document.automaton()?);
+    output::print(format!(
+        "different: this state is {name} by {} but not by {}\n  {state}\n",
+        paths[has],
+        paths[1 - has]
+    ))?;
+    Ok(Status::No)
 }
 
 /// The file's only set, or else its `winning` or `losing`.
@@ -51,20 +62,4 @@ fn read(document: &Document, path: &Path, limits: &Limits) -> Result<(String, St
     set.cloned().ok_or_else(|| {
         Error::new(format!("{} has several sets, and none is named `winning` or `losing`", path.display()))
     })
-}
-
-fn compare<P: Polyhedron>(automaton: &Automaton, name: &str, files: [(&Path, &StateSet); 2]) -> Result<Status> {
-    let plant = Plant::<P>::new(automaton);
-    let [a, b] = files.map(|(path, set)| (path.display(), plant.states(set)));
-    for ((has, own), (lacks, other)) in [(&a, &b), (&b, &a)] {
-        if let Some(state) = own.state_outside(other) {
-            output::print(format!(
-                "different: this state is {name} by {has} but not by {lacks}\n  {}\n",
-                state.display(automaton)
-            ))?;
-            return Ok(Status::No);
-        }
-    }
-    output::print("equal\n")?;
-    Ok(Status::Yes)
 }

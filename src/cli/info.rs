@@ -30,7 +30,9 @@ fn listed(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let document = args.model.load()?;
+    output::promise_json(args.json);
+    let problem = args.model.problem()?;
+    let document = problem.document()?;
     let (automaton, description) = (document.automaton()?, document.description()?);
     let locations: Vec<&str> = automaton.locations().iter().map(|location| location.name()).collect();
     if args.json {

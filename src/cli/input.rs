@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use lha_synth::formats::{self, Diagnostic, Document, Limits, LoadOptions};
+use lha_synth::Problem;
+use lha_synth::formats::{Document, Limits, LoadOptions};
 use lha_synth::model::Outcomes;
 
-use super::output::{self, Outputs};
-use super::{Error, Result, supervisor};
+use super::files::Outputs;
+use super::{Error, Result, output, supervisor};
 
 /// A model's files, and what overrides them.
 #[derive(clap::Args, Debug)]
@@ -106,14 +107,15 @@ impl Overrides {
     }
 
     /// Reads the files and prints the warnings.
-    pub fn load(&self, files: &[PathBuf]) -> Result<Document> {
+    pub fn problem(&self, files: &[PathBuf]) -> Result<Problem> {
         let mut options = LoadOptions::default();
         options.controllable = self.controllable.as_ref().map(|lists| {
             let labels = lists.iter().flat_map(|list| list.split(',')).map(str::trim);
             labels.filter(|label| !label.is_empty()).map(str::to_owned).collect()
         });
-        (options.safe, options.forbidden, options.system) =
-            (self.safe.clone(), self.forbidden.clone(), self.system.clone());
+        options.safe = self.safe.clone();
+        options.forbidden = self.forbidden.clone();
+        options.system = self.system.clone();
         options.outcomes = self.outcomes.map(|outcomes| match outcomes {
             OutcomesArg::Chosen => Outcomes::Chosen,
             OutcomesArg::Adversarial => Outcomes::Adversarial,
@@ -122,16 +124,16 @@ impl Overrides {
         for assignment in &self.constants {
             options.set(assignment)?;
         }
-        let document = formats::load(files, &options)?;
-        document.warnings().iter().for_each(output::note);
-        Ok(document)
+        let problem = Problem::from_files(files).load_options(options);
+        problem.warnings()?.iter().for_each(output::note);
+        Ok(problem)
     }
 }
 
 impl ModelArgs {
     /// Reads the files and prints the warnings.
-    pub fn load(&self) -> Result<Document> {
-        self.overrides.load(&self.files)
+    pub fn problem(&self) -> Result<Problem> {
+        self.overrides.problem(&self.files)
     }
 
     /// A check on outputs that knows every file that was read.
@@ -139,13 +141,6 @@ impl ModelArgs {
         let found = document.sources().iter().map(|source| Path::new(source.name()));
         Outputs::beside(self.files.iter().map(PathBuf::as_path).chain(found))
     }
-}
-
-/// An error about the initial states, placed where they are given.
-pub fn at_initial_states(document: &Document, message: impl ToString) -> Error {
-    let diagnostic =
-        Diagnostic::error(message.to_string()).with_help("with no initial state, every verdict would be vacuous");
-    document.initial_span().map_or(diagnostic.clone(), |span| diagnostic.at(span)).into()
 }
 
 /// The text of one of our own JSON files.

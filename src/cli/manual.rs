@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::CommandFactory;
 use clap_mangen::Man;
 
-use super::output::{self, Outputs};
-use super::{Command, Error, Result, Status};
+use super::files::Outputs;
+use super::{Command, Error, Result, Status, output};
 
 /// Print the manual page, or write one for each subcommand
 #[derive(clap::Args, Debug)]

@@ -4,12 +4,16 @@ mod backend;
 mod compare;
 mod completions;
 mod controllers;
+mod files;
+mod hints;
 mod info;
 mod input;
 mod interop;
+mod last_words;
 mod manual;
 mod output;
 mod pictures;
+mod progress;
 mod solve;
 mod supervisor;
 mod verify;
@@ -19,6 +23,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use lha_synth::formats::Diagnostic;
+use lha_synth::limits::Stop;
+use lha_synth::report::json;
 
 /// Exact safety-controller synthesis and verification for linear hybrid automata.
 #[derive(Parser, Debug)]
@@ -55,27 +61,33 @@ pub enum Status {
     Unknown = 3,
 }
 
-/// A message that ends the program with [`Status::Error`].
+/// What ends a subcommand early.
 #[derive(Debug)]
-pub struct Error(String);
+pub enum Error {
+    /// A fault, for [`Status::Error`].
+    Failed(String),
+    /// The same, with its place in the input.
+    Placed(Diagnostic),
+    /// A limit, which the [last words](last_words) report.
+    Stopped(Stop),
+}
 
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub fn new(message: impl fmt::Display) -> Self {
-        Self(format!("error: {message}"))
+        Self::Failed(message.to_string())
     }
 }
 
-impl From<Diagnostic> for Error {
-    fn from(diagnostic: Diagnostic) -> Self {
-        Self(diagnostic.to_string())
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0)
+impl<E: Into<lha_synth::Error>> From<E> for Error {
+    fn from(error: E) -> Self {
+        let error = error.into();
+        match (error.stop(), error.diagnostic()) {
+            (Some(stop), _) => Self::Stopped(stop),
+            (None, Some(diagnostic)) => Self::Placed(diagnostic.clone()),
+            (None, None) => Self::new(error),
+        }
     }
 }
 
@@ -91,10 +103,20 @@ pub fn main() -> ExitCode {
         Command::Completions(args) => completions::run(&args),
         Command::Manual(args) => manual::run(&args),
     };
-    supervisor::stand_down();
-    let status = result.unwrap_or_else(|error| {
-        output::note(error);
-        Status::Error
-    });
+    last_words::stand_down();
+    let status = match result {
+        Ok(status) => status,
+        Err(Error::Stopped(stop)) => last_words::speak(stop),
+        Err(Error::Failed(message)) => {
+            output::note(format_args!("error: {message}"));
+            output::keep_json_promise(&json::error(&message, None));
+            Status::Error
+        }
+        Err(Error::Placed(diagnostic)) => {
+            output::note(&diagnostic);
+            output::keep_json_promise(&json::error(diagnostic.message(), diagnostic.span()));
+            Status::Error
+        }
+    };
     ExitCode::from(status as u8)
 }

@@ -1,32 +1,43 @@
-//! Limits, signals and the progress bar.
+//! Limits and signals.
 //!
-//! The library stops between operations on polyhedra. One operation can take arbitrarily long and cannot be
-//! interrupted, so if a run has not ended soon after its limit, another thread ends the process for it.
+//! The library stops by itself soon after a limit, but not in the middle of a call to PPL or of reading a model. If
+//! a run has not ended by then, another thread ends the process for it.
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
-use lha_synth::limits::{Budget, Progress, Stop, resident_bytes};
+use lha_synth::Solved;
+use lha_synth::limits::{Budget, Stop, resident_bytes};
+use lha_synth::report::json;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::{Status, output};
+use super::{Status, hints, last_words, output, progress};
 
 /// How long the library has to stop by itself.
 const GRACE: Duration = Duration::from_millis(700);
-/// The same, if it has a checkpoint to write first.
-const GRACE_TO_SAVE: Duration = Duration::from_secs(20);
+/// With a checkpoint to write first, it has as long again as it has run, up to this.
+const MOST_TIME_TO_SAVE: Duration = Duration::from_secs(20);
+/// What a stopped run may still spend on telling what it has proved: a tenth of its time, but at least this.
+const LEAST_OVERTIME: Duration = Duration::from_secs(1);
+/// And an eighth of its memory, but at least this.
+const LEAST_SPARE_BYTES: u64 = 16 << 20;
 const POLL: Duration = Duration::from_millis(25);
 
-type LastWords = Box<dyn FnOnce(Stop) -> Status + Send>;
-
-/// What to report if the process must be ended from outside. It is locked while a file is written.
-static LAST_WORDS: Mutex<Option<LastWords>> = Mutex::new(None);
 static SAVES: AtomicBool = AtomicBool::new(false);
-static PROGRESS_BAR: OnceLock<ProgressBar> = OnceLock::new();
+/// The budget that the run is held to.
+static WATCHED: LazyLock<Mutex<Budget>> = LazyLock::new(Mutex::default);
+/// Ctrl-C and SIGTERM raise it from its first use on, instead of ending the process.
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let flag = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        // If this fails, the signal keeps its default action.
+        let _ = signal_hook::flag::register(signal, flag.clone());
+    }
+    flag
+});
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Stopping early")]
@@ -60,96 +71,79 @@ pub fn bytes(text: &str) -> Result<u64, String> {
 impl LimitArgs {
     /// Starts the clock, and returns a budget that also ends on Ctrl-C and SIGTERM. Call it once.
     pub fn supervise(&self) -> Budget {
-        if_abandoned(|stop| {
-            output::note(format_args!("stopped: {stop}"));
-            Status::Unknown
-        });
-        let mut budget = Budget::default().interrupt_on(interrupt_flag());
-        if let Some(timeout) = self.timeout {
-            budget = budget.timeout(timeout);
+        if self.max_memory.is_some() && resident_bytes().is_none() {
+            output::warn("--max-memory has no effect on this system");
         }
-        if let Some(bytes) = self.max_memory {
-            if resident_bytes().is_none() {
-                output::warn("--max-memory has no effect on this system");
-            }
-            budget = budget.max_memory(bytes);
-        }
-        let watched = budget.clone();
+        last_words::if_stopped(report_bare_stop);
+        let mut budget = watch(self.timeout, self.max_memory);
         // Without the thread, the library's own checks remain.
-        let _ = thread::Builder::new().spawn(move || {
-            loop {
-                thread::sleep(POLL);
-                watched.check().unwrap_or_else(abandon);
-            }
-        });
+        let _ = thread::Builder::new().spawn(keep_watch);
         if let Some(iterations) = self.max_iterations {
             budget = budget.max_iterations(iterations);
         }
-        if std::io::stderr().is_terminal() { budget.on_progress(progress_bar()) } else { budget }
+        if std::io::stderr().is_terminal() { budget.on_progress(progress::watcher()) } else { budget }
+    }
+
+    /// If a limit has been reached, gives the run a little more of each for its results. A second signal ends that.
+    pub fn allow_overtime(&self, solved: &mut Solved) {
+        if watched().check().is_ok() {
+            return;
+        }
+        let time = (solved.statistics().time / 10).max(LEAST_OVERTIME);
+        let memory = self.max_memory.map(|limit| {
+            let held = resident_bytes().unwrap_or(0).max(limit);
+            held.saturating_add((limit / 8).max(LEAST_SPARE_BYTES))
+        });
+        INTERRUPTED.store(false, Ordering::Relaxed);
+        solved.set_limits(watch(Some(time), memory), None);
     }
 }
 
 /// A flag that Ctrl-C and SIGTERM raise from now on, instead of ending the process.
 pub fn interrupt_flag() -> Arc<AtomicBool> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        // If this fails, the signal keeps its default action.
-        let _ = signal_hook::flag::register(signal, flag.clone());
-    }
-    flag
-}
-
-fn abandon(stop: Stop) {
-    thread::sleep(if SAVES.load(Ordering::Relaxed) { GRACE_TO_SAVE } else { GRACE });
-    let mut last_words = LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(report) = last_words.take() {
-        std::process::exit(report(stop) as i32);
-    }
+    INTERRUPTED.clone()
 }
 
 pub fn allow_time_to_save() {
     SAVES.store(true, Ordering::Relaxed);
 }
 
-/// Sets what to report if the run does not stop by itself.
-pub fn if_abandoned(report: impl FnOnce(Stop) -> Status + Send + 'static) {
-    *LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(report));
+/// A budget that starts now, and that the run is held to from now on.
+fn watch(timeout: Option<Duration>, memory: Option<u64>) -> Budget {
+    let mut budget = Budget::default().interrupt_on(interrupt_flag());
+    if let Some(timeout) = timeout {
+        budget = budget.timeout(timeout);
+    }
+    if let Some(bytes) = memory {
+        budget = budget.max_memory(bytes);
+    }
+    *WATCHED.lock().unwrap_or_else(PoisonError::into_inner) = budget.clone();
+    budget
 }
 
-/// Says that the computing is over, so that what is left is not cut short.
-pub fn stand_down() {
-    *LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner) = None;
+fn watched() -> Budget {
+    WATCHED.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
-/// Runs `work` without the process being ended in the middle of it.
-pub fn undisturbed<R>(work: impl FnOnce() -> R) -> R {
-    let _held = LAST_WORDS.lock();
-    work()
-}
-
-fn progress_bar() -> impl Fn(Progress) + Send + Sync {
-    let last = Mutex::new(Instant::now());
-    move |progress| {
-        let Ok(mut last) = last.try_lock() else { return };
-        if last.elapsed() < Duration::from_millis(100) {
-            return;
+fn keep_watch() {
+    let start = Instant::now();
+    let mut patience_ends: Option<Instant> = None;
+    loop {
+        thread::sleep(POLL);
+        hints::give_due();
+        let Err(stop) = watched().check() else {
+            patience_ends = None;
+            continue;
+        };
+        let to_save = SAVES.load(Ordering::Relaxed).then(|| start.elapsed().min(MOST_TIME_TO_SAVE));
+        if Instant::now() >= *patience_ends.get_or_insert(Instant::now() + GRACE + to_save.unwrap_or_default()) {
+            last_words::abandon(stop);
         }
-        *last = Instant::now();
-        let bar = PROGRESS_BAR.get_or_init(|| {
-            let style =
-                ProgressStyle::with_template("{spinner} {elapsed_precise} {wide_msg}").expect("the template is valid");
-            let bar = ProgressBar::new_spinner().with_style(style);
-            bar.enable_steady_tick(Duration::from_millis(200));
-            bar
-        });
-        let memory = resident_bytes().map_or(String::new(), |bytes| format!(", {}", HumanBytes(bytes)));
-        let Progress { iterations, pieces, pending, .. } = progress;
-        bar.set_message(format!("iteration {}: {pieces} pieces, {pending} pending{memory}", iterations + 1));
     }
 }
 
-pub fn clear_progress() {
-    if let Some(bar) = PROGRESS_BAR.get() {
-        bar.finish_and_clear();
-    }
+fn report_bare_stop(stop: Stop) -> Status {
+    output::note(format_args!("stopped: {stop}"));
+    output::keep_json_promise(&json::abandoned(stop));
+    Status::Unknown
 }

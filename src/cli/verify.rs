@@ -1,19 +1,17 @@
 //! `lha-synth verify`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use lha_synth::formats::{Document, SafetyProblem, write_region};
-use lha_synth::limits::Budget;
-use lha_synth::model::Automaton;
-use lha_synth::polyhedra::Polyhedron;
-use lha_synth::reach::{self, Answer, Method, VerifyError};
-use lha_synth::report::json;
+use lha_synth::formats::write_region;
+use lha_synth::limits::Stop;
+use lha_synth::reach::{Answer, Method};
+use lha_synth::{Problem, Verified};
 
-use super::backend::{BackendArg, on_backend};
-use super::input::{ModelArgs, at_initial_states};
-use super::output::{self, Output};
-use super::supervisor::{self, LimitArgs};
-use super::{Error, Result, Status};
+use super::backend::BackendArg;
+use super::files::Output;
+use super::input::ModelArgs;
+use super::supervisor::LimitArgs;
+use super::{Result, Status, last_words, output};
 
 /// Decide whether an unsafe state can be reached, with nobody in control
 ///
@@ -39,78 +37,52 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
+    output::promise_json(args.json);
     let budget = args.limits.supervise();
-    let document = args.model.load()?;
-    let file = args.model.outputs(&document).optional(args.reachable.as_deref())?;
-    if args.json && file.as_ref().is_some_and(Output::is_stdout) {
-        return Err(Error::new("`--json` takes standard output, so no file can be written there too"));
+    let problem = args.model.problem()?.backend(args.backend.choose()?).budget(budget);
+    let mut outputs = args.model.outputs(problem.document()?);
+    let file = outputs.optional(args.reachable.as_deref())?;
+    let style = Style { json: args.json, stdout_is_taken: outputs.takes_stdout() };
+    let verified = problem.verify()?;
+    if let Some(file) = file {
+        let (known, path) = (verified.clone(), file.path().to_owned());
+        last_words::if_stopped(move |stop| report_without_set(&known, &path, stop, style).unwrap_or(Status::Error));
+        write_reachable(&problem, &verified, &file)?;
     }
-    let problem = document.safety_problem()?;
-    let status = on_backend!(args.backend.backend, P => verify::<P>(args, &document, &problem, file.as_ref(), &budget));
+    last_words::stand_down();
     // Freeing a large product takes time that nobody gains from.
-    std::mem::forget(document);
-    status
+    std::mem::forget(problem);
+    report(&verified, true, style)
 }
 
-fn verify<P: Polyhedron>(
-    args: &Args,
-    document: &Document,
-    problem: &SafetyProblem,
-    file: Option<&Output>,
-    budget: &Budget,
-) -> Result<Status> {
-    let (automaton, style) =
-        (&problem.automaton, Style { json: args.json, aside: file.is_some_and(Output::is_stdout) });
-    report_if_abandoned(automaton, None, style);
-    let mut answer = reach::verify::<P>(automaton, &problem.unsafe_states, budget).map_err(|error| match error {
-        VerifyError::NoInitialState => at_initial_states(document, error),
-        _ => Error::new(error),
-    })?;
-    let mut complete = true;
-    if let Some(file) = file {
-        report_if_abandoned(
-            automaton,
-            Some(answer.clone()).filter(|answer| matches!(answer, Answer::Unsafe(_))),
-            style,
-        );
-        let reached =
-            if let Answer::Unknown(stop) = answer { Err(stop) } else { reach::reachable::<P>(automaton, budget) };
-        supervisor::stand_down();
-        match reached {
-            Ok(states) => file.write(write_region("reachable", automaton, &states.to_state_set()))?,
-            Err(stop) => {
-                output::note(format_args!(
-                    "{} is not written: {stop} before the set was complete",
-                    file.path().display()
-                ));
-                complete = false;
-                if let Answer::Safe(_) = answer {
-                    output::note("the model is safe: without `--reachable`, the run ends with that verdict");
-                    answer = Answer::Unknown(stop);
-                }
-            }
-        }
+fn write_reachable(problem: &Problem, verified: &Verified, file: &Output) -> Result<()> {
+    if let Answer::Unknown(stop) = verified.answer() {
+        return Err((*stop).into());
     }
-    supervisor::stand_down();
-    report(automaton, &answer, complete, style)
+    let (automaton, states) = problem.reachable()?;
+    let text = write_region("reachable", automaton, &states.to_state_set());
+    last_words::stand_down();
+    file.write(text)
 }
 
 #[derive(Clone, Copy)]
 struct Style {
     json: bool,
-    /// Standard output is taken by a file.
-    aside: bool,
+    stdout_is_taken: bool,
 }
 
-fn report_if_abandoned(automaton: &Automaton, known: Option<Answer>, style: Style) {
-    let automaton = automaton.clone();
-    supervisor::if_abandoned(move |stop| {
-        report(&automaton, &known.unwrap_or(Answer::Unknown(stop)), false, style).unwrap_or(Status::Error)
-    });
+/// A run that cannot hand over the reachable set counts as stopped, so it claims only an unsafe run.
+fn report_without_set(verified: &Verified, file: &Path, stop: Stop, style: Style) -> Result<Status> {
+    output::note(format_args!("{} is not written: {stop} before the set was complete", file.display()));
+    if let Answer::Safe(_) = verified.answer() {
+        output::note("the model is safe: without `--reachable`, the run ends with that verdict");
+        return report(&verified.stopped_by(stop), false, style);
+    }
+    report(verified, false, style)
 }
 
-fn report(automaton: &Automaton, answer: &Answer, complete: bool, style: Style) -> Result<Status> {
-    let (status, text) = match answer {
+fn report(verified: &Verified, is_complete: bool, style: Style) -> Result<Status> {
+    let (status, text) = match verified.answer() {
         Answer::Safe(method) => {
             let proof = match method {
                 Method::Hulls => "a convex set around each location's reachable states",
@@ -120,18 +92,16 @@ fn report(automaton: &Automaton, answer: &Answer, complete: bool, style: Style) 
             (Status::Yes, format!("safe: no unsafe state can be reached\n  proved by {proof}\n"))
         }
         Answer::Unsafe(run) => {
-            (Status::No, format!("unsafe: this run reaches an unsafe state\n{}", run.display(automaton)))
+            (Status::No, format!("unsafe: this run reaches an unsafe state\n{}", run.display(verified.automaton())))
         }
         Answer::Unknown(stop) => (Status::Unknown, format!("unknown: {stop}\n")),
     };
     if style.json {
-        let mut object = json::answer(automaton, answer);
-        object["complete"] = (complete && status != Status::Unknown).into();
-        output::print(format!("{object}\n"))?;
-    } else if style.aside {
-        output::note(text);
+        let mut object = verified.json();
+        object["complete"] = (is_complete && status != Status::Unknown).into();
+        output::print_json(&object)?;
     } else {
-        output::print(text)?;
+        output::print_or_note(text, style.stdout_is_taken)?;
     }
     Ok(status)
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use nnc_polyhedra::{BigRational, Polyhedron, Region};
 
 use crate::analysis::{Held, Warning, WellFormedness};
-use crate::geometry::{Lookup, States};
+use crate::geometry::{Lookup, States, transferred_region};
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::synthesis::Arena;
@@ -136,6 +136,31 @@ impl<P: Polyhedron> Controller<P> {
         }
         let found = WellFormedness::of(&self.arena, &Held::Within(&self.winning), budget)?;
         Ok(self.warnings.get_or_init(|| found.warnings(self.game().automaton())))
+    }
+
+    pub(crate) fn with_warnings(self, warnings: Vec<Warning>) -> Self {
+        Self { warnings: warnings.into(), ..self }
+    }
+
+    /// The same controller on the back end `Q`.
+    pub(crate) fn transferred<Q: Polyhedron>(&self) -> Controller<Q> {
+        let command = |command: &Command<P>| Command {
+            label: command.label,
+            edges: command.edges.clone(),
+            permitted: transferred_region(&command.permitted),
+        };
+        Controller {
+            arena: Arc::new(Arena::new(self.game())),
+            winning: self.winning.transferred(),
+            wait: self.wait.transferred(),
+            must_act: self.must_act.transferred(),
+            commands: self.commands.iter().map(|commands| commands.iter().map(command).collect()).collect(),
+            margin: self.margin.clone(),
+            is_maximal: self.is_maximal,
+            timing: self.timing.clone(),
+            warnings: self.warnings.clone(),
+            lookups: OnceLock::new(),
+        }
     }
 
     /// Takes the timing from its game's provenance. A sampled controller tries doing nothing first.

@@ -20,6 +20,6 @@ pub use plant::Plant;
 pub(crate) use regions::{Lookup, meeting, merge, subtract, within};
 pub use run::{Action, ReplayError, Run};
 pub(crate) use rwa::reach_through;
-pub(crate) use states::formula_of;
 pub use states::{State, States};
+pub(crate) use states::{formula_of, transferred, transferred_region};
 pub(crate) use witness::singleton;

@@ -82,6 +82,20 @@ impl<P: Polyhedron> States<P> {
     pub fn to_state_set(&self) -> StateSet {
         self.0.iter().map(formula_of).collect()
     }
+
+    /// The same pieces on the back end `Q`.
+    pub(crate) fn transferred<Q: Polyhedron>(&self) -> States<Q> {
+        self.0.iter().map(transferred_region).collect()
+    }
+}
+
+/// The same piece on the back end `Q`.
+pub(crate) fn transferred<P: Polyhedron, Q: Polyhedron>(piece: &P) -> Q {
+    Q::from_constraints(piece.dimension(), &piece.constraints())
+}
+
+pub(crate) fn transferred_region<P: Polyhedron, Q: Polyhedron>(region: &Region<P>) -> Region<Q> {
+    Region::from_pieces(region.dimension(), region.pieces().iter().map(transferred))
 }
 
 impl<P> FromIterator<Region<P>> for States<P> {

@@ -141,6 +141,17 @@ impl Budget {
         }
     }
 
+    /// The budget with this much time from now, if that ends before its own deadline.
+    pub(crate) fn within(mut self, duration: Duration) -> Self {
+        self.deadline = self.deadline.into_iter().chain(Instant::now().checked_add(duration)).min();
+        self
+    }
+
+    /// Runs work that may be left in the middle of an operation.
+    pub(crate) fn interrupting<T, E: From<Stop>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+        work()
+    }
+
     /// Runs work that only a limit could stop, with no limit.
     pub(crate) fn unlimited<T>(work: impl FnOnce(&Self) -> Result<T, Stop>) -> T {
         work(&Self::default()).expect("the default budget has no limit")

@@ -5,6 +5,16 @@ use nnc_polyhedra::BigRational;
 /// The changes that made a game from the one in the model, in order.
 ///
 /// A change only adds variables, labels and locations, so those of the model keep their numbers.
+///
+/// ```
+/// use lha_synth::Problem;
+///
+/// let problem = Problem::from_files(["models/first.pha"]).period("1/2");
+/// let game = problem.game()?;
+/// let skip = game.provenance().skip_label().expect("the game is sampled");
+/// assert_eq!(game.automaton().labels()[skip], "skip");
+/// # Ok::<(), lha_synth::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Provenance(Vec<Transformation>);
 

@@ -1,11 +1,12 @@
 //! Saved progress: the states that are known to lose.
 
 use std::fmt::{self, Write};
+use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::geometry::{JsonConstraint, States};
 use crate::model::{Formula, FormulaView, Game, Outcomes};
@@ -35,16 +36,29 @@ struct Header {
 }
 
 #[derive(Serialize, Deserialize)]
-struct File {
+struct File<Lost> {
     format: String,
     format_version: u32,
     /// A digest of the game, without its names and its initial states, on which the losing region does not depend.
     game: String,
     dimension: usize,
     iterations: u64,
-    lost: Vec<Vec<Vec<JsonConstraint>>>,
+    lost: Lost,
     /// A digest of the other fields. A damaged piece would otherwise give a wrong region with no sign of it.
     checksum: String,
+}
+
+/// The pieces of one location, each converted only while it is written.
+struct JsonPieces<'a> {
+    pieces: &'a Vec<Vec<Constraint>>,
+    dimension: usize,
+}
+
+impl Serialize for JsonPieces<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let rows = |piece: &Vec<Constraint>| piece.iter().map(|row| JsonConstraint::new(row, self.dimension)).collect();
+        serializer.collect_seq(self.pieces.iter().map::<Vec<_>, _>(rows))
+    }
 }
 
 impl Checkpoint {
@@ -72,17 +86,28 @@ impl Checkpoint {
 
     /// The text of a checkpoint file.
     pub fn to_json(&self) -> String {
-        let piece = |piece: &Vec<Constraint>| piece.iter().map(|c| JsonConstraint::new(c, self.dimension)).collect();
+        let mut text = Vec::new();
+        self.write_json(&mut text).expect("a vector takes any text");
+        String::from_utf8(text).expect("JSON is text")
+    }
+
+    /// Writes [that text](Self::to_json) without holding it, or any other copy of the pieces, in memory.
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn write_json(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        let location = |pieces| JsonPieces { pieces, dimension: self.dimension };
         let file = File {
             format: FORMAT.to_owned(),
             format_version: FORMAT_VERSION,
             game: self.game.clone(),
             dimension: self.dimension,
             iterations: self.iterations,
-            lost: self.lost.iter().map(|pieces| pieces.iter().map(piece).collect()).collect(),
+            lost: self.lost.iter().map(location).collect::<Vec<_>>(),
             checksum: self.checksum(),
         };
-        serde_json::to_string(&file).expect("strings and lists always serialise") + "\n"
+        serde_json::to_writer(&mut *out, &file)?;
+        out.write_all(b"\n")
     }
 
     /// Reads the text of a checkpoint file.
@@ -102,7 +127,8 @@ impl Checkpoint {
                 "its format version is {version}, and this release reads {FORMAT_VERSION}"
             )));
         }
-        let File { game, dimension, iterations, lost, checksum, .. } = serde_json::from_str(text).map_err(malformed)?;
+        let File { game, dimension, iterations, lost, checksum, .. } =
+            serde_json::from_str::<File<Vec<Vec<Vec<JsonConstraint>>>>>(text).map_err(malformed)?;
         let piece = |piece: &Vec<JsonConstraint>| piece.iter().map(|constraint| constraint.parse(dimension)).collect();
         let lost = lost.iter().map(|pieces| pieces.iter().map(piece).collect()).collect::<Result<_, String>>();
         let checkpoint = Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)? };

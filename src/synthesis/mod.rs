@@ -11,6 +11,7 @@ mod paper;
 mod ranking;
 mod solution;
 mod solve;
+mod transfer;
 mod worklist;
 
 pub use arena::Arena;
@@ -21,4 +22,6 @@ pub use paper::SorCall;
 pub(crate) use ranking::Ranking;
 pub use solution::{Outcome, Partial, Solution, Statistics, Verdict};
 pub(crate) use solution::{not_winning, rest};
+#[cfg(feature = "ppl")]
+pub(crate) use solve::solve_by_rounds;
 pub use solve::{SolveError, solve};

@@ -84,6 +84,24 @@ pub(super) enum End<P> {
 /// # Errors
 /// If the game has no initial state, or the options do not fit it or each other.
 pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
+    solve_with(game, options, |job| match options.algorithm {
+        Algorithm::Worklist if options.from_initial => job.decide_from_initial(),
+        Algorithm::Worklist => job.by_worklist(),
+        _ => job.by_rounds(),
+    })
+}
+
+/// [`solve`] for the paper's algorithms alone, which spares compiling the others for `P`.
+#[cfg(feature = "ppl")]
+pub(crate) fn solve_by_rounds<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
+    solve_with(game, options, |job| job.by_rounds())
+}
+
+fn solve_with<P: Polyhedron>(
+    game: &Game,
+    options: &Options,
+    algorithm: impl FnOnce(&mut Job<'_, P>) -> Found<P> + Send,
+) -> Result<Outcome<P>, SolveError> {
     let start = Instant::now();
     if options.from_initial && options.algorithm != Algorithm::Worklist {
         return Err(SolveError::NeedsWorklist);
@@ -106,11 +124,7 @@ pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>
         saver: Saver::new(options.autosave.as_ref(), game, earlier_iterations),
         statistics: Statistics { threads: workers.count(), ..Statistics::default() },
     };
-    let found = workers.run(|| match options.algorithm {
-        Algorithm::Worklist if options.from_initial => job.decide_from_initial(),
-        Algorithm::Worklist => job.by_worklist(),
-        _ => job.by_rounds(),
-    });
+    let found = workers.run(|| algorithm(&mut job));
     job.saver.save(&found.losing, job.statistics.iterations);
     let statistics = Statistics { time: start.elapsed(), ..job.statistics };
     let known = Known {

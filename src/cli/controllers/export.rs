@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 use lha_synth::controller::{CodeError, ControllerError, Program};
 use lha_synth::formats::{write_phaver, write_spaceex};
 use lha_synth::geometry::Plant;
-use lha_synth::polyhedra::Polyhedron;
+use lha_synth::polyhedra::Poly;
 
-use super::{ControllerArgs, stopped};
-use crate::cli::backend::on_backend;
-use crate::cli::supervisor::{self, LimitArgs};
-use crate::cli::{Error, Result, Status, output};
+use super::ControllerArgs;
+use crate::cli::supervisor::LimitArgs;
+use crate::cli::{Error, Result, Status, files, last_words, output};
 
 /// Write a controller as C or Rust, or its closed loop as a model for a verifier
 #[derive(clap::Args, Debug)]
@@ -64,10 +63,10 @@ pub fn run(args: &Args) -> Result<Status> {
     {
         return Err(Error::new("`--prefix` is for C alone, and `--scale` for C and Rust"));
     }
-    on_backend!(args.controller.backend.backend, P => export::<P>(args, format))
+    export(args, format)
 }
 
-fn export<P: Polyhedron>(args: &Args, format: Format) -> Result<Status> {
+fn export(args: &Args, format: Format) -> Result<Status> {
     let budget = args.limits.supervise();
     let mut outputs = args.controller.outputs();
     let mut files = vec![outputs.add(&args.output)?];
@@ -77,28 +76,33 @@ fn export<P: Polyhedron>(args: &Args, format: Format) -> Result<Status> {
         }
         files.push(outputs.add(&args.output.with_extension("cfg"))?);
     }
-    let controller = args.controller.load::<P>()?;
+    let controller = match format {
+        Format::C | Format::Rust => args.controller.load(&budget)?,
+        // A verifier may be asked about a flawed controller too.
+        Format::Phaver | Format::Spaceex => args.controller.load_unchecked()?,
+    };
     let automaton = controller.game().automaton();
-    if let Some(state) = Plant::<P>::new(automaton).initial_states().state_outside(controller.winning()) {
+    if let Some(state) = Plant::<Poly>::new(automaton).initial_states().state_outside(controller.winning()) {
         output::warn(format_args!("the controller does not win from the initial state {}", state.display(automaton)));
     }
     let texts = match format {
         Format::C | Format::Rust => match Program::new(&controller, args.scale.unwrap_or(1000), &budget) {
-            Err(CodeError::Controller(ControllerError::Stopped(stop))) => return stopped(stop),
+            Err(CodeError::Controller(ControllerError::Stopped(stop))) => return Err(stop.into()),
             Err(error) => return Err(args.controller.error(error)),
             Ok(program) if format == Format::Rust => vec![program.to_rust()],
             Ok(program) => vec![program.to_c(args.prefix.as_deref().unwrap_or(automaton.name()))],
         },
         Format::Phaver | Format::Spaceex => match controller.closed_loop(&budget) {
-            Err(stop) => return stopped(stop),
+            Err(stop) => return Err(stop.into()),
             Ok(problem) if format == Format::Phaver => vec![write_phaver(&problem)],
             Ok(problem) => {
-                let files = write_spaceex(&problem);
-                vec![files.xml, files.config]
+                let model = write_spaceex(&problem);
+                files[1].check_unnamed_config(&model)?;
+                vec![model.xml, model.config]
             }
         },
     };
-    supervisor::stand_down();
-    files.iter().zip(texts).try_for_each(|(file, text)| file.write(text))?;
+    last_words::stand_down();
+    files::write_together(files.iter().zip(texts.iter().map(String::as_str)))?;
     Ok(Status::Yes)
 }

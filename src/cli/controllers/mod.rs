@@ -8,15 +8,16 @@ mod simulate;
 
 use std::path::PathBuf;
 
-use lha_synth::controller::{Controller, parse_state};
-use lha_synth::formats::Source;
+use lha_synth::controller::Controller;
+use lha_synth::formats::{Source, parse_state};
 use lha_synth::geometry::State;
-use lha_synth::polyhedra::Polyhedron;
+use lha_synth::limits::Budget;
+use lha_synth::polyhedra::Poly;
 
 use super::backend::BackendArg;
+use super::files::Outputs;
 use super::input::InputLimits;
-use super::output::Outputs;
-use super::{Error, Result, Status, output};
+use super::{Error, Result, Status};
 
 #[derive(clap::Subcommand, Debug)]
 pub enum Command {
@@ -50,14 +51,23 @@ struct ControllerArgs {
 }
 
 impl ControllerArgs {
-    fn load<P: Polyhedron>(&self) -> Result<Controller<P>> {
+    /// Reads the controller, and has the back end check it.
+    fn load(&self, budget: &Budget) -> Result<Controller<Poly>> {
+        let (backend, controller) = (self.backend.choose()?, self.load_unchecked()?);
+        backend.check(&controller, budget).map_err(|error| self.error(error))?;
+        Ok(controller)
+    }
+
+    fn load_unchecked(&self) -> Result<Controller<Poly>> {
         let limits = self.limits.limits();
         let source = Source::read(&self.file, &limits)?;
         Controller::from_json(source.text(), &limits).map_err(|error| self.error(error))
     }
 
-    fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::new(format!("{}: {cause}", self.file.display()))
+    /// An error about this file. A limit stays a limit.
+    fn error(&self, cause: impl Into<lha_synth::Error>) -> Error {
+        let cause = cause.into();
+        cause.stop().map_or_else(|| Error::new(format!("{}: {cause}", self.file.display())), Error::Stopped)
     }
 
     fn outputs(&self) -> Outputs {
@@ -66,12 +76,7 @@ impl ControllerArgs {
 }
 
 /// Reads a state of a controller's game. The clocks of a period and a delay default to the moment of a decision.
-fn state_of<P: Polyhedron>(controller: &Controller<P>, text: &str) -> std::result::Result<State, String> {
+fn state_of(controller: &Controller<Poly>, text: &str) -> std::result::Result<State, String> {
     let automaton = controller.game().automaton();
-    parse_state(automaton, text, &controller.timing().known_clocks(automaton)).map_err(|error| error.to_string())
-}
-
-fn stopped(stop: lha_synth::limits::Stop) -> Result<Status> {
-    output::note(format_args!("stopped: {stop}"));
-    Ok(Status::Unknown)
+    parse_state(automaton, text, &controller.game().provenance().known_clocks()).map_err(|error| error.to_string())
 }

@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use lha_synth::controller::{Advice, Controller, Decision};
 use lha_synth::formats::Source;
 use lha_synth::geometry::State;
-use lha_synth::polyhedra::Polyhedron;
+use lha_synth::polyhedra::Poly;
 use lha_synth::report::json;
 use serde_json::{Value, json};
 
-use super::{ControllerArgs, state_of, stopped};
-use crate::cli::backend::on_backend;
+use super::{ControllerArgs, state_of};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, output};
 
@@ -36,17 +35,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    on_backend!(args.controller.backend.backend, P => query::<P>(args))
-}
-
-fn query<P: Polyhedron>(args: &Args) -> Result<Status> {
+    output::promise_json(args.json);
     let budget = args.limits.supervise();
-    let controller = args.controller.load::<P>()?;
+    let controller = args.controller.load(&budget)?;
     let mut status = Status::Yes;
     for state in states(args, &controller)? {
         let advice = match budget.check().and_then(|()| controller.query(&state, &budget)) {
             Ok(advice) => advice,
-            Err(stop) => return stopped(stop),
+            Err(stop) => return Err(stop.into()),
         };
         if !advice.is_winning {
             status = Status::No;
@@ -59,7 +55,7 @@ fn query<P: Polyhedron>(args: &Args) -> Result<Status> {
     Ok(status)
 }
 
-fn states<P: Polyhedron>(args: &Args, controller: &Controller<P>) -> Result<Vec<State>> {
+fn states(args: &Args, controller: &Controller<Poly>) -> Result<Vec<State>> {
     let Some(path) = &args.states else {
         return args.state.iter().map(|text| state_of(controller, text).map_err(Error::new)).collect();
     };
@@ -72,7 +68,7 @@ fn states<P: Polyhedron>(args: &Args, controller: &Controller<P>) -> Result<Vec<
     if states.is_empty() { Err(Error::new(format!("{} holds no state", path.display()))) } else { Ok(states) }
 }
 
-fn text<P: Polyhedron>(controller: &Controller<P>, state: &State, advice: &Advice) -> String {
+fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String {
     let automaton = controller.game().automaton();
     if !advice.is_winning {
         let valid = automaton.locations()[state.location].invariant().holds_at(&state.values);
@@ -95,7 +91,7 @@ fn text<P: Polyhedron>(controller: &Controller<P>, state: &State, advice: &Advic
     format!("winning: {}\n  may wait   {wait}\n  permitted  {permitted}\n", state.display(automaton))
 }
 
-fn object<P: Polyhedron>(controller: &Controller<P>, state: &State, advice: &Advice) -> Value {
+fn object(controller: &Controller<Poly>, state: &State, advice: &Advice) -> Value {
     let automaton = controller.game().automaton();
     let command = |&command: &usize| {
         let command = &controller.commands(state.location)[command];

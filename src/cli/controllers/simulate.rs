@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use lha_synth::controller::{Controller, Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
 use lha_synth::model::Game;
-use lha_synth::polyhedra::Polyhedron;
+use lha_synth::polyhedra::Poly;
 use lha_synth::report::json;
 use serde_json::{Value, json};
 
-use super::{ControllerArgs, state_of, stopped};
-use crate::cli::backend::on_backend;
-use crate::cli::output::{self, Output, count};
-use crate::cli::supervisor::{self, LimitArgs};
-use crate::cli::{Error, Result, Status};
+use super::{ControllerArgs, state_of};
+use crate::cli::files::Output;
+use crate::cli::output::{self, count};
+use crate::cli::supervisor::LimitArgs;
+use crate::cli::{Error, Result, Status, last_words};
 
 /// Run a controller against a random or a hostile environment, in exact arithmetic
 ///
@@ -75,7 +75,7 @@ impl Args {
         self.format.map_or(extension.is_some_and(|it| it.eq_ignore_ascii_case("json")), |format| format == Format::Json)
     }
 
-    fn scenario<P: Polyhedron>(&self, controller: &Controller<P>) -> Result<Scenario> {
+    fn scenario(&self, controller: &Controller<Poly>) -> Result<Scenario> {
         let mut scenario = Scenario::default();
         (scenario.steps, scenario.explore) = (self.steps, self.explore);
         scenario.environment = match self.environment {
@@ -95,21 +95,24 @@ pub fn run(args: &Args) -> Result<Status> {
     if args.decimals.is_some() && args.writes_json() {
         return Err(Error::new("`--decimals` is for a CSV trace; JSON is always exact"));
     }
-    on_backend!(args.controller.backend.backend, P => simulate::<P>(args))
+    simulate(args)
 }
 
-fn simulate<P: Polyhedron>(args: &Args) -> Result<Status> {
+fn simulate(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
     let file = args.controller.outputs().optional(args.trace.as_deref())?;
-    let controller = args.controller.load::<P>()?;
+    let controller = args.controller.load(&budget)?;
     let (simulator, mut scenario, game) = (Simulator::new(&controller), args.scenario(&controller)?, controller.game());
     let (mut traces, mut steps, mut blocked, mut failure) = (Vec::new(), 0, 0u64, None);
     for run in 0..args.runs {
         scenario.seed = args.seed.wrapping_add(run);
         let trace = match simulator.run(&scenario, &budget) {
-            Err(SimulateError::Stopped(stop)) => return stopped(stop),
+            Err(SimulateError::Stopped(stop)) => return Err(stop.into()),
             Err(SimulateError::NoStart) if scenario.start == Start::Initial => {
-                return Err(args.controller.error("no initial state wins; `--anywhere` or `--state` starts elsewhere"));
+                let file = args.controller.file.display();
+                return Err(Error::new(format!(
+                    "{file}: no initial state wins; `--anywhere` or `--state` starts elsewhere"
+                )));
             }
             trace => trace.map_err(|error| args.controller.error(error))?,
         };
@@ -124,7 +127,7 @@ fn simulate<P: Polyhedron>(args: &Args) -> Result<Status> {
             break;
         }
     }
-    supervisor::stand_down();
+    last_words::stand_down();
     if let Some(file) = &file {
         file.write(match args.writes_json() {
             true => format!("{}\n", object(game, &traces, args.seed)),

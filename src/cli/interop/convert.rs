@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use lha_synth::formats::{write_phaver, write_spaceex};
 
 use crate::cli::input::ModelArgs;
-use crate::cli::{Error, Result, Status};
+use crate::cli::{Error, Result, Status, files};
 
 /// Write a model in either format, as one flat automaton with the same meaning
 ///
@@ -39,19 +39,22 @@ pub fn run(args: &Args) -> Result<Status> {
     if format == Format::Phaver && args.cfg.is_some() {
         return Err(Error::new("a PHAVer model is one file, so `--cfg` needs `--to spaceex`"));
     }
-    let document = args.model.load()?;
-    let mut outputs = args.model.outputs(&document);
+    let problem = args.model.problem()?;
+    let document = problem.document()?;
+    let mut outputs = args.model.outputs(document);
     let model = outputs.add(&args.out)?;
     if format == Format::Phaver {
         return model.write(write_phaver(document.export()?)).map(|()| Status::Yes);
     }
     let is_stream = model.is_stdout() || args.out.metadata().is_ok_and(|metadata| !metadata.is_file());
     let beside = (!is_stream).then(|| args.out.with_extension("cfg"));
-    let config = outputs.optional(args.cfg.clone().or(beside).as_deref())?;
-    let config = config.filter(|config| !(config.is_stdout() && model.is_stdout()));
+    let config = args.cfg.clone().or(beside).filter(|path| !(model.is_stdout() && path.as_os_str() == "-"));
     let config = config.ok_or_else(|| Error::new("a SpaceEx model is two files: name them with `--out` or `--cfg`"))?;
-    let files = write_spaceex(document.export()?);
-    model.write(files.xml)?;
-    config.write(files.config)?;
+    let config = outputs.add(&config)?;
+    let texts = write_spaceex(document.export()?);
+    if args.cfg.is_none() {
+        config.check_unnamed_config(&texts)?;
+    }
+    files::write_together([(&model, &texts.xml[..]), (&config, &texts.config)])?;
     Ok(Status::Yes)
 }

@@ -3,12 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use lha_synth::formats::{Diagnostic, Document};
-use lha_synth::limits::Budget;
-use lha_synth::polyhedra::Polyhedron;
-use lha_synth::script::{Printed, Runner, ScriptError};
+use lha_synth::formats::Diagnostic;
+use lha_synth::script::Printed;
 
-use crate::cli::backend::{BackendArg, on_backend};
+use crate::cli::backend::BackendArg;
 use crate::cli::input::ModelArgs;
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, output};
@@ -42,34 +40,26 @@ fn without_game_flags(flag: clap::Arg) -> clap::Arg {
 
 pub fn run(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
-    let document = args.model.load()?;
-    on_backend!(args.backend.backend, P => execute::<P>(args, &document, &budget))
-}
-
-fn execute<P: Polyhedron>(args: &Args, document: &Document, budget: &Budget) -> Result<Status> {
-    let runner = Runner::<P>::new(document, budget)?;
+    let problem = args.model.problem()?.backend(args.backend.choose()?).budget(budget);
+    let script = problem.run_script()?;
     let mut files = BTreeMap::new();
-    for (path, span) in runner.files() {
+    for &(path, span) in script.files() {
         if !files.contains_key(path) {
             // Each has a check of its own, because a script may write a file twice.
-            let checked = args.model.outputs(document).add(Path::new(path));
-            let placed = |error: Error| Diagnostic::error(error.to_string().trim_start_matches("error: ")).at(span);
-            files.insert(path, checked.map_err(placed)?);
+            let file = match args.model.outputs(problem.document()?).add(Path::new(path)) {
+                Err(Error::Failed(cause)) => return Err(Diagnostic::error(cause).at(span).into()),
+                file => file?,
+            };
+            files.insert(path, file);
         }
     }
     let mut is_silent = true;
-    for printed in runner {
+    for printed in script {
         is_silent &= matches!(printed, Ok(Printed::Warning(_)));
-        match printed {
-            Ok(Printed::Text(text)) => output::print(text)?,
-            Ok(Printed::File { path, text }) => files[path.as_str()].write(text)?,
-            Ok(Printed::Warning(warning)) => output::note(warning),
-            Err(ScriptError::Stopped(stop)) => {
-                output::note(format_args!("stopped: {stop}"));
-                return Ok(Status::Unknown);
-            }
-            Err(ScriptError::Refused(error)) => return Err(error.into()),
-            Err(error) => return Err(Error::new(error)),
+        match printed? {
+            Printed::Text(text) => output::print(text)?,
+            Printed::File { path, text } => files[path.as_str()].write(text)?,
+            Printed::Warning(warning) => output::note(warning),
         }
     }
     if is_silent {

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use lha_synth::controller::parse_number;
 use lha_synth::experiments::families::{self, MAX_TANKS, Obstacles, Speeds};
+use lha_synth::formats::parse_number;
 use lha_synth::polyhedra::BigRational;
 
-use crate::cli::output::Outputs;
+use crate::cli::files::Outputs;
 use crate::cli::{Error, Result, Status};
 
 /// Write one of the paper's games in any size, or a random one

@@ -2,21 +2,19 @@
 
 use std::path::PathBuf;
 
-use lha_synth::controller::{Controller, ControllerError, parse_number};
-use lha_synth::formats::{Document, Source};
-use lha_synth::limits::{Budget, Stop};
+use lha_synth::Problem;
+use lha_synth::formats::{Source, parse_number};
+use lha_synth::limits::Budget;
 use lha_synth::model::Automaton;
-use lha_synth::polyhedra::{BigRational, Polyhedron};
-use lha_synth::reach::{self, Answer};
+use lha_synth::polyhedra::{BigRational, Poly};
+use lha_synth::reach::Answer;
 use lha_synth::report::plot::{self, PlotError, Trace, View};
-use lha_synth::synthesis::Outcome;
 
-use crate::cli::backend::on_backend;
-use crate::cli::input::{ModelArgs, at_initial_states};
-use crate::cli::output::{self, Outputs};
-use crate::cli::solve::{MethodArgs, solve_game};
-use crate::cli::supervisor::{self, LimitArgs};
-use crate::cli::{Error, Result, Status};
+use crate::cli::files::Outputs;
+use crate::cli::input::ModelArgs;
+use crate::cli::solve::{MethodArgs, print_new_warnings};
+use crate::cli::supervisor::LimitArgs;
+use crate::cli::{Error, Result, Status, last_words, output};
 
 /// Draw a game's regions, or a model's reachable states, as SVG with a panel for each location
 ///
@@ -128,9 +126,17 @@ impl ViewArgs {
 
 pub fn run(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
-    let document = args.model.load()?;
+    last_words::if_stopped(|stop| {
+        output::note(format_args!("stopped: {stop} before the picture was complete"));
+        Status::Unknown
+    });
+    let mut problem = args.how.apply(args.model.problem()?)?.budget(budget.clone());
+    if let Some(margin) = &args.margin {
+        problem = problem.margin(margin);
+    }
+    let document = problem.document()?;
     let automaton = document.automaton()?;
-    let file = args.model.outputs(&document).add(&args.out)?;
+    let file = args.model.outputs(document).add(&args.out)?;
     let (mut view, projected) = args.view.view(automaton)?;
     if let Some(path) = &args.view.trace {
         Outputs::beside([path.as_path()]).add(&args.out)?;
@@ -141,72 +147,45 @@ pub fn run(args: &Args) -> Result<Status> {
         PlotError::Panels(_) => Error::new(format!("{error}; choose some with `--locations`")),
         _ => Error::new(error),
     })?;
-    let (picture, status) = on_backend!(args.how.backend.backend, P => {
-        if args.reachable {
-            reachable::<P>(&document, view, &budget)
-        } else {
-            view.fix_others_initially::<P>(automaton, &projected);
-            game::<P>(args, &document, &view, &budget)
-        }
-    })?;
-    supervisor::stand_down();
-    match picture {
-        Ok(picture) => file.write(picture).map(|()| status),
-        Err(PlotError::Stopped(stop)) => {
-            output::note(format_args!("stopped: {stop} before the picture was complete"));
-            Ok(Status::Unknown)
-        }
-        Err(error) => Err(Error::new(error)),
-    }
+    let (picture, status) = if args.reachable {
+        (reachable(&problem, view, &budget)?, Status::Yes)
+    } else {
+        view.fix_others_initially::<Poly>(automaton, &projected);
+        game(args, &problem, &view)?
+    };
+    last_words::stand_down();
+    file.write(picture).map(|()| status)
 }
 
 /// A picture, and the status with which to end once it is written.
-type Drawn = (std::result::Result<String, PlotError>, Status);
-
-fn stopped(stop: Stop) -> Result<Drawn> {
-    Ok((Err(stop.into()), Status::Unknown))
-}
-
-fn game<P: Polyhedron>(args: &Args, document: &Document, view: &View, budget: &Budget) -> Result<Drawn> {
-    let mut options = args.how.options();
-    options.budget = budget.clone();
-    let outcome = solve_game::<P>(document, &document.game()?, &options)?;
-    if let Outcome::Stopped(partial) = &outcome {
-        // The budget is spent, and what is known deserves its picture all the same.
-        supervisor::stand_down();
-        partial.stop().inspect(|stop| output::note(format_args!("stopped: {stop}; some states are undecided")));
-        let status = if partial.stop().is_some() { Status::Unknown } else { Status::Yes };
-        return Ok((plot::game(&outcome, None, view, &Budget::default()), status));
+fn game(args: &Args, problem: &Problem, view: &View) -> Result<(String, Status)> {
+    let mut solved = problem.solve()?;
+    args.limits.allow_overtime(&mut solved);
+    print_new_warnings(problem, &solved)?;
+    if let Some(stop) = solved.stop() {
+        output::note(format_args!("stopped: {stop}; some states are undecided"));
     }
-    let solution = outcome.solution().filter(|_| !args.no_controller);
-    match solution.map(|solution| Controller::extract(solution, args.margin.as_ref(), budget)).transpose() {
-        Ok(controller) => {
-            if controller.as_ref().is_some_and(|it| !it.must_act().is_empty() && view.misses(it.must_act())) {
-                output::note("note: the controller must act only at other values; try `--fix` or `--project`");
-            }
-            Ok((plot::game(&outcome, controller.as_ref(), view, budget), Status::Yes))
+    solved.left_out_of_pictures().into_iter().for_each(output::note);
+    if solved.has_region() && !args.no_controller {
+        let must_act = solved.controller()?.must_act();
+        if !must_act.is_empty() && view.misses(must_act) {
+            output::note("note: the controller must act only at other values; try `--fix` or `--project`");
         }
-        Err(ControllerError::Stopped(stop)) => stopped(stop),
-        Err(error) => Err(Error::new(error)),
     }
+    Ok((solved.plot(view, !args.no_controller)?, solved.stop().map_or(Status::Yes, |_| Status::Unknown)))
 }
 
-fn reachable<P: Polyhedron>(document: &Document, mut view: View, budget: &Budget) -> Result<Drawn> {
-    let automaton = document.automaton()?;
-    let states = match reach::reachable::<P>(automaton, budget) {
-        Ok(states) if states.is_empty() => return Err(at_initial_states(document, reach::VerifyError::NoInitialState)),
-        Ok(states) => states,
-        Err(stop) => return stopped(stop),
-    };
-    let problem = document.safety_problem();
-    let unsafe_states = problem.as_ref().map(|problem| &problem.unsafe_states);
-    let unsafe_states = unsafe_states
+fn reachable(problem: &Problem, mut view: View, budget: &Budget) -> Result<String> {
+    let (automaton, states) = problem.reachable()?;
+    let question = problem.document()?.safety_problem();
+    let unsafe_states = (question.as_ref().map(|question| &question.unsafe_states))
         .inspect_err(|cause| output::warn(format_args!("no unsafe states are drawn: {}", cause.message())))
         .ok();
-    if let Some(unsafe_states) = unsafe_states.filter(|_| view.trace.is_none())
-        && let Answer::Unsafe(run) = reach::verify::<P>(automaton, unsafe_states, budget).map_err(Error::new)?
+    if unsafe_states.is_some()
+        && view.trace.is_none()
+        && let Answer::Unsafe(run) = problem.verify()?.answer()
     {
-        view.trace = Some(Trace::from(&run));
+        view.trace = Some(Trace::from(run));
     }
-    Ok((plot::reachable(automaton, &states, unsafe_states, &view, budget), Status::Yes))
+    Ok(plot::reachable(automaton, &states, unsafe_states, &view, budget)?)
 }

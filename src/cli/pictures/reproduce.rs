@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use lha_synth::Backend;
 use lha_synth::experiments::{self, Plan, ReproduceError, Reproduction};
 use lha_synth::limits::{Budget, Stop};
 
-use crate::cli::backend::Backend;
+use crate::cli::backend::backends;
+use crate::cli::files::{self, Output, Outputs};
 use crate::cli::input::read_text;
-use crate::cli::output::{self, Output, Outputs};
 use crate::cli::supervisor::{self, LimitArgs};
-use crate::cli::{Error, Result, Status};
+use crate::cli::{Error, Result, Status, last_words, output};
 
 /// Run the paper's experiments, and write their data, their figures and a page that checks its claims
 ///
@@ -33,7 +34,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     runs: Option<u16>,
     /// Measure only this polyhedra library [default: both]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = backends())]
     backend: Option<Backend>,
     /// Give up on a single run after this long, and show it as such [default: 120, or 20 if quick]
     #[arg(long, value_name = "SECONDS", value_parser = supervisor::seconds)]
@@ -51,10 +52,10 @@ impl Args {
         plan.pits = self.pits.map_or(plan.pits, usize::from);
         plan.runs = self.runs.map_or(plan.runs, usize::from);
         plan.limit = self.limit.unwrap_or(plan.limit);
-        if let Some(only) = self.backend {
+        if let Some(only) = self.backend.map(Backend::available).transpose()? {
             plan.backends.retain(|&backend| (backend == experiments::Backend::Rust) == (only == Backend::Rust));
         }
-        if plan.backends.is_empty() { Err(crate::cli::backend::no_ppl()) } else { Ok(plan) }
+        Ok(plan)
     }
 }
 
@@ -75,14 +76,19 @@ pub fn run(args: &Args) -> Result<Status> {
     };
     let names = experiments.files().into_iter().map(|(name, _)| outputs.add(&args.out.join(name)));
     let files = names.collect::<Result<Vec<Output>>>()?;
+    if let Some(foreign) = files.iter().find(|file| file.path().exists() && !journal.path().exists() && !args.fresh) {
+        let path = foreign.path().display();
+        return Err(Error::new(format!("{path} exists, and is not from an earlier run\n  `--fresh` replaces it")));
+    }
 
-    supervisor::if_abandoned(stopped);
+    last_words::if_stopped(stopped);
     let stop = measure(&mut experiments, &journal, &budget)?;
-    supervisor::stand_down();
+    last_words::stand_down();
     if let Some(stop) = stop {
         return Ok(stopped(stop));
     }
-    files.iter().zip(experiments.files()).try_for_each(|(file, (_, contents))| file.write(contents))?;
+    let contents = experiments.files();
+    files::write_together(files.iter().zip(contents.iter().map(|(_, text)| text.as_str())))?;
     output::print(format!("{}\nThe page is {}\n", experiments.summary(), args.out.join("index.html").display()))?;
     Ok(Status::Yes)
 }

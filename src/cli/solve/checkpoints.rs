@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use lha_synth::synthesis::{Autosave, Checkpoint, Options};
+use lha_synth::Problem;
+use lha_synth::synthesis::{Autosave, Checkpoint};
 
-use crate::cli::output::{self, Outputs};
-use crate::cli::{Error, Result, input, supervisor};
+use crate::cli::files::Outputs;
+use crate::cli::{Error, Result, input, output, supervisor};
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Long runs")]
@@ -28,14 +29,15 @@ pub struct CheckpointArgs {
 pub struct Saved(Arc<Mutex<Option<Error>>>);
 
 impl CheckpointArgs {
-    pub fn prepare(&self, options: &mut Options, outputs: &mut Outputs) -> Result<Saved> {
+    pub fn prepare(&self, mut problem: Problem, outputs: &mut Outputs) -> Result<(Problem, Saved)> {
         let saved = Saved::default();
-        let Some(path) = &self.checkpoint else { return Ok(saved) };
+        let Some(path) = &self.checkpoint else { return Ok((problem, saved)) };
         let file = outputs.add(path)?;
         match (self.resume, path.is_file()) {
             (true, true) => {
                 let checkpoint = Checkpoint::from_json(&input::read_text(path)?);
-                options.resume = Some(checkpoint.map_err(|error| Error::new(format!("{}: {error}", path.display())))?);
+                problem =
+                    problem.resume(checkpoint.map_err(|error| Error::new(format!("{}: {error}", path.display())))?);
             }
             (true, false) => output::note(format_args!("{} does not exist yet: starting afresh", path.display())),
             (false, true) => {
@@ -47,8 +49,8 @@ impl CheckpointArgs {
             (false, false) => {}
         }
         let latest = saved.clone();
-        options.autosave = Some(Autosave::every(self.checkpoint_interval, move |checkpoint| {
-            let failure = file.write(checkpoint.to_json()).err();
+        problem = problem.autosave(Autosave::every(self.checkpoint_interval, move |checkpoint| {
+            let failure = file.write_with(|out| checkpoint.write_json(out)).err();
             let mut latest = latest.0.lock().unwrap_or_else(PoisonError::into_inner);
             if failure.is_some() && latest.is_none() {
                 output::warn(format_args!("{} could not be saved; the run goes on", file.path().display()));
@@ -56,7 +58,7 @@ impl CheckpointArgs {
             *latest = failure;
         }));
         supervisor::allow_time_to_save();
-        Ok(saved)
+        Ok((problem, saved))
     }
 }
 

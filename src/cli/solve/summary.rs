@@ -1,68 +1,122 @@
 //! What `solve` tells a person.
 
+use lha_synth::Solved;
 use lha_synth::geometry::States;
-use lha_synth::polyhedra::Polyhedron;
-use lha_synth::synthesis::{Options, Outcome, Verdict};
+use lha_synth::polyhedra::Poly;
+use lha_synth::synthesis::Verdict;
+use lha_synth::transform::Timing;
 
-use super::results::Results;
+use super::ResultArgs;
+use crate::cli::Result;
 use crate::cli::output::count;
 
-pub fn of<P: Polyhedron>(outcome: &Outcome<P>, options: &Options, results: &Results<'_, P>, time: bool) -> String {
-    let (game, statistics) = (outcome.arena().game(), outcome.statistics());
-    let automaton = game.automaton();
-    let meaning = match outcome.verdict() {
+/// The verdict, and a row for each thing that was asked for or is worth knowing.
+pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<String> {
+    let meaning = match solved.verdict() {
         Verdict::Controllable => "the controller can stay safe from every initial state",
         Verdict::Uncontrollable => "the environment wins from an initial state",
         Verdict::Unknown => "no initial state is known to lose, but the run did not finish",
     };
-    let mut rows: Vec<(&str, String)> = Vec::new();
-    rows.extend(outcome.lost_initial_state().map(|state| ("lost state", state.display(automaton).to_string())));
+    let timing = Timing::of(solved.game());
+    let rows = [
+        ("lost state", solved.lost_initial_state().map(|state| state.display(solved.game().automaton()).to_string())),
+        ("game", Some(game(solved))),
+        ("stopped", stopped(solved)),
+        ("winning", winning(solved, prints_region || args.winning.is_some())?),
+        ("losing", losing(solved)),
+        ("timing", (timing != Timing::default()).then(|| timing.to_string())),
+        ("parameters", parameters(solved)?),
+        ("controller", args.controller.as_ref().and_then(|_| controller(solved))),
+        ("proof", args.certificate.as_ref().and_then(|_| proof(solved))),
+        ("solver", Some(effort(solved, args.time))),
+    ];
+    let row = |(name, value): (&str, Option<String>)| Some(format!("  {name:<10}  {}\n", value?));
+    Ok(format!("{}: {meaning}\n{}", solved.verdict().name(), rows.into_iter().filter_map(row).collect::<String>()))
+}
 
-    let commands = automaton.edges().iter().filter(|edge| game.is_controllable(edge)).count();
-    let owner = if commands == 0 {
-        "the environment owns every transition".to_owned()
-    } else {
-        format!("{commands} controllable")
+fn pieces(states: &States<Poly>) -> String {
+    count(states.piece_count(), "piece")
+}
+
+fn game(solved: &Solved) -> String {
+    let (game, automaton) = (solved.game(), solved.game().automaton());
+    let owner = match automaton.edges().iter().filter(|edge| game.is_controllable(edge)).count() {
+        0 => "the environment owns every transition".to_owned(),
+        commands => format!("{commands} controllable"),
     };
     let sizes = [
-        (automaton.dimension(), "variable"),
-        (automaton.locations().len(), "location"),
-        (automaton.edges().len(), "transition"),
+        count(automaton.dimension(), "variable"),
+        count(automaton.locations().len(), "location"),
+        count(automaton.edges().len(), "transition"),
     ];
-    rows.push((
-        "game",
-        format!("{}: {} ({owner})", automaton.name(), sizes.map(|(number, noun)| count(number, noun)).join(", ")),
-    ));
+    format!("{}: {} ({owner})", automaton.name(), sizes.join(", "))
+}
 
-    let pieces = |states: &States<P>| count(states.piece_count(), "piece");
-    match outcome {
-        Outcome::Solved(solution) if solution.is_maximal() => {
-            rows.extend(results.winning.map(|states| ("winning", pieces(states))));
-            rows.push(("losing", pieces(solution.losing())));
-        }
-        Outcome::Solved(solution) => {
-            rows.push(("winning", format!("{}, sufficient but perhaps not maximal", pieces(solution.winning()))));
-        }
-        Outcome::Stopped(partial) => {
-            rows.push((
-                "stopped",
-                partial.stop().map_or("at the first lost initial state".to_owned(), |stop| stop.to_string()),
-            ));
-            rows.push(("losing", format!("{} so far", pieces(partial.losing_so_far()))));
-        }
+fn stopped(solved: &Solved) -> Option<String> {
+    let cause = solved.stop().map_or("at the first lost initial state".to_owned(), |stop| stop.to_string());
+    (!solved.has_region()).then_some(cause)
+}
+
+/// A maximal region is not computed only to be counted.
+fn winning(solved: &Solved, is_asked_for: bool) -> Result<Option<String>> {
+    Ok(match (solved.has_region(), solved.is_maximal()) {
+        (true, true) if is_asked_for => Some(pieces(solved.winning()?)),
+        (true, false) => Some(format!("{}, sufficient but perhaps not maximal", pieces(solved.winning()?))),
+        _ => None,
+    })
+}
+
+fn losing(solved: &Solved) -> Option<String> {
+    match solved.has_region() {
+        true => solved.is_maximal().then(|| pieces(solved.losing())),
+        false => Some(format!("{} so far", pieces(solved.losing()))),
     }
+}
 
-    rows.extend(results.rows.iter().cloned());
+fn parameters(solved: &Solved) -> Result<Option<String>> {
+    let parameters = match solved.parameters() {
+        Err(error) if error.stop().is_some() && solved.stop().is_some() => {
+            return Ok(Some(format!("unknown: {error}")));
+        }
+        parameters => parameters?,
+    };
+    Ok(parameters.map(|parameters| {
+        let good = parameters.describe(&parameters.good, solved.game().automaton());
+        match (parameters.good.is_empty(), parameters.is_exact) {
+            (true, _) => "no values make every initial state win".to_owned(),
+            (false, true) => format!("every initial state wins for {good}"),
+            (false, false) => format!("every initial state wins at most for {good}"),
+        }
+    }))
+}
 
-    let mut effort =
-        format!("{} on {}, {}", options.algorithm.name(), P::BACKEND, count(statistics.iterations, "iteration"));
+fn controller(solved: &Solved) -> Option<String> {
+    let controller = solved.controller().ok()?;
+    Some(match controller.margin() {
+        Some(margin) => format!("acts within a margin of {margin} before open deadlines"),
+        None if controller.is_most_permissive() => "the most permissive".to_owned(),
+        None => "the most permissive within the region".to_owned(),
+    })
+}
+
+fn proof(solved: &Solved) -> Option<String> {
+    let scope = match (solved.has_region(), solved.is_maximal()) {
+        (true, true) => "the verdict and the exact region",
+        (true, false) => "the verdict and the region's safety, but not that it is maximal",
+        (false, _) => "the verdict alone",
+    };
+    Some(format!("{} for {scope}", count(solved.certificate().ok()?.obligation_count(), "obligation")))
+}
+
+fn effort(solved: &Solved, with_time: bool) -> String {
+    let statistics = solved.statistics();
+    let iterations = count(statistics.iterations, "iteration");
+    let mut effort = format!("{} on {}, {iterations}", solved.algorithm().name(), solved.backend());
     if statistics.boundary_checks > 0 {
         effort += &format!(", {}", count(statistics.boundary_checks, "boundary check"));
     }
-    if time {
+    if with_time {
         effort += &format!(", {:.3} s on {}", statistics.time.as_secs_f64(), count(statistics.threads, "thread"));
     }
-    rows.push(("solver", effort));
-    let rows: String = rows.iter().map(|(name, value)| format!("  {name:<10}  {value}\n")).collect();
-    format!("{}: {meaning}\n{rows}", outcome.verdict().name())
+    effort
 }

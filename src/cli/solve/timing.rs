@@ -1,10 +1,8 @@
 //! `--period`, `--delay` and `--dwell`.
 
-use lha_synth::controller::{Timing, parse_number};
-use lha_synth::model::Game;
+use lha_synth::formats::parse_number;
 use lha_synth::polyhedra::BigRational;
-
-use crate::cli::{Error, Result};
+use lha_synth::transform::Timing;
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Real controllers")]
@@ -20,12 +18,12 @@ pub struct TimingArgs {
     dwell: Option<BigRational>,
 }
 
-pub fn positive(text: &str) -> std::result::Result<BigRational, String> {
+pub fn positive(text: &str) -> Result<BigRational, String> {
     let value = parse_number(text).map_err(|error| error.to_string())?;
     if value > BigRational::default() { Ok(value) } else { Err("it must be positive".to_owned()) }
 }
 
-fn bounds(text: &str) -> std::result::Result<(BigRational, BigRational), String> {
+fn bounds(text: &str) -> Result<(BigRational, BigRational), String> {
     let (least, most) =
         text.split_once(',').ok_or("expected two times, such as 0,0.5; for a fixed delay, repeat it")?;
     parse_number(least).and_then(|least| Ok((least, parse_number(most)?))).map_err(|error| error.to_string())
@@ -34,12 +32,9 @@ fn bounds(text: &str) -> std::result::Result<(BigRational, BigRational), String>
 impl TimingArgs {
     pub fn timing(&self) -> Timing {
         let mut timing = Timing::default();
-        (timing.period, timing.delay, timing.dwell) = (self.period.clone(), self.delay.clone(), self.dwell.clone());
+        timing.period = self.period.clone();
+        timing.delay = self.delay.clone();
+        timing.dwell = self.dwell.clone();
         timing
-    }
-
-    /// The game that the controller plays under these flags.
-    pub fn apply(&self, game: &Game) -> Result<Game> {
-        self.timing().apply(game).map_err(Error::new)
     }
 }

@@ -1,15 +1,16 @@
 //! Measuring one case.
 
-use nnc_polyhedra::{Poly, Polyhedron};
+use nnc_polyhedra::Poly;
 use serde::{Deserialize, Serialize};
 
 use super::ReproduceError;
 use super::machine::{Timed, timed};
 use super::plan::{Backend, Case, Plan};
-use crate::geometry::Plant;
+use crate::geometry::States;
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
-use crate::synthesis::{Algorithm, Options, Outcome, solve};
+use crate::synthesis::Algorithm;
+use crate::{Problem, Solved};
 
 /// A case is repeated until it has taken this many seconds for each run that the plan asks for.
 const LEAST_SECONDS: f64 = 0.05;
@@ -50,16 +51,10 @@ pub(super) struct Call {
 
 pub(super) fn measure(case: Case, plan: &Plan, budget: &Budget) -> Result<Measurement, ReproduceError> {
     let bench = Bench { case, game: case.instance.game(), plan, budget };
-    let result = match case.backend {
-        Backend::Rust => bench.measure::<Poly>(),
-        #[cfg(feature = "ppl")]
-        Backend::Ppl => bench.measure::<crate::ppl::NncPolyhedron>(),
-        #[cfg(feature = "ppl")]
-        Backend::PplUnfiltered => bench.measure::<super::unfiltered::Unfiltered<crate::ppl::NncPolyhedron>>(),
-        #[cfg(not(feature = "ppl"))]
-        Backend::Ppl | Backend::PplUnfiltered => return Err(ReproduceError::NoPpl),
-    };
-    match result {
+    if !Backend::AVAILABLE.contains(&case.backend) {
+        return Err(ReproduceError::NoPpl);
+    }
+    match bench.measure() {
         Ok(finished) => Ok(Measurement::Finished(finished)),
         Err(Halt::Exceeded(seconds)) => Ok(Measurement::Exceeded { limit: plan.limit.as_secs_f64(), seconds }),
         Err(Halt::Stopped(stop)) => Err(stop.into()),
@@ -80,26 +75,29 @@ struct Bench<'a> {
     budget: &'a Budget,
 }
 
-/// Solves on the calling thread, up to and including the winning region.
-fn solved<P: Polyhedron>(game: &Game, algorithm: Algorithm, record: bool, budget: Budget) -> Result<Outcome<P>, Stop> {
-    let options = Options { algorithm, threads: Some(1), budget, record_sor_calls: record, ..Options::default() };
-    let outcome = solve::<P>(game, &options).expect("the paper's games have an initial state");
-    match &outcome {
-        Outcome::Solved(solution) => solution.winning_within(&options.budget).map(drop)?,
-        Outcome::Stopped(partial) => return Err(partial.stop().expect("only a limit stops a complete run")),
-    }
-    Ok(outcome)
-}
-
-fn winning<P: Polyhedron>(outcome: &Outcome<P>) -> &crate::geometry::States<P> {
-    outcome.solution().expect("the run was complete").winning()
-}
-
 impl Bench<'_> {
-    fn run<P: Polyhedron>(&self, record: bool) -> Result<Timed<Outcome<P>>, Halt> {
+    /// Solves on the calling thread, up to and including the winning region.
+    fn solve(&self, backend: Backend, algorithm: Algorithm, record: bool, budget: Budget) -> Result<Solved, Stop> {
+        let problem = Problem::from_game(self.game.clone()).algorithm(algorithm).threads(1).budget(budget);
+        let problem = problem.record_sor_calls(record);
+        let solved = match backend {
+            Backend::Rust => problem.backend(crate::Backend::Rust).solve(),
+            #[cfg(feature = "ppl")]
+            Backend::PplUnfiltered => {
+                problem.solve_by_rounds_on::<super::unfiltered::Unfiltered<crate::ppl::NncPolyhedron>>()
+            }
+            _ => problem.backend(crate::Backend::Ppl).solve(),
+        };
+        let solved = solved.expect("the paper's games have an initial state");
+        let stop = solved.stop().or_else(|| solved.winning().err()?.stop());
+        stop.map_or(Ok(solved), Err)
+    }
+
+    fn run(&self, record: bool) -> Result<Timed<Solved>, Halt> {
         self.budget.check().map_err(Halt::Stopped)?;
         let budget = self.budget.clone().timeout(self.plan.limit);
-        let Timed { result, seconds, wall_seconds } = timed(|| solved(&self.game, self.case.algorithm, record, budget));
+        let Timed { result, seconds, wall_seconds } =
+            timed(|| self.solve(self.case.backend, self.case.algorithm, record, budget));
         match result {
             Ok(result) => Ok(Timed { result, seconds, wall_seconds }),
             Err(Stop::Timeout) => Err(Halt::Exceeded(seconds)),
@@ -108,24 +106,23 @@ impl Bench<'_> {
     }
 
     /// Every case is held against the same two regions, so all that pass are equal to each other.
-    fn compare<P: Polyhedron>(&self, outcome: &Outcome<P>) -> Result<(), Halt> {
-        let own = Plant::<Poly>::new(self.game.automaton()).states(&winning(outcome).to_state_set());
+    fn compare(&self, solved: &Solved) -> Result<(), Halt> {
         for other in [Algorithm::Worklist, Algorithm::Local] {
-            let reference = solved::<Poly>(&self.game, other, false, self.budget.clone()).map_err(Halt::Stopped)?;
-            if !own.same_set(winning(&reference)) {
+            let reference = self.solve(Backend::Rust, other, false, self.budget.clone()).map_err(Halt::Stopped)?;
+            if !winning(solved).same_set(winning(&reference)) {
                 return Err(Halt::Disagrees(other));
             }
         }
         Ok(())
     }
 
-    fn measure<P: Polyhedron>(&self) -> Result<Finished, Halt> {
-        let first = self.run::<P>(false)?;
+    fn measure(&self) -> Result<Finished, Halt> {
+        let first = self.run(false)?;
         self.compare(&first.result)?;
         let mut times = vec![first.seconds];
         let is_short = |times: &[f64]| times.iter().sum::<f64>() < LEAST_SECONDS * self.plan.runs as f64;
         while times.len() < self.plan.runs || is_short(&times) && times.len() < MOST_RUNS {
-            times.push(self.run::<P>(false)?.seconds);
+            times.push(self.run(false)?.seconds);
         }
         times.sort_by(f64::total_cmp);
         let statistics = first.result.statistics();
@@ -136,17 +133,17 @@ impl Bench<'_> {
             iterations: statistics.iterations,
             boundary_checks: statistics.boundary_checks,
             winning_pieces: winning(&first.result).piece_count(),
-            calls: if self.case.algorithm == Algorithm::Worklist { Vec::new() } else { self.calls::<P>(times[0])? },
+            calls: if self.case.algorithm == Algorithm::Worklist { Vec::new() } else { self.calls(times[0])? },
         })
     }
 
     /// Recording costs time, so it has runs of its own. A call is timed by the wall, and is given the same share of
     /// the runs' CPU time.
-    fn calls<P: Polyhedron>(&self, seconds_for_one: f64) -> Result<Vec<Call>, Halt> {
+    fn calls(&self, seconds_for_one: f64) -> Result<Vec<Call>, Halt> {
         let count = ((LEAST_SECONDS * self.plan.runs as f64 / seconds_for_one) as usize).clamp(1, MOST_RUNS);
         let (mut calls, mut used, mut wall) = (Vec::new(), 0.0, 0.0);
         for _ in 0..count {
-            let run = self.run::<P>(true)?;
+            let run = self.run(true)?;
             (used, wall) = (used + run.seconds, wall + run.wall_seconds);
             for (at, call) in run.result.statistics().sor_calls.iter().enumerate() {
                 calls.extend((at == calls.len()).then_some(Call {
@@ -162,4 +159,8 @@ impl Bench<'_> {
         calls.iter_mut().for_each(|call| call.seconds *= used / wall / count as f64);
         Ok(calls)
     }
+}
+
+fn winning(solved: &Solved) -> &States<Poly> {
+    solved.winning().expect("it was computed with the run")
 }

@@ -2,6 +2,8 @@
 
 use nnc_polyhedra::Constraint;
 
+use super::is_config;
+use crate::formats::Source;
 use crate::formats::export::{Export, Primed};
 use crate::formats::normal_form::without_negations;
 use crate::formats::spelling::Alphabet;
@@ -21,6 +23,19 @@ pub struct SpaceExFiles {
     pub xml: String,
     /// Its initial and unsafe states, and the controller's labels.
     pub config: String,
+}
+
+impl SpaceExFiles {
+    /// Whether a text is a SpaceEx cfg for the same system as [`config`](Self::config), and not a script or the cfg
+    /// of another model.
+    pub fn has_config_like(&self, other: &Source) -> bool {
+        is_config(other, false) && system_of(other.text()) == system_of(&self.config)
+    }
+}
+
+fn system_of(config: &str) -> Option<&str> {
+    let mut entries = config.lines().filter_map(|line| line.split('#').next()?.split_once('='));
+    entries.find(|(key, _)| key.trim().eq_ignore_ascii_case("system")).map(|(_, value)| value.trim().trim_matches('"'))
 }
 
 /// Writes an automaton, a safety problem or a game as one SpaceEx component.

@@ -5,9 +5,10 @@ use num_traits::Signed;
 use serde_json::{Value, json};
 
 use crate::controller::Controller;
-use crate::geometry::{JsonConstraint, Lookup, States};
+use crate::geometry::{Lookup, States};
+use crate::limits::{Budget, Stop};
 use crate::model::{Formula, Game, Update};
-use crate::report::json::FORMAT_VERSION;
+use crate::report::json::{FORMAT_VERSION, Pieces};
 use crate::report::plot::first_initial_state;
 use crate::report::plot::palette::Kind;
 use crate::report::plot::window::{Range, landmarks, round_step};
@@ -16,12 +17,13 @@ use crate::synthesis::Outcome;
 /// A slider has at most about this many steps.
 const SLIDER_STEPS: i32 = 200;
 
-fn region<P: Polyhedron>(region: &Region<P>) -> Value {
-    let rows = |piece: &P| piece.constraints().iter().map(|row| JsonConstraint::new(row, piece.dimension())).collect();
-    json!(region.pieces().iter().map(rows).collect::<Vec<Vec<_>>>())
-}
-
-pub(super) fn of<P: Polyhedron>(outcome: &Outcome<P>, controller: Option<&Controller<P>>) -> Value {
+pub(super) fn of<P: Polyhedron>(
+    outcome: &Outcome<P>,
+    controller: Option<&Controller<P>>,
+    budget: &Budget,
+) -> Result<Value, Stop> {
+    // Once a limit is reached the rest is skipped, and the check at the end reports it.
+    let region = |region: &Region<P>| if budget.check().is_ok() { json!(Pieces(region)) } else { Value::Null };
     let (arena, losing) = (outcome.arena(), &outcome.known().losing);
     let (game, plant) = (arena.game(), arena.plant());
     let automaton = game.automaton();
@@ -50,7 +52,7 @@ pub(super) fn of<P: Polyhedron>(outcome: &Outcome<P>, controller: Option<&Contro
     };
 
     let all_states = plant.all_states();
-    let corners = corners(losing, winning);
+    let corners = corners(losing, winning, budget)?;
     let variable = |(at, name): (usize, &String)| {
         let mut values = landmarks(pieces(&unsafe_states).chain(pieces(&all_states)), at);
         values.extend(corners.iter().map(|corner| corner[at].clone()));
@@ -80,14 +82,15 @@ pub(super) fn of<P: Polyhedron>(outcome: &Outcome<P>, controller: Option<&Contro
             "overlay": kind.is_overlay(),
         })
     };
-    json!({
+    let data = json!({
         "format_version": FORMAT_VERSION,
         "has_controller": controller.is_some(),
         "start_location": start.location,
         "layers": kinds.into_iter().skip(usize::from(is_complete)).map(layer).collect::<Value>(),
         "variables": automaton.variables().iter().enumerate().map(variable).collect::<Value>(),
         "locations": plant.locations().map(location).collect::<Value>(),
-    })
+    });
+    budget.check().map(|()| data)
 }
 
 fn pieces<P: Polyhedron>(states: &States<P>) -> impl Iterator<Item = &P> {
@@ -95,11 +98,16 @@ fn pieces<P: Polyhedron>(states: &States<P>) -> impl Iterator<Item = &P> {
 }
 
 /// The corners of the losing pieces that border on winning states. The others may lie anywhere.
-fn corners<P: Polyhedron>(losing: &States<P>, winning: Option<&States<P>>) -> Vec<Vec<BigRational>> {
+fn corners<P: Polyhedron>(
+    losing: &States<P>,
+    winning: Option<&States<P>>,
+    budget: &Budget,
+) -> Result<Vec<Vec<BigRational>>, Stop> {
     let mut corners = Vec::new();
     for (at, lost) in losing.regions().iter().enumerate() {
         let near = winning.map(|winning| Lookup::new(&winning.at(at).flat_map(|piece| [piece.closure()])));
         for piece in lost.pieces() {
+            budget.check()?;
             let closed = piece.closure();
             let generators = closed.generators();
             let borders = |corner: &&Generator| near.as_ref().is_none_or(|near| near.has(corner));
@@ -107,7 +115,7 @@ fn corners<P: Polyhedron>(losing: &States<P>, winning: Option<&States<P>>) -> Ve
             corners.extend(found.map(|corner| corner.coordinates(lost.dimension())));
         }
     }
-    corners
+    Ok(corners)
 }
 
 /// The ends of a range, cut to the values that a variable has in some state.

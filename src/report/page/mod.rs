@@ -11,7 +11,9 @@ use super::markup::{self, Element, tag};
 use super::plot::window::decimal;
 use crate::controller::Controller;
 use crate::formats::Source;
+use crate::limits::{Budget, Stop};
 use crate::synthesis::{Outcome, Verdict};
+use crate::transform::Timing;
 
 const SCRIPT: &str = concat!(
     "'use strict';\n",
@@ -49,6 +51,17 @@ pub fn render<P: Polyhedron>(
     sources: &[Source],
     warnings: &[String],
 ) -> String {
+    Budget::unlimited(|budget| render_within(outcome, controller, sources, warnings, budget))
+}
+
+/// [`render`] under limits.
+pub(crate) fn render_within<P: Polyhedron>(
+    outcome: &Outcome<P>,
+    controller: Option<&Controller<P>>,
+    sources: &[Source],
+    warnings: &[String],
+    budget: &Budget,
+) -> Result<String, Stop> {
     let (game, verdict) = (outcome.arena().game(), outcome.verdict());
     let (tone, meaning) = match verdict {
         Verdict::Controllable => ("good", "The controller can stay safe for ever from every initial state."),
@@ -67,8 +80,9 @@ pub fn render<P: Polyhedron>(
         .child(tag("div").with("id", "details"))
         .children((!sources.is_empty()).then(|| heading("Source")))
         .children(sources.iter().map(source));
-    let scripts = [markup::data("game", &data::of(outcome, controller)), markup::code("script", SCRIPT)];
-    markup::page(&format!("{}: {}", game.automaton().name(), verdict.name()), tag("body").child(main).children(scripts))
+    let scripts = [markup::data("game", &data::of(outcome, controller, budget)?), markup::code("script", SCRIPT)];
+    let title = format!("{}: {}", game.automaton().name(), verdict.name());
+    Ok(markup::page(&title, tag("body").child(main).children(scripts)))
 }
 
 fn facts<P: Polyhedron>(outcome: &Outcome<P>, controller: Option<&Controller<P>>) -> Element {
@@ -100,6 +114,7 @@ fn facts<P: Polyhedron>(outcome: &Outcome<P>, controller: Option<&Controller<P>>
     let rows = [
         ("Lost state", outcome.lost_initial_state().map(|state| state.display(automaton).to_string())),
         ("Game", Some(sizes.join(", "))),
+        ("Timing", Some(Timing::of(game)).filter(|timing| *timing != Timing::default()).map(|it| it.to_string())),
         ("Commands", Some(if labels.is_empty() { "none".to_owned() } else { labels.join(", ") })),
         ("Regions", Some(regions)),
         ("Controller", strategy),

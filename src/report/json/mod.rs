@@ -1,13 +1,20 @@
 //! The objects that `--json` prints. `docs/command-line.md` describes each field.
 
-use nnc_polyhedra::Polyhedron;
+mod analysis;
+mod outcome;
+
 use serde_json::{Map, Value, json};
 
-use crate::geometry::{Action, JsonConstraint, Run, State, States};
+pub(crate) use self::analysis::{controller, parameters, well_formedness};
+pub use self::analysis::{explanation, warnings};
+pub(crate) use self::outcome::{OutcomeObject, Pieces};
+pub use self::outcome::{outcome, states};
+use crate::formats::Span;
+use crate::geometry::{Action, Run, State};
 use crate::limits::Stop;
 use crate::model::{Automaton, Game, Outcomes};
 use crate::reach::Answer;
-use crate::synthesis::{Outcome, Verdict};
+use crate::synthesis::Verdict;
 
 /// The version of every object here. Fields may be added without changing it.
 pub const FORMAT_VERSION: u32 = 1;
@@ -17,16 +24,6 @@ pub fn state(automaton: &Automaton, state: &State) -> Value {
     let values =
         automaton.variables().iter().zip(&state.values).map(|(name, value)| (name.clone(), value.to_string().into()));
     json!({ "location": automaton.locations()[state.location].name(), "values": values.collect::<Map<_, _>>() })
-}
-
-/// A set of states, as a list of locations with their pieces, each a list of constraints.
-pub fn states<P: Polyhedron>(automaton: &Automaton, states: &States<P>) -> Value {
-    let piece =
-        |piece: &P| piece.constraints().iter().map(|c| JsonConstraint::new(c, piece.dimension())).collect::<Vec<_>>();
-    let regions = automaton.locations().iter().zip(states.regions()).filter(|(_, region)| !region.is_empty());
-    regions
-        .map(|(location, region)| json!({ "location": location.name(), "pieces": region.pieces().iter().map(piece).collect::<Vec<_>>() }))
-        .collect()
 }
 
 /// A run, as its start and its steps.
@@ -39,6 +36,16 @@ pub fn run(automaton: &Automaton, run: &Run) -> Value {
         }
     });
     json!({ "start": state(automaton, &run.start), "steps": steps.collect::<Value>() })
+}
+
+/// What is known of a run that a limit ended before it had read its input.
+pub fn abandoned(stop: Stop) -> Value {
+    json!({ "format_version": FORMAT_VERSION, "verdict": "unknown", "complete": false, "stopped_by": stop.name() })
+}
+
+/// A run that ended with an error.
+pub fn error(message: &str, place: Option<&Span>) -> Value {
+    json!({ "format_version": FORMAT_VERSION, "error": message, "place": place.map(ToString::to_string) })
 }
 
 /// What is known of a game whose solving was stopped before it reported anything.
@@ -54,35 +61,6 @@ pub fn abandoned_game(game: &Game, verdict: Verdict, stop: Option<Stop>) -> Valu
         "controllable": game.controllable().iter().map(|&label| &automaton.labels()[label]).collect::<Vec<_>>(),
         "outcomes": if game.outcomes() == Outcomes::Chosen { "chosen" } else { "adversarial" },
     })
-}
-
-/// The result of solving a game. It takes the winning region's complement if that has not been done.
-pub fn outcome<P: Polyhedron>(outcome: &Outcome<P>) -> Value {
-    let (game, statistics) = (outcome.arena().game(), outcome.statistics());
-    let automaton = game.automaton();
-    let mut object = abandoned_game(game, outcome.verdict(), None);
-    object["lost_initial_state"] = outcome.lost_initial_state().map(|lost| state(automaton, lost)).into();
-    let mut figures = json!({
-        "backend": P::BACKEND,
-        "iterations": statistics.iterations,
-        "boundary_checks": statistics.boundary_checks,
-        "losing_pieces": outcome.known().losing.piece_count(),
-    });
-    match outcome {
-        Outcome::Solved(solution) => {
-            object["complete"] = solution.is_maximal().into();
-            object["winning"] = states(automaton, solution.winning());
-            object[if solution.is_maximal() { "losing" } else { "losing_so_far" }] =
-                states(automaton, solution.losing());
-            figures["winning_pieces"] = solution.winning().piece_count().into();
-        }
-        Outcome::Stopped(partial) => {
-            object["stopped_by"] = partial.stop().map(Stop::name).into();
-            object["losing_so_far"] = states(automaton, partial.losing_so_far());
-        }
-    }
-    object["statistics"] = figures;
-    object
 }
 
 /// The result of a question about reachability.

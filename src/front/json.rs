@@ -1,0 +1,97 @@
+//! A result as JSON.
+
+use std::fmt;
+
+use nnc_polyhedra::Poly;
+use serde::{Serialize, Serializer};
+use serde_json::Value;
+
+use super::{Result, Solved};
+use crate::report::json::{self, OutcomeObject};
+
+/// The object that `solve --json` prints.
+///
+/// Its regions are converted only while it is serialised, so writing it out takes no memory that grows with them.
+pub struct Json<'a> {
+    object: OutcomeObject<'a, Poly>,
+    seconds: f64,
+}
+
+/// # JSON
+impl Solved {
+    /// The verdict, the regions, the warnings and the statistics. It describes the controller if that has been made.
+    ///
+    /// # Errors
+    /// The limit that was reached.
+    pub fn json(&self) -> Result<Json<'_>> {
+        self.requests.run(|budget| self.found.winning(budget))?;
+        self.described(OutcomeObject::with_regions(self.outcome()))
+    }
+
+    /// [`json`](Self::json) without the regions, which are then not computed.
+    ///
+    /// # Errors
+    /// The limit that was reached.
+    pub fn json_without_regions(&self) -> Result<Json<'_>> {
+        self.described(OutcomeObject::without_regions(self.outcome()))
+    }
+
+    fn described<'a>(&self, mut object: OutcomeObject<'a, Poly>) -> Result<Json<'a>> {
+        let (fields, automaton) = (&mut object.fields, self.game().automaton());
+        fields["verdict"] = self.verdict().name().into();
+        fields["complete"] = self.is_maximal().into();
+        fields["lost_initial_state"] = self.lost_initial_state().map(|state| json::state(automaton, state)).into();
+        fields["statistics"]["backend"] = self.backend().name().into();
+        fields["warnings"] = json::warnings(self.warnings()?);
+        if let Some(parameters) = self.parameters_in_time()? {
+            fields["parameters"] = json::parameters(automaton, parameters);
+        }
+        if let Some(found) = self.well_formedness()? {
+            fields["well_formedness"] = json::well_formedness(automaton, found);
+        }
+        if let Some(controller) = self.controller.get() {
+            fields["controller"] = json::controller(controller);
+        }
+        Ok(Json { object, seconds: self.statistics().time.as_secs_f64() })
+    }
+
+    /// What a stopped run has proved is worth telling even if there is no time for its parameters.
+    fn parameters_in_time(&self) -> Result<Option<&crate::analysis::Parameters<Poly>>> {
+        match self.parameters() {
+            Err(error) if error.stop().is_some() && self.stop().is_some() => Ok(None),
+            parameters => parameters,
+        }
+    }
+}
+
+impl Json<'_> {
+    /// Adds the solver's time, which differs between runs.
+    #[must_use]
+    pub fn with_time(mut self) -> Self {
+        self.object.fields["statistics"]["seconds"] = self.seconds.into();
+        self
+    }
+
+    /// The whole object in memory.
+    pub fn to_value(&self) -> Value {
+        self.object.to_value()
+    }
+}
+
+impl Serialize for Json<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        self.object.serialize(serializer)
+    }
+}
+
+impl fmt::Display for Json<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&serde_json::to_string(self).map_err(|_| fmt::Error)?)
+    }
+}
+
+impl fmt::Debug for Json<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Json").field("fields", &self.object.fields).finish_non_exhaustive()
+    }
+}

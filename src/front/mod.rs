@@ -1,0 +1,31 @@
+//! The front door: a problem, and all that comes of solving it, with the back end chosen at run time.
+//!
+//! The chosen back end computes verdicts, regions and controllers. They are handed over as [`Poly`], so nothing
+//! here is generic, and what is made from them is compiled once: z3 checks a certificate, an explanation is replayed
+//! on the model, and a picture decides nothing.
+//!
+//! [`Poly`]: nnc_polyhedra::Poly
+
+mod backend;
+mod cross_check;
+mod error;
+mod json;
+mod origin;
+mod pictures;
+mod problem;
+mod requests;
+mod scripts;
+mod settings;
+mod solved;
+mod verified;
+
+pub use backend::Backend;
+pub use cross_check::CrossCheck;
+pub use error::{Error, ErrorKind};
+pub use json::Json;
+pub use problem::Problem;
+pub use scripts::ScriptRun;
+pub use solved::Solved;
+pub use verified::Verified;
+
+type Result<T> = std::result::Result<T, Error>;

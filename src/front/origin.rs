@@ -1,0 +1,73 @@
+//! Running the solver, and going back to its back end for what is computed later.
+
+use nnc_polyhedra::{BigRational, Poly, Polyhedron};
+
+use super::backend::on_backend;
+use super::{Backend, Problem, Result};
+use crate::controller::Controller;
+use crate::geometry::States;
+use crate::limits::Budget;
+use crate::synthesis::{Options, Outcome, Solution, SolveError, solve};
+
+/// An outcome, with the solution that it was copied from if another back end found it.
+pub(super) struct Found {
+    pub(super) outcome: Outcome<Poly>,
+    pub(super) origin: Option<Box<dyn Origin>>,
+}
+
+/// A solution on some back end.
+pub(super) trait Origin: Send + Sync {
+    fn winning(&self, budget: &Budget) -> Result<States<Poly>>;
+    fn controller(&self, margin: Option<&BigRational>, budget: &Budget) -> Result<Controller<Poly>>;
+}
+
+impl<P: Polyhedron> Origin for Solution<P> {
+    fn winning(&self, budget: &Budget) -> Result<States<Poly>> {
+        Ok(self.winning_within(budget)?.transferred())
+    }
+
+    fn controller(&self, margin: Option<&BigRational>, budget: &Budget) -> Result<Controller<Poly>> {
+        Ok(Controller::extract(self, margin, budget)?.transferred())
+    }
+}
+
+impl Found {
+    fn backed_by<P: Polyhedron>(outcome: Outcome<P>) -> Self {
+        let copy = outcome.transferred();
+        match outcome {
+            Outcome::Solved(solution) => Self { outcome: copy, origin: Some(Box::new(solution)) },
+            Outcome::Stopped(_) => Self { outcome: copy, origin: None },
+        }
+    }
+
+    /// Has the winning region computed where the losing one was, if there is a solution.
+    pub(super) fn winning(&self, budget: &Budget) -> Result<Option<&States<Poly>>> {
+        let Some(solution) = self.outcome.solution() else { return Ok(None) };
+        if let Some(origin) = self.origin.as_ref().filter(|_| !solution.has_winning()) {
+            solution.set_winning(origin.winning(budget)?);
+        }
+        Ok(Some(solution.winning_within(budget)?))
+    }
+}
+
+impl Problem {
+    /// Runs one of the paper's algorithms on polyhedra that only an experiment uses. Nothing else is compiled for them.
+    #[cfg(feature = "ppl")]
+    pub(crate) fn solve_by_rounds_on<P: Polyhedron>(&self) -> Result<super::Solved> {
+        let options = Options { budget: self.requests.start(), ..self.options.clone() };
+        let outcome = crate::synthesis::solve_by_rounds::<P>(self.game()?, &options)?;
+        self.solved(Found { outcome: outcome.transferred(), origin: None })
+    }
+
+    pub(super) fn run_solver(&self, backend: Backend, options: &Options) -> Result<Found> {
+        let game = self.game()?;
+        let found = match backend {
+            Backend::Rust => solve(game, options).map(|outcome| Found { outcome, origin: None }),
+            _ => on_backend!(backend, P => Result::Ok(solve::<P>(game, options).map(Found::backed_by)))?,
+        };
+        found.map_err(|error| match error {
+            SolveError::NoInitialState => self.at_initial_states(error),
+            _ => error.into(),
+        })
+    }
+}

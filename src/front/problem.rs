@@ -1,0 +1,177 @@
+//! A model with all that is to be done to it.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use nnc_polyhedra::{BigRational, Variable};
+
+use super::backend::Backend;
+use super::requests::Requests;
+use super::{Error, ErrorKind, Result};
+use crate::analysis::Warning;
+use crate::formats::{self, Diagnostic, Document, LoadOptions, Source, parse_state};
+use crate::model::{Formula, Game};
+use crate::synthesis::Options;
+use crate::transform::Timing;
+
+/// A model, and how to read, change and solve it. Each setting is a flag of the program.
+///
+/// ```
+/// use lha_synth::synthesis::Verdict;
+/// use lha_synth::{Backend, Problem};
+///
+/// let problem = Problem::from_files(["models/first.pha"]).backend(Backend::Rust);
+/// assert_eq!(problem.solve()?.verdict(), Verdict::Controllable);
+/// assert_eq!(problem.set("rest", 6).solve()?.verdict(), Verdict::Uncontrollable);
+/// # Ok::<(), lha_synth::Error>(())
+/// ```
+///
+/// Nothing is read until a method needs it, so a bad file or setting is that method's error.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Problem {
+    pub(super) model: Model,
+    pub(super) load: LoadOptions,
+    pub(super) timing: Timing,
+    pub(super) start: Option<String>,
+    pub(super) backend: Backend,
+    pub(super) options: Options,
+    pub(super) margin: Option<BigRational>,
+    pub(super) is_strict: bool,
+    pub(super) cross_checks: bool,
+    pub(super) requests: Requests,
+    /// The first setting that could not be read.
+    pub(super) bad_setting: Option<Error>,
+    pub(super) document: OnceLock<Result<Document>>,
+    pub(super) game: OnceLock<Result<Game>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Model {
+    Files(Vec<PathBuf>),
+    Texts(Vec<Source>),
+    Built(Game),
+}
+
+impl Problem {
+    /// PHAVer files, read in order, or a SpaceEx model with its cfg.
+    pub fn from_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        Self::of(Model::Files(paths.into_iter().map(|path| path.as_ref().to_owned()).collect()))
+    }
+
+    /// The text of a model, with the name that messages call it by.
+    pub fn from_text(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self::from_sources([Source::new(name, text)])
+    }
+
+    /// Several texts, which are read as files would be.
+    pub fn from_sources(sources: impl IntoIterator<Item = Source>) -> Self {
+        Self::of(Model::Texts(sources.into_iter().collect()))
+    }
+
+    /// A game that was built in code. The settings that name parts of a model's text do not apply to it.
+    pub fn from_game(game: Game) -> Self {
+        Self::of(Model::Built(game))
+    }
+
+    fn of(model: Model) -> Self {
+        Self {
+            model,
+            load: LoadOptions::default(),
+            timing: Timing::default(),
+            start: None,
+            backend: Backend::default(),
+            options: Options::default(),
+            margin: None,
+            is_strict: false,
+            cross_checks: false,
+            requests: Requests::default(),
+            bad_setting: None,
+            document: OnceLock::new(),
+            game: OnceLock::new(),
+        }
+    }
+
+    /// The model as it was written.
+    ///
+    /// # Errors
+    /// If it cannot be read, or is a built game, which has no text.
+    pub fn document(&self) -> Result<&Document> {
+        self.check_settings()?;
+        let read = || match &self.model {
+            Model::Files(paths) => Ok(formats::load(paths, &self.load)?),
+            Model::Texts(sources) => Ok(formats::load_sources(sources, &self.load)?),
+            Model::Built(_) => Err(Error::new(ErrorKind::Input, "a game that was built in code has no text")),
+        };
+        self.document.get_or_init(read).as_ref().map_err(Clone::clone)
+    }
+
+    /// What looks wrong in the model's text.
+    ///
+    /// # Errors
+    /// If it cannot be read.
+    pub fn warnings(&self) -> Result<Vec<Warning>> {
+        Ok(self.text()?.iter().flat_map(|document| document.warnings()).cloned().map(Warning::from).collect())
+    }
+
+    /// The game that [`solve`](Self::solve) solves: the model's, after every change that the settings ask for.
+    ///
+    /// # Errors
+    /// If the model cannot be read, is no game, or does not fit the settings.
+    pub fn game(&self) -> Result<&Game> {
+        self.check_settings()?;
+        let changed = || {
+            let game = self.timing.apply(&self.written_game()?)?;
+            match &self.start {
+                Some(state) => starting_at(&game, state),
+                None => Ok(game),
+            }
+        };
+        self.game.get_or_init(changed).as_ref().map_err(Clone::clone)
+    }
+
+    /// The game before any change.
+    pub(super) fn written_game(&self) -> Result<Game> {
+        let Model::Built(game) = &self.model else { return Ok(self.document()?.game()?) };
+        let mut for_text = self.load.clone();
+        let outcomes = for_text.outcomes.take();
+        if for_text != (LoadOptions { limits: for_text.limits, ..LoadOptions::default() }) {
+            let cause =
+                "a game that was built in code has no text, so no setting can name its labels, sets or constants";
+            return Err(Error::new(ErrorKind::Input, cause));
+        }
+        Ok(outcomes.map_or_else(|| game.clone(), |outcomes| game.with_outcomes(outcomes)))
+    }
+
+    /// The document, unless the game was built in code.
+    pub(super) fn text(&self) -> Result<Option<&Document>> {
+        if matches!(self.model, Model::Built(_)) { Ok(None) } else { self.document().map(Some) }
+    }
+
+    pub(super) fn check_settings(&self) -> Result<()> {
+        self.bad_setting.clone().map_or(Ok(()), Err)
+    }
+
+    /// An error about the initial states, placed where they are given.
+    pub(super) fn at_initial_states(&self, cause: impl ToString) -> Error {
+        let error =
+            Diagnostic::error(cause.to_string()).with_help("with no initial state, every verdict would be vacuous");
+        match self.document().ok().and_then(Document::initial_span) {
+            Some(span) => error.at(span).into(),
+            None => error.into(),
+        }
+    }
+}
+
+/// The game with one initial state, so that its verdict is that state's.
+fn starting_at(game: &Game, text: &str) -> Result<Game> {
+    let automaton = game.automaton();
+    let state = parse_state(automaton, text, &game.provenance().known_clocks())?;
+    if !automaton.locations()[state.location].invariant().holds_at(&state.values) {
+        let cause = format!("`{}` violates its location's invariant", state.display(automaton));
+        return Err(Error::new(ErrorKind::Input, cause));
+    }
+    let point = Formula::all(state.values.iter().enumerate().map(|(variable, value)| Variable(variable).equals(value)));
+    let initial = (0..automaton.locations().len()).map(|location| &point & (location == state.location));
+    Ok(game.with_initial(initial.collect())?)
+}

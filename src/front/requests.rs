@@ -1,0 +1,36 @@
+//! The limits under which each request runs.
+
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use super::Result;
+use crate::limits::Budget;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Requests {
+    /// What all requests share, a fixed deadline included.
+    pub budget: Budget,
+    /// The time that each gets, counted from its own start.
+    pub timeout: Option<Duration>,
+}
+
+impl Requests {
+    /// The budget of a request that starts now.
+    pub fn start(&self) -> Budget {
+        self.timeout.map_or_else(|| self.budget.clone(), |timeout| self.budget.clone().within(timeout))
+    }
+
+    pub fn run<T>(&self, work: impl FnOnce(&Budget) -> Result<T>) -> Result<T> {
+        let budget = self.start();
+        budget.interrupting(|| work(&budget))
+    }
+
+    /// The value in `slot`, made by a request if it is not there. A failure is not kept, since limits may change.
+    pub fn once<'a, T>(&self, slot: &'a OnceLock<T>, work: impl FnOnce(&Budget) -> Result<T>) -> Result<&'a T> {
+        if let Some(value) = slot.get() {
+            return Ok(value);
+        }
+        let value = self.run(work)?;
+        Ok(slot.get_or_init(|| value))
+    }
+}

@@ -1,0 +1,118 @@
+//! Reachability, with nobody in control.
+
+use nnc_polyhedra::Poly;
+use serde_json::Value;
+
+use super::backend::on_backend;
+use super::{Backend, Problem, Result};
+use crate::analysis::Warning;
+use crate::formats::SafetyProblem;
+use crate::geometry::States;
+use crate::limits::Stop;
+use crate::model::Automaton;
+use crate::reach::{self, Answer, VerifyError};
+use crate::report::json;
+use crate::transform::Timing;
+
+/// The result of [`Problem::verify`].
+#[derive(Clone, Debug)]
+pub struct Verified {
+    automaton: Automaton,
+    answer: Answer,
+    warnings: Vec<Warning>,
+}
+
+impl Problem {
+    /// Decides whether an unsafe state can be reached, with nobody in control.
+    ///
+    /// ```
+    /// use lha_synth::Problem;
+    /// use lha_synth::reach::Answer;
+    ///
+    /// let verified = Problem::from_files(["models/first.pha"]).verify()?;
+    /// let Answer::Unsafe(run) = verified.answer() else { panic!("left alone, the tank overflows") };
+    /// println!("{}", run.display(verified.automaton()));
+    /// # Ok::<(), lha_synth::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the model cannot be read, has no initial state, or does not say what is unsafe. Reaching a limit is no
+    /// error, but an [unknown](Answer::Unknown) answer.
+    pub fn verify(&self) -> Result<Verified> {
+        let SafetyProblem { automaton, unsafe_states, .. } = self.safety_problem()?;
+        let answer = self.requests.run(|budget| {
+            let answer =
+                on_backend!(self.backend, P => Result::Ok(reach::verify::<P>(&automaton, &unsafe_states, budget)));
+            answer?.map_err(|error| self.unverifiable(error))
+        });
+        let answer = answer.or_else(|error| error.stop().map(Answer::Unknown).ok_or(error))?;
+        Ok(Verified { automaton, answer, warnings: self.warnings()? })
+    }
+
+    /// Exactly the states that can be reached, with the automaton that they belong to.
+    ///
+    /// # Errors
+    /// If the model cannot be read or has no initial state, or a limit is reached.
+    pub fn reachable(&self) -> Result<(&Automaton, States<Poly>)> {
+        let automaton = match self.unchanged_text()? {
+            Some(document) => document.automaton()?,
+            None => self.game()?.automaton(),
+        };
+        let states = self.requests.run(|budget| match self.backend {
+            Backend::Rust => Ok(reach::reachable(automaton, budget)?),
+            backend => on_backend!(backend, P => Ok(reach::reachable::<P>(automaton, budget)?.transferred())),
+        })?;
+        if states.is_empty() { Err(self.unverifiable(VerifyError::NoInitialState)) } else { Ok((automaton, states)) }
+    }
+
+    fn safety_problem(&self) -> Result<SafetyProblem> {
+        if let Some(document) = self.unchanged_text()? {
+            return Ok(document.safety_problem()?);
+        }
+        let game = self.game()?;
+        Ok(SafetyProblem { automaton: game.automaton().clone(), unsafe_states: game.unsafe_states().clone() })
+    }
+
+    /// The document, unless only the game says what is to be verified.
+    fn unchanged_text(&self) -> Result<Option<&crate::formats::Document>> {
+        if self.timing != Timing::default() {
+            let cause = "a period, a delay or a dwell time limits a controller, and verification has none";
+            return Err(super::Error::new(super::ErrorKind::Input, cause));
+        }
+        Ok(self.text()?.filter(|_| self.start.is_none()))
+    }
+
+    fn unverifiable(&self, error: VerifyError) -> super::Error {
+        if error == VerifyError::NoInitialState { self.at_initial_states(error) } else { error.into() }
+    }
+}
+
+impl Verified {
+    /// Whether an unsafe state can be reached, with a run if so.
+    pub fn answer(&self) -> &Answer {
+        &self.answer
+    }
+
+    /// The automaton whose locations and edges a run names.
+    pub fn automaton(&self) -> &Automaton {
+        &self.automaton
+    }
+
+    /// What looks wrong in the model's text.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The same question with no answer, for a caller whose further work on it was stopped.
+    #[must_use]
+    pub fn stopped_by(&self, stop: Stop) -> Self {
+        Self { answer: Answer::Unknown(stop), ..self.clone() }
+    }
+
+    /// The object that `verify --json` prints.
+    pub fn json(&self) -> Value {
+        let mut object = json::answer(&self.automaton, &self.answer);
+        object["warnings"] = json::warnings(&self.warnings);
+        object
+    }
+}

@@ -1,0 +1,61 @@
+//! The objects for what is found out about a solution.
+
+use nnc_polyhedra::Polyhedron;
+use serde_json::{Value, json};
+
+use super::{FORMAT_VERSION, run, state};
+use crate::analysis::{Explanation, Failure, Objection, Parameters, Warning, WellFormedness};
+use crate::controller::Controller;
+use crate::model::Automaton;
+use crate::synthesis::Verdict;
+
+/// Warnings, each with its kind, its message and its place in the model's text or null.
+pub fn warnings(warnings: &[Warning]) -> Value {
+    let object = |warning: &Warning| {
+        let place = warning.diagnostic().and_then(|diagnostic| diagnostic.span()).map(ToString::to_string);
+        json!({ "kind": warning.kind(), "message": warning.message(), "place": place })
+    };
+    warnings.iter().map(object).collect()
+}
+
+/// A verdict, with the play that shows a loss and why each command on the way fails.
+pub fn explanation(automaton: &Automaton, verdict: Verdict, explanation: Option<&Explanation>) -> Value {
+    let play = explanation.map(|explanation| {
+        let mut play = run(automaton, &explanation.run);
+        for (step, objections) in explanation.objections.iter().enumerate() {
+            play["steps"][step]["commands"] = objections.iter().map(|it| objection(automaton, it)).collect();
+        }
+        play
+    });
+    json!({ "format_version": FORMAT_VERSION, "verdict": verdict.name(), "run": play })
+}
+
+fn objection(automaton: &Automaton, objection: &Objection) -> Value {
+    let (label, state) = (&automaton.labels()[objection.label], |at| state(automaton, at));
+    match &objection.failure {
+        Failure::Disabled => json!({ "label": label, "failure": "disabled" }),
+        Failure::Loses { from, edge, to } => {
+            json!({ "label": label, "failure": "loses", "from": state(from), "edge": edge, "to": state(to) })
+        }
+        Failure::Preempted(from) => json!({ "label": label, "failure": "preempted", "from": state(from) }),
+        Failure::TooLate(from) => json!({ "label": label, "failure": "too_late", "from": state(from) }),
+    }
+}
+
+pub(crate) fn parameters<P: Polyhedron>(automaton: &Automaton, parameters: &Parameters<P>) -> Value {
+    json!({
+        "variables": parameters.variables.iter().map(|&at| automaton.variables()[at].as_str()).collect::<Value>(),
+        "domain": parameters.describe(&parameters.domain, automaton),
+        "good": parameters.describe(&parameters.good, automaton),
+        "exact": parameters.is_exact,
+    })
+}
+
+pub(crate) fn well_formedness(automaton: &Automaton, found: &WellFormedness) -> Value {
+    let cycle = found.zeno_cycle.as_ref().map(|it| json!({ "edges": it.edges, "controllable": it.is_controllable }));
+    json!({ "blocking_state": found.blocking_state.as_ref().map(|at| state(automaton, at)), "zeno_cycle": cycle })
+}
+
+pub(crate) fn controller<P: Polyhedron>(controller: &Controller<P>) -> Value {
+    json!({ "most_permissive": controller.is_most_permissive(), "margin": controller.margin().map(ToString::to_string) })
+}

@@ -99,8 +99,8 @@ impl Problem {
     pub fn document(&self) -> Result<&Document> {
         self.check_settings()?;
         let read = || match &self.model {
-            Model::Files(paths) => Ok(formats::load(paths, &self.load)?),
-            Model::Texts(sources) => Ok(formats::load_sources(sources, &self.load)?),
+            Model::Files(paths) => Ok(formats::read(paths, &self.load)?),
+            Model::Texts(sources) => Ok(formats::read_sources(sources, &self.load)?),
             Model::Built(_) => Err(Error::new(ErrorKind::Input, "a game that was built in code has no text")),
         };
         self.document.get_or_init(read).as_ref().map_err(Clone::clone)

@@ -1,10 +1,10 @@
 //! States in which time stops unless the controller acts.
 
-use nnc_polyhedra::{Constraint, Polyhedron, Region};
+use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region, Relation};
 use rustc_hash::FxHashMap;
 
 use super::Held;
-use crate::geometry::{Flow, State, reach_through, subtract};
+use crate::geometry::{Flow, Plant, State, reach_through, subtract};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Solution};
 
@@ -25,19 +25,13 @@ pub(super) fn held_blocking_state<P: Polyhedron>(
     budget: &Budget,
 ) -> Result<Option<State>, Stop> {
     let plant = arena.plant();
-    let (mut endless, mut staying) = (FxHashMap::default(), FxHashMap::default());
+    let mut staying = FxHashMap::default();
     for (location, text) in plant.automaton().locations().iter().enumerate() {
         budget.check()?;
-        let key = (text.invariant(), text.flow());
-        let has_endless_rate = || {
-            plant.invariant_condition(location).as_conjunction().is_some_and(|bounds| {
-                let rates: Vec<Constraint> = bounds.iter().map(recession).chain(text.flow().iter().cloned()).collect();
-                !P::from_constraints(plant.dimension(), &rates).is_empty()
-            })
-        };
-        if held.lacks(location) || *endless.entry(key).or_insert_with(has_endless_rate) {
+        if held.lacks(location) || plainly_goes_on(arena, location) {
             continue;
         }
+        let key = (text.invariant(), text.flow());
         let stays = staying.entry(key).or_insert_with(|| stay(plant.flow(location), plant.invariant(location)));
         let blocking = blocking(arena, location, stays, budget)?;
         if held.point_in(location, &blocking).is_none() {
@@ -51,6 +45,42 @@ pub(super) fn held_blocking_state<P: Polyhedron>(
         }
     }
     Ok(None)
+}
+
+/// Whether some rate leaves a convex invariant only through closed sides on which the environment can jump.
+///
+/// That is how most models are written, and the text shows it with at most one polyhedron.
+fn plainly_goes_on<P: Polyhedron>(arena: &Arena<P>, location: usize) -> bool {
+    let plant = arena.plant();
+    let Some(bounds) = plant.invariant_condition(location).as_conjunction() else { return false };
+    let has_exit = |side: &Constraint| {
+        side.relation() == Relation::GreaterOrEqual
+            && arena.uncontrollable_edges(location).any(|edge| is_enabled_on(plant, edge, bounds, side))
+    };
+    let kept = bounds.iter().filter(|side| !has_exit(side)).map(recession).collect::<Vec<_>>();
+    !plant.flow(location).rates().constrain(&kept).is_empty()
+}
+
+/// Whether the text shows that an edge can be taken wherever one of the invariant's `bounds` is met with equality.
+fn is_enabled_on<P: Polyhedron>(plant: &Plant<P>, edge: usize, bounds: &[Constraint], side: &Constraint) -> bool {
+    let holds = |atom: &Constraint| bounds.contains(atom) || holds_on_boundary(atom, side);
+    if !plant.guard(edge).as_conjunction().is_some_and(|guard| guard.iter().all(holds)) {
+        return false;
+    }
+    let Some(map) = plant.jump(edge).total_function() else { return false };
+    let target = plant.invariant_condition(plant.target(edge)).as_conjunction();
+    target.is_some_and(|target| target.iter().all(|atom| holds(&map.pull_back(atom))))
+}
+
+/// Whether an atom is constant and true where `side` is met with equality.
+fn holds_on_boundary(atom: &Constraint, side: &Constraint) -> bool {
+    match side.variables().next().filter(|_| atom.variables().eq(side.variables())) {
+        Some(solved) => {
+            let multiple = BigRational::new(atom.coefficient(solved), side.coefficient(solved));
+            Constraint::new(&(atom.expr() - side.expr() * multiple), atom.relation()).truth() == Some(true)
+        }
+        None => atom.truth() == Some(true),
+    }
 }
 
 fn blocking<P: Polyhedron>(

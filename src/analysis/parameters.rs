@@ -1,6 +1,6 @@
 //! The values of the parameters for which the controller wins.
 
-use nnc_polyhedra::{AffineMap, BigRational, Constraint, Optimum, Polyhedron, Region, Variable};
+use nnc_polyhedra::{AffineMap, BigRational, Constraint, Optimum, Polyhedron, Region, Relation, Variable};
 
 use crate::geometry::{Plant, merge, subtract, within};
 use crate::limits::{Budget, Stop};
@@ -35,12 +35,16 @@ impl<P: Polyhedron> Parameters<P> {
         let (initial, onto) = (plant.initial_states(), AffineMap::selection(plant.dimension(), variables.clone()));
         let starts = initial.regions().iter().flat_map(Region::pieces);
         let domain = merge(variables.len(), starts.map(|piece| piece.image(&onto)), budget)?;
-        if matches!(domain.pieces(), [only] if only.generators().len() == 1) {
+        if matches!(domain.pieces(), [only] if is_point(only)) {
             return Ok(None);
         }
         let mut lost = Vec::new();
         for (initial, losing) in initial.regions().iter().zip(outcome.known().losing.regions()) {
-            lost.extend(within(&initial.indexed(), losing.pieces().iter().cloned()).map(|piece| piece.image(&onto)));
+            let initial = initial.indexed();
+            for piece in losing.pieces().iter().take_while(|_| !initial.is_empty()) {
+                budget.check()?;
+                lost.extend(within(&initial, [piece.clone()]).map(|piece| piece.image(&onto)));
+            }
         }
         let good = subtract(&domain, &merge(variables.len(), lost, budget)?, budget)?;
         Ok(Some(Self { variables, domain, good, is_exact: outcome.solution().is_some() }))
@@ -65,6 +69,11 @@ impl<P: Polyhedron> Parameters<P> {
             pieces.iter().map(conjunction).collect::<Vec<_>>().join(" | ")
         }
     }
+}
+
+fn is_point<P: Polyhedron>(piece: &P) -> bool {
+    piece.constraints().iter().filter(|constraint| constraint.relation() == Relation::Equal).count()
+        == piece.dimension()
 }
 
 fn range<P: Polyhedron>(piece: &P, variable: usize, name: &str) -> String {

@@ -164,8 +164,8 @@ struct Effect {
     raised: Level,
 }
 
-/// All that an effect depends on: whether it is exact, the gauge, the guard, the update and both invariants.
-type EffectKey<'a> = (bool, Gauge, &'a Formula, &'a Update, [&'a Formula; 2]);
+/// All that an effect depends on: the gauge, the guard and the update, and both invariants if it is exact.
+type EffectKey<'a> = (Gauge, &'a Formula, &'a Update, Option<[&'a Formula; 2]>);
 
 struct Prover<'a, P> {
     plant: &'a Plant<P>,
@@ -231,7 +231,10 @@ impl<P: Polyhedron> Prover<'_, P> {
         let edge = &automaton.edges()[number];
         let invariants = [edge.source(), edge.target()].map(|location| automaton.locations()[location].invariant());
         let compute = || if exact { exact_effect(plant, number, gauge) } else { stated_effect(plant, number, gauge) };
-        self.effects.entry((exact, gauge, edge.guard(), edge.update(), invariants)).or_insert_with(compute).clone()
+        self.effects
+            .entry((gauge, edge.guard(), edge.update(), exact.then_some(invariants)))
+            .or_insert_with(compute)
+            .clone()
     }
 }
 
@@ -244,18 +247,19 @@ fn lower_bound(constraint: &Constraint, (variable, sign): Gauge) -> Option<BigRa
 
 fn stated_effect<P: Polyhedron>(plant: &Plant<P>, edge: usize, gauge @ (variable, sign): Gauge) -> Effect {
     let guard = plant.guard(edge).as_conjunction().unwrap_or_default();
-    let before = guard.iter().filter_map(|constraint| lower_bound(constraint, gauge)).max();
+    let least = |gauge: Gauge| guard.iter().filter_map(|constraint| lower_bound(constraint, gauge)).max();
+    let before = least(gauge).map_or(Level::Lowest, Level::At);
     let (after, raised) = match plant.jump(edge).function().map(|map| &map.outputs()[variable]) {
         Some(value) if value.is_constant() => {
             let level = Level::At(if sign > 0 { value.constant().clone() } else { -value.constant() });
-            (level.clone(), level)
+            (level.clone(), if level > before { level } else { Level::Lowest })
         }
         Some(value) if value.constant().is_zero() && *value == Variable(variable).into() => {
-            (Level::Highest, Level::Lowest)
+            (least((variable, -sign)).map_or(Level::Highest, |bound| Level::At(-bound)), Level::Lowest)
         }
         _ => (Level::Highest, Level::Highest),
     };
-    Effect { before: before.map_or(Level::Lowest, Level::At), after, raised }
+    Effect { before, after, raised }
 }
 
 fn exact_effect<P: Polyhedron>(plant: &Plant<P>, edge: usize, (variable, sign): Gauge) -> Effect {

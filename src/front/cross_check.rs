@@ -22,8 +22,11 @@ impl Problem {
     pub(super) fn check_on_other_backend(&self, own: &Found, options: &Options) -> Result<CrossCheck> {
         let backend = if self.backend == Backend::Ppl { Backend::Rust } else { Backend::Ppl };
         let options = Options { autosave: None, resume: None, keep_reasons: false, ..options.clone() };
-        let other = self.run_solver(backend, &options)?;
-        compare([(self.backend, own), (backend, &other)], &options.budget)
+        let checked = options.budget.interrupting(|| {
+            let other = self.run_solver(backend, &options)?;
+            compare([(self.backend, own), (backend, &other)], &options.budget)
+        });
+        checked.or_else(|error| error.stop().map(|_| CrossCheck::Nothing).ok_or(error))
     }
 }
 

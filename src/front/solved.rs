@@ -58,13 +58,14 @@ impl Problem {
     /// result claims what it has proved.
     ///
     /// # Errors
-    /// If the model cannot be read, is no game, has no initial state, or does not fit the settings.
+    /// If the model cannot be read, is no game, has no initial state, or does not fit the settings. Also if a single
+    /// operation outlasts a limit, since the run is then left without its partial results.
     pub fn solve(&self) -> Result<Solved> {
         let options = Options { budget: self.requests.start(), ..self.options.clone() };
         if self.cross_checks {
             Backend::Ppl.available()?;
         }
-        let found = self.run_solver(self.backend, &options)?;
+        let found = options.budget.interrupting(|| self.run_solver(self.backend, &options))?;
         let cross_check = self.cross_checks.then(|| self.check_on_other_backend(&found, &options)).transpose()?;
         let solved = Solved { cross_check, ..self.solved(found)? };
         if self.is_strict {

@@ -62,6 +62,11 @@ impl Jump {
         (self.map.inputs() == self.dimension).then_some(&self.map)
     }
 
+    /// That function, if it applies to all values.
+    pub fn total_function(&self) -> Option<&AffineMap> {
+        self.function().filter(|_| self.conditions.is_empty())
+    }
+
     /// The old values in `piece`, each with the choices that are open to it.
     pub fn lift<P: Polyhedron>(&self, piece: &P) -> P {
         match self.function() {

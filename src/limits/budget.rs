@@ -51,7 +51,8 @@ pub struct Progress {
 
 /// Limits on a computation, and a way to watch it. The default has no limit.
 ///
-/// Limits are tested between operations on polyhedra, never inside one.
+/// Limits are tested between operations on polyhedra. A [`Problem`](crate::Problem) also tests them inside long
+/// operations of the Rust kernel.
 ///
 /// ```
 /// use std::time::Duration;
@@ -145,11 +146,6 @@ impl Budget {
     pub(crate) fn within(mut self, duration: Duration) -> Self {
         self.deadline = self.deadline.into_iter().chain(Instant::now().checked_add(duration)).min();
         self
-    }
-
-    /// Runs work that may be left in the middle of an operation.
-    pub(crate) fn interrupting<T, E: From<Stop>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        work()
     }
 
     /// Runs work that only a limit could stop, with no limit.

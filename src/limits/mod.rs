@@ -1,6 +1,7 @@
 //! Limits, progress and threads for computations that may not end.
 
 mod budget;
+mod interrupt;
 mod memory;
 mod workers;
 

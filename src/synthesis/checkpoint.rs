@@ -9,6 +9,7 @@ use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::geometry::{JsonConstraint, States};
+use crate::limits::Budget;
 use crate::model::{Formula, FormulaView, Game, Outcomes};
 
 const FORMAT: &str = "lha-synth checkpoint";
@@ -253,7 +254,11 @@ impl<'a> Saver<'a> {
 
     pub fn save<P: Polyhedron>(&mut self, lost: &States<P>, iterations: u64) {
         if let Some(autosave) = self.autosave {
-            (autosave.save)(&Checkpoint::new(self.game, lost, self.earlier_iterations.saturating_add(iterations)));
+            let iterations = self.earlier_iterations.saturating_add(iterations);
+            // The last checkpoint is made after a limit has been reached, and must not be cut short by it.
+            (autosave.save)(&Budget::unlimited(|free| {
+                free.interrupting(|| Ok(Checkpoint::new(self.game, lost, iterations)))
+            }));
             self.last = Instant::now();
         }
     }

@@ -9,6 +9,8 @@ mod common;
 mod faults;
 #[cfg(unix)]
 mod manual;
+#[cfg(target_os = "linux")]
+mod nothing_lost;
 mod solve;
 #[cfg(unix)]
 mod stopping;

@@ -5,6 +5,7 @@ mod common;
 
 mod definition;
 mod examples;
+mod front_door;
 mod long_runs;
 mod regions;
 

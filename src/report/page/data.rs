@@ -11,7 +11,7 @@ use crate::model::{Formula, Game, Update};
 use crate::report::json::{FORMAT_VERSION, Pieces};
 use crate::report::plot::first_initial_state;
 use crate::report::plot::palette::Kind;
-use crate::report::plot::window::{Range, landmarks, round_step};
+use crate::report::plot::window::{MOST_DIMENSIONS_FOR_CORNERS, Range, landmarks, round_step};
 use crate::synthesis::Outcome;
 
 /// A slider has at most about this many steps.
@@ -104,7 +104,9 @@ fn corners<P: Polyhedron>(
     budget: &Budget,
 ) -> Result<Vec<Vec<BigRational>>, Stop> {
     let mut corners = Vec::new();
-    for (at, lost) in losing.regions().iter().enumerate() {
+    for (at, lost) in
+        losing.regions().iter().enumerate().filter(|(_, lost)| lost.dimension() <= MOST_DIMENSIONS_FOR_CORNERS)
+    {
         let near = winning.map(|winning| Lookup::new(&winning.at(at).flat_map(|piece| [piece.closure()])));
         for piece in lost.pieces() {
             budget.check()?;

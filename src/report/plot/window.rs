@@ -1,12 +1,15 @@
 //! The range of an axis and its ticks, in exact numbers, so that huge and tiny values are drawn like any others.
 
-use nnc_polyhedra::{BigInt, BigRational, GeneratorKind, Polyhedron};
+use nnc_polyhedra::{BigInt, BigRational, GeneratorKind, Optimum, Polyhedron, Variable};
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::report::figure::Ruler;
 
 /// A tick whose number is longer than this is counted from an offset, in a unit.
 const LONGEST_TICK: usize = 7;
+
+/// In more dimensions a piece may have far too many corners to list, and its extent stands in for them.
+pub(crate) const MOST_DIMENSIONS_FOR_CORNERS: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Range {
@@ -50,6 +53,10 @@ pub(crate) fn landmarks<'a, P: Polyhedron>(
 ) -> Vec<BigRational> {
     let mut values = Vec::new();
     for piece in pieces {
+        if piece.dimension() > MOST_DIMENSIONS_FOR_CORNERS {
+            values.extend(ends(piece, variable));
+            continue;
+        }
         let closed = piece.closure();
         let generators = closed.generators();
         let of_kind = |kind| generators.iter().filter(move |generator| generator.kind() == kind);
@@ -59,6 +66,15 @@ pub(crate) fn landmarks<'a, P: Polyhedron>(
         }
     }
     values
+}
+
+/// The least and the greatest value of a variable in a piece, as far as they are finite.
+fn ends<P: Polyhedron>(piece: &P, variable: usize) -> impl Iterator<Item = BigRational> {
+    let expr = Variable(variable).into();
+    [piece.minimize(&expr), piece.maximize(&expr)].into_iter().filter_map(|optimum| match optimum {
+        Optimum::Finite { value, .. } => Some(value),
+        _ => None,
+    })
 }
 
 impl Range {

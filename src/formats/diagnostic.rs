@@ -97,6 +97,11 @@ pub(crate) fn nearest(name: &str, candidates: impl IntoIterator<Item = impl AsRe
     scored.min().map(|(_, candidate)| candidate)
 }
 
+/// Whether a name looks like a misspelling of a word.
+pub(crate) fn is_near(name: &str, word: &str) -> bool {
+    name.len() <= word.len() + 3 && strsim::osa_distance(&name.to_lowercase(), &word.to_lowercase()) <= word.len() / 4
+}
+
 /// Names in backquotes, the first few only.
 pub(crate) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let mut names = names.into_iter();

@@ -1,10 +1,10 @@
 //! Choosing the automaton, the unsafe states and the controller's labels from the options and the files.
 
 use super::diagnostic::listed;
-use super::freedom::warn_of_freedom;
 use super::reading::{Reading, Result};
 use super::scope::{Directory, GlobalScope};
 use super::script::{Names, Query};
+use super::slips::{warn_of_empty_set, warn_of_slips, warn_of_unused_sets};
 use super::stated::{Stated, read_any};
 use super::syntax::{Kind, Parser, Passage};
 use super::system::System;
@@ -62,7 +62,8 @@ impl Chooser<'_> {
 
     pub(super) fn problem(&self, system: System) -> Result<Problem> {
         system.composition.product_if_due(self.reading)?;
-        warn_of_freedom(&system.composition, self.reading)?;
+        warn_of_slips(&system.composition, self.reading)?;
+        warn_of_unused_sets(self.names, self.options, self.reading);
         if let Some(command) = &system.reversed {
             self.reading
                 .warn(Diagnostic::warning("the model is taken backwards, as the script leaves it here").at(command));
@@ -74,6 +75,9 @@ impl Chooser<'_> {
                 (named.clone().or(asked.clone()), asked.or(named))
             }
         };
+        if let Some(Ok(states)) = &unsafe_to_solve {
+            warn_of_empty_set(states, system.variables(self.reading)?.len(), self.reading);
+        }
         Ok(Problem {
             controllable: self.controllable(system.labels(self.reading)?)?,
             outcomes: self.options.outcomes.or(self.names.outcomes),

@@ -109,6 +109,11 @@ impl Stated {
         Self::new(Form::Union([self.clone(), other.clone()]), &self.0.composition, &self.0.span, reading)
     }
 
+    /// Where it was written, or last changed.
+    pub(crate) fn span(&self) -> &Span {
+        &self.0.span
+    }
+
     /// Whether both have the same formulas.
     pub(crate) fn is_same(&self, other: &Self, reading: &Reading) -> Result<bool> {
         Ok(self.is_written_like(other) || self.flat(reading)? == other.flat(reading)?)

@@ -64,6 +64,16 @@ impl Logic {
         }
     }
 
+    /// A formula that all its states satisfy.
+    pub(crate) fn in_any_location(&self) -> Formula {
+        match self {
+            Self::Values(formula) => formula.clone(),
+            Self::At { .. } | Self::Not(_) => true.into(),
+            Self::And(operands) => Formula::all(operands.iter().map(Self::in_any_location)),
+            Self::Or(operands) => Formula::any(operands.iter().map(Self::in_any_location)),
+        }
+    }
+
     fn first_component(&self) -> Option<usize> {
         match self {
             Self::At { component, .. } => Some(*component),

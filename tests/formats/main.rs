@@ -9,6 +9,8 @@ mod phaver;
 mod readers;
 mod round_trip;
 mod scripts;
+mod slips;
 mod spaceex;
 mod support;
 mod texts;
+mod tolerance;

@@ -134,7 +134,9 @@ fn read_declarations<'a>(
         };
         parser.advance();
         parser.expect(Kind::Colon, "`:`")?;
-        if let Some(ownership) = ownership {
+        if parser.eat(Kind::Semicolon) {
+            continue;
+        } else if let Some(ownership) = ownership {
             declare_variables(parser, constants, ownership, &mut declarations.variables)?;
         } else {
             for (label, _) in read_labels(parser)?.into_iter().filter(|(label, _)| label != SILENT_LABEL) {

@@ -3,6 +3,7 @@
 use super::automaton::{read_automaton, read_labels};
 use super::commands::{read_command, read_parameter_query, read_set_expression};
 use super::words::{APPROXIMATIONS, FIX_UNMENTIONED, TIME_ELAPSE, is_setting, truth};
+use crate::formats::diagnostic::is_near;
 use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::GlobalScope;
@@ -71,10 +72,6 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
         }
     }
     parser.expect(Kind::Semicolon, "`;`").map(drop)
-}
-
-fn is_near(name: &str, word: &str) -> bool {
-    name.len() <= word.len() + 3 && strsim::osa_distance(&name.to_lowercase(), &word.to_lowercase()) <= word.len() / 4
 }
 
 /// What follows `name =`.

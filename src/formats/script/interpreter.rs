@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::names::SetValue;
 use super::query::{Knowledge, Questions};
 use super::{Action, Command, Mention, NamedSet, Names, Query, Script, ScriptAutomaton, SetShape};
-use crate::formats::Span;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::stated::Stated;
 use crate::formats::system::System;
+use crate::formats::{Diagnostic, Span};
 
 pub(crate) struct Interpreter<'a> {
     pub(crate) names: Names,
@@ -57,6 +57,7 @@ impl<'a> Interpreter<'a> {
             knowledge,
             patterns: Arc::default(),
             span: span.clone(),
+            used: Arc::default(),
         })
     }
 
@@ -90,6 +91,13 @@ impl<'a> Interpreter<'a> {
         patterns: Vec<Span>,
         span: &Span,
     ) -> Result<()> {
+        if matches!(name, "safe" | "forbidden")
+            && let Some(earlier) = self.names.sets.get(name).filter(|earlier| !earlier.is_used())
+        {
+            let warning =
+                Diagnostic::warning(format!("this replaces the set `{name}`, which nothing has used")).at(span);
+            self.reading.warn(warning.with_help(format!("it was defined at {}", earlier.span)));
+        }
         let set = SetValue { patterns: patterns.into(), ..self.new_set(of, Knowledge::Stated(states.clone()), span)? };
         let result = set.number;
         self.bind(name, set, Action::Define { result, states });
@@ -105,9 +113,10 @@ impl<'a> Interpreter<'a> {
 
     pub(crate) fn print(&mut self, subject: Mention, file: Option<String>, format: u8, span: &Span) -> Result<()> {
         self.names.check_object(subject)?;
-        let action = match self.names.sets.get(subject.0) {
-            Some(set) => Action::PrintSet { set: named(subject.0, set), file, format },
-            None => Action::PrintAutomaton { automaton: self.operand(self.names.system(subject)?)?, file, format },
+        let action = if self.names.sets.contains_key(subject.0) {
+            Action::PrintSet { set: named(subject.0, self.names.set(subject)?), file, format }
+        } else {
+            Action::PrintAutomaton { automaton: self.operand(self.names.system(subject)?)?, file, format }
         };
         self.emit(action, span);
         Ok(())

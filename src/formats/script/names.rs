@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::query::Knowledge;
 use crate::formats::reading::Result;
@@ -29,6 +30,14 @@ pub(crate) struct SetValue {
     pub(super) patterns: Arc<[Span]>,
     /// The statement that last changed it.
     pub(crate) span: Span,
+    /// Whether a later statement has named it.
+    pub(super) used: Arc<AtomicBool>,
+}
+
+impl SetValue {
+    pub(crate) fn is_used(&self) -> bool {
+        self.used.load(Ordering::Relaxed)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -70,17 +79,20 @@ impl Names {
     }
 
     pub(crate) fn set(&self, (name, span): Mention) -> Result<&SetValue> {
-        self.sets.get(name).ok_or_else(|| match self.systems.contains_key(name) {
-            true => Diagnostic::error(format!("`{name}` is an automaton, but a set is needed here")).at(span),
-            false => undeclared("set", name).at(span).suggesting(name, self.sets.keys()),
+        self.sets.get(name).inspect(|set| set.used.store(true, Ordering::Relaxed)).ok_or_else(|| {
+            match self.systems.contains_key(name) {
+                true => Diagnostic::error(format!("`{name}` is an automaton, but a set is needed here")).at(span),
+                false => undeclared("set", name).at(span).suggesting(name, self.sets.keys()),
+            }
         })
     }
 
     /// `target = source`. Automata and sets have separate names, so an automaton may be called `safe`.
     pub(crate) fn copy(&mut self, target: &str, source: Mention) -> Result<()> {
         self.check_object(source)?;
-        if let Some(set) = self.sets.get(source.0) {
-            self.sets.insert(target.to_owned(), set.clone());
+        if self.sets.contains_key(source.0) {
+            let copy = SetValue { used: Arc::default(), ..self.set(source)?.clone() };
+            self.sets.insert(target.to_owned(), copy);
         } else {
             self.systems.insert(target.to_owned(), self.system(source)?.clone());
         }

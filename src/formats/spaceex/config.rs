@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::formats::reading::{Reading, Result};
-use crate::formats::syntax::Passage;
+use crate::formats::syntax::{Passage, advice_on, is_typographic_quote};
 use crate::formats::{Diagnostic, Source, Span};
 
 const MEANINGFUL: [&str; 6] = ["system", "initially", "forbidden", "safe", "controllable", "outcomes"];
@@ -143,14 +143,25 @@ fn next_entry<'a>(source: &'a Source, at: &mut usize) -> Result<Option<Entry<'a>
     let key = *at..end_of(*at, |letter| letter.is_alphanumeric() || "-_.".contains(letter));
     let sign = past_spaces(key.end);
     if key.is_empty() || !text[sign..].starts_with('=') {
+        if let Some(advice) = text[sign..].chars().next().and_then(advice_on) {
+            return error(sign, &advice);
+        }
         return error(key.start, "expected `key = value`; a value that spans lines must be in double quotes");
     }
     let start = past_spaces(sign + 1);
+    if let Some(advice) =
+        text[start..].chars().next().filter(|&letter| is_typographic_quote(letter)).and_then(advice_on)
+    {
+        return error(start, &advice);
+    }
     if !text[start..].starts_with('"') {
         *at = end_of(start, |letter| letter != '\n' && letter != '#');
         return Ok(Some(Entry { source, key, value: start..start + text[start..*at].trim_end().len() }));
     }
     let close = end_of(start + 1, |letter| letter != '"');
+    if let Some((offset, quote)) = text[start..close].char_indices().find(|&(_, letter)| is_typographic_quote(letter)) {
+        return error(start + offset, &advice_on(quote).unwrap_or_default());
+    }
     if close == text.len() {
         return error(start, "this quote is never closed");
     }

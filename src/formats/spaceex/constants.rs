@@ -65,17 +65,7 @@ fn forget(logic: &Logic, negate: bool, values: &Values) -> Logic {
 
 /// The parameters that equations give one value in all initial states.
 pub(super) fn fixed_values(initial: &Logic, is_parameter: &[bool], reading: &Reading) -> Result<Values> {
-    solve(&in_any_location(initial), is_parameter, reading)
-}
-
-/// A formula that all its states satisfy.
-fn in_any_location(logic: &Logic) -> Formula {
-    match logic {
-        Logic::Values(formula) => formula.clone(),
-        Logic::At { .. } | Logic::Not(_) => true.into(),
-        Logic::And(operands) => Formula::all(operands.iter().map(in_any_location)),
-        Logic::Or(operands) => Formula::any(operands.iter().map(in_any_location)),
-    }
+    solve(&initial.in_any_location(), is_parameter, reading)
 }
 
 fn solve(formula: &Formula, is_parameter: &[bool], reading: &Reading) -> Result<Values> {

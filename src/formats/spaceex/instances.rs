@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::template::{Param, Template, index_by};
 use super::xml::Element;
+use crate::formats::diagnostic::listed;
 use crate::formats::limits::Limit;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::{Constants, GlobalScope, undeclared};
@@ -50,6 +51,9 @@ pub(super) struct Library<'a> {
     taken: FxHashSet<String>,
     /// The networks that are being unfolded, from the system down.
     ancestors: Vec<&'a str>,
+    /// The names that have had their warning, each with its component.
+    spare_keys: FxHashSet<(&'a str, &'a str)>,
+    unmapped_labels: FxHashSet<(&'a str, &'a str)>,
 }
 
 impl<'a> Library<'a> {
@@ -60,8 +64,8 @@ impl<'a> Library<'a> {
         }
         let elements = root.children(&["component"])?;
         let numbers = index_by(&elements, "id", "component")?;
-        let (templates, unfolding, taken, ancestors) = Default::default();
-        Ok(Self { elements, numbers, templates, reading, unfolding, taken, ancestors })
+        let (templates, unfolding, taken, ancestors, spare_keys, unmapped_labels) = Default::default();
+        Ok(Self { elements, numbers, templates, reading, unfolding, taken, ancestors, spare_keys, unmapped_labels })
     }
 
     /// The components that no other binds.
@@ -148,18 +152,37 @@ impl<'a> Library<'a> {
 
         let maps = bind.children(&["map"])?;
         let keys = index_by(&maps, "key", "map of")?;
+        let is_unmapped = |param: &&Param| !param.is_local && !keys.contains_key(param.name);
         for map in &maps {
             let key = map.required("key")?;
-            if !template.param_numbers.contains_key(key) {
-                let error = map.error_in("key", format!("`{id}` has no param `{key}`"));
-                return Err(error.suggesting(key, template.param_numbers.keys()));
+            if template.param_numbers.contains_key(key) {
+                continue;
             }
+            let unmapped = template.params.iter().filter(is_unmapped);
+            let message = format!("`{id}` has no param `{key}`");
+            // Where a variable is left unmapped, the key is a slip for that.
+            if unmapped.clone().any(|param| !param.is_label) {
+                return Err(map.error_in("key", message).suggesting(key, template.param_numbers.keys()));
+            }
+            if self.spare_keys.insert((id, key)) {
+                let warning = Diagnostic::warning(message + ", so this map has no effect").at(&map.span_of("key"));
+                self.reading.warn(warning.suggesting(key, unmapped.map(|param| param.name)));
+            }
+        }
+        let unmapped_labels = template.params.iter().filter(is_unmapped).filter(|param| param.is_label);
+        let labels: Vec<&str> =
+            unmapped_labels.map(|param| param.name).filter(|&label| self.unmapped_labels.insert((id, label))).collect();
+        if !labels.is_empty() {
+            let warning = Diagnostic::warning(format!("`{name}` does not map the label {} of `{id}`", listed(labels)));
+            self.reading
+                .warn(warning.at(&span).with_help("a label that is not mapped is local: no other instance takes part"));
         }
         let mut bindings = Vec::new();
         for param in &template.params {
             let full_name = || format!("{path}.{}", param.name);
             bindings.push(match (keys.get(param.name).map(|&number| maps[number]), param.is_local) {
                 (None, true) => self.declare(param, full_name())?,
+                (None, false) if param.is_label => self.declare(param, full_name())?,
                 (Some(map), false) => self.map(map, param, network, full_name)?,
                 (None, false) => {
                     return Err(

@@ -7,7 +7,7 @@ use roxmltree::Node;
 
 use crate::formats::limits::Limit;
 use crate::formats::reading::{Reading, Result};
-use crate::formats::syntax::Passage;
+use crate::formats::syntax::{Passage, advice_on, is_typographic_quote};
 use crate::formats::{Diagnostic, Source, Span};
 
 /// The XML parser compares each attribute with all before it. SpaceEx's elements have at most ten.
@@ -43,8 +43,15 @@ impl<'a> Tree<'a> {
                 let at = skipped + if is_cut { text.trim_end().len() } else { line + column };
                 let cause = message.replace(&format!(" at {position}"), "");
                 let error = Diagnostic::error(format!("malformed XML: {cause}")).at(&source.span(at..at + 1));
+                let advice = source.text().get(at..).and_then(|rest| rest.chars().next()).and_then(advice_on);
+                let quote = text[line..]
+                    .lines()
+                    .next()
+                    .and_then(|row| row.chars().find(|&letter| is_typographic_quote(letter)));
                 Err(if is_cut {
                     error
+                } else if let Some(advice) = quote.and_then(advice_on).or(advice) {
+                    error.with_help(advice)
                 } else {
                     error.with_help("in a formula, `<` is written `&lt;` and `&` is written `&amp;`")
                 })

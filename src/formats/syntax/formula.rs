@@ -271,6 +271,10 @@ impl<'p, 'a> FormulaReader<'p, 'a> {
                 self.primed.push(term.variable);
                 term.variable += dimension;
             }
+            [] => {
+                let name = self.parser.slice(range.clone()).trim();
+                return Err(self.parser.error(range, format!("this assigns to `{name}`, which is a constant")));
+            }
             _ => return Err(self.parser.error(range, "the left side of an assignment must be one variable")),
         }
         Ok(())

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::typography::{MINUS_SIGN, is_invisible, is_typographic_prime};
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Dialect {
     Phaver,
@@ -89,6 +91,8 @@ pub(super) fn token_at(text: &str, at: usize, dialect: Dialect) -> Token {
         [byte, ..] => match (symbol(*byte), rest.chars().next()) {
             (Some(kind), _) => (kind, 1),
             (None, Some(letter)) if is_name_start(letter) => (Kind::Name, name_length(rest, dialect)),
+            (None, Some(letter)) if is_typographic_prime(letter) => (Kind::Prime, letter.len_utf8()),
+            (None, Some(MINUS_SIGN)) => (Kind::Minus, MINUS_SIGN.len_utf8()),
             (None, letter) => (Kind::Invalid, letter.map_or(0, char::len_utf8)),
         },
     };
@@ -131,7 +135,7 @@ fn skip_blanks(text: &str, mut at: usize, dialect: Dialect) -> usize {
                 None => return at,
             },
             [0x80..=0xff, ..] => match text[at..].chars().next() {
-                Some(letter) if letter.is_whitespace() || letter == '\u{feff}' => letter.len_utf8(),
+                Some(letter) if letter.is_whitespace() || is_invisible(letter) => letter.len_utf8(),
                 _ => return at,
             },
             _ => return at,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::lexer::{Dialect, Kind, Token, token_at};
+use super::typography::advice_on;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::{Diagnostic, Source, Span};
 
@@ -185,6 +186,9 @@ impl<'a> Parser<'a> {
     pub(crate) fn unexpected(&self, expected: &str) -> Diagnostic {
         let found = self.text(self.token);
         let error = |message: String| self.error(self.token.range(), message);
+        if let Some(advice) = found.chars().next().and_then(advice_on).filter(|_| self.kind() == Kind::Invalid) {
+            return error(format!("expected {expected}, found `{found}`")).with_help(advice);
+        }
         let help = match found {
             "" => return self.error(self.taken..self.taken, format!("expected {expected}, but the text ends here")),
             "/*" if self.dialect == Dialect::Phaver => return error("this comment is never closed".into()),

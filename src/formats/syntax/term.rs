@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::formula::Value;
 use super::linear::{Linear, bounded};
+use super::typography::{advice_on, is_invisible};
 use super::{Dialect, FormulaReader, Kind, Meaning, Number, Role, Token};
+use crate::formats::Diagnostic;
 use crate::formats::limits::Limit;
 use crate::formats::reading::Result;
 use crate::model::Logic;
@@ -166,7 +168,13 @@ impl FormulaReader<'_, '_> {
 
     fn named(&mut self, token: Token) -> Result<Linear> {
         let name = self.parser.text(token);
-        let meaning = self.parser.place(token.start, self.scope.resolve(name))?;
+        let meaning = self.scope.resolve(name).map_err(|error| {
+            // The name may hold a look-alike of a prime, or be cut short by a character that nobody sees.
+            let next =
+                self.parser.slice(token.end..self.parser.token().end).chars().next().filter(|&next| is_invisible(next));
+            name.chars().chain(next).find_map(advice_on).into_iter().fold(error, Diagnostic::with_help)
+        });
+        let meaning = self.parser.place(token.start, meaning)?;
         let primed = self.parser.eat(Kind::Prime);
         let range = self.parser.since(token.start);
         match (meaning, primed, self.role) {

@@ -1,5 +1,7 @@
 //! Exact numbers that stay in machine words while they can.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -19,7 +21,7 @@ impl Number {
     pub(crate) const ONE: Self = Self::Small(1, 1);
 
     /// The value of a number token, unless it takes more than `max_digits` digits.
-    pub(super) fn parse(token: &str, max_digits: usize) -> Option<Self> {
+    pub(crate) fn parse(token: &str, max_digits: usize) -> Option<Self> {
         if token.len() <= max_digits
             && let Ok(integer) = token.parse()
         {
@@ -50,6 +52,13 @@ impl Number {
     }
 
     fn reduced(mut numerator: i128, mut denominator: i128) -> Self {
+        // Division is several times faster on single words.
+        if let (Ok(small), Ok(by)) = (i64::try_from(numerator), i64::try_from(denominator))
+            && small != i64::MIN
+        {
+            let divisor = if by == 1 { 1 } else { by.gcd(&(small % by)) };
+            return Self::Small(small / divisor, by / divisor);
+        }
         if denominator != 1 {
             let divisor = numerator.gcd(&denominator);
             (numerator, denominator) = (numerator / divisor, denominator / divisor);
@@ -67,7 +76,7 @@ impl Number {
         }
     }
 
-    pub(super) fn is_zero(&self) -> bool {
+    pub(crate) fn is_zero(&self) -> bool {
         matches!(self, Self::Small(0, _))
     }
 
@@ -79,21 +88,21 @@ impl Number {
         }
     }
 
-    pub(super) fn numerator(&self) -> BigInt {
+    pub(crate) fn numerator(&self) -> BigInt {
         match self {
             Self::Small(numerator, _) => (*numerator).into(),
             Self::Big(value) => value.numer().clone(),
         }
     }
 
-    pub(super) fn denominator(&self) -> Self {
+    pub(crate) fn denominator(&self) -> Self {
         match self {
             Self::Small(_, denominator) => Self::Small(*denominator, 1),
             Self::Big(value) => BigRational::from(value.denom().clone()).into(),
         }
     }
 
-    pub(super) fn negated(&self) -> Self {
+    pub(crate) fn negated(&self) -> Self {
         match self {
             Self::Small(numerator, denominator) => Self::Small(-numerator, *denominator),
             Self::Big(value) => Self::Big(Box::new(-&**value)),
@@ -101,7 +110,7 @@ impl Number {
     }
 
     /// `None` for zero.
-    pub(super) fn inverse(&self) -> Option<Self> {
+    pub(crate) fn inverse(&self) -> Option<Self> {
         match self {
             Self::Small(0, _) => None,
             Self::Small(numerator, denominator) => Some(Self::Small(numerator.signum() * denominator, numerator.abs())),
@@ -109,7 +118,7 @@ impl Number {
         }
     }
 
-    pub(super) fn plus(&self, other: &Self) -> Self {
+    pub(crate) fn plus(&self, other: &Self) -> Self {
         match (self, other) {
             (Self::Small(0, _), value) | (value, Self::Small(0, _)) => value.clone(),
             (&Self::Small(a, b), &Self::Small(c, d)) => Self::reduced(wide(a, d) + wide(c, b), wide(b, d)),
@@ -117,7 +126,7 @@ impl Number {
         }
     }
 
-    pub(super) fn times(&self, other: &Self) -> Self {
+    pub(crate) fn times(&self, other: &Self) -> Self {
         match (self, other) {
             (Self::Small(1, 1), value) | (value, Self::Small(1, 1)) => value.clone(),
             (Self::Small(0, _), _) | (_, Self::Small(0, _)) => Self::ZERO,
@@ -137,5 +146,29 @@ impl From<BigRational> for Number {
             (Some(numerator), Some(denominator)) if numerator != i64::MIN => Self::Small(numerator, denominator),
             _ => Self::Big(Box::new(value)),
         }
+    }
+}
+
+impl From<BigInt> for Number {
+    fn from(value: BigInt) -> Self {
+        value
+            .to_i64()
+            .filter(|&small| small != i64::MIN)
+            .map_or_else(|| BigRational::from(value).into(), |small| Self::Small(small, 1))
+    }
+}
+
+impl Ord for Number {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (&Self::Small(a, b), &Self::Small(c, d)) => wide(a, d).cmp(&wide(c, b)),
+            _ => self.to_rational().cmp(&other.to_rational()),
+        }
+    }
+}
+
+impl PartialOrd for Number {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }

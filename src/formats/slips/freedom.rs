@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
-use super::composition::Composition;
-use super::diagnostic::listed;
-use super::reading::{Reading, Result};
-use super::{Diagnostic, Span};
+use crate::formats::composition::Composition;
+use crate::formats::diagnostic::listed;
+use crate::formats::reading::{Reading, Result};
+use crate::formats::{Diagnostic, Span};
 use crate::model::{Product, Wiring, is_false};
 
 /// Where the rate of a variable is free.

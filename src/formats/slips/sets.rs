@@ -1,0 +1,49 @@
+//! Slips that leave states out of the unsafe set.
+
+use super::probe::Probe;
+use crate::formats::diagnostic::is_near;
+use crate::formats::reading::Reading;
+use crate::formats::script::Names;
+use crate::formats::stated::Stated;
+use crate::formats::{Diagnostic, LoadOptions};
+use crate::model::Formula;
+
+/// Warns of a set that nothing uses, and that was probably meant to say what is safe.
+pub(in crate::formats) fn warn_of_unused_sets(names: &Names, options: &LoadOptions, reading: &Reading) {
+    // The options choose among the sets of a file, which is then expected to have others.
+    if options.safe.is_some() || options.forbidden.is_some() {
+        return;
+    }
+    for (name, set) in names.sets.iter().filter(|(_, set)| set.stated.is_some() && !set.is_used()) {
+        let lower = name.to_lowercase();
+        let meant = if is_near(name, "forbidden") || lower.contains("forbid") || lower.contains("unsafe") {
+            "forbidden"
+        } else if is_near(name, "safe") || lower.contains("safe") {
+            "safe"
+        } else {
+            continue;
+        };
+        if name != meant {
+            let warning = Diagnostic::warning(format!("the set `{name}` is never used")).at(&set.span);
+            let help =
+                format!("only the sets `safe` and `forbidden` count by their name; is it meant to be `{meant}`?");
+            reading.warn(warning.with_help(help));
+        }
+    }
+}
+
+/// Warns if the unsafe states have formulas, and no point satisfies any of them.
+pub(in crate::formats) fn warn_of_empty_set(unsafe_states: &Stated, dimension: usize, reading: &Reading) {
+    let formulas = match unsafe_states.built() {
+        Some(states) => states.formulas().to_vec(),
+        None => Vec::from_iter(unsafe_states.logic(reading).map(|logic| logic.in_any_location())),
+    };
+    let mut probe = Probe::new();
+    let mut disjuncts = formulas.iter().flat_map(Formula::disjuncts).peekable();
+    if disjuncts.peek().is_some()
+        && disjuncts.all(|part| probe.refutes(dimension, |system, point| system.require(part, point)))
+    {
+        let warning = Diagnostic::warning("no state is unsafe: no values satisfy the conditions for that");
+        reading.warn(warning.at(unsafe_states.span()));
+    }
+}

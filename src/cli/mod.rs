@@ -21,14 +21,14 @@ mod verify;
 use std::fmt;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 use lha_synth::formats::Diagnostic;
 use lha_synth::limits::Stop;
 use lha_synth::report::json;
 
 /// Exact safety-controller synthesis and verification for linear hybrid automata.
 #[derive(Parser, Debug)]
-#[command(name = "lha-synth", version = version(), max_term_width = 110)]
+#[command(name = "lha-synth", version = version(), max_term_width = 110, defer = true)]
 #[command(after_help = "Exit status: 0 yes (controllable, safe, equal), 1 no, 2 error, 3 unknown.")]
 enum Command {
     Solve(Box<solve::Args>),
@@ -91,8 +91,18 @@ impl<E: Into<lha_synth::Error>> From<E> for Error {
     }
 }
 
+/// Building every subcommand's flags would take a good part of a small solve, so only the program's own help does.
+fn parse() -> Command {
+    let mut program = Command::command();
+    if std::env::args_os().nth(1).is_none_or(|word| program.find_subcommand(word).is_none()) {
+        program.build();
+    }
+    let mut matches = program.get_matches_mut();
+    Command::from_arg_matches_mut(&mut matches).unwrap_or_else(|error| error.format(&mut program).exit())
+}
+
 pub fn main() -> ExitCode {
-    let result = match Command::parse() {
+    let result = match parse() {
         Command::Solve(args) => solve::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Compare(args) => compare::run(&args),

@@ -9,6 +9,7 @@ mod plant;
 mod regions;
 mod run;
 mod rwa;
+mod seams;
 mod states;
 mod witness;
 
@@ -21,5 +22,5 @@ pub(crate) use regions::{Lookup, meeting, merge, subtract, within};
 pub use run::{Action, ReplayError, Run};
 pub(crate) use rwa::reach_through;
 pub use states::{State, States};
-pub(crate) use states::{formula_of, transferred, transferred_region};
+pub(crate) use states::{formula_of, readable_constraints, transferred, transferred_region};
 pub(crate) use witness::singleton;

@@ -2,7 +2,11 @@
 
 use nnc_polyhedra::{Generator, PieceSet, Polyhedron, Region};
 
+use super::seams::Seams;
 use crate::limits::{Budget, Stop};
+
+/// A person may read a region of up to this many pieces, so no convex union among them is missed.
+const FEW_PIECES: usize = 8;
 
 /// The pieces of a set that have a point in common with `piece`, with their ids.
 pub(crate) fn meeting<'a, P: Polyhedron>(set: &'a PieceSet<P>, piece: &'a P) -> impl Iterator<Item = (usize, &'a P)> {
@@ -25,15 +29,22 @@ pub(crate) fn merge<P: Polyhedron>(
 
 /// The difference in few pieces, for regions large enough that the budget may run out on the way.
 pub(crate) fn subtract<P: Polyhedron>(from: &Region<P>, other: &Region<P>, budget: &Budget) -> Result<Region<P>, Stop> {
-    let (other, mut rest) = (other.indexed(), PieceSet::default());
-    for step in from.pieces().iter().flat_map(|piece| other.outside(piece)) {
-        budget.check()?;
-        // The pieces of one piece are disjoint, but those of two may cover each other.
-        if let Some(piece) = step.filter(|piece| from.pieces().len() == 1 || !rest.covers(piece)) {
-            rest.insert_merged(piece, |_, _| {});
+    let other = other.indexed();
+    let outside = |piece: &P| {
+        let mut seams = Seams::new();
+        for step in other.outside(piece) {
+            budget.check()?;
+            step.into_iter().for_each(|part| seams.add(part));
         }
+        Ok(seams.into_region(from.dimension()))
+    };
+    let parts = from.pieces().iter().map(outside).collect::<Result<Vec<Region<P>>, Stop>>()?;
+    // The parts of one piece are disjoint, but those of two may cover each other.
+    match <[Region<P>; 1]>::try_from(parts) {
+        Ok([only]) if only.pieces().len() > FEW_PIECES => Ok(only),
+        Ok([only]) => only.merged_while(|| budget.check()),
+        Err(parts) => merge(from.dimension(), parts.iter().flat_map(Region::pieces).cloned(), budget),
     }
-    Ok(Region::from_pieces(from.dimension(), rest.pieces().cloned()))
 }
 
 /// The parts of the pieces that lie in a set.

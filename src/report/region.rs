@@ -1,9 +1,9 @@
 //! A solution's regions as files.
 
-use nnc_polyhedra::Polyhedron;
+use nnc_polyhedra::{Polyhedron, Region};
 
 use crate::formats::RegionWriter;
-use crate::geometry::{States, formula_of};
+use crate::geometry::{States, readable_constraints};
 use crate::synthesis::Solution;
 
 /// The region file of the set `winning`. A comment says so if it may not be maximal.
@@ -22,5 +22,7 @@ pub fn losing_file<P: Polyhedron>(solution: &Solution<P>) -> String {
 fn region_file<P: Polyhedron>(solution: &Solution<P>, name: &str, states: &States<P>) -> String {
     let writer = RegionWriter::new(solution.arena().game().automaton());
     let regions = states.regions().iter().enumerate();
-    writer.finish(name, solution.known().workers.map(regions, |(at, region)| writer.entries(at, &formula_of(region))))
+    let entries =
+        |(at, region): (usize, &Region<P>)| writer.entries(at, &mut region.pieces().iter().map(readable_constraints));
+    writer.finish(name, solution.known().workers.map(regions, entries))
 }

@@ -20,6 +20,7 @@ use super::input::InputLimits;
 use super::{Error, Result, Status};
 
 #[derive(clap::Subcommand, Debug)]
+#[command(defer = true)]
 pub enum Command {
     Query(Box<query::Args>),
     Simulate(Box<simulate::Args>),

@@ -6,6 +6,7 @@ mod run;
 use super::{Result, Status};
 
 #[derive(clap::Subcommand, Debug)]
+#[command(defer = true)]
 pub enum Command {
     Run(Box<run::Args>),
     Convert(Box<convert::Args>),

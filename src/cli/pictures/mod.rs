@@ -7,6 +7,7 @@ mod reproduce;
 use super::{Result, Status};
 
 #[derive(clap::Subcommand, Debug)]
+#[command(defer = true)]
 pub enum Command {
     Generate(generate::Args),
     Reproduce(reproduce::Args),

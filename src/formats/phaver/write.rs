@@ -1,5 +1,9 @@
 //! Writing sets, automata and games in PHAVer's language.
 
+use std::fmt::Write;
+
+use nnc_polyhedra::Constraint;
+
 use super::words::SILENT_LABEL;
 use crate::formats::export::{Export, Primed};
 use crate::formats::script::SetShape;
@@ -8,6 +12,7 @@ use crate::model::{Automaton, Formula, StateSet, Update};
 
 /// The entry of an empty set, since PHAVerLite cannot read `{}`.
 const NOTHING: &str = "$ & false";
+const BETWEEN_ENTRIES: &str = ",\n  ";
 
 /// A region file: a named PHAVer set, with one line for each disjunct of each location.
 ///
@@ -17,8 +22,8 @@ const NOTHING: &str = "$ & false";
 /// # Panics
 /// If the set has fewer locations than the automaton.
 pub fn write_region(name: &str, automaton: &Automaton, states: &StateSet) -> String {
-    let writer = RegionWriter::new(automaton);
-    writer.finish(name, (0..automaton.locations().len()).map(|at| writer.entries(at, states.at(at))).collect())
+    let names = Names::new(automaton, Alphabet::Region);
+    names.set(&Alphabet::Region.spell(name), &names.entries(states))
 }
 
 /// Writes a region file one location at a time.
@@ -29,11 +34,20 @@ impl RegionWriter {
         Self(Names::new(automaton, Alphabet::Region))
     }
 
-    pub(crate) fn entries(&self, location: usize, formula: &Formula) -> Vec<String> {
-        self.0.entries_of(&self.0.locations[location], formula).collect()
+    /// The entries of a location with these pieces, or `None` if it has none.
+    pub(crate) fn entries(&self, location: usize, pieces: &mut dyn Iterator<Item = Vec<Constraint>>) -> Option<String> {
+        let mut text = String::new();
+        for piece in pieces {
+            text.extend([if text.is_empty() { "" } else { BETWEEN_ENTRIES }, &self.0.locations[location]]);
+            text.extend(piece.is_empty().then_some(" & true"));
+            for constraint in &piece {
+                write!(text, " & {}", constraint.display(&self.0.variables)).expect("a string takes any text");
+            }
+        }
+        (!text.is_empty()).then_some(text)
     }
 
-    pub(crate) fn finish(&self, name: &str, entries: Vec<Vec<String>>) -> String {
+    pub(crate) fn finish(&self, name: &str, entries: Vec<Option<String>>) -> String {
         self.0.set(&Alphabet::Region.spell(name), &entries.into_iter().flatten().collect::<Vec<_>>())
     }
 }
@@ -117,7 +131,7 @@ impl Names {
     fn set(&self, name: &str, entries: &[String]) -> String {
         match entries {
             [] => format!("{name} = {}.{{ {NOTHING} }};\n", self.automaton),
-            _ => format!("{name} = {}.{{\n  {}\n}};\n", self.automaton, entries.join(",\n  ")),
+            _ => format!("{name} = {}.{{\n  {}\n}};\n", self.automaton, entries.join(BETWEEN_ENTRIES)),
         }
     }
 

@@ -1,46 +1,48 @@
 //! Proofs of a verdict and a region that an SMT solver checks, in quantifier-free linear real arithmetic.
 //!
-//! The model's formulas are copied from its text. Polyhedra only *suggest*: which pieces matter to an obligation,
-//! and which values witness an existential claim. A wrong suggestion makes an obligation fail, and never pass.
+//! Polyhedra only find a *witness*: the pieces, which of them matter to an obligation, and the values for an
+//! existential claim. The obligations come from the witness and the game's formulas alone, so a wrong witness makes
+//! one of them fail. A certificate holds both, and [`about`](Certificate::about) derives the obligations anew.
 //!
 //! ```no_run
 //! use lha_synth::certificate::{Certificate, Checked};
-//! use lha_synth::limits::Budget;
 //! use lha_synth::formats::{self, LoadOptions};
+//! use lha_synth::limits::Budget;
 //! use lha_synth::polyhedra::Poly;
 //! use lha_synth::synthesis::{Options, solve};
 //!
 //! let game = formats::load(&["models/tanks.pha"], &LoadOptions::default())?.game()?;
 //! let outcome = solve::<Poly>(&game, &Options::default())?;
-//! let certificate = Certificate::of(&outcome, &Budget::default())?;
+//! let text = Certificate::of(&outcome, &Budget::default())?.text().to_owned();
+//!
+//! let certificate = Certificate::read(text)?.about(&game, &Budget::default())?;
 //! assert_eq!(certificate.check("z3".as_ref(), &Budget::default())?, Checked::Proved);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod cells;
-mod losing;
-mod read;
-mod safety;
+mod file;
+mod rules;
 mod script;
+mod search;
 mod smt;
+mod solver;
 mod witness;
-mod z3;
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use nnc_polyhedra::Polyhedron;
 
-use self::losing::Losses;
-pub use self::read::ReadError;
-use self::safety::Claim;
-use self::script::Script;
-pub use self::z3::{CheckError, Checked};
+use self::file::Obligation;
+pub use self::file::ReadError;
+use self::search::Claim;
+pub use self::solver::{CheckError, Checked};
+use self::witness::{Winner, Witness};
+use crate::analysis::{Held, Warning, WellFormedness};
+use crate::formats::revived;
 use crate::geometry::States;
 use crate::limits::{Budget, Stop};
-use crate::synthesis::{Outcome, Verdict, not_winning, rest};
-
-const FORMAT: &str = "lha-synth certificate, version";
-const FORMAT_VERSION: u32 = 1;
+use crate::model::Game;
+use crate::synthesis::{Outcome, Verdict, rest};
 
 /// An SMT-LIB script of definitions and obligations. Its claims hold if every obligation is unsatisfiable.
 #[derive(Clone, Debug)]
@@ -49,14 +51,9 @@ pub struct Certificate {
     claims: Vec<String>,
     variables: Vec<String>,
     obligations: Vec<Obligation>,
-}
-
-#[derive(Clone, Debug)]
-struct Obligation {
-    name: String,
-    /// Its place in the text, from its `push` to its `pop`.
-    place: Range<usize>,
-    assertion: Range<usize>,
+    warnings: Vec<Warning>,
+    /// A file of version 1 has none.
+    witness: Option<Arc<Witness>>,
 }
 
 /// Why there is no certificate.
@@ -69,6 +66,12 @@ pub enum CertificateError {
     /// The run stopped before it had a verdict.
     #[error("the verdict is unknown, so there is nothing to prove")]
     Unknown,
+    /// The witness names something that the game lacks, or is damaged.
+    #[error("the certificate does not fit the game: {0}")]
+    Mismatch(String),
+    /// The certificate is of version 1.
+    #[error("a certificate of version 1 holds no witness, so it cannot be tied to a model; solve the game again")]
+    NoWitness,
 }
 
 impl Certificate {
@@ -80,9 +83,30 @@ impl Certificate {
     /// # Errors
     /// If the verdict is unknown, or the budget runs out.
     pub fn of<P: Polyhedron>(outcome: &Outcome<P>, budget: &Budget) -> Result<Self, CertificateError> {
-        let Some(solution) = outcome.solution() else { return Self::write(outcome, None, budget) };
-        let (winning, bad) = (solution.winning_within(budget)?, &not_winning(solution, budget)?);
-        Self::write(outcome, Some(Claim { winning, bad, is_maximal: solution.is_maximal() }), budget)
+        let warnings = match outcome.solution() {
+            None => Vec::new(),
+            Some(solution) => {
+                let found = WellFormedness::of(outcome.arena(), &Held::by(solution, budget)?, budget)?;
+                found.warnings(outcome.arena().game().automaton())
+            }
+        };
+        Self::with_warnings(outcome, warnings, budget)
+    }
+
+    /// [`of`](Self::of), for a caller that has the outcome's warnings at hand.
+    pub(crate) fn with_warnings<P: Polyhedron>(
+        outcome: &Outcome<P>,
+        warnings: Vec<Warning>,
+        budget: &Budget,
+    ) -> Result<Self, CertificateError> {
+        let claim = match outcome.solution() {
+            None => None,
+            Some(solution) => {
+                let rest = solution.is_maximal().then(|| solution.losing());
+                Some(Claim { winning: solution.winning_within(budget)?, rest })
+            }
+        };
+        Self::derive(outcome.arena().game(), Arc::new(search::witness(outcome, claim, budget)?), warnings, budget)
     }
 
     /// An attempt to prove that `winning` is exactly the winning region, with the outcome's reasons for the rest.
@@ -99,37 +123,30 @@ impl Certificate {
         winning: &States<P>,
         budget: &Budget,
     ) -> Result<Self, CertificateError> {
-        let bad = &rest(outcome.arena(), winning, budget)?;
-        Self::write(outcome, Some(Claim { winning, bad, is_maximal: true }), budget)
+        let claim = Claim { winning, rest: Some(&rest(outcome.arena(), winning, budget)?) };
+        let witness = search::witness(outcome, Some(claim), budget)?;
+        Self::derive(outcome.arena().game(), Arc::new(witness), Vec::new(), budget)
     }
 
-    fn write<P: Polyhedron>(
-        outcome: &Outcome<P>,
-        claim: Option<Claim<'_, P>>,
+    /// The certificate with the same claim and witness, and every definition and obligation derived anew from a game.
+    ///
+    /// If that one is [proved](Self::check), the claims hold of this game, whatever was done to the file.
+    ///
+    /// # Errors
+    /// If there is no witness, it does not fit the game, or the budget runs out.
+    pub fn about(&self, game: &Game, budget: &Budget) -> Result<Self, CertificateError> {
+        let witness = self.witness.clone().ok_or(CertificateError::NoWitness)?;
+        Self::derive(game, witness, self.warnings.clone(), budget)
+    }
+
+    fn derive(
+        game: &Game,
+        witness: Arc<Witness>,
+        warnings: Vec<Warning>,
         budget: &Budget,
     ) -> Result<Self, CertificateError> {
-        if outcome.verdict() == Verdict::Unknown {
-            return Err(CertificateError::Unknown);
-        }
-        let (mut script, mut claims) = (Script::new(outcome.arena(), budget)?, Vec::new());
-        let lost = outcome.lost_initial_state();
-        claims.push(match lost {
-            Some(_) => "the game is uncontrollable: an initial state loses",
-            None => "the game is controllable: it has an initial state, and every one is in the region",
-        });
-        if let Some(claim) = &claim {
-            claims.push("the controller can stay in the region for ever, and the region is safe");
-            claims.push(match claim.is_maximal {
-                true => "every state outside the region loses",
-                false => "nothing about the states outside the region, which need not be maximal",
-            });
-            claim.prove(&mut script, lost.is_none())?;
-        }
-        let bad = claim.filter(|claim| claim.is_maximal).map(|claim| claim.bad);
-        if bad.is_some() || lost.is_some() {
-            Losses::new(&mut script, outcome.known().derivation(budget)?).prove(bad, lost)?;
-        }
-        Ok(Self::read(script.finish(&claims)).expect("what is written can be read"))
+        let script = rules::derive(game, &witness, budget)?;
+        Ok(Self::write(game, witness, warnings, script))
     }
 
     /// The SMT-LIB text.
@@ -137,9 +154,28 @@ impl Certificate {
         &self.text
     }
 
-    /// What its header says that it proves.
+    /// What it says that it proves. Only [`about`](Self::about) makes sure that the obligations imply that.
     pub fn claims(&self) -> &[String] {
         &self.claims
+    }
+
+    /// The verdict that it claims. A file of version 1 has that in a comment only, and gives `None`.
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.witness.as_ref().map(|witness| match witness.verdict {
+            Winner::Controllable => Verdict::Controllable,
+            Winner::Uncontrollable => Verdict::Uncontrollable,
+        })
+    }
+
+    /// The names of the locations in which its witness has pieces. Of a large product, the obligations speak only of
+    /// these, of the targets of their edges and of the initial ones, unless the region is claimed to be maximal.
+    pub fn locations(&self) -> impl Iterator<Item = String> {
+        self.witness.iter().flat_map(|witness| &witness.locations).map(|place| revived(&place.name))
+    }
+
+    /// The warnings that came with its result. They are not part of the proof.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The number of its obligations, at least one.

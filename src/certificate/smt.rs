@@ -1,4 +1,6 @@
 //! SMT-LIB terms as text.
+//!
+//! QF_LRA lets a coefficient multiply nothing but a symbol. So a *point* is always a list of symbols, never of terms.
 
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
 use num_traits::{One, Signed, Zero};
@@ -24,12 +26,11 @@ pub(super) fn any(terms: impl IntoIterator<Item = String>) -> String {
 }
 
 pub(super) fn not(term: String) -> String {
-    format!("(not {term})")
-}
-
-/// Whether a point satisfies one of the named predicates.
-pub(super) fn in_any(names: impl IntoIterator<Item = impl AsRef<str>>, point: &[String]) -> String {
-    any(names.into_iter().map(|name| call(name.as_ref(), point)))
+    match term.as_str() {
+        "true" => "false".to_owned(),
+        "false" => "true".to_owned(),
+        _ => format!("(not {term})"),
+    }
 }
 
 /// `prefix0`, `prefix1` and so on.
@@ -38,42 +39,57 @@ pub(super) fn symbols(prefix: &str, count: usize) -> Vec<String> {
 }
 
 pub(super) fn number(value: &BigRational) -> String {
-    let (above, below) = (value.numer().abs(), value.denom());
-    let magnitude = if below.is_one() { above.to_string() } else { format!("(/ {above} {below})") };
-    if value.is_negative() { format!("(- {magnitude})") } else { magnitude }
+    let above = if value.is_negative() { format!("(- {})", value.numer().abs()) } else { value.numer().to_string() };
+    if value.is_integer() { above } else { format!("(/ {above} {})", value.denom()) }
+}
+
+fn products<'a>(expr: &'a LinearExpr, point: &'a [String]) -> impl Iterator<Item = String> {
+    expr.terms().map(|(variable, factor)| match factor.is_one() {
+        true => point[variable].clone(),
+        false => format!("(* {} {})", number(factor), point[variable]),
+    })
 }
 
 pub(super) fn sum(expr: &LinearExpr, point: &[String]) -> String {
-    let terms = expr.terms().map(|(variable, factor)| match factor.is_one() {
-        true => point[variable].clone(),
-        false => format!("(* {} {})", number(factor), point[variable]),
-    });
-    fold("+", "0", terms.chain((!expr.constant().is_zero()).then(|| number(expr.constant()))))
+    fold("+", "0", products(expr, point).chain((!expr.constant().is_zero()).then(|| number(expr.constant()))))
 }
 
-pub(super) fn atom(constraint: &Constraint, point: &[String]) -> String {
-    let relation = match constraint.relation() {
+fn compare(expr: &LinearExpr, relation: Relation, bound: &BigRational, point: &[String]) -> String {
+    let relation = match relation {
         Relation::Equal => "=",
         Relation::GreaterOrEqual => ">=",
         Relation::Greater => ">",
     };
-    format!("({relation} {} 0)", sum(&constraint.expr(), point))
+    format!("({relation} {} {})", fold("+", "0", products(expr, point)), number(bound))
+}
+
+pub(super) fn atom(constraint: &Constraint, point: &[String]) -> String {
+    let expr = constraint.expr();
+    compare(&expr, constraint.relation(), &-expr.constant(), point)
+}
+
+/// "The constraint holds just after `point`, on the straight line in `direction`."
+///
+/// Every atom is constant on a short enough stretch of that line, so this carries over to any formula.
+pub(super) fn atom_just_after(constraint: &Constraint, point: &[String], direction: &[String]) -> String {
+    let slope = compare(&constraint.expr(), constraint.relation(), &BigRational::zero(), direction);
+    let tends = match constraint.relation() {
+        Relation::Equal => slope,
+        _ => any([atom(&constraint.with_relation(Relation::Greater), point), slope]),
+    };
+    all([atom(&constraint.closure(), point), tends])
 }
 
 pub(super) fn conjunction(constraints: &[Constraint], point: &[String]) -> String {
     all(constraints.iter().map(|constraint| atom(constraint, point)))
 }
 
-/// The constraints with each `>` relaxed. That is the closure if they can be satisfied, and never less than it.
-pub(super) fn closure(constraints: &[Constraint], point: &[String]) -> String {
-    all(constraints.iter().map(|constraint| atom(&constraint.closure(), point)))
-}
-
-pub(super) fn formula(formula: &Formula, point: &[String]) -> String {
+/// A formula, with each atom written by `atom`.
+pub(super) fn formula(formula: &Formula, atom: &impl Fn(&Constraint) -> String) -> String {
     match formula.view() {
-        FormulaView::Atom(constraint) => atom(constraint, point),
-        FormulaView::And(operands) => all(operands.iter().map(|operand| self::formula(operand, point))),
-        FormulaView::Or(operands) => any(operands.iter().map(|operand| self::formula(operand, point))),
-        FormulaView::Not(operand) => not(self::formula(operand, point)),
+        FormulaView::Atom(constraint) => atom(constraint),
+        FormulaView::And(operands) => all(operands.iter().map(|operand| self::formula(operand, atom))),
+        FormulaView::Or(operands) => any(operands.iter().map(|operand| self::formula(operand, atom))),
+        FormulaView::Not(operand) => not(self::formula(operand, atom)),
     }
 }

@@ -1,50 +1,250 @@
-//! Terms that witness "there are values such that", so that no obligation needs a quantifier.
+//! What a certificate holds as data: a claim, and the pieces and hints that [the rules](super::rules) need for it.
+//!
+//! Nothing here is trusted. Locations and edges go by name, so a witness may list a few locations of a large game:
+//! any other holds no winning state and no lost piece. Names are written by [`inert_ascii`].
 
-use nnc_polyhedra::{Constraint, Polyhedron, Relation, Variable};
-use num_traits::Signed;
+use std::collections::BTreeMap;
 
-use super::smt::{sum, symbols};
+use nnc_polyhedra::{Constraint, Relation};
+use serde::{Deserialize, Serialize};
 
-/// The definitions that the witnesses use.
-pub(super) const PRELUDE: &str = "(define-fun larger ((a Real) (b Real)) Real (ite (< a b) b a))
-(define-fun smaller ((a Real) (b Real)) Real (ite (< a b) a b))
-";
+use crate::analysis::WarningKind;
+use crate::formats::inert_ascii;
+use crate::geometry::parse_integer;
+use crate::model::{Automaton, Formula, FormulaView};
 
-/// `body` of values that satisfy the constraints together with `known`, whenever any values do.
-///
-/// The constraints are over the known values followed by the unknown ones. Each unknown is put midway between the
-/// bounds that the projection onto it and the values before it gives.
-pub(super) fn with_solution<P: Polyhedron>(
-    constraints: &[Constraint],
-    known: &[String],
-    unknowns: usize,
-    body: impl FnOnce(&[String]) -> String,
-) -> String {
-    let names = [known, &symbols("u", unknowns)].concat();
-    let (mut relation, mut text) = (P::from_constraints(names.len(), constraints), body(&names[known.len()..]));
-    for variable in (known.len()..names.len()).rev() {
-        relation = relation.resize(variable + 1);
-        text = format!("(let (({} {})) {text})", names[variable], value(&relation.constraints(), variable, &names));
-    }
-    text
+pub(super) const FORMAT: &str = "lha-synth certificate";
+pub(super) const FORMAT_VERSION: u32 = 2;
+
+/// All the data of a certificate.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Data<W> {
+    pub format: String,
+    pub format_version: u32,
+    pub obligations: usize,
+    pub warnings: Vec<(WarningKind, String)>,
+    pub witness: W,
 }
 
-fn value(constraints: &[Constraint], variable: usize, names: &[String]) -> String {
-    let (mut lower, mut upper) = (Vec::new(), Vec::new());
-    for constraint in constraints.iter().filter(|constraint| constraint.dimension() > variable) {
-        let slope = constraint.coefficient(variable);
-        let side = if slope.is_positive() { &mut lower } else { &mut upper };
-        let bound = sum(&(Variable(variable) - constraint.expr() / slope), names);
-        if constraint.relation() == Relation::Equal {
-            return bound;
-        }
-        side.push(bound);
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Witness {
+    pub verdict: Winner,
+    pub region: Extent,
+    /// In the order of the coefficients.
+    pub variables: Vec<String>,
+    pub initial: InitialState,
+    pub locations: Vec<Place>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Winner {
+    Controllable,
+    Uncontrollable,
+}
+
+/// What is claimed of the region.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Extent {
+    None,
+    /// The controller can stay in it, and it is safe.
+    Sufficient,
+    /// Moreover, every other state loses.
+    Maximal,
+}
+
+/// An initial state: any, or one that loses.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct InitialState {
+    pub location: String,
+    pub values: Vec<String>,
+    /// The rank of a lost piece that holds it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rank: Option<usize>,
+}
+
+/// The witness in one location.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Place {
+    pub name: String,
+    /// The edges that leave it. Hints refer to them by their positions here.
+    pub edges: Vec<EdgeName>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub win: Vec<Win>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub acts: Vec<Act>,
+    /// By rank. The ranks of all locations are one order.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub lost: BTreeMap<usize, Lost>,
+    /// A tree of cuts, each cell before its two halves.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cells: Vec<Cell>,
+}
+
+/// An edge's label and target. Edges of a location that agree in both are told apart by their order.
+pub(super) type EdgeName = (Option<String>, String);
+
+pub(super) fn edge_name(automaton: &Automaton, edge: usize) -> EdgeName {
+    let edge = &automaton.edges()[edge];
+    let label = edge.label().map(|label| inert_ascii(&automaton.labels()[label]));
+    (label, inert_ascii(automaton.locations()[edge.target()].name()))
+}
+
+/// A piece of the region.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Win {
+    pub piece: Piece,
+    /// Where the environment's jumps lead from it.
+    pub jumps: Landings,
+    /// The pieces of the region into which time can lead from it.
+    pub neighbours: Vec<usize>,
+    /// The location's `acts` that stop time from leading anywhere else.
+    pub acts: Vec<usize>,
+}
+
+/// States in which a command keeps the play in the region.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Act {
+    pub piece: Piece,
+    pub leap: Leap,
+    /// If the environment picks the outcome, where all edges with the command's label lead.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub outcomes: Landings,
+}
+
+/// For some edges, pieces of the target that hold *all* outcomes. An edge that is left out has none.
+pub(super) type Landings = BTreeMap<usize, Vec<usize>>;
+
+/// An edge, a piece of its target that holds *some* outcome, and how to find that.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Leap {
+    pub edge: usize,
+    pub target: usize,
+    pub choice: Choice,
+}
+
+/// For each of some unknowns, its bounds in terms of the state and the unknowns before it.
+pub(super) type Choice = Vec<Vec<Row>>;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Lost {
+    pub piece: Piece,
+    pub reason: Loss,
+}
+
+/// Why a piece loses. It refers to pieces of lower rank only.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
+pub(super) enum Loss {
+    /// It lies in these [`hazards`], or just in the unsafe set.
+    Unsafe(Option<Vec<usize>>),
+    Union(Vec<usize>),
+    Jump(Leap),
+    Flow(Way),
+}
+
+/// A convex set in which no command helps, and through which time leads into a lost piece.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Way {
+    pub piece: Piece,
+    pub target: usize,
+    pub ends: Vec<End>,
+    /// Where the commands lead.
+    pub commands: Landings,
+    /// If the environment picks the outcome, those that it picks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub picks: Vec<Leap>,
+}
+
+/// Points at which a trajectory passes from a way into its target.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct End {
+    pub piece: Piece,
+    /// A delay and a point that lead here.
+    pub arrival: Choice,
+    /// The same from here into the target, unless it lies in that.
+    pub onward: Option<Choice>,
+}
+
+/// A part of space, with the pieces that reach into it. The first cell is all of it, and has them all.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Cell {
+    pub cut: Option<Row>,
+    pub win: Vec<usize>,
+    pub hazards: Vec<usize>,
+    /// If it is not cut, the lost pieces that cover the rest of it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lost: Vec<usize>,
+}
+
+/// Formulas whose disjunction is a location's unsafe set, by De Morgan's laws alone.
+pub(super) fn hazards(formula: &Formula) -> Vec<Formula> {
+    match formula.view() {
+        FormulaView::Or(operands) => operands.iter().flat_map(hazards).collect(),
+        FormulaView::Not(inner) => match inner.view() {
+            FormulaView::And(operands) => operands.iter().flat_map(|operand| hazards(&!operand)).collect(),
+            _ => vec![formula.clone()],
+        },
+        _ => vec![formula.clone()],
     }
-    let tightest = |bounds: Vec<String>, pick: &str| bounds.into_iter().reduce(|a, b| format!("({pick} {a} {b})"));
-    match (tightest(lower, "larger"), tightest(upper, "smaller")) {
-        (Some(low), Some(high)) => format!("(* (/ 1 2) (+ {low} {high}))"),
-        (Some(low), None) => format!("(+ {low} 1)"),
-        (None, Some(high)) => format!("(- {high} 1)"),
-        (None, None) => "0".to_owned(),
+}
+
+pub(super) type Piece = Vec<Row>;
+
+/// A constraint, written as its coefficients, a relation and a bound: `2 0 -1 >= 6`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(super) struct Row(pub Constraint);
+
+const RELATIONS: [(Relation, &str); 3] =
+    [(Relation::Equal, "=="), (Relation::GreaterOrEqual, ">="), (Relation::Greater, ">")];
+
+impl From<Row> for String {
+    fn from(Row(constraint): Row) -> Self {
+        let coefficients = (0..constraint.dimension()).map(|at| format!("{} ", constraint.coefficient(at)));
+        let (_, relation) = RELATIONS.iter().find(|it| it.0 == constraint.relation()).expect("each one is listed");
+        format!("{}{relation} {}", coefficients.collect::<String>(), -constraint.constant())
+    }
+}
+
+impl TryFrom<String> for Row {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let malformed = || format!("`{text:.40}` is not a constraint such as `2 0 -1 >= 6`");
+        let words: Vec<&str> = text.split(' ').collect();
+        let [coefficients @ .., relation, bound] = &words[..] else { return Err(malformed()) };
+        let &(relation, _) = RELATIONS.iter().find(|it| it.1 == *relation).ok_or_else(malformed)?;
+        let coefficients = coefficients.iter().map(|word| parse_integer(word)).collect::<Result<Vec<_>, _>>()?;
+        Ok(Self(Constraint::from_integers(coefficients, -parse_integer(bound)?, relation)))
+    }
+}
+
+impl Witness {
+    /// The claim in words.
+    pub fn claims(&self) -> Vec<String> {
+        let verdict = match self.verdict {
+            Winner::Controllable => "the game is controllable: it has an initial state, and every one is in the region",
+            Winner::Uncontrollable => "the game is uncontrollable: an initial state loses",
+        };
+        let kept = "the controller can stay in the region for ever, and the region is safe";
+        let region: &[&str] = match self.region {
+            Extent::None => &[],
+            Extent::Sufficient => &[kept, "nothing about the states outside the region, which need not be maximal"],
+            Extent::Maximal => &[kept, "every state outside the region loses"],
+        };
+        [&[verdict], region].concat().into_iter().map(str::to_owned).collect()
     }
 }

@@ -106,6 +106,20 @@ impl Overrides {
         self.limits.limits()
     }
 
+    pub fn stated_file_size(&self) -> Option<usize> {
+        self.limits.max_file_size.map(|_| self.limits().file_size)
+    }
+
+    /// The flags that were given to change the game.
+    pub fn changes(&self) -> Vec<String> {
+        let labels = self.controllable.as_ref().map(|lists| lists.join(","));
+        let outcomes = self.outcomes.map(|outcomes| format!("{outcomes:?}").to_lowercase());
+        let flags = [("controllable", &labels), ("safe", &self.safe), ("forbidden", &self.forbidden)];
+        let flags = flags.into_iter().chain([("system", &self.system), ("outcomes", &outcomes)]);
+        let given = flags.filter_map(|(flag, value)| Some(format!("--{flag} {}", value.as_ref()?)));
+        given.chain(self.constants.iter().map(|constant| format!("--set {constant}"))).collect()
+    }
+
     /// Reads the files and prints the warnings.
     pub fn problem(&self, files: &[PathBuf]) -> Result<Problem> {
         let mut options = LoadOptions::default();

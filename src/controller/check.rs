@@ -1,11 +1,11 @@
-//! Checking a controller, however it was obtained.
+//! Checking a controller, however it was obtained. No complement is taken.
 
-use nnc_polyhedra::{BigRational, PieceSet, Polyhedron, Region};
+use nnc_polyhedra::{BigRational, PieceSet, Polyhedron};
 
 use super::{Controller, ControllerError, Flaw};
-use crate::geometry::{State, States, within};
-use crate::limits::{Budget, Stop};
-use crate::synthesis::rest;
+use crate::geometry::{Exit, State, within};
+use crate::limits::Budget;
+use crate::synthesis::Move;
 
 type Point = Vec<BigRational>;
 
@@ -15,81 +15,101 @@ impl<P: Polyhedron> Controller<P> {
     /// # Errors
     /// A flaw with a state that shows it, or the limit that was reached.
     pub fn check(&self, budget: &Budget) -> Result<(), ControllerError> {
-        self.check_against(&rest(&self.arena, &self.winning, budget)?, budget)
-    }
-
-    /// `bad` is the rest of the invariants.
-    pub(super) fn check_against(&self, bad: &States<P>, budget: &Budget) -> Result<(), ControllerError> {
-        let unsafe_states = self.arena.unsafe_states();
-        for location in self.arena.plant().locations() {
-            if let Some((flaw, values)) = self.flaw_in(location, bad, unsafe_states.at(location), budget)? {
-                let state = State { location, values }.display(self.game().automaton()).to_string();
-                return Err(ControllerError::Flawed { flaw, state });
-            }
-        }
-        Ok(())
-    }
-
-    fn flaw_in(
-        &self,
-        location: usize,
-        bad: &States<P>,
-        unsafe_states: &Region<P>,
-        budget: &Budget,
-    ) -> Result<Option<(Flaw, Point)>, Stop> {
-        let (arena, plant) = (&self.arena, self.arena.plant());
-        let (flow, lookups) = (plant.flow(location), self.lookups(location));
-        let (winning, wait) = (lookups.winning.set(), lookups.wait.set());
-        let mut search = Search { found: None, budget };
-
-        search.outside(Flaw::Unsafe, self.winning.at(location), plant.invariant(location))?;
-        search.each(Flaw::Unsafe, unsafe_states, |piece| common(winning, [piece.clone()]))?;
-        for edge in arena.uncontrollable_edges(location) {
-            search.each(Flaw::Jump, bad.at(plant.target(edge)), |piece| common(winning, plant.pre(edge, piece)))?;
-        }
-        for command in self.commands(location) {
-            let choice = arena.moves(location).iter().find(|choice| choice.edges == command.edges);
-            let escapes = choice.map_or(Region::empty(self.dimension()), |it| arena.escapes(it, &self.winning, bad));
-            search.outside(Flaw::Command, &command.permitted, &escapes)?;
-        }
-        search.outside(Flaw::Stuck, self.must_act.at(location), &self.any_permitted(location))?;
-        search.each(Flaw::Late, bad.at(location), |lost| {
-            wait.near(lost)
-                .find_map(|(_, from)| flow.pre_within(from, &flow.entry(from, lost)).pieces().first()?.any_point())
-        })?;
-        search.each(Flaw::NoTimeToWait, self.must_act.at(location), |piece| common(wait, flow.now(piece)))?;
-        Ok(search.found)
+        let checks = || self.arena.plant().locations().map(|location| Check { controller: self, location, budget });
+        checks().try_for_each(|check| check.states())?;
+        checks().try_for_each(|check| check.jumps().and_then(|()| check.commands()).and_then(|()| check.waiting()))
     }
 }
 
-fn common<P: Polyhedron>(set: &PieceSet<P>, pieces: impl IntoIterator<Item = P>) -> Option<Point> {
-    within(set, pieces).next()?.any_point()
-}
-
-/// Keeps the first flaw, and does no more work once it has one.
-struct Search<'a> {
-    found: Option<(Flaw, Point)>,
+/// The check of one location.
+struct Check<'a, P> {
+    controller: &'a Controller<P>,
+    location: usize,
     budget: &'a Budget,
 }
 
-impl Search<'_> {
-    fn each<P: Polyhedron>(
-        &mut self,
-        flaw: Flaw,
-        region: &Region<P>,
-        witness: impl Fn(&P) -> Option<Point>,
-    ) -> Result<(), Stop> {
-        for piece in region.pieces() {
-            if self.found.is_none() {
-                self.budget.check()?;
-                self.found = witness(piece).map(|point| (flaw, point));
+impl<P: Polyhedron> Check<'_, P> {
+    fn winning(&self, location: usize) -> &PieceSet<P> {
+        self.controller.lookups(location).winning.set()
+    }
+
+    /// Fails if there is a point that shows the flaw.
+    fn rule_out(&self, flaw: Flaw, point: Option<Point>) -> Result<(), ControllerError> {
+        self.budget.check()?;
+        let Some(values) = point else { return Ok(()) };
+        let state = State { location: self.location, values };
+        Err(ControllerError::Flawed { flaw, state: state.display(self.controller.game().automaton()).to_string() })
+    }
+
+    fn require_cover(&self, flaw: Flaw, pieces: &[P], cover: &[&PieceSet<P>]) -> Result<(), ControllerError> {
+        pieces.iter().try_for_each(|piece| self.rule_out(flaw, point_outside(cover, piece)))
+    }
+
+    fn states(&self) -> Result<(), ControllerError> {
+        let (plant, region) = (self.controller.arena.plant(), self.controller.winning.at(self.location));
+        if region.is_empty() {
+            return Ok(());
+        }
+        self.require_cover(Flaw::Unsafe, region.pieces(), &[&plant.invariant(self.location).indexed()])?;
+        for piece in plant.region(self.location, self.controller.game().unsafe_states().at(self.location)).pieces() {
+            let common = within(self.winning(self.location), [piece.clone()]).next();
+            self.rule_out(Flaw::Unsafe, common.and_then(|common| common.any_point()))?;
+        }
+        Ok(())
+    }
+
+    fn jumps(&self) -> Result<(), ControllerError> {
+        let (plant, region) = (self.controller.arena.plant(), self.winning(self.location));
+        for edge in self.controller.arena.uncontrollable_edges(self.location) {
+            for source in plant.sources_among(edge, region) {
+                let target = [self.winning(plant.target(edge))];
+                let stray = plant.post(edge, source).iter().find_map(|outcomes| point_outside(&target, outcomes));
+                self.rule_out(Flaw::Jump, stray.and_then(|stray| plant.jump_from(edge, source, &stray)))?;
             }
         }
         Ok(())
     }
 
-    fn outside<P: Polyhedron>(&mut self, flaw: Flaw, region: &Region<P>, cover: &Region<P>) -> Result<(), Stop> {
-        let cover = cover.indexed();
-        self.each(flaw, region, |piece| Some(PieceSet::point_outside(&[&cover], piece)?.coordinates(piece.dimension())))
+    fn commands(&self) -> Result<(), ControllerError> {
+        let (arena, lookups) = (&self.controller.arena, self.controller.lookups(self.location));
+        for command in self.controller.commands(self.location).iter().filter(|it| !it.permitted.is_empty()) {
+            let choice = Move { edges: command.edges.clone() };
+            let escapes = arena.escapes_into(&choice, |target| self.winning(target), self.budget)?;
+            let escapes = escapes.into_iter().map(|escape| escape.piece).collect();
+            self.require_cover(Flaw::Command, command.permitted.pieces(), &[&escapes])?;
+        }
+        let permitted = self.controller.any_permitted(self.location).indexed();
+        let acting = self.controller.acting.at(self.location).pieces();
+        self.require_cover(Flaw::Stuck, acting, &[&permitted, lookups.wait.set()])
     }
+
+    fn waiting(&self) -> Result<(), ControllerError> {
+        for piece in self.controller.wait.at(self.location).pieces() {
+            for exit in self.controller.arena.plant().exits(self.location, piece) {
+                self.rule_out(Flaw::Late, self.leak(piece, &exit, self.winning(self.location))?)?;
+                if exit.is_inside {
+                    let wait = self.controller.lookups(self.location).wait.set();
+                    self.rule_out(Flaw::NoTimeToWait, self.leak(piece, &exit, wait)?)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A point of a piece from which time leads through an exit straight out of a set.
+    fn leak(&self, piece: &P, exit: &Exit<P>, set: &PieceSet<P>) -> Result<Option<Point>, ControllerError> {
+        let (plant, flow) = (self.controller.arena.plant(), self.controller.arena.plant().flow(self.location));
+        for leak in plant.leaks(self.location, piece, exit, set) {
+            self.budget.check()?;
+            let before = leak.map(|leak| flow.pre_within(piece, &flow.entry(piece, &leak)));
+            if let Some(point) = before.and_then(|before| before.pieces().first()?.any_point()) {
+                return Ok(Some(point));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn point_outside<P: Polyhedron>(cover: &[&PieceSet<P>], piece: &P) -> Option<Point> {
+    Some(PieceSet::point_outside(cover, piece)?.coordinates(piece.dimension()))
 }

@@ -172,7 +172,7 @@ impl<P: Polyhedron> Controller<P> {
             initial: table.number(automaton.initial().at(number)),
             r#unsafe: table.number(game.unsafe_states().at(number)),
             wait: pieces(self.wait.at(number)),
-            must_act: pieces(self.must_act.at(number)),
+            must_act: pieces(self.acting.at(number)),
             commands: (self.commands[number].iter())
                 .map(|command| FileCommand { edges: command.edges.clone(), permitted: pieces(&command.permitted) })
                 .collect(),
@@ -355,7 +355,8 @@ impl File {
             arena: Arc::new(arena),
             winning: wait.zip_with(&must_act, Region::union),
             wait,
-            must_act,
+            acting: must_act,
+            must_act: OnceLock::new(),
             commands,
             margin,
             is_maximal: self.maximal,

@@ -3,7 +3,7 @@
 use nnc_polyhedra::{BigRational, Generator, Optimum, Polyhedron, Region, Variable};
 
 use super::Controller;
-use crate::geometry::{Flow, State, meeting, reach_through, singleton};
+use crate::geometry::{Flow, State, reach_through, singleton, within};
 use crate::limits::{Budget, Stop};
 
 /// What an executable controller does in a state.
@@ -34,16 +34,18 @@ pub struct Advice {
 impl<P: Polyhedron> Controller<P> {
     /// Waits where it may, and otherwise gives the first permitted command.
     ///
+    /// A sampled controller gives one at each tick where it can, `skip` first. To wait at a tick is to wait for a
+    /// jump that the plant is forced to make, and then to decide again in the same instant.
+    ///
     /// # Panics
     /// If the state is not one of its game.
     pub fn decide(&self, state: &State) -> Decision {
         let (lookups, point) = (self.lookups(state.location), self.point(state));
-        if lookups.must_act.has(&point) {
-            lookups.permitted.iter().position(|region| region.has(&point)).map_or(Decision::Lost, Decision::Act)
-        } else if lookups.wait.has(&point) {
-            Decision::Wait
+        let command = || lookups.permitted.iter().position(|region| region.has(&point)).map(Decision::Act);
+        if lookups.wait.has(&point) {
+            self.timing.period.as_ref().and_then(|_| command()).unwrap_or(Decision::Wait)
         } else {
-            Decision::Lost
+            lookups.acting.has(&point).then(command).flatten().unwrap_or(Decision::Lost)
         }
     }
 
@@ -56,7 +58,7 @@ impl<P: Polyhedron> Controller<P> {
     /// If the state is not one of its game.
     pub fn query(&self, state: &State, budget: &Budget) -> Result<Advice, Stop> {
         let (lookups, point) = (self.lookups(state.location), self.point(state));
-        let (is_winning, may_wait) = (lookups.winning.has(&point), self.decide(state) == Decision::Wait);
+        let (is_winning, may_wait) = (lookups.winning.has(&point), lookups.wait.has(&point));
         Ok(Advice {
             is_winning,
             may_wait,
@@ -84,10 +86,19 @@ impl<P: Polyhedron> Controller<P> {
         let invariant = Region::from_pieces(dimension + 1, plant.invariant(state.location).pieces().iter().map(timed));
         let mut earliest: Option<BigRational> = None;
         for reached in reach_through(&flow.reversed(), &start.into(), &invariant, budget)?.pieces() {
-            for (_, piece) in meeting(self.lookups(state.location).must_act.set(), &reached.resize(dimension)) {
-                budget.check()?;
-                if let Optimum::Finite { value, .. } = reached.meet(&timed(piece)).minimize(&clock.into()) {
-                    earliest = earliest.into_iter().chain([value]).min();
+            let (lookups, ahead) = (self.lookups(state.location), reached.resize(dimension));
+            for piece in within(lookups.acting.set(), [ahead]) {
+                let first_time = |piece: &P| match reached.meet(&timed(piece)).minimize(&clock.into()) {
+                    Optimum::Finite { value, .. } => Some(value),
+                    _ => None,
+                };
+                let bound = first_time(&piece);
+                for part in lookups.wait.set().outside(&piece) {
+                    budget.check()?;
+                    if earliest.is_some() && earliest <= bound {
+                        break;
+                    }
+                    earliest = earliest.into_iter().chain(part.as_ref().and_then(first_time)).min();
                 }
             }
         }

@@ -19,7 +19,9 @@ pub struct Controller<P> {
     pub(super) arena: Arc<Arena<P>>,
     pub(super) winning: States<P>,
     pub(super) wait: States<P>,
-    pub(super) must_act: States<P>,
+    /// Winning states that hold all those outside `wait`. Where the two overlap, it waits.
+    pub(super) acting: States<P>,
+    pub(super) must_act: OnceLock<States<P>>,
     pub(super) commands: Vec<Vec<Command<P>>>,
     pub(super) margin: Option<BigRational>,
     pub(super) is_maximal: bool,
@@ -42,7 +44,7 @@ pub struct Command<P> {
 pub(super) struct Lookups<P> {
     pub winning: Lookup<P>,
     pub wait: Lookup<P>,
-    pub must_act: Lookup<P>,
+    pub acting: Lookup<P>,
     pub permitted: Vec<Lookup<P>>,
 }
 
@@ -80,8 +82,10 @@ impl<P: Polyhedron> Controller<P> {
     }
 
     /// The other winning states, in which it must give a command at once.
+    ///
+    /// For a region of overlapping pieces in many dimensions, the first call can take long.
     pub fn must_act(&self) -> &States<P> {
-        &self.must_act
+        self.must_act.get_or_init(|| self.acting.zip_with(&self.wait, Region::difference))
     }
 
     /// The commands of a location, in the order in which [`decide`](Self::decide) tries them.
@@ -153,7 +157,8 @@ impl<P: Polyhedron> Controller<P> {
             arena: Arc::new(Arena::new(self.game())),
             winning: self.winning.transferred(),
             wait: self.wait.transferred(),
-            must_act: self.must_act.transferred(),
+            acting: self.acting.transferred(),
+            must_act: OnceLock::new(),
             commands: self.commands.iter().map(|commands| commands.iter().map(command).collect()).collect(),
             margin: self.margin.clone(),
             is_maximal: self.is_maximal,
@@ -179,7 +184,7 @@ impl<P: Polyhedron> Controller<P> {
         let index = |location: usize| Lookups {
             winning: Lookup::new(self.winning.at(location)),
             wait: Lookup::new(self.wait.at(location)),
-            must_act: Lookup::new(self.must_act.at(location)),
+            acting: Lookup::new(self.acting.at(location)),
             permitted: self.commands[location].iter().map(|command| Lookup::new(&command.permitted)).collect(),
         };
         &self.lookups.get_or_init(|| (0..self.commands.len()).map(index).collect())[location]

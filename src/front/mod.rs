@@ -7,6 +7,7 @@
 //! [`Poly`]: nnc_polyhedra::Poly
 
 mod backend;
+mod certificates;
 mod cross_check;
 mod error;
 mod json;

@@ -240,7 +240,7 @@ impl Solved {
                 return Err(crate::certificate::CertificateError::Unknown.into());
             }
             self.found.winning(budget)?;
-            Ok(Certificate::of(self.outcome(), budget)?)
+            Ok(Certificate::with_warnings(self.outcome(), self.warnings()?.to_vec(), budget)?)
         })
     }
 

@@ -48,12 +48,13 @@ impl JsonConstraint {
             JsonRelation::GreaterOrEqual => Relation::GreaterOrEqual,
             JsonRelation::Greater => Relation::Greater,
         };
-        let coefficients: Vec<BigInt> = self.coefficients.iter().map(|text| integer(text)).collect::<Result<_, _>>()?;
-        Ok(Constraint::from_integers(coefficients, -integer(&self.bound)?, relation))
+        let coefficients: Vec<BigInt> =
+            self.coefficients.iter().map(|text| parse_integer(text)).collect::<Result<_, _>>()?;
+        Ok(Constraint::from_integers(coefficients, -parse_integer(&self.bound)?, relation))
     }
 }
 
-fn integer(text: &str) -> Result<BigInt, String> {
+pub(crate) fn parse_integer(text: &str) -> Result<BigInt, String> {
     let digits = text.strip_prefix('-').unwrap_or(text);
     if digits.len() > MOST_DIGITS {
         return Err(format!("a number has more than {MOST_DIGITS} digits"));

@@ -2,6 +2,7 @@
 
 mod condition;
 mod cuts;
+mod exits;
 mod flow;
 mod json;
 mod jump;
@@ -15,8 +16,9 @@ mod witness;
 
 pub(crate) use condition::Condition;
 pub(crate) use cuts::{even_cut, split_all};
+pub(crate) use exits::{Exit, small_cover, touching};
 pub(crate) use flow::Flow;
-pub(crate) use json::JsonConstraint;
+pub(crate) use json::{JsonConstraint, parse_integer};
 pub use plant::Plant;
 pub(crate) use regions::{Lookup, meeting, merge, subtract, within};
 pub use run::{Action, ReplayError, Run};

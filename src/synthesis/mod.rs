@@ -3,6 +3,7 @@
 mod arena;
 mod checkpoint;
 mod derivation;
+mod escapes;
 mod from_initial;
 mod guess;
 pub mod operators;
@@ -15,13 +16,14 @@ mod transfer;
 mod worklist;
 
 pub use arena::Arena;
+pub(crate) use arena::Move;
 pub use checkpoint::{Autosave, Checkpoint, CheckpointError};
 pub(crate) use derivation::{Derivation, Entry, Reason};
 pub use options::{Algorithm, Options};
 pub use paper::SorCall;
 pub(crate) use ranking::Ranking;
+pub(crate) use solution::rest;
 pub use solution::{Outcome, Partial, Solution, Statistics, Verdict};
-pub(crate) use solution::{not_winning, rest};
 #[cfg(feature = "ppl")]
 pub(crate) use solve::solve_by_rounds;
 pub use solve::{SolveError, solve};

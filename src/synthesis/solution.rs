@@ -216,12 +216,3 @@ pub(crate) fn complement<P: Polyhedron>(
 pub(crate) fn rest<P: Polyhedron>(arena: &Arena<P>, states: &States<P>, budget: &Budget) -> Result<States<P>, Stop> {
     complement(arena, states, &Workers::default(), budget)
 }
-
-/// The states outside a solution's winning region, whether or not they are known to lose.
-pub(crate) fn not_winning<P: Polyhedron>(solution: &Solution<P>, budget: &Budget) -> Result<States<P>, Stop> {
-    if solution.is_maximal() {
-        Ok(solution.losing().clone())
-    } else {
-        rest(solution.arena(), solution.winning_within(budget)?, budget)
-    }
-}

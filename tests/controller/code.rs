@@ -104,13 +104,13 @@ fn assert_agrees(name: &str, controller: &Controller<Poly>, locations: usize) {
         let state = State { location, values };
         let advice = controller.query(&state, &free()).unwrap();
         let decision = match advice.permitted.first() {
-            _ if advice.may_wait => Decision::Wait,
+            first if advice.may_wait && (first.is_none() || controller.timing().period.is_none()) => Decision::Wait,
             first => first.map_or(Decision::Lost, |&command| Decision::Act(command)),
         };
         assert_eq!((decision, advice.is_winning), (controller.decide(&state), decision != Decision::Lost));
         expected.push(match decision {
             Decision::Lost => 0,
-            Decision::Wait => 1,
+            Decision::Wait => program.again().unwrap_or(1),
             Decision::Act(command) => program.action(location, command).unwrap(),
         });
     }
@@ -164,4 +164,37 @@ fn a_damaged_controller_and_one_that_must_pick_values_are_refused() {
     let refusal = |controller: &Controller<Poly>| Program::new(controller, SCALE, &free()).err().unwrap();
     assert!(matches!(refusal(&sleepy(&controller(&named("heater")))), CodeError::Controller(_)));
     assert!(matches!(refusal(&controller(&named("choice"))), CodeError::PicksValues { .. }));
+}
+
+#[test]
+fn names_outside_ascii_stay_apart_and_readable() {
+    let game = crate::common::game(
+        "automaton 罐 contr_var: α, β; synclabs: 开, 关;
+         loc été: while true wait { α' == 1 & β' == 0 }; when α >= 1 sync 关 goto ètè;
+         loc ètè: while true wait { α' == -1 & β' == 0 }; when α <= 0 sync 开 goto été;
+         initially: été & α == 0 & β == 7; end controllable: 开, 关; safe = 罐.{ $ & -1 <= α <= 2 };",
+    );
+    let program = Program::new(&controller(&game), 1, &free()).unwrap();
+    let code = program.to_c("罐");
+    for line in
+        ["U7F50_DO_U5173 2 /* give the command 关 */", "U7F50_IN_U03B2 1 /* β */", "AT_U00E9_T_U00E9 0 /* été */"]
+    {
+        assert!(code.contains(line), "{code}");
+    }
+    assert_eq!(answers(&program, "0 2 7\n1 -1 7\n"), ["2\n3\n"; 2]);
+
+    let too_large = states::<Poly>(&game, "$ & -1 <= α <= 2, ètè & α <= 0");
+    let certificate = lha_synth::certificate::Certificate::of_region(&solved(&game), &too_large, &free()).unwrap();
+    let lha_synth::certificate::Checked::Refuted { obligation, values } = checked(&certificate) else { panic!() };
+    assert!(obligation.contains("in ètè,") && values[0].0 == "α" && values[1].0 == "β", "{obligation}");
+}
+
+#[test]
+fn a_win_by_stopping_time_is_named_in_the_code_and_the_certificate() {
+    let game = line_game("loc p: while true wait { x' == 1 }; when true sync act goto p;", "p & x == 0", "p & x > 1");
+    let program = Program::new(&controller(&game), 1, &free()).unwrap();
+    assert!([program.to_c("p"), program.to_rust()].iter().all(|code| code.contains("WARNING: the cycle p -(act)-> p")));
+    let text = assert_proved::<Poly>("zeno", &solved(&game)).text().to_owned();
+    let read = lha_synth::certificate::Certificate::read(text).unwrap().about(&game, &free()).unwrap();
+    assert_eq!(read.warnings(), controller(&game).warnings(&free()).unwrap());
 }

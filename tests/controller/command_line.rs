@@ -27,7 +27,7 @@ fn query_answers_in_text_and_json_and_by_its_status() {
 }
 
 #[test]
-fn simulate_writes_traces_and_shows_a_failing_run() {
+fn simulate_writes_traces_and_no_command_asks_a_damaged_controller() {
     let scratch = with_controller("heater");
     scratch.line("simulate c.json --runs 2 --steps 5 --trace t.csv --decimals 2").expect(0);
     let table = scratch.read("t.csv");
@@ -42,8 +42,11 @@ fn simulate_writes_traces_and_shows_a_failing_run() {
     file["locations"][0]["wait"] = json!([[]]);
     file["locations"][0]["must_act"] = json!([]);
     scratch.write("damaged.json", file.to_string());
-    assert!(scratch.line("simulate damaged.json --environment hostile --runs 20").expect(1).stdout.contains("seed"));
-    assert!(scratch.line("export damaged.json -o c.c").expect(2).stderr.contains("not safe"));
+    for line in
+        ["simulate damaged.json", "query damaged.json --state cooling,temp=21,t=0,w=0", "export damaged.json -o c.c"]
+    {
+        assert!(scratch.line(line).expect(2).stderr.contains("not safe"));
+    }
     assert!(!scratch.path("c.c").exists());
 }
 
@@ -140,4 +143,60 @@ fn a_name_that_looks_like_a_formula_stays_text_in_a_trace() {
     scratch.line("simulate c.json --steps 2 --trace t.csv").expect(0);
     assert!(scratch.read("t.csv").contains(",start,,'=1+2,0,0"), "{}", scratch.read("t.csv"));
     scratch.line("plot m.xml --trace t.csv --out p.svg").expect(0);
+}
+
+#[test]
+fn certify_says_which_verdict_is_proved_of_which_game() {
+    let scratch = Scratch::with(&["models/first.pha", "tests/controller/stored/first.smt2"]);
+    z3();
+    scratch.line("solve first.pha --period 1 --set rest=1 --certificate p.smt2").expect(0);
+    assert!(scratch.line("certify p.smt2").expect(0).stdout.contains("has not been tied to a model"));
+    let line = "certify p.smt2 --model first.pha --period 1 --set rest=1";
+    let summary = scratch.line(line).expect(0).stdout;
+    assert!(
+        summary.starts_with("proved: `tank` of first.pha is controllable\n  with period 1; --set rest=1\n"),
+        "{summary}"
+    );
+    let model = &scratch.line(&format!("{line} --json")).expect(0).json()["model"];
+    assert_eq!((&model["verdict"], &model["period"]), (&json!("controllable"), &json!("1")));
+
+    let refuted = scratch.line("certify p.smt2 --model first.pha --period 1 --set rest=6 --json").expect(1).json();
+    assert!(refuted["model"]["verdict"].is_null() && refuted["values"]["level"].is_string());
+    assert!(scratch.line("certify p.smt2 --model first.pha").expect(2).stderr.contains("does not fit the game"));
+    assert!(scratch.line("certify p.smt2 --set rest=6").expect(2).stderr.contains("needs `--model`"));
+    assert!(scratch.line("certify first.smt2 --model first.pha --json").expect(2).json()["error"].is_string());
+    assert_eq!(scratch.line(&format!("{line} --timeout 0 --json")).expect(3).json()["verdict"], "unknown");
+}
+
+#[test]
+fn a_warning_travels_with_the_controller_and_the_certificate() {
+    let scratch = Scratch::with(&["tests/games/corridor.pha"]);
+    z3();
+    scratch.write("zeno.pha", ZENO).line("solve zeno.pha --controller c.json --certificate p.smt2").expect(0);
+    for (line, status) in [
+        ("query c.json --state x=0 --json", 0),
+        ("simulate c.json --trace - --format json", 1),
+        ("explain zeno.pha --json", 0),
+        ("certify p.smt2 --json", 0),
+        ("certify p.smt2 --model zeno.pha --json", 0),
+    ] {
+        let run = scratch.line(line).expect(status);
+        assert!(run.stderr.contains("(Zeno)") && run.json()["warnings"][0]["kind"] == "zeno", "{line}");
+    }
+    assert!(scratch.line("simulate c.json").expect(1).stdout.starts_with("zeno: the run with seed 0 is safe only"));
+    let export = scratch.line("export c.json --format c").expect(0);
+    assert!(export.stderr.contains("(Zeno)") && export.stdout.contains("(Zeno)"));
+}
+
+#[test]
+fn query_reads_a_trace_and_standard_input() {
+    let scratch = with_controller("heater");
+    scratch.line("simulate c.json --steps 9 --trace t.csv").expect(0);
+    let from_file = scratch.line("query c.json --states t.csv --json").expect(0).stdout;
+    let mut command = scratch.command(&["query", "c.json", "--states", "-", "--json"]);
+    let piped = command.stdin(std::fs::File::open(scratch.path("t.csv")).unwrap()).output().unwrap();
+    assert_eq!(
+        (crate::common::Finished::from(piped).expect(0).stdout, from_file.lines().count()),
+        (from_file.clone(), 10)
+    );
 }

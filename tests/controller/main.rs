@@ -12,8 +12,12 @@ mod common;
 mod explanations;
 mod extraction;
 mod file;
+mod forgeries;
 mod simulation;
+mod smt_lib;
+mod state_tables;
 mod support;
+mod ticks;
 mod timing;
 #[cfg(all(feature = "cli", unix))]
 mod tutorial;

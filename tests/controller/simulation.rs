@@ -95,3 +95,45 @@ fn a_seed_fixes_the_run() {
     assert!(runs(&controller, 9).eq(traces.iter().cloned()));
     assert_ne!(traces[0], traces[8]);
 }
+
+fn long_run(controller: &Controller<Poly>, steps: usize) -> Trace {
+    let mut scenario = Scenario::default();
+    (scenario.steps, scenario.environment) = (steps, Environment::Hostile);
+    Simulator::new(controller).run(&scenario, &free()).unwrap()
+}
+
+#[test]
+fn a_run_in_which_time_stands_still_is_no_success() {
+    let ending = |variables, locations, initially, forbidden| {
+        let trace = long_run(&controller(&game_over(variables, locations, initially, forbidden)), 60);
+        assert!(trace.run.steps.len() <= 60);
+        trace.ending
+    };
+    let spin = "loc p: while true wait { x' == 1 }; when true sync act goto p;";
+    assert_eq!(ending("x", spin, "p & x == 0", "p & x > 1"), Ending::Zeno);
+    let halve = "loc p: while true wait { x' == 1 & y' == 0 }; when true sync act do { x' == 0 & 2*y' == y } goto p;";
+    assert_eq!(ending("x, y", halve, "p & x == 0 & y == 1", "p & x > y"), Ending::Zeno);
+    assert_eq!(ending("x", "loc p: while x < 1 wait { x' == 1 };", "p & x == 0", "p & x > 1"), Ending::Blocked);
+
+    let countdown = "loc p: while x >= 0 wait { false }; when x >= 1 sync fault do { x' == x - 1 } goto p;
+                     when x == 0 sync fault goto q; loc q: while true wait { x' == 1 };";
+    assert_eq!(ending("x", countdown, "p & x == 200", "p & x < 0"), Ending::Completed);
+}
+
+#[test]
+fn the_numbers_of_a_long_hostile_run_stay_short() {
+    let sampled = timed_controller(&named("deadline"), timing(Some("1"), None, None));
+    for controller in [controller(&named("heater")), controller(&named("tanks-2")), sampled] {
+        let trace = long_run(&controller, count(600, 20_000));
+        let bits = trace.run.steps.iter().flat_map(|step| &step.1.values).map(|value| value.denom().bits()).max();
+        assert!(trace.ending == Ending::Completed && bits < Some(128), "{:?}, {bits:?} bits", trace.ending);
+    }
+}
+
+#[test]
+fn a_run_whose_numbers_must_grow_is_cut_short() {
+    let shrink = "loc p: while t <= 1 wait { x' == 0 & t' == 1 };
+                  when t == 1 sync fault do { 1000003*x' == 999983*x & t' == 0 } goto p;";
+    let trace = long_run(&controller(&game_over("x, t", shrink, "p & x == 1 & t == 0", "p & x < 0")), 1_000_000);
+    assert_eq!(trace.ending, Ending::Outgrown);
+}

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use lha_synth::controller::{CodeError, ControllerError, Program};
+use lha_synth::Backend;
+use lha_synth::controller::Program;
 use lha_synth::formats::{write_phaver, write_spaceex};
 use lha_synth::geometry::Plant;
 use lha_synth::polyhedra::Poly;
 
-use super::ControllerArgs;
+use super::{ControllerArgs, print_warnings};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, files, last_words, output};
 
@@ -76,22 +77,23 @@ fn export(args: &Args, format: Format) -> Result<Status> {
         }
         files.push(outputs.add(&args.output.with_extension("cfg"))?);
     }
-    let controller = match format {
-        Format::C | Format::Rust => args.controller.load(&budget)?,
-        // A verifier may be asked about a flawed controller too.
-        Format::Phaver | Format::Spaceex => args.controller.load_unchecked()?,
-    };
+    // A verifier may be asked about a flawed controller too, and code checks it only once nothing else stands in the way.
+    let (backend, controller) = (args.controller.backend.choose()?, args.controller.load_unchecked()?);
     let automaton = controller.game().automaton();
     if let Some(state) = Plant::<Poly>::new(automaton).initial_states().state_outside(controller.winning()) {
         output::warn(format_args!("the controller does not win from the initial state {}", state.display(automaton)));
     }
     let texts = match format {
-        Format::C | Format::Rust => match Program::new(&controller, args.scale.unwrap_or(1000), &budget) {
-            Err(CodeError::Controller(ControllerError::Stopped(stop))) => return Err(stop.into()),
-            Err(error) => return Err(args.controller.error(error)),
-            Ok(program) if format == Format::Rust => vec![program.to_rust()],
-            Ok(program) => vec![program.to_c(args.prefix.as_deref().unwrap_or(automaton.name()))],
-        },
+        Format::C | Format::Rust => {
+            let program = Program::new(&controller, args.scale.unwrap_or(1000), &budget);
+            let program = program.map_err(|error| args.controller.error(error))?;
+            if backend != Backend::Rust {
+                backend.check(&controller, &budget).map_err(|error| args.controller.error(error))?;
+            }
+            program.cautions().iter().for_each(output::warn);
+            let prefix = args.prefix.as_deref().unwrap_or(automaton.name());
+            vec![if format == Format::Rust { program.to_rust() } else { program.to_c(prefix) }]
+        }
         Format::Phaver | Format::Spaceex => match controller.closed_loop(&budget) {
             Err(stop) => return Err(stop.into()),
             Ok(problem) if format == Format::Phaver => vec![write_phaver(&problem)],
@@ -102,6 +104,7 @@ fn export(args: &Args, format: Format) -> Result<Status> {
             }
         },
     };
+    print_warnings(&controller, &budget)?;
     last_words::stand_down();
     files::write_together(files.iter().zip(texts.iter().map(String::as_str)))?;
     Ok(Status::Yes)

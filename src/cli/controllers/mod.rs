@@ -6,8 +6,9 @@ mod export;
 mod query;
 mod simulate;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use lha_synth::analysis::Warning;
 use lha_synth::controller::Controller;
 use lha_synth::formats::{Source, parse_state};
 use lha_synth::geometry::State;
@@ -17,7 +18,7 @@ use lha_synth::polyhedra::Poly;
 use super::backend::BackendArg;
 use super::files::Outputs;
 use super::input::InputLimits;
-use super::{Error, Result, Status};
+use super::{Error, Result, Status, output};
 
 #[derive(clap::Subcommand, Debug)]
 #[command(defer = true)]
@@ -65,10 +66,8 @@ impl ControllerArgs {
         Controller::from_json(source.text(), &limits).map_err(|error| self.error(error))
     }
 
-    /// An error about this file. A limit stays a limit.
     fn error(&self, cause: impl Into<lha_synth::Error>) -> Error {
-        let cause = cause.into();
-        cause.stop().map_or_else(|| Error::new(format!("{}: {cause}", self.file.display())), Error::Stopped)
+        in_file(&self.file, cause)
     }
 
     fn outputs(&self) -> Outputs {
@@ -76,8 +75,20 @@ impl ControllerArgs {
     }
 }
 
+/// An error about a file. A limit stays a limit.
+fn in_file(file: &Path, cause: impl Into<lha_synth::Error>) -> Error {
+    let cause = cause.into();
+    cause.stop().map_or_else(|| Error::new(format!("{}: {cause}", file.display())), Error::Stopped)
+}
+
+/// Prints the warnings that came with a controller.
+fn print_warnings<'a>(controller: &'a Controller<Poly>, budget: &Budget) -> Result<&'a [Warning]> {
+    let warnings = controller.warnings(budget)?;
+    warnings.iter().for_each(output::note);
+    Ok(warnings)
+}
+
 /// Reads a state of a controller's game. The clocks of a period and a delay default to the moment of a decision.
-fn state_of(controller: &Controller<Poly>, text: &str) -> std::result::Result<State, String> {
-    let automaton = controller.game().automaton();
-    parse_state(automaton, text, &controller.game().provenance().known_clocks()).map_err(|error| error.to_string())
+fn state_of(controller: &Controller<Poly>, text: &str) -> Result<State> {
+    Ok(parse_state(controller.game().automaton(), text, &controller.game().provenance().known_clocks())?)
 }

@@ -1,17 +1,17 @@
 //! `lha-synth query`.
 
-use std::path::PathBuf;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
 use lha_synth::controller::{Advice, Controller, Decision};
-use lha_synth::formats::Source;
+use lha_synth::formats::{Limits, Source, parse_states};
 use lha_synth::geometry::State;
 use lha_synth::polyhedra::Poly;
 use lha_synth::report::json;
-use serde_json::{Value, json};
 
-use super::{ControllerArgs, state_of};
+use super::{ControllerArgs, print_warnings, state_of};
 use crate::cli::supervisor::LimitArgs;
-use crate::cli::{Error, Result, Status, output};
+use crate::cli::{Error, Result, Status, last_words, output};
 
 /// Ask a controller about a state: does it win, how long may it wait, and which commands are permitted?
 ///
@@ -22,7 +22,8 @@ pub struct Args {
     /// The state, as in "fill & x == 1/2 & t == 0"
     #[arg(long, group = "which")]
     state: Option<String>,
-    /// A file with one state on each line
+    /// A file with one state on each line, or a CSV table whose header names `location` and the variables; - is
+    /// standard input
     #[arg(long, value_name = "FILE", group = "which")]
     states: Option<PathBuf>,
     /// Print a line with one JSON object for each state
@@ -38,34 +39,48 @@ pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
     let budget = args.limits.supervise();
     let controller = args.controller.load(&budget)?;
+    let states = match &args.states {
+        Some(path) => states_in(path, &controller, &args.controller.limits.limits())?,
+        None => args.state.iter().map(|text| state_of(&controller, text)).collect::<Result<_>>()?,
+    };
+    let warnings = print_warnings(&controller, &budget)?;
     let mut status = Status::Yes;
-    for state in states(args, &controller)? {
-        let advice = match budget.check().and_then(|()| controller.query(&state, &budget)) {
-            Ok(advice) => advice,
-            Err(stop) => return Err(stop.into()),
-        };
+    for (state, number) in states.iter().zip(1..) {
+        budget.check()?;
+        let advice = controller.query(state, &budget)?;
         if !advice.is_winning {
             status = Status::No;
         }
-        output::print(match args.json {
-            true => format!("{}\n", object(&controller, &state, &advice)),
-            false => text(&controller, &state, &advice),
-        })?;
+        if number == states.len() {
+            last_words::stand_down();
+        }
+        match args.json {
+            true => output::print_json(&json::advice(&controller, state, &advice, warnings))?,
+            false => output::print(text(&controller, state, &advice))?,
+        }
     }
     Ok(status)
 }
 
-fn states(args: &Args, controller: &Controller<Poly>) -> Result<Vec<State>> {
-    let Some(path) = &args.states else {
-        return args.state.iter().map(|text| state_of(controller, text).map_err(Error::new)).collect();
-    };
-    let source = Source::read(path, &args.controller.limits.limits())?;
-    let lines = source.text().lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
-    let read = |(line, number): (&str, usize)| {
-        state_of(controller, line).map_err(|cause| Error::new(format!("{}:{number}: {cause}", path.display())))
-    };
-    let states = lines.map(read).collect::<Result<Vec<_>>>()?;
-    if states.is_empty() { Err(Error::new(format!("{} holds no state", path.display()))) } else { Ok(states) }
+fn states_in(path: &Path, controller: &Controller<Poly>, limits: &Limits) -> Result<Vec<State>> {
+    let source = if path == Path::new("-") { standard_input(limits)? } else { Source::read(path, limits)? };
+    let game = controller.game();
+    match parse_states(game.automaton(), source.text(), &game.provenance().known_clocks()) {
+        Ok(states) if states.is_empty() => Err(Error::new(format!("{} holds no state", source.name()))),
+        Ok(states) => Ok(states),
+        Err(error) => Err(Error::new(format!("{}:{}: {error}", source.name(), error.line().unwrap_or(1)))),
+    }
+}
+
+fn standard_input(limits: &Limits) -> Result<Source> {
+    let mut bytes = Vec::new();
+    let mut input = std::io::stdin().take((limits.file_size as u64).saturating_add(1));
+    input.read_to_end(&mut bytes).map_err(|error| Error::new(format!("cannot read standard input: {error}")))?;
+    if bytes.len() > limits.file_size {
+        let limit = limits.file_size;
+        return Err(Error::new(format!("standard input exceeds the limit of {limit} bytes (`--max-file-size`)")));
+    }
+    Ok(Source::from_bytes("standard input", bytes))
 }
 
 fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String {
@@ -77,6 +92,9 @@ fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String
     }
     let wait = match &advice.time_to_act {
         _ if !advice.may_wait => "no: it must act now".to_owned(),
+        _ if matches!(controller.decide(state), Decision::Act(_)) => {
+            "only for a jump at this instant; code that is called once a tick gives a command".to_owned()
+        }
         Some(time) => format!("yes, for {time} at worst"),
         None => "yes, until the environment jumps".to_owned(),
     };
@@ -89,25 +107,4 @@ fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String
     let permitted: Vec<String> = advice.permitted.iter().map(describe).collect();
     let permitted = if permitted.is_empty() { "nothing".to_owned() } else { permitted.join(", ") };
     format!("winning: {}\n  may wait   {wait}\n  permitted  {permitted}\n", state.display(automaton))
-}
-
-fn object(controller: &Controller<Poly>, state: &State, advice: &Advice) -> Value {
-    let automaton = controller.game().automaton();
-    let command = |&command: &usize| {
-        let command = &controller.commands(state.location)[command];
-        json!({ "label": automaton.labels()[command.label()], "edges": command.edges() })
-    };
-    json!({
-        "format_version": json::FORMAT_VERSION,
-        "state": json::state(automaton, state),
-        "winning": advice.is_winning,
-        "may_wait": advice.may_wait,
-        "time_to_act": advice.time_to_act.as_ref().map(ToString::to_string),
-        "permitted": advice.permitted.iter().map(command).collect::<Value>(),
-        "decision": match controller.decide(state) {
-            Decision::Wait => "wait".into(),
-            Decision::Act(first) => command(&first),
-            Decision::Lost => Value::Null,
-        },
-    })
 }

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use lha_synth::controller::{Controller, Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
-use lha_synth::model::Game;
+use lha_synth::limits::Budget;
+use lha_synth::model::Automaton;
 use lha_synth::polyhedra::Poly;
 use lha_synth::report::json;
-use serde_json::{Value, json};
 
-use super::{ControllerArgs, state_of};
+use super::{ControllerArgs, print_warnings, state_of};
 use crate::cli::files::Output;
 use crate::cli::output::{self, count};
 use crate::cli::supervisor::LimitArgs;
@@ -16,7 +16,8 @@ use crate::cli::{Error, Result, Status, last_words};
 
 /// Run a controller against a random or a hostile environment, in exact arithmetic
 ///
-/// The exit status is 0 if every run stays safe and in the winning region, and 1 at the first that does not.
+/// The exit status is 0 if every run stays safe and in the winning region, and 1 at the first that does not, or
+/// in which time stops.
 #[derive(clap::Args, Debug)]
 pub struct Args {
     /// Who plays against the controller
@@ -83,7 +84,7 @@ impl Args {
             Opponent::Hostile => Environment::Hostile,
         };
         scenario.start = match &self.state {
-            Some(text) => Start::At(state_of(controller, text).map_err(Error::new)?),
+            Some(text) => Start::At(state_of(controller, text)?),
             None if self.anywhere => Start::Winning,
             None => Start::Initial,
         };
@@ -95,64 +96,75 @@ pub fn run(args: &Args) -> Result<Status> {
     if args.decimals.is_some() && args.writes_json() {
         return Err(Error::new("`--decimals` is for a CSV trace; JSON is always exact"));
     }
-    simulate(args)
-}
-
-fn simulate(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
     let file = args.controller.outputs().optional(args.trace.as_deref())?;
+    let takes_stdout = file.as_ref().is_some_and(Output::is_stdout);
+    output::promise_json(takes_stdout && args.writes_json());
     let controller = args.controller.load(&budget)?;
-    let (simulator, mut scenario, game) = (Simulator::new(&controller), args.scenario(&controller)?, controller.game());
-    let (mut traces, mut steps, mut blocked, mut failure) = (Vec::new(), 0, 0u64, None);
-    for run in 0..args.runs {
-        scenario.seed = args.seed.wrapping_add(run);
-        let trace = match simulator.run(&scenario, &budget) {
-            Err(SimulateError::Stopped(stop)) => return Err(stop.into()),
-            Err(SimulateError::NoStart) if scenario.start == Start::Initial => {
-                let file = args.controller.file.display();
-                return Err(Error::new(format!(
-                    "{file}: no initial state wins; `--anywhere` or `--state` starts elsewhere"
-                )));
-            }
-            trace => trace.map_err(|error| args.controller.error(error))?,
-        };
-        (steps, blocked) = (steps + trace.run.steps.len(), blocked + u64::from(trace.ending == Ending::Blocked));
-        if trace.ending.is_failure() {
-            let what = if trace.ending == Ending::Unsafe { "an unsafe state" } else { "a state with no safe move" };
-            let (name, steps) = (trace.ending.name(), trace.run.display(game.automaton()));
-            failure = Some(format!("{name}: the run with seed {} reaches {what}\n{steps}", scenario.seed));
-        }
-        traces.extend(file.is_some().then_some(trace));
-        if failure.is_some() {
-            break;
-        }
-    }
+    let warnings = print_warnings(&controller, &budget)?;
+    let runs = Runs::make(args, &controller, &budget)?;
+    let trace = file.as_ref().map(|_| match args.writes_json() {
+        true => format!("{}\n", json::traces(controller.game().automaton(), &runs.traces, args.seed, warnings)),
+        false => Trace::to_csv(&runs.traces, controller.game(), args.decimals),
+    });
     last_words::stand_down();
-    if let Some(file) = &file {
-        file.write(match args.writes_json() {
-            true => format!("{}\n", object(game, &traces, args.seed)),
-            false => Trace::to_csv(&traces, game, args.decimals),
-        })?;
+
+    file.iter().zip(trace).try_for_each(|(file, trace)| file.write(trace))?;
+    if runs.outgrown > 0 {
+        output::warn(format_args!(
+            "{} ended early, since the exact numbers grew too long",
+            count(runs.outgrown, "run")
+        ));
     }
-    if blocked > 0 {
-        output::warn(format_args!("time stopped in {}: the model is not well formed", count(blocked, "run")));
-    }
-    let status = if failure.is_some() { Status::No } else { Status::Yes };
-    let text = failure.unwrap_or(format!("safe: {} with {} in all\n", count(args.runs, "run"), count(steps, "step")));
-    if file.as_ref().is_some_and(Output::is_stdout) {
-        output::note(text);
-    } else {
-        output::print(text)?;
-    }
+    let status = if runs.failure.is_some() { Status::No } else { Status::Yes };
+    let success = || format!("safe: {} with {} in all\n", count(args.runs, "run"), count(runs.steps, "step"));
+    output::print_or_note(runs.failure.unwrap_or_else(success), takes_stdout)?;
     Ok(status)
 }
 
-fn object(game: &Game, traces: &[Trace], first_seed: u64) -> Value {
-    let runs = traces.iter().zip(0..).map(|(trace, run)| {
-        let mut object = json::run(game.automaton(), &trace.run);
-        object["seed"] = first_seed.wrapping_add(run).to_string().into();
-        object["ending"] = trace.ending.name().into();
-        object
-    });
-    json!({ "format_version": json::FORMAT_VERSION, "runs": runs.collect::<Value>() })
+/// The runs up to the first that fails.
+#[derive(Default)]
+struct Runs {
+    /// Kept only if they are to be written.
+    traces: Vec<Trace>,
+    steps: usize,
+    outgrown: u64,
+    failure: Option<String>,
+}
+
+impl Runs {
+    fn make(args: &Args, controller: &Controller<Poly>, budget: &Budget) -> Result<Self> {
+        let (simulator, mut scenario) = (Simulator::new(controller), args.scenario(controller)?);
+        let mut runs = Self::default();
+        for run in 0..args.runs {
+            scenario.seed = args.seed.wrapping_add(run);
+            let trace = match simulator.run(&scenario, budget) {
+                Err(SimulateError::NoStart) if scenario.start == Start::Initial => {
+                    let cause = "no initial state wins; `--anywhere` or `--state` starts elsewhere";
+                    return Err(Error::new(format!("{}: {cause}", args.controller.file.display())));
+                }
+                trace => trace.map_err(|error| args.controller.error(error))?,
+            };
+            runs.steps += trace.run.steps.len();
+            runs.outgrown += u64::from(trace.ending == Ending::Outgrown);
+            runs.failure = failure(controller.game().automaton(), &trace, scenario.seed);
+            runs.traces.extend(args.trace.is_some().then_some(trace));
+            if runs.failure.is_some() {
+                break;
+            }
+        }
+        Ok(runs)
+    }
+}
+
+fn failure(automaton: &Automaton, trace: &Trace, seed: u64) -> Option<String> {
+    let (run, last) = (&trace.run, trace.run.end().display(automaton));
+    let what = match trace.ending {
+        Ending::Unsafe => format!("reaches an unsafe state\n{}", run.display(automaton)),
+        Ending::Lost => format!("reaches a state with no safe move\n{}", run.display(automaton)),
+        Ending::Blocked => format!("is safe only since time stops, and nothing can jump\n  it ends in {last}\n"),
+        Ending::Zeno => format!("is safe only since time stops, while jump follows jump\n  it ends in {last}\n"),
+        _ => return None,
+    };
+    Some(format!("{}: the run with seed {seed} {what}", trace.ending.name()))
 }

@@ -1,13 +1,14 @@
 //! The program in C99.
 
 use super::arithmetic::Limb;
+use super::names::word;
 use super::{Item, Program, list, table};
 
 impl Program {
     /// One C99 file that needs only `<stdint.h>` and can be included or compiled. Its names start with `prefix`,
     /// made an identifier if it is none.
     pub fn to_c(&self, prefix: &str) -> String {
-        let word: String = prefix.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+        let word = word(prefix);
         let name = if word.starts_with(|c: char| c.is_ascii_alphabetic()) { word } else { format!("controller{word}") };
         let (upper, scale) = (name.to_ascii_uppercase(), self.scale);
         let notes: String = self.notes.iter().map(|line| format!(" * {line}").trim_end().to_owned() + "\n").collect();

@@ -6,15 +6,17 @@ use super::{Item, Program, list, table};
 impl Program {
     /// One Rust module that needs only `core`, and so fits a `no_std` crate.
     pub fn to_rust(&self) -> String {
-        let notes: String = self.notes.iter().map(|line| format!("//! {line}").trim_end().to_owned() + "\n").collect();
-        let constants = |group: &str, items: &[Item]| {
+        // The model's names stand in plain comments only, since documentation is markup and may hold tests.
+        let notes: String = self.notes.iter().map(|line| format!("// {line}").trim_end().to_owned() + "\n").collect();
+        let constants = |group: &str, what: &str, items: &[Item]| {
             let line = |(at, item): (usize, &Item)| {
-                format!("/// {}\npub const {group}{}: usize = {at};\n", item.comment, item.identifier)
+                format!("/// {what}\npub const {group}{}: usize = {at}; // {}\n", item.identifier, item.comment)
             };
             items.iter().enumerate().map(line).collect::<String>()
         };
-        let names = [("AT_", &self.locations), ("IN_", &self.inputs), ("", &self.actions)];
-        let [location_names, input_names, action_names] = names.map(|(group, items)| constants(group, items));
+        let location_names = constants("AT_", "A location.", &self.locations);
+        let input_names = constants("IN_", "The position of an input.", &self.inputs);
+        let action_names = constants("", "An action.", &self.actions);
         let (scale, locations, inputs, limbs) = (self.scale, self.locations.len(), self.inputs.len(), self.tests.limbs);
 
         let limb = |limb: &Limb| format!("({}, [{}])", limb.constant, list(&limb.coefficients));
@@ -28,6 +30,8 @@ impl Program {
         };
         format!(
             "{notes}
+//! A safety controller. The comment at the top of its source says what the proof assumes.
+
 #![allow(dead_code)]
 
 /// An input is a variable's value times this.
@@ -37,11 +41,8 @@ pub const LOCATIONS: usize = {locations};
 /// The number of inputs.
 pub const INPUTS: usize = {inputs};
 
-// Locations.
 {location_names}
-// Positions of the inputs.
 {input_names}
-// Actions.
 {action_names}
 /// A test holds if its sum is not negative. Its parts are the digits of that sum, lowest first.
 static TESTS: &[[(i64, [i32; INPUTS]); {limbs}]] = &[

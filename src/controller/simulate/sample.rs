@@ -1,11 +1,14 @@
 //! Random points of polyhedra, and where a straight line meets them.
 
-use nnc_polyhedra::{BigRational, Generator, GeneratorKind, PieceSet, Polyhedron};
+use nnc_polyhedra::{BigRational, Generator, GeneratorKind, Optimum, PieceSet, Polyhedron, Variable};
 use num_traits::{Signed, Zero};
 use rand::Rng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 
 pub(super) type Point = Vec<BigRational>;
+
+/// In more dimensions than this, even a box has too many corners to list.
+const MOST_DIMENSIONS_FOR_CORNERS: usize = 6;
 
 pub(super) fn ratio(above: i64, below: i64) -> BigRational {
     BigRational::new(above.into(), below.into())
@@ -13,6 +16,9 @@ pub(super) fn ratio(above: i64, below: i64) -> BigRational {
 
 /// A point of a non-empty piece. An `extreme` one is a corner, or close to a corner that the piece lacks.
 pub(super) fn point_of<P: Polyhedron>(piece: &P, extreme: bool, random: &mut impl Rng) -> Point {
+    if piece.dimension() > MOST_DIMENSIONS_FOR_CORNERS {
+        return point_by_ranges(piece, extreme, random);
+    }
     let (generators, dimension) = (piece.generators(), piece.dimension());
     let (directions, corners): (Vec<&Generator>, Vec<_>) = generators.iter().partition(|g| g.kind().is_direction());
     let points: Vec<&Generator> = corners.iter().copied().filter(|g| g.kind() == GeneratorKind::Point).collect();
@@ -38,6 +44,41 @@ pub(super) fn point_of<P: Polyhedron>(piece: &P, extreme: bool, random: &mut imp
         }
     }
     point
+}
+
+/// The same, with one variable after another put somewhere in the range that is left to it.
+fn point_by_ranges<P: Polyhedron>(piece: &P, extreme: bool, random: &mut impl Rng) -> Point {
+    let mut variables: Vec<usize> = (0..piece.dimension()).collect();
+    variables.shuffle(random);
+    let choose = |_, least: Option<Bound>, most: Option<Bound>| {
+        let fallback = most.as_ref().map_or(ratio(-4, 1), |most| &most.0 - ratio(8, 1));
+        let start = least.map_or((fallback, false), |(value, is_attained)| (value, !is_attained));
+        Span { start, end: most }.time(extreme, random).expect("the range is not empty")
+    };
+    fix_in_turn(piece, variables, choose).expect("the piece is not empty")
+}
+
+/// A tightest bound, and whether it is attained.
+pub(super) type Bound = (BigRational, bool);
+
+/// A point of a piece, if it has any. Each variable that still has a choice gets the value that `choose` picks
+/// between its bounds.
+pub(super) fn fix_in_turn<P: Polyhedron>(
+    piece: &P,
+    variables: Vec<usize>,
+    mut choose: impl FnMut(usize, Option<Bound>, Option<Bound>) -> BigRational,
+) -> Option<Point> {
+    let mut piece = Some(piece.clone()).filter(|piece| !piece.is_empty())?;
+    let bound =
+        |optimum| if let Optimum::Finite { value, attained } = optimum { Some((value, attained)) } else { None };
+    for variable in variables {
+        let expr = Variable(variable).into();
+        let (least, most) = (bound(piece.minimize(&expr)), bound(piece.maximize(&expr)));
+        if least.is_none() || least != most {
+            piece = piece.constrain(&[Variable(variable).equals(choose(variable, least, most))]);
+        }
+    }
+    piece.any_point()
 }
 
 /// A time, and whether the moment just after it is meant. The derived order is that of time.

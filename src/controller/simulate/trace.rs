@@ -3,6 +3,7 @@
 use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::Signed;
 
+use crate::formats::{TRACE_COLUMNS, as_text, trace_heading};
 use crate::geometry::{Action, Run, State};
 use crate::model::Game;
 
@@ -18,6 +19,10 @@ pub enum Ending {
     Lost,
     /// It reached an unsafe state.
     Unsafe,
+    /// It stayed safe, but jump follows jump and next to no time passes, although both players wait when they may.
+    Zeno,
+    /// It stayed safe, and was cut short because its exact numbers had grown too long.
+    Outgrown,
 }
 
 impl Ending {
@@ -28,12 +33,19 @@ impl Ending {
             Self::Blocked => "blocked",
             Self::Lost => "lost",
             Self::Unsafe => "unsafe",
+            Self::Zeno => "zeno",
+            Self::Outgrown => "outgrown",
         }
     }
 
     /// Whether it shows that the controller is wrong.
     pub fn is_failure(self) -> bool {
         matches!(self, Self::Lost | Self::Unsafe)
+    }
+
+    /// Whether the run stayed safe only for as long as time went on. That is no success.
+    pub fn stops_time(self) -> bool {
+        matches!(self, Self::Blocked | Self::Zeno)
     }
 }
 
@@ -54,13 +66,8 @@ impl Trace {
         let number = |value: &BigRational| decimals.map_or_else(|| value.to_string(), |places| rounded(value, places));
         let mut table = csv::Writer::from_writer(Vec::new());
         let mut write = |row: Vec<String>| table.write_record(row).expect("the rows are equally long");
-        let fixed = ["run", "step", "time", "event", "label", "location"].map(str::to_owned);
-        // A variable may be called `time` too, and readers go by the heading.
-        let heading = |name: &String| match fixed.contains(name) {
-            true => crate::model::fresh(name, |name| automaton.find_variable(name).is_some()),
-            false => as_text(name),
-        };
-        write(fixed.iter().cloned().chain(automaton.variables().iter().map(heading)).collect());
+        let headings = automaton.variables().iter().map(|name| trace_heading(automaton, name));
+        write(TRACE_COLUMNS.map(str::to_owned).into_iter().chain(headings).collect());
         for (run, trace) in traces.iter().enumerate() {
             let mut time = BigRational::default();
             let steps = trace.run.steps.iter().map(|(action, state)| (Some(action), state));
@@ -85,11 +92,6 @@ impl Trace {
         }
         String::from_utf8(table.into_inner().expect("memory takes every write")).expect("the cells are text")
     }
-}
-
-/// A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first.
-fn as_text(name: &str) -> String {
-    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name.to_owned() }
 }
 
 fn rounded(value: &BigRational, places: u8) -> String {

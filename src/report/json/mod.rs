@@ -1,12 +1,14 @@
 //! The objects that `--json` prints. `docs/command-line.md` describes each field.
 
 mod analysis;
+mod controllers;
 mod outcome;
 
 use serde_json::{Map, Value, json};
 
 pub(crate) use self::analysis::{controller, parameters, well_formedness};
 pub use self::analysis::{explanation, warnings};
+pub use self::controllers::{advice, checked, traces};
 pub(crate) use self::outcome::{OutcomeObject, Pieces};
 pub use self::outcome::{outcome, states};
 use crate::formats::Span;

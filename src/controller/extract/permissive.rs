@@ -1,105 +1,54 @@
-//! The controller of a winning region.
+//! The controller that waits for as long as the region lets it.
 //!
 //! It must act where a losing state can be entered at once. That is enough unless waiting can end in a *first*
 //! losing state, an open deadline. Then there is no last moment to act, and it acts a margin earlier.
 
 use std::slice;
-use std::sync::OnceLock;
 
 use nnc_polyhedra::{
     BigRational, Constraint, Generator, GeneratorKind, LinearExpr, PieceSet, Polyhedron, Region, Relation, Variable,
 };
-use num_traits::Signed;
 
-use super::strategy::any_permitted;
-use super::{Command, Controller, ControllerError, Timing};
-use crate::geometry::{Flow, States, meeting, merge, subtract, within};
+use super::{Scene, Split};
+use crate::geometry::{Flow, meeting, merge, subtract, within};
 use crate::limits::{Budget, Stop};
-use crate::synthesis::{Arena, Solution, not_winning};
 
-/// The controller in one location.
-struct Local<P> {
-    wait: Region<P>,
-    must_act: Region<P>,
-    commands: Vec<Command<P>>,
-    has_open_deadline: bool,
+/// Where time leads out of a region.
+pub(super) struct Rim<P> {
+    /// The states of the region that can leave it at once.
+    pub last: Vec<P>,
+    /// States outside it, which hold all that can be the first such of a trajectory.
+    pub first: Region<P>,
 }
 
-impl<P: Polyhedron> Controller<P> {
-    /// The most permissive controller of a solution if there is one, and otherwise one that acts once every
-    /// variable is within `margin` (by default 1/10) of an open deadline. The result has passed
-    /// [`check`](Self::check).
-    ///
-    /// # Errors
-    /// If the margin is not positive, or the budget runs out.
-    pub fn extract(
-        solution: &Solution<P>,
-        margin: Option<&BigRational>,
-        budget: &Budget,
-    ) -> Result<Self, ControllerError> {
-        let margin = margin.cloned().unwrap_or_else(|| BigRational::new(1.into(), 10.into()));
-        if !margin.is_positive() {
-            return Err(ControllerError::Margin);
-        }
-        let (known, winning, bad) =
-            (solution.known(), solution.winning_within(budget)?, not_winning(solution, budget)?);
-        let locals = known.workers.try_map(known.arena.plant().locations(), |location| {
-            in_location(&known.arena, location, winning, &bad, &margin, budget)
-        })?;
-        let controller = Self {
-            arena: known.arena.clone(),
-            winning: winning.clone(),
-            wait: locals.iter().map(|local| local.wait.clone()).collect(),
-            must_act: locals.iter().map(|local| local.must_act.clone()).collect(),
-            margin: locals.iter().any(|local| local.has_open_deadline).then_some(margin),
-            commands: locals.into_iter().map(|local| local.commands).collect(),
-            is_maximal: solution.is_maximal(),
-            timing: Timing::default(),
-            warnings: OnceLock::new(),
-            lookups: OnceLock::new(),
-        }
-        .arranged();
-        controller.check_against(&bad, budget)?;
-        Ok(controller)
+impl<P: Polyhedron> Rim<P> {
+    /// The rim of a region, given the rest of the invariant.
+    pub fn beside(scene: &Scene<'_, P>, rest: &Region<P>) -> Self {
+        let entries = boundary_entries(scene.plant.flow(scene.location), rest);
+        Self { last: within(scene.index, entries).collect(), first: rest.clone() }
     }
 }
 
-fn in_location<P: Polyhedron>(
-    arena: &Arena<P>,
-    location: usize,
-    winning: &States<P>,
-    bad: &States<P>,
-    margin: &BigRational,
-    budget: &Budget,
-) -> Result<Local<P>, Stop> {
-    let (dimension, flow) = (arena.plant().dimension(), arena.plant().flow(location));
-    let (region, good) = (winning.at(location), winning.at(location).indexed());
-    let mut commands = Vec::new();
-    for choice in arena.moves(location) {
-        let label = arena.game().automaton().edges()[choice.edges[0]].label().expect("a silent edge is no command");
-        let escapes = arena.escapes(choice, winning, bad);
-        let permitted = merge(dimension, within(&good, escapes.pieces().iter().cloned()), budget)?;
-        commands.push(Command { label, edges: choice.edges.clone(), permitted });
-    }
-
-    let mut must_act = merge(dimension, within(&good, boundary_entries(flow, bad.at(location))), budget)?;
-    let mut wait = subtract(region, &must_act, budget)?;
-    let deadlines =
-        merge(dimension, within(&bad.at(location).indexed(), boundary_entries(&flow.reversed(), &wait)), budget)?;
+pub(super) fn split<P: Polyhedron>(scene: &Scene<'_, P>, rim: Rim<P>) -> Result<Split<P>, Stop> {
+    let &Scene { plant, region, index: good, margin, budget, .. } = scene;
+    let (dimension, flow) = (plant.dimension(), plant.flow(scene.location));
+    let mut acting = merge(dimension, rim.last, budget)?;
+    let mut wait = subtract(region, &acting, budget)?;
+    let deadlines = merge(dimension, within(&rim.first.indexed(), boundary_entries(&flow.reversed(), &wait)), budget)?;
     if !deadlines.is_empty() {
-        let helpless = subtract(region, &any_permitted(dimension, &commands), budget)?.indexed();
-        let mut early = must_act.pieces().to_vec();
+        let helpless = subtract(region, &scene.permitted, budget)?.indexed();
+        let mut early = acting.pieces().to_vec();
         for deadline in deadlines.pieces() {
             for part in split_along(deadline, &helpless, budget)? {
                 budget.check()?;
                 let approach = approach(flow, &part, &helpless, margin);
-                early.extend(within(&good, approach.iter().flat_map(|piece| flow.now(piece))));
+                early.extend(within(good, approach.iter().flat_map(|piece| flow.now(piece))));
             }
         }
-        must_act = merge(dimension, early, budget)?;
-        wait = subtract(region, &must_act, budget)?;
+        acting = merge(dimension, early, budget)?;
+        wait = subtract(region, &acting, budget)?;
     }
-    Ok(Local { wait, must_act, commands, has_open_deadline: !deadlines.is_empty() })
+    Ok(Split { wait, acting, has_open_deadline: !deadlines.is_empty() })
 }
 
 /// Pieces that hold the points outside a region which can enter it at once, and otherwise only points of it.

@@ -1,4 +1,4 @@
-//! Running z3 on a certificate.
+//! Running z3 or cvc5 on a certificate.
 
 use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::Path;
@@ -9,7 +9,7 @@ use std::time::Duration;
 use nnc_polyhedra::BigRational;
 
 use super::Certificate;
-use crate::formats::parse_number;
+use crate::formats::{inert, parse_number, revived};
 use crate::limits::{Budget, Stop};
 
 /// What the solver made of a certificate.
@@ -63,7 +63,11 @@ impl Solver {
         input.write_all(script.as_bytes())?;
         input.rewind()?;
         let (sender, lines) = mpsc::channel();
-        let child = Command::new(z3).args(["-smt2", "-in"]).stdin(input).stdout(Stdio::piped()).spawn()?;
+        let arguments: &[&str] = match z3.file_name().is_some_and(|name| name.to_string_lossy().starts_with("cvc5")) {
+            true => &["--lang=smt2", "--incremental", "--produce-models"],
+            false => &["-smt2", "-in"],
+        };
+        let child = Command::new(z3).args(arguments).stdin(input).stdout(Stdio::piped()).spawn()?;
         let mut solver = Self { child, lines };
         let output = BufReader::new(solver.child.stdout.take().expect("the output is piped"));
         std::thread::Builder::new()
@@ -95,17 +99,19 @@ impl Drop for Solver {
 impl Certificate {
     /// Has the program `z3` decide each obligation, up to the first that it does not prove.
     ///
+    /// A program whose name starts with `cvc5` is called as cvc5.
+    ///
     /// # Errors
     /// If the program cannot be run, reports an error, or does not answer each obligation in turn.
     pub fn check(&self, z3: &Path, budget: &Budget) -> Result<Checked, CheckError> {
         let solver = Solver::start(z3, &self.text)?;
         for (number, expected) in self.obligations.iter().enumerate() {
-            let obligation = expected.name.clone();
-            let echoed = |line: &String| line.trim().trim_matches('"') == obligation.trim();
+            let echoed = |line: &String| line.trim().trim_matches('"') == expected.name.trim();
             let answer = solver.line(budget).and_then(|line| match line {
                 Some(line) if echoed(&line) => solver.line(budget),
                 other => Ok(other.map(|line| format!("it printed `{line}`"))),
             });
+            let obligation = inert(&revived(&expected.name));
             match answer.as_ref().map(|line| line.as_deref().map(str::trim)) {
                 Ok(Some("unsat")) => {}
                 Ok(Some("sat")) => {
@@ -134,15 +140,16 @@ impl Certificate {
         }
         let assertion = &self.text[self.obligations[failed].assertion.clone()];
         script += &format!("{assertion}\n(check-sat)\n");
-        script.extend((0..self.variables.len()).map(|variable| format!("(eval x{variable} :completion true)\n")));
+        script.extend((0..self.variables.len()).map(|variable| format!("(get-value (x{variable}))\n")));
         let solver = Solver::start(z3, &script).ok().filter(|_| assertion.contains("x0"))?;
         let answer = std::iter::from_fn(|| solver.line(budget).ok()?).collect::<Vec<_>>().join("\n");
-        // A value is a numeral, perhaps inside a quotient and a negation, and a long one takes several lines.
-        let answer = answer.strip_prefix("sat\n")?.replace("\n ", " ");
-        let value = |line: &str| {
-            let numerals: Vec<&str> = line.split(['(', ')', '-', '/', ' ']).filter(|word| !word.is_empty()).collect();
-            parse_number(&numerals.join("/")).ok().map(|value| if line.contains('-') { -value } else { value })
+        // An answer is `((x0 VALUE))`, where the value is a numeral, perhaps inside a quotient and a negation.
+        let value = |answer: &str| {
+            let words = answer.split(['(', ')', '-', '/', ' ', '\n']).filter(|word| !word.is_empty());
+            let magnitude = parse_number(&words.skip(1).collect::<Vec<_>>().join("/")).ok()?;
+            Some(if answer.contains('-') { -magnitude } else { magnitude })
         };
-        self.variables.iter().zip(answer.lines()).map(|(name, line)| Some((name.clone(), value(line)?))).collect()
+        let answers = answer.strip_prefix("sat\n")?.split("((x").skip(1);
+        self.variables.iter().zip(answers).map(|(name, answer)| Some((name.clone(), value(answer)?))).collect()
     }
 }

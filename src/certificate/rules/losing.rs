@@ -1,0 +1,95 @@
+//! The lost pieces lose, by induction on their rank.
+//!
+//! A piece is unsafe, or has a jump of the environment into an older piece, or is a union of older ones, or flows
+//! into an older one through a convex *way* on which every command leads to older pieces.
+
+use std::collections::BTreeMap;
+
+use super::terms::{Goal, Player};
+use super::{Result, Rules};
+use crate::certificate::smt::{all, any, not};
+use crate::certificate::witness::{Loss, Lost, Place, Way};
+use crate::model::Outcomes;
+
+impl<'a> Rules<'a> {
+    pub(super) fn pieces_lose(&mut self, location: usize, place: &'a Place) -> Result<()> {
+        let commands = self.edges_of(location, Player::Controller);
+        place.lost.iter().try_for_each(|(&rank, lost)| self.piece_loses(location, rank, lost, &commands))
+    }
+
+    fn piece_loses(&mut self, location: usize, rank: usize, lost: &'a Lost, commands: &[usize]) -> Result<()> {
+        let x = self.model.script.x.clone();
+        let (how, reason) = match &lost.reason {
+            Loss::Unsafe(hazards) => ("is unsafe".to_owned(), self.hazardous(location, hazards.as_deref())?),
+            Loss::Union(parts) => {
+                let covered = self.within(Goal::Below(rank), location, parts.iter().copied(), &x)?;
+                ("lies in older pieces".to_owned(), covered)
+            }
+            Loss::Jump(leap) => {
+                let (edge, jumps) = self.can_jump(location, leap, Player::Environment, Goal::Below(rank))?;
+                (format!("reaches an older piece by {}", self.describe(edge)), jumps)
+            }
+            Loss::Flow(way) => {
+                self.no_command_helps(location, rank, way, commands)?;
+                self.ends_lead_on(location, rank, way)?;
+                ("flows to an end of its way".to_owned(), self.reaches_an_end(location, way)?)
+            }
+        };
+        let holds = all([self.model.invariant(location, &x), reason]);
+        let counterexample = vec![self.inside("lost", &lost.piece, &x)?, not(holds)];
+        self.refute(location, &format!("lost piece {rank} {how}, and so loses"), counterexample)
+    }
+
+    /// The way lies in the invariant, and each command on it has only older outcomes, or one that the environment
+    /// may pick.
+    fn no_command_helps(&mut self, location: usize, rank: usize, way: &'a Way, commands: &[usize]) -> Result<()> {
+        let x = self.model.script.x.clone();
+        let landings = self.landings(location, &way.commands, Player::Controller)?;
+        let mut escapes_by_label: BTreeMap<_, Vec<String>> = BTreeMap::new();
+        for &edge in commands {
+            let escapes = self.strays(edge, &landings, Goal::Below(rank))?;
+            escapes_by_label.entry(self.edge(edge).label()).or_default().push(escapes);
+        }
+        let mut picks_by_label: BTreeMap<_, Vec<String>> = BTreeMap::new();
+        if self.model.game.outcomes() == Outcomes::Adversarial {
+            for leap in &way.picks {
+                let (edge, spoils) = self.can_jump(location, leap, Player::Controller, Goal::Below(rank))?;
+                picks_by_label.entry(self.edge(edge).label()).or_default().push(spoils);
+            }
+        }
+        let mut helps = vec![not(self.model.invariant(location, &x))];
+        for (label, escapes) in escapes_by_label {
+            helps.push(all([any(escapes), not(any(picks_by_label.remove(&label).unwrap_or_default()))]));
+        }
+        let counterexample = vec![self.inside("way", &way.piece, &x)?, any(helps)];
+        self.refute(location, &format!("every command on the way of lost piece {rank} loses"), counterexample)
+    }
+
+    /// Each point of an end is the first of the target, or else the last of the way before the target.
+    fn ends_lead_on(&mut self, location: usize, rank: usize, way: &'a Way) -> Result<()> {
+        let x = self.model.script.x.clone();
+        let target = self.piece(Goal::Below(rank), location, way.target)?;
+        for (number, end) in way.ends.iter().enumerate() {
+            let mut passes = vec![all([self.in_closure(&way.piece)?, self.inside("lost", target, &x)?])];
+            if let Some(onward) = &end.onward {
+                let enters = self.can_flow(location, onward, "lost", target)?;
+                passes.push(all([self.inside("way", &way.piece, &x)?, self.in_closure(target)?, enters]));
+            }
+            let counterexample = vec![self.inside("end", &end.piece, &x)?, not(any(passes))];
+            let claim = format!("end {number} of the way of lost piece {rank} leads straight into an older piece");
+            self.refute(location, &claim, counterexample)?;
+        }
+        Ok(())
+    }
+
+    /// "`x` is on the way, and at one of its ends or able to flow there."
+    fn reaches_an_end(&mut self, location: usize, way: &'a Way) -> Result<String> {
+        let x = self.model.script.x.clone();
+        let mut reaches = Vec::new();
+        for end in &way.ends {
+            reaches.push(self.inside("end", &end.piece, &x)?);
+            reaches.push(self.can_flow(location, &end.arrival, "end", &end.piece)?);
+        }
+        Ok(all([self.inside("way", &way.piece, &x)?, any(reaches)]))
+    }
+}

@@ -1,0 +1,159 @@
+//! The obligations under which a witness proves its claim of a game.
+//!
+//! This is all that a proof rests on, beside the game and the solver. It uses no polyhedra, and believes nothing in
+//! the witness: a list of pieces only ever stands where leaving one out makes an obligation harder.
+
+mod cells;
+mod losing;
+mod model;
+mod safety;
+mod terms;
+
+use std::collections::VecDeque;
+
+use nnc_polyhedra::Variable;
+use rustc_hash::FxHashMap;
+
+use self::model::Model;
+pub(super) use self::model::step;
+use self::terms::Goal;
+use super::CertificateError;
+use super::script::{Predicate, Script};
+use super::smt::{all, atom, not};
+use super::witness::{EdgeName, Extent, Place, Row, Winner, Witness, edge_name};
+use crate::formats::{inert, inert_ascii, parse_number, revived};
+use crate::limits::Budget;
+use crate::model::{Automaton, Game};
+
+type Result<T> = std::result::Result<T, CertificateError>;
+
+/// The witness in a location of the game.
+#[derive(Clone, Default)]
+struct Site<'a> {
+    place: Option<&'a Place>,
+    /// The game's edges that leave it.
+    outgoing: Vec<usize>,
+    /// For each edge that the witness names, the game's.
+    named: Vec<Option<usize>>,
+}
+
+struct Rules<'a> {
+    model: Model<'a>,
+    sites: Vec<Site<'a>>,
+    pieces: FxHashMap<(&'static str, &'a [Row]), Predicate>,
+    budget: &'a Budget,
+}
+
+/// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
+pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<Script> {
+    let automaton = game.automaton();
+    let locations = Locations::new(automaton);
+    let mut rules = Rules {
+        model: Model::new(game, positions(automaton, &witness.variables)?),
+        sites: sites(automaton, witness, &locations)?,
+        pieces: FxHashMap::default(),
+        budget,
+    };
+    rules.initial_state(witness, locations.find(&witness.initial.location)?)?;
+    for location in 0..automaton.locations().len() {
+        budget.check()?;
+        let place = rules.sites[location].place;
+        if let Some(place) = place {
+            rules.model.script.comment(&format!("In {}.", place.name));
+        }
+        if witness.verdict == Winner::Controllable {
+            rules.initial_states_win(location)?;
+        }
+        rules.cells(location, witness.region == Extent::Maximal)?;
+        if let Some(place) = place {
+            rules.region_is_kept(location, place)?;
+            rules.pieces_lose(location, place)?;
+        }
+    }
+    Ok(rules.model.script)
+}
+
+fn mismatch(cause: impl AsRef<str>) -> CertificateError {
+    CertificateError::Mismatch(inert(&revived(cause.as_ref())))
+}
+
+/// The game's locations, by their names in a witness.
+struct Locations(FxHashMap<String, usize>);
+
+impl Locations {
+    fn new(automaton: &Automaton) -> Self {
+        Self(automaton.locations().iter().map(|location| inert_ascii(location.name())).zip(0..).collect())
+    }
+
+    fn find(&self, name: &str) -> Result<usize> {
+        self.0.get(name).copied().ok_or_else(|| mismatch(format!("the game has no location `{name:.200}`")))
+    }
+}
+
+/// For each variable of the game, its position in the witness.
+fn positions(automaton: &Automaton, variables: &[String]) -> Result<Vec<usize>> {
+    let own: Vec<String> = automaton.variables().iter().map(|name| inert_ascii(name)).collect();
+    let listed: FxHashMap<&String, usize> = variables.iter().zip(0..).collect();
+    let positions: Option<Vec<usize>> = own.iter().map(|name| listed.get(name).copied()).collect();
+    positions.filter(|_| own.len() == variables.len()).ok_or_else(|| {
+        mismatch(format!("its variables are {:.400}, and the game's are {:.400}", variables.join(", "), own.join(", ")))
+    })
+}
+
+fn sites<'a>(automaton: &Automaton, witness: &'a Witness, locations: &Locations) -> Result<Vec<Site<'a>>> {
+    let mut sites = vec![Site::default(); automaton.locations().len()];
+    for (number, edge) in automaton.edges().iter().enumerate() {
+        sites[edge.source()].outgoing.push(number);
+    }
+    for place in &witness.locations {
+        let site = &mut sites[locations.find(&place.name)?];
+        if site.place.replace(place).is_some() {
+            return Err(mismatch(format!("it lists the location `{}` twice", place.name)));
+        }
+        let mut by_name: FxHashMap<EdgeName, VecDeque<usize>> = FxHashMap::default();
+        for &edge in &site.outgoing {
+            by_name.entry(edge_name(automaton, edge)).or_default().push_back(edge);
+        }
+        site.named = place.edges.iter().map(|name| by_name.get_mut(name)?.pop_front()).collect();
+    }
+    Ok(sites)
+}
+
+impl Rules<'_> {
+    /// The game has an initial state, which loses if that is the claim.
+    fn initial_state(&mut self, witness: &Witness, location: usize) -> Result<()> {
+        let x = self.model.script.x.clone();
+        if witness.initial.values.len() != x.len() {
+            return Err(mismatch("its initial state lacks a value for each variable"));
+        }
+        let mut counterexample = Vec::new();
+        for (variable, value) in witness.initial.values.iter().enumerate() {
+            let value = parse_number(value).map_err(|error| mismatch(error.to_string()))?;
+            counterexample.push(atom(&Variable(variable).equals(value), &x));
+        }
+        let mut facts = self.model.initial(location);
+        let claim = match witness.verdict {
+            Winner::Controllable => "there is an initial state",
+            Winner::Uncontrollable => {
+                facts.push(self.within(Goal::Lost, location, witness.initial.rank, &x)?);
+                "an initial state loses"
+            }
+        };
+        // Written so that it is never left out as plain: a certificate has at least one obligation.
+        counterexample.push(format!("(not {})", all(facts)));
+        self.refute(location, claim, counterexample)
+    }
+
+    fn initial_states_win(&mut self, location: usize) -> Result<()> {
+        let mut counterexample = self.model.initial(location);
+        counterexample.push(not(self.region(location)?));
+        self.refute(location, "the initial states are in the region", counterexample)
+    }
+
+    /// Adds the obligation that the terms cannot hold together.
+    fn refute(&mut self, location: usize, claim: &str, counterexample: Vec<String>) -> Result<()> {
+        let name = self.model.game.automaton().locations()[location].name();
+        self.model.script.refute(|| format!("in {}, {claim}", inert_ascii(name)), counterexample);
+        Ok(self.budget.check()?)
+    }
+}

@@ -1,0 +1,162 @@
+//! The reasons for lost pieces, from the solver's log. Only the pieces that the claim rests on are kept.
+
+use std::collections::BTreeSet;
+
+use nnc_polyhedra::{CoverRule, PieceSet, Polyhedron, Region};
+
+use super::choice::{delay_into, leap};
+use super::hazards::Hazards;
+use super::{position, rows};
+use crate::certificate::witness::{End, Landings, Leap, Loss, Lost, Way};
+use crate::geometry::State;
+use crate::limits::{Budget, Stop};
+use crate::synthesis::{Arena, Derivation, Ranking, Reason};
+
+/// A lost piece with its location and its rank.
+type Ranked = (usize, usize, Lost);
+
+pub(super) struct Losses<'a, P> {
+    arena: &'a Arena<P>,
+    ranking: Ranking<'a, P>,
+    hazards: &'a Hazards<'a, P>,
+    budget: &'a Budget,
+    /// The ranks that have been cited and have no reason yet.
+    owed: BTreeSet<usize>,
+    /// The first rank that the log does not use.
+    next_rank: usize,
+    found: Vec<Ranked>,
+}
+
+impl<'a, P: Polyhedron> Losses<'a, P> {
+    pub fn new(arena: &'a Arena<P>, log: &'a Derivation<P>, hazards: &'a Hazards<'a, P>, budget: &'a Budget) -> Self {
+        let ranking = Ranking::new(log, arena.plant().locations().len());
+        Self { arena, ranking, hazards, budget, owed: BTreeSet::new(), next_rank: log.entries.len(), found: Vec::new() }
+    }
+
+    /// The rank of a lost piece that holds a state.
+    pub fn rank_of_state(&mut self, state: &State) -> Option<usize> {
+        self.ranking.rank(state).map(|rank| self.cite(rank))
+    }
+
+    /// The rank of a lost piece that holds `piece`. It is a new one unless the log has such.
+    pub fn rank_of(&mut self, location: usize, piece: &P) -> Result<usize, Stop> {
+        self.budget.check()?;
+        let parts = self.older(location, piece, usize::MAX);
+        if let [only] = parts[..] {
+            return Ok(only);
+        }
+        self.found.push((location, self.next_rank, Lost { piece: rows(piece), reason: Loss::Union(parts) }));
+        self.next_rank += 1;
+        Ok(self.next_rank - 1)
+    }
+
+    /// All pieces that have been cited, and those that they rest on.
+    pub fn finish(mut self) -> Result<Vec<Ranked>, Stop> {
+        // A reason cites lower ranks only, so no rank comes up twice.
+        while let Some(rank) = self.owed.pop_last() {
+            self.budget.check()?;
+            let (entry, reason) = (self.ranking.entry(rank), self.reason(rank)?);
+            self.found.push((entry.location, rank, Lost { piece: rows(&entry.piece), reason }));
+        }
+        Ok(self.found)
+    }
+
+    fn cite(&mut self, rank: usize) -> usize {
+        self.owed.insert(rank);
+        rank
+    }
+
+    fn leap(&mut self, edge: usize, rank: usize) -> Leap {
+        leap(self.arena.plant(), edge, self.cite(rank), &self.ranking.entry(rank).piece)
+    }
+
+    /// Few lost pieces below a rank that cover `piece`.
+    fn older(&mut self, location: usize, piece: &P, below: usize) -> Vec<usize> {
+        let candidates = self.ranking.near(location, piece, below).map(|(rank, lost)| (rank, lost.clone())).collect();
+        early_cover(piece, candidates).into_iter().map(|rank| self.cite(rank)).collect()
+    }
+
+    fn reason(&mut self, rank: usize) -> Result<Loss, Stop> {
+        let entry = self.ranking.entry(rank);
+        Ok(match &entry.reason {
+            Reason::Unsafe => Loss::Unsafe(self.hazards.meeting(entry.location, &entry.piece, self.budget)?),
+            Reason::Union(parts) => Loss::Union(parts.iter().map(|&part| self.cite(part)).collect()),
+            &Reason::Jump { edge, target } => Loss::Jump(self.leap(edge, target)),
+            Reason::Flow { exposed, target } => Loss::Flow(self.way(rank, exposed, *target)?),
+        })
+    }
+
+    fn way(&mut self, rank: usize, exposed: &P, target: usize) -> Result<Way, Stop> {
+        let (plant, entry, goal) = (self.arena.plant(), self.ranking.entry(rank), &self.ranking.entry(target).piece);
+        let flow = plant.flow(entry.location);
+        // The narrower the way, the fewer pieces its commands lead to.
+        let mut way = exposed.meet(&entry.piece.closure());
+        let mut ends = flow.entry(&way, goal);
+        if !flow.pre_within(&way, &ends).contains(&Region::from(entry.piece.clone())) {
+            way = exposed.clone();
+            ends = flow.entry(exposed, goal);
+        }
+        let end = |end: &P| End {
+            piece: rows(end),
+            arrival: delay_into(plant, entry.location, end),
+            onward: (!goal.contains(end)).then(|| delay_into(plant, entry.location, goal)),
+        };
+        let ends = ends.iter().map(end).collect();
+
+        let (mut commands, mut picks) = (Landings::new(), Vec::new());
+        for choice in self.arena.moves(entry.location) {
+            self.budget.check()?;
+            match choice.edges[..] {
+                [edge] if !self.arena.environment_picks(choice) => {
+                    let outcomes = plant.post(edge, &way);
+                    let lost = outcomes.iter().flat_map(|outcomes| self.older(plant.target(edge), outcomes, rank));
+                    let lost: Vec<usize> = lost.collect();
+                    commands.extend((!lost.is_empty()).then(|| (position(plant, edge), lost)));
+                }
+                _ => picks.extend(self.picks(&choice.edges, &way, rank)),
+            }
+        }
+        Ok(Way { piece: rows(&way), target: self.cite(target), ends, commands, picks })
+    }
+
+    /// Outcomes below a rank, so that each point of a way at which one of the edges is enabled has one.
+    fn picks(&mut self, edges: &[usize], way: &P, below: usize) -> Vec<Leap> {
+        let (plant, mut candidates) = (self.arena.plant(), Vec::new());
+        for &edge in edges {
+            for outcomes in plant.post(edge, way) {
+                for (rank, lost) in self.ranking.near(plant.target(edge), &outcomes, below) {
+                    candidates.extend(plant.pre(edge, lost).map(|source| ((rank, edge), source)));
+                }
+            }
+        }
+        early_cover(way, candidates).into_iter().map(|(rank, edge)| self.leap(edge, rank)).collect()
+    }
+}
+
+/// The keys of few candidates, early ones first, that cover as much of a piece as all do.
+fn early_cover<P: Polyhedron, K: Ord + Copy>(piece: &P, mut candidates: Vec<(K, P)>) -> BTreeSet<K> {
+    candidates.retain(|(_, candidate)| !candidate.is_empty() && candidate.may_intersect(piece));
+    let (keys, pieces): (Vec<K>, Vec<P>) = candidates.into_iter().unzip();
+    let mut rule = EarlyFirst { keys, chosen: BTreeSet::new() };
+    PieceSet::find_cover(&[&pieces.into_iter().collect()], piece, &mut rule).expect("the rule never gives up");
+    rule.chosen
+}
+
+/// Prefers the candidates whose key is in use already, and then the early ones.
+struct EarlyFirst<K> {
+    keys: Vec<K>,
+    chosen: BTreeSet<K>,
+}
+
+impl<P, K: Ord + Copy> CoverRule<P> for EarlyFirst<K> {
+    const SKIPS_GAPS: bool = true;
+
+    fn rank(&self, id: usize) -> Option<usize> {
+        Some(if self.chosen.contains(&self.keys[id]) { 0 } else { 1 + id })
+    }
+
+    fn take(&mut self, id: usize, _: &P, _: bool) -> bool {
+        self.chosen.insert(self.keys[id]);
+        true
+    }
+}

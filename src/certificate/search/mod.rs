@@ -1,0 +1,101 @@
+//! Finding a witness, with polyhedra. A fault here can make a certificate fail, but never pass.
+
+mod cells;
+mod choice;
+mod hazards;
+mod losing;
+mod safety;
+
+use std::collections::BTreeMap;
+
+use nnc_polyhedra::Polyhedron;
+
+use self::hazards::Hazards;
+use self::losing::Losses;
+use super::CertificateError;
+use super::witness::{Extent, InitialState, Piece, Place, Row, Winner, Witness, edge_name};
+use crate::formats::inert_ascii;
+use crate::geometry::{Plant, States};
+use crate::limits::Budget;
+use crate::synthesis::{Outcome, Verdict};
+
+/// The region that a certificate is about.
+pub(super) struct Claim<'a, P> {
+    pub winning: &'a States<P>,
+    /// If the region is claimed to be maximal, the rest of the invariants.
+    pub rest: Option<&'a States<P>>,
+}
+
+pub(super) fn witness<P: Polyhedron>(
+    outcome: &Outcome<P>,
+    claim: Option<Claim<'_, P>>,
+    budget: &Budget,
+) -> Result<Witness, CertificateError> {
+    let (arena, plant) = (outcome.arena(), outcome.arena().plant());
+    let automaton = plant.automaton();
+    let (verdict, initial) = match outcome.verdict() {
+        Verdict::Unknown => return Err(CertificateError::Unknown),
+        Verdict::Uncontrollable => (Winner::Uncontrollable, outcome.lost_initial_state().cloned()),
+        Verdict::Controllable => {
+            let initial = plant.initial_states();
+            (Winner::Controllable, initial.common_state(&initial))
+        }
+    };
+    let initial = initial.ok_or(CertificateError::Unknown)?;
+    let region = match &claim {
+        None => Extent::None,
+        Some(Claim { rest: None, .. }) => Extent::Sufficient,
+        Some(Claim { rest: Some(_), .. }) => Extent::Maximal,
+    };
+
+    let hazards = Hazards::new(arena);
+    let needs_losses = verdict == Winner::Uncontrollable || region == Extent::Maximal;
+    let derivation = needs_losses.then(|| outcome.known().derivation(budget)).transpose()?;
+    let mut losses = derivation.map(|derivation| Losses::new(arena, derivation, &hazards, budget));
+    let mut places: BTreeMap<usize, Place> = BTreeMap::new();
+    if let Some(Claim { winning, rest }) = claim {
+        places = safety::places(arena, winning, &outcome.known().workers, budget)?;
+        for location in plant.locations() {
+            let mut lost = Vec::new();
+            if let (Some(rest), Some(losses)) = (rest, &mut losses) {
+                for piece in rest.at(location).pieces() {
+                    lost.push((losses.rank_of(location, piece)?, piece));
+                }
+            }
+            let cells = cells::cells(location, winning.at(location), &lost, &hazards, budget)?;
+            if !cells.is_empty() {
+                places.entry(location).or_default().cells = cells;
+            }
+        }
+    }
+    let rank = losses.as_mut().filter(|_| verdict == Winner::Uncontrollable).and_then(|it| it.rank_of_state(&initial));
+    for (location, rank, lost) in losses.map(Losses::finish).transpose()?.into_iter().flatten() {
+        places.entry(location).or_default().lost.insert(rank, lost);
+    }
+
+    let name = |location: usize| inert_ascii(automaton.locations()[location].name());
+    let named = |(location, place): (usize, Place)| {
+        let edges = plant.outgoing(location).iter().map(|&edge| edge_name(automaton, edge)).collect();
+        Place { name: name(location), edges, ..place }
+    };
+    Ok(Witness {
+        verdict,
+        region,
+        variables: automaton.variables().iter().map(|name| inert_ascii(name)).collect(),
+        initial: InitialState {
+            location: name(initial.location),
+            values: initial.values.iter().map(ToString::to_string).collect(),
+            rank,
+        },
+        locations: places.into_iter().map(named).collect(),
+    })
+}
+
+fn rows<P: Polyhedron>(piece: &P) -> Piece {
+    piece.constraints().iter().cloned().map(Row).collect()
+}
+
+/// The number by which a witness refers to an edge.
+fn position<P: Polyhedron>(plant: &Plant<P>, edge: usize) -> usize {
+    plant.outgoing(plant.source(edge)).partition_point(|&other| other < edge)
+}

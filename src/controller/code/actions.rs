@@ -1,0 +1,194 @@
+//! What the program answers, and where.
+
+use nnc_polyhedra::{AffineMap, LinearExpr, PieceSet, Polyhedron, Region, Variable};
+use rustc_hash::FxHashMap;
+
+use super::CodeError;
+use crate::controller::{Command, Controller};
+use crate::formats::inert;
+use crate::geometry::{meeting, merge, subtract, within};
+use crate::limits::{Budget, Stop};
+use crate::model::Game;
+
+pub(super) const LOST: usize = 0;
+pub(super) const WAIT: usize = 1;
+
+/// The state at a decision, as a function of the program's inputs.
+pub(super) struct Reading {
+    /// The variables that are inputs. The others are clocks whose values are known.
+    pub inputs: Vec<usize>,
+    map: AffineMap,
+}
+
+impl Reading {
+    pub fn new(game: &Game) -> Self {
+        let known = game.provenance().known_clocks();
+        let clock = |variable: usize| known.iter().find(|clock| clock.0 == variable);
+        let variables = 0..game.automaton().dimension();
+        let inputs: Vec<usize> = variables.clone().filter(|&variable| clock(variable).is_none()).collect();
+        let value = |variable: usize| match clock(variable) {
+            Some((_, value)) => LinearExpr::from(value),
+            None => Variable(inputs.partition_point(|&input| input < variable)).into(),
+        };
+        let map = AffineMap::new(inputs.len(), variables.map(value).collect());
+        Self { inputs, map }
+    }
+
+    /// The inputs for which the state is in a region.
+    fn of<P: Polyhedron>(&self, region: &Region<P>) -> Region<P> {
+        Region::from_pieces(self.inputs.len(), region.pieces().iter().map(|piece| piece.preimage(&self.map)))
+    }
+}
+
+/// The program's answers.
+pub(super) struct Actions {
+    /// For each, a name and what it means.
+    pub names: Vec<(String, String)>,
+    /// For each location in which the program is called, the action of each command.
+    pub of_commands: Vec<Vec<usize>>,
+    /// Whether some action names a transition, since its label does not tell which is meant.
+    pub names_transitions: bool,
+}
+
+impl Actions {
+    pub fn new<P: Polyhedron>(controller: &Controller<P>, budget: &Budget) -> Result<Self, Stop> {
+        let game = controller.game();
+        let mut names = vec![
+            ("lost".to_owned(), "the state is outside the winning region: nothing is guaranteed".to_owned()),
+            ("wait".to_owned(), "give no command".to_owned()),
+        ];
+        let mut numbers = FxHashMap::default();
+        let mut of_commands = Vec::new();
+        for location in controller.arena.plant().locations().take_while(|&at| game.provenance().pending(at).is_none()) {
+            let commands = controller.commands(location);
+            let action = |(command, has_rival): (&Command<P>, bool)| {
+                if Some(command.label) == game.provenance().skip_label() {
+                    return WAIT;
+                }
+                let edge = has_rival.then_some(command.edges[0]);
+                *numbers.entry((command.label, edge)).or_insert_with(|| {
+                    names.push(action_name(game, command.label, edge));
+                    names.len() - 1
+                })
+            };
+            of_commands.push(commands.iter().zip(rivals(controller, commands, budget)?).map(action).collect());
+        }
+        Ok(Self { names, of_commands, names_transitions: numbers.keys().any(|(_, edge)| edge.is_some()) })
+    }
+
+    /// The number that [`add_again`](Self::add_again) gives. It comes last, so that no command's depends on it.
+    pub fn again(&self) -> usize {
+        self.names.len()
+    }
+
+    pub fn add_again(&mut self) {
+        let meaning = "give no command yet: the plant jumps at this instant, and then needs another call";
+        self.names.push(("again".to_owned(), meaning.to_owned()));
+    }
+}
+
+/// For each command, whether another with its label can be enabled at the same time.
+fn rivals<P: Polyhedron>(
+    controller: &Controller<P>,
+    commands: &[Command<P>],
+    budget: &Budget,
+) -> Result<Vec<bool>, Stop> {
+    let mut by_label: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+    commands.iter().enumerate().for_each(|(at, command)| by_label.entry(command.label).or_default().push(at));
+    let mut has_rival = vec![false; commands.len()];
+    for group in by_label.values().filter(|group| group.len() > 1) {
+        let (mut owners, mut enabled) = (Vec::new(), Region::empty(controller.dimension()));
+        for &at in group {
+            for piece in controller.arena.plant().enabled(commands[at].edges[0]).pieces() {
+                owners.push(at);
+                enabled.push(piece.clone());
+            }
+        }
+        let index = enabled.indexed();
+        for (&owner, piece) in owners.iter().zip(enabled.pieces()) {
+            budget.check()?;
+            has_rival[owner] |= meeting(&index, piece).any(|(other, _)| owners[other] != owner);
+        }
+    }
+    Ok(has_rival)
+}
+
+fn action_name(game: &Game, label: usize, edge: Option<usize>) -> (String, String) {
+    let automaton = game.automaton();
+    let label = &automaton.labels()[label];
+    let Some(edge) = edge else { return (format!("do_{label}"), format!("give the command {}", inert(label))) };
+    let target = inert(automaton.locations()[automaton.edges()[edge].target()].name());
+    (format!("do_{label}_{edge}"), format!("give the command {} by transition {edge}, to {target}", inert(label)))
+}
+
+/// Where the program gives the first permitted command.
+///
+/// That is every winning state of a tick: waiting there means waiting for a jump, which is not the same as `skip`.
+fn deciding<P: Polyhedron>(controller: &Controller<P>, location: usize, budget: &Budget) -> Result<Region<P>, Stop> {
+    match controller.timing().period {
+        Some(_) => Ok(controller.winning.at(location).clone()),
+        None => subtract(controller.acting.at(location), controller.wait.at(location), budget),
+    }
+}
+
+/// Pieces over the inputs with their actions. Those with different actions are disjoint.
+pub(super) fn decisions<P: Polyhedron>(
+    controller: &Controller<P>,
+    location: usize,
+    actions: &Actions,
+    reading: &Reading,
+    budget: &Budget,
+) -> Result<Vec<(P, usize)>, Stop> {
+    let tagged = |region: &Region<P>, action| region.pieces().iter().map(|it| (it.clone(), action)).collect::<Vec<_>>();
+    let open = reading.of(&deciding(controller, location, budget)?);
+    let index = open.indexed();
+    let mut pieces = Vec::new();
+    let mut decided = PieceSet::default();
+    for (command, &action) in controller.commands(location).iter().zip(&actions.of_commands[location]) {
+        let permitted = reading.of(&command.permitted);
+        let mut given = Vec::new();
+        for step in within(&index, permitted.pieces().iter().cloned()).flat_map(|piece| decided.outside(&piece)) {
+            budget.check()?;
+            given.extend(step);
+        }
+        pieces.extend(tagged(&merge(open.dimension(), given, budget)?, action));
+        permitted.pieces().iter().for_each(|piece| _ = decided.insert(piece.clone()));
+    }
+    pieces.extend(match controller.timing().period {
+        Some(_) => tagged(&subtract(&open, &reading.of(&controller.any_permitted(location)), budget)?, actions.again()),
+        None => tagged(&reading.of(controller.wait.at(location)), WAIT),
+    });
+    Ok(pieces)
+}
+
+/// Refuses a controller that would give a command of which some outcome loses. It builds no region for that.
+pub(super) fn check_needs_no_values<P: Polyhedron>(
+    controller: &Controller<P>,
+    location: usize,
+    reading: &Reading,
+    budget: &Budget,
+) -> Result<(), CodeError> {
+    let (plant, commands) = (controller.arena.plant(), controller.commands(location));
+    let Some(last) = commands.iter().rposition(|command| controller.arena.controller_picks(command.edges[0])) else {
+        return Ok(());
+    };
+    let open = reading.of(&deciding(controller, location, budget)?).indexed();
+    let mut earlier = PieceSet::default();
+    for command in &commands[..=last] {
+        let (edge, permitted) = (command.edges[0], reading.of(&command.permitted));
+        let winning = controller.lookups(plant.target(edge)).winning.set();
+        let can_lose = |piece: P| plant.post(edge, &piece.image(&reading.map)).iter().any(|all| !winning.covers(all));
+        let candidates = permitted.pieces().iter().filter(|_| controller.arena.controller_picks(edge)).cloned();
+        for given in within(&open, candidates).flat_map(|piece| earlier.outside(&piece)) {
+            budget.check()?;
+            if given.is_some_and(can_lose) {
+                return Err(CodeError::PicksValues {
+                    label: plant.automaton().labels()[command.label].clone(),
+                    location: plant.automaton().locations()[location].name().to_owned(),
+                });
+            }
+        }
+        permitted.pieces().iter().for_each(|piece| _ = earlier.insert(piece.clone()));
+    }
+    Ok(())
+}

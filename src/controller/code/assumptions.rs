@@ -1,0 +1,207 @@
+//! What the proof assumes of the device that runs the program.
+
+use nnc_polyhedra::{BigInt, BigRational, LinearExpr, Polyhedron, Variable};
+
+use crate::controller::Controller;
+use crate::formats::inert;
+use crate::geometry::subtract;
+use crate::limits::{Budget, Stop};
+use crate::model::Transformation;
+
+/// What the header needs to know of the program.
+pub(super) struct Facts<'a, P> {
+    pub controller: &'a Controller<P>,
+    pub scale: u32,
+    /// The variables that are inputs.
+    pub inputs: &'a [usize],
+    /// The pieces of the inputs on which it does not answer `LOST`, in all locations.
+    pub pieces: Vec<&'a P>,
+    pub names_transitions: bool,
+    pub asks_again: bool,
+}
+
+/// One sentence or a few for each assumption.
+#[derive(Default)]
+pub(super) struct Assumptions {
+    pub all: Vec<String>,
+    /// Those that a plain loop with one call at each tick would not meet.
+    pub cautions: Vec<String>,
+}
+
+/// What becomes of an input at the ends of the 32-bit range.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Range {
+    /// The winning region keeps it within them.
+    Kept,
+    /// Beyond an end, the answer is that at the end.
+    Saturates,
+    Exceeded,
+}
+
+impl Assumptions {
+    pub fn new<P: Polyhedron>(facts: &Facts<'_, P>, budget: &Budget) -> Result<Self, Stop> {
+        let mut assumptions = Self::default();
+        assumptions.state("The plant follows the model, and starts in the winning region.");
+        assumptions.readings(facts, budget)?;
+        assumptions.calls(facts);
+        assumptions.effects(facts, budget)?;
+        assumptions.dwell(facts);
+        Ok(assumptions)
+    }
+
+    fn state(&mut self, assumption: impl Into<String>) {
+        self.all.push(assumption.into());
+    }
+
+    fn caution(&mut self, assumption: impl Into<String>) {
+        let assumption = assumption.into();
+        self.cautions.push(assumption.clone());
+        self.all.push(assumption);
+    }
+
+    fn readings<P: Polyhedron>(&mut self, facts: &Facts<'_, P>, budget: &Budget) -> Result<(), Stop> {
+        self.state(
+            "The readings are exact: neither noise nor rounding to the scale is accounted for. The location and all \
+             inputs are those of one state of the plant.",
+        );
+        let (mut saturating, mut exceeding) = (Vec::new(), Vec::new());
+        for (input, &variable) in facts.inputs.iter().enumerate() {
+            let mut range = Range::Kept;
+            for piece in &facts.pieces {
+                budget.check()?;
+                range = range.max(range_in(*piece, input, facts.scale));
+            }
+            let name = inert(&facts.controller.game().automaton().variables()[variable]);
+            match range {
+                Range::Kept => {}
+                Range::Saturates => saturating.push(name),
+                Range::Exceeded => exceeding.push(name),
+            }
+        }
+        if !saturating.is_empty() {
+            self.state(format!(
+                "No input wraps around. These may outgrow the range, and must then be held at its end or the answer \
+                 is wrong: {}.",
+                saturating.join(", ")
+            ));
+        }
+        if !exceeding.is_empty() {
+            self.state(format!(
+                "These inputs stay within the range, although the winning region does not keep them there: {}.",
+                exceeding.join(", ")
+            ));
+        }
+        Ok(())
+    }
+
+    fn calls<P: Polyhedron>(&mut self, facts: &Facts<'_, P>) {
+        let Some(period) = &facts.controller.timing().period else {
+            return self.state(
+                "No period: a decision is made at every instant, and anew after each jump and each command. A \
+                 controller that samples must be solved for its period.",
+            );
+        };
+        self.state(format!(
+            "Period {period}: a decision is made at time 0 and at each multiple of it, with no jitter, and gives at \
+             most one command. If the plant jumps at a tick, the call may come before or after the jump."
+        ));
+        if facts.asks_again {
+            self.caution(
+                "One call at each tick is not always enough. The answer AGAIN says that the plant has to jump at this \
+                 instant, and that nothing is safe before it has. Call again after the jump, before time passes.",
+            );
+        }
+    }
+
+    fn effects<P: Polyhedron>(&mut self, facts: &Facts<'_, P>, budget: &Budget) -> Result<(), Stop> {
+        let timing = facts.controller.timing();
+        let Some((least, most)) = &timing.delay else {
+            self.state(
+                "No delay: a command takes effect at once, in the state that was read, before any further jump.",
+            );
+            if facts.names_transitions {
+                self.state("Where an action names a transition, the plant takes that one, and no other of its label.");
+            }
+            return Ok(());
+        };
+        self.state(format!(
+            "Delay {least} to {most}: a command is on its way from the state that was read. It takes effect within \
+             these times, or is dropped if the plant does not enable it then. No decision is made while a command is \
+             on its way."
+        ));
+        match &timing.period {
+            Some(period) if most < period => {}
+            Some(period) => {
+                self.caution(
+                    "A command can still be on its way at the next tick. The caller must know when it has taken \
+                     effect or been dropped, and make no call until then.",
+                );
+                if waits_for_an_effect(facts.controller, period, budget)? {
+                    self.caution(
+                        "If a command takes effect or is dropped exactly at a tick, that tick's call is still made, \
+                         afterwards and before time passes.",
+                    );
+                }
+            }
+            None => self.state("The caller knows at once when a command has taken effect or been dropped."),
+        }
+        Ok(())
+    }
+
+    fn dwell<P: Polyhedron>(&mut self, facts: &Facts<'_, P>) {
+        let (game, scale) = (facts.controller.game(), BigInt::from(facts.scale));
+        for step in game.provenance().transformations() {
+            let Transformation::Dwell { time, clock, .. } = step else { continue };
+            let name = inert(&game.automaton().variables()[*clock]);
+            self.state(format!(
+                "Dwell time {time}: the caller keeps the input {name}, which is {time} at time 0. It restarts from 0 \
+                 when a command is given, however late that takes effect and even if it is dropped, and not on WAIT."
+            ));
+            let mut times = [time].into_iter().chain(&facts.controller.timing().period);
+            if let Some(odd) = times.find(|&time| !(time * &scale).is_integer()) {
+                self.caution(format!(
+                    "The input {name} is exact, but {odd} is no multiple of 1/{scale}: it needs another scale."
+                ));
+            }
+        }
+    }
+}
+
+fn range_in<P: Polyhedron>(piece: &P, input: usize, scale: u32) -> Range {
+    let [low, high] = [i32::MIN, i32::MAX].map(|end| BigRational::new(end.into(), scale.into()));
+    let beyond = |(side, end): (_, &BigRational)| {
+        let outside = piece.constrain(&[side]);
+        let held = |variable: usize| if variable == input { LinearExpr::from(end) } else { Variable(variable).into() };
+        if outside.is_empty() {
+            Range::Kept
+        } else if piece.constraints().iter().all(|constraint| outside.entails(&constraint.substitute(held))) {
+            Range::Saturates
+        } else {
+            Range::Exceeded
+        }
+    };
+    beyond((Variable(input).less_than(&low), &low)).max(beyond((Variable(input).greater_than(&high), &high)))
+}
+
+/// Whether there is a tick that must not be let pass although a command is on its way, since it is about to arrive.
+fn waits_for_an_effect<P: Polyhedron>(
+    controller: &Controller<P>,
+    period: &BigRational,
+    budget: &Budget,
+) -> Result<bool, Stop> {
+    let provenance = controller.game().provenance();
+    // A command is given at a tick, so at a later one it is at least a period old.
+    let at_a_tick = provenance.transformations().iter().filter_map(|step| match step {
+        Transformation::Delay { clock, .. } => Some(Variable(*clock).at_least(period)),
+        Transformation::Period { clock, .. } => Some(Variable(*clock).equals(period)),
+        _ => None,
+    });
+    let at_a_tick: Vec<_> = at_a_tick.collect();
+    for location in controller.arena.plant().locations().filter(|&location| provenance.pending(location).is_some()) {
+        let ticks = controller.winning.at(location).constrain(&at_a_tick);
+        if !subtract(&ticks, &controller.any_permitted(location), budget)?.is_empty() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,41 @@
+//! The constants of generated code.
+
+use rustc_hash::FxHashSet;
+
+use crate::model::fresh;
+
+/// A constant, and what it stands for.
+pub(super) struct Item {
+    pub identifier: String,
+    pub comment: String,
+}
+
+/// A name in ASCII letters, digits and underscores. A character outside ASCII becomes its code, as in `u5173`.
+pub(super) fn word(name: &str) -> String {
+    let mut word = String::new();
+    let mut follows_code = false;
+    for letter in name.chars() {
+        let is_code = !letter.is_ascii();
+        let spelled = match letter {
+            _ if is_code => format!("u{:04x}", u32::from(letter)),
+            _ if letter.is_ascii_alphanumeric() => letter.to_string(),
+            _ => "_".to_owned(),
+        };
+        if (is_code || follows_code) && spelled != "_" && !word.is_empty() && !word.ends_with('_') {
+            word.push('_');
+        }
+        word += &spelled;
+        follows_code = is_code;
+    }
+    word
+}
+
+/// Distinct upper-case identifiers for names, each with a comment.
+pub(super) fn items(names: impl IntoIterator<Item = (String, String)>) -> Vec<Item> {
+    let mut taken = FxHashSet::default();
+    let item = |(name, comment): (String, String)| {
+        let identifier = fresh(word(&name).to_ascii_uppercase(), |word| !taken.insert(word.to_owned()));
+        Item { identifier, comment }
+    };
+    names.into_iter().map(item).collect()
+}

@@ -1,0 +1,43 @@
+//! Points with short numbers. Each step of a run would lengthen its fractions, unless free choices are made round.
+
+use nnc_polyhedra::{BigInt, BigRational, Polyhedron};
+
+use super::sample::fix_in_turn;
+
+/// A point is worth rounding once a denominator has more bits than this.
+const SHORT_BITS: u64 = 24;
+
+/// The length of the longest number.
+pub(super) fn bits(point: &[BigRational]) -> u64 {
+    point.iter().map(|value| value.numer().bits().max(value.denom().bits())).max().unwrap_or(0)
+}
+
+pub(super) fn is_short(point: &[BigRational]) -> bool {
+    point.iter().all(|value| value.denom().bits() <= SHORT_BITS)
+}
+
+/// A point of `piece` whose values are round as far as the piece allows, and within `radius` of those of `point`.
+pub(super) fn round_point_near<P: Polyhedron>(
+    piece: &P,
+    point: &[BigRational],
+    radius: &BigRational,
+) -> Option<Vec<BigRational>> {
+    // Where values hang together, as clocks do, the one that is roundest already gets the choice.
+    let mut variables: Vec<usize> = (0..point.len()).collect();
+    variables.sort_by_key(|&variable| point[variable].denom().bits());
+    fix_in_turn(piece, variables, |variable, least, most| {
+        let (least, most) = (least.map(|bound| bound.0), most.map(|bound| bound.0));
+        // Earlier choices may have moved the range away from the value.
+        let centre = most.iter().fold(least.iter().fold(&point[variable], Ord::max), Ord::min);
+        let (low, high) = (centre - radius, centre + radius);
+        roundest_between(least.iter().fold(&low, Ord::max), most.iter().fold(&high, Ord::min))
+    })
+}
+
+/// A multiple of a power of two that is about as large as possible, strictly between two different numbers.
+fn roundest_between(low: &BigRational, high: &BigRational) -> BigRational {
+    let width = high - low;
+    let places = (width.denom().bits() + 1).saturating_sub(width.numer().bits());
+    let scale = BigRational::from(BigInt::from(1) << places);
+    ((low * &scale).floor() + BigInt::from(1)) / scale
+}

@@ -1,0 +1,18 @@
+//! Holding a certificate against a problem.
+
+use super::{Problem, Result};
+use crate::certificate::Certificate;
+use crate::model::Game;
+
+impl Problem {
+    /// The certificate with every obligation derived anew from this problem, and the game that they come from.
+    ///
+    /// If it is then [proved](Certificate::check), its claims hold of this problem, whatever was done to its file.
+    ///
+    /// # Errors
+    /// If the model cannot be read, the certificate has no witness or does not fit, or a limit is reached.
+    pub fn tie(&self, certificate: &Certificate) -> Result<(Certificate, Game)> {
+        let game = self.game()?;
+        self.requests.run(|budget| Ok((certificate.about(game, budget)?, game.clone())))
+    }
+}

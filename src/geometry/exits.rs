@@ -1,0 +1,112 @@
+//! Where a step leaves a union of pieces, found near each piece and without the union's complement.
+
+use std::slice;
+
+use nnc_polyhedra::{Constraint, CoverRule, PieceSet, Polyhedron, Relation};
+
+use super::Plant;
+use crate::limits::{Budget, Stop};
+
+/// A face through which time can lead out of a piece.
+pub(crate) struct Exit<P> {
+    /// The side of the face that is outside the piece.
+    pub beyond: Constraint,
+    pub face: P,
+    /// Whether the face holds the last points inside the piece. If not, it holds the first points outside.
+    pub is_inside: bool,
+}
+
+impl<P: Polyhedron> Plant<P> {
+    /// The exits of a piece of a location's invariant, without those that are the invariant's own walls.
+    pub(crate) fn exits(&self, location: usize, piece: &P) -> Vec<Exit<P>> {
+        let (rates, invariant) = (self.flow(location).rates(), self.invariant(location).pieces());
+        let exit = |beyond: Constraint| {
+            let expr = beyond.expr();
+            let is_wall = || beyond.negation().all(|side| invariant.iter().all(|room| room.entails(&side)));
+            if rates.entails(&(expr.clone() - expr.constant()).at_most(0)) || is_wall() {
+                return None;
+            }
+            let is_inside = beyond.relation() == Relation::Greater;
+            let plane = [beyond.with_relation(Relation::Equal)];
+            let face = if is_inside { piece.constrain(&plane) } else { piece.closure().constrain(&plane) };
+            (!face.is_empty()).then_some(Exit { beyond, face, is_inside })
+        };
+        piece.constraints().iter().flat_map(Constraint::negation).filter_map(exit).collect()
+    }
+
+    /// Pieces of the invariant that hold the states outside `good` to which time leads directly through an exit. Each
+    /// touches the exit's face, and at and near that face it has no state of `good`.
+    ///
+    /// The work is done lazily, one cut for each item, and an item is `None` when its cut finished no piece.
+    pub(crate) fn leaks<'a>(
+        &self,
+        location: usize,
+        piece: &P,
+        exit: &'a Exit<P>,
+        good: &'a PieceSet<P>,
+    ) -> impl Iterator<Item = Option<P>> + use<'a, P> {
+        let (flow, invariant) = (self.flow(location), self.invariant_condition(location));
+        let ahead: Vec<P> = match exit.is_inside {
+            true => flow.post(&exit.face).iter().map(|later| later.constrain(slice::from_ref(&exit.beyond))).collect(),
+            false if small_cover(good, &exit.face).is_some() => Vec::new(),
+            false => flow.post(piece).iter().map(|later| later.meet(&exit.face)).collect(),
+        };
+        let ahead: Vec<P> = ahead.iter().flat_map(|later| invariant.restrict(later)).collect();
+        let near: Vec<&P> =
+            if ahead.is_empty() { Vec::new() } else { touching(good, &exit.face).map(|it| it.1).collect() };
+        let mut pending: Vec<(P, Vec<&P>)> = ahead.into_iter().map(|part| (part, near.clone())).collect();
+        std::iter::from_fn(move || {
+            let (part, mut others) = pending.pop()?;
+            // What does not reach back to the face is entered through other states first.
+            let Some(foot) = part.closure().meet(&exit.face).inner_point() else { return Some(None) };
+            others.retain(|other| other.intersects(&part));
+            let cost =
+                |&at: &usize| (!others[at].closure().has_point(&foot), others[at].violations_by(&part, usize::MAX));
+            let Some(best) = (0..others.len()).min_by_key(cost) else { return Some(Some(part)) };
+            let rests = part.difference(others.swap_remove(best));
+            pending.extend(rests.into_iter().map(|rest| (rest, others.clone())));
+            Some(None)
+        })
+    }
+
+    /// The pieces of a set from which an edge may be taken. All from which it can are among them.
+    pub(crate) fn sources_among<'a>(&self, edge: usize, set: &'a PieceSet<P>) -> Vec<&'a P> {
+        /// Among this many pieces, trying the guard on each costs less than finding the near ones.
+        const FEW: usize = 8;
+        match self.guard(edge).as_conjunction().filter(|_| set.len() > FEW) {
+            Some(guard) => set.near(&P::from_constraints(self.dimension(), guard)).map(|(_, piece)| piece).collect(),
+            None => set.pieces().collect(),
+        }
+    }
+
+    /// The outcomes of an edge from `source` that are outside `good`.
+    pub(crate) fn strays(&self, edge: usize, source: &P, good: &PieceSet<P>, budget: &Budget) -> Result<Vec<P>, Stop> {
+        let mut strays = Vec::new();
+        for step in self.post(edge, source).iter().flat_map(|outcomes| good.outside(outcomes)) {
+            budget.check()?;
+            strays.extend(step);
+        }
+        Ok(strays)
+    }
+}
+
+/// The pieces of a set that may touch `piece`, with their ids. All that do are among them.
+pub(crate) fn touching<'a, P: Polyhedron>(set: &'a PieceSet<P>, piece: &'a P) -> impl Iterator<Item = (usize, &'a P)> {
+    set.near(piece).filter(move |(_, other)| other.may_touch(piece))
+}
+
+/// The ids of some pieces that cover `piece`, if a short search finds such.
+pub(crate) fn small_cover<P: Polyhedron>(set: &PieceSet<P>, piece: &P) -> Option<Vec<usize>> {
+    let mut rule = Short(Vec::new());
+    PieceSet::find_cover(&[set], piece, &mut rule).ok().map(|()| rule.0)
+}
+
+struct Short(Vec<usize>);
+
+impl<P> CoverRule<P> for Short {
+    fn take(&mut self, id: usize, _: &P, _: bool) -> bool {
+        const MOST_STEPS: usize = 24;
+        self.0.push(id);
+        self.0.len() <= MOST_STEPS
+    }
+}

@@ -1,0 +1,77 @@
+//! The objects for what is done with a controller or a certificate.
+
+use nnc_polyhedra::Poly;
+use serde_json::{Map, Value, json};
+
+use super::{FORMAT_VERSION, run, state, warnings};
+use crate::analysis::Warning;
+use crate::certificate::{Certificate, Checked};
+use crate::controller::{Advice, Controller, Decision, Trace};
+use crate::geometry::State;
+use crate::model::{Automaton, Game, Outcomes};
+use crate::transform::Timing;
+
+/// What a controller says about a state.
+pub fn advice(controller: &Controller<Poly>, at: &State, advice: &Advice, caveats: &[Warning]) -> Value {
+    let automaton = controller.game().automaton();
+    let command = |&command: &usize| {
+        let command = &controller.commands(at.location)[command];
+        json!({ "label": automaton.labels()[command.label()], "edges": command.edges() })
+    };
+    json!({
+        "format_version": FORMAT_VERSION,
+        "state": state(automaton, at),
+        "winning": advice.is_winning,
+        "may_wait": advice.may_wait,
+        "time_to_act": advice.time_to_act.as_ref().map(ToString::to_string),
+        "permitted": advice.permitted.iter().map(command).collect::<Value>(),
+        "decision": match controller.decide(at) {
+            Decision::Wait => "wait".into(),
+            Decision::Act(first) => command(&first),
+            Decision::Lost => Value::Null,
+        },
+        "warnings": warnings(caveats),
+    })
+}
+
+/// Simulated runs, of which each has the seed after that of the one before.
+pub fn traces(automaton: &Automaton, traces: &[Trace], first_seed: u64, caveats: &[Warning]) -> Value {
+    let runs = traces.iter().zip(0..).map(|(trace, number)| {
+        let mut object = run(automaton, &trace.run);
+        object["seed"] = first_seed.wrapping_add(number).to_string().into();
+        object["ending"] = trace.ending.name().into();
+        object
+    });
+    json!({ "format_version": FORMAT_VERSION, "runs": runs.collect::<Value>(), "warnings": warnings(caveats) })
+}
+
+/// What the solver made of a certificate, and the game from which its obligations were derived, if they were.
+pub fn checked(certificate: &Certificate, checked: &Checked, game: Option<&Game>) -> Value {
+    let (verdict, failed, values, stop) = match checked {
+        Checked::Proved => ("proved", None, &[][..], None),
+        Checked::Refuted { obligation, values } => ("refuted", Some(obligation), &values[..], None),
+        Checked::Undecided { obligation, stop } => ("unknown", Some(obligation), &[][..], *stop),
+    };
+    let model = game.map(|game| {
+        let Timing { period, delay, dwell } = Timing::of(game);
+        json!({
+            "automaton": game.automaton().name(),
+            "verdict": certificate.verdict().filter(|_| *checked == Checked::Proved).map(|verdict| verdict.name()),
+            "outcomes": if game.outcomes() == Outcomes::Chosen { "chosen" } else { "adversarial" },
+            "period": period.map(|period| period.to_string()),
+            "delay": delay.map(|(least, most)| [least.to_string(), most.to_string()]),
+            "dwell": dwell.map(|dwell| dwell.to_string()),
+        })
+    });
+    json!({
+        "format_version": FORMAT_VERSION,
+        "verdict": verdict,
+        "model": model,
+        "claims": certificate.claims(),
+        "obligations": certificate.obligation_count(),
+        "failed": failed,
+        "values": values.iter().map(|(name, value)| (name.clone(), value.to_string().into())).collect::<Map<_, _>>(),
+        "stopped_by": stop.map(|stop| stop.name()),
+        "warnings": warnings(certificate.warnings()),
+    })
+}

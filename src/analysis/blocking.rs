@@ -4,7 +4,7 @@ use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region, Relation};
 use rustc_hash::FxHashMap;
 
 use super::Held;
-use crate::geometry::{Flow, Plant, State, reach_through, subtract};
+use crate::geometry::{Flow, Plant, State, reach_through, recession, subtract};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Solution};
 
@@ -104,12 +104,6 @@ fn blocking<P: Polyhedron>(
         }
     }
     subtract(invariant, &reach_through(plant.flow(location), &exits, invariant, budget)?, budget)
-}
-
-/// What a direction satisfies if the constraint stays true along it for ever.
-fn recession(constraint: &Constraint) -> Constraint {
-    let expr = constraint.expr();
-    Constraint::new(&(expr.clone() - expr.constant()), constraint.relation()).closure()
 }
 
 /// The points that can stay in their piece for ever, perhaps only by slowing down.

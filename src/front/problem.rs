@@ -9,8 +9,8 @@ use super::backend::Backend;
 use super::requests::Requests;
 use super::{Error, ErrorKind, Result};
 use crate::analysis::Warning;
-use crate::formats::{self, Diagnostic, Document, LoadOptions, Source, parse_state};
-use crate::model::{Formula, Game};
+use crate::formats::{self, Diagnostic, Document, LoadOptions, Sets, Source, parse_state};
+use crate::model::{Formula, Game, StateSet};
 use crate::synthesis::Options;
 use crate::transform::Timing;
 
@@ -34,6 +34,7 @@ pub struct Problem {
     pub(super) load: LoadOptions,
     pub(super) timing: Timing,
     pub(super) start: Option<String>,
+    pub(super) within: Option<String>,
     pub(super) backend: Backend,
     pub(super) options: Options,
     pub(super) margin: Option<BigRational>,
@@ -80,6 +81,7 @@ impl Problem {
             load: LoadOptions::default(),
             timing: Timing::default(),
             start: None,
+            within: None,
             backend: Backend::default(),
             options: Options::default(),
             margin: None,
@@ -111,7 +113,9 @@ impl Problem {
     /// # Errors
     /// If it cannot be read.
     pub fn warnings(&self) -> Result<Vec<Warning>> {
-        Ok(self.text()?.iter().flat_map(|document| document.warnings()).cloned().map(Warning::from).collect())
+        let of_model = self.text()?.into_iter().flat_map(|document| document.warnings()).cloned();
+        let of_envelope = self.written_envelope()?.into_iter().flat_map(|sets| sets.warnings);
+        Ok(of_model.chain(of_envelope).map(Warning::from).collect())
     }
 
     /// The game that [`solve`](Self::solve) solves: the model's, after every change that the settings ask for.
@@ -141,6 +145,21 @@ impl Problem {
             return Err(Error::new(ErrorKind::Input, cause));
         }
         Ok(outcomes.map_or_else(|| game.clone(), |outcomes| game.with_outcomes(outcomes)))
+    }
+
+    fn written_envelope(&self) -> Result<Option<Sets>> {
+        let Some(text) = &self.within else { return Ok(None) };
+        Ok(Some(self.document()?.parse_set(&Source::new("--within", text))?))
+    }
+
+    /// The operating envelope as a set of the game's states. A pending command does not change it.
+    pub(super) fn envelope(&self) -> Result<Option<StateSet>> {
+        let Some((_, written)) = self.written_envelope()?.and_then(|mut sets| sets.sets.pop()) else { return Ok(None) };
+        let game = self.game()?;
+        let original = |location| game.provenance().pending(location).map_or(location, |copy| copy.original);
+        Ok(Some(
+            (0..game.automaton().locations().len()).map(|location| written.at(original(location)).clone()).collect(),
+        ))
     }
 
     /// The document, unless the game was built in code.

@@ -131,6 +131,12 @@ impl Problem {
         self
     }
 
+    /// `--within`: an operating envelope, written like [`safe`](Self::safe). The controller must also stay in it. A
+    /// win is a win of the whole game; a loss [within it](super::Solved::lost_within_envelope) leaves the verdict unknown.
+    pub fn within(self, set: impl Into<String>) -> Self {
+        Self { within: Some(set.into()), ..self }
+    }
+
     /// `--margin`: where a deadline is open, the controller acts once each variable is this near to it.
     pub fn margin(mut self, margin: impl Display) -> Self {
         self.margin = self.number("margin", &margin);

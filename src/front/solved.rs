@@ -61,7 +61,7 @@ impl Problem {
     /// If the model cannot be read, is no game, has no initial state, or does not fit the settings. Also if a single
     /// operation outlasts a limit, since the run is then left without its partial results.
     pub fn solve(&self) -> Result<Solved> {
-        let options = Options { budget: self.requests.start(), ..self.options.clone() };
+        let options = Options { budget: self.requests.start(), within: self.envelope()?, ..self.options.clone() };
         if self.cross_checks {
             Backend::Ppl.available()?;
         }
@@ -108,6 +108,15 @@ impl Solved {
     /// An initial state that is lost, if the verdict is uncontrollable.
     pub fn lost_initial_state(&self) -> Option<&State> {
         self.outcome().lost_initial_state().filter(|_| self.verdict() == Verdict::Uncontrollable)
+    }
+
+    /// An initial state from which the controller cannot stay both safe and [within the envelope](Problem::within).
+    /// The verdict is then unknown.
+    pub fn lost_within_envelope(&self) -> Option<&State> {
+        match self.outcome() {
+            Outcome::Solved(_) => None,
+            Outcome::Stopped(partial) => partial.lost_within_envelope(),
+        }
     }
 
     /// Whether there is a winning region, and so a controller. It need not hold every initial state.

@@ -30,6 +30,22 @@ impl Condition {
         }
     }
 
+    /// The same condition, but a lone negated conjunction gives overlapping pieces, each with one more constraint.
+    ///
+    /// Disjoint ones would carry the constraints of those before them into all that is derived from them.
+    pub fn overlapping(mut self) -> Self {
+        if let ([], [excluded]) = (&self.choices[..], &self.excluded[..])
+            && let Some(constraints) = excluded.as_conjunction()
+        {
+            let outside = |constraint| Self { constraints: vec![constraint], ..Self::default() };
+            self.choices = vec![constraints.iter().flat_map(Constraint::negation).map(outside).collect()];
+            self.excluded.clear();
+        } else if let [options] = &mut self.choices[..] {
+            *options = std::mem::take(options).into_iter().map(Self::overlapping).collect();
+        }
+        self
+    }
+
     /// Its constraints, if it is just their conjunction.
     pub fn as_conjunction(&self) -> Option<&[Constraint]> {
         (self.choices.is_empty() && self.excluded.is_empty()).then_some(&self.constraints)

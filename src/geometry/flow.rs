@@ -2,6 +2,11 @@
 
 use nnc_polyhedra::{AffineMap, Constraint, Polyhedron, Region};
 
+/// What a direction satisfies if the constraint stays true along it for ever.
+pub(crate) fn recession(constraint: &Constraint) -> Constraint {
+    Constraint::new(&(constraint.expr() - constraint.constant()), constraint.relation()).closure()
+}
+
 /// A convex set of rates. If it is empty no time passes, and every flow of a set is that set.
 #[derive(Clone, Debug)]
 pub(crate) struct Flow<P> {
@@ -20,6 +25,11 @@ impl<P: Polyhedron> Flow<P> {
 
     pub fn rates(&self) -> &P {
         &self.forward
+    }
+
+    /// Whether some rate leads out of a constraint from its boundary.
+    pub fn can_leave(&self, constraint: &Constraint) -> bool {
+        !self.forward.entails(&recession(constraint))
     }
 
     /// The flow with time running backward.

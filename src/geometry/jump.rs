@@ -67,6 +67,11 @@ impl Jump {
         self.function().filter(|_| self.conditions.is_empty())
     }
 
+    /// What the old values and the choices must satisfy.
+    pub fn conditions(&self) -> &[Constraint] {
+        &self.conditions
+    }
+
     /// The old values in `piece`, each with the choices that are open to it.
     pub fn lift<P: Polyhedron>(&self, piece: &P) -> P {
         match self.function() {

@@ -17,7 +17,7 @@ mod witness;
 pub(crate) use condition::Condition;
 pub(crate) use cuts::{even_cut, split_all};
 pub(crate) use exits::{Exit, small_cover, touching};
-pub(crate) use flow::Flow;
+pub(crate) use flow::{Flow, recession};
 pub(crate) use json::{JsonConstraint, parse_integer};
 pub use plant::Plant;
 pub(crate) use regions::{Lookup, meeting, merge, subtract, within};

@@ -111,7 +111,7 @@ impl<P: Polyhedron> Plant<P> {
         if formula.as_truth() == Some(false) {
             return Region::empty(self.dimension());
         }
-        let (condition, invariant) = (Condition::new(formula), self.invariant_condition(location));
+        let (condition, invariant) = (Condition::new(formula).overlapping(), self.invariant_condition(location));
         if let (Some(own), Some(bounds)) = (condition.as_conjunction(), invariant.as_conjunction()) {
             // In one go, as the invariant alone may have far more vertices.
             return P::from_constraints(self.dimension(), &[own, bounds].concat()).into();

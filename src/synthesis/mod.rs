@@ -3,13 +3,14 @@
 mod arena;
 mod checkpoint;
 mod derivation;
+mod envelope;
 mod escapes;
-mod from_initial;
-mod guess;
+mod meter;
 pub mod operators;
 mod options;
 mod paper;
 mod ranking;
+mod search;
 mod solution;
 mod solve;
 mod transfer;

@@ -2,6 +2,7 @@
 
 use super::{Autosave, Checkpoint};
 use crate::limits::Budget;
+use crate::model::StateSet;
 
 /// A way to compute the winning region. All give the same set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -46,6 +47,10 @@ pub struct Options {
     /// Decide the verdict without the complete region. The run stops once an initial state is lost, and a winning
     /// region is enough for the initial states but perhaps not [maximal](super::Solution::is_maximal).
     pub from_initial: bool,
+    /// An operating envelope: the controller must also stay in this set. A win is a win of the whole game, with a region
+    /// that is not maximal. A loss [within it](super::Partial::lost_within_envelope) leaves the verdict unknown.
+    /// Checkpoints then belong to the game with this envelope, and to no other.
+    pub within: Option<StateSet>,
     /// Go on from the losing states of an earlier run on the same game.
     pub resume: Option<Checkpoint>,
     /// Where to hand checkpoints.

@@ -71,6 +71,7 @@ pub struct Solution<P> {
 pub struct Partial<P> {
     pub(super) known: Known<P>,
     pub(super) stop: Option<Stop>,
+    pub(super) lost_within_envelope: Option<State>,
 }
 
 /// What every run has.
@@ -188,9 +189,16 @@ impl<P: Polyhedron> Partial<P> {
         if self.known.lost_initial_state.is_some() { Verdict::Uncontrollable } else { Verdict::Unknown }
     }
 
-    /// The limit that stopped the run, or `None` if it was asked for the verdict alone and has that.
+    /// The limit that stopped the run, or `None` if it was asked for the verdict alone and has that, or if it ended
+    /// with a loss [within the envelope](Self::lost_within_envelope).
     pub fn stop(&self) -> Option<Stop> {
         self.stop
+    }
+
+    /// An initial state from which the controller cannot stay both safe and [within](super::Options::within) the
+    /// envelope, if the run found one. It may still win the game.
+    pub fn lost_within_envelope(&self) -> Option<&State> {
+        self.lost_within_envelope.as_ref()
     }
 
     /// The states that are known to lose.

@@ -7,10 +7,11 @@ use nnc_polyhedra::{Polyhedron, Region};
 
 use super::checkpoint::{Checkpoint, Saver};
 use super::derivation::Derivation;
+use super::meter::Work;
 use super::paper::Rounds;
 use super::solution::{Known, complement};
 use super::worklist::Worklist;
-use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, Statistics};
+use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, Statistics, envelope};
 use crate::geometry::States;
 use crate::limits::{Budget, Stop, Workers};
 use crate::model::Game;
@@ -28,6 +29,9 @@ pub enum SolveError {
     /// [`Options::from_initial`] was combined with one of the paper's algorithms.
     #[error("solving from the initial states works only with the worklist algorithm")]
     NeedsWorklist,
+    /// [`Options::within`] has other locations or more variables than the game.
+    #[error("the envelope is a set of another game: it has other locations or variables")]
+    ForeignEnvelope,
 }
 
 /// One run of an algorithm.
@@ -45,7 +49,19 @@ pub(super) struct Job<'a, P> {
 pub(super) struct Found<P> {
     pub losing: States<P>,
     pub derivation: Option<Derivation<P>>,
+    /// More losing states, of which the derivation says nothing. Only the checkpoint gets them.
+    pub also_lost: Option<States<P>>,
     pub end: End<P>,
+}
+
+impl<P: Polyhedron> Found<P> {
+    pub fn by(worklist: &Worklist<P>, end: End<P>) -> Self {
+        Self { derivation: worklist.derivation(), ..Self::without_reasons(worklist.lost(), end) }
+    }
+
+    fn without_reasons(losing: States<P>, end: End<P>) -> Self {
+        Self { losing, derivation: None, also_lost: None, end }
+    }
 }
 
 pub(super) enum End<P> {
@@ -84,11 +100,13 @@ pub(super) enum End<P> {
 /// # Errors
 /// If the game has no initial state, or the options do not fit it or each other.
 pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
-    solve_with(game, options, |job| match options.algorithm {
+    let harder = options.within.as_ref().map(|within| envelope::game_within(game, within)).transpose()?;
+    let outcome = solve_with(harder.as_ref().unwrap_or(game), options, |job| match options.algorithm {
         Algorithm::Worklist if options.from_initial => job.decide_from_initial(),
         Algorithm::Worklist => job.by_worklist(),
         _ => job.by_rounds(),
-    })
+    })?;
+    Ok(if harder.is_some() { envelope::outcome(game, &outcome, &options.budget) } else { outcome })
 }
 
 /// [`solve`] for the paper's algorithms alone, which spares compiling the others for `P`.
@@ -125,7 +143,8 @@ fn solve_with<P: Polyhedron>(
         statistics: Statistics { threads: workers.count(), ..Statistics::default() },
     };
     let found = workers.run(|| algorithm(&mut job));
-    job.saver.save(&found.losing, job.statistics.iterations);
+    let all_lost = found.also_lost.map(|more| more.zip_with(&found.losing, Region::union));
+    job.saver.save(all_lost.as_ref().unwrap_or(&found.losing), job.statistics.iterations);
     let statistics = Statistics { time: start.elapsed(), ..job.statistics };
     let known = Known {
         lost_initial_state: initial.common_state(&found.losing),
@@ -142,53 +161,64 @@ fn solve_with<P: Polyhedron>(
             is_maximal: true,
         }),
         End::Sufficient(winning) => Outcome::Solved(Solution { known, winning: winning.into(), is_maximal: false }),
-        End::InitialStateLost => Outcome::Stopped(Partial { known, stop: None }),
-        End::Stopped(stop) => Outcome::Stopped(Partial { known, stop: Some(stop) }),
+        End::InitialStateLost => Outcome::Stopped(Partial { known, stop: None, lost_within_envelope: None }),
+        End::Stopped(stop) => Outcome::Stopped(Partial { known, stop: Some(stop), lost_within_envelope: None }),
     })
 }
 
 impl<P: Polyhedron> Job<'_, P> {
     /// The states that are lost before any work: the unsafe ones, and those of a checkpoint.
-    pub fn lost_at_start(&self, arena: &Arena<P>) -> States<P> {
-        let unsafe_states = arena.unsafe_states();
+    fn lost_at_start(&self) -> States<P> {
+        let unsafe_states = self.arena.unsafe_states();
         let Some(resumed) = &self.resumed else { return unsafe_states };
-        resumed.zip_with(&arena.plant().all_states(), Region::meet).zip_with(&unsafe_states, Region::union)
+        resumed.zip_with(&self.arena.plant().all_states(), Region::meet).zip_with(&unsafe_states, Region::union)
     }
 
-    /// A checkpoint holds no reasons, so a resumed run can keep none.
-    pub fn new_worklist(&self, arena: &Arc<Arena<P>>) -> Worklist<P> {
-        Worklist::new(arena, self.workers, self.options.keep_reasons && self.resumed.is_none())
+    /// The complete solver, with the states that are lost at the start; or what is known if a limit comes first.
+    pub fn start_worklist(&self) -> Result<Worklist<P>, Box<Found<P>>> {
+        // A checkpoint holds no reasons, so a resumed run can keep none.
+        let mut worklist = Worklist::new(self.arena, self.workers, self.options.keep_reasons && self.resumed.is_none());
+        let lost = self.lost_at_start();
+        match worklist.lose(&lost, &self.options.budget) {
+            Ok(()) => Ok(worklist),
+            // The solver has only some of them, and a checkpoint must never know less than the one before.
+            Err(stop) => Err(Box::new(Found::without_reasons(lost, End::Stopped(stop)))),
+        }
     }
 
-    /// One sweep within the limits, with a checkpoint whenever one is due.
-    pub fn sweep(&mut self, worklist: &mut Worklist<P>) -> Result<(), Stop> {
-        self.options.budget.check_iteration(self.statistics.iterations)?;
-        worklist.sweep_watched(&self.options.budget, |worklist| {
-            if self.saver.is_due() {
-                self.saver.save(&worklist.lost(), self.statistics.iterations);
-            }
-        })?;
-        self.statistics.iterations += 1;
+    /// One step of the complete solver within the limits, with a checkpoint if one is due.
+    pub fn step(&mut self, worklist: &mut Worklist<P>, allowance: Option<Work>) -> Result<(), Stop> {
+        let budget = &self.options.budget;
+        budget.check_iteration(worklist.sweeps())?;
+        worklist.step(allowance, budget)?;
+        self.statistics.iterations = worklist.sweeps();
+        budget.report(|| worklist.progress());
+        if self.saver.is_due() {
+            self.saver.save(&worklist.lost(), self.statistics.iterations);
+        }
         Ok(())
     }
 
     fn by_worklist(&mut self) -> Found<P> {
-        let mut worklist = self.new_worklist(self.arena);
-        let mut result = worklist.lose(&self.lost_at_start(self.arena), &self.options.budget);
-        while result.is_ok() && !worklist.is_done() {
-            result = self.sweep(&mut worklist);
+        let mut worklist = match self.start_worklist() {
+            Ok(worklist) => worklist,
+            Err(found) => return *found,
+        };
+        while !worklist.is_done() {
+            if let Err(stop) = self.step(&mut worklist, None) {
+                return Found::by(&worklist, End::Stopped(stop));
+            }
         }
-        let end = result.map_or_else(End::Stopped, |()| End::Fixpoint(None));
-        Found { losing: worklist.lost(), derivation: worklist.derivation(), end }
+        Found::by(&worklist, End::Fixpoint(None))
     }
 
     fn by_rounds(&mut self) -> Found<P> {
         let (arena, workers, Options { algorithm, budget, record_sor_calls, .. }) =
             (self.arena, self.workers, self.options);
-        let lost = self.lost_at_start(arena);
+        let lost = self.lost_at_start();
         let mut winning = match complement(arena, &lost, workers, budget) {
             Ok(winning) => winning,
-            Err(stop) => return Found { losing: lost, derivation: None, end: End::Stopped(stop) },
+            Err(stop) => return Found::without_reasons(lost, End::Stopped(stop)),
         };
         // This costs less than a round, so it may run past a limit.
         let rest = |winning: &_| Budget::unlimited(|budget| complement(arena, winning, workers, budget));
@@ -198,10 +228,6 @@ impl<P: Polyhedron> Job<'_, P> {
                 self.saver.save(&rest(winning), iterations);
             }
         });
-        Found {
-            losing: rest(&winning),
-            derivation: None,
-            end: result.map_or_else(End::Stopped, |()| End::Fixpoint(Some(winning))),
-        }
+        Found::without_reasons(rest(&winning), result.map_or_else(End::Stopped, |()| End::Fixpoint(Some(winning))))
     }
 }

@@ -23,7 +23,11 @@ impl<P: Polyhedron> Outcome<P> {
                 winning: copy_of(&solution.winning, States::transferred),
                 is_maximal: solution.is_maximal,
             }),
-            Self::Stopped(partial) => Outcome::Stopped(Partial { known, stop: partial.stop }),
+            Self::Stopped(partial) => Outcome::Stopped(Partial {
+                known,
+                stop: partial.stop,
+                lost_within_envelope: partial.lost_within_envelope.clone(),
+            }),
         }
     }
 }
@@ -87,6 +91,6 @@ impl<P: Polyhedron> Partial<P> {
             derivation: OnceLock::new(),
             statistics: self.known.statistics.clone(),
         };
-        Self { known, stop: self.stop }
+        Self { known, stop: self.stop, lost_within_envelope: self.lost_within_envelope.clone() }
     }
 }

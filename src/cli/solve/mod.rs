@@ -7,6 +7,7 @@ mod summary;
 mod timing;
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use lha_synth::geometry::State;
 use lha_synth::limits::Stop;
@@ -22,7 +23,13 @@ pub use self::method::MethodArgs;
 pub use self::timing::TimingArgs;
 use super::input::ModelArgs;
 use super::supervisor::LimitArgs;
-use super::{Result, Status, last_words, output};
+use super::{Result, Status, hints, last_words, output};
+
+/// After this long, a run for the complete region says what else could be asked.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+const SMALLER_QUESTIONS: &str = "the region may be huge or endless; `--from-initial` often finds the verdict and a \
+controller without it, and `--within SET` solves an operating envelope alone";
 
 /// Compute the states from which the controller can stay safe for ever, and the verdict
 ///
@@ -32,6 +39,9 @@ use super::{Result, Status, last_words, output};
 pub struct Args {
     #[command(flatten)]
     how: MethodArgs,
+    /// Keep the controller in this operating envelope too, written like --safe; a loss within it is `unknown`
+    #[arg(long, value_name = "SET", conflicts_with = "losing", allow_hyphen_values = true)]
+    within: Option<String>,
     #[command(flatten)]
     results: ResultArgs,
     #[command(flatten)]
@@ -106,6 +116,12 @@ pub fn run(args: &Args) -> Result<Status> {
     if let Some(margin) = &results.margin {
         problem = problem.margin(margin);
     }
+    if let Some(set) = &args.within {
+        problem = problem.within(set);
+    }
+    if !args.how.from_initial {
+        hints::after(PATIENCE, SMALLER_QUESTIONS);
+    }
 
     let mut outputs = args.model.outputs(problem.document()?);
     let (problem, saved) = args.checkpoints.prepare(problem, &mut outputs)?;
@@ -119,8 +135,10 @@ pub fn run(args: &Args) -> Result<Status> {
     print_new_warnings(&problem, &solved)?;
     print_cross_check(&solved);
     report(results, &solved, &files, outputs.takes_stdout())?;
-    if solved.verdict() == Verdict::Unknown && !args.how.from_initial {
-        output::note("help: the region may be huge or endless; `--from-initial` often finds the verdict without it");
+    if solved.lost_within_envelope().is_some() {
+        output::note("help: a wider envelope, or none, may still be controllable");
+    } else if solved.verdict() == Verdict::Unknown && !args.how.from_initial {
+        output::note(format_args!("help: {SMALLER_QUESTIONS}"));
     }
     let status = status_of(solved.verdict());
     // Freeing a large region takes time that nobody gains from.

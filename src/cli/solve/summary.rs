@@ -1,7 +1,7 @@
 //! What `solve` tells a person.
 
 use lha_synth::Solved;
-use lha_synth::geometry::States;
+use lha_synth::geometry::{State, States};
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::Verdict;
 use lha_synth::transform::Timing;
@@ -15,11 +15,16 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
     let meaning = match solved.verdict() {
         Verdict::Controllable => "the controller can stay safe from every initial state",
         Verdict::Uncontrollable => "the environment wins from an initial state",
+        Verdict::Unknown if solved.lost_within_envelope().is_some() => {
+            "an initial state loses within the envelope, but may win outside it"
+        }
         Verdict::Unknown => "no initial state is known to lose, but the run did not finish",
     };
     let timing = Timing::of(solved.game());
+    let shown = |state: &State| state.display(solved.game().automaton()).to_string();
     let rows = [
-        ("lost state", solved.lost_initial_state().map(|state| state.display(solved.game().automaton()).to_string())),
+        ("lost state", solved.lost_initial_state().map(shown)),
+        ("envelope", solved.lost_within_envelope().map(|state| format!("cannot be kept from {}", shown(state)))),
         ("game", Some(game(solved))),
         ("stopped", stopped(solved)),
         ("winning", winning(solved, prints_region || args.winning.is_some())?),
@@ -53,8 +58,11 @@ fn game(solved: &Solved) -> String {
 }
 
 fn stopped(solved: &Solved) -> Option<String> {
-    let cause = solved.stop().map_or("at the first lost initial state".to_owned(), |stop| stop.to_string());
-    (!solved.has_region()).then_some(cause)
+    match solved.stop() {
+        Some(stop) => Some(stop.to_string()),
+        None if solved.has_region() || solved.lost_within_envelope().is_some() => None,
+        None => Some("at the first lost initial state".to_owned()),
+    }
 }
 
 /// A maximal region is not computed only to be counted.
@@ -69,7 +77,7 @@ fn winning(solved: &Solved, is_asked_for: bool) -> Result<Option<String>> {
 fn losing(solved: &Solved) -> Option<String> {
     match solved.has_region() {
         true => solved.is_maximal().then(|| pieces(solved.losing())),
-        false => Some(format!("{} so far", pieces(solved.losing()))),
+        false => (!solved.losing().is_empty()).then(|| format!("{} so far", pieces(solved.losing()))),
     }
 }
 

@@ -33,7 +33,12 @@ impl<'a, P: Polyhedron> OutcomeObject<'a, P> {
         let mut fields = abandoned_game(game, outcome.verdict(), None);
         match outcome {
             Outcome::Solved(solution) => fields["complete"] = solution.is_maximal().into(),
-            Outcome::Stopped(partial) => fields["stopped_by"] = partial.stop().map(Stop::name).into(),
+            Outcome::Stopped(partial) => {
+                fields["stopped_by"] = partial.stop().map(Stop::name).into();
+                if let Some(lost) = partial.lost_within_envelope() {
+                    fields["lost_within_envelope"] = state(game.automaton(), lost);
+                }
+            }
         }
         fields["lost_initial_state"] = outcome.lost_initial_state().map(|lost| state(game.automaton(), lost)).into();
         fields["statistics"] = json!({

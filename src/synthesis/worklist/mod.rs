@@ -9,47 +9,85 @@
 //! 4. A state where every move is blocked is exposed.
 
 mod cell;
+mod exposure;
+mod inflow;
+mod lost;
 mod schedule;
 mod simplify;
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use nnc_polyhedra::{Polyhedron, Region};
+use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
 use self::cell::{Cell, Turn};
-use self::schedule::Schedule;
+use self::lost::Logged;
+pub(super) use self::lost::LostId;
+use self::schedule::{Batch, Schedule};
 use super::arena::Arena;
 use super::derivation::{Derivation, Entry, Reason};
+use super::meter::{Halt, Meter, Work};
 use crate::geometry::States;
 use crate::limits::{Budget, Progress, Stop, Workers};
+
+/// How many locations take their turns in one step that has an allowance.
+const TURNS_PER_STEP: usize = 32;
+
+/// About the work of asking whether a set covers a piece.
+fn cost_of_cover<P: Polyhedron>(set: &PieceSet<P>, piece: &P) -> usize {
+    let size = piece.size();
+    size * (1 + size / 16) * (4 + set.len().min(1024) / 8)
+}
 
 pub(super) struct Worklist<P> {
     arena: Arc<Arena<P>>,
     workers: Workers,
     cells: Vec<Cell<P>>,
     schedule: Schedule,
+    /// The batch that the current sweep has reached, and its locations that have not finished their turn.
+    current: Option<Batch>,
+    unfinished: VecDeque<usize>,
     sweeps: u64,
     batches: u64,
     pieces: usize,
+    spent: Work,
 }
 
 impl<P: Polyhedron> Worklist<P> {
     /// A solver that has lost nothing yet. With `log` it keeps the reason for each piece.
     pub fn new(arena: &Arc<Arena<P>>, workers: &Workers, log: bool) -> Self {
         let mut cells = vec![Cell::default(); arena.plant().locations().len()];
-        cells.iter_mut().for_each(|cell| cell.log = log.then(Vec::new));
-        let schedule = Schedule::new(arena.plant());
-        Self { arena: arena.clone(), workers: workers.clone(), cells, schedule, sweeps: 0, batches: 0, pieces: 0 }
+        cells.iter_mut().for_each(|cell| cell.lost.log = log.then(Vec::new));
+        Self {
+            arena: arena.clone(),
+            workers: workers.clone(),
+            cells,
+            schedule: Schedule::new(arena.plant()),
+            current: None,
+            unfinished: VecDeque::new(),
+            sweeps: 0,
+            batches: 0,
+            pieces: 0,
+            spent: 0,
+        }
+    }
+
+    pub fn arena(&self) -> &Arc<Arena<P>> {
+        &self.arena
     }
 
     /// Declares states lost from the start. The log calls them unsafe.
     pub fn lose(&mut self, states: &States<P>, budget: &Budget) -> Result<(), Stop> {
-        let locations = self.arena.plant().locations().filter(|&location| !states.at(location).is_empty()).collect();
-        self.run_batch(locations, true, |cell, location, _, batch| {
-            states.at(location).pieces().iter().try_for_each(|piece| {
-                cell.lose(piece.clone(), None, batch, || Reason::Unsafe);
-                budget.check()
-            })
+        let locations: Vec<usize> =
+            self.arena.plant().locations().filter(|&location| !states.at(location).is_empty()).collect();
+        locations.iter().for_each(|&location| self.schedule.wake(location));
+        self.run_batch(locations, budget, Work::MAX, |cell, location, _, meter| {
+            for piece in states.at(location).pieces() {
+                meter.charge(cost_of_cover(cell.lost.pieces(), piece))?;
+                cell.lost.add(piece.clone(), None, || Reason::Unsafe);
+            }
+            cell.lost.accept_as_simple();
+            Ok(())
         })
     }
 
@@ -58,80 +96,120 @@ impl<P: Polyhedron> Worklist<P> {
         self.lose(&states.zip_with(&self.arena.plant().all_states(), Region::meet), budget)
     }
 
+    /// Whether no rule can add anything.
     pub fn is_done(&self) -> bool {
-        self.schedule.pending() == 0
+        self.pending() == 0
+    }
+
+    fn pending(&self) -> usize {
+        self.schedule.pending() + self.unfinished.len()
+    }
+
+    /// The sweeps that have been finished.
+    pub fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    pub fn is_between_sweeps(&self) -> bool {
+        self.current.is_none()
+    }
+
+    /// The work so far, which is the same in every run.
+    pub fn spent(&self) -> Work {
+        self.spent
     }
 
     pub fn progress(&self) -> Progress {
-        Progress { iterations: self.sweeps, pieces: self.pieces, pending: self.schedule.pending() }
+        Progress { iterations: self.sweeps, pieces: self.pieces, pending: self.pending() }
     }
 
-    /// Gives a turn to the locations that have work. After a stop, what is lost is right but no sweep may follow.
+    /// Gives a turn to the locations that have work. After a stop, what is lost is right but no work may follow.
     pub fn sweep(&mut self, budget: &Budget) -> Result<(), Stop> {
-        self.sweep_watched(budget, |_| {})
+        loop {
+            self.step(None, budget)?;
+            if self.is_between_sweeps() {
+                return Ok(());
+            }
+        }
     }
 
-    pub fn sweep_watched(&mut self, budget: &Budget, mut after_batch: impl FnMut(&Self)) -> Result<(), Stop> {
-        let (arena, mut previous) = (self.arena.clone(), None);
-        while let Some((current, locations)) = self.schedule.next(previous, self.sweeps) {
-            previous = Some(current);
-            self.run_batch(locations, false, |cell, location, others, batch| {
-                cell.take_turn(&Turn { arena: &arena, others, location, batch, budget })
-            })?;
-            budget.report(|| self.progress());
-            after_batch(self);
+    /// Gives turns to the next locations of a sweep. With an allowance they are few, and each is paused once it has
+    /// done that much work.
+    pub fn step(&mut self, allowance: Option<Work>, budget: &Budget) -> Result<(), Stop> {
+        if self.is_between_sweeps() {
+            self.enter_next_batch();
         }
-        self.sweeps += 1;
+        let count = allowance.map_or(usize::MAX, |_| TURNS_PER_STEP).min(self.unfinished.len());
+        let locations = self.unfinished.drain(..count).collect();
+        let arena = self.arena.clone();
+        self.run_batch(locations, budget, allowance.unwrap_or(Work::MAX), |cell, location, others, meter| {
+            cell.take_turn(&Turn { arena: &arena, others, location, meter })
+        })?;
+        if self.unfinished.is_empty() {
+            self.enter_next_batch();
+        }
+        self.sweeps += u64::from(self.is_between_sweeps());
         Ok(())
+    }
+
+    fn enter_next_batch(&mut self) {
+        let (batch, locations) = self.schedule.next(self.current, self.sweeps).unzip();
+        self.current = batch;
+        self.unfinished = locations.unwrap_or_default().into();
     }
 
     /// Works on some cells in parallel, and wakes the locations that lead to a cell that has lost more.
     fn run_batch(
         &mut self,
         locations: Vec<usize>,
-        wake_itself: bool,
-        work: impl Fn(&mut Cell<P>, usize, &[Cell<P>], u64) -> Result<(), Stop> + Sync,
+        budget: &Budget,
+        allowance: Work,
+        work: impl Fn(&mut Cell<P>, usize, &[Cell<P>], &Meter<'_>) -> Result<(), Halt> + Sync,
     ) -> Result<(), Stop> {
         self.batches += 1;
         let mut taken: Vec<_> =
             locations.iter().map(|&location| (location, std::mem::take(&mut self.cells[location]))).collect();
-        let before: Vec<_> = taken.iter().map(|(_, cell)| (cell.lost.next_id(), cell.lost.len())).collect();
-        let result =
-            self.workers.try_map(&mut taken, |(location, cell)| work(cell, *location, &self.cells, self.batches));
-        for ((location, cell), (next_id, count)) in taken.into_iter().zip(before) {
-            self.pieces = self.pieces + cell.lost.len() - count;
+        let before: Vec<_> = taken.iter().map(|(_, cell)| (cell.lost.next_id(), cell.lost.pieces().len())).collect();
+        let results = self.workers.map(&mut taken, |(location, cell)| {
+            let meter = Meter::new(budget, allowance);
+            cell.lost.batch = self.batches;
+            (work(cell, *location, &self.cells, &meter), meter.spent())
+        });
+        let mut first_stop = None;
+        for (((location, cell), (next_id, count)), (result, spent)) in taken.into_iter().zip(before).zip(results) {
+            self.spent += spent + 1;
+            self.pieces = self.pieces + cell.lost.pieces().len() - count;
             if cell.lost.next_id() > next_id {
                 let plant = self.arena.plant();
-                let sources = plant.incoming(location).iter().map(|&edge| plant.source(edge));
-                sources.chain(wake_itself.then_some(location)).for_each(|source| self.schedule.wake(source));
+                plant.incoming(location).iter().for_each(|&edge| self.schedule.wake(plant.source(edge)));
             }
             self.cells[location] = cell;
+            match result {
+                Ok(()) => {}
+                Err(Halt::Paused) => self.unfinished.push_back(location),
+                Err(Halt::Stopped(stop)) => first_stop = first_stop.or(Some(stop)),
+            }
         }
-        result.map(drop)
+        first_stop.map_or(Ok(()), Err)
     }
 
-    pub fn loses_any(&self, states: &States<P>) -> bool {
-        let mut regions = self.cells.iter().zip(states.regions());
-        regions.any(|(cell, region)| region.pieces().iter().any(|piece| cell.lost.intersects(piece)))
+    /// Whether some point of a piece in a location is lost.
+    pub fn loses_any(&self, pieces: &[(usize, P)]) -> bool {
+        pieces.iter().any(|(location, piece)| self.cells[*location].lost.pieces().intersects(piece))
     }
 
     /// For each location, a mark that tells the pieces so far from later ones.
-    pub fn marks(&self) -> Vec<usize> {
+    pub fn marks(&self) -> Vec<LostId> {
         self.cells.iter().map(|cell| cell.lost.next_id()).collect()
     }
 
     /// The pieces that have been added or have grown since the marks were taken.
-    pub fn lost_since(&self, marks: &[usize]) -> States<P> {
+    pub fn lost_since(&self, marks: &[LostId]) -> States<P> {
         let dimension = self.arena.plant().dimension();
         let since = |(cell, &mark): (&Cell<P>, _)| {
             Region::from_pieces(dimension, cell.lost.since(mark).map(|piece| piece.1.clone()))
         };
         self.cells.iter().zip(marks).map(since).collect()
-    }
-
-    /// How many lost pieces were ever added: a measure of the work done that is the same in every run.
-    pub fn effort(&self) -> usize {
-        self.cells.iter().map(|cell| cell.lost.next_id()).sum()
     }
 
     /// A copy to try something on, which keeps no log.
@@ -140,6 +218,7 @@ impl<P: Polyhedron> Worklist<P> {
             cells: self.cells.iter().map(Cell::without_log).collect(),
             workers: self.workers.clone(),
             schedule: self.schedule.clone(),
+            unfinished: self.unfinished.clone(),
             arena: self.arena.clone(),
             ..*self
         }
@@ -148,21 +227,21 @@ impl<P: Polyhedron> Worklist<P> {
     /// The states that are known to be lost.
     pub fn lost(&self) -> States<P> {
         let dimension = self.arena.plant().dimension();
-        self.cells.iter().map(|cell| Region::from_pieces(dimension, cell.lost.pieces().cloned())).collect()
+        self.cells.iter().map(|cell| Region::from_pieces(dimension, cell.lost.pieces().pieces().cloned())).collect()
     }
 
     /// The locations' logs as one, in the order in which the batches ran.
     pub fn derivation(&self) -> Option<Derivation<P>> {
-        let logs: Vec<_> = self.cells.iter().map(|cell| cell.log.as_ref()).collect::<Option<_>>()?;
+        let logs: Vec<_> = self.cells.iter().map(|cell| cell.lost.log.as_ref()).collect::<Option<_>>()?;
         let mut order: Vec<(u64, usize, usize)> = Vec::new();
         for (location, log) in logs.iter().enumerate() {
-            order.extend(log.iter().enumerate().map(|(place, logged)| (logged.0, location, place)));
+            order.extend(log.iter().enumerate().map(|(place, logged)| (logged.batch, location, place)));
         }
         order.sort_unstable();
         let mut ranks: Vec<Vec<usize>> = vec![Vec::new(); logs.len()];
         order.iter().enumerate().for_each(|(rank, &(_, location, _))| ranks[location].push(rank));
         let entry = |&(_, location, place): &(u64, usize, usize)| {
-            let (_, piece, reason) = &logs[location][place];
+            let Logged { piece, reason, .. } = &logs[location][place];
             let reason = match reason {
                 Reason::Unsafe => Reason::Unsafe,
                 &Reason::Jump { edge, target } => {

@@ -4,35 +4,61 @@
 //! more than it saves among scattered pieces, so only those with many neighbours are tried.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use nnc_polyhedra::{PieceSet, Polyhedron};
 
-use crate::limits::{Budget, Stop};
+use super::cost_of_cover;
+use crate::synthesis::meter::{Halt, Meter};
 
 /// A piece is crowded when the boxes of this many pieces meet its own.
 const CROWD: usize = 16;
 
-/// Enlarges the crowded pieces from `first_new` on within the union, and drops those near them that became redundant.
-///
-/// `insert` adds each enlarged piece.
-pub(super) fn simplify<P: Polyhedron>(
-    set: &mut PieceSet<P>,
-    first_new: usize,
-    budget: &Budget,
-    mut insert: impl FnMut(&mut PieceSet<P>, P),
-) -> Result<(), Stop> {
-    let mut suspects = BTreeSet::new();
-    for id in first_new..set.next_id() {
-        let is_crowded = |piece: &&P| set.len() >= CROWD && set.near(piece).count() >= CROWD;
-        let Some(piece) = set.get(id).filter(is_crowded).cloned() else { continue };
-        budget.check()?;
-        if let Some(larger) = set.enlarged(&piece) {
-            insert(set, larger);
-        }
-        suspects.extend(set.near(&piece).map(|(id, _)| id));
+/// The progress of simplifying one growing set. It can be paused at any point.
+#[derive(Clone, Default)]
+pub(super) struct Simplifier {
+    /// The ids of the pieces that are still to be enlarged.
+    waiting: Range<usize>,
+    /// Pieces that others may cover.
+    suspects: BTreeSet<usize>,
+}
+
+impl Simplifier {
+    /// Takes on the pieces that have been added since the last time.
+    pub fn begin<P: Polyhedron>(&mut self, set: &PieceSet<P>) {
+        self.waiting.end = set.next_id();
     }
-    suspects.into_iter().try_for_each(|id| {
-        set.remove_if_redundant(id);
-        budget.check()
-    })
+
+    pub fn skip_to(&mut self, id: usize) {
+        self.waiting = id..id;
+    }
+
+    /// The next crowded piece that can be enlarged within the union, enlarged. The caller adds it to the set.
+    pub fn next_enlarged<P: Polyhedron>(&mut self, set: &PieceSet<P>, meter: &Meter<'_>) -> Result<Option<P>, Halt> {
+        while !self.waiting.is_empty() {
+            let is_crowded = |piece: &&P| set.len() >= CROWD && set.near(piece).count() >= CROWD;
+            let mut larger = None;
+            if let Some(piece) = set.get(self.waiting.start).filter(is_crowded) {
+                meter.charge(cost_of_cover(set, piece) * piece.dimension())?;
+                self.suspects.extend(set.near(piece).map(|(id, _)| id));
+                larger = set.enlarged(piece);
+            }
+            self.waiting.start += 1;
+            if larger.is_some() {
+                return Ok(larger);
+            }
+        }
+        self.skip_to(set.next_id());
+        Ok(None)
+    }
+
+    /// Drops the neighbours of crowded pieces that the others cover.
+    pub fn drop_redundant<P: Polyhedron>(&mut self, set: &mut PieceSet<P>, meter: &Meter<'_>) -> Result<(), Halt> {
+        while let Some(&id) = self.suspects.first() {
+            meter.charge(set.get(id).map_or(0, |piece| cost_of_cover(set, piece)))?;
+            set.remove_if_redundant(id);
+            self.suspects.remove(&id);
+        }
+        Ok(())
+    }
 }

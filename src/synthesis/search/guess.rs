@@ -6,9 +6,14 @@
 use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Optimum, Polyhedron, Region, Relation};
 use num_traits::{One, Signed};
 
-use super::worklist::Worklist;
+use super::attempt::{allowance_after, cost_of_hull};
 use crate::geometry::States;
 use crate::limits::{Budget, Stop};
+use crate::synthesis::meter::Work;
+use crate::synthesis::worklist::{LostId, Worklist};
+
+/// The sweeps of the exact run before the first trial.
+const SWEEPS_FIRST: u64 = 3;
 
 /// The sweeps of one trial.
 const MOST_SWEEPS: usize = 12;
@@ -24,66 +29,94 @@ enum Leap {
     Round(u32),
 }
 
-pub(super) struct Guesser<'a, P> {
-    initial: &'a States<P>,
-    budget: &'a Budget,
+#[derive(Default)]
+pub(super) struct Guesser {
     trials: u32,
-    /// The effort spent on trials, which is kept near that of the exact run.
-    effort: usize,
-    /// Where the exact run stood one sweep ago.
-    marks: Option<Vec<usize>>,
+    /// The work of the trials, which is kept near that of the exact run.
+    spent: Work,
+    /// The sweeps that the exact run had finished when it was last seen.
+    sweeps: u64,
+    /// Where it stood then, if a trial is to follow.
+    marks: Option<Vec<LostId>>,
 }
 
-impl<'a, P: Polyhedron> Guesser<'a, P> {
-    pub fn new(initial: &'a States<P>, budget: &'a Budget) -> Self {
-        Self { initial, budget, trials: 0, effort: 0, marks: None }
+impl Guesser {
+    pub fn spent(&self) -> Work {
+        self.spent
     }
 
-    /// Call it between sweeps. It may return a superset of the losing states that the rules cannot extend and that
-    /// holds no initial state.
-    pub fn try_to_close(&mut self, exact: &Worklist<P>) -> Result<Option<States<P>>, Stop> {
-        let marks = self.marks.replace(exact.marks());
-        let Some(marks) = marks.filter(|_| exact.progress().iterations >= 3 && self.effort <= exact.effort()) else {
+    /// May return a superset of the losing states that the rules cannot extend and that meets no initial piece.
+    pub fn try_to_close<P: Polyhedron>(
+        &mut self,
+        exact: &Worklist<P>,
+        initial: &[(usize, P)],
+        budget: &Budget,
+    ) -> Result<Option<States<P>>, Stop> {
+        if exact.sweeps() == self.sweeps || exact.sweeps() + 1 < SWEEPS_FIRST {
             return Ok(None);
-        };
-        let leap = match self.trials % 3 {
-            0 => Leap::WidenHull,
-            1 => Leap::WidenPieces,
-            _ => Leap::Round(1 << (self.trials / 3).min(16)),
-        };
-        self.trials += 1;
-        let mut trial = exact.trial();
-        let closed = self.run(&mut trial, exact.lost_since(&marks), leap, 3 * exact.effort() + 100)?;
-        self.effort += trial.effort() - exact.effort();
-        Ok(closed.then(|| trial.lost()))
+        }
+        self.sweeps = exact.sweeps();
+        let mut closed = None;
+        if let Some(marks) = self.marks.take() {
+            let leap = match self.trials % 3 {
+                0 => Leap::WidenHull,
+                1 => Leap::WidenPieces,
+                _ => Leap::Round(1 << (self.trials / 3).min(16)),
+            };
+            self.trials += 1;
+            let most_work = exact.spent() + allowance_after(0).max(exact.spent());
+            let mut trial = Trial { worklist: exact.trial(), initial, leap, most_work, budget };
+            closed = trial.run(exact.lost_since(&marks))?.then(|| trial.worklist.lost());
+            self.spent += trial.worklist.spent() - exact.spent() + (marks.len() * MOST_SWEEPS) as Work;
+        }
+        let can_afford = allowance_after(0).max(exact.spent() / 2);
+        if self.spent.max(cost_of_hull(exact.arena().plant().dimension())) <= can_afford {
+            self.marks = Some(exact.marks());
+        }
+        Ok(closed)
     }
+}
 
-    fn run(
-        &self,
-        trial: &mut Worklist<P>,
-        mut earlier: States<P>,
-        leap: Leap,
-        most_effort: usize,
-    ) -> Result<bool, Stop> {
-        let mut marks = trial.marks();
+struct Trial<'a, P> {
+    worklist: Worklist<P>,
+    initial: &'a [(usize, P)],
+    leap: Leap,
+    most_work: Work,
+    budget: &'a Budget,
+}
+
+impl<P: Polyhedron> Trial<'_, P> {
+    /// Whether the rules come to rest with no initial state lost. `earlier` are the pieces of the last sweep.
+    fn run(&mut self, mut earlier: States<P>) -> Result<bool, Stop> {
         for _ in 0..MOST_SWEEPS {
-            trial.sweep(self.budget)?;
-            if trial.loses_any(self.initial) || trial.effort() > most_effort {
+            let marks = self.worklist.marks();
+            if !self.sweep()? {
                 return Ok(false);
             }
-            if trial.is_done() {
+            if self.worklist.is_done() {
                 return Ok(true);
             }
-            let newest = trial.lost_since(&marks);
-            let guess = (newest.regions().iter().zip(earlier.regions()).zip(self.initial.regions()))
-                .map(|((newest, earlier), initial)| {
-                    let pieces = leap.apply(earlier, newest).into_iter();
-                    let pieces = pieces.filter(|piece| !initial.pieces().iter().any(|start| start.intersects(piece)));
-                    Region::from_pieces(newest.dimension(), pieces)
-                })
-                .collect();
-            trial.lose_within_invariants(&guess, self.budget)?;
-            (earlier, marks) = (newest, trial.marks());
+            let newest = self.worklist.lost_since(&marks);
+            let guess = |(location, newest): (usize, &Region<P>)| {
+                let spares_start =
+                    |piece: &P| !self.initial.iter().any(|(at, it)| *at == location && it.intersects(piece));
+                let pieces = self.leap.apply(earlier.at(location), newest);
+                Region::from_pieces(newest.dimension(), pieces.into_iter().filter(spares_start))
+            };
+            let guess = newest.regions().iter().enumerate().map(guess).collect();
+            self.worklist.lose_within_invariants(&guess, self.budget)?;
+            earlier = newest;
+        }
+        Ok(false)
+    }
+
+    /// Whether one more sweep ends within the trial's work, with no initial state lost.
+    fn sweep(&mut self) -> Result<bool, Stop> {
+        while let Some(left) = self.most_work.checked_sub(self.worklist.spent()) {
+            self.worklist.step(Some(left), self.budget)?;
+            if self.worklist.is_between_sweeps() {
+                return Ok(!self.worklist.loses_any(self.initial));
+            }
         }
         Ok(false)
     }

@@ -1,0 +1,49 @@
+//! Counting work, so that several searches can share the time in the same way on every machine.
+
+use std::cell::Cell;
+
+use crate::limits::{Budget, Stop};
+
+/// An amount of work. One unit is roughly a scalar product for each row of a small polyhedron.
+pub(super) type Work = u64;
+
+/// Why a piece of work ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Halt {
+    /// Its allowance is spent. It can go on later.
+    Paused,
+    Stopped(Stop),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+/// The work that one thread has done, against an allowance and the run's limits.
+pub(super) struct Meter<'a> {
+    pub budget: &'a Budget,
+    allowance: Work,
+    spent: Cell<Work>,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(budget: &'a Budget, allowance: Work) -> Self {
+        Self { budget, allowance, spent: Cell::new(0) }
+    }
+
+    pub fn spent(&self) -> Work {
+        self.spent.get()
+    }
+
+    /// Asks to do some work. The first request is always granted, so that each allowance brings progress.
+    pub fn charge(&self, work: usize) -> Result<(), Halt> {
+        self.budget.check()?;
+        if self.spent() > self.allowance {
+            return Err(Halt::Paused);
+        }
+        self.spent.set(self.spent().saturating_add(work as Work));
+        Ok(())
+    }
+}

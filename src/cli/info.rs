@@ -1,5 +1,6 @@
 //! `lha-synth info`.
 
+use lha_synth::Unreached;
 use lha_synth::report::json::FORMAT_VERSION;
 use serde_json::{Map, Value, json};
 
@@ -13,6 +14,9 @@ pub struct Args {
     /// Print one JSON object, which also names every location
     #[arg(long)]
     json: bool,
+    /// Also list the locations that no play enters and the jumps that none takes
+    #[arg(long)]
+    unreached: bool,
     #[command(flatten)]
     model: ModelArgs,
 }
@@ -35,6 +39,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let document = problem.document()?;
     let (automaton, description) = (document.automaton()?, document.description()?);
     let locations: Vec<&str> = automaton.locations().iter().map(|location| location.name()).collect();
+    let unreached = args.unreached.then(|| problem.unreached()).transpose()?;
     if args.json {
         let components = description.components.iter().map(|part| {
             json!({
@@ -43,7 +48,7 @@ pub fn run(args: &Args) -> Result<Status> {
             })
         });
         let constants = description.constants.iter().map(|(name, value)| (name.clone(), value.to_string().into()));
-        let object = json!({
+        let mut object = json!({
             "format_version": FORMAT_VERSION,
             "language": description.format.to_string(),
             "automaton": automaton.name(),
@@ -56,6 +61,9 @@ pub fn run(args: &Args) -> Result<Status> {
             "sets": description.sets,
             "components": components.collect::<Value>(),
         });
+        if let Some(unreached) = &unreached {
+            object["unreached"] = unreached.iter().map(Unreached::json).collect();
+        }
         output::print(format!("{object}\n"))?;
         return Ok(Status::Yes);
     }
@@ -75,6 +83,12 @@ pub fn run(args: &Args) -> Result<Status> {
             text.extend((!names.is_empty()).then(|| format!("; {role} {}", names.join(", "))));
         }
         rows.push(("component", text));
+    }
+    if unreached.as_ref().is_some_and(Vec::is_empty) {
+        rows.push(("unreached", "none".to_owned()));
+    }
+    for part in unreached.iter().flatten() {
+        rows.push((if part.is_proved { "unreached" } else { "undecided" }, part.to_string()));
     }
     let rows: String = rows.iter().map(|(name, value)| format!("  {name:<12}  {value}\n")).collect();
     output::print(format!("{} ({})\n{rows}", automaton.name(), description.format))?;

@@ -87,6 +87,7 @@ fn report(verified: &Verified, is_complete: bool, style: Style) -> Result<Status
             let proof = match method {
                 Method::Hulls => "a convex set around each location's reachable states",
                 Method::Backward => "an exact search backward from the unsafe states",
+                Method::Abstraction => "an abstraction of the network, which has all its runs and more",
                 _ => "an exact search forward from the initial states",
             };
             (Status::Yes, format!("safe: no unsafe state can be reached\n  proved by {proof}\n"))

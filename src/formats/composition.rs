@@ -90,15 +90,7 @@ impl Composition {
         let wiring = self.wiring(reading)?;
         let composer = Composer::new(wiring, self.initial.get().map(|(logic, _)| logic), bounds);
         let product = composer.and_then(Composer::finish).map_err(|error| self.refusal(error, reading))?;
-        let place = |error: Diagnostic| error.at(&self.span);
-        reading.spend(product.words).map_err(place)?;
-        let automaton = &product.automaton;
-        let invariants = automaton.locations().iter().map(|location| location.invariant());
-        let formulas =
-            invariants.chain(automaton.edges().iter().map(Edge::guard)).chain(automaton.initial().formulas());
-        if let Some(widest) = formulas.max_by_key(|formula| formula.size().disjuncts) {
-            reading.check_disjuncts(widest, "a formula of the product").map_err(place)?;
-        }
+        reading.spend(product.words).map_err(|error| error.at(&self.span))?;
         Ok(product)
     }
 
@@ -172,6 +164,9 @@ pub(crate) fn refusal(error: ModelError, reading: &Reading) -> Diagnostic {
         ModelError::TooLarge { kind: "variables", .. } => Limit::Variables,
         ModelError::TooLarge { kind: "locations", .. } => Limit::Locations,
         ModelError::TooLarge { kind: "edges", .. } => Limit::Edges,
+        ModelError::TooLarge { kind: "disjuncts", .. } => {
+            return reading.limits.refusal(Limit::Disjuncts, "a formula of the product");
+        }
         ModelError::TooLarge { .. } => Limit::Expansion,
         ModelError::NoInitialLocation { .. } => {
             return Diagnostic::error(error.to_string()).with_help("the initial condition is false in every location");

@@ -2,14 +2,16 @@
 
 use nnc_polyhedra::BigRational;
 
+use super::origins::{Origin, origins};
 use super::problem::Problem;
 use super::reading::{Reading, Result};
 use super::scope::GlobalScope;
 use super::script::{Names, Script};
 use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
+use super::system::System;
 use super::{Diagnostic, Export, Format, Limits, Source, Span};
-use crate::model::{Automaton, Game, ModelError, SafetyProblem, StateSet};
+use crate::model::{Automaton, Game, ModelError, NetworkProblem, SafetyProblem, StateSet};
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
 ///
@@ -182,6 +184,47 @@ impl Document {
             automaton: self.automaton()?.clone(),
             unsafe_states: self.flat(&self.require(&problem.unsafe_to_verify)?)?.clone(),
         })
+    }
+
+    /// The [safety problem](Self::safety_problem) in terms of the components. `None` if there is only one, or if only
+    /// the product can tell what is asked.
+    pub(crate) fn network_problem(&self) -> Result<Option<NetworkProblem>> {
+        self.network_with(&self.problem()?.unsafe_to_verify)
+    }
+
+    fn network_with(&self, unsafe_states: &Option<Result<Stated>>) -> Result<Option<NetworkProblem>> {
+        let System { composition, changed, .. } = &self.problem()?.system;
+        if composition.components.len() == 1 || changed.is_some() {
+            return Ok(None);
+        }
+        let unsafe_states = self.require(unsafe_states)?;
+        self.resume(|reading| {
+            let wiring = composition.wiring(reading)?.clone();
+            let initial = composition.initial.get().map(|(logic, _)| logic.clone());
+            let bounds = reading.bounds();
+            Ok(unsafe_states.logic(reading).map(|unsafe_states| NetworkProblem {
+                wiring,
+                initial,
+                unsafe_states,
+                bounds,
+            }))
+        })
+    }
+
+    /// Each location and jump of each component, with what it has become in the flat model.
+    pub(crate) fn origins(&self) -> Result<Vec<Origin>> {
+        self.resume(|reading| origins(&self.problem()?.system, reading))
+    }
+
+    /// Whether the product has been built.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.problem.as_ref().is_ok_and(|problem| problem.system.built().is_some())
+    }
+
+    /// Why a part of the product cannot be built, with the place to blame.
+    pub(crate) fn refusal(&self, error: ModelError) -> Diagnostic {
+        self.problem()
+            .map_or_else(|error| error, |problem| problem.system.composition.refusal(error, &Reading::new(self.limits)))
     }
 
     /// The flat model for a writer, with as much of a game as the files and the options give.

@@ -1,32 +1,13 @@
-//! Formulas without negations or disjunctions, for the places that cannot hold them.
+//! Formulas without disjunctions, for the places that cannot hold them.
 
 use nnc_polyhedra::Constraint;
 
 use super::reading::{Reading, Result};
 use crate::model::{Formula, FormulaView, words_of};
 
-/// The same formula with every negation pushed into the atoms.
-pub(crate) fn without_negations(formula: &Formula) -> Formula {
-    push_down(formula, false)
-}
-
-fn push_down(formula: &Formula, negate: bool) -> Formula {
-    match (formula.view(), negate) {
-        (FormulaView::Atom(_), false) => formula.clone(),
-        (FormulaView::Atom(_), true) => !formula,
-        (FormulaView::Not(operand), _) => push_down(operand, !negate),
-        (FormulaView::And(operands), false) | (FormulaView::Or(operands), true) => {
-            Formula::all(operands.iter().map(|operand| push_down(operand, negate)))
-        }
-        (FormulaView::Or(operands), false) | (FormulaView::And(operands), true) => {
-            Formula::any(operands.iter().map(|operand| push_down(operand, negate)))
-        }
-    }
-}
-
 /// The formula multiplied out, as a union of conjunctions.
 pub(crate) fn convex_pieces(formula: &Formula, reading: &Reading) -> Result<Vec<Vec<Constraint>>> {
-    let formula = without_negations(formula);
+    let formula = formula.without_negations();
     reading.check_disjuncts(&formula, "a guard")?;
     multiply_out(&formula, reading)
 }
@@ -35,7 +16,7 @@ fn multiply_out(formula: &Formula, reading: &Reading) -> Result<Vec<Vec<Constrai
     let mut pieces = Vec::new();
     match formula.view() {
         FormulaView::Atom(constraint) => pieces.push(vec![constraint.clone()]),
-        FormulaView::Not(_) => return multiply_out(&without_negations(formula), reading),
+        FormulaView::Not(_) => return multiply_out(&formula.without_negations(), reading),
         FormulaView::Or(operands) => {
             for operand in operands {
                 pieces.extend(multiply_out(operand, reading)?);

@@ -52,6 +52,7 @@ impl Reading {
             variables: self.limits.of(Limit::Variables),
             locations: self.limits.of(Limit::Locations),
             edges: self.limits.edges,
+            disjuncts: self.limits.disjuncts,
             words: self.allowance(),
         }
     }

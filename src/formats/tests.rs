@@ -1,7 +1,7 @@
 //! Reading that leaves the product for later, against reading that builds it at once.
 
 use super::reading::Reading;
-use super::{Document, Limits, LoadOptions, Source, load_sources, read_sources};
+use super::{Limits, LoadOptions, Source, load_sources, read_sources};
 
 /// Switches that share nothing, so that the product has every tuple.
 fn switches(count: usize, rest: &str) -> [Source; 1] {
@@ -20,10 +20,6 @@ fn switches(count: usize, rest: &str) -> [Source; 1] {
     )]
 }
 
-fn is_flat(document: &Document) -> bool {
-    document.problem.as_ref().unwrap().system.built().is_some()
-}
-
 #[test]
 fn a_late_product_is_the_same_as_an_early_one() {
     let scripts = [
@@ -35,9 +31,9 @@ fn a_late_product_is_the_same_as_an_early_one() {
     for script in scripts {
         let early = load_sources(&switches(9, script), &LoadOptions::default()).unwrap();
         let late = read_sources(&switches(9, script), &LoadOptions::default()).unwrap();
-        assert!(is_flat(&early) && !is_flat(&late), "{script}");
+        assert!(early.is_flat() && !late.is_flat(), "{script}");
         assert_eq!(late.description().unwrap().controllable, early.description().unwrap().controllable);
-        assert!(!is_flat(&late));
+        assert!(!late.is_flat());
         assert_eq!(late.game().unwrap(), early.game().unwrap());
         assert_eq!(late.safety_problem().unwrap(), early.safety_problem().unwrap());
         assert_eq!(late.script().unwrap().commands.len(), early.script().unwrap().commands.len());

@@ -18,6 +18,7 @@ mod requests;
 mod scripts;
 mod settings;
 mod solved;
+mod unreached;
 mod verified;
 
 pub use backend::Backend;
@@ -27,6 +28,7 @@ pub use json::Json;
 pub use problem::Problem;
 pub use scripts::ScriptRun;
 pub use solved::Solved;
+pub use unreached::Unreached;
 pub use verified::Verified;
 
 type Result<T> = std::result::Result<T, Error>;

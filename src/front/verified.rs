@@ -6,10 +6,11 @@ use serde_json::Value;
 use super::backend::on_backend;
 use super::{Backend, Problem, Result};
 use crate::analysis::Warning;
-use crate::formats::SafetyProblem;
+use crate::formats::Document;
 use crate::geometry::States;
 use crate::limits::Stop;
-use crate::model::Automaton;
+use crate::model::{Automaton, NetworkProblem, SafetyProblem};
+use crate::reach::network::{self, Decided, NetworkError, verify_network};
 use crate::reach::{self, Answer, VerifyError};
 use crate::report::json;
 use crate::transform::Timing;
@@ -39,14 +40,41 @@ impl Problem {
     /// If the model cannot be read, has no initial state, or does not say what is unsafe. Reaching a limit is no
     /// error, but an [unknown](Answer::Unknown) answer.
     pub fn verify(&self) -> Result<Verified> {
-        let SafetyProblem { automaton, unsafe_states, .. } = self.safety_problem()?;
+        let Decided { automaton, answer } = match self.unchanged_text()? {
+            Some(document) => match document.network_problem()? {
+                Some(network) => self.verify_network(document, &network)?,
+                None => self.verify_flat(document.safety_problem()?)?,
+            },
+            None => self.verify_flat(SafetyProblem::of(self.game()?))?,
+        };
+        Ok(Verified { automaton, answer, warnings: self.warnings()? })
+    }
+
+    fn verify_flat(&self, SafetyProblem { automaton, unsafe_states }: SafetyProblem) -> Result<Decided> {
         let answer = self.requests.run(|budget| {
             let answer =
                 on_backend!(self.backend, P => Result::Ok(reach::verify::<P>(&automaton, &unsafe_states, budget)));
             answer?.map_err(|error| self.unverifiable(error))
         });
         let answer = answer.or_else(|error| error.stop().map(Answer::Unknown).ok_or(error))?;
-        Ok(Verified { automaton, answer, warnings: self.warnings()? })
+        Ok(Decided { automaton, answer })
+    }
+
+    fn verify_network(&self, document: &Document, network: &NetworkProblem) -> Result<Decided> {
+        let built = document.is_flat().then(|| document.safety_problem()).transpose()?;
+        let failure = |error| self.network_failure(document, error);
+        let decided = self
+            .requests
+            .run(|budget| on_backend!(self.backend, P => verify_network::<P>(network, built, budget).map_err(failure)));
+        decided.or_else(|error| network::stopped(network, error.stop().ok_or(error)?).map_err(failure))
+    }
+
+    pub(super) fn network_failure(&self, document: &Document, error: NetworkError) -> super::Error {
+        match error {
+            NetworkError::Model(error) => document.refusal(error).into(),
+            NetworkError::Verify(error) => self.unverifiable(error),
+            NetworkError::Stopped(stop) => stop.into(),
+        }
     }
 
     /// Exactly the states that can be reached, with the automaton that they belong to.
@@ -65,16 +93,8 @@ impl Problem {
         if states.is_empty() { Err(self.unverifiable(VerifyError::NoInitialState)) } else { Ok((automaton, states)) }
     }
 
-    fn safety_problem(&self) -> Result<SafetyProblem> {
-        if let Some(document) = self.unchanged_text()? {
-            return Ok(document.safety_problem()?);
-        }
-        let game = self.game()?;
-        Ok(SafetyProblem { automaton: game.automaton().clone(), unsafe_states: game.unsafe_states().clone() })
-    }
-
     /// The document, unless only the game says what is to be verified.
-    fn unchanged_text(&self) -> Result<Option<&crate::formats::Document>> {
+    fn unchanged_text(&self) -> Result<Option<&Document>> {
         if self.timing != Timing::default() {
             let cause = "a period, a delay or a dwell time limits a controller, and verification has none";
             return Err(super::Error::new(super::ErrorKind::Input, cause));
@@ -82,7 +102,7 @@ impl Problem {
         Ok(self.text()?.filter(|_| self.start.is_none()))
     }
 
-    fn unverifiable(&self, error: VerifyError) -> super::Error {
+    pub(super) fn unverifiable(&self, error: VerifyError) -> super::Error {
         if error == VerifyError::NoInitialState { self.at_initial_states(error) } else { error.into() }
     }
 }
@@ -93,7 +113,8 @@ impl Verified {
         &self.answer
     }
 
-    /// The automaton whose locations and edges a run names.
+    /// The automaton whose locations and edges a run names. Of a large network, it is only the part of the product
+    /// that the answer needs.
     pub fn automaton(&self) -> &Automaton {
         &self.automaton
     }

@@ -19,6 +19,7 @@ pub(crate) use cuts::{even_cut, split_all};
 pub(crate) use exits::{Exit, small_cover, touching};
 pub(crate) use flow::{Flow, recession};
 pub(crate) use json::{JsonConstraint, parse_integer};
+pub(crate) use jump::Jump;
 pub use plant::Plant;
 pub(crate) use regions::{Lookup, meeting, merge, subtract, within};
 pub use run::{Action, ReplayError, Run};

@@ -201,6 +201,26 @@ impl Formula {
         }
     }
 
+    /// The same formula with every negation pushed into the atoms.
+    pub(crate) fn without_negations(&self) -> Self {
+        self.push_down(false)
+    }
+
+    fn push_down(&self, negate: bool) -> Self {
+        let each = |operand: &Self| operand.push_down(negate);
+        match (self.view(), negate) {
+            (FormulaView::Atom(_), false) => self.clone(),
+            (FormulaView::Atom(_), true) => !self,
+            (FormulaView::Not(operand), _) => operand.push_down(!negate),
+            (FormulaView::And(operands), false) | (FormulaView::Or(operands), true) => {
+                Self::all(operands.iter().map(each))
+            }
+            (FormulaView::Or(operands), false) | (FormulaView::And(operands), true) => {
+                Self::any(operands.iter().map(each))
+            }
+        }
+    }
+
     /// Its atoms from left to right, with repeats.
     pub fn atoms(&self) -> impl Iterator<Item = &Constraint> {
         let mut pending = vec![self];

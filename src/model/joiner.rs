@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
+use super::bounds::Extent;
 use super::conjunctions::{Conjunctions, words_of};
 use super::rates::constant_rates;
 use super::wiring::{Step, Wiring};
@@ -20,6 +21,7 @@ pub(crate) struct Joiner<'a> {
     /// What a flow, its affine part and an invariant come to.
     resolved: FxHashMap<(Rates, Rates, Formula), Rates>,
     resolved_words: usize,
+    most_disjuncts: usize,
     parts: Vec<u32>,
 }
 
@@ -32,27 +34,37 @@ impl<'a> Joiner<'a> {
             updates: Conjunctions::new(&wiring.updates),
             resolved: FxHashMap::default(),
             resolved_words: 0,
+            most_disjuncts: 0,
             parts: Vec::new(),
         }
     }
 
-    /// The machine words, roughly, of all that it has made.
-    pub(crate) fn words(&self) -> usize {
-        [self.formulas.words, self.flows.words, self.updates.words]
-            .into_iter()
-            .fold(self.resolved_words, usize::saturating_add)
+    /// The words and the disjuncts of all that it has made.
+    pub(crate) fn extent(&self) -> Extent {
+        let words = [self.formulas.words, self.flows.words, self.updates.words];
+        Extent {
+            words: words.into_iter().fold(self.resolved_words, usize::saturating_add),
+            disjuncts: self.most_disjuncts,
+            ..Extent::default()
+        }
     }
 
     /// The conjunction of the formulas with these numbers.
     pub(crate) fn formula(&mut self, parts: impl Iterator<Item = u32>) -> Formula {
-        self.formulas.of(refill(&mut self.parts, parts))
+        let formula = self.formulas.of(refill(&mut self.parts, parts));
+        self.most_disjuncts = self.most_disjuncts.max(formula.size().disjuncts);
+        formula
+    }
+
+    pub(crate) fn invariant(&mut self, tuple: &[u32]) -> Formula {
+        self.formula(self.wiring.modes(tuple).map(|mode| mode.invariant))
     }
 
     /// # Errors
     /// If its flow depends on the state.
     pub(crate) fn location(&mut self, tuple: &[u32]) -> Result<Location, ModelError> {
         let modes = self.wiring.modes(tuple);
-        let invariant = self.formula(modes.clone().map(|mode| mode.invariant));
+        let invariant = self.invariant(tuple);
         let mut flow = self.flows.of(refill(&mut self.parts, modes.clone().map(|mode| mode.flow)));
         if !refill(&mut self.parts, modes.filter_map(|mode| mode.affine)).is_empty() {
             let key = (flow, self.flows.of(&self.parts), invariant.clone());

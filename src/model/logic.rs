@@ -74,6 +74,54 @@ impl Logic {
         }
     }
 
+    /// What it asks of the values in a tuple of locations.
+    pub(crate) fn at(&self, tuple: &[u32]) -> Formula {
+        match self {
+            Self::Values(formula) => formula.clone(),
+            Self::At { component, location } => (tuple[*component] == *location).into(),
+            Self::And(operands) => Formula::all(operands.iter().map(|operand| operand.at(tuple))),
+            Self::Or(operands) => Formula::any(operands.iter().map(|operand| operand.at(tuple))),
+            Self::Not(operand) => !operand.at(tuple),
+        }
+    }
+
+    /// The same formula with negations only directly around an `At`.
+    pub(crate) fn without_negations(&self) -> Self {
+        self.push_down(false)
+    }
+
+    fn push_down(&self, negate: bool) -> Self {
+        match self {
+            Self::Values(formula) if negate => Self::Values((!formula).without_negations()),
+            Self::Values(formula) => Self::Values(formula.without_negations()),
+            Self::At { .. } if negate => self.clone().negated(),
+            Self::At { .. } => self.clone(),
+            Self::Not(operand) => operand.push_down(!negate),
+            Self::And(operands) | Self::Or(operands) => {
+                let conjunction = matches!(self, Self::And(_)) != negate;
+                Self::join(conjunction, operands.iter().map(|operand| operand.push_down(negate)))
+            }
+        }
+    }
+
+    /// Formulas whose disjunction it is. A conjunction is split by its first operand that can be.
+    pub(crate) fn disjuncts(&self) -> Vec<Self> {
+        match self {
+            Self::Values(formula) => formula.disjuncts().iter().cloned().map(Self::Values).collect(),
+            Self::Or(operands) => operands.iter().flat_map(Self::disjuncts).collect(),
+            Self::And(operands) => {
+                let Some((at, parts)) =
+                    operands.iter().map(Self::disjuncts).enumerate().find(|(_, parts)| parts.len() > 1)
+                else {
+                    return vec![self.clone()];
+                };
+                let others = || operands[..at].iter().chain(&operands[at + 1..]).cloned();
+                parts.into_iter().map(|part| Self::join(true, others().chain([part]))).collect()
+            }
+            _ => vec![self.clone()],
+        }
+    }
+
     fn first_component(&self) -> Option<usize> {
         match self {
             Self::At { component, .. } => Some(*component),

@@ -4,7 +4,9 @@
 //! and edges are numbered from 0. Read a model with [`formats`](crate::formats), or make one with an
 //! [`AutomatonBuilder`].
 
+mod abstraction;
 mod automaton;
+mod bounds;
 mod builder;
 mod conjunctions;
 mod error;
@@ -36,13 +38,16 @@ pub use provenance::{Pending, Provenance, Transformation};
 pub use state_set::StateSet;
 pub use update::Update;
 
+pub(crate) use bounds::{Bounds, Extent};
 pub(crate) use builder::MAX_VARIABLES;
 pub(crate) use conjunctions::words_of;
 pub(crate) use feasibility::{Feasibility, LinearSystem, Sum};
+pub(crate) use joiner::Joiner;
 pub(crate) use logic::Logic;
 pub(crate) use names::fresh;
 pub(crate) use network::AffineFlows;
 pub(crate) use number::Number;
-pub(crate) use product::{Composer, Product};
+pub(crate) use problem::{NetworkProblem, Use};
+pub(crate) use product::{Composer, Product, Tuples, for_each_start};
 pub(crate) use update::{is_false, unchanged};
-pub(crate) use wiring::{Bounds, Step, Wiring};
+pub(crate) use wiring::{Member, Step, Wiring, take_move};

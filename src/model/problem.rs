@@ -1,6 +1,11 @@
-//! The question that a verifier is asked.
+//! The questions that a verifier is asked.
 
-use super::{Automaton, StateSet};
+use std::sync::Arc;
+
+use super::bounds::Bounds;
+use super::product::{Composer, Product};
+use super::wiring::{Step, Wiring};
+use super::{Automaton, Formula, Game, Logic, ModelError, StateSet};
 
 /// Whether an automaton can reach some states, with nobody in control.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -10,4 +15,51 @@ pub struct SafetyProblem {
     pub automaton: Automaton,
     /// The states that it should not reach. They are not cut by the invariants.
     pub unsafe_states: StateSet,
+}
+
+impl SafetyProblem {
+    /// The question whether a game's unsafe states can be reached at all.
+    pub(crate) fn of(game: &Game) -> Self {
+        Self { automaton: game.automaton().clone(), unsafe_states: game.unsafe_states().clone() }
+    }
+}
+
+/// The same question about a network whose product is not built.
+#[derive(Clone, Debug)]
+pub(crate) struct NetworkProblem {
+    pub(crate) wiring: Arc<Wiring>,
+    /// The initial states, unless each component has its own.
+    pub(crate) initial: Option<Logic>,
+    pub(crate) unsafe_states: Logic,
+    /// The most that may be built of the product.
+    pub(crate) bounds: Bounds,
+}
+
+impl NetworkProblem {
+    /// A composer that has the initial locations.
+    pub(crate) fn composer(&self) -> Result<Composer<'_>, ModelError> {
+        Composer::new(&self.wiring, self.initial.as_ref(), self.bounds)
+    }
+
+    /// The part of the product along a path from an initial location. Its edges are the moves, in order.
+    pub(crate) fn along(&self, start: &[u32], values: &Formula, moves: &[Vec<Step>]) -> Result<Product, ModelError> {
+        let mut composer = Composer::empty(&self.wiring, self.bounds);
+        composer.start(start, values.clone())?;
+        let mut tuple = start.to_vec();
+        moves.iter().try_fold(0, |source, steps| composer.add_move(source, steps, &mut tuple))?;
+        composer.into_part()
+    }
+
+    /// The question about the product, or about a part of it.
+    pub(crate) fn on(&self, product: &Product) -> Result<SafetyProblem, ModelError> {
+        let allowance = self.bounds.allowance();
+        let unsafe_states = product.states_where(self.unsafe_states.clone(), &|words| allowance.spend(words))?;
+        Ok(SafetyProblem { automaton: product.automaton.clone(), unsafe_states })
+    }
+}
+
+/// The question whether some run enters one of these locations, or takes one of these edges.
+pub(crate) enum Use {
+    Locations(Vec<usize>),
+    Edges(Vec<usize>),
 }

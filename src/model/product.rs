@@ -5,8 +5,9 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::Graph;
+use super::bounds::{Bounds, Extent};
 use super::joiner::Joiner;
-use super::wiring::{Bounds, Step, Wiring, for_each_choice, take_move};
+use super::wiring::{Step, Wiring, for_each_choice, take_move};
 use super::{Automaton, Edge, Formula, Location, Logic, MAX_VARIABLES, ModelError, Network, StateSet};
 
 impl Network {
@@ -19,8 +20,13 @@ impl Network {
     /// # Errors
     /// If there is no component, no initial location, or too many variables.
     pub fn product(&self) -> Result<Automaton, ModelError> {
-        let bounds =
-            Bounds { variables: MAX_VARIABLES, locations: u32::MAX as usize, edges: usize::MAX, words: usize::MAX };
+        let bounds = Bounds {
+            variables: MAX_VARIABLES,
+            locations: u32::MAX as usize,
+            edges: usize::MAX,
+            disjuncts: usize::MAX,
+            words: usize::MAX,
+        };
         let wiring = Wiring::new(self, bounds)?;
         Ok(Composer::new(&wiring, None, bounds)?.finish()?.automaton)
     }
@@ -131,7 +137,8 @@ impl<'a> Composer<'a> {
         Ok(composer)
     }
 
-    fn empty(wiring: &'a Wiring, bounds: Bounds) -> Self {
+    /// It has no location yet, and is for building a part of the product.
+    pub(crate) fn empty(wiring: &'a Wiring, bounds: Bounds) -> Self {
         Self {
             wiring,
             bounds,
@@ -146,21 +153,24 @@ impl<'a> Composer<'a> {
     }
 
     fn words(&self) -> usize {
-        let parts = [self.joiner.words(), self.tuples.all.len(), self.other_words];
+        let parts = [self.joiner.extent().words, self.tuples.all.len(), self.other_words];
         parts.into_iter().fold(self.visits / 16, usize::saturating_add)
     }
 
+    /// Its work so far, in the units of the searches that it takes turns with.
+    pub(crate) fn work(&self) -> u64 {
+        const COST_OF_AN_EDGE: usize = 60;
+        (self.words() + COST_OF_AN_EDGE * self.edges.len()) as u64
+    }
+
     fn check_size(&self) -> Result<(), ModelError> {
-        let (kind, limit) = if self.initial.len() > self.bounds.locations {
-            ("locations", self.bounds.locations)
-        } else if self.edges.len() > self.bounds.edges {
-            ("edges", self.bounds.edges)
-        } else if self.words() > self.bounds.words {
-            ("words", self.bounds.words)
-        } else {
-            return Ok(());
+        let extent = Extent {
+            locations: self.initial.len(),
+            edges: self.edges.len(),
+            words: self.words(),
+            ..self.joiner.extent()
         };
-        Err(ModelError::TooLarge { kind, limit })
+        self.bounds.check(extent)
     }
 
     /// The number of the location with these components, which is added if it is new.
@@ -174,39 +184,51 @@ impl<'a> Composer<'a> {
         Ok(number)
     }
 
-    fn start(&mut self, tuple: &[u32], values: Formula) -> Result<(), ModelError> {
+    /// Makes these values initial in a location.
+    pub(crate) fn start(&mut self, tuple: &[u32], values: Formula) -> Result<(), ModelError> {
+        self.bounds.check(Extent { disjuncts: values.size().disjuncts, ..Extent::default() })?;
         self.locate(tuple).map(|location| self.initial[location] = values)
     }
 
     /// Adds the edges of the next location. False if every location has its edges.
     pub(crate) fn expand(&mut self) -> Result<bool, ModelError> {
-        let source = self.locations.len();
-        if source == self.tuples.len() {
+        if self.locations.len() == self.tuples.len() {
             return Ok(false);
         }
-        let tuple = self.tuples.get(source).to_vec();
-        let mut target = Vec::new();
-        self.visits += self.wiring.for_each_move(&tuple, |steps| {
-            tuple.clone_into(&mut target);
-            take_move(&mut target, steps);
-            self.add_edge(source, steps, &target)
-        })?;
+        let tuple = self.tuples.get(self.locations.len()).to_vec();
+        self.add_moves(&tuple)?;
         self.locations.push(self.joiner.location(&tuple)?);
         self.check_size().map(|()| true)
     }
 
-    fn add_edge(&mut self, source: usize, steps: &[Step], target: &[u32]) -> Result<(), ModelError> {
-        self.visits += target.len();
-        let target = self.locate(target)?;
+    /// Adds an edge for each move from a location.
+    pub(crate) fn add_moves(&mut self, tuple: &[u32]) -> Result<(), ModelError> {
+        let source = self.locate(tuple)?;
+        let mut target = Vec::new();
+        self.visits += self.wiring.for_each_move(tuple, |steps| {
+            tuple.clone_into(&mut target);
+            self.add_move(source, steps, &mut target).map(drop)
+        })?;
+        Ok(())
+    }
+
+    /// Adds the edge of a move, turns the tuple of its source into that of its target, and returns the target.
+    pub(super) fn add_move(&mut self, source: usize, steps: &[Step], tuple: &mut [u32]) -> Result<usize, ModelError> {
+        take_move(tuple, steps);
+        self.visits += tuple.len();
+        let target = self.locate(tuple)?;
         let label = steps[0].label.map(|label| label as usize);
-        self.edges.push(Edge {
-            source,
-            target,
-            label,
-            guard: self.joiner.guard(steps),
-            update: self.joiner.update(steps),
-        });
-        self.check_size()
+        let (guard, update) = (self.joiner.guard(steps), self.joiner.update(steps));
+        self.edges.push(Edge { source, target, label, guard, update });
+        self.check_size().map(|()| target)
+    }
+
+    /// The locations and edges so far, and no others.
+    pub(crate) fn into_part(mut self) -> Result<Product, ModelError> {
+        for location in self.locations.len()..self.tuples.len() {
+            self.locations.push(self.joiner.location(self.tuples.get(location))?);
+        }
+        self.check_size().map(|()| self.into_product())
     }
 
     /// Adds everything that edges connect to the locations so far.
@@ -242,12 +264,8 @@ pub(crate) fn for_each_start(
     bounds: Bounds,
     mut visit: impl FnMut(&[u32], Formula) -> Result<(), ModelError>,
 ) -> Result<usize, ModelError> {
-    let words = std::cell::Cell::new(0usize);
-    let spend = |more: usize| {
-        words.set(words.get().saturating_add(more));
-        let fits = words.get() <= bounds.words;
-        if fits { Ok(()) } else { Err(ModelError::TooLarge { kind: "words", limit: bounds.words }) }
-    };
+    let allowance = bounds.allowance();
+    let spend = |words: usize| allowance.spend(words);
     let is_possible =
         |member: usize, at: u32| initial.is_some() || wiring.members[member].modes[at as usize].initial.is_some();
     let possible =
@@ -256,11 +274,11 @@ pub(crate) fn for_each_start(
     let Some(initial) = initial else {
         let mut joiner = Joiner::new(wiring);
         for_each_choice(&all, |tuple| {
-            let before = joiner.words();
+            let before = joiner.extent().words;
             let values = joiner.formula(wiring.modes(tuple).filter_map(|mode| mode.initial));
-            spend(joiner.words() - before).and_then(|()| visit(tuple, values))
+            spend(joiner.extent().words - before).and_then(|()| visit(tuple, values))
         })?;
-        return Ok(words.get());
+        return Ok(allowance.spent.get());
     };
     // A case lists, for each component, the locations in which it may still be.
     let divide = |case: Vec<_>, component: usize| {
@@ -276,7 +294,7 @@ pub(crate) fn for_each_start(
         spend(formula.size().atoms)?;
         for_each_choice(&case, |tuple| visit(tuple, formula.clone()))
     })?;
-    Ok(words.get())
+    Ok(allowance.spent.get())
 }
 
 /// `a~b` with `c` and `a` with `b~c` would have one name; the later one gets a number.

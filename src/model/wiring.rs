@@ -8,20 +8,11 @@ use std::sync::Arc;
 use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
+use super::bounds::{Bounds, Extent};
 use super::conjunctions::{Numbering, Parts};
 use super::network::Component;
 use super::update::unchanged;
 use super::{Formula, ModelError, Network, Update};
-
-/// The most that a product may hold.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Bounds {
-    pub(crate) variables: usize,
-    pub(crate) locations: usize,
-    pub(crate) edges: usize,
-    /// Machine words, roughly, in all its names, tuples and distinct conjunctions.
-    pub(crate) words: usize,
-}
 
 /// A component's edge. A move of the network is one silent step, or one step of each member that has the label.
 #[derive(Clone, Copy, Debug)]
@@ -194,8 +185,7 @@ impl Wiring {
     }
 
     fn check_size(&self, bounds: Bounds) -> Result<(), ModelError> {
-        let fits = self.words() <= bounds.words;
-        if fits { Ok(()) } else { Err(ModelError::TooLarge { kind: "words", limit: bounds.words }) }
+        bounds.check(Extent { words: self.words(), ..Extent::default() })
     }
 
     /// What it counts against [`Bounds::words`].
@@ -218,6 +208,16 @@ impl Wiring {
         self.modes(tuple).for_each(|mode| name.extend([&mode.name, "~"]));
         name.pop();
         name
+    }
+
+    /// The moves from a tuple of locations, as [`for_each_move`](Self::for_each_move) visits them.
+    pub(crate) fn moves(&self, source: &[u32]) -> Vec<Vec<Step>> {
+        let mut moves = Vec::new();
+        let Ok(_) = self.for_each_move(source, |steps| {
+            moves.push(steps.to_vec());
+            Ok::<(), std::convert::Infallible>(())
+        });
+        moves
     }
 
     /// Visits each move from a tuple of locations, whatever its guards say, in the order of the product's edges.

@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use nnc_polyhedra::{Constraint, Polyhedron, Relation};
+use nnc_polyhedra::{BigRational, Constraint, Optimum, Polyhedron, Relation};
+use num_traits::Zero;
 
 use super::problem::{Goal, cost_of};
 use crate::geometry::{Plant, States};
@@ -10,6 +11,10 @@ use crate::limits::{Budget, Stop};
 
 /// After this many widenings a location gives up and takes its whole invariant.
 const MOST_WIDENINGS: u32 = 40;
+
+/// The convex hull of two sets can have exponentially many facets in the dimension that they span. Past this
+/// dimension only their own facets are moved outward. Each doubling of the patience beyond it allows one more.
+const EXACT_RANK: usize = 8;
 
 #[derive(Clone)]
 struct Cell<P> {
@@ -27,6 +32,8 @@ pub(crate) struct Hulls<'a, P> {
     patience: u32,
     cells: Vec<Cell<P>>,
     queue: VecDeque<usize>,
+    /// The location whose edges are being followed, with those that are left.
+    following: Option<(usize, &'a [usize])>,
     pub(super) has_widened: bool,
     pub(super) meets_goal: bool,
     pub(super) work: u64,
@@ -57,6 +64,7 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
             patience,
             cells,
             queue: VecDeque::new(),
+            following: None,
             has_widened: false,
             meets_goal: false,
             work: 0,
@@ -73,7 +81,8 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
 
     fn include(&mut self, location: usize, piece: &P) {
         if !self.cells[location].hull.contains(piece) {
-            let hull = self.simplified(self.cells[location].hull.hull(piece));
+            let joined = self.joined(&self.cells[location].hull.clone(), piece);
+            let hull = self.simplified(joined);
             let cell = &mut self.cells[location];
             cell.hull = hull;
             self.work += 2 * cost_of(&cell.hull);
@@ -81,6 +90,28 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
                 self.queue.push_back(location);
             }
         }
+    }
+
+    fn exact_rank(&self) -> usize {
+        EXACT_RANK + (self.patience as usize / EXACT_RANK).checked_ilog2().unwrap_or(0) as usize
+    }
+
+    /// A convex set around two.
+    fn joined(&mut self, old: &P, new: &P) -> P {
+        if old.is_empty() {
+            return new.clone();
+        }
+        let is_low = |set: &P| set.dimension() <= self.exact_rank() || rank(set) <= self.exact_rank();
+        if is_low(old) && is_low(new) {
+            return old.hull(new);
+        }
+        let mut facets: Vec<Constraint> =
+            [(old, new), (new, old)].into_iter().flat_map(|(own, other)| moved_around(own, other)).collect();
+        facets.sort();
+        facets.dedup();
+        self.work += cost_of(old) * facets.len() as u64;
+        self.has_widened = true;
+        P::from_constraints(old.dimension(), &facets)
     }
 
     /// The set, or if it has many facets a larger one with only the simplest of them. Each hull can multiply facets.
@@ -101,11 +132,21 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
 
     /// What the next step may cost at worst. A hull of large sets is one long operation, so it waits its turn first.
     pub(super) fn forecast(&self) -> u64 {
-        self.queue.front().map_or(0, |&location| (self.cells[location].hull.size() as u64).saturating_pow(3))
+        let next = self.following.map(|(location, _)| location).or(self.queue.front().copied());
+        let by_size = next.map_or(0, |location| (self.cells[location].hull.size() as u64).saturating_pow(3));
+        let rank = self.exact_rank().min(self.plant.dimension());
+        if rank > EXACT_RANK { by_size.saturating_add(4u64.saturating_pow(rank as u32)) } else { by_size }
     }
 
-    /// Lets time pass in the next location and follows its edges. False if no location is waiting.
+    /// Follows the next edge, or else lets time pass in the next location. False if nothing is waiting.
     pub(super) fn step(&mut self) -> bool {
+        if let Some((location, [edge, rest @ ..])) = self.following.take() {
+            self.following = (!rest.is_empty()).then_some((location, rest));
+            let hull = self.cells[location].followed.clone();
+            self.work += cost_of(&hull) / 2;
+            self.plant.post(*edge, &hull).iter().for_each(|piece| self.include(self.plant.target(*edge), piece));
+            return true;
+        }
         let Some(location) = self.queue.pop_front() else { return false };
         let Cell { hull, followed, visits, .. } = &self.cells[location];
         let mut hull = self.elapse(location, hull);
@@ -121,10 +162,8 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
         }
         self.meets_goal = self.meets_goal || self.goal.is_some_and(|goal| goal.hit(location, &hull).is_some());
         self.cells[location] = Cell { hull: hull.clone(), followed: hull.clone(), visits, queued: false };
-        self.work += cost_of(&hull) * (4 + self.plant.outgoing(location).len() as u64) / 2;
-        for &edge in self.plant.outgoing(location) {
-            self.plant.post(edge, &hull).iter().for_each(|piece| self.include(self.plant.target(edge), piece));
-        }
+        self.work += 2 * cost_of(&hull);
+        self.following = Some((location, self.plant.outgoing(location)));
         true
     }
 
@@ -136,8 +175,7 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
 
     /// Keeps the constraints that did not move, and those from the model's text that still hold.
     fn widen(&self, location: usize, old: &P, new: &P) -> P {
-        let equalities = |set: &P| set.constraints().iter().filter(|c| c.relation() == Relation::Equal).count();
-        if old.is_empty() || equalities(old) != equalities(new) {
+        if old.is_empty() || rank(old) != rank(new) {
             return new.clone();
         }
         let edges = self.plant.automaton().edges();
@@ -148,4 +186,27 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
         kept.retain(|constraint| new.entails(constraint));
         P::from_constraints(new.dimension(), &kept)
     }
+}
+
+/// The dimension of the space that a set spans.
+fn rank<P: Polyhedron>(set: &P) -> usize {
+    set.dimension() - set.constraints().iter().filter(|constraint| constraint.relation() == Relation::Equal).count()
+}
+
+/// The facets of one set, each moved outward as far as another set needs.
+fn moved_around<P: Polyhedron>(own: &P, other: &P) -> Vec<Constraint> {
+    let mut moved = Vec::new();
+    for constraint in own.constraints().iter() {
+        if other.entails(constraint) {
+            moved.push(constraint.clone());
+            continue;
+        }
+        let opposite = (constraint.relation() == Relation::Equal).then(|| -constraint.expr());
+        for side in [constraint.expr()].into_iter().chain(opposite) {
+            if let Optimum::Finite { value, .. } = other.minimize(&side) {
+                moved.push(side.at_least(value.min(BigRational::zero())));
+            }
+        }
+    }
+    moved
 }

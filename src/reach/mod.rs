@@ -2,12 +2,14 @@
 
 mod hulls;
 mod liveness;
+pub(crate) mod network;
 mod portfolio;
 mod problem;
 mod reduction;
 mod search;
 #[cfg(test)]
 mod tests;
+mod usage;
 
 use nnc_polyhedra::Polyhedron;
 
@@ -15,6 +17,7 @@ pub(crate) use self::hulls::Hulls;
 use self::problem::Goal;
 use self::reduction::Reduction;
 use self::search::{Direction, Search, Status};
+pub(crate) use self::usage::is_used;
 use crate::geometry::{Plant, Run, States};
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, StateSet};
@@ -31,6 +34,8 @@ pub enum Method {
     Backward,
     /// A convex set around each location's reachable states has no unsafe state.
     Hulls,
+    /// A few components of a network, or its locations without their values, reach no unsafe state.
+    Abstraction,
 }
 
 impl Method {
@@ -40,6 +45,7 @@ impl Method {
             Self::Forward => "forward",
             Self::Backward => "backward",
             Self::Hulls => "hulls",
+            Self::Abstraction => "abstraction",
         }
     }
 }
@@ -100,6 +106,17 @@ pub fn verify<P: Polyhedron>(
     unsafe_states: &StateSet,
     budget: &Budget,
 ) -> Result<Answer, VerifyError> {
+    let answer = verify_while::<P>(automaton, unsafe_states, budget, &mut |_| true)?;
+    Ok(answer.expect("nothing has told it to give up"))
+}
+
+/// Verifies for as long as `may_go_on` agrees to the work that will have been done after the next step.
+fn verify_while<P: Polyhedron>(
+    automaton: &Automaton,
+    unsafe_states: &StateSet,
+    budget: &Budget,
+    may_go_on: &mut dyn FnMut(u64) -> bool,
+) -> Result<Option<Answer>, VerifyError> {
     automaton.with_initial(unsafe_states.clone()).map_err(|_| VerifyError::ForeignSet)?;
     let plant = Plant::<P>::new(automaton);
     let initial = plant.initial_states();
@@ -108,23 +125,29 @@ pub fn verify<P: Polyhedron>(
     }
     let reduction = Reduction::new(&plant, &initial, unsafe_states);
     let mut answer = match reduction.as_ref().map(|reduction| Plant::<P>::new(&reduction.automaton)) {
-        Some(reduced) => portfolio::decide(&reduced, &reduced.initial_states(), unsafe_states, budget),
-        None => portfolio::decide(&plant, &initial, unsafe_states, budget),
+        Some(reduced) => portfolio::decide(&reduced, &reduced.initial_states(), unsafe_states, budget, may_go_on),
+        None => portfolio::decide(&plant, &initial, unsafe_states, budget, may_go_on),
     };
-    if let (Answer::Unsafe(run), Some(reduction)) = (&mut answer, reduction) {
-        let lost = || VerifyError::Replay("its dead variables can be given no values".to_owned());
-        *run = reduction.restore(&plant, &initial, run).ok_or_else(lost)?;
-    }
-    if let Answer::Unsafe(run) = &answer {
-        run.replay(automaton).map_err(|error| VerifyError::Replay(error.to_string()))?;
-        let (start, end) = (&run.start, run.end());
-        if !automaton.initial().contains(start.location, &start.values)
-            || !unsafe_states.contains(end.location, &end.values)
-        {
-            return Err(VerifyError::Replay("it does not join an initial state to an unsafe one".to_owned()));
+    if let Some(Answer::Unsafe(run)) = &mut answer {
+        if let Some(reduction) = reduction {
+            let lost = || VerifyError::Replay("its dead variables can be given no values".to_owned());
+            *run = reduction.restore(&plant, &initial, run).ok_or_else(lost)?;
         }
+        check_run(automaton, unsafe_states, run)?;
     }
     Ok(answer)
+}
+
+/// Replays a run from an initial state to an unsafe one on the model's formulas.
+fn check_run(automaton: &Automaton, unsafe_states: &StateSet, run: &Run) -> Result<(), VerifyError> {
+    run.replay(automaton).map_err(|error| VerifyError::Replay(error.to_string()))?;
+    let (start, end) = (&run.start, run.end());
+    if !automaton.initial().contains(start.location, &start.values)
+        || !unsafe_states.contains(end.location, &end.values)
+    {
+        return Err(VerifyError::Replay("it does not join an initial state to an unsafe one".to_owned()));
+    }
+    Ok(())
 }
 
 /// Exactly the states that can be reached from the initial ones.

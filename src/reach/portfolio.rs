@@ -21,25 +21,26 @@ const PATIENCE_GROWTH: u32 = 4;
 /// A method that is unlikely to decide waits this many times as long for its turns.
 const HANDICAP: u64 = 4;
 
+/// `None` if `may_go_on` has refused the work that would have been done after the next step.
 pub(super) fn decide<P: Polyhedron>(
     plant: &Plant<P>,
     initial: &States<P>,
     unsafe_states: &StateSet,
     budget: &Budget,
-) -> Answer {
+    may_go_on: &mut dyn FnMut(u64) -> bool,
+) -> Option<Answer> {
     let question = Question::new(plant, initial, unsafe_states);
     let mut portfolio = Portfolio::new(&question);
-    loop {
-        match portfolio.take_turn(budget) {
-            Ok(None) => {}
-            Ok(Some(answer)) => return answer,
-            Err(stop) => return Answer::Unknown(stop),
+    while may_go_on(portfolio.forecast()) {
+        if let Some(answer) = portfolio.take_turn(budget).unwrap_or_else(|stop| Some(Answer::Unknown(stop))) {
+            return Some(answer);
         }
     }
+    None
 }
 
 /// What the methods work on.
-pub(super) struct Question<'a, P> {
+struct Question<'a, P> {
     plant: &'a Plant<P>,
     initial: &'a States<P>,
     unsafe_states: &'a StateSet,
@@ -48,7 +49,7 @@ pub(super) struct Question<'a, P> {
 }
 
 impl<'a, P: Polyhedron> Question<'a, P> {
-    pub(super) fn new(plant: &'a Plant<P>, initial: &'a States<P>, unsafe_states: &'a StateSet) -> Self {
+    fn new(plant: &'a Plant<P>, initial: &'a States<P>, unsafe_states: &'a StateSet) -> Self {
         let unsafe_goal = Goal::new(unsafe_states);
         Self { plant, initial, unsafe_states, unsafe_goal, initial_goal: Goal::new(plant.automaton().initial()) }
     }
@@ -70,7 +71,7 @@ impl<'a, P: Polyhedron> Question<'a, P> {
 }
 
 /// The three methods at work. One that has nothing more to give is `None`.
-pub(super) struct Portfolio<'a, P> {
+struct Portfolio<'a, P> {
     question: &'a Question<'a, P>,
     forward: Option<Search<'a, P>>,
     backward: Option<Search<'a, P>>,
@@ -81,7 +82,7 @@ pub(super) struct Portfolio<'a, P> {
 }
 
 impl<'a, P: Polyhedron> Portfolio<'a, P> {
-    pub(super) fn new(question: &'a Question<'a, P>) -> Self {
+    fn new(question: &'a Question<'a, P>) -> Self {
         Self {
             question,
             forward: Some(question.forward_search()),
@@ -96,7 +97,7 @@ impl<'a, P: Polyhedron> Portfolio<'a, P> {
     ///
     /// # Errors
     /// The limit that has been reached. That on iterations counts only once it has ended every method.
-    pub(super) fn take_turn(&mut self, budget: &Budget) -> Result<Option<Answer>, Stop> {
+    fn take_turn(&mut self, budget: &Budget) -> Result<Option<Answer>, Stop> {
         let (_, method) = self.first_in_line().ok_or(Stop::Iterations)?;
         if method == Method::Hulls {
             budget.check()?;
@@ -113,6 +114,11 @@ impl<'a, P: Polyhedron> Portfolio<'a, P> {
             Err(stop) => return Err(stop),
         }
         Ok(None)
+    }
+
+    /// About the work of all methods after the next turn. None is far ahead of the one that is first in line.
+    fn forecast(&self) -> u64 {
+        self.first_in_line().map_or(0, |(charge, _)| charge.saturating_mul(2))
     }
 
     /// The method that is charged with the least work, with that work.

@@ -4,6 +4,7 @@
 mod common;
 #[cfg(feature = "cli")]
 mod convert;
+mod large_networks;
 mod networks;
 #[cfg(feature = "cli")]
 mod program;

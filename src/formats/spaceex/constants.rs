@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation, Variable};
 
 use super::instances::Unfolding;
-use crate::formats::normal_form::without_negations;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::Directory;
 use crate::formats::script::Names;
@@ -42,24 +41,20 @@ pub(super) fn with_values(initial: Logic, values: &Values) -> Logic {
         return initial;
     }
     let equations = values.iter().map(|(&variable, value)| Variable(variable).equals(value.to_rational()));
-    Logic::join(true, [forget(&initial, false, values), Logic::Values(Formula::all(equations))])
+    Logic::join(true, [forget(&initial.without_negations(), values), Logic::Values(Formula::all(equations))])
 }
 
-fn forget(logic: &Logic, negate: bool, values: &Values) -> Logic {
+/// Only locations are negated in `logic`.
+fn forget(logic: &Logic, values: &Values) -> Logic {
     let is_replaced =
         |atom: &Constraint| atom.variables().count() == 1 && atom.variables().all(|at| values.contains_key(&at));
     match logic {
         Logic::Values(formula) => {
-            let positive = without_negations(&if negate { !formula } else { formula.clone() });
-            Logic::Values(positive.map_atoms(|atom| if is_replaced(atom) { Formula::truth(true) } else { atom.into() }))
+            Logic::Values(formula.map_atoms(|atom| if is_replaced(atom) { Formula::truth(true) } else { atom.into() }))
         }
-        Logic::At { .. } if negate => logic.clone().negated(),
-        Logic::At { .. } => logic.clone(),
-        Logic::Not(operand) => forget(operand, !negate, values),
-        Logic::And(operands) | Logic::Or(operands) => {
-            let conjunction = matches!(logic, Logic::And(_)) != negate;
-            Logic::join(conjunction, operands.iter().map(|operand| forget(operand, negate, values)))
-        }
+        Logic::At { .. } | Logic::Not(_) => logic.clone(),
+        Logic::And(operands) => Logic::join(true, operands.iter().map(|operand| forget(operand, values))),
+        Logic::Or(operands) => Logic::join(false, operands.iter().map(|operand| forget(operand, values))),
     }
 }
 

@@ -152,31 +152,7 @@ impl<'a> Library<'a> {
 
         let maps = bind.children(&["map"])?;
         let keys = index_by(&maps, "key", "map of")?;
-        let is_unmapped = |param: &&Param| !param.is_local && !keys.contains_key(param.name);
-        for map in &maps {
-            let key = map.required("key")?;
-            if template.param_numbers.contains_key(key) {
-                continue;
-            }
-            let unmapped = template.params.iter().filter(is_unmapped);
-            let message = format!("`{id}` has no param `{key}`");
-            // Where a variable is left unmapped, the key is a slip for that.
-            if unmapped.clone().any(|param| !param.is_label) {
-                return Err(map.error_in("key", message).suggesting(key, template.param_numbers.keys()));
-            }
-            if self.spare_keys.insert((id, key)) {
-                let warning = Diagnostic::warning(message + ", so this map has no effect").at(&map.span_of("key"));
-                self.reading.warn(warning.suggesting(key, unmapped.map(|param| param.name)));
-            }
-        }
-        let unmapped_labels = template.params.iter().filter(is_unmapped).filter(|param| param.is_label);
-        let labels: Vec<&str> =
-            unmapped_labels.map(|param| param.name).filter(|&label| self.unmapped_labels.insert((id, label))).collect();
-        if !labels.is_empty() {
-            let warning = Diagnostic::warning(format!("`{name}` does not map the label {} of `{id}`", listed(labels)));
-            self.reading
-                .warn(warning.at(&span).with_help("a label that is not mapped is local: no other instance takes part"));
-        }
+        self.check_keys(&template, &maps, &keys, bind)?;
         let mut bindings = Vec::new();
         for param in &template.params {
             let full_name = || format!("{path}.{}", param.name);
@@ -197,6 +173,45 @@ impl<'a> Library<'a> {
             });
         }
         Ok(Instance { path, template, bindings, span })
+    }
+
+    /// Warns, once for each component and name, of keys that it lacks and of labels that are not mapped.
+    fn check_keys(
+        &mut self,
+        template: &Template<'a>,
+        maps: &[Element<'a>],
+        keys: &FxHashMap<&str, usize>,
+        bind: Element,
+    ) -> Result<()> {
+        let id = template.id;
+        let unmapped: Vec<&Param> =
+            template.params.iter().filter(|param| !param.is_local && !keys.contains_key(param.name)).collect();
+        let mut spare = Vec::new();
+        for map in maps {
+            let key = map.required("key")?;
+            if !template.param_numbers.contains_key(key) && self.spare_keys.insert((id, key)) {
+                spare.push((key, map));
+            }
+        }
+        if let Some(&(key, map)) = spare.first() {
+            // Where a variable is left unmapped, the key is a slip for that.
+            if unmapped.iter().any(|param| !param.is_label) {
+                let error = map.error_in("key", format!("`{id}` has no param `{key}`"));
+                return Err(error.suggesting(key, template.param_numbers.keys()));
+            }
+            let message =
+                format!("`{id}` has no param {}; such a map has no effect", listed(spare.iter().map(|(key, _)| key)));
+            let warning = Diagnostic::warning(message).at(&map.span_of("key"));
+            self.reading.warn(warning.suggesting(key, unmapped.iter().map(|param| param.name)));
+        }
+        let labels = unmapped.iter().filter(|param| param.is_label).map(|param| param.name);
+        let labels: Vec<&str> = labels.filter(|&label| self.unmapped_labels.insert((id, label))).collect();
+        if !labels.is_empty() {
+            let message = format!("`{}` does not map the label {} of `{id}`", bind.required("as")?, listed(labels));
+            let help = "a label that is not mapped is local: no other instance takes part";
+            self.reading.warn(Diagnostic::warning(message).at(&bind.span_of("as")).with_help(help));
+        }
+        Ok(())
     }
 
     fn map(

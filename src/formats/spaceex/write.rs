@@ -5,7 +5,6 @@ use nnc_polyhedra::Constraint;
 use super::is_config;
 use crate::formats::Source;
 use crate::formats::export::{Export, Primed};
-use crate::formats::normal_form::without_negations;
 use crate::formats::spelling::Alphabet;
 use crate::model::{Automaton, Edge, Formula, StateSet};
 
@@ -128,7 +127,7 @@ impl<'a> Writer<'a> {
 
 /// SpaceEx is not known to read `!`.
 fn plain(formula: &Formula) -> Formula {
-    let pushed = without_negations(formula);
+    let pushed = formula.without_negations();
     if pushed.size().disjuncts <= MAX_DISJUNCTS.max(formula.size().disjuncts) { pushed } else { formula.clone() }
 }
 

@@ -1,0 +1,120 @@
+//! Networks whose product cannot be built.
+
+use lha_synth::reach::{Answer, Method};
+use lha_synth::{Backend, Problem};
+
+/// A worker rests, asks the desk for a job, and must have finished it within `deadline`.
+fn workshop(workers: usize, deadline: u32, rest: &str) -> String {
+    let mut text = String::new();
+    let mut labels = Vec::new();
+    let mut desk = "loc free: while true wait { d' == 1 }".to_owned();
+    let mut busy = String::new();
+    for k in 0..workers {
+        text += &format!(
+            "automaton w{k} contr_var: x{k}; synclabs: take{k}, give{k}, leave{k};
+             loc idle: while true wait {{ 1 <= x{k}' <= 2 }} when x{k} >= 1 sync take{k} do {{ x{k}' == 0 }} goto work;
+             loc work: while true wait {{ 1 <= x{k}' <= 2 }} when x{k} <= {deadline} sync give{k} goto done;
+             loc done: while true wait {{ 1 <= x{k}' <= 2 }} when true sync leave{k} goto idle;
+             initially: idle & x{k} == 0; end\n"
+        );
+        labels.push(format!("take{k}, give{k}"));
+        desk += &format!(" when d >= 2 sync take{k} do {{ d' == 0 }} goto busy;");
+        busy += &format!(" when d > 3 sync give{k} do {{ d' == 0 }} goto free;");
+    }
+    let names: Vec<String> = (0..workers).map(|k| format!("w{k}")).collect();
+    format!(
+        "{text}automaton desk contr_var: d; synclabs: {}; {desk} loc busy: while d <= 5 wait {{ d' == 1 }} {busy}
+         initially: free & d == 0; end shop = {} & desk; {rest}",
+        labels.join(", "),
+        names.join(" & ")
+    )
+}
+
+fn problems(text: &str) -> impl Iterator<Item = Problem> {
+    let backends = [Backend::Rust].into_iter().chain(cfg!(feature = "ppl").then_some(Backend::Ppl));
+    backends.map(move |backend| Problem::from_text("network", text).backend(backend))
+}
+
+#[test]
+fn a_run_through_every_component_is_found() {
+    let all_done = format!("forbidden = shop.{{ {}free & true }};", "done~".repeat(20));
+    for problem in problems(&workshop(20, 4, &all_done)) {
+        let verified = problem.verify().unwrap();
+        let Answer::Unsafe(run) = verified.answer() else { panic!("{:?}", verified.answer()) };
+        run.replay(verified.automaton()).unwrap();
+        assert_eq!(verified.automaton().locations()[run.end().location].name(), "done~".repeat(20) + "free");
+        assert_eq!(verified.automaton().edges().len(), 40);
+    }
+}
+
+#[test]
+fn two_components_prove_each_disjunct() {
+    // The desk takes longer than 3, and a worker's clock runs at least as fast.
+    for problem in problems(&workshop(20, 3, "forbidden = shop.{ $done$ & true };")) {
+        assert_eq!(problem.verify().unwrap().answer(), &Answer::Safe(Method::Abstraction));
+    }
+}
+
+/// Stations on a ring, which only a shared variable keeps from all sending at once.
+fn ring(stations: usize, rest: &str) -> String {
+    let labels: Vec<String> = (0..stations).map(|k| format!("pass{k}")).collect();
+    let station = |k: usize| {
+        format!(
+            "automaton s{k} contr_var: c{k}; input_var: turn; synclabs: begin{k}, pass{k};
+             loc quiet: while true wait {{ c{k}' == 1 }} when turn == {k} sync begin{k} do {{ c{k}' == 0 }} goto send;
+             loc send: while c{k} <= 2 wait {{ c{k}' == 1 }}
+               when c{k} >= 1 sync pass{k} do {{ c{k}' == c{k} & turn' == {} }} goto quiet;
+             initially: quiet & c{k} == 0; end\n",
+            (k + 1) % stations
+        )
+    };
+    let names: Vec<String> = (0..stations).map(|k| format!("s{k}")).collect();
+    format!(
+        "{}automaton token contr_var: turn, rounds; synclabs: {labels};
+         loc only: while true wait {{ turn' == 0 & rounds' == 0 }}
+           when true sync {labels} do {{ turn' == turn' & rounds' == rounds + 1 }} goto only;
+         initially: only & turn == 0 & rounds == 0; end ring = {} & token; {rest}",
+        (0..stations).map(station).collect::<String>(),
+        names.join(" & "),
+        labels = labels.join(", "),
+    )
+}
+
+#[test]
+fn a_proof_needs_only_the_locations_that_are_reached() {
+    let mut limits = lha_synth::formats::Limits::default();
+    limits.locations = 1000;
+    for problem in problems(&ring(12, "forbidden = ring.{ $send$send$ & rounds >= 0 };")) {
+        let verified = problem.input_limits(limits).verify().unwrap();
+        assert!(matches!(verified.answer(), Answer::Safe(_)), "{:?}", verified.answer());
+        assert!(verified.automaton().locations().len() < 200);
+    }
+}
+
+#[test]
+fn a_large_network_without_an_initial_state_is_refused() {
+    let text = workshop(20, 3, "forbidden = shop.{ $done$ & true };").replace("free & d == 0", "busy & d == 6");
+    let error = Problem::from_text("network", text).verify().unwrap_err();
+    assert!(error.to_string().contains("the initial set is empty"), "{error}");
+}
+
+#[test]
+fn what_no_play_reaches_is_listed_as_it_was_written() {
+    let unreached = |text: String| -> Vec<String> {
+        let parts = Problem::from_text("network", text).unreached().unwrap();
+        assert!(parts.iter().all(|part| part.is_proved));
+        parts.iter().map(|part| part.to_string().split(" (").next().unwrap().to_owned()).collect()
+    };
+    assert_eq!(unreached(workshop(2, 4, "")), [""; 0]);
+    assert_eq!(unreached(ring(3, "")), [""; 0]);
+    let expected = [
+        "w0: location done",
+        "w0: jump give0 from work to done",
+        "w0: jump leave0 from done to idle",
+        "desk: jump give0 from busy to free",
+    ];
+    assert_eq!(unreached(workshop(1, 3, "")), expected);
+    // The reachable set of this one never ends.
+    let stuck = ring(2, "").replace("initially: only", "when rounds < 0 sync TAU goto only; initially: only");
+    assert_eq!(unreached(stuck), ["token: jump from only to only"]);
+}

@@ -36,7 +36,7 @@ use self::file::Obligation;
 pub use self::file::ReadError;
 use self::search::Claim;
 pub use self::solver::{CheckError, Checked};
-use self::witness::{Winner, Witness};
+use self::witness::{Extent, Winner, Witness};
 use crate::analysis::{Held, Warning, WellFormedness};
 use crate::formats::revived;
 use crate::geometry::States;
@@ -171,6 +171,12 @@ impl Certificate {
     /// these, of the targets of their edges and of the initial ones, unless the region is claimed to be maximal.
     pub fn locations(&self) -> impl Iterator<Item = String> {
         self.witness.iter().flat_map(|witness| &witness.locations).map(|place| revived(&place.name))
+    }
+
+    /// Whether it claims just a win within its region, or just the loss of an initial state.
+    pub(crate) fn needs_only_its_locations(&self) -> bool {
+        let claim = self.witness.as_ref().map(|witness| (witness.verdict, witness.region));
+        matches!(claim, Some((Winner::Controllable, Extent::Sufficient) | (Winner::Uncontrollable, Extent::None)))
     }
 
     /// The warnings that came with its result. They are not part of the proof.

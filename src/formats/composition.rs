@@ -96,11 +96,15 @@ impl Composition {
 
     /// Why the product, or a part of it, cannot be built, with the place to blame.
     pub(crate) fn refusal(&self, error: ModelError, reading: &Reading) -> Diagnostic {
+        let place = self.initial.get().map_or(&self.span, |(_, span)| span);
         match error {
             ModelError::AffineFlow { component, location, variable } => {
                 self.components[component].affine_refusal(location, &variable)
             }
-            _ => refusal(error, reading).at(self.initial.get().map_or(&self.span, |(_, span)| span)),
+            ModelError::TooLarge { kind: "locations" | "edges", .. } => refusal(error, reading).at(place).with_help(
+                "`verify`, and `solve --from-initial` with no checkpoint, envelope or cross-check, often need only a part",
+            ),
+            _ => refusal(error, reading).at(place),
         }
     }
 
@@ -170,6 +174,11 @@ pub(crate) fn refusal(error: ModelError, reading: &Reading) -> Diagnostic {
         ModelError::TooLarge { .. } => Limit::Expansion,
         ModelError::NoInitialLocation { .. } => {
             return Diagnostic::error(error.to_string()).with_help("the initial condition is false in every location");
+        }
+        ModelError::FreeAfterJump { ref variable, .. } => {
+            return Diagnostic::error(error.to_string())
+                .with_help(format!("add `{variable}' == {variable}` if the jump should keep it"))
+                .with_help("otherwise say who picks its value: `--outcomes chosen` or `--outcomes adversarial`");
         }
         _ => return Diagnostic::error(error.to_string()),
     };

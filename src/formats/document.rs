@@ -1,5 +1,7 @@
 //! What was loaded, and the questions that can be asked of it.
 
+use std::sync::OnceLock;
+
 use nnc_polyhedra::BigRational;
 
 use super::origins::{Origin, origins};
@@ -11,7 +13,7 @@ use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::system::System;
 use super::{Diagnostic, Export, Format, Limits, Source, Span};
-use crate::model::{Automaton, Game, ModelError, NetworkProblem, SafetyProblem, StateSet};
+use crate::model::{Automaton, Game, ModelError, NetworkGame, NetworkProblem, SafetyProblem, StateSet};
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
 ///
@@ -40,6 +42,7 @@ pub struct Document {
     /// A script can be run even if it is not about any one automaton.
     pub(super) problem: Result<Problem>,
     pub(super) warnings: Vec<Diagnostic>,
+    pub(super) large_game: OnceLock<Option<NetworkGame>>,
 }
 
 /// Sets that were read after their model.
@@ -161,12 +164,11 @@ impl Document {
         let automaton = self.automaton()?;
         let unsafe_states = self.flat(&self.require(&problem.unsafe_to_solve)?)?.clone();
         Game::new(automaton.clone(), controllable, unsafe_states, problem.outcomes).map_err(|error| {
-            let diagnostic = Diagnostic::error(error.to_string());
-            let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else { return diagnostic };
-            diagnostic
-                .at(problem.system.composition.edge_span(&automaton.edges()[*edge], label, variable))
-                .with_help(format!("add `{variable}' == {variable}` if the jump should keep it"))
-                .with_help("otherwise say who picks its value: `--outcomes chosen` or `--outcomes adversarial`")
+            let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else {
+                return Diagnostic::error(error.to_string());
+            };
+            let span = problem.system.composition.edge_span(&automaton.edges()[*edge], label, variable);
+            self.refusal(error).at(span)
         })
     }
 
@@ -190,6 +192,21 @@ impl Document {
     /// the product can tell what is asked.
     pub(crate) fn network_problem(&self) -> Result<Option<NetworkProblem>> {
         self.network_with(&self.problem()?.unsafe_to_verify)
+    }
+
+    /// The [game](Self::game) in terms of the components, if its product is too large to be built whole.
+    pub(crate) fn large_game(&self) -> Result<Option<&NetworkGame>> {
+        if self.large_game.get().is_none() && !self.is_flat() {
+            let Problem { controllable, outcomes, unsafe_to_solve, .. } = self.problem()?;
+            let controllable = controllable.clone().unwrap_or_default();
+            let game = self.network_with(unsafe_to_solve)?.map(|problem| NetworkGame {
+                problem,
+                controllable,
+                outcomes: *outcomes,
+            });
+            self.large_game.get_or_init(|| game.filter(NetworkGame::is_large));
+        }
+        Ok(self.large_game.get().and_then(Option::as_ref))
     }
 
     fn network_with(&self, unsafe_states: &Option<Result<Stated>>) -> Result<Option<NetworkProblem>> {

@@ -1,6 +1,7 @@
 //! From files to a document.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use super::companion::find_companion;
 use super::diagnostic::listed;
@@ -78,6 +79,7 @@ fn document_of(sources: Vec<Source>, options: &LoadOptions, flatten: Flatten) ->
         names,
         script,
         problem,
+        large_game: OnceLock::new(),
         warnings: reading.take_warnings(),
     })
 }

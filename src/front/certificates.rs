@@ -12,7 +12,8 @@ impl Problem {
     /// # Errors
     /// If the model cannot be read, the certificate has no witness or does not fit, or a limit is reached.
     pub fn tie(&self, certificate: &Certificate) -> Result<(Certificate, Game)> {
-        let game = self.game()?;
-        self.requests.run(|budget| Ok((certificate.about(game, budget)?, game.clone())))
+        let large = if certificate.needs_only_its_locations() { self.large()? } else { None };
+        let game = large.map_or_else(|| self.game().cloned(), |large| large.game_for(certificate))?;
+        self.requests.run(|budget| Ok((certificate.about(&game, budget)?, game.clone())))
     }
 }

@@ -12,6 +12,7 @@ mod cross_check;
 mod error;
 mod json;
 mod origin;
+mod parts;
 mod pictures;
 mod problem;
 mod requests;

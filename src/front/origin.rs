@@ -60,6 +60,12 @@ impl Problem {
     }
 
     pub(super) fn run_solver(&self, backend: Backend, options: &Options) -> Result<Found> {
+        if let Some(large) = self.solved_in_parts()? {
+            return match backend {
+                Backend::Rust => Ok(Found { outcome: large.solve(options)?, origin: None }),
+                _ => on_backend!(backend, P => large.solve::<P>(options).map(Found::backed_by)),
+            };
+        }
         let game = self.game()?;
         let found = match backend {
             Backend::Rust => solve(game, options).map(|outcome| Found { outcome, origin: None }),

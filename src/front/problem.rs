@@ -155,11 +155,7 @@ impl Problem {
     /// The operating envelope as a set of the game's states. A pending command does not change it.
     pub(super) fn envelope(&self) -> Result<Option<StateSet>> {
         let Some((_, written)) = self.written_envelope()?.and_then(|mut sets| sets.sets.pop()) else { return Ok(None) };
-        let game = self.game()?;
-        let original = |location| game.provenance().pending(location).map_or(location, |copy| copy.original);
-        Ok(Some(
-            (0..game.automaton().locations().len()).map(|location| written.at(original(location)).clone()).collect(),
-        ))
+        Ok(Some(in_copies_too(&written, self.game()?)))
     }
 
     /// The document, unless the game was built in code.
@@ -193,4 +189,10 @@ fn starting_at(game: &Game, text: &str) -> Result<Game> {
     let point = Formula::all(state.values.iter().enumerate().map(|(variable, value)| Variable(variable).equals(value)));
     let initial = (0..automaton.locations().len()).map(|location| &point & (location == state.location));
     Ok(game.with_initial(initial.collect())?)
+}
+
+/// A set of the model's states, in the game that transformations have made of it.
+pub(super) fn in_copies_too(written: &StateSet, game: &Game) -> StateSet {
+    let original = |location| game.provenance().pending(location).map_or(location, |copy| copy.original);
+    (0..game.automaton().locations().len()).map(|location| written.at(original(location)).clone()).collect()
 }

@@ -37,6 +37,7 @@ pub struct Solved {
     pub(super) found: Found,
     pub(super) requests: Requests,
     pub(super) sources: Vec<Source>,
+    is_part: bool,
     backend: Backend,
     algorithm: Algorithm,
     margin: Option<BigRational>,
@@ -79,6 +80,7 @@ impl Problem {
             found,
             requests: self.requests.clone(),
             sources: self.text()?.map_or_else(Vec::new, |document| document.sources().to_vec()),
+            is_part: self.solved_in_parts()?.is_some(),
             backend: self.backend,
             algorithm: self.options.algorithm,
             margin: self.margin.clone(),
@@ -145,6 +147,12 @@ impl Solved {
     /// The game that was solved.
     pub fn game(&self) -> &Game {
         self.outcome().arena().game()
+    }
+
+    /// Whether [`game`](Self::game) is only the part of a large network's product that the verdict needs. The verdict
+    /// and the region hold of the whole.
+    pub fn is_part(&self) -> bool {
+        self.is_part
     }
 
     /// The back end that solved it.

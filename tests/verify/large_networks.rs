@@ -1,6 +1,9 @@
 //! Networks whose product cannot be built.
 
+use lha_synth::certificate::{Certificate, Checked};
+use lha_synth::limits::Budget;
 use lha_synth::reach::{Answer, Method};
+use lha_synth::synthesis::Verdict;
 use lha_synth::{Backend, Problem};
 
 /// A worker rests, asks the desk for a job, and must have finished it within `deadline`.
@@ -117,4 +120,57 @@ fn what_no_play_reaches_is_listed_as_it_was_written() {
     // The reachable set of this one never ends.
     let stuck = ring(2, "").replace("initially: only", "when rounds < 0 sync TAU goto only; initially: only");
     assert_eq!(unreached(stuck), ["token: jump from only to only"]);
+}
+
+/// A tank that needs its valve, among lamps that the controller may switch on, and that matter to nothing.
+fn tank_among_lamps(lamps: usize) -> String {
+    let lamp = |k: usize| {
+        format!(
+            "automaton l{k} synclabs: light{k}; loc dark: while true wait {{ true }} when true sync light{k} goto lit;
+             loc lit: while true wait {{ true }} initially: dark & true; end controllable: light{k};\n"
+        )
+    };
+    let names: Vec<String> = (0..lamps).map(|k| format!("l{k}")).collect();
+    format!(
+        "start := 5; {}automaton tank contr_var: h, t; synclabs: open, shut, burst;
+         loc fill: while true wait {{ 1 <= h' <= 2 & t' == 1 }} when t >= 1 sync shut do {{ h' == h & t' == 0 }} goto drain;
+           when h >= 10 sync burst goto broken;
+         loc drain: while true wait {{ h' == -1 & t' == 1 }} when t >= 1 sync open do {{ h' == h & t' == 0 }} goto fill;
+         loc broken: while true wait {{ h' == 0 & t' == 0 }}
+         initially: fill & h == start & t == 1; end
+         hall = tank & {}; controllable: open, shut; forbidden = hall.{{ broken$ & true, $ & h < 0 }};",
+        (0..lamps).map(lamp).collect::<String>(),
+        names.join(" & ")
+    )
+}
+
+#[test]
+fn a_game_on_a_billion_locations_is_won_and_lost_on_a_few() {
+    for problem in problems(&tank_among_lamps(30)).map(|problem| problem.from_initial(true).threads(1)) {
+        let won = problem.solve().unwrap();
+        assert_eq!((won.verdict(), won.is_part(), won.is_maximal()), (Verdict::Controllable, true, false));
+        won.controller().unwrap();
+        let (tied, _) = problem.tie(won.certificate().unwrap()).unwrap();
+        assert!(is_proved(&tied));
+
+        let hopeless = problem.set("start", 10);
+        let lost = hopeless.solve().unwrap();
+        assert_eq!(lost.verdict(), Verdict::Uncontrollable);
+        assert!(is_proved(&hopeless.tie(lost.certificate().unwrap()).unwrap().0));
+        assert!(!hopeless.tie(won.certificate().unwrap()).is_ok_and(|(tied, _)| is_proved(&tied)));
+    }
+}
+
+fn is_proved(certificate: &Certificate) -> bool {
+    matches!(certificate.check("z3".as_ref(), &Budget::default()).unwrap(), Checked::Proved)
+}
+
+#[test]
+fn a_sampled_or_delayed_controller_wins_on_a_part_too() {
+    let problem = Problem::from_text("hall", tank_among_lamps(18)).backend(Backend::Rust).from_initial(true).threads(1);
+    for problem in [problem.clone().period(1), problem.delay(0, "1/4")] {
+        let won = problem.solve().unwrap();
+        assert_eq!((won.verdict(), won.is_part()), (Verdict::Controllable, true));
+        assert!(is_proved(&problem.tie(won.certificate().unwrap()).unwrap().0));
+    }
 }

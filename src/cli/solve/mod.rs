@@ -126,7 +126,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut outputs = args.model.outputs(problem.document()?);
     let (problem, saved) = args.checkpoints.prepare(problem, &mut outputs)?;
     let files = Files::new(results, &mut outputs)?;
-    report_if_stopped(problem.game()?, None, results.json);
+    report_if_stopped(&problem.first_game()?, None, results.json);
     let mut solved = problem.solve()?;
     saved.check()?;
 

@@ -26,6 +26,7 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("lost state", solved.lost_initial_state().map(shown)),
         ("envelope", solved.lost_within_envelope().map(|state| format!("cannot be kept from {}", shown(state)))),
         ("game", Some(game(solved))),
+        ("product", solved.is_part().then(|| "only this part of it was built".to_owned())),
         ("stopped", stopped(solved)),
         ("winning", winning(solved, prints_region || args.winning.is_some())?),
         ("losing", losing(solved)),

@@ -8,6 +8,7 @@ mod distance;
 mod dynamics;
 mod explorer;
 mod forward;
+mod growth;
 mod locals;
 mod part;
 mod paths;
@@ -15,7 +16,7 @@ mod scout;
 mod scouts;
 mod shares;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 mod trail;
 mod witness;
 
@@ -23,6 +24,7 @@ use nnc_polyhedra::Polyhedron;
 
 use self::abstractions::Abstractions;
 use self::explorer::Explorer;
+pub(crate) use self::growth::with_growth;
 use self::paths::Paths;
 pub(crate) use self::scout::{Decided, NetworkError};
 use self::scout::{Flat, Result, Scout, Survey};

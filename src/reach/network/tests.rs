@@ -16,9 +16,11 @@ use crate::geometry::Action;
 use crate::limits::Budget;
 use crate::model::{NetworkProblem, SafetyProblem};
 use crate::reach::{Answer, verify, verify_while};
+use crate::synthesis::Verdict;
+use crate::{Backend, Problem};
 
 /// Three components that share some labels, and read or set a variable of the first.
-pub(crate) fn random_network(seed: u64) -> String {
+fn random_network(seed: u64) -> String {
     let rng = &mut ChaCha8Rng::seed_from_u64(seed);
     let mut text = String::new();
     for (number, x) in ["x", "y", "z"].into_iter().enumerate() {
@@ -51,10 +53,13 @@ pub(crate) fn random_network(seed: u64) -> String {
     format!("{text}all = c0 & c1 & c2;\n{}\n", sets.choose(rng).unwrap())
 }
 
+fn seeds() -> u64 {
+    std::env::var("LHA_SYNTH_SEEDS").map_or(120, |seeds| seeds.parse().unwrap())
+}
+
 /// The random networks that the flat methods decide in a few steps, each with whether it is safe.
 fn cases() -> impl Iterator<Item = (NetworkProblem, SafetyProblem, bool)> {
-    let seeds = std::env::var("LHA_SYNTH_SEEDS").map_or(120, |seeds| seeds.parse().unwrap());
-    (0..seeds).filter_map(|seed| {
+    (0..seeds()).filter_map(|seed| {
         let document = formats::read_sources(&[Source::new("random", random_network(seed))], &LoadOptions::default());
         let (network, flat) =
             document.and_then(|it| Ok((it.network_problem()?.unwrap(), it.safety_problem()?))).unwrap();
@@ -124,4 +129,26 @@ fn the_distance_is_zero_in_unsafe_locations_and_infinite_only_where_none_follows
             assert!(distance(edge.source()) != NEVER || distance(edge.target()) == NEVER);
         }
     }
+}
+
+#[test]
+fn parts_of_a_game_give_the_verdict_of_the_whole() {
+    let mut agreed = [0; 2];
+    for seed in 0..seeds() {
+        let text = random_network(seed) + "controllable: own0, own1, link2; outcomes: chosen;";
+        let problem = Problem::from_text("random", text)
+            .backend(Backend::Rust)
+            .threads(1)
+            .budget(Budget::default().max_iterations(8));
+        let whole = problem.solve().unwrap();
+        // With a lower limit than its size the product counts as large, and parts up to that limit can still be built.
+        let mut limits = formats::Limits::default();
+        limits.locations = whole.game().automaton().locations().len().max(4) - 1;
+        let Ok(in_parts) = problem.input_limits(limits).from_initial(true).solve() else { continue };
+        if in_parts.is_part() && ![whole.verdict(), in_parts.verdict()].contains(&Verdict::Unknown) {
+            assert_eq!(in_parts.verdict(), whole.verdict(), "seed {seed}");
+            agreed[usize::from(whole.verdict() == Verdict::Controllable)] += 1;
+        }
+    }
+    assert!(agreed[0] >= 1 && agreed[1] >= 10, "{agreed:?}");
 }

@@ -2,8 +2,8 @@
 //!
 //! QF_LRA lets a coefficient multiply nothing but a symbol. So a *point* is always a list of symbols, never of terms.
 
-use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
-use num_traits::{One, Signed, Zero};
+use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Relation};
+use num_traits::Signed;
 
 use crate::model::{Formula, FormulaView};
 
@@ -38,46 +38,54 @@ pub(super) fn symbols(prefix: &str, count: usize) -> Vec<String> {
     (0..count).map(|number| format!("{prefix}{number}")).collect()
 }
 
-pub(super) fn number(value: &BigRational) -> String {
-    let above = if value.is_negative() { format!("(- {})", value.numer().abs()) } else { value.numer().to_string() };
-    if value.is_integer() { above } else { format!("(/ {above} {})", value.denom()) }
+fn integer(value: &BigInt) -> String {
+    if value.is_negative() { format!("(- {})", value.magnitude()) } else { value.to_string() }
 }
 
-fn products<'a>(expr: &'a LinearExpr, point: &'a [String]) -> impl Iterator<Item = String> {
-    expr.terms().map(|(variable, factor)| match factor.is_one() {
-        true => point[variable].clone(),
-        false => format!("(* {} {})", number(factor), point[variable]),
-    })
+fn number(value: &BigRational) -> String {
+    if value.is_integer() {
+        integer(value.numer())
+    } else {
+        format!("(/ {} {})", integer(value.numer()), value.denom())
+    }
+}
+
+fn product(factor: String, symbol: &str) -> String {
+    if factor == "1" { symbol.to_owned() } else { format!("(* {factor} {symbol})") }
 }
 
 pub(super) fn sum(expr: &LinearExpr, point: &[String]) -> String {
-    fold("+", "0", products(expr, point).chain((!expr.constant().is_zero()).then(|| number(expr.constant()))))
+    let products = expr.terms().map(|(variable, factor)| product(number(factor), &point[variable]));
+    fold("+", "0", products.chain([number(expr.constant())]))
 }
 
-fn compare(expr: &LinearExpr, relation: Relation, bound: &BigRational, point: &[String]) -> String {
-    let relation = match relation {
+/// A constraint without its constant, at a point.
+fn left_side(constraint: &Constraint, point: &[String]) -> String {
+    fold("+", "0", constraint.variables().map(|at| product(integer(&constraint.coefficient(at)), &point[at])))
+}
+
+fn symbol(relation: Relation) -> &'static str {
+    match relation {
         Relation::Equal => "=",
         Relation::GreaterOrEqual => ">=",
         Relation::Greater => ">",
-    };
-    format!("({relation} {} {})", fold("+", "0", products(expr, point)), number(bound))
+    }
 }
 
 pub(super) fn atom(constraint: &Constraint, point: &[String]) -> String {
-    let expr = constraint.expr();
-    compare(&expr, constraint.relation(), &-expr.constant(), point)
+    format!("({} {} {})", symbol(constraint.relation()), left_side(constraint, point), integer(&-constraint.constant()))
 }
 
 /// "The constraint holds just after `point`, on the straight line in `direction`."
 ///
 /// Every atom is constant on a short enough stretch of that line, so this carries over to any formula.
 pub(super) fn atom_just_after(constraint: &Constraint, point: &[String], direction: &[String]) -> String {
-    let slope = compare(&constraint.expr(), constraint.relation(), &BigRational::zero(), direction);
-    let tends = match constraint.relation() {
-        Relation::Equal => slope,
-        _ => any([atom(&constraint.with_relation(Relation::Greater), point), slope]),
-    };
-    all([atom(&constraint.closure(), point), tends])
+    let sides = format!("{} {}", left_side(constraint, point), integer(&-constraint.constant()));
+    let slope = format!("({} {} 0)", symbol(constraint.relation()), left_side(constraint, direction));
+    match constraint.relation() {
+        Relation::Equal => format!("(and (= {sides}) {slope})"),
+        _ => format!("(and (>= {sides}) (or (> {sides}) {slope}))"),
+    }
 }
 
 pub(super) fn conjunction(constraints: &[Constraint], point: &[String]) -> String {

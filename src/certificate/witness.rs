@@ -78,6 +78,9 @@ pub(super) struct Place {
     pub win: Vec<Win>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub acts: Vec<Act>,
+    /// If a command is on its way here, edges by which it takes effect or is dropped, each with an outcome.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub arrivals: Vec<(usize, Choice)>,
     /// By rank. The ranks of all locations are one order.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub lost: BTreeMap<usize, Lost>,

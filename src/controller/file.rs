@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use num_traits::Signed;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::record::{FileTransformation, number};
@@ -340,9 +340,9 @@ impl File {
         let wait = states(&|location| region("wait", &location.wait))?;
         let must_act = states(&|location| region("must_act", &location.must_act))?;
         let commands = each("locations", &self.locations, |at, location| {
+            let moves: FxHashSet<&Vec<usize>> = arena.moves(at).iter().map(|choice| &choice.edges).collect();
             each("commands", &location.commands, |_, FileCommand { edges, permitted }| {
-                let choice = arena.moves(at).iter().find(|choice| choice.edges == *edges);
-                let label = choice.and_then(|choice| self.edges[choice.edges[0]].label);
+                let label = moves.get(edges).and_then(|edges| self.edges[edges[0]].label);
                 let label = label.ok_or("its edges are not those of a command of this location")?;
                 Ok(Command { label, edges: edges.clone(), permitted: region("permitted", permitted)? })
             })

@@ -180,8 +180,28 @@ impl Marks {
                 excerpt(cell)
             )));
         }
-        parse_number(&cell.replace(',', ".")).or_else(|_| parse_number(cell))
+        parse_number(&without_groups(cell).replace(',', ".")).or_else(|_| parse_number(cell))
     }
+}
+
+/// A number without its marks for thousands, where they can be nothing else: `1,200.5`, `1.200.000` or `1 200`.
+fn without_groups(cell: &str) -> String {
+    let is_grouped_by = |&mark: &char| {
+        let whole = cell.split(|letter| letter != mark && matches!(letter, '.' | ',')).next().unwrap_or(cell);
+        let lengths: Vec<usize> = whole.trim_start_matches(['-', '+', '\u{2212}']).split(mark).map(str::len).collect();
+        let [first, groups @ ..] = &lengths[..] else { return false };
+        let is_no_decimal_mark = mark.is_whitespace() || groups.len() > 1 || whole.len() < cell.len();
+        let fraction = &cell[whole.len()..];
+        (1..=3).contains(first)
+            && !groups.is_empty()
+            && groups.iter().all(|&it| it == 3)
+            && is_no_decimal_mark
+            && !fraction.contains(mark)
+    };
+    [',', '.', ' ', '\u{a0}', '\u{202f}']
+        .into_iter()
+        .find(is_grouped_by)
+        .map_or(cell.to_owned(), |mark| cell.replace(mark, ""))
 }
 
 fn may_be_thousands(cell: &str, mark: char) -> bool {

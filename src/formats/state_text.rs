@@ -154,5 +154,8 @@ fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> 
 }
 
 pub(super) fn excerpt(text: &str) -> String {
-    text.chars().take(60).collect()
+    text.chars()
+        .take(60)
+        .map(|it| if it.is_control() { it.escape_default().collect() } else { it.to_string() })
+        .collect()
 }

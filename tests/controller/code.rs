@@ -198,3 +198,10 @@ fn a_win_by_stopping_time_is_named_in_the_code_and_the_certificate() {
     let read = lha_synth::certificate::Certificate::read(text).unwrap().about(&game, &free()).unwrap();
     assert_eq!(read.warnings(), controller(&game).warnings(&free()).unwrap());
 }
+
+#[test]
+fn the_code_of_a_sufficient_region_agrees_with_query() {
+    assert_agrees("rooms", &controller_of(&sufficient(&rooms(4))), 4);
+    let sampled = timing(Some("1"), None, None).apply(&rooms(2)).unwrap();
+    assert_agrees("sampled rooms", &controller_of(&sufficient(&sampled)), 2);
+}

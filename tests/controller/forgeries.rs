@@ -234,3 +234,16 @@ fn a_witness_goes_by_names_and_need_not_list_every_location() {
     let leaky = format!("{run} when x == 1/2 sync fault goto other; {sink} loc other: while true wait {{ true }};");
     assert!(proved_of(&sufficient, &game("x, y", leaky, start)).is_none());
 }
+
+#[test]
+fn the_guard_that_drops_a_delayed_command_is_checked() {
+    let locations = "loc p: while 0 <= x wait { x' == 1 }; when true sync act do { x - 2 <= x' <= x - 1 } goto q;
+                     loc q: while 1 <= x <= 2 | 4 <= x <= 5 wait { x' == 0 };";
+    let game = timing(None, Some(("0", "1")), None).apply(&line_game(locations, "p & x == 0", "p & x > 8")).unwrap();
+    let text = text_of(&game);
+    assert!(proved_of(&text, &game).unwrap().text().contains("a command that can take effect is not dropped"));
+    let without_outcomes = with_witness(&text, |witness| witness["locations"][2]["arrivals"] = json!([]));
+    let derived = Certificate::read(without_outcomes).unwrap().about(&game, &free()).unwrap();
+    let Checked::Refuted { obligation, .. } = checked(&derived) else { panic!("it is proved") };
+    assert!(obligation.ends_with("can take effect or be dropped"), "{obligation}");
+}

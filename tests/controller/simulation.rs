@@ -137,3 +137,16 @@ fn a_run_whose_numbers_must_grow_is_cut_short() {
     let trace = long_run(&controller(&game_over("x, t", shrink, "p & x == 1 & t == 0", "p & x < 0")), 1_000_000);
     assert_eq!(trace.ending, Ending::Outgrown);
 }
+
+#[test]
+fn a_region_of_overlapping_pieces_gives_a_proof_and_a_controller_without_its_complement() {
+    let outcome = sufficient(&rooms(6));
+    assert!(assert_proved("rooms", &outcome).claims()[2].starts_with("nothing about"));
+    let controller = edited(&controller_of(&outcome), |_| {});
+    assert_eq!(controller.check(&free()), Ok(()));
+    for trace in runs(&controller, count(4, 100)) {
+        assert_eq!(trace.ending, Ending::Completed);
+        assert_safe("rooms", &controller, &trace);
+    }
+    assert!(sleepy(&controller).check(&free()).is_err());
+}

@@ -47,12 +47,14 @@ fn a_table_that_could_be_misread_is_refused_with_its_line() {
         ("location,level,t\nfill,1,1\nTotal,1,1", "3: `Total` is no location"),
         ("location,level,t\nfill,\"1,234\",1", "2: `1,234` may have a decimal mark"),
         ("location;level;t\nfill;1.234;0,5", "2: `1.234` may have a decimal mark"),
-        ("location;level;t\nfill;1.234,5;1", "2: `1.234,5` is not a number"),
+        ("location;level;t\nfill;1.23,5;1", "2: `1.23,5` is not a number"),
         ("fill & level == 1 & t == 1\nfill & level == 1", "2: the state gives no value to `t`"),
     ] {
         let error = read(&tank, text).unwrap_err();
         assert!(error.starts_with(cause), "{error}");
     }
+    let grouped = read(&tank, "location;level;t\nfill;-1.234,5;1\u{a0}000\nfill;-1,234.5;1 000,0").unwrap();
+    assert_eq!(grouped, ["fill & level == -2469/2 & t == 1000"; 2]);
     assert_eq!(read(&tank, "location;level;t\nfill;1,234;0,5").unwrap(), ["fill & level == 617/500 & t == 1/2"]);
 }
 

@@ -160,3 +160,36 @@ pub fn assert_proved<P: Polyhedron>(name: &str, outcome: &Outcome<P>) -> Certifi
     assert_eq!(checked(&certificate), Checked::Proved, "{name}");
     certificate
 }
+
+/// Rooms that share one heater, which stays in a room for at least 1. The complete region has a piece for each
+/// order of service.
+pub fn rooms(count: usize) -> Game {
+    let each = |write: &dyn Fn(usize) -> String, joint: &str| (0..count).map(write).collect::<Vec<_>>().join(joint);
+    let location = |here: usize| {
+        let rate = |room| {
+            if room == here { format!("{count} <= x{room}' <= {count} + 1") } else { format!("-1 <= x{room}' <= -1/2") }
+        };
+        let keep = each(&|room| format!("x{room}' == x{room}"), " & ");
+        let edge = |room| format!("when t >= 1 sync to{room} do {{ {keep} & t' == 0 }} goto in{room};");
+        let idle = format!("when t >= 1 sync pause do {{ {keep} & t' == 0 }} goto in{count};");
+        format!("loc in{here}: while t >= 0 wait {{ {} & t' == 1 }}; {} {idle}", each(&rate, " & "), each(&edge, " "))
+    };
+    let (variables, labels) = (each(&|room| format!("x{room}"), ", "), each(&|room| format!("to{room}"), ", "));
+    common::game(&format!(
+        "automaton m contr_var: {variables}, t; synclabs: {labels}, pause; {} {} initially: in{count} & {} & t == 0; end
+         controllable: {labels}, pause; safe = m.{{ $ & {} }};",
+        each(&location, " "),
+        location(count),
+        each(&|room| format!("x{room} == {count} + 1"), " & "),
+        each(&|room| format!("0 <= x{room} <= 3 * {count} + 2"), " & "),
+    ))
+}
+
+/// A win with a region that need not be maximal.
+pub fn sufficient(game: &Game) -> Outcome<Poly> {
+    let mut options = options();
+    (options.from_initial, options.budget) = (true, free().timeout(std::time::Duration::from_secs(300)));
+    let outcome = solve::<Poly>(game, &options).unwrap();
+    assert_eq!(outcome.verdict(), lha_synth::synthesis::Verdict::Controllable);
+    outcome
+}

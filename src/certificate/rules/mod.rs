@@ -4,6 +4,7 @@
 //! the witness: a list of pieces only ever stands where leaving one out makes an obligation harder.
 
 mod cells;
+mod delay;
 mod losing;
 mod model;
 mod safety;
@@ -14,6 +15,7 @@ use std::collections::VecDeque;
 use nnc_polyhedra::Variable;
 use rustc_hash::FxHashMap;
 
+pub(super) use self::delay::pending_events;
 use self::model::Model;
 pub(super) use self::model::step;
 use self::terms::Goal;
@@ -66,6 +68,7 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
         }
         rules.cells(location, witness.region == Extent::Maximal)?;
         if let Some(place) = place {
+            rules.command_arrives(location, place)?;
             rules.region_is_kept(location, place)?;
             rules.pieces_lose(location, place)?;
         }

@@ -41,7 +41,7 @@ impl<'a> Model<'a> {
         self.positions.iter().map(|&position| point[position].clone()).collect()
     }
 
-    fn formula(&self, formula: &Formula) -> String {
+    pub fn formula(&self, formula: &Formula) -> String {
         let x = self.ordered(&self.script.x);
         smt::formula(formula, &|atom| smt::atom(atom, &x))
     }

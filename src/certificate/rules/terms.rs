@@ -146,7 +146,7 @@ impl<'a> Rules<'a> {
     }
 
     /// Symbols for unknowns. One that has no bound takes the symbol that is given for it.
-    fn chosen(&mut self, choice: &Choice, unbounded: &[String]) -> Result<Vec<String>> {
+    pub(super) fn chosen(&mut self, choice: &Choice, unbounded: &[String]) -> Result<Vec<String>> {
         let mut known = self.model.script.x.to_vec();
         for (number, otherwise) in unbounded.iter().enumerate() {
             let bounds = self.constraints(choice.get(number).map_or(&[], Vec::as_slice), known.len() + 1)?;

@@ -7,10 +7,15 @@ use crate::certificate::rules::step;
 use crate::certificate::witness::{Choice, Leap, Row};
 use crate::geometry::Plant;
 
-/// An outcome of an edge in `piece`, which has the number `target`, for each state that has one.
+/// The leap by an edge into `piece`, which has the number `target`.
 pub(super) fn leap<P: Polyhedron>(plant: &Plant<P>, edge: usize, target: usize, piece: &P) -> Leap {
+    Leap { edge: position(plant, edge), target, choice: outcome_in(plant, edge, piece) }
+}
+
+/// An outcome of an edge in `piece`, for each state that has one.
+pub(super) fn outcome_in<P: Polyhedron>(plant: &Plant<P>, edge: usize, piece: &P) -> Choice {
     let dimension = plant.dimension();
-    let choice = match plant.jump(edge).function() {
+    match plant.jump(edge).function() {
         Some(map) => {
             let equation = |(variable, value): (usize, &LinearExpr)| match *value == Variable(variable).into() {
                 true => Vec::new(),
@@ -22,8 +27,7 @@ pub(super) fn leap<P: Polyhedron>(plant: &Plant<P>, edge: usize, target: usize, 
             let update = plant.automaton().edges()[edge].update().constraints();
             solved::<P>(&[update, &shifted(piece, dimension)].concat(), dimension, dimension)
         }
-    };
-    Leap { edge: position(plant, edge), target, choice }
+    }
 }
 
 /// A positive delay and the point of `target` to which it leads in a straight line, for each state that has such.

@@ -10,14 +10,16 @@ use std::collections::BTreeMap;
 
 use nnc_polyhedra::Polyhedron;
 
+use self::choice::outcome_in;
 use self::hazards::Hazards;
 use self::losing::Losses;
 use super::CertificateError;
-use super::witness::{Extent, InitialState, Piece, Place, Row, Winner, Witness, edge_name};
+use super::rules::pending_events;
+use super::witness::{Choice, Extent, InitialState, Piece, Place, Row, Winner, Witness, edge_name};
 use crate::formats::inert_ascii;
 use crate::geometry::{Plant, States};
 use crate::limits::Budget;
-use crate::synthesis::{Outcome, Verdict};
+use crate::synthesis::{Arena, Outcome, Verdict};
 
 /// The region that a certificate is about.
 pub(super) struct Claim<'a, P> {
@@ -76,7 +78,7 @@ pub(super) fn witness<P: Polyhedron>(
     let name = |location: usize| inert_ascii(automaton.locations()[location].name());
     let named = |(location, place): (usize, Place)| {
         let edges = plant.outgoing(location).iter().map(|&edge| edge_name(automaton, edge)).collect();
-        Place { name: name(location), edges, ..place }
+        Place { name: name(location), edges, arrivals: arrivals(arena, location), ..place }
     };
     Ok(Witness {
         verdict,
@@ -89,6 +91,14 @@ pub(super) fn witness<P: Polyhedron>(
         },
         locations: places.into_iter().map(named).collect(),
     })
+}
+
+fn arrivals<P: Polyhedron>(arena: &Arena<P>, location: usize) -> Vec<(usize, Choice)> {
+    let plant = arena.plant();
+    let events = pending_events(arena.game(), location, plant.outgoing(location)).into_iter().flat_map(|due| due.1);
+    let rooms =
+        events.flat_map(|edge| plant.invariant(plant.target(edge)).pieces().iter().map(move |room| (edge, room)));
+    rooms.map(|(edge, room)| (position(plant, edge), outcome_in(plant, edge, room))).collect()
 }
 
 fn rows<P: Polyhedron>(piece: &P) -> Piece {

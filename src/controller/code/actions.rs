@@ -131,15 +131,49 @@ fn deciding<P: Polyhedron>(controller: &Controller<P>, location: usize, budget: 
     }
 }
 
-/// Pieces over the inputs with their actions. Those with different actions are disjoint.
-pub(super) fn decisions<P: Polyhedron>(
+fn tagged<P: Polyhedron>(region: &Region<P>, action: usize) -> impl Iterator<Item = (P, usize)> {
+    region.pieces().iter().map(move |piece| (piece.clone(), action))
+}
+
+/// Pieces over the inputs with their actions, of which the first that holds a point decides.
+pub(super) fn decisions_in_turn<P: Polyhedron>(
     controller: &Controller<P>,
     location: usize,
     actions: &Actions,
     reading: &Reading,
     budget: &Budget,
 ) -> Result<Vec<(P, usize)>, Stop> {
-    let tagged = |region: &Region<P>, action| region.pieces().iter().map(|it| (it.clone(), action)).collect::<Vec<_>>();
+    let is_sampled = controller.timing().period.is_some();
+    let winning = reading.of(controller.winning.at(location)).indexed();
+    let acting = if is_sampled { winning.clone() } else { reading.of(controller.acting.at(location)).indexed() };
+    let mut pieces = Vec::new();
+    if !is_sampled {
+        pieces.extend(tagged(&reading.of(controller.wait.at(location)), WAIT));
+    }
+    for (command, &action) in controller.commands(location).iter().zip(&actions.of_commands[location]) {
+        for piece in reading.of(&command.permitted).pieces().iter().filter(|piece| acting.intersects(piece)) {
+            budget.check()?;
+            match winning.covers(piece) {
+                true => pieces.push((piece.clone(), action)),
+                false => pieces.extend(within(&winning, [piece.clone()]).map(|part| (part, action))),
+            }
+        }
+    }
+    if is_sampled {
+        let permitted: PieceSet<P> = pieces.iter().map(|piece| piece.0.clone()).collect();
+        pieces.extend(winning.pieces().filter(|it| !permitted.covers(it)).map(|it| (it.clone(), actions.again())));
+    }
+    Ok(pieces)
+}
+
+/// Pieces over the inputs with their actions. Those with different actions are disjoint.
+pub(super) fn disjoint_decisions<P: Polyhedron>(
+    controller: &Controller<P>,
+    location: usize,
+    actions: &Actions,
+    reading: &Reading,
+    budget: &Budget,
+) -> Result<Vec<(P, usize)>, Stop> {
     let open = reading.of(&deciding(controller, location, budget)?);
     let index = open.indexed();
     let mut pieces = Vec::new();
@@ -154,10 +188,11 @@ pub(super) fn decisions<P: Polyhedron>(
         pieces.extend(tagged(&merge(open.dimension(), given, budget)?, action));
         permitted.pieces().iter().for_each(|piece| _ = decided.insert(piece.clone()));
     }
-    pieces.extend(match controller.timing().period {
-        Some(_) => tagged(&subtract(&open, &reading.of(&controller.any_permitted(location)), budget)?, actions.again()),
-        None => tagged(&reading.of(controller.wait.at(location)), WAIT),
-    });
+    let (rest, action) = match controller.timing().period {
+        Some(_) => (subtract(&open, &reading.of(&controller.any_permitted(location)), budget)?, actions.again()),
+        None => (reading.of(controller.wait.at(location)), WAIT),
+    };
+    pieces.extend(tagged(&rest, action));
     Ok(pieces)
 }
 

@@ -1,6 +1,7 @@
 //! What the proof assumes of the device that runs the program.
 
-use nnc_polyhedra::{BigInt, BigRational, LinearExpr, Polyhedron, Variable};
+use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Polyhedron, Relation, Variable};
+use num_traits::{Signed, Zero};
 
 use crate::controller::Controller;
 use crate::formats::inert;
@@ -169,18 +170,25 @@ impl Assumptions {
 
 fn range_in<P: Polyhedron>(piece: &P, input: usize, scale: u32) -> Range {
     let [low, high] = [i32::MIN, i32::MAX].map(|end| BigRational::new(end.into(), scale.into()));
-    let beyond = |(side, end): (_, &BigRational)| {
+    let beyond = |side: Constraint, end: &BigRational| {
+        let outward = side.coefficient(input);
         let outside = piece.constrain(&[side]);
         let held = |variable: usize| if variable == input { LinearExpr::from(end) } else { Variable(variable).into() };
+        // It must hold a point at the end exactly if it holds those beyond.
+        let is_straight = |constraint: &Constraint| {
+            !(constraint.coefficient(input) * &outward).is_negative()
+                && (constraint.relation() != Relation::Equal || constraint.coefficient(input).is_zero())
+                && outside.entails(&constraint.substitute(held))
+        };
         if outside.is_empty() {
             Range::Kept
-        } else if piece.constraints().iter().all(|constraint| outside.entails(&constraint.substitute(held))) {
+        } else if piece.constraints().iter().all(is_straight) {
             Range::Saturates
         } else {
             Range::Exceeded
         }
     };
-    beyond((Variable(input).less_than(&low), &low)).max(beyond((Variable(input).greater_than(&high), &high)))
+    beyond(Variable(input).at_most(&low), &low).max(beyond(Variable(input).at_least(&high), &high))
 }
 
 /// Whether there is a tick that must not be let pass although a command is on its way, since it is about to arrive.

@@ -10,11 +10,11 @@ mod tree;
 
 use nnc_polyhedra::{BigRational, Polyhedron};
 
-use self::actions::{Actions, LOST, Reading, check_needs_no_values, decisions};
+use self::actions::{Actions, LOST, Reading, check_needs_no_values, decisions_in_turn, disjoint_decisions};
 use self::arithmetic::Tests;
 use self::assumptions::{Assumptions, Facts};
 use self::names::{Item, items};
-use self::tree::{Forest, Link};
+use self::tree::{Forest, Link, Overlap};
 use super::{Controller, ControllerError};
 use crate::analysis::Warning;
 use crate::formats::inert;
@@ -90,7 +90,12 @@ impl Program {
         locations.clone().try_for_each(|location| check_needs_no_values(controller, location, &reading, budget))?;
         controller.check(budget)?;
 
-        let decide = |location| decisions(controller, location, &actions, &reading, budget);
+        // The pieces of a maximal region come from a complement, and so hardly overlap.
+        let overlap = if controller.is_maximal { Overlap::Agrees } else { Overlap::FirstDecides };
+        let decide = |location| match overlap {
+            Overlap::Agrees => disjoint_decisions(controller, location, &actions, &reading, budget),
+            Overlap::FirstDecides => decisions_in_turn(controller, location, &actions, &reading, budget),
+        };
         let pieces = locations.clone().map(decide).collect::<Result<Vec<_>, _>>()?;
         let again = Some(actions.again()).filter(|&again| pieces.iter().flatten().any(|piece| piece.1 == again));
         if again.is_some() {
@@ -107,7 +112,7 @@ impl Program {
         let assumptions = Assumptions::new(&facts, budget)?;
 
         let mut forest = Forest::default();
-        let grow = |pieces| forest.add(reading.inputs.len(), pieces, LOST, budget);
+        let grow = |pieces| forest.add(reading.inputs.len(), pieces, overlap, LOST, budget);
         let roots = pieces.into_iter().map(grow).collect::<Result<Vec<_>, _>>()?;
         let link = |link: Link| match link {
             Link::Node(node) => node as i64,

@@ -1,4 +1,4 @@
-//! A decision tree over disjoint pieces.
+//! A decision tree over pieces.
 
 use nnc_polyhedra::{Constraint, Polyhedron};
 use rustc_hash::FxHashMap;
@@ -29,6 +29,19 @@ pub(super) struct Forest {
     node_numbers: FxHashMap<Node, usize>,
 }
 
+/// How the pieces of a tree are meant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Overlap {
+    /// Those that overlap have the same action.
+    Agrees,
+    /// The first that holds a point decides. Cutting such pieces apart can take exponentially many tests, so where
+    /// no cut sorts them, they are tried in turn.
+    FirstDecides,
+}
+
+/// So many overlapping pieces are tried in turn without looking for a cut.
+const FEW: usize = 8;
+
 enum Task<P> {
     /// Decide a cell, given the pieces in it with their actions.
     Grow(P, Vec<(P, usize)>),
@@ -36,12 +49,20 @@ enum Task<P> {
     Join(Constraint),
 }
 
+impl<P: Polyhedron> Task<P> {
+    fn cut(cell: &P, test: Constraint, [inside, outside]: [Vec<(P, usize)>; 2]) -> [Self; 3] {
+        let (yes, no) = cell.split(&test);
+        [Self::Join(test), Self::Grow(no, outside), Self::Grow(yes, inside)]
+    }
+}
+
 impl Forest {
-    /// Adds a tree that gives each point its piece's action, or else `otherwise`. Pieces that overlap must agree.
+    /// Adds a tree that gives each point its piece's action, or else `otherwise`.
     pub fn add<P: Polyhedron>(
         &mut self,
         dimension: usize,
         pieces: Vec<(P, usize)>,
+        overlap: Overlap,
         otherwise: usize,
         budget: &Budget,
     ) -> Result<Link, Stop> {
@@ -54,18 +75,35 @@ impl Forest {
                     results.push(self.node(test, yes, no));
                 }
                 Task::Grow(_, pieces) if pieces.is_empty() => results.push(Link::Leaf(otherwise)),
+                Task::Grow(cell, pieces) if overlap == Overlap::FirstDecides => {
+                    let test = (pieces.len() > FEW).then(|| even_cut(&cell, &pieces)).flatten();
+                    let is_smaller = |half: &Vec<_>| 4 * half.len() <= 3 * pieces.len();
+                    let halves = test.map(|test| (split_all(&pieces, &test), test));
+                    match halves.filter(|(halves, _)| halves.iter().all(is_smaller)) {
+                        Some((halves, test)) => tasks.extend(Task::cut(&cell, test, halves)),
+                        None => results.push(self.in_turn(&cell, &pieces, otherwise)),
+                    }
+                }
                 Task::Grow(cell, pieces) => match pieces.iter().find(|(piece, _)| piece.contains(&cell)) {
                     Some(&(_, action)) => results.push(Link::Leaf(action)),
                     None => {
                         let test = even_cut(&cell, &pieces).expect("a piece that is not the cell has a face in it");
-                        let [inside, outside] = split_all(&pieces, &test);
-                        let (yes, no) = cell.split(&test);
-                        tasks.extend([Task::Join(test), Task::Grow(no, outside), Task::Grow(yes, inside)]);
+                        let halves = split_all(&pieces, &test);
+                        tasks.extend(Task::cut(&cell, test, halves));
                     }
                 },
             }
         }
         Ok(results[0])
+    }
+
+    /// Tests each piece's constraints, and goes on to the next piece as soon as one fails.
+    fn in_turn<P: Polyhedron>(&mut self, cell: &P, pieces: &[(P, usize)], otherwise: usize) -> Link {
+        pieces.iter().rev().fold(Link::Leaf(otherwise), |next, (piece, action)| {
+            let constraints = piece.constraints();
+            let tests = constraints.iter().flat_map(Constraint::negation).flat_map(|outside| outside.negation());
+            tests.filter(|test| !cell.entails(test)).fold(Link::Leaf(*action), |yes, test| self.node(test, yes, next))
+        })
     }
 
     fn node(&mut self, test: Constraint, yes: Link, no: Link) -> Link {

@@ -37,6 +37,8 @@ fn build() -> Result<(), String> {
     compiler.includes(includes).std("c11");
     println!("cargo::metadata=version={}", version(&compiler)?);
     compiler.file("shim/shim.c").try_compile("ppl_shim").map_err(|error| format!("the shim did not build: {error}"))?;
+    // The shim saves the rounding mode with the C library's mathematical functions.
+    println!("cargo::rustc-link-lib=m");
     link(&compiler, &folders(&prefixes, &["lib", "lib64"]))
 }
 

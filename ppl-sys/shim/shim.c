@@ -2,10 +2,13 @@
 
 #include "shim.h"
 
+#include <fenv.h>
 #include <signal.h>
 #include <stdio.h>
 
 static int initialized;
+static int took_signal;
+static struct sigaction timeouts;
 static mpz_t scratch;
 static char last_error[512];
 
@@ -15,24 +18,50 @@ static void remember_error(enum ppl_enum_error_code code, const char *descriptio
   snprintf(last_error, sizeof last_error, "%s", description ? description : "");
 }
 
+/* The header forbids any call before ppl_initialize, but these flags are variables that are zero until then. */
+static int has_started(void) { return PPL_POLY_CON_RELATION_IS_DISJOINT != 0; }
+
+/* PPL rounds upward for its floating-point domains and takes SIGPROF for its timeouts. Polyhedra need neither. */
+static int start(void) {
+  fenv_t rounding;
+  struct sigaction profiler;
+  if (fegetenv(&rounding) != 0 || sigaction(SIGPROF, NULL, &profiler) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
+  int status = ppl_initialize();
+  if (fesetenv(&rounding) != 0 || sigaction(SIGPROF, &profiler, &timeouts) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
+  /* This is how the header says that a host came first. */
+  if (status == PPL_ERROR_INVALID_ARGUMENT) return 0;
+  if (status < 0) return status;
+  took_signal = 1;
+  /* No host can have a handler yet, and one that it installs later replaces this one. */
+  return ppl_set_error_handler(remember_error);
+}
+
 int ppl_shim_initialize(void) {
   if (initialized) return 0;
-
-  /* PPL rounds upward for its floating-point domains and takes SIGPROF for its timeouts. Polyhedra need neither. */
-  struct sigaction profiler;
-  if (sigaction(SIGPROF, NULL, &profiler) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
-  int status = ppl_initialize();
-  if (status >= 0) status = ppl_restore_pre_PPL_rounding();
-  if (sigaction(SIGPROF, &profiler, NULL) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
-  if (status >= 0) status = ppl_set_error_handler(remember_error);
+  int status = has_started() ? 0 : start();
   if (status < 0) return status;
-
   mpz_init(scratch);
   initialized = 1;
   return 0;
 }
 
+int ppl_shim_hand_over(void) {
+  int status = ppl_shim_initialize();
+  if (status < 0) return status;
+  if (took_signal && sigaction(SIGPROF, &timeouts, NULL) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
+  took_signal = 0;
+  return ppl_set_rounding_for_PPL();
+}
+
+const char *ppl_shim_version(void) {
+  const char *version = PPL_VERSION;
+  if (has_started()) ppl_version(&version);
+  return version;
+}
+
 const char *ppl_shim_last_error(void) { return last_error; }
+
+void ppl_shim_forget_error(void) { last_error[0] = '\0'; }
 
 int ppl_shim_set_long(ppl_Coefficient_t coefficient, long value) {
   mpz_set_si(scratch, value);

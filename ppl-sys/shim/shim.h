@@ -8,11 +8,20 @@
 
 /* Like PPL's own, these functions share global state: no two calls may overlap. A negative result is an error code. */
 
-/* Starts PPL, leaving the rounding mode and the SIGPROF action as they were. Later calls do nothing. */
+/* Starts PPL unless a host has, leaving the rounding mode and the SIGPROF action as they were. Later calls do nothing. */
 int ppl_shim_initialize(void);
 
-/* The description of PPL's latest error. It stays valid until the next call into PPL. */
+/* Starts PPL if need be, gives it its SIGPROF action, and makes this thread round upward, as ppl_initialize would have. */
+int ppl_shim_hand_over(void);
+
+/* The version of the library once it has started, and until then that of its header. */
+const char *ppl_shim_version(void);
+
+/* The description of the latest error that no host's handler took. It stays valid until the next call into PPL. */
 const char *ppl_shim_last_error(void);
+
+/* Makes that description empty. */
+void ppl_shim_forget_error(void);
 
 int ppl_shim_set_long(ppl_Coefficient_t coefficient, long value);
 

@@ -1,5 +1,5 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
-#![allow(non_camel_case_types)]
+#![allow(non_camel_case_types, non_upper_case_globals)]
 
 include!("bindings.rs");

@@ -1,40 +1,56 @@
 //! Prints the bindings of `libppl-sys`. Arguments go to clang.
 
-use std::{env, error::Error, io};
+use std::io::{self, Write};
+use std::{env, error::Error};
 
-/// Patterns for the functions, without their `ppl_` prefix. The README says what is left out on purpose.
-const FUNCTIONS: &[&str] = &[
-    "shim_.*",
-    "version",
-    "new_(Coefficient|Linear_Expression_with_dimension|Constraint|Generator|Constraint_System)",
-    "new_(Constraint|Generator)_System_const_iterator",
-    "new_(C|NNC)_Polyhedron_from_(space_dimension|C_Polyhedron|NNC_Polyhedron)",
-    "delete_(Coefficient|Linear_Expression|Constraint|Generator|Constraint_System|Polyhedron)",
-    "delete_(Constraint|Generator)_System_const_iterator",
-    "Linear_Expression_add_to_(coefficient|inhomogeneous)",
-    "(Constraint|Generator)_(space_dimension|type|coefficient|inhomogeneous_term|divisor)",
-    "(Constraint|Generator)_System_(begin|end|const_iterator_(dereference|increment|equal_test))",
-    "Constraint_System_insert_Constraint",
-    "Polyhedron_(space|affine)_dimension",
-    "Polyhedron_get_(minimized_)?(constraints|generators)",
-    "Polyhedron_is_(empty|universe|bounded|topologically_closed)",
-    "Polyhedron_(contains|equals|is_disjoint_from)_Polyhedron",
-    "Polyhedron_(maximize|minimize)",
-    "Polyhedron_add_(constraint|generator)",
-    "Polyhedron_(intersection|poly_hull|topological_closure|concatenate|(positive_)?time_elapse)_assign",
-    "Polyhedron_poly_hull_assign_if_exact",
-    "Polyhedron_affine_(pre)?image",
-    "Polyhedron_(unconstrain_space_dimension|add_space_dimensions_and_embed|remove_(higher_)?space_dimensions)",
-    "Polyhedron_(H79|BHRZ03)_widening_assign",
-    "Polyhedron_limited_(H79|BHRZ03)_extrapolation_assign",
+/// Functions that the header declares and PPL 1.2 does not define, without their `ppl_` prefix.
+const NOT_EXPORTED: [&str; 10] = [
+    "Artificial_Parameter_get_inhomogeneous_term",
+    "Double_Box_get_lower_bound",
+    "Double_Box_get_upper_bound",
+    "Pointset_Powerset_C_Polyhedron_BGP99_BHRZ03_extrapolation_assign",
+    "Pointset_Powerset_C_Polyhedron_BGP99_H79_extrapolation_assign",
+    "Pointset_Powerset_NNC_Polyhedron_BGP99_BHRZ03_extrapolation_assign",
+    "Pointset_Powerset_NNC_Polyhedron_BGP99_H79_extrapolation_assign",
+    "Rational_Box_get_lower_bound",
+    "Rational_Box_get_upper_bound",
+    "new_Linear_Expression_from_Grid_Generator",
 ];
 
+/// Only polyhedra store constraints, and only grids store congruences. Every other getter lends a temporary.
+fn dangles(name: &str) -> bool {
+    let gets = |rows: &str| name.replace("_minimized", "").ends_with(&format!("_get_{rows}"));
+    name.ends_with("_linear_partition")
+        || gets("constraints") && !name.starts_with("Polyhedron_")
+        || gets("congruences") && !name.starts_with("Grid_")
+}
+
+/// The documentation of a function that needs a warning.
+fn warning(name: &str) -> Option<&'static str> {
+    Some(match name {
+        _ if NOT_EXPORTED.contains(&name) => "**Not exported** by PPL 1.2: a program that calls it does not link.",
+        _ if dangles(name) => "**Dangling.** It returns the address of a dead temporary, which must not be used.",
+        "finalize" => "**Ends PPL** for every user in the process, however often it was initialised.",
+        "set_timeout" | "set_deterministic_timeout" => {
+            "**Corrupts operands**, const ones too, when it interrupts a call. They may then only be deleted."
+        }
+        "Polyhedron_positive_time_elapse_assign" => "**Wrong** unless the receiver's generators are minimised first.",
+        "Polyhedron_topological_closure_assign" | "Polyhedron_relation_with_Generator" => {
+            "**Wrong** on an empty polyhedron unless `ppl_Polyhedron_is_empty` is called first."
+        }
+        _ => return None,
+    })
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
-    bindgen::builder()
+    let bindings = bindgen::builder()
         .header(concat!(env!("CARGO_MANIFEST_DIR"), "/../shim/shim.h"))
         .clang_args(env::args().skip(1))
-        .allowlist_function(format!("ppl_({})", FUNCTIONS.join("|")))
-        .allowlist_type("ppl_enum_error_code")
+        .allowlist_item("(ppl|PPL)_.*")
+        .allowlist_type("mpz_t|__mpz_struct|mp_limb_t")
+        .allowlist_recursively(false)
+        .blocklist_item("PPL_ppl_c_h")
+        .raw_line("use libc::FILE;")
         .rust_target("1.88".parse()?)
         .rust_edition(bindgen::RustEdition::Edition2024)
         .use_core()
@@ -42,9 +58,17 @@ fn main() -> Result<(), Box<dyn Error>> {
         .prepend_enum_name(false)
         .layout_tests(false)
         .generate_comments(false)
+        .generate_cstr(true)
         .merge_extern_blocks(true)
         .formatter(bindgen::Formatter::Prettyplease)
-        .generate()?
-        .write(Box::new(io::stdout()))?;
+        .generate()?;
+    let mut out = io::stdout().lock();
+    for line in bindings.to_string().lines() {
+        let name = line.strip_prefix("    pub fn ppl_").and_then(|rest| rest.split('(').next());
+        if let Some(text) = name.and_then(warning) {
+            writeln!(out, "    /// {text}")?;
+        }
+        writeln!(out, "{line}")?;
+    }
     Ok(())
 }

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
@@ -29,6 +30,35 @@ impl Relation {
             Self::Equal => sign.is_eq(),
             Self::GreaterOrEqual => sign.is_ge(),
             Self::Greater => sign.is_gt(),
+        }
+    }
+}
+
+/// How one expression compares with another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    /// `<`
+    Less,
+    /// `<=`
+    LessOrEqual,
+    /// `==`
+    Equal,
+    /// `>=`
+    GreaterOrEqual,
+    /// `>`
+    Greater,
+}
+
+impl Comparison {
+    /// The constraint that the two compare in this way.
+    pub fn between(self, left: impl Into<LinearExpr>, right: impl Into<LinearExpr>) -> Constraint {
+        let left = left.into();
+        match self {
+            Self::Less => left.less_than(right),
+            Self::LessOrEqual => left.at_most(right),
+            Self::Equal => left.equals(right),
+            Self::GreaterOrEqual => left.at_least(right),
+            Self::Greater => left.greater_than(right),
         }
     }
 }
@@ -107,6 +137,18 @@ impl Constraint {
     /// The constraint with `>` relaxed to `>=`.
     pub fn closure(&self) -> Self {
         self.with_relation(self.relation.min(Relation::GreaterOrEqual))
+    }
+
+    /// The strongest closed constraint in the same direction that the same integer points satisfy.
+    pub fn tightened_to_integers(&self) -> Self {
+        let coefficients = || (0..self.dimension()).map(|variable| self.coefficient(variable));
+        let divisor = coefficients().fold(BigInt::zero(), |gcd, coefficient| gcd.gcd(&coefficient)).max(1.into());
+        let (constant, remainder) =
+            (self.constant() - u8::from(self.relation == Relation::Greater)).div_mod_floor(&divisor);
+        if self.relation == Relation::Equal && !remainder.is_zero() {
+            return Self::unsatisfiable();
+        }
+        Self::from_integers(coefficients().map(|coefficient| coefficient / &divisor), constant, self.closure().relation)
     }
 
     /// The disjoint half-spaces that make up the complement: two for an equality, otherwise one.

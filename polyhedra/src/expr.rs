@@ -1,7 +1,8 @@
 //! Linear expressions with rational coefficients.
 
 use std::fmt;
-use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -86,6 +87,7 @@ impl LinearExpr {
         self.terms.binary_search_by_key(&variable, |term| term.0)
     }
 
+    #[inline(never)]
     fn add_term(&mut self, variable: usize, coefficient: BigRational) {
         match self.position(variable) {
             Ok(at) => {
@@ -99,6 +101,7 @@ impl LinearExpr {
         }
     }
 
+    #[inline(never)]
     fn scaled(mut self, factor: &BigRational) -> Self {
         if factor.is_zero() {
             return Self::default();
@@ -117,6 +120,7 @@ impl LinearExpr {
 }
 
 /// `BigRational` pays for a gcd even between integers, which most coefficients are.
+#[inline(never)]
 fn accumulate(sum: &mut BigRational, term: BigRational) {
     if sum.is_zero() {
         *sum = term;
@@ -147,10 +151,27 @@ impl Neg for LinearExpr {
     }
 }
 
-impl Neg for Variable {
-    type Output = LinearExpr;
-    fn neg(self) -> LinearExpr {
-        -LinearExpr::from(self)
+impl From<&Variable> for LinearExpr {
+    fn from(variable: &Variable) -> Self {
+        (*variable).into()
+    }
+}
+
+macro_rules! negations {
+    ($($operand:ty),*) => {$(
+        impl Neg for $operand {
+            type Output = LinearExpr;
+            fn neg(self) -> LinearExpr {
+                -LinearExpr::from(self)
+            }
+        }
+    )*};
+}
+negations!(&LinearExpr, Variable, &Variable);
+
+impl<T: Into<LinearExpr>> Sum<T> for LinearExpr {
+    fn sum<I: Iterator<Item = T>>(terms: I) -> Self {
+        terms.fold(Self::default(), Add::add)
     }
 }
 
@@ -168,7 +189,7 @@ impl<T: Into<LinearExpr>> SubAssign<T> for LinearExpr {
     }
 }
 
-macro_rules! operands {
+macro_rules! sums {
     ($($operand:ty),*) => {$(
         impl<T: Into<LinearExpr>> Add<T> for $operand {
             type Output = LinearExpr;
@@ -185,7 +206,12 @@ macro_rules! operands {
                 self.add(-other.into())
             }
         }
+    )*};
+}
+sums!(LinearExpr, &LinearExpr, Variable, &Variable);
 
+macro_rules! comparisons {
+    ($($operand:ty),*) => {$(
         impl $operand {
             /// The constraint `self == other`.
             pub fn equals(self, other: impl Into<LinearExpr>) -> Constraint {
@@ -214,21 +240,55 @@ macro_rules! operands {
         }
     )*};
 }
-operands!(LinearExpr, Variable);
+comparisons!(LinearExpr, Variable);
 
 macro_rules! scalars {
     ($($scalar:ty: $value:ident => $rational:expr),*) => {$(
         impl From<$scalar> for LinearExpr {
+            #[inline]
             fn from($value: $scalar) -> Self {
                 Self { terms: Vec::new(), constant: $rational }
             }
         }
-        scalars!(@scale $scalar, LinearExpr);
-        scalars!(@scale $scalar, Variable);
+
+        impl MulAssign<$scalar> for LinearExpr {
+            #[inline]
+            fn mul_assign(&mut self, factor: $scalar) {
+                *self = std::mem::take(self) * factor;
+            }
+        }
+
+        impl DivAssign<$scalar> for LinearExpr {
+            #[inline]
+            fn div_assign(&mut self, divisor: $scalar) {
+                *self = std::mem::take(self) / divisor;
+            }
+        }
+        scalars!(@with $scalar, LinearExpr);
+        scalars!(@with $scalar, &LinearExpr);
+        scalars!(@with $scalar, Variable);
+        scalars!(@with $scalar, &Variable);
     )*};
-    (@scale $scalar:ty, $operand:ty) => {
+    (@with $scalar:ty, $operand:ty) => {
+        impl Add<$operand> for $scalar {
+            type Output = LinearExpr;
+            #[inline]
+            fn add(self, operand: $operand) -> LinearExpr {
+                operand + self
+            }
+        }
+
+        impl Sub<$operand> for $scalar {
+            type Output = LinearExpr;
+            #[inline]
+            fn sub(self, operand: $operand) -> LinearExpr {
+                -operand + self
+            }
+        }
+
         impl Mul<$scalar> for $operand {
             type Output = LinearExpr;
+            #[inline]
             fn mul(self, factor: $scalar) -> LinearExpr {
                 Into::<LinearExpr>::into(self).scaled(&LinearExpr::from(factor).constant)
             }
@@ -236,6 +296,7 @@ macro_rules! scalars {
 
         impl Mul<$operand> for $scalar {
             type Output = LinearExpr;
+            #[inline]
             fn mul(self, operand: $operand) -> LinearExpr {
                 operand * self
             }
@@ -244,15 +305,18 @@ macro_rules! scalars {
         /// Panics on a zero divisor, as integer division does.
         impl Div<$scalar> for $operand {
             type Output = LinearExpr;
+            #[inline]
             fn div(self, divisor: $scalar) -> LinearExpr {
                 Into::<LinearExpr>::into(self).scaled(&LinearExpr::from(divisor).constant.recip())
             }
         }
     };
 }
+// One primitive type only: with two, the compiler could not tell the type of `(x * 2)` in time for a method call.
 scalars!(
     i64: value => BigInt::from(value).into(),
     BigInt: value => value.into(),
+    &BigInt: value => value.clone().into(),
     BigRational: value => value,
     &BigRational: value => value.clone()
 );

@@ -18,10 +18,7 @@ pub fn positive_post_flow_generators(start: &[Generator], rates: &[Generator]) -
         GeneratorKind::Point => Generator::from_row(GeneratorKind::ClosurePoint, generator.row.clone()),
         _ => generator.clone(),
     }));
-    result.extend(rates.iter().map(|generator| match generator.kind() {
-        GeneratorKind::Line => generator.clone(),
-        _ => Generator::from_row(GeneratorKind::Ray, generator.row.linear_part()),
-    }));
+    result.extend(rates.iter().map(Generator::direction));
     result.retain(|generator| !generator.kind().is_direction() || generator.dimension() > 0);
     result
 }

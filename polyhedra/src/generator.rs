@@ -26,6 +26,15 @@ impl GeneratorKind {
     pub fn is_direction(self) -> bool {
         matches!(self, Self::Ray | Self::Line)
     }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Point => "point",
+            Self::ClosurePoint => "closure_point",
+            Self::Ray => "ray",
+            Self::Line => "line",
+        }
+    }
 }
 
 /// One element of a polyhedron's second description.
@@ -80,6 +89,11 @@ impl Generator {
         Self { kind, row: if kind == GeneratorKind::Line { row.oriented() } else { row } }
     }
 
+    /// The direction in which it lies from the origin. A line stays a line.
+    pub(crate) fn direction(&self) -> Self {
+        Self::from_row(self.kind.max(GeneratorKind::Ray), self.row.linear_part())
+    }
+
     /// The part that it plays.
     pub fn kind(&self) -> GeneratorKind {
         self.kind
@@ -109,15 +123,9 @@ impl Generator {
 
 impl fmt::Display for Generator {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = match self.kind {
-            GeneratorKind::Point => "point",
-            GeneratorKind::ClosurePoint => "closure_point",
-            GeneratorKind::Ray => "ray",
-            GeneratorKind::Line => "line",
-        };
         let coordinates: Vec<String> =
             self.coordinates(self.dimension().max(1)).iter().map(ToString::to_string).collect();
-        write!(out, "{name}({})", coordinates.join(", "))
+        write!(out, "{}({})", self.kind.name(), coordinates.join(", "))
     }
 }
 

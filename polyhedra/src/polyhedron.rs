@@ -257,7 +257,7 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
             return post_flow_in_pieces(self, rates);
         }
         // The multiples of a polytope form a closed cone, so the result is one piece.
-        let rays = corners.iter().map(|corner| Generator::from_row(GeneratorKind::Ray, corner.row.linear_part()));
+        let rays = corners.iter().map(Generator::direction);
         vec![Self::from_generators(
             self.dimension(),
             &self.generators().iter().cloned().chain(rays).collect::<Vec<_>>(),

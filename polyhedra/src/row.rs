@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 /// Machine-word entries stay below this, so that no scalar product overflows `i128`.
 pub(crate) const WORD_LIMIT: u64 = 1 << 57;
 
-pub(crate) type Words = SmallVec<[i64; 6]>;
+pub(crate) type Words = SmallVec<[i64; 8]>;
 
 /// Entry 0 is the constant or the divisor, and entry `i + 1` belongs to variable `i`.
 ///
@@ -33,15 +33,21 @@ impl Row {
         Self::Words(words)
     }
 
+    #[inline(never)]
     pub(crate) fn from_big(mut entries: Vec<BigInt>) -> Self {
         if let Some(words) = to_words(&entries) {
             return Self::from_words(&words);
         }
-        entries.truncate(entries.iter().rposition(|entry| !entry.is_zero()).unwrap_or(0) + 1);
         let divisor = entries.iter().fold(BigInt::zero(), |gcd, entry| if gcd.is_one() { gcd } else { gcd.gcd(entry) });
         if !divisor.is_one() {
             entries.iter_mut().for_each(|entry| *entry /= &divisor);
         }
+        Self::from_coprime(entries)
+    }
+
+    #[inline(never)]
+    pub(crate) fn from_coprime(mut entries: Vec<BigInt>) -> Self {
+        entries.truncate(entries.iter().rposition(|entry| !entry.is_zero()).unwrap_or(0) + 1);
         to_words(&entries).map_or_else(|| Self::Big(entries.into()), Self::Words)
     }
 
@@ -68,6 +74,7 @@ impl Row {
         }
     }
 
+    #[inline(never)]
     pub(crate) fn get(&self, index: usize) -> BigInt {
         match self {
             Self::Words(entries) => entries.get(index).copied().unwrap_or(0).into(),
@@ -113,16 +120,20 @@ impl Row {
 }
 
 /// Divides the entries by their gcd.
-#[inline]
 pub(crate) fn reduce_words(entries: &mut [i64]) {
-    let magnitudes = || entries.iter().map(|entry| entry.unsigned_abs()).filter(|&magnitude| magnitude != 0);
-    let Some(mut divisor) = magnitudes().min() else { return };
-    for mut other in magnitudes() {
-        if divisor == 1 {
-            return;
+    // Zero wraps around to the largest number, so this is the least magnitude among the others.
+    let least = entries.iter().map(|entry| entry.unsigned_abs().wrapping_sub(1)).min().unwrap_or(u64::MAX);
+    let mut divisor = least.wrapping_add(1);
+    if divisor <= 1 {
+        return;
+    }
+    for entry in entries.iter().filter(|entry| **entry != 0) {
+        let mut rest = entry.unsigned_abs() % divisor;
+        while rest > 1 {
+            (divisor, rest) = (rest, divisor % rest);
         }
-        while other % divisor != 0 {
-            (other, divisor) = (divisor, other % divisor);
+        if rest == 1 {
+            return;
         }
     }
     entries.iter_mut().for_each(|entry| *entry /= divisor as i64);

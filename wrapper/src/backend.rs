@@ -7,7 +7,7 @@ use nnc_polyhedra::{AffineMap, Bounds, Constraint, Generator, Polyhedron};
 use crate::{NncPolyhedron, Result};
 
 #[track_caller]
-fn or_panic<T>(result: Result<T>) -> T {
+pub(crate) fn or_panic<T>(result: Result<T>) -> T {
     match result {
         Ok(value) => value,
         Err(error) => panic!("{error}"),

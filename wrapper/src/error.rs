@@ -1,6 +1,6 @@
 //! What can go wrong, and the checks that come before a call into PPL.
 
-use nnc_polyhedra::MAX_DIMENSION;
+use nnc_polyhedra::{MAX_DIMENSION, ParseError};
 
 /// The result of a `try_` method.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -28,9 +28,18 @@ pub enum Error {
     /// A dimension exceeds [`MAX_DIMENSION`].
     #[error("dimension {0} exceeds the limit of {MAX_DIMENSION}")]
     DimensionTooLarge(usize),
-    /// A closed polyhedron was given a strict inequality or a closure point.
+    /// A closed polyhedron or a linear program was given a strict inequality or a closure point.
     #[error("a closed polyhedron takes no strict inequality and no closure point")]
     NotClosed,
+    /// The new places of the variables are not `0..n`, each once.
+    #[error("the new places of the variables are not 0..n, each once")]
+    NotAPermutation,
+    /// A variable is among those that are to be folded into it.
+    #[error("variable {0} cannot be folded into itself")]
+    FoldedIntoItself(usize),
+    /// A text could not be read.
+    #[error("{0}")]
+    Parse(ParseError),
     /// PPL ran out of memory, now or earlier. That can corrupt any operand, so PPL is not called again.
     #[error("PPL ran out of memory")]
     OutOfMemory,
@@ -39,7 +48,7 @@ pub enum Error {
     Ppl {
         /// PPL's `ppl_enum_error_code`.
         code: i32,
-        /// PPL's description.
+        /// PPL's description, or a general one if a host's error handler took that.
         message: String,
     },
 }

@@ -1,63 +1,103 @@
 //! The one way into PPL: a global lock, start-up on first use, and checked results.
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_int};
 use std::marker::PhantomData;
 use std::ptr;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use libppl_sys as sys;
 
 use crate::{Error, Result};
 
-/// Proof that PPL has started and that this thread alone may call it.
-///
-/// It is only ever lent to a closure. That closure runs no user code and drops no `Direct`, which would deadlock.
+/// Proof that PPL has started and that this thread alone may call it. It is only ever lent to a closure.
 pub(crate) struct Library {
     /// Every coefficient passes through this one object, which lives as long as the process.
     pub(crate) scratch: sys::ppl_Coefficient_t,
 }
 
-// SAFETY: PPL has no thread-local state, and the pointer is used only under the lock.
-unsafe impl Send for Library {}
-
-enum State {
-    Unstarted,
-    Ready(Library),
-    OutOfMemory,
+/// What outlasts one hold of the lock.
+struct State {
+    library: OnceLock<Library>,
+    /// An error that may have corrupted any polyhedron.
+    fatal: OnceLock<Error>,
 }
 
-static STATE: Mutex<State> = Mutex::new(State::Unstarted);
+// SAFETY: PPL has no thread-local state, and the pointer is used only under the lock.
+unsafe impl Sync for State {}
 
-/// Rust code can panic only between two calls into PPL, so a poisoned lock still guards a consistent library.
-fn lock() -> MutexGuard<'static, State> {
-    STATE.lock().unwrap_or_else(PoisonError::into_inner)
+static STATE: State = State::new();
+static LOCK: Mutex<()> = Mutex::new(());
+
+thread_local!(static HOLDS_LOCK: Cell<bool> = const { Cell::new(false) });
+
+/// The outermost hold of the lock on this thread.
+struct Hold {
+    _guard: MutexGuard<'static, ()>,
+}
+
+impl Drop for Hold {
+    fn drop(&mut self) {
+        HOLDS_LOCK.set(false);
+    }
+}
+
+/// Runs `work` under the lock, which this thread may hold already.
+fn exclusively<T>(work: impl FnOnce() -> T) -> T {
+    // Rust code can panic only between two calls into PPL, so a poisoned lock still guards a consistent library.
+    let lock = || Hold { _guard: LOCK.lock().unwrap_or_else(PoisonError::into_inner) };
+    let _hold = (!HOLDS_LOCK.replace(true)).then(lock);
+    work()
 }
 
 pub(crate) fn with_library<T>(work: impl FnOnce(&Library) -> Result<T>) -> Result<T> {
-    lock().run(work)
+    exclusively(|| STATE.run(work))
 }
 
-/// Deletes a polyhedron, which is sound even after PPL has run out of memory.
+/// Deletes a polyhedron, which is sound even after a fatal error.
 ///
 /// # Safety
 /// The caller owns the polyhedron and never uses it again.
 pub(crate) unsafe fn delete_polyhedron(polyhedron: sys::ppl_Polyhedron_t) {
-    let _exclusive = lock();
     // SAFETY: the lock is held, and the caller vouches for the pointer.
-    unsafe { sys::ppl_delete_Polyhedron(polyhedron) };
+    exclusively(|| unsafe { sys::ppl_delete_Polyhedron(polyhedron) });
 }
 
 impl State {
-    fn run<T>(&mut self, work: impl FnOnce(&Library) -> Result<T>) -> Result<T> {
-        if matches!(self, Self::Unstarted) {
-            *self = Self::Ready(Library::start()?);
+    const fn new() -> Self {
+        Self { library: OnceLock::new(), fatal: OnceLock::new() }
+    }
+
+    /// The caller holds the lock.
+    fn run<T>(&self, work: impl FnOnce(&Library) -> Result<T>) -> Result<T> {
+        if let Some(error) = self.fatal.get() {
+            return Err(error.clone());
         }
-        let Self::Ready(library) = self else { return Err(Error::OutOfMemory) };
-        let result = work(library);
-        if matches!(result, Err(Error::OutOfMemory)) {
-            *self = Self::OutOfMemory;
-        }
-        result
+        let library = match self.library.get() {
+            Some(library) => library,
+            None => Library::start().map(|library| self.library.get_or_init(|| library))?,
+        };
+        // SAFETY: the lock guards the shim's buffer. A host may since have replaced the handler that fills it.
+        unsafe { sys::ppl_shim_forget_error() };
+        work(library).inspect_err(|error| {
+            if matches!(error, Error::OutOfMemory | Error::Ppl { code: sys::PPL_TIMEOUT_EXCEPTION, .. }) {
+                self.fatal.get_or_init(|| error.clone());
+            }
+        })
+    }
+}
+
+/// What a code means, for when the host's error handler has had PPL's own description.
+fn meaning(code: c_int) -> &'static str {
+    match code {
+        sys::PPL_ERROR_INVALID_ARGUMENT => "an argument is invalid",
+        sys::PPL_ERROR_DOMAIN_ERROR => "a function was called outside its domain",
+        sys::PPL_ERROR_LENGTH_ERROR => "an object would exceed its largest size",
+        sys::PPL_ARITHMETIC_OVERFLOW => "a number overflowed",
+        sys::PPL_STDIO_ERROR => "input or output failed",
+        sys::PPL_TIMEOUT_EXCEPTION => "a timeout expired",
+        sys::PPL_ERROR_LOGIC_ERROR => "an object was used in a state that does not allow it",
+        _ => "an internal error occurred",
     }
 }
 
@@ -83,8 +123,8 @@ impl Library {
             return Error::OutOfMemory;
         }
         // SAFETY: the shim's buffer is static and terminated, and the lock keeps it unchanged while it is copied.
-        let message = unsafe { CStr::from_ptr(sys::ppl_shim_last_error()) };
-        Error::Ppl { code, message: message.to_string_lossy().into_owned() }
+        let message = unsafe { CStr::from_ptr(sys::ppl_shim_last_error()) }.to_string_lossy();
+        Error::Ppl { code, message: if message.is_empty() { meaning(code) } else { &message }.to_owned() }
     }
 
     /// Makes a temporary PPL object that cannot outlive the lock.
@@ -122,15 +162,10 @@ impl<T> Drop for Temporary<'_, T> {
     }
 }
 
-/// The version of the linked PPL, such as `1.2`. Asking does not start the library.
+/// The version of PPL, such as `1.2`. Asking does not start the library, and until it starts the answer is its header's.
 pub fn ppl_version() -> String {
-    let _exclusive = lock();
-    let mut version = c"unknown".as_ptr();
-    // SAFETY: the call needs no start-up, and stores the address of a static, terminated string.
-    unsafe {
-        sys::ppl_version(&mut version);
-        CStr::from_ptr(version).to_string_lossy().into_owned()
-    }
+    // SAFETY: the lock is held, and the shim returns a static, terminated string.
+    exclusively(|| unsafe { CStr::from_ptr(sys::ppl_shim_version()) }.to_string_lossy().into_owned())
 }
 
 #[cfg(test)]
@@ -138,11 +173,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn nothing_runs_after_memory_ran_out() {
-        let mut state = State::Ready(Library { scratch: ptr::null_mut() });
-        assert_eq!(state.run(|_| Err::<(), _>(Error::NotClosed)), Err(Error::NotClosed));
-        assert_eq!(state.run(|library| library.check(1)), Ok(1));
-        assert_eq!(state.run(|library| library.check(sys::PPL_ERROR_OUT_OF_MEMORY)), Err(Error::OutOfMemory));
-        assert_eq!(state.run(|_| Ok(())), Err(Error::OutOfMemory));
+    fn nothing_runs_after_an_error_that_corrupts_operands() {
+        for code in [sys::PPL_ERROR_OUT_OF_MEMORY, sys::PPL_TIMEOUT_EXCEPTION] {
+            exclusively(|| {
+                let state = State::new();
+                state.library.get_or_init(|| Library { scratch: ptr::null_mut() });
+                assert_eq!(state.run(|_| Err::<(), _>(Error::NotClosed)), Err(Error::NotClosed));
+                assert_eq!(state.run(|library| library.check(1)), Ok(1));
+                let error = state.run(|library| library.check(code)).unwrap_err();
+                assert_eq!(error == Error::OutOfMemory, code == sys::PPL_ERROR_OUT_OF_MEMORY);
+                assert_eq!(state.run(|_| Ok(())), Err(error));
+            });
+        }
     }
 }

@@ -73,6 +73,16 @@ impl<T: Topology> PplPolyhedron<T> {
         }))
     }
 
+    pub(crate) fn try_from_object(object: Direct<T>) -> Result<Self> {
+        let dimension = object.dimension()?;
+        check_dimension(dimension).map(|()| Self::new(dimension, Some(object)))
+    }
+
+    /// PPL's object, as lazy as it is.
+    pub(crate) fn object(&self) -> Result<&Direct<T>> {
+        self.0.object.as_ref().map_or_else(|| self.operand(), Ok)
+    }
+
     /// A polyhedron in the same space.
     pub(crate) fn sibling(&self, object: Direct<T>) -> Self {
         Self::new(self.0.dimension, Some(object))

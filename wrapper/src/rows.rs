@@ -6,8 +6,9 @@ use std::ffi::{c_int, c_long};
 use std::ptr;
 
 use libppl_sys as sys;
-use nnc_polyhedra::{Constraint, Generator, GeneratorKind, Relation};
+use nnc_polyhedra::{BigRational, Constraint, Generator, GeneratorKind, LinearExpr, Relation};
 use num_bigint::{BigInt, Sign};
+use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use crate::Result;
@@ -34,6 +35,12 @@ fn decode<T: Copy, Code: Copy + Into<i64>>(table: &[(T, Code)], code: c_int) -> 
     table.iter().find(|entry| entry.1.into() == i64::from(code)).expect("PPL stores no other type of row").0
 }
 
+/// The least positive factor that makes all the coefficients integers.
+pub(crate) fn common_scale(exprs: &[&LinearExpr]) -> BigInt {
+    let values = exprs.iter().flat_map(|expr| expr.terms().map(|term| term.1).chain([expr.constant()]));
+    values.fold(BigInt::one(), |lcm, value| lcm.lcm(value.denom()))
+}
+
 /// PPL's iterator functions for one kind of row system.
 struct Walk<System, Cursor, Row> {
     new: unsafe extern "C" fn(*mut *mut Cursor) -> c_int,
@@ -43,8 +50,6 @@ struct Walk<System, Cursor, Row> {
     equal: unsafe extern "C" fn(*const Cursor, *const Cursor) -> c_int,
     dereference: unsafe extern "C" fn(*const Cursor, *mut *const Row) -> c_int,
     increment: unsafe extern "C" fn(*mut Cursor) -> c_int,
-    dimension: unsafe extern "C" fn(*const Row, *mut usize) -> c_int,
-    coefficient: unsafe extern "C" fn(*const Row, usize, sys::ppl_Coefficient_t) -> c_int,
 }
 
 impl Library {
@@ -104,6 +109,16 @@ impl Library {
         }
     }
 
+    /// The expression times a factor that makes its coefficients integers.
+    pub(crate) fn scaled(
+        &self,
+        expr: &LinearExpr,
+        scale: &BigInt,
+    ) -> Result<Temporary<'_, sys::ppl_Linear_Expression_tag>> {
+        let scaled = |value: &BigRational| value.numer() * (scale / value.denom());
+        self.expression(expr.dimension(), |variable| scaled(&expr.coefficient(variable)), &scaled(expr.constant()))
+    }
+
     pub(crate) fn constraint(&self, row: &Constraint) -> Result<Temporary<'_, sys::ppl_Constraint_tag>> {
         let expr = self.expression(row.dimension(), |variable| row.coefficient(variable), &row.constant())?;
         let relation = encode(&RELATIONS, row.relation());
@@ -133,15 +148,15 @@ impl Library {
             equal: sys::ppl_Constraint_System_const_iterator_equal_test,
             dereference: sys::ppl_Constraint_System_const_iterator_dereference,
             increment: sys::ppl_Constraint_System_const_iterator_increment,
-            dimension: sys::ppl_Constraint_space_dimension,
-            coefficient: sys::ppl_Constraint_coefficient,
         };
         // SAFETY: the caller vouches for the system, and `read_rows` passes only its rows.
         unsafe {
-            self.read_rows(system, &walk, |row, coefficients| {
+            self.read_rows(system, &walk, |row| {
+                let coefficients =
+                    self.read_terms(row, sys::ppl_Constraint_space_dimension, sys::ppl_Constraint_coefficient)?;
                 let relation = decode(&RELATIONS, self.check(sys::ppl_Constraint_type(row))?);
                 let constant = self.unload(|out| sys::ppl_Constraint_inhomogeneous_term(row, out))?;
-                Ok(Constraint::from_integers(coefficients.drain(..), constant, relation))
+                Ok(Constraint::from_integers(coefficients, constant, relation))
             })
         }
     }
@@ -157,23 +172,46 @@ impl Library {
             equal: sys::ppl_Generator_System_const_iterator_equal_test,
             dereference: sys::ppl_Generator_System_const_iterator_dereference,
             increment: sys::ppl_Generator_System_const_iterator_increment,
-            dimension: sys::ppl_Generator_space_dimension,
-            coefficient: sys::ppl_Generator_coefficient,
         };
         // SAFETY: the caller vouches for the system, and `read_rows` passes only its rows.
+        unsafe { self.read_rows(system, &walk, |row| self.read_generator(row)) }
+    }
+
+    /// # Safety
+    /// The generator is live.
+    pub(crate) unsafe fn read_generator(&self, row: sys::ppl_const_Generator_t) -> Result<Generator> {
+        // SAFETY: the caller vouches for the row, and only a place is asked for its divisor.
         unsafe {
-            self.read_rows(system, &walk, |row, numerators| {
-                let kind = decode(&KINDS, self.check(sys::ppl_Generator_type(row))?);
-                let divisor = match kind.is_direction() {
-                    true => BigInt::zero(),
-                    false => self.unload(|out| sys::ppl_Generator_divisor(row, out))?,
-                };
-                Ok(Generator::from_integers(kind, numerators.drain(..), divisor))
-            })
+            let numerators =
+                self.read_terms(row, sys::ppl_Generator_space_dimension, sys::ppl_Generator_coefficient)?;
+            let kind = decode(&KINDS, self.check(sys::ppl_Generator_type(row))?);
+            let divisor = match kind.is_direction() {
+                true => BigInt::zero(),
+                false => self.unload(|out| sys::ppl_Generator_divisor(row, out))?,
+            };
+            Ok(Generator::from_integers(kind, numerators, divisor))
         }
     }
 
-    /// Calls `finish` on each row, with the coefficients of its variables.
+    /// The coefficients of a row's variables.
+    ///
+    /// # Safety
+    /// The row is live, and the functions are PPL's for its type.
+    unsafe fn read_terms<Row>(
+        &self,
+        row: *const Row,
+        dimension: unsafe extern "C" fn(*const Row, *mut usize) -> c_int,
+        coefficient: unsafe extern "C" fn(*const Row, usize, sys::ppl_Coefficient_t) -> c_int,
+    ) -> Result<Vec<BigInt>> {
+        let mut count = 0;
+        // SAFETY: the caller vouches for the row, and each variable lies in its space.
+        unsafe {
+            self.check(dimension(row, &mut count))?;
+            (0..count).map(|variable| self.unload(|out| coefficient(row, variable, out))).collect()
+        }
+    }
+
+    /// Calls `read` on each row.
     ///
     /// # Safety
     /// The system is live and stays unchanged, and `walk` holds PPL's functions for its type.
@@ -181,9 +219,9 @@ impl Library {
         &self,
         system: *const System,
         walk: &Walk<System, Cursor, Row>,
-        finish: impl Fn(*const Row, &mut Vec<BigInt>) -> Result<T>,
+        read: impl Fn(*const Row) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let (mut rows, mut coefficients) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
         // SAFETY: both cursors point into the system, and the moving one is used only before it reaches the end.
         unsafe {
             let cursor = self.create(|out| (walk.new)(out), walk.delete)?;
@@ -191,14 +229,9 @@ impl Library {
             self.check((walk.begin)(system, cursor.get()))?;
             self.check((walk.end)(system, end.get()))?;
             while self.check((walk.equal)(cursor.get(), end.get()))? == 0 {
-                let (mut row, mut dimension) = (ptr::null(), 0);
+                let mut row = ptr::null();
                 self.check((walk.dereference)(cursor.get(), &mut row))?;
-                self.check((walk.dimension)(row, &mut dimension))?;
-                coefficients.clear();
-                for variable in 0..dimension {
-                    coefficients.push(self.unload(|out| (walk.coefficient)(row, variable, out))?);
-                }
-                rows.push(finish(row, &mut coefficients)?);
+                rows.push(read(row)?);
                 self.check((walk.increment)(cursor.get()))?;
             }
         }

@@ -14,11 +14,18 @@ pub(super) trait Bits: Clone + Debug + Default + Send + Sync + 'static {
     fn from_words(words: &[u64]) -> Self;
     /// The indices below `count`.
     fn below(count: usize) -> Self;
-    fn insert(&mut self, index: usize);
+    /// Adds the indices of one word, which start at `64 * at`.
+    fn insert_word(&mut self, at: usize, word: u64);
+    fn toggle(&mut self, index: usize);
     fn and(&self, other: &Self) -> Self;
     fn or(&self, other: &Self) -> Self;
     fn without(&self, other: &Self) -> Self;
     fn is_subset(&self, other: &Self) -> bool;
+
+    #[inline]
+    fn insert(&mut self, index: usize) {
+        self.insert_word(index / 64, 1 << (index % 64));
+    }
 
     #[inline]
     fn has(&self, index: usize) -> bool {
@@ -35,14 +42,21 @@ pub(super) trait Bits: Clone + Debug + Default + Send + Sync + 'static {
         self.words().iter().zip(other.words()).any(|(a, b)| a & b != 0)
     }
 
+    /// Whether the indices that it shares with `other` all lie in `outer`.
+    #[inline]
+    fn common_lies_in(&self, other: &Self, outer: &Self) -> bool {
+        let outer = outer.words();
+        self.words().iter().zip(other.words()).enumerate().all(|(at, (a, b))| a & b & !outer.get(at).unwrap_or(&0) == 0)
+    }
+
     #[inline]
     fn count(&self) -> usize {
         self.words().iter().map(|word| word.count_ones() as usize).sum()
     }
 
     #[inline]
-    fn count_common(&self, other: &Self) -> usize {
-        self.words().iter().zip(other.words()).map(|(a, b)| (a & b).count_ones() as usize).sum()
+    fn has_one_index(&self) -> bool {
+        self.indices().take(2).count() == 1
     }
 
     fn indices(&self) -> impl Iterator<Item = usize>;
@@ -87,8 +101,14 @@ impl Bits for u64 {
     }
 
     #[inline]
-    fn insert(&mut self, index: usize) {
-        *self |= 1 << index;
+    fn insert_word(&mut self, at: usize, word: u64) {
+        debug_assert_eq!(at, 0);
+        *self |= word;
+    }
+
+    #[inline]
+    fn toggle(&mut self, index: usize) {
+        *self ^= 1 << index;
     }
 
     #[inline]
@@ -117,6 +137,11 @@ impl Bits for u64 {
     }
 
     #[inline]
+    fn has_one_index(&self) -> bool {
+        self.is_power_of_two()
+    }
+
+    #[inline]
     fn shifted(&self, offset: usize) -> u64 {
         self.unbounded_shl(offset as u32)
     }
@@ -126,8 +151,17 @@ impl Bits for u64 {
 #[derive(Debug, Default)]
 pub(super) struct LongBits(SmallVec<[u64; 4]>);
 
+impl LongBits {
+    #[inline(never)]
+    fn append_word(&mut self, at: usize, word: u64) {
+        while self.0.len() < at {
+            self.0.push(0);
+        }
+        self.0.push(word);
+    }
+}
+
 impl Clone for LongBits {
-    #[inline]
     fn clone(&self) -> Self {
         Self::from_words(&self.0)
     }
@@ -141,30 +175,36 @@ impl Bits for LongBits {
         &self.0
     }
 
-    #[inline]
+    #[inline(never)]
     fn from_words(words: &[u64]) -> Self {
         Self(SmallVec::from_slice(words))
     }
 
+    #[inline(never)]
     fn below(count: usize) -> Self {
         Self((0..count.div_ceil(64)).map(|word| u64::below(count - 64 * word)).collect())
     }
 
     #[inline]
-    fn insert(&mut self, index: usize) {
-        while self.0.len() <= index / 64 {
-            self.0.push(0);
+    fn insert_word(&mut self, at: usize, word: u64) {
+        match self.0.get_mut(at) {
+            Some(own) => *own |= word,
+            None => self.append_word(at, word),
         }
-        self.0[index / 64] |= 1 << (index % 64);
     }
 
-    #[inline]
+    fn toggle(&mut self, index: usize) {
+        self.0[index / 64] ^= 1 << (index % 64);
+    }
+
+    #[inline(never)]
     fn and(&self, other: &Self) -> Self {
         let mut both = Self::from_words(&self.0[..self.0.len().min(other.0.len())]);
         both.0.iter_mut().zip(&other.0).for_each(|(a, b)| *a &= b);
         both
     }
 
+    #[inline(never)]
     fn or(&self, other: &Self) -> Self {
         let (mut long, short) =
             if self.0.len() < other.0.len() { (other.clone(), self) } else { (self.clone(), other) };
@@ -172,6 +212,7 @@ impl Bits for LongBits {
         long
     }
 
+    #[inline(never)]
     fn without(&self, other: &Self) -> Self {
         let mut rest = self.clone();
         rest.0.iter_mut().zip(&other.0).for_each(|(a, b)| *a &= !b);
@@ -186,12 +227,20 @@ impl Bits for LongBits {
 
     #[inline]
     fn indices(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().enumerate().flat_map(|(at, &word)| ones(word).map(move |bit| 64 * at + bit))
+        let mut words = self.0.iter().enumerate();
+        let (mut start, mut rest) = (0, ones(0));
+        std::iter::from_fn(move || {
+            loop {
+                if let Some(bit) = rest.next() {
+                    return Some(start + bit);
+                }
+                (start, rest) = words.next().map(|(at, &word)| (64 * at, ones(word)))?;
+            }
+        })
     }
 }
 
 /// Fills `columns` with the transpose of `rows`.
-#[inline]
 pub(super) fn transpose<'a, B: Bits>(rows: impl Iterator<Item = &'a B>, count: usize, columns: &mut Vec<B>) {
     columns.clear();
     columns.resize(count, B::default());

@@ -45,6 +45,10 @@ impl Body {
         matches!(self.form, Form::Double { .. })
     }
 
+    pub fn is_small(&self) -> bool {
+        matches!(self.form, Form::Double { stored: Stored::Small(_), .. })
+    }
+
     /// The double description in one representation, if the set was made with one that fits.
     #[inline]
     pub fn view<T: Tier>(&self) -> Fits<Cow<'_, ShapeOf<T>>> {
@@ -57,7 +61,7 @@ impl Body {
         match &self.form {
             Form::Double { stored, .. } => stored,
             Form::Sparse { sparse, stored } => stored.get_or_init(|| {
-                Box::new(Stored::from_constraints(dimension, &sparse.constraints()).expect("a body has a point"))
+                Box::new(Stored::from_constraints(dimension, &sparse.given_constraints()).expect("a body has a point"))
             }),
         }
     }

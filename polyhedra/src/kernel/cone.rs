@@ -5,6 +5,7 @@
 
 use std::cmp::Ordering;
 
+use super::adjacency::Adjacency;
 use super::bits::Bits;
 use super::number::{Fits, Number, Overflow};
 use crate::interrupt::spend;
@@ -23,6 +24,8 @@ pub(super) struct Cone<N: Number, B> {
     products: Vec<N::Product>,
     above: Vec<usize>,
     below: Vec<usize>,
+    edges: Vec<[usize; 2]>,
+    adjacency: Adjacency,
 }
 
 /// How the hyperplane of a row meets the cone.
@@ -48,6 +51,8 @@ impl<N: Number, B: Bits> Default for Cone<N, B> {
             products: Vec::new(),
             above: Vec::new(),
             below: Vec::new(),
+            edges: Vec::new(),
+            adjacency: Adjacency::default(),
         }
     }
 }
@@ -60,7 +65,7 @@ fn replace<T: Clone>(target: &mut Vec<T>, source: &[T]) {
 
 impl<N: Number, B: Bits> Cone<N, B> {
     /// Starts from both descriptions of a cone. The caller fills in `saturated`.
-    #[inline]
+    #[inline(never)]
     pub fn load(&mut self, width: usize, [equalities, rows, lines, rays]: [&[N]; 4], row_count: usize) {
         (self.width, self.row_count, self.strict) = (width, row_count, B::default());
         replace(&mut self.equalities, equalities);
@@ -125,21 +130,14 @@ impl<N: Number, B: Bits> Cone<N, B> {
             return Ok(Crossing::Line);
         }
         self.products.clear();
-        let (products, above, below) = (&mut self.products, &mut self.above, &mut self.below);
-        N::products(
-            row,
-            &self.rays,
-            #[inline(always)]
-            |index, product| {
-                match N::product_sign(&product) {
-                    Ordering::Greater => above.push(index),
-                    Ordering::Less => below.push(index),
-                    Ordering::Equal => {}
-                }
-                products.push(product);
-                true
-            },
-        );
+        N::append_products(row, &self.rays, &mut self.products);
+        for (index, product) in self.products.iter().enumerate() {
+            match N::product_sign(product) {
+                Ordering::Greater => self.above.push(index),
+                Ordering::Less => self.below.push(index),
+                Ordering::Equal => {}
+            }
+        }
         let (above, below) = (!self.above.is_empty(), !self.below.is_empty());
         if above && below {
             self.cross_edges()?;
@@ -151,74 +149,72 @@ impl<N: Number, B: Bits> Cone<N, B> {
     fn cross_line(&mut self, row: &[N]) -> Fits<bool> {
         let width = self.width;
         self.products.clear();
-        let products = &mut self.products;
-        let mut record = |_, product| {
-            products.push(product);
-            true
-        };
-        N::products(row, &self.lines, &mut record);
+        N::append_products(row, &self.lines, &mut self.products);
         let Some(pivot) = self.products.iter().rposition(|product| N::product_sign(product).is_ne()) else {
             return Ok(false);
         };
-        let (line_count, products) = (self.products.len(), &mut self.products);
-        N::products(
-            row,
-            &self.rays,
-            #[inline(always)]
-            |_, product| {
-                products.push(product);
-                true
-            },
-        );
+        let line_count = self.products.len();
+        N::append_products(row, &self.rays, &mut self.products);
         let (lines, rest) = self.lines.split_at_mut(pivot * width);
         let (line, pivot_value) = (&mut rest[..width], &self.products[pivot]);
-        let earlier_lines = lines.chunks_exact_mut(width).zip(&self.products);
-        for (target, value) in earlier_lines.chain(self.rays.chunks_exact_mut(width).zip(&self.products[line_count..]))
-        {
-            if N::product_sign(value).is_ne() {
-                N::eliminate(target, value, line, pivot_value)?;
+        for (block, values) in [(lines, &self.products[..pivot]), (&mut self.rays, &self.products[line_count..])] {
+            for (index, value) in values.iter().enumerate() {
+                if N::product_sign(value).is_ne() {
+                    N::eliminate(&mut block[index * width..][..width], value, line, pivot_value)?;
+                }
             }
         }
         if N::product_sign(pivot_value).is_lt() {
             N::negate(line);
         }
         self.above.push(self.saturated.len());
-        self.rays.extend(self.lines.drain(pivot * width..(pivot + 1) * width));
+        self.rays.extend_from_slice(line);
+        self.lines[pivot * width..].rotate_left(width);
+        self.lines.truncate((line_count - 1) * width);
         self.saturated.push(B::below(self.row_count));
         Ok(true)
     }
 
     /// Adds a ray on the hyperplane for each edge from a ray above it to a ray below it.
     fn cross_edges(&mut self) -> Fits {
-        let (width, old) = (self.width, self.saturated.len());
+        let width = self.width;
         let needed = width.saturating_sub(self.equality_count() + self.line_count() + 2);
-        for &low in &self.below {
+        self.edges.clear();
+        if B::IS_UNLIMITED {
+            let sets: Vec<&[u64]> = self.saturated.iter().map(B::words).collect();
+            self.adjacency.find_edges(&sets, [&self.above, &self.below], needed, &mut self.edges);
+        } else {
+            self.find_few_edges(needed);
+        }
+        for &[high, low] in &self.edges {
             if B::IS_UNLIMITED {
-                spend(8 * old);
+                spend(8 * width);
             }
-            let low_count = self.saturated[low].count();
+            let start = self.rays.len();
+            self.rays.extend_from_within(low * width..(low + 1) * width);
+            let (rays, new) = self.rays.split_at_mut(start);
+            N::eliminate(new, &self.products[low], &rays[high * width..][..width], &self.products[high])?;
+            self.saturated.push(self.saturated[low].and(&self.saturated[high]));
+        }
+        Ok(())
+    }
+
+    /// Tests every pair, which is fastest in a small cone. An edge saturates at least `needed` rows.
+    #[inline]
+    fn find_few_edges(&mut self, needed: usize) {
+        let saturated = self.saturated.as_slice();
+        for &low in &self.below {
+            let is_simple = saturated[low].count() == needed + 1;
             for &high in &self.above {
-                let count = self.saturated[low].count_common(&self.saturated[high]);
-                if count < needed {
-                    continue;
-                }
-                let common = self.saturated[low].and(&self.saturated[high]);
-                if B::IS_UNLIMITED {
-                    spend(old);
-                }
+                let common = saturated[low].and(&saturated[high]);
                 // Losing one row frees at most one dimension. Otherwise look for a third ray on the face.
-                let is_edge = count + 1 == low_count
-                    || self.saturated[..old].iter().filter(|other| common.is_subset(other)).nth(2).is_none();
-                if is_edge {
-                    let start = self.rays.len();
-                    self.rays.extend_from_within(low * width..(low + 1) * width);
-                    let (rays, new) = self.rays.split_at_mut(start);
-                    N::eliminate(new, &self.products[low], &rays[high * width..][..width], &self.products[high])?;
-                    self.saturated.push(common);
+                let loses_one = saturated[low].without(&common).has_one_index();
+                let has_third = || saturated.iter().filter(|other| common.is_subset(other)).nth(2).is_some();
+                if loses_one || !is_simple && common.count() >= needed && !has_third() {
+                    self.edges.push([high, low]);
                 }
             }
         }
-        Ok(())
     }
 
     /// After [`cross`](Self::cross), keeps the closed half on one side and records it as the last row.
@@ -237,12 +233,8 @@ impl<N: Number, B: Bits> Cone<N, B> {
                 std::mem::swap(&mut self.above, &mut self.below);
             }
         }
-        let mut off_plane = self.above.iter().peekable();
-        for (index, saturated) in self.saturated.iter_mut().enumerate() {
-            if off_plane.next_if_eq(&&index).is_none() {
-                saturated.insert(self.row_count);
-            }
-        }
+        self.saturated.iter_mut().for_each(|rows| rows.insert(self.row_count));
+        self.above.iter().for_each(|&ray| self.saturated[ray].toggle(self.row_count));
         self.row_count += 1;
         self.remove_rays_below();
         // Later rows could remove rays again, but seldom this many.
@@ -259,6 +251,7 @@ impl<N: Number, B: Bits> Cone<N, B> {
         }
     }
 
+    #[inline(never)]
     fn remove_rays_below(&mut self) {
         for &index in self.below.iter().rev() {
             self.saturated.swap_remove(index);

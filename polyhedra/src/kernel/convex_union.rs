@@ -1,7 +1,5 @@
 //! Whether the union of two closures is convex, from scalar products alone.
 
-use std::cmp::Ordering;
-
 use super::bits::Bits;
 use super::number::Number;
 use super::shape::Shape;
@@ -22,27 +20,12 @@ impl<N: Number, B: Bits> Shape<N, B> {
                 Some(facet) => self.faces[facet].clone(),
                 None => B::below(self.ray_count),
             };
-            if !face.without(&exposed).indices().all(|ray| other.closure_has(self.ray(ray), Ordering::is_ge)) {
+            if !face.without(&exposed).indices().all(|ray| other.positive_rows(self.ray(ray)).is_some()) {
                 return false;
             }
             exposed = exposed.or(&face);
         }
-        !violated || self.lines().chunks_exact(self.width).all(|line| other.closure_has(line, Ordering::is_eq))
-    }
-
-    fn closure_has(&self, generator: &[N], on_facets: impl Fn(Ordering) -> bool) -> bool {
-        let mut holds = true;
-        let constraints = &self.entries[..(self.equality_count + self.facet_count) * self.width];
-        N::products(
-            generator,
-            constraints,
-            #[inline(always)]
-            |index, product| {
-                let sign = N::product_sign(&product);
-                holds = if index < self.equality_count { sign.is_eq() } else { on_facets(sign) };
-                holds
-            },
-        );
-        holds
+        let has_line = |line| other.positive_rows(line).is_some_and(|rows| rows.is_empty());
+        !violated || self.lines().chunks_exact(self.width).all(has_line)
     }
 }

@@ -2,12 +2,11 @@
 
 use std::cmp::Ordering;
 
-use smallvec::SmallVec;
-
 use super::bits::{Bits, transpose};
 use super::cone::{Cone, Crossing};
 use super::minimize::{Roles, echelon};
 use super::number::{Fits, Number};
+use super::order::{Indices, arrange};
 use super::shape::{Position, Shape};
 use super::workspace::Workspace;
 use crate::Relation;
@@ -26,10 +25,7 @@ impl<S> From<Option<S>> for Outcome<S> {
     }
 }
 
-type Indices = SmallVec<[u32; 16]>;
-
 /// The constraints that cut through the shape, or `None` if one excludes it.
-#[inline]
 fn cutting<'a, N: Number, B: Bits>(
     shape: &Shape<N, B>,
     constraints: impl Iterator<Item = (&'a [N], Relation)>,
@@ -66,7 +62,6 @@ impl<N: Number, B: Bits> Cone<N, B> {
     }
 
     /// After crossing, keeps what the relation says of one side. False if that is plainly nothing.
-    #[inline]
     fn keep(&mut self, row: &[N], relation: Relation, crossing: Crossing, side: Ordering) -> Fits<bool> {
         let (wanted, unwanted) = match crossing {
             Crossing::Line => (true, true),
@@ -173,7 +168,8 @@ impl<N: Number, B: Bits> Workspace<N, B> {
             }
         };
         // Equalities first: they shrink the cone that the rest must cut.
-        indices.sort_unstable_by_key(|&index| (self.relations[index as usize] != Relation::Equal, index));
+        let is_inequality = |index: u32| self.relations[index as usize] != Relation::Equal;
+        arrange(&mut indices, &is_inequality, &self.input, width);
         if !self.cone.constrain(indices.iter().map(|&index| constraint(index as usize)))? {
             return Ok(Outcome::Empty);
         }

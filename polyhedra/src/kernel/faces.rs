@@ -92,8 +92,8 @@ impl<N: Number, B: Bits> Shape<N, B> {
         // A face with a point leaves this strict row, so it contains one of the smallest faces that do.
         let mut smallest: Vec<B> = Vec::new();
         for ray in B::below(self.ray_count).without(&self.faces[strict]).indices() {
-            let larger = rows.and(&saturated[ray]);
-            if !smallest.iter().any(|other| larger.is_subset(other)) {
+            if !smallest.iter().any(|other| rows.common_lies_in(&saturated[ray], other)) {
+                let larger = rows.and(&saturated[ray]);
                 smallest.retain(|other| !other.is_subset(&larger));
                 smallest.push(larger);
             }

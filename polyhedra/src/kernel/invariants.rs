@@ -1,9 +1,7 @@
 //! What must hold of every shape. Debug builds check it after each operation.
 
-use std::cmp::Ordering;
-
 use super::bits::Bits;
-use super::number::Number;
+use super::number::{Number, Until};
 use super::shape::Shape;
 
 impl<N: Number, B: Bits> Shape<N, B> {
@@ -18,8 +16,9 @@ impl<N: Number, B: Bits> Shape<N, B> {
         assert!(self.lines().chunks_exact(self.width).all(|line| line[0].sign().is_eq()), "a line has a divisor");
         for (index, (row, _)) in self.constraints().enumerate() {
             assert!(!self.crosses_line(row), "a line leaves a constraint");
-            assert!(self.rays_where(row, Ordering::is_lt).is_empty(), "a ray violates a constraint");
-            let zero = self.rays_where(row, Ordering::is_eq);
+            let signs = self.signs(row, Until::End);
+            assert!(signs.negative.is_empty(), "a ray violates a constraint");
+            let zero = B::below(self.ray_count).without(&signs.positive);
             match index.checked_sub(self.equality_count).map(|row| &self.faces[row]) {
                 None => assert_eq!(zero.count(), self.ray_count, "a ray leaves an equality"),
                 Some(face) => assert!(face.is_subset(&zero) && zero.is_subset(face), "a saturation set is wrong"),

@@ -54,6 +54,11 @@ impl<B: Bits> Roles<B> {
 /// Column 0 is never a pivot.
 #[inline]
 pub(super) fn echelon<N: Number>(width: usize, basis: &mut Vec<N>, others: &mut [N]) -> Fits {
+    if basis.is_empty() { Ok(()) } else { clear_pivots(width, basis, others) }
+}
+
+#[inline(never)]
+fn clear_pivots<N: Number>(width: usize, basis: &mut Vec<N>, others: &mut [N]) -> Fits {
     let mut start = 0;
     while start < basis.len() {
         let (before, rest) = basis.split_at_mut(start);

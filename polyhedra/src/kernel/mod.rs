@@ -1,5 +1,7 @@
 //! The pure-Rust back end.
 
+mod adjacency;
+mod big;
 mod bits;
 mod body;
 mod cone;
@@ -10,11 +12,13 @@ mod faces;
 mod invariants;
 mod minimize;
 mod number;
+mod order;
 mod poly;
 mod shape;
 mod span;
 mod sparse;
 mod tier;
+mod words;
 mod workspace;
 
 pub use poly::Poly;

@@ -4,12 +4,11 @@ use std::cmp::Ordering;
 use std::fmt::Debug;
 use std::ops::{AddAssign, Neg};
 
-use dashu_int::ops::{Gcd, UnsignedAbs};
-use dashu_int::{IBig, Sign, UBig};
-use num_bigint::BigInt;
-use num_integer::Integer;
-use smallvec::SmallVec;
+use dashu_int::IBig;
 
+use super::big;
+use super::bits::Bits;
+use super::words::{self, REDUCE_FROM, magnitude};
 use crate::row::{Row, WORD_LIMIT, reduce_words};
 use crate::{AffineMap, Bounds};
 
@@ -19,8 +18,78 @@ pub(super) struct Overflow;
 
 pub(super) type Fits<T = ()> = Result<T, Overflow>;
 
-/// A row is divided by its gcd only once an entry has grown this large.
-const REDUCE_FROM: u64 = 1 << 12;
+/// The rows of a matrix whose product with some row is positive, and those where it is negative.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Signs<B> {
+    pub positive: B,
+    pub negative: B,
+}
+
+/// When a scan of signs may stop, leaving later rows out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Until {
+    Positive = 1,
+    Negative = 2,
+    Both = 3,
+    End = 4,
+}
+
+impl Until {
+    #[inline(always)]
+    pub fn is_reached(self, has_positive: bool, has_negative: bool) -> bool {
+        let seen = u8::from(has_positive) * Self::Positive as u8 + u8::from(has_negative) * Self::Negative as u8;
+        self as u8 & !seen == 0
+    }
+}
+
+impl Signs<u64> {
+    #[inline(always)]
+    pub fn gather(signs: impl Iterator<Item = Ordering>, until: Until) -> Self {
+        let mut found = Self::default();
+        let mut awaited = until as u8;
+        let mut bit = 1u64;
+        for sign in signs {
+            if sign.is_lt() {
+                found.negative |= bit;
+                awaited &= !(Until::Negative as u8);
+            } else if sign.is_gt() {
+                found.positive |= bit;
+                awaited &= !(Until::Positive as u8);
+            }
+            if awaited == 0 {
+                break;
+            }
+            bit <<= 1;
+        }
+        found
+    }
+}
+
+impl<B: Bits> Signs<B> {
+    /// Scans a matrix of no more rows than `B` can hold.
+    #[inline]
+    pub fn of<N: Number>(row: &[N], matrix: &[N], until: Until) -> Self {
+        if !B::IS_UNLIMITED {
+            let Signs { positive, negative } = N::signs(row, matrix, until);
+            return Self { positive: B::from_words(&[positive]), negative: B::from_words(&[negative]) };
+        }
+        let mut found = Self::default();
+        for (at, block) in matrix.chunks(64 * row.len()).enumerate() {
+            let Signs { positive, negative } = N::signs(row, block, until);
+            found.positive.insert_word(at, positive);
+            found.negative.insert_word(at, negative);
+            if until.is_reached(!found.positive.is_empty(), !found.negative.is_empty()) {
+                break;
+            }
+        }
+        found
+    }
+
+    #[inline]
+    pub fn are_all_zero(&self) -> bool {
+        self.positive.is_empty() && self.negative.is_empty()
+    }
+}
 
 pub(super) trait Number: Clone + Debug + Ord + From<i8> + Neg<Output = Self> + Send + Sync + 'static {
     /// Wide enough for any scalar product.
@@ -34,8 +103,11 @@ pub(super) trait Number: Clone + Debug + Ord + From<i8> + Neg<Output = Self> + S
     /// Divides a row by its gcd.
     fn reduce(row: &mut [Self]);
 
-    /// Visits the product of `row` with each row of `matrix`, until the visitor returns false.
-    fn products(row: &[Self], matrix: &[Self], visit: impl FnMut(usize, Self::Product) -> bool);
+    /// Appends the product of `row` with each row of `matrix`.
+    fn append_products(row: &[Self], matrix: &[Self], out: &mut Vec<Self::Product>);
+
+    /// The signs of those products, for at most 64 rows.
+    fn signs(row: &[Self], matrix: &[Self], until: Until) -> Signs<u64>;
 
     /// Replaces `target` by a positive multiple of `target - (value / pivot_value) * pivot`.
     fn eliminate(target: &mut [Self], value: &Self::Product, pivot: &[Self], pivot_value: &Self::Product) -> Fits;
@@ -55,28 +127,9 @@ pub(super) trait Number: Clone + Debug + Ord + From<i8> + Neg<Output = Self> + S
     fn to_word(&self) -> Option<i64>;
     fn add_to_bounds(bounds: &mut Bounds, generator: &[Self], is_line: bool);
 
-    fn all_products(row: &[Self], matrix: &[Self]) -> Vec<Self::Product> {
-        let mut products = Vec::with_capacity(matrix.len() / row.len());
-        Self::products(row, matrix, |_, product| {
-            products.push(product);
-            true
-        });
-        products
-    }
-
     #[inline]
     fn negate(row: &mut [Self]) {
         row.iter_mut().for_each(|entry| *entry = -entry.clone());
-    }
-}
-
-#[inline(always)]
-fn fixed_products<const WIDTH: usize>(row: &[i64], matrix: &[i64], mut visit: impl FnMut(usize, i128) -> bool) {
-    let row = &row[..WIDTH];
-    for (index, other) in matrix.chunks_exact(WIDTH).enumerate() {
-        if !visit(index, (0..WIDTH).map(|at| i128::from(row[at]) * i128::from(other[at])).sum()) {
-            return;
-        }
     }
 }
 
@@ -107,47 +160,19 @@ impl Number for i64 {
         reduce_words(row);
     }
 
-    #[inline(always)]
-    fn products(row: &[i64], matrix: &[i64], mut visit: impl FnMut(usize, i128) -> bool) {
-        match row.len() {
-            _ if matrix.is_empty() => {}
-            3 => fixed_products::<3>(row, matrix, visit),
-            4 => fixed_products::<4>(row, matrix, visit),
-            5 => fixed_products::<5>(row, matrix, visit),
-            6 => fixed_products::<6>(row, matrix, visit),
-            width if matrix.len() == width => {
-                visit(0, row.iter().zip(matrix).map(|(&a, &b)| i128::from(a) * i128::from(b)).sum());
-            }
-            width => {
-                // Long rows are mostly zeros.
-                let mut terms = SmallVec::<[(usize, i64); 16]>::new();
-                row.iter().enumerate().filter(|term| *term.1 != 0).for_each(|(at, &value)| terms.push((at, value)));
-                let terms = terms.as_slice();
-                for (index, other) in matrix.chunks_exact(width).enumerate() {
-                    if !visit(index, terms.iter().map(|&(at, value)| i128::from(value) * i128::from(other[at])).sum()) {
-                        return;
-                    }
-                }
-            }
-        }
+    #[inline]
+    fn append_products(row: &[i64], matrix: &[i64], out: &mut Vec<i128>) {
+        words::append_products(row, matrix, out);
+    }
+
+    #[inline]
+    fn signs(row: &[i64], matrix: &[i64], until: Until) -> Signs<u64> {
+        words::signs(row, matrix, until)
     }
 
     #[inline]
     fn eliminate(target: &mut [i64], value: &i128, pivot: &[i64], pivot_value: &i128) -> Fits {
-        let (keep, remove) = if *pivot_value < 0 { (-pivot_value, -value) } else { (*pivot_value, *value) };
-        let entries = target.iter().zip(pivot).fold(0, |bits, (a, b)| bits | a.unsigned_abs() | b.unsigned_abs());
-        if (keep.unsigned_abs() | remove.unsigned_abs() | u128::from(entries)) >> 28 != 0 {
-            return eliminate_large(target, keep, pivot, remove);
-        }
-        let mut magnitude = 0;
-        for (entry, other) in target.iter_mut().zip(pivot) {
-            *entry = *entry * keep as i64 - other * remove as i64;
-            magnitude |= entry.unsigned_abs();
-        }
-        if magnitude >= REDUCE_FROM {
-            reduce_words(target);
-        }
-        Ok(())
+        words::combine(target, pivot_value.abs(), pivot, if *pivot_value < 0 { -value } else { *value })
     }
 
     #[inline]
@@ -187,7 +212,6 @@ impl Number for i64 {
             sums[write] =
                 row[read].checked_mul(entry.value).and_then(|term| term.checked_add(sums[write])).ok_or(Overflow)?;
         }
-        let magnitude = |sums: &[i64]| sums.iter().fold(0, |bits, sum| bits | sum.unsigned_abs());
         if magnitude(sums) >= REDUCE_FROM {
             if magnitude(sums) >> 62 != 0 {
                 return Err(Overflow);
@@ -211,46 +235,18 @@ impl Number for i64 {
     }
 }
 
-#[inline(never)]
-fn eliminate_large(target: &mut [i64], mut keep: i128, pivot: &[i64], mut remove: i128) -> Fits {
-    let common = gcd_large(keep.unsigned_abs(), remove.unsigned_abs()) as i128;
-    if common > 1 {
-        (keep, remove) = (keep / common, remove / common);
-    }
-    if (keep.unsigned_abs() | remove.unsigned_abs()) >> 69 != 0 {
-        return Err(Overflow);
-    }
-    let exact: SmallVec<[i128; 16]> =
-        target.iter().zip(pivot).map(|(&a, &b)| i128::from(a) * keep - i128::from(b) * remove).collect();
-    let divisor = exact.iter().fold(0, |gcd, entry| if gcd == 1 { 1 } else { gcd_large(entry.unsigned_abs(), gcd) });
-    for (entry, exact) in target.iter_mut().zip(exact) {
-        let reduced = if divisor > 1 { exact / divisor as i128 } else { exact };
-        if reduced.unsigned_abs() >= u128::from(WORD_LIMIT) {
-            return Err(Overflow);
-        }
-        *entry = reduced as i64;
-    }
-    Ok(())
-}
-
-fn gcd_large(mut a: u128, mut b: u128) -> u128 {
-    while b != 0 && (a | b) >> 64 != 0 {
-        (a, b) = (b, a % b);
-    }
-    if b == 0 { a } else { Integer::gcd(&(b as u64), &(a as u64 % b as u64)).into() }
-}
-
 impl Number for IBig {
     type Product = IBig;
 
     fn sign(&self) -> Ordering {
-        self.cmp(&IBig::ZERO)
+        big::sign(self)
     }
 
     fn product_sign(product: &IBig) -> Ordering {
         Number::sign(product)
     }
 
+    #[inline(never)]
     fn multiply(&self, other: &IBig) -> IBig {
         self * other
     }
@@ -260,36 +256,35 @@ impl Number for IBig {
     }
 
     fn reduce(row: &mut [IBig]) {
-        reduce_big(row);
+        big::reduce(row);
     }
 
-    fn products(row: &[IBig], matrix: &[IBig], mut visit: impl FnMut(usize, IBig) -> bool) {
-        for (index, other) in matrix.chunks_exact(row.len()).enumerate() {
-            let terms = row.iter().zip(other).filter(|(a, b)| !a.is_zero() && !b.is_zero());
-            if !visit(index, terms.map(|(a, b)| a * b).sum()) {
-                return;
-            }
-        }
+    #[inline(never)]
+    fn append_products(row: &[IBig], matrix: &[IBig], out: &mut Vec<IBig>) {
+        out.extend(matrix.chunks_exact(row.len()).map(|other| big::product(row, other)));
     }
 
+    #[inline(never)]
+    fn signs(row: &[IBig], matrix: &[IBig], until: Until) -> Signs<u64> {
+        Signs::gather(matrix.chunks_exact(row.len()).map(|other| big::product_sign(row, other)), until)
+    }
+
+    #[inline(never)]
     fn eliminate(target: &mut [IBig], value: &IBig, pivot: &[IBig], pivot_value: &IBig) -> Fits {
-        let common = IBig::from_parts(IBig::sign(pivot_value), Gcd::gcd(value, pivot_value));
-        let (keep, remove) = (pivot_value / &common, value / &common);
-        for (entry, other) in target.iter_mut().zip(pivot) {
-            *entry = &*entry * &keep - other * &remove;
-        }
-        reduce_big(target);
+        big::eliminate(target, value, pivot, pivot_value);
         Ok(())
     }
 
+    #[inline(never)]
     fn add(target: &mut [IBig], other: &[IBig]) -> Fits {
         target.iter_mut().zip(other).for_each(|(entry, other)| *entry += other);
         Ok(())
     }
 
+    #[inline(never)]
     fn append_row(out: &mut Vec<IBig>, row: &Row, width: usize) -> Fits {
         assert!(row.len() <= width, "a constraint or generator lies outside the polyhedron's space");
-        out.extend((0..width).map(|at| from_public(&row.get(at))));
+        out.extend((0..width).map(|at| big::from_public(&row.get(at))));
         Ok(())
     }
 
@@ -297,18 +292,23 @@ impl Number for IBig {
         None
     }
 
+    #[inline(never)]
     fn to_row(entries: &[IBig]) -> Row {
-        Row::from_big(entries.iter().map(|entry| BigInt::from_signed_bytes_le(&entry.to_le_bytes())).collect())
+        // The public numbers have a far slower gcd.
+        let mut entries = entries.to_vec();
+        big::reduce(&mut entries);
+        Row::from_coprime(entries.iter().map(big::to_public).collect())
     }
 
+    #[inline(never)]
     fn append_mapped(out: &mut Vec<IBig>, map: &AffineMap, transpose: bool, row: &[IBig]) -> Fits {
         let start = out.len();
         out.resize(start + 1 + if transpose { map.inputs() } else { map.outputs().len() }, IBig::ZERO);
         for entry in map.entries() {
             let (read, write) = entry.sides(transpose);
-            out[start + write] += &row[read] * from_public(&entry.value);
+            out[start + write] += &row[read] * big::from_public(&entry.value);
         }
-        reduce_big(&mut out[start..]);
+        big::reduce(&mut out[start..]);
         Ok(())
     }
 
@@ -316,29 +316,13 @@ impl Number for IBig {
         word.into()
     }
 
+    #[inline(never)]
     fn to_word(&self) -> Option<i64> {
         i64::try_from(self).ok().filter(|word| word.unsigned_abs() < WORD_LIMIT)
     }
 
+    #[inline(never)]
     fn add_to_bounds(bounds: &mut Bounds, generator: &[IBig], is_line: bool) {
         bounds.add(&Self::to_row(generator), is_line);
-    }
-}
-
-fn from_public(value: &BigInt) -> IBig {
-    i64::try_from(value).map_or_else(|_| IBig::from_le_bytes(&value.to_signed_bytes_le()), IBig::from)
-}
-
-fn reduce_big(row: &mut [IBig]) {
-    let mut divisor = UBig::ZERO;
-    for entry in row.iter().filter(|entry| !entry.is_zero()) {
-        divisor = if divisor.is_zero() { entry.unsigned_abs() } else { Gcd::gcd(&divisor, entry) };
-        if divisor.is_one() {
-            return;
-        }
-    }
-    if !divisor.is_zero() {
-        let divisor = IBig::from_parts(Sign::Positive, divisor);
-        row.iter_mut().for_each(|entry| *entry /= &divisor);
     }
 }

@@ -21,6 +21,9 @@ use crate::{
     AffineMap, Bounds, Constraint, Generator, GeneratorKind, LinearExpr, MAX_DIMENSION, Optimum, Polyhedron, Relation,
 };
 
+/// A projection along more variables than this converts the projected generators afresh.
+const MOST_DROPPED_IN_PLACE: usize = 2;
+
 /// A convex polyhedron that need not be closed, in pure Rust. Its operations are those of [`Polyhedron`].
 ///
 /// ```
@@ -42,7 +45,7 @@ pub struct Poly {
 }
 
 impl Poly {
-    #[inline]
+    #[inline(never)]
     fn new<T: Tier>(shape: ShapeOf<T>) -> Self {
         if cfg!(debug_assertions) {
             shape.check_invariants();
@@ -62,6 +65,7 @@ impl Poly {
     /// The set of the constraints, held without generators in any dimension, so that tests can reach that path.
     #[doc(hidden)]
     pub fn without_generators(dimension: usize, constraints: &[Constraint]) -> Self {
+        check_dimension(dimension);
         Self::from_sparse(dimension, Sparse::from_constraints(dimension, constraints))
     }
 
@@ -101,7 +105,8 @@ impl Poly {
     /// The points reached after a delay that stands in the relation to zero. A delay of zero needs a polytope of rates.
     fn flow(&self, rates: &Self, delay: Relation) -> Self {
         let Some((start, rates)) = self.both(rates) else { return Self::empty(self.dimension) };
-        in_smallest_tier!(if start.keeps_generators_with(rates), T => {
+        // A flow has no more generators than its operands together.
+        in_smallest_tier!(if start.keeps_generators_with(rates) || start.is_small() && rates.is_small(), T => {
             let (start, rates) = (start.view::<T>()?, rates.view::<T>()?);
             Self::new::<T>(T::with_workspace(|space| space.flow(&start, &rates, delay != Relation::Greater))?)
         })
@@ -151,6 +156,11 @@ impl Poly {
     }
 }
 
+#[inline]
+fn check_dimension(dimension: usize) {
+    assert!(dimension <= MAX_DIMENSION, "a space has at most {MAX_DIMENSION} dimensions");
+}
+
 impl Polyhedron for Poly {
     const BACKEND: &'static str = "rust";
     const PARALLEL: bool = true;
@@ -181,7 +191,7 @@ impl Polyhedron for Poly {
 
     #[inline]
     fn empty(dimension: usize) -> Self {
-        assert!(dimension <= MAX_DIMENSION, "a space has at most {MAX_DIMENSION} dimensions");
+        check_dimension(dimension);
         Self { dimension, body: None }
     }
 
@@ -358,8 +368,7 @@ impl Polyhedron for Poly {
     fn violations_by(&self, other: &Self, limit: usize) -> usize {
         let Some((outer, inner)) = self.both(other) else { return usize::from(!other.is_empty()).min(limit) };
         in_smallest_tier!(if outer.is_double() && inner.is_double(), T => {
-            let (outer, inner) = (outer.view::<T>()?, inner.view::<T>()?);
-            outer.constraints().filter(|&(row, relation)| !inner.entails(row, relation)).take(limit).count()
+            outer.view::<T>()?.violations_by(&*inner.view::<T>()?, limit)
         })
         .unwrap_or_else(|| outer.sparse().violations_by(inner.sparse(), limit))
     }
@@ -482,6 +491,22 @@ impl Polyhedron for Poly {
         );
         let Some((domain, body)) = self.body().zip(target.body()) else { return Self::empty(self.dimension) };
         self.small_preimage(Some(domain), body, map).unwrap_or_else(|_| self.constrain(&pulled_back(target, map)))
+    }
+
+    fn resize(&self, dimension: usize) -> Self {
+        match (self.form(), self.dimension.checked_sub(dimension)) {
+            (_, Some(0)) => self.clone(),
+            (Some(Form::Double { stored, .. }), Some(..=MOST_DROPPED_IN_PLACE)) => in_smallest_tier!(T => {
+                let shape = T::view(stored)?;
+                let dropped = &[dimension, dimension + 1][..self.dimension - dimension];
+                let mut shadow = T::with_workspace(|space| space.forget(&shape, dropped))?;
+                shadow.truncate(dimension + 1);
+                Self::new::<T>(shadow)
+            }),
+            (_, Some(_)) => self.image(&AffineMap::selection(self.dimension, 0..dimension)),
+            (Some(Form::Sparse { sparse, .. }), None) => Self::without_generators(dimension, &sparse.constraints()),
+            (_, None) => Self::from_constraints(dimension, &self.constraints()),
+        }
     }
 
     fn forget(&self, variables: &[usize]) -> Self {

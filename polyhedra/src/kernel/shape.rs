@@ -3,10 +3,8 @@
 //! Everything is homogeneous. A ray with a positive entry 0 is a vertex, and the others lie at infinity.
 //! A strict row is non-negative on the closure, and removes the face where it is zero.
 
-use std::cmp::Ordering;
-
 use super::bits::Bits;
-use super::number::Number;
+use super::number::{Number, Signs, Until};
 use crate::{Bounds, Relation};
 
 #[derive(Clone, Debug)]
@@ -31,15 +29,6 @@ pub(super) enum Position {
     Inside,
     Outside,
     Across,
-}
-
-/// The signs that a row takes on a closure.
-#[derive(Clone, Copy, Default)]
-struct Signs {
-    positive: bool,
-    negative: bool,
-    /// Some ray lies on the hyperplane. Not tracked once both other signs are seen.
-    zero: bool,
 }
 
 impl<N: Number, B: Bits> Shape<N, B> {
@@ -110,73 +99,33 @@ impl<N: Number, B: Bits> Shape<N, B> {
         !face.meets(&self.vertices) || self.removed_faces().any(|removed| face.is_subset(removed))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn crosses_line(&self, row: &[N]) -> bool {
-        self.line_count > 0 && self.crosses_some_line(row)
-    }
-
-    fn crosses_some_line(&self, row: &[N]) -> bool {
-        let mut crosses = false;
-        N::products(
-            row,
-            self.lines(),
-            #[inline(always)]
-            |_, product| {
-                crosses = N::product_sign(&product).is_ne();
-                !crosses
-            },
-        );
-        crosses
+        self.line_count > 0 && !is_orthogonal(row, self.lines())
     }
 
     #[inline]
-    fn signs(&self, row: &[N]) -> Signs {
-        if self.crosses_line(row) {
-            return Signs { positive: true, negative: true, zero: false };
-        }
-        let mut signs = Signs::default();
-        N::products(
-            row,
-            self.rays(),
-            #[inline(always)]
-            |_, product| {
-                let sign = N::product_sign(&product);
-                signs.positive |= sign.is_gt();
-                signs.negative |= sign.is_lt();
-                signs.zero |= sign.is_eq();
-                !(signs.positive & signs.negative)
-            },
-        );
-        signs
+    pub fn signs(&self, row: &[N], until: Until) -> Signs<B> {
+        Signs::of(row, self.rays(), until)
     }
 
-    /// The rays on which the row has a sign that passes the test.
+    /// Whether the shape has no point where a row is zero, given all its signs.
     #[inline]
-    pub fn rays_where(&self, row: &[N], test: impl Fn(Ordering) -> bool) -> B {
-        let mut rays = B::default();
-        N::products(
-            row,
-            self.rays(),
-            #[inline(always)]
-            |index, product| {
-                if test(N::product_sign(&product)) {
-                    rays.insert(index);
-                }
-                true
-            },
-        );
-        rays
+    fn lacks_zeros(&self, signs: &Signs<B>) -> bool {
+        self.lacks(&B::below(self.ray_count).without(&signs.positive).without(&signs.negative))
     }
 
     #[inline]
     pub fn position(&self, row: &[N], relation: Relation) -> Position {
-        let Signs { positive, negative, zero } = self.signs(row);
-        let off_plane = || !zero || self.lacks(&self.rays_where(row, Ordering::is_eq));
-        match (positive, negative, relation) {
+        if self.crosses_line(row) {
+            return Position::Across;
+        }
+        let signs = self.signs(row, Until::Both);
+        match (!signs.positive.is_empty(), !signs.negative.is_empty(), relation) {
             (true, true, _) => Position::Across,
             (false, _, Relation::Greater) => Position::Outside,
             (false, false, _) | (true, false, Relation::GreaterOrEqual) => Position::Inside,
-            _ if !off_plane() => Position::Across,
+            _ if !self.lacks_zeros(&signs) => Position::Across,
             (true, false, Relation::Greater) => Position::Inside,
             _ => Position::Outside,
         }
@@ -184,103 +133,80 @@ impl<N: Number, B: Bits> Shape<N, B> {
 
     #[inline]
     pub fn entails(&self, row: &[N], relation: Relation) -> bool {
-        let mut holds = !self.crosses_line(row);
-        let mut on_plane = B::default();
-        if holds {
-            N::products(
-                row,
-                self.rays(),
-                #[inline(always)]
-                |index, product| {
-                    let sign = N::product_sign(&product);
-                    if relation == Relation::Greater && sign.is_eq() {
-                        on_plane.insert(index);
-                    }
-                    holds = if relation == Relation::Equal { sign.is_eq() } else { sign.is_ge() };
-                    holds
-                },
-            );
+        if self.crosses_line(row) {
+            return false;
         }
-        holds && self.lacks(&on_plane)
+        let signs = self.signs(row, Until::Negative);
+        signs.negative.is_empty()
+            && match relation {
+                Relation::Equal => signs.positive.is_empty(),
+                Relation::GreaterOrEqual => true,
+                Relation::Greater => self.lacks_zeros(&signs),
+            }
+    }
+
+    /// How many of its constraints some point of `other` violates, counting no further than `limit`.
+    #[inline(never)]
+    pub fn violations_by(&self, other: &Self, limit: usize) -> usize {
+        self.constraints().filter(|&(row, relation)| !other.entails(row, relation)).take(limit).count()
     }
 
     pub fn contains(&self, other: &Self) -> bool {
         self.equality_count <= other.equality_count
             && self.line_count >= other.line_count
-            && self.constraints().all(|(row, relation)| other.entails(row, relation))
+            && self.violations_by(other, 1) == 0
+    }
+
+    /// The inequalities that are positive on a generator, if it lies in the closure.
+    #[inline]
+    pub fn positive_rows(&self, generator: &[N]) -> Option<B> {
+        let signs = Signs::<B>::of(generator, self.inequalities(), Until::Negative);
+        (signs.negative.is_empty() && is_orthogonal(generator, self.equalities())).then_some(signs.positive)
     }
 
     /// Whether a homogeneous point lies in the shape.
     #[inline]
     pub fn contains_point(&self, point: &[N]) -> bool {
-        let mut holds = true;
-        N::products(
-            point,
-            self.block(0, self.constraint_count()),
-            #[inline(always)]
-            |index, product| {
-                holds = match N::product_sign(&product) {
-                    Ordering::Less => false,
-                    Ordering::Equal => index < self.equality_count || !self.strict.has(index - self.equality_count),
-                    Ordering::Greater => index >= self.equality_count,
-                };
-                holds
-            },
-        );
-        holds
+        self.positive_rows(point).is_some_and(|rows| self.strict.is_subset(&rows))
     }
 
     /// Whether one of its constraints excludes all of `other`.
+    #[inline(never)]
     pub fn excludes(&self, other: &Self) -> bool {
         self.constraints().any(|(row, relation)| match relation {
             Relation::Equal => other.position(row, relation) == Position::Outside,
-            _ => other.lies_below(row, relation == Relation::GreaterOrEqual),
+            _ if other.crosses_line(row) => false,
+            _ => {
+                let signs = other.signs(row, Until::Positive);
+                signs.positive.is_empty() && (relation == Relation::Greater || other.lacks_zeros(&signs))
+            }
         })
-    }
-
-    /// Whether the row is nowhere positive on the shape, and if `strictly`, nowhere zero.
-    #[inline]
-    fn lies_below(&self, row: &[N], strictly: bool) -> bool {
-        let (mut holds, mut on_plane) = (!self.crosses_line(row), B::default());
-        if holds {
-            N::products(
-                row,
-                self.rays(),
-                #[inline(always)]
-                |index, product| {
-                    let sign = N::product_sign(&product);
-                    if sign.is_eq() {
-                        on_plane.insert(index);
-                    }
-                    holds = sign.is_le();
-                    holds
-                },
-            );
-        }
-        holds && (!strictly || self.lacks(&on_plane))
     }
 
     /// Whether one of its constraints, made non-strict, excludes the closure of `other`.
     pub fn excludes_closure(&self, other: &Self) -> bool {
-        let beyond = |row: &[N], side: Ordering| {
-            let mut beyond = !other.crosses_line(row);
-            if beyond {
-                N::products(
-                    row,
-                    other.rays(),
-                    #[inline(always)]
-                    |index, product| {
-                        let sign = N::product_sign(&product);
-                        beyond = sign == side || sign.is_eq() && !other.vertices.has(index);
-                        beyond
-                    },
-                );
-            }
-            beyond
-        };
-        self.constraints().any(|(row, relation)| {
-            beyond(row, Ordering::Less) || relation == Relation::Equal && beyond(row, Ordering::Greater)
+        self.constraints().filter(|(row, _)| !other.crosses_line(row)).any(|(row, relation)| {
+            let is_equality = relation == Relation::Equal;
+            let Signs { positive, negative } =
+                other.signs(row, if is_equality { Until::Both } else { Until::Positive });
+            positive.is_empty() && other.vertices.is_subset(&negative)
+                || is_equality && negative.is_empty() && other.vertices.is_subset(&positive)
         })
+    }
+
+    /// Drops the last variables, along which the shape must have lines.
+    pub fn truncate(&mut self, width: usize) {
+        let lines = self.constraint_count()..self.constraint_count() + self.line_count;
+        let mut entries = Vec::with_capacity(self.entries.len());
+        for (index, row) in self.entries.chunks_exact(self.width).enumerate() {
+            // In echelon form, those lines are zero in every other variable.
+            if !lines.contains(&index) || row[..width].iter().any(|entry| entry.sign().is_ne()) {
+                entries.extend_from_slice(&row[..width]);
+            }
+        }
+        self.line_count -= self.width - width;
+        self.entries = entries;
+        self.width = width;
     }
 
     pub fn closure(&self) -> Self {
@@ -301,6 +227,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
     }
 
     /// The same shape in another representation, if it fits.
+    #[inline(never)]
     pub fn convert<M: Number, C: Bits>(&self, entry: impl Fn(&N) -> Option<M>) -> Option<Shape<M, C>> {
         if self.faces.len().max(self.ray_count) > C::CAPACITY {
             return None;
@@ -318,4 +245,16 @@ impl<N: Number, B: Bits> Shape<N, B> {
             vertices: set(&self.vertices),
         })
     }
+}
+
+#[inline]
+fn is_orthogonal<N: Number>(row: &[N], mut matrix: &[N]) -> bool {
+    while !matrix.is_empty() {
+        let (block, rest) = matrix.split_at(matrix.len().min(64 * row.len()));
+        if !N::signs(row, block, Until::Negative).are_all_zero() {
+            return false;
+        }
+        matrix = rest;
+    }
+    true
 }

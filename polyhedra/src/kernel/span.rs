@@ -3,6 +3,7 @@
 use super::bits::{Bits, transpose};
 use super::minimize::echelon;
 use super::number::{Fits, Number, Overflow};
+use super::order::{Indices, arrange};
 use super::shape::Shape;
 use super::workspace::Workspace;
 use crate::{AffineMap, Generator, GeneratorKind};
@@ -20,6 +21,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
 
 impl<N: Number, B: Bits> Workspace<N, B> {
     /// Loads a shape, so that given row `i` is its ray `i`. Its removed faces become the gaps.
+    #[inline(never)]
     fn load_generators(&mut self, shape: &Shape<N, B>, more: usize) -> Fits {
         if shape.ray_count + more > B::CAPACITY {
             return Err(Overflow);
@@ -38,10 +40,17 @@ impl<N: Number, B: Bits> Workspace<N, B> {
     }
 
     /// Adds the generators in `self.input`, of which the first `lines` are lines.
+    #[inline(never)]
     fn add_input(&mut self, lines: usize) -> Fits {
+        self.add_rows(0..self.input.len() / self.cone.width, lines)
+    }
+
+    /// The same, in a given order.
+    fn add_rows(&mut self, order: impl Iterator<Item = usize>, lines: usize) -> Fits {
         let record = !self.search.gaps.is_empty();
-        self.input.chunks_exact(self.cone.width).enumerate().try_for_each(|(index, row)| {
-            if index < lines { self.cone.add_equality(row) } else { self.cone.add_inequality(row, record) }
+        order.enumerate().try_for_each(|(position, index)| {
+            let row = &self.input[index * self.cone.width..][..self.cone.width];
+            if position < lines { self.cone.add_equality(row) } else { self.cone.add_inequality(row, record) }
         })
     }
 
@@ -97,19 +106,24 @@ impl<N: Number, B: Bits> Workspace<N, B> {
 
     /// The span of generators, of which at least one is a point.
     pub(super) fn span(&mut self, width: usize, generators: &[Generator]) -> Fits<Shape<N, B>> {
-        let of_kind = |kind: GeneratorKind| generators.iter().filter(move |generator| generator.kind() == kind);
-        let order = [GeneratorKind::Line, GeneratorKind::Ray, GeneratorKind::ClosurePoint, GeneratorKind::Point];
-        let [lines, rays, closure_points, _] = order.map(|kind| of_kind(kind).count());
-        self.search.gaps.clear();
-        if closure_points > 0 {
-            self.search.gaps.push(B::below(rays + closure_points));
-        }
         self.input.clear();
-        for generator in order.into_iter().flat_map(of_kind) {
+        for generator in generators {
             N::append_row(&mut self.input, &generator.row, width)?;
         }
+        let kind = |index: u32| generators[index as usize].kind();
+        let mut indices: Indices = (0..generators.len() as u32).collect();
+        arrange(&mut indices, &|index| kind(index) != GeneratorKind::Line, &self.input, width);
+        let lines = indices.iter().take_while(|&&index| kind(index) == GeneratorKind::Line).count();
+        self.search.gaps.clear();
+        if generators.iter().any(|generator| generator.kind() == GeneratorKind::ClosurePoint) {
+            let others = &indices[lines..];
+            if others.len() > B::CAPACITY {
+                return Err(Overflow);
+            }
+            self.search.gaps.push(B::collect((0..others.len()).filter(|&at| kind(others[at]) != GeneratorKind::Point)));
+        }
         self.cone.load_space(width);
-        self.add_input(lines)?;
+        self.add_rows(indices.iter().map(|&index| index as usize), lines)?;
         self.finish_span()
     }
 

@@ -46,12 +46,13 @@ macro_rules! representation {
 
         #[inline]
         fn with_workspace<R>(run: impl FnOnce(&mut Workspace<$number, $bits>) -> R) -> R {
-            thread_local!(static WORKSPACE: RefCell<Workspace<$number, $bits>> = RefCell::default());
-            WORKSPACE.with_borrow_mut(run)
+            thread_local!(static WORKSPACE: RefCell<Box<Workspace<$number, $bits>>> = RefCell::new(Workspace::boxed()));
+            WORKSPACE.with_borrow_mut(|space| run(space))
         }
     };
 }
 
+#[inline(never)]
 fn widen<N: Number, B: Bits>(shape: &Shape<i64, B>) -> Fits<Cow<'static, Shape<N, LongBits>>> {
     shape.convert(|&word| Some(N::from_word(word))).map(Cow::Owned).ok_or(Overflow)
 }
@@ -70,9 +71,11 @@ impl Tier for Small {
     }
 }
 
+// The larger representations are not inlined: that would gain nothing, and double the time to compile.
 impl Tier for Long {
     representation!(i64, LongBits);
 
+    #[inline(never)]
     fn view(stored: &Stored) -> Fits<Cow<'_, ShapeOf<Self>>> {
         match stored {
             Stored::Small(shape) => widen(shape),
@@ -81,6 +84,7 @@ impl Tier for Long {
         }
     }
 
+    #[inline(never)]
     fn store(shape: ShapeOf<Self>) -> Stored {
         shape.convert(Number::to_word).map_or_else(|| Stored::Long(Box::new(shape)), Stored::Small)
     }
@@ -89,6 +93,7 @@ impl Tier for Long {
 impl Tier for Big {
     representation!(IBig, LongBits);
 
+    #[inline(never)]
     fn view(stored: &Stored) -> Fits<Cow<'_, ShapeOf<Self>>> {
         match stored {
             Stored::Small(shape) => widen(shape),
@@ -97,6 +102,7 @@ impl Tier for Big {
         }
     }
 
+    #[inline(never)]
     fn store(shape: ShapeOf<Self>) -> Stored {
         shape.convert(Number::to_word).map_or_else(|| Stored::Big(Box::new(shape)), Long::store)
     }

@@ -19,20 +19,20 @@ pub(super) struct Workspace<N: Number, B> {
     pub relations: Vec<Relation>,
 }
 
-impl<N: Number, B: Bits> Default for Workspace<N, B> {
-    fn default() -> Self {
-        Self {
+impl<N: Number, B: Bits> Workspace<N, B> {
+    #[inline(never)]
+    pub fn boxed() -> Box<Self> {
+        Box::new(Self {
             cone: Cone::default(),
             spare: Cone::default(),
             roles: Roles::default(),
             search: FaceSearch::default(),
             input: Vec::new(),
             relations: Vec::new(),
-        }
+        })
     }
-}
 
-impl<N: Number, B: Bits> Workspace<N, B> {
+    #[inline(never)]
     pub fn read_constraints(&mut self, width: usize, constraints: &[Constraint]) -> Fits {
         self.input.clear();
         self.relations.clear();

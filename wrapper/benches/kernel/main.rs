@@ -1,22 +1,35 @@
-//! Each kernel operation on both back ends. `scripts/bench-kernel` runs these and prints the table.
+//! Times each operation on the kernel, on PPL's C interface, and on our wrapper of it. `scripts/bench-kernel` runs this.
 //!
-//! Operands are converted beforehand, as a solver's stored pieces are. Each result is built afresh and then asked for
-//! its emptiness and its box, as a solver would ask, which makes PPL finish its lazy work. No operation timed here
-//! keeps its result. A time is the processor time of one pass over the workload's cases.
+//! - `kernel time SECONDS FILTER` prints a line for each measurement whose name contains the filter: operation,
+//!   workload, dimension, side, nanoseconds for one case, and a checksum on which all sides must agree.
+//! - `kernel dump` prints the workloads, for the driver of another library.
+//! - `kernel convert SECONDS SIDE` times the conversion of one closed polyhedron, read from standard input.
+//!
+//! Each side starts from operands in its own form, with both descriptions. A cut is finished when the emptiness of each
+//! part is known, and any other result when its constraints are.
 
+mod ppl;
 mod workloads;
 
 use std::hint::black_box;
 use std::time::Duration;
+use std::{env, io};
 
-use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use nnc_polyhedra::{Poly, Polyhedron};
-use ppl_polyhedra::{Direct, NncPolyhedron};
-use workloads::{Case, Workload};
+use ppl_polyhedra::{NncPolyhedron, raw};
+use workloads::{Case, Description, Workload};
 
-struct Operands<'a, P> {
-    rows: &'a Case,
-    dimension: usize,
+/// Each measurement is the fastest of this many batches.
+const BATCHES: u32 = 5;
+
+/// Beyond this, PPL can take a minute for one flow.
+const MOST_GENERATORS_FOR_FLOW: usize = 300;
+
+/// A name, and a function that returns its share of the checksum.
+type Operation<T> = (&'static str, fn(&T) -> usize);
+
+struct Operands<P> {
+    rows: Case,
     first: P,
     second: P,
     rates: P,
@@ -24,61 +37,42 @@ struct Operands<'a, P> {
     sides: [P; 2],
 }
 
-fn force<P: Polyhedron>(result: P) -> P {
-    if !result.is_empty() {
-        black_box(result.bounds());
-    }
+/// Makes a result drop its redundant constraints, without copying them out.
+fn described<P: Polyhedron>(result: P) -> P {
+    black_box(result.violations_by(&result, 0));
     result
 }
 
-impl<'a, P: Polyhedron> Operands<'a, P> {
-    fn new(dimension: usize, rows: &'a Case) -> Self {
+fn count_filled<P: Polyhedron>(results: impl IntoIterator<Item = P>) -> usize {
+    results.into_iter().filter(|result| !result.is_empty()).count()
+}
+
+impl<P: Polyhedron> Operands<P> {
+    fn new(dimension: usize, rows: &Case) -> Self {
         let [first, second, rates] =
-            [&rows.first, &rows.second, &rows.rates].map(|rows| force(P::from_constraints(dimension, rows)));
-        let sides = <[P; 2]>::from(first.split(&rows.cut)).map(force);
-        Self { rows, dimension, first, second, rates, sides }
+            [&rows.first, &rows.second, &rows.rates].map(|rows| described(P::from_constraints(dimension, rows)));
+        let sides = <[P; 2]>::from(first.split(&rows.cut)).map(described);
+        Self { rows: rows.clone(), first, second, rates, sides }
     }
-}
 
-fn finish<P: Polyhedron>(results: impl IntoIterator<Item = P>) -> usize {
-    results.into_iter().map(|result| usize::from(force(result).is_empty())).sum()
-}
-
-/// The tests for containment and for an exact hull each run on a pair that passes and on the two neighbours.
-fn measure_back_end<P: Polyhedron>(criterion: &mut Criterion, workload: &Workload) {
-    type Operation<P> = fn(&Operands<P>) -> usize;
-    let operations: [(&str, Operation<P>); 9] = [
-        ("to_generators", |o| P::from_constraints(o.dimension, &o.rows.first).generators().len()),
-        ("to_constraints", |o| P::from_generators(o.dimension, &o.rows.generators).constraints().len()),
-        ("meet", |o| finish([o.first.meet(&o.second)])),
+    /// The tests for containment and for an exact hull each run on a pair that passes and on the two neighbours.
+    const OPERATIONS: [Operation<Self>; 9] = [
+        ("to_generators", |o| {
+            let set = P::from_constraints(o.first.dimension(), &o.rows.first);
+            usize::from(!black_box(set.generators()).is_empty())
+        }),
+        ("to_constraints", |o| count_filled([described(P::from_generators(o.first.dimension(), &o.rows.generators))])),
+        ("meet", |o| count_filled([o.first.meet(&o.second)])),
         ("containment", |o| usize::from(o.first.contains(&o.sides[0])) + usize::from(o.first.contains(&o.second))),
-        ("split", |o| finish(<[P; 2]>::from(o.first.split(&o.rows.cut)))),
-        ("exact_hull", |o| finish(o.sides[0].exact_hull(&o.sides[1])) + finish(o.first.exact_hull(&o.second))),
-        ("projection", |o| finish([o.first.resize(o.dimension - 1)])),
-        ("positive_post_flow", |o| finish([o.first.positive_post_flow(&o.rates)])),
-        ("difference", |o| finish(o.first.difference(&o.second))),
+        ("split", |o| count_filled(<[P; 2]>::from(o.first.split(&o.rows.cut)))),
+        ("exact_hull", |o| {
+            let unions = [o.sides[0].exact_hull(&o.sides[1]), o.first.exact_hull(&o.second)];
+            count_filled(unions.into_iter().flatten().map(described))
+        }),
+        ("projection", |o| count_filled([described(o.first.resize(o.first.dimension() - 1))])),
+        ("positive_post_flow", |o| count_filled([described(o.first.positive_post_flow(&o.rates))])),
+        ("difference", |o| count_filled(o.first.difference(&o.second)).min(1)),
     ];
-    let operands: Vec<Operands<P>> =
-        workload.cases.iter().map(|case| Operands::new(workload.dimension, case)).collect();
-    for (name, operation) in operations {
-        // The wrapper decides containment on its cached rows, without PPL.
-        let side = if (name, P::BACKEND) == ("containment", "ppl") { "cached" } else { P::BACKEND };
-        measure(criterion, name, side, workload, &operands, operation);
-    }
-}
-
-fn measure_ppls_containment(criterion: &mut Criterion, workload: &Workload) {
-    let build = |case: &Case| {
-        let side = [&case.first[..], std::slice::from_ref(&case.cut)].concat();
-        [&case.first, &side, &case.second].map(|rows| {
-            let polyhedron: Direct = Direct::from_constraints(workload.dimension, rows).unwrap();
-            polyhedron.convert().map(|()| polyhedron).unwrap()
-        })
-    };
-    let operands: Vec<[Direct; 3]> = workload.cases.iter().map(build).collect();
-    measure(criterion, "containment", "ppl", workload, &operands, |[first, inner @ ..]| {
-        inner.iter().filter(|inner| first.contains(inner).unwrap()).count()
-    });
 }
 
 /// Unlike the wall clock, this stands still while other programs have the processor.
@@ -89,36 +83,79 @@ fn processor_time() -> Duration {
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
-fn measure<T>(
-    criterion: &mut Criterion,
-    name: &str,
-    side: &str,
-    workload: &Workload,
-    cases: &[T],
-    run: fn(&T) -> usize,
-) {
-    let mut group = criterion.benchmark_group(name);
-    group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(cases.len() as u64));
-    let id = BenchmarkId::new(side, format!("{}-{}", workload.name, workload.dimension));
-    group.bench_function(id, |bencher| {
-        bencher.iter_custom(|passes| {
-            let start = processor_time();
-            for _ in 0..passes {
-                black_box(cases.iter().map(|case| run(black_box(case))).sum::<usize>());
-            }
-            processor_time() - start
-        });
-    });
-    group.finish();
+/// The time of one pass, and its result. A pass that takes all the time is not repeated.
+fn measure(limit: Duration, pass: &dyn Fn() -> usize) -> (Duration, usize) {
+    let start = processor_time();
+    let checksum = pass();
+    let first = processor_time() - start;
+    let passes = (limit / BATCHES).div_duration_f64(first).max(1.0) as u32;
+    let batch = |_| {
+        let start = processor_time();
+        (0..passes).for_each(|_| _ = black_box(pass()));
+        (processor_time() - start) / passes
+    };
+    ((0..if first < limit { BATCHES } else { 0 }).map(batch).min().unwrap_or(first), checksum)
 }
 
-fn kernel(criterion: &mut Criterion) {
-    for workload in workloads::all() {
-        measure_back_end::<Poly>(criterion, &workload);
-        measure_back_end::<NncPolyhedron>(criterion, &workload);
-        measure_ppls_containment(criterion, &workload);
+struct Timer<'a> {
+    limit: Duration,
+    filter: &'a str,
+    workload: &'a Workload,
+}
+
+impl Timer<'_> {
+    fn run<T>(&self, side: &str, operations: &[Operation<T>], build: impl Fn(usize, &Case) -> T) {
+        let Workload { name, dimension, cases } = self.workload;
+        let mut operands = None;
+        for (operation, run) in operations {
+            let label = format!("{operation} {name} {dimension} {side}");
+            let is_too_slow =
+                *operation == "positive_post_flow" && cases[0].generators.len() > MOST_GENERATORS_FOR_FLOW;
+            if label.contains(self.filter) && !is_too_slow {
+                let operands: &Vec<T> =
+                    operands.get_or_insert_with(|| cases.iter().map(|case| build(*dimension, case)).collect());
+                let (time, checksum) = measure(self.limit, &|| operands.iter().map(|case| run(black_box(case))).sum());
+                println!("{label} {} {checksum}", time.as_nanos() / cases.len() as u128);
+            }
+        }
     }
 }
 
-criterion_group!(benches, kernel);
-criterion_main!(benches);
+fn time_all(limit: Duration, filter: &str) {
+    for workload in &workloads::all() {
+        let timer = Timer { limit, filter, workload };
+        timer.run("rust", &Operands::<Poly>::OPERATIONS, Operands::new);
+        timer.run("ppl", &ppl::Operands::OPERATIONS, ppl::Operands::new);
+        timer.run("wrapper", &Operands::<NncPolyhedron>::OPERATIONS, Operands::new);
+    }
+}
+
+/// Prints the nanoseconds, and the number of rows of the other description.
+fn time_conversion(limit: Duration, side: &str) {
+    let (dimension, rows) = Description::read(&io::read_to_string(io::stdin()).expect("the input is text"));
+    let (time, count) = match (side, &rows) {
+        ("ppl", _) => measure(limit, &ppl::conversion(dimension, &rows)),
+        (_, Description::Constraints(rows)) => {
+            measure(limit, &|| Poly::from_constraints(dimension, rows).generators().len())
+        }
+        (_, Description::Generators(rows)) => {
+            measure(limit, &|| Poly::from_generators(dimension, rows).constraints().len())
+        }
+    };
+    println!("{} {count}", time.as_nanos());
+}
+
+fn main() {
+    let arguments: Vec<String> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let seconds = |text: &str| Duration::from_secs_f64(text.parse().expect("the time is a number of seconds"));
+    let run = |_: &raw::Lock<'_>| {
+        match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            ["dump"] => workloads::all().iter().for_each(Workload::print),
+            ["convert", limit, side] => time_conversion(seconds(limit), side),
+            ["time", limit, filter] => time_all(seconds(limit), filter),
+            _ => time_all(Duration::from_millis(10), arguments.first().map_or("", String::as_str)),
+        }
+        Ok(())
+    };
+    raw::with_lock(run).expect("PPL starts");
+}

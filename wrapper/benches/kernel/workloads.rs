@@ -1,10 +1,17 @@
 //! Operands for the benchmarks: standard families, and pieces from real solves.
 
-use nnc_polyhedra::{AffineMap, BigInt, Constraint, Generator, LinearExpr, Poly, Polyhedron, Relation, Variable};
+use nnc_polyhedra::{
+    AffineMap, BigInt, Constraint, Generator, GeneratorKind, LinearExpr, Poly, Polyhedron, Relation, Variable,
+};
+use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+/// Each member of a family is timed with its rows in this many random orders.
+const ORDERS: u64 = 4;
+
 /// The operands of one round of every operation, as rows that either back end can take.
+#[derive(Clone)]
 pub struct Case {
     pub first: Vec<Constraint>,
     pub generators: Vec<Generator>,
@@ -21,9 +28,62 @@ pub struct Workload {
     pub cases: Vec<Case>,
 }
 
+impl Workload {
+    /// Prints what `pplite.cc` reads. It has no use for the rates.
+    pub fn print(&self) {
+        let entries = |entry: &dyn Fn(usize) -> BigInt| {
+            (0..self.dimension).map(|at| format!(" {}", entry(at))).collect::<String>()
+        };
+        let print_constraints = |rows: &[Constraint]| {
+            println!("{}", rows.len());
+            rows.iter().for_each(|row| {
+                println!("{:?} {}{}", row.relation(), row.constant(), entries(&|at| row.coefficient(at)))
+            });
+        };
+        println!("{} {} {}", self.name, self.dimension, self.cases.len());
+        for case in &self.cases {
+            print_constraints(&case.first);
+            println!("{}", case.generators.len());
+            case.generators
+                .iter()
+                .for_each(|row| println!("{:?} {}{}", row.kind(), row.divisor(), entries(&|at| row.numerator(at))));
+            print_constraints(&case.second);
+            print_constraints(std::slice::from_ref(&case.cut));
+        }
+    }
+}
+
+/// A closed polyhedron to convert.
+pub enum Description {
+    Constraints(Vec<Constraint>),
+    Generators(Vec<Generator>),
+}
+
+impl Description {
+    /// Reads `H` or `V` and the dimension, and then a line of integers for each row, with the constant or divisor first.
+    pub fn read(text: &str) -> (usize, Self) {
+        let mut lines = text.lines();
+        let (kind, dimension) = lines.next().and_then(|line| line.split_once(' ')).expect("the input has a heading");
+        let rows = lines.map(|line| {
+            let mut numbers = line.split(' ').map(|word| word.parse::<BigInt>().expect("an entry is an integer"));
+            (numbers.next().expect("a row has an entry"), numbers)
+        });
+        let rows = if kind == "H" {
+            Self::Constraints(
+                rows.map(|(first, rest)| Constraint::from_integers(rest, first, Relation::GreaterOrEqual)).collect(),
+            )
+        } else {
+            let kind =
+                |divisor: &BigInt| if *divisor == BigInt::ZERO { GeneratorKind::Ray } else { GeneratorKind::Point };
+            Self::Generators(rows.map(|(first, rest)| Generator::from_integers(kind(&first), rest, first)).collect())
+        };
+        (dimension.parse().expect("the dimension is a number"), rows)
+    }
+}
+
 pub fn all() -> Vec<Workload> {
     type Family = fn(usize) -> Vec<Constraint>;
-    let families: [(&str, Family, &[usize]); 5] = [
+    let families: [(&str, Family, &[usize]); 6] = [
         ("simplex", |dimension| simplex(0..dimension), &[2, 4, 6, 8, 10, 12]),
         (
             "simplex_product",
@@ -33,6 +93,7 @@ pub fn all() -> Vec<Workload> {
         ("cube", |dimension| (0..dimension).flat_map(|at| simplex(at..at + 1)).collect(), &[2, 3, 4, 6, 8]),
         ("cross", cross_polytope, &[3, 5]),
         ("random", random_polytope, &[2, 3, 4, 5, 6]),
+        ("100_bits", polytope_with_large_numbers, &[2, 3, 4]),
     ];
     let members = families.iter().flat_map(|&(name, rows, dimensions)| {
         dimensions.iter().map(move |&dimension| family_member(name, dimension, &rows(dimension)))
@@ -63,6 +124,17 @@ fn random_polytope(dimension: usize) -> Vec<Constraint> {
     around.chain(cuts).collect()
 }
 
+/// The random polytope, with each coefficient scaled to about 100 bits and its lower bits drawn at random.
+fn polytope_with_large_numbers(dimension: usize) -> Vec<Constraint> {
+    let mut rng = ChaCha8Rng::seed_from_u64(dimension as u64);
+    let mut enlarge = |value: BigInt| (value << 97) + (rng.random::<u128>() >> 36);
+    let large = |row: &Constraint| {
+        let constant = enlarge(row.constant());
+        Constraint::from_integers((0..dimension).map(|at| enlarge(row.coefficient(at))), constant, row.relation())
+    };
+    random_polytope(dimension).iter().map(large).collect()
+}
+
 /// Every third row becomes strict, and the neighbour is a shifted copy. Two rates are intervals, and the others 1.
 fn family_member(name: &str, dimension: usize, rows: &[Constraint]) -> Workload {
     let open =
@@ -71,27 +143,35 @@ fn family_member(name: &str, dimension: usize, rows: &[Constraint]) -> Workload 
     let shift = AffineMap::new(dimension, (0..dimension).map(|at| Variable(at) + [1, -1, 0][at % 3]).collect());
     let rates = (0..dimension).flat_map(|at| [Variable(at).at_least(1), Variable(at).at_most(1 + i64::from(at < 2))]);
     let rates = Poly::from_constraints(dimension, &rates.collect::<Vec<_>>());
-    Workload { name: name.to_owned(), dimension, cases: vec![case(&first, &first.image(&shift), &rates)] }
+    let second = first.image(&shift);
+    let cases = (0..ORDERS).map(|seed| case(&first, &second, &rates, seed)).collect();
+    Workload { name: name.to_owned(), dimension, cases }
 }
 
-fn case(first: &Poly, second: &Poly, rates: &Poly) -> Case {
-    // Sorting keeps the kernel's own order of rows from favouring either back end.
-    fn sorted<T: Ord + Clone>(rows: &[T]) -> Vec<T> {
-        let mut rows = rows.to_vec();
-        rows.sort();
-        rows
-    }
+/// The order depends on the seed alone, and not on the kernel's own order.
+fn shuffled<T: Ord + Clone>(rows: &[T], seed: u64) -> Vec<T> {
+    let mut rows = rows.to_vec();
+    rows.sort();
+    rows.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
+    rows
+}
+
+fn case(first: &Poly, second: &Poly, rates: &Poly, seed: u64) -> Case {
     let inside = first.inner_point().expect("no operand is empty").coordinates(first.dimension());
     let middles = inside.iter().enumerate().map(|(at, value)| Variable(at).at_least(value));
     let crosses = |row: &Constraint| {
         row.relation() != Relation::Equal && row.negation().chain([row.clone()]).all(|side| !first.entails(&side))
     };
     Case {
-        first: sorted(&first.constraints()),
-        generators: sorted(&first.generators()),
-        second: sorted(&second.constraints()),
-        cut: sorted(&second.constraints()).into_iter().chain(middles).find(crosses).expect("no operand is a point"),
-        rates: sorted(&rates.constraints()),
+        first: shuffled(&first.constraints(), seed),
+        generators: shuffled(&first.generators(), seed),
+        second: shuffled(&second.constraints(), seed),
+        cut: shuffled(&second.constraints(), seed)
+            .into_iter()
+            .chain(middles)
+            .find(crosses)
+            .expect("no operand is a point"),
+        rates: shuffled(&rates.constraints(), seed),
     }
 }
 
@@ -105,7 +185,9 @@ fn solved_games() -> Vec<Workload> {
         let (rates, pieces) = sets.split_first()?;
         let cases = pieces.iter().enumerate().filter_map(|(at, piece)| {
             let mut others = pieces[at + 1..].iter().chain(&pieces[..at]);
-            others.find(|other| piece.closure().intersects(&other.closure())).map(|other| case(piece, other, rates))
+            others
+                .find(|other| piece.closure().intersects(&other.closure()))
+                .map(|other| case(piece, other, rates, at as u64))
         });
         Some(Workload { name: format!("solve_{name}"), dimension, cases: cases.collect() })
     };

@@ -3,10 +3,12 @@
 //! `POLYHEDRA_CASES` sets the number of cases of each random test, and `POLYHEDRA_SEED` the seed of the first.
 //! A failure prints the values of both that replay it.
 
+mod analysis;
 mod api;
 mod differential;
 mod flow;
 mod forced;
+mod habits;
 mod operations;
 mod oracle;
 mod random;

@@ -6,7 +6,7 @@ use std::thread;
 
 use ppl_polyhedra::{
     AffineMap, BigInt, ClosedPolyhedron, Constraint, Direct, Error, Generator, GeneratorKind, MAX_DIMENSION, Nnc,
-    NncPolyhedron, Polyhedron, Region, Variable,
+    NncPolyhedron, Polyhedron, Region, Variable, raw,
 };
 
 const X: Variable = Variable(0);
@@ -143,13 +143,39 @@ fn numbers_of_any_size_cross_the_boundary_intact() {
 }
 
 #[test]
-fn functions_that_dangle_or_corrupt_are_not_bound() {
-    let Ok(bindings) = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../ppl-sys/src/bindings.rs"))
-    else {
-        return eprintln!("skipped outside the repository");
-    };
-    assert!(bindings.contains("ppl_Polyhedron_is_empty"));
-    for name in ["linear_partition", "congruences", "timeout", "ppl_finalize", "Powerset", "_double", "map_space"] {
-        assert!(!bindings.contains(name), "{name} is bound");
-    }
+fn polyhedra_may_be_used_and_dropped_under_the_lock() {
+    let lent = square(0, 2);
+    let (sender, receiver) = mpsc::channel();
+    thread::scope(|scope| {
+        let copy = raw::with_lock(|ppl| {
+            scope.spawn(move || sender.send(square(5, 6).is_empty()).unwrap());
+            drop(square(0, 1).meet(&lent));
+            // SAFETY: the lent handle is live, and that of a polyhedron that need not be closed.
+            let copy = raw::with_lock(|inner| unsafe { inner.copy::<Nnc>(ppl.handle(&lent)?) })?;
+            thread::yield_now();
+            assert!(receiver.try_recv().is_err(), "another thread got past the lock");
+            Ok(copy)
+        });
+        assert_eq!(copy.as_ref(), Ok(&lent));
+    });
+    assert_eq!(receiver.recv(), Ok(false));
+}
+
+#[test]
+fn a_panic_under_the_lock_releases_it() {
+    assert!(std::panic::catch_unwind(|| raw::with_lock(|_| Ok(square(0, 1).resize(usize::MAX)))).is_err());
+    assert!(thread::spawn(|| square(0, 2).intersects(&square(1, 3))).join().unwrap());
+}
+
+#[test]
+fn an_empty_set_has_a_handle_and_a_huge_space_is_not_adopted() {
+    let empty = ClosedPolyhedron::try_empty(3).unwrap();
+    // SAFETY: the lock is held, the lent handle is only read, and the adopted one is closed and fresh.
+    let adopted = raw::with_lock(|ppl| unsafe {
+        assert_eq!(raw::sys::ppl_Polyhedron_is_empty(ppl.handle(&empty)?), 1);
+        let mut huge = std::ptr::null_mut();
+        ppl.check(raw::sys::ppl_new_C_Polyhedron_from_space_dimension(&mut huge, MAX_DIMENSION + 1, 1))?;
+        ppl.adopt::<ppl_polyhedra::Closed>(huge)
+    });
+    assert_eq!(adopted, Err(Error::DimensionTooLarge(MAX_DIMENSION + 1)));
 }

@@ -1,9 +1,54 @@
-//! What starting PPL must leave alone. It starts once in a process, so this binary has a single test.
+//! Each order in which this crate and a host can start PPL. It starts once in a process, so each test runs in its own.
 
+#[path = "../../examples/host.rs"]
+mod host;
+
+use std::ffi::{c_char, c_int};
 use std::hint::black_box;
-use std::{mem, ptr, thread};
+use std::process::Command;
+use std::{env, mem, ptr, thread};
 
-use ppl_polyhedra::{NncPolyhedron, Polyhedron, Variable, ppl_version};
+use ppl_polyhedra::raw::{self, sys};
+use ppl_polyhedra::{Direct, Error, Nnc, NncPolyhedron, Polyhedron, Variable, ppl_version};
+
+/// Runs the calling test again in a new process, and there runs `check`.
+fn in_own_process(check: fn()) {
+    if env::var_os("PPL_STARTUP_CHILD").is_some() {
+        return check();
+    }
+    let test = thread::current().name().expect("a test runs on a thread of its name").to_owned();
+    let child = Command::new(env::current_exe().unwrap())
+        .args(["--exact", &test])
+        .env("PPL_STARTUP_CHILD", "1")
+        .output()
+        .unwrap();
+    let report = String::from_utf8_lossy(&child.stdout);
+    assert!(child.status.success() && report.contains("1 passed"), "{}: {report}", child.status);
+}
+
+extern "C" fn ignore_error(_: sys::ppl_enum_error_code, _: *const c_char) {}
+
+/// The message of an error that PPL itself finds.
+fn message_of_an_error() -> String {
+    let [line, plane] = [1, 2].map(|dimension| Direct::<Nnc>::from_constraints(dimension, &[]).unwrap());
+    match line.contains(&plane) {
+        Err(Error::Ppl { code: sys::PPL_ERROR_INVALID_ARGUMENT, message }) => message,
+        other => panic!("{other:?}"),
+    }
+}
+
+/// The status of a conversion that would take minutes, under a timeout of a hundredth of a second.
+fn status_under_timeout() -> c_int {
+    let sides: Vec<_> = (0..24).flat_map(|at| [Variable(at).at_least(0), Variable(at).at_most(1)]).collect();
+    let cube = Direct::<Nnc>::from_constraints(24, &sides).unwrap();
+    // SAFETY: no other thread uses PPL, and the interrupted operand is only deleted afterwards.
+    unsafe {
+        assert_eq!(sys::ppl_set_timeout(1), 0);
+        let status = sys::ppl_Polyhedron_is_bounded(cube.handle());
+        assert_eq!(sys::ppl_reset_timeout(), 0);
+        status
+    }
+}
 
 extern "C" fn profiler(_: libc::c_int) {}
 
@@ -26,15 +71,53 @@ fn swap_sigprof(new: Option<extern "C" fn(libc::c_int)>) -> (libc::sighandler_t,
 
 #[test]
 fn starting_ppl_keeps_the_rounding_mode_and_the_profiler_signal() {
-    let nearest = [1.0 / 3.0, 0.3].map(f64::to_bits);
-    assert_eq!(roundings(), nearest, "linking alone changed the rounding mode");
-    assert!(ppl_version().starts_with("1."));
-    assert_eq!(swap_sigprof(Some(profiler)).0, libc::SIG_DFL, "linking alone took the signal");
-    let installed = swap_sigprof(None);
+    in_own_process(|| {
+        let nearest = [1.0 / 3.0, 0.3].map(f64::to_bits);
+        assert_eq!(roundings(), nearest, "linking alone changed the rounding mode");
+        assert!(ppl_version().starts_with("1."));
+        assert_eq!(swap_sigprof(Some(profiler)).0, libc::SIG_DFL, "linking alone took the signal");
+        let installed = swap_sigprof(None);
 
-    assert!(!NncPolyhedron::from_constraints(1, &[Variable(0).greater_than(0)]).is_empty());
+        assert!(!NncPolyhedron::from_constraints(1, &[Variable(0).greater_than(0)]).is_empty());
 
-    assert_eq!(roundings(), nearest);
-    assert_eq!(thread::spawn(roundings).join().unwrap(), nearest);
-    assert_eq!(swap_sigprof(None), installed);
+        assert_eq!(roundings(), nearest);
+        assert_eq!(thread::spawn(roundings).join().unwrap(), nearest);
+        assert_eq!(swap_sigprof(None), installed);
+    });
+}
+
+#[test]
+fn a_host_that_came_first_keeps_its_rounding_and_its_timeouts() {
+    in_own_process(|| {
+        // SAFETY: nothing else uses PPL, and only `roundings` computes with floating point.
+        unsafe { assert_eq!((sys::ppl_initialize(), sys::ppl_set_error_handler(Some(ignore_error))), (0, 0)) };
+        let before = (roundings(), swap_sigprof(None));
+        assert_eq!(message_of_an_error(), "an argument is invalid");
+        assert_eq!((roundings(), swap_sigprof(None)), before);
+        assert_eq!(status_under_timeout(), sys::PPL_TIMEOUT_EXCEPTION);
+    });
+}
+
+#[test]
+fn a_host_that_came_first_keeps_its_error_handler_and_exchanges_polyhedra() {
+    in_own_process(|| host::main().unwrap());
+}
+
+#[test]
+fn a_host_that_comes_second_gets_ppl_whole() {
+    in_own_process(|| {
+        assert!(message_of_an_error().contains("contains"));
+        // SAFETY: nothing else uses `SIGPROF`, and only `roundings` computes with floating point.
+        raw::with_lock(|ppl| unsafe {
+            ppl.hand_over()?;
+            let handed = roundings();
+            ppl.check(sys::ppl_set_rounding_for_PPL())?;
+            assert_eq!(handed, roundings());
+            ppl.check(sys::ppl_set_error_handler(Some(ignore_error)))
+        })
+        .unwrap();
+        assert_eq!(message_of_an_error(), "an argument is invalid");
+        assert_eq!(status_under_timeout(), sys::PPL_TIMEOUT_EXCEPTION);
+        assert!(!NncPolyhedron::from_constraints(1, &[Variable(0).greater_than(0)]).is_empty());
+    });
 }

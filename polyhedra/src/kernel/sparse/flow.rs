@@ -55,13 +55,17 @@ impl RateBox {
 }
 
 impl<N: Number> Matrix<N> {
+    #[inline(never)]
     fn slopes_along(&self, direction: &[N]) -> Vec<N::Product> {
         let mut padded = direction.to_vec();
         padded.resize(self.width, N::from(0));
-        N::all_products(&padded, &self.entries)
+        let mut slopes = Vec::new();
+        N::append_products(&padded, &self.entries, &mut slopes);
+        slopes
     }
 
     /// Lets a row follow a point that moves with this slope for the whole delay, which is the last column.
+    #[inline(never)]
     fn shift(&mut self, row: usize, slope: &N::Product) -> Fits {
         let entry = self.row_mut(row).last_mut().expect("a row has a column for the delay");
         N::add(std::slice::from_mut(entry), &[N::narrow(-slope.clone())?])
@@ -89,6 +93,7 @@ impl<N: Number> Matrix<N> {
         swept.with_combinations(&self, &slopes)
     }
 
+    #[inline(never)]
     fn push_delay(&mut self, relation: Relation) {
         let mut delay = vec![N::from(0); self.width];
         delay[self.width - 1] = N::from(1);

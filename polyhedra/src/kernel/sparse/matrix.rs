@@ -24,6 +24,7 @@ impl<N: Number> Matrix<N> {
     }
 
     /// The system's rows, with free variables added up to `width`.
+    #[inline(never)]
     pub fn padded(system: &System<N>, width: usize) -> Self {
         let mut matrix = Self::new(width);
         matrix.entries.reserve(system.rows.heads.len() * width);
@@ -34,6 +35,7 @@ impl<N: Number> Matrix<N> {
         matrix
     }
 
+    #[inline(never)]
     pub fn from_constraints(width: usize, constraints: &[Constraint]) -> Fits<Self> {
         let mut matrix = Self::new(width);
         for constraint in constraints {
@@ -55,12 +57,14 @@ impl<N: Number> Matrix<N> {
         self.entries.chunks_exact(self.width).zip(self.relations.iter().copied())
     }
 
+    #[inline(never)]
     pub fn push(&mut self, row: &[N], relation: Relation) {
         self.entries.extend_from_slice(row);
         self.relations.push(relation);
     }
 
     /// The system on the first `width` columns. The others must be zero.
+    #[inline(never)]
     pub fn solved_within(mut self, width: usize) -> Fits<System<N>> {
         let mut rows = Rows::default();
         for (row, &relation) in self.entries.chunks_exact_mut(self.width).zip(&self.relations) {
@@ -99,6 +103,7 @@ impl<N: Number> Matrix<N> {
     }
 
     /// Cancels the slope of every other row with an equality.
+    #[inline(never)]
     pub fn substitute(&mut self, equality: usize, slopes: &[N::Product]) -> Fits {
         let pivot = self.row(equality).to_vec();
         for (row, slope) in slopes.iter().enumerate() {
@@ -146,6 +151,7 @@ impl<N: Number> Matrix<N> {
     }
 
     /// Frees the variable of one column.
+    #[inline(never)]
     pub fn eliminate(mut self, column: usize) -> Fits<Self> {
         spend(self.entries.len());
         let slopes: Vec<N::Product> = self.rows().map(|(row, _)| row[column].clone().into()).collect();
@@ -159,6 +165,7 @@ impl<N: Number> Matrix<N> {
     }
 
     /// Frees the variables of several columns, the cheapest first.
+    #[inline(never)]
     pub fn eliminate_all(mut self, mut columns: Vec<usize>) -> Fits<Self> {
         while let Some(at) = (0..columns.len()).min_by_key(|&at| self.growth(columns[at])) {
             spend(columns.len() * self.relations.len());

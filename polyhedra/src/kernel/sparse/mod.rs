@@ -45,6 +45,7 @@ impl Storable for i64 {
 }
 
 impl Storable for IBig {
+    #[inline(never)]
     fn view(solved: &Solved) -> Fits<Cow<'_, System<IBig>>> {
         match solved {
             Solved::Words(system) => system.convert(|&word| Some(word.into())).map(Cow::Owned).ok_or(Overflow),
@@ -80,6 +81,12 @@ impl Solved {
         }
     }
 
+    fn to_constraints(&self) -> Vec<Constraint> {
+        in_smallest_numbers!(N => {
+            Matrix::of(&*N::view(self)?).rows().map(|(row, relation)| Constraint::from_row(N::to_row(row), relation)).collect()
+        })
+    }
+
     fn has_strict_row(&self) -> bool {
         in_smallest_numbers!(N => N::view(self)?.rows.sides().any(|side| side.relation == Relation::Greater))
     }
@@ -95,6 +102,7 @@ pub(super) struct Sparse {
 }
 
 impl Sparse {
+    #[inline(never)]
     fn new<N: Storable>(system: &System<N>, unsifted: usize) -> Self {
         let given = N::store(system.compacted());
         Self { width: system.width, given, unsifted, minimal: OnceLock::new(), as_rates: OnceLock::new() }
@@ -144,10 +152,12 @@ impl Sparse {
     }
 
     pub fn constraints(&self) -> Vec<Constraint> {
-        in_smallest_numbers!(N => {
-            let matrix = Matrix::of(&*N::view(self.minimal())?);
-            matrix.rows().map(|(row, relation)| Constraint::from_row(N::to_row(row), relation)).collect()
-        })
+        self.minimal().to_constraints()
+    }
+
+    /// Its constraints, some of which may be redundant.
+    pub fn given_constraints(&self) -> Vec<Constraint> {
+        self.given.to_constraints()
     }
 
     pub fn is_closed(&self) -> bool {

@@ -21,6 +21,7 @@ impl<N: Number> System<N> {
         scratch.solve()
     }
 
+    #[inline(never)]
     pub fn entails(&self, side: Side<'_, N>, scratch: &mut Self) -> Fits<bool> {
         for half in side.halves() {
             if self.reaches(half.opposite(), scratch)? {
@@ -61,6 +62,7 @@ impl<N: Number> System<N> {
     }
 
     /// Drops each inequality from `first` on that the other rows imply.
+    #[inline(never)]
     pub fn drop_redundant(&mut self, first: usize) -> Fits {
         let mut scratch = Self::default();
         for row in first..self.rows.heads.len() {

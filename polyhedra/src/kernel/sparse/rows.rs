@@ -29,7 +29,6 @@ pub(super) struct Head<N> {
 /// An entry of a homogeneous row, past the constant, and its index.
 type Term<N> = (u32, N);
 
-#[derive(Clone, Debug)]
 pub(super) struct Rows<N> {
     pub heads: Vec<Head<N>>,
     terms: Vec<Term<N>>,
@@ -114,6 +113,7 @@ impl<'a, N: Number> Side<'a, N> {
             && self.terms.iter().zip(other.terms).all(same_term)
     }
 
+    #[inline(never)]
     pub fn append_dense(self, width: usize, out: &mut Vec<N>) {
         let start = out.len();
         out.resize(start + width, N::from(0));
@@ -131,6 +131,7 @@ impl<N> Default for Rows<N> {
 }
 
 impl<N: Number> Rows<N> {
+    #[inline(never)]
     pub fn from_constraints(width: usize, constraints: &[Constraint]) -> Fits<Self> {
         let mut rows = Self::default();
         let mut dense = Vec::with_capacity(width);
@@ -162,12 +163,14 @@ impl<N: Number> Rows<N> {
         self.terms.len()
     }
 
+    #[inline(never)]
     pub fn push(&mut self, side: Side<'_, N>) {
         let start = self.terms.len() as u32;
         self.terms.extend(side.terms.iter().map(|(index, value)| (*index, side.signed(value.clone()))));
         self.finish_row(side.signed(side.constant.clone()), side.key, start, side.relation);
     }
 
+    #[inline(never)]
     pub fn push_dense(&mut self, row: &[N], relation: Relation) {
         let start = self.terms.len() as u32;
         let mut key = 0u64;
@@ -194,6 +197,7 @@ impl<N: Number> Rows<N> {
     }
 
     /// Whether one row alone implies the inequality, having the same terms.
+    #[inline(never)]
     pub fn plainly_imply(&self, inequality: Side<'_, N>) -> bool {
         self.parallel_to(inequality).any(|index| self.side(index).halves().any(|half| half.dominates(inequality)))
     }
@@ -204,6 +208,15 @@ impl<N: Number> Rows<N> {
             .find(|&index| self.heads[index].relation != Relation::Equal && inequality.dominates(self.side(index)))
     }
 
+    /// A copy that takes a few more rows without moving.
+    pub fn with_room(&self) -> Self {
+        let mut copy =
+            Self { heads: Vec::with_capacity(self.heads.len() + 2), terms: Vec::with_capacity(self.terms.len() + 8) };
+        copy.copy_from(self);
+        copy
+    }
+
+    #[inline(never)]
     pub fn copy_from(&mut self, other: &Self) {
         self.heads.clone_from(&other.heads);
         self.terms.clone_from(&other.terms);

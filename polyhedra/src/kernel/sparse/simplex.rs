@@ -28,7 +28,6 @@ const FIRST_EDGE: usize = 2;
 type Products<N> = SmallVec<[<N as Number>::Product; 20]>;
 
 /// Constraints and a frame. It is *solved* when the lifted corner satisfies them all.
-#[derive(Clone, Debug)]
 pub(super) struct System<N> {
     pub width: usize,
     pub rows: Rows<N>,
@@ -45,7 +44,15 @@ impl<N> Default for System<N> {
     }
 }
 
+impl<N: Number> Clone for System<N> {
+    #[inline(never)]
+    fn clone(&self) -> Self {
+        Self { rows: self.rows.with_room(), frame: self.frame.clone(), edges: self.edges.clone(), ..*self }
+    }
+}
+
 impl<N: Number> System<N> {
+    #[inline(never)]
     pub fn universe(width: usize) -> Self {
         let mut frame = vec![N::from(0); (width + 1) * width];
         frame[CORNER * width] = N::from(1);
@@ -54,6 +61,7 @@ impl<N: Number> System<N> {
         Self { width, frame, edges: vec![FREE; width - 1], ..Self::default() }
     }
 
+    #[inline(never)]
     pub fn copy_from(&mut self, other: &Self) {
         self.width = other.width;
         self.rows.copy_from(&other.rows);
@@ -63,6 +71,7 @@ impl<N: Number> System<N> {
     }
 
     /// The same system with other numbers, if they fit.
+    #[inline(never)]
     pub fn convert<M>(&self, entry: impl Fn(&N) -> Option<M>) -> Option<System<M>> {
         Some(System {
             width: self.width,
@@ -74,6 +83,7 @@ impl<N: Number> System<N> {
     }
 
     /// A copy of a solved system, without its dropped rows.
+    #[inline(never)]
     pub fn compacted(&self) -> Self {
         if self.rows.heads.iter().all(|head| head.state != State::Dropped) {
             return self.clone();
@@ -120,6 +130,7 @@ impl<N: Number> System<N> {
     }
 
     /// Adds a constraint. False if that plainly leaves nothing.
+    #[inline(never)]
     pub fn add(&mut self, side: Side<'_, N>) -> Fits<bool> {
         if side.relation == Relation::Equal {
             self.rows.push(side);
@@ -136,6 +147,7 @@ impl<N: Number> System<N> {
     }
 
     /// Adds constraints and solves. False if they leave nothing.
+    #[inline(never)]
     pub fn constrain(&mut self, rows: &Rows<N>) -> Fits<bool> {
         for side in rows.sides() {
             if !self.add(side)? {
@@ -152,6 +164,7 @@ impl<N: Number> System<N> {
     }
 
     /// The products of a row with the whole frame.
+    #[inline(never)]
     fn fill_products(&self, row: usize, products: &mut Products<N>) {
         let side = self.rows.side(row);
         products.clear();
@@ -160,6 +173,7 @@ impl<N: Number> System<N> {
     }
 
     /// Slides the frame along an edge onto a row, which that edge leaves from then on.
+    #[inline(never)]
     fn pivot(&mut self, row: usize, edge: usize, products: &[N::Product]) -> Fits {
         spend(self.frame.len() + 4 * self.rows.term_count());
         let (width, position) = (self.width, FIRST_EDGE + edge);
@@ -183,6 +197,7 @@ impl<N: Number> System<N> {
     }
 
     /// Confines the frame to a row's hyperplane. False if the equalities contradict that.
+    #[inline(never)]
     fn make_equality(&mut self, row: usize) -> Fits<bool> {
         self.rows.heads[row].relation = Relation::Equal;
         let mut products = Products::<N>::new();
@@ -218,6 +233,7 @@ impl<N: Number> System<N> {
     }
 
     /// Moves the lifted corner into the relative interior, and makes all equalities explicit. False if there is no point.
+    #[inline(never)]
     pub fn solve(&mut self) -> Fits<bool> {
         let mut products = Products::<N>::new();
         while let Some(row) = self.violated_row() {
@@ -244,6 +260,7 @@ impl<N: Number> System<N> {
     }
 
     /// The last of the rows that the corner meets first in a direction, with its products with both.
+    #[inline(never)]
     fn blocking_row(&self, direction: &[N]) -> Fits<Option<(usize, N, N)>> {
         let mut first: Option<(usize, N, N)> = None;
         for row in (0..self.rows.heads.len()).rev().filter(|&row| self.rows.heads[row].state == State::Loose) {
@@ -266,6 +283,7 @@ impl<N: Number> System<N> {
     /// Moves the corner to where the row is greatest on the closure. False if it has no bound.
     ///
     /// The system must have been solved. The lift is not kept inside, so afterwards it is only good for climbing.
+    #[inline(never)]
     pub fn climb(&mut self, objective: Side<'_, N>) -> Fits<bool> {
         let mut products = Products::<N>::new();
         while let Some(edge) = self.rising_edge(|edge| objective.sign_at(self.vector(FIRST_EDGE + edge))) {

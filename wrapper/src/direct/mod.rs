@@ -6,12 +6,10 @@ use std::ptr;
 
 use libppl_sys as sys;
 use nnc_polyhedra::{BigRational, Constraint, Generator, GeneratorKind, LinearExpr, Optimum};
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::One;
 
 use crate::error::{Result, check_dimension, check_fits, check_variable};
-use crate::library::{Library, Temporary, delete_polyhedron, with_library};
+use crate::library::{Library, delete_polyhedron, with_library};
+use crate::rows::common_scale;
 use crate::topology::{Nnc, Topology, check_constraints, check_generators};
 
 type Pointer = sys::ppl_Polyhedron_t;
@@ -73,6 +71,11 @@ macro_rules! forward {
     )*};
 }
 
+// It uses the macros above.
+mod analysis;
+
+pub(crate) use analysis::Way;
+
 #[allow(missing_docs)]
 impl<T: Topology> Direct<T> {
     forward! { ask
@@ -105,28 +108,51 @@ impl<T: Topology> Direct<T> {
     pub fn from_generators(dimension: usize, generators: &[Generator]) -> Result<Self> {
         let polyhedron = Self::new(dimension, true)?;
         check_generators::<T>(dimension, generators)?;
-        // PPL wants a point first, and refuses zero directions.
+        // PPL wants a point first.
         let Some(first) = generators.iter().position(|row| row.kind() == GeneratorKind::Point) else {
             return Ok(polyhedron);
         };
-        let rows = generators[first..].iter().chain(&generators[..first]);
+        polyhedron.add_generators(&generators[first..])?.add_generators(&generators[..first])
+    }
+
+    /// The polyhedron is not empty, or the first generator is a point.
+    pub fn add_generators(self, generators: &[Generator]) -> Result<Self> {
+        check_generators::<T>(self.dimension()?, generators)?;
         with_library(|library| {
-            rows.filter(|row| !row.kind().is_direction() || row.dimension() > 0).try_for_each(|row| {
+            // PPL refuses zero directions.
+            generators.iter().filter(|row| !row.kind().is_direction() || row.dimension() > 0).try_for_each(|row| {
                 let row = library.generator(row)?;
                 // SAFETY: both objects are live, and PPL copies the row.
-                library.check(unsafe { sys::ppl_Polyhedron_add_generator(polyhedron.pointer, row.get()) }).map(drop)
+                library.check(unsafe { sys::ppl_Polyhedron_add_generator(self.pointer, row.get()) }).map(drop)
             })
         })?;
-        Ok(polyhedron)
+        Ok(self)
+    }
+
+    /// # Safety
+    /// The polyhedron is live and of topology `T`, and the caller gives it up.
+    pub(crate) unsafe fn adopt(pointer: Pointer) -> Self {
+        Self { pointer, topology: PhantomData }
+    }
+
+    /// # Safety
+    /// The polyhedron is live and of topology `T`.
+    pub(crate) unsafe fn copy_of(original: ConstPointer) -> Result<Self> {
+        let mut pointer = ptr::null_mut();
+        match T::CLOSED {
+            true => call!(ppl_new_C_Polyhedron_from_C_Polyhedron(&mut pointer, original)),
+            false => call!(ppl_new_NNC_Polyhedron_from_NNC_Polyhedron(&mut pointer, original)),
+        }?;
+        Ok(Self { pointer, topology: PhantomData })
     }
 
     pub fn copy(&self) -> Result<Self> {
-        let mut pointer = ptr::null_mut();
-        match T::CLOSED {
-            true => call!(ppl_new_C_Polyhedron_from_C_Polyhedron(&mut pointer, self.pointer)),
-            false => call!(ppl_new_NNC_Polyhedron_from_NNC_Polyhedron(&mut pointer, self.pointer)),
-        }?;
-        Ok(Self { pointer, topology: PhantomData })
+        // SAFETY: the pointer is live and of topology `T`.
+        unsafe { Self::copy_of(self.pointer) }
+    }
+
+    pub fn handle(&self) -> ConstPointer {
+        self.pointer
     }
 
     pub fn dimension(&self) -> Result<usize> {
@@ -249,7 +275,8 @@ impl<T: Topology> Direct<T> {
         }
         // SAFETY: all objects are live, and the second coefficient is paired with its destructor.
         with_library(|library| unsafe {
-            let (expr, scale) = integral(library, expr)?;
+            let scale = common_scale(&[expr]);
+            let expr = library.scaled(expr, &scale)?;
             let (above, mut attained) = (library.scratch, 0);
             let below = library.create(|out| sys::ppl_new_Coefficient(out), sys::ppl_delete_Coefficient)?;
             let status = sys::ppl_Polyhedron_maximize(self.pointer, expr.get(), above, below.get(), &mut attained);
@@ -261,16 +288,4 @@ impl<T: Topology> Direct<T> {
             Ok(Optimum::Finite { value, attained: attained != 0 })
         })
     }
-}
-
-/// A multiple of the expression that has integer coefficients, and the positive factor.
-fn integral<'a>(
-    library: &'a Library,
-    expr: &LinearExpr,
-) -> Result<(Temporary<'a, sys::ppl_Linear_Expression_tag>, BigInt)> {
-    let values = expr.terms().map(|term| term.1).chain([expr.constant()]);
-    let scale = values.fold(BigInt::one(), |lcm, value| lcm.lcm(value.denom()));
-    let scaled = |value: &BigRational| value.numer() * (&scale / value.denom());
-    let coefficient = |variable| scaled(&expr.coefficient(variable));
-    Ok((library.expression(expr.dimension(), coefficient, &scaled(expr.constant()))?, scale))
 }

@@ -4,6 +4,7 @@ mod backend;
 mod compare;
 mod completions;
 mod controllers;
+mod enumerate;
 mod files;
 mod hints;
 mod info;
@@ -41,6 +42,7 @@ enum Command {
     Controllers(controllers::Command),
     #[command(flatten)]
     Pictures(pictures::Command),
+    Enumerate(Box<enumerate::Args>),
     Completions(completions::Args),
     Manual(manual::Args),
 }
@@ -110,6 +112,7 @@ pub fn main() -> ExitCode {
         Command::Interop(command) => interop::run(&command),
         Command::Controllers(command) => controllers::run(&command),
         Command::Pictures(command) => pictures::run(&command),
+        Command::Enumerate(args) => enumerate::run(&args),
         Command::Completions(args) => completions::run(&args),
         Command::Manual(args) => manual::run(&args),
     };

@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod enumerate;
 #[cfg(target_os = "linux")]
 mod faults;
 #[cfg(unix)]

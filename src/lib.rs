@@ -36,7 +36,9 @@ pub mod script;
 pub mod synthesis;
 pub mod transform;
 
-pub use front::{Backend, CrossCheck, Error, ErrorKind, Json, Problem, ScriptRun, Solved, Unreached, Verified};
+pub use front::{
+    Backend, CrossCheck, Error, ErrorKind, Json, LeastDeadline, Problem, ScriptRun, Solved, Unreached, Verified,
+};
 
 /// The earlier name of [`limits`].
 pub mod control {

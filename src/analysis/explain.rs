@@ -61,6 +61,9 @@ pub enum ExplainError {
     /// The state wins, is no state of the game, or was not reached by a run that stopped early.
     #[error("the state is not known to lose")]
     NotLost,
+    /// No play is shown for this objective.
+    #[error("there is no explanation for the objective {0}")]
+    Objective(crate::model::Objective),
     /// The solver's reasons do not make a play. This is a fault in lha-synth.
     #[error("internal error: the reasons for a lost state do not replay on the model: {0}")]
     Replay(String),
@@ -100,6 +103,9 @@ fn explain_skipping<P: Polyhedron>(
     budget: &Budget,
 ) -> Result<Explanation, ExplainError> {
     let (arena, automaton) = (outcome.arena(), outcome.arena().game().automaton());
+    if !arena.game().objective().is_safety() {
+        return Err(ExplainError::Objective(arena.game().objective()));
+    }
     let mut run = Run { start: state.clone(), steps: Vec::new() };
     if run.replay(automaton).is_err() || !outcome.known().losing.contains(state) {
         return Err(ExplainError::NotLost);

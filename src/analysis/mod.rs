@@ -14,4 +14,5 @@ pub(crate) use held::Held;
 pub use parameters::Parameters;
 pub use warning::{Warning, WarningKind};
 pub(crate) use well_formed::{WellFormedness, several_outcomes};
+pub(crate) use zeno::environment_cycle;
 pub use zeno::{ZenoCycle, zeno_cycle};

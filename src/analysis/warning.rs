@@ -31,7 +31,8 @@ pub enum WarningKind {
     TimeStops,
     /// The controller may win by acting infinitely often in finite time.
     Zeno,
-    /// The environment may jump infinitely often in finite time, which cannot help the controller.
+    /// The environment may jump infinitely often in finite time, which cannot help the controller, and keeps it
+    /// from a goal.
     EnvironmentZeno,
 }
 

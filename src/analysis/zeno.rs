@@ -76,23 +76,45 @@ fn all_edges<P: Polyhedron>(arena: &Arena<P>) -> Vec<usize> {
     (0..arena.game().automaton().edges().len()).collect()
 }
 
+/// A cycle with a jump of the environment that may allow infinitely many jumps in finite time.
+pub(crate) fn environment_cycle<P: Polyhedron>(arena: &Arena<P>, budget: &Budget) -> Result<Option<ZenoCycle>, Stop> {
+    let is_jump = |edge: usize| !arena.game().is_controllable(&arena.game().automaton().edges()[edge]);
+    let found = cycle_preferring(arena, &all_edges(arena), &is_jump, budget)?;
+    Ok(found.filter(|cycle| is_jump(cycle.edges[0])))
+}
+
 fn cycle_among<P: Polyhedron>(arena: &Arena<P>, among: &[usize], budget: &Budget) -> Result<Option<ZenoCycle>, Stop> {
+    cycle_preferring(
+        arena,
+        among,
+        &|edge| arena.game().is_controllable(&arena.game().automaton().edges()[edge]),
+        budget,
+    )
+}
+
+/// A cycle that is not proved to take time. If possible, it starts with an edge that is wanted.
+fn cycle_preferring<P: Polyhedron>(
+    arena: &Arena<P>,
+    among: &[usize],
+    is_wanted: &dyn Fn(usize) -> bool,
+    budget: &Budget,
+) -> Result<Option<ZenoCycle>, Stop> {
     let (plant, edges) = (arena.plant(), arena.game().automaton().edges());
-    let is_command = |edge: &usize| arena.game().is_controllable(&edges[*edge]);
     let (mut pending, mut seen) = (components(plant, among), FxHashSet::default());
     let mut prover = Prover { plant, effects: FxHashMap::default(), budget };
     let mut found: Option<ZenoCycle> = None;
     while let Some(component) = pending.pop() {
-        let command = component.iter().copied().find(is_command);
-        if found.is_some() && command.is_none() || !seen.insert(component.clone()) {
+        let wanted = component.iter().copied().find(|&edge| is_wanted(edge));
+        if found.is_some() && wanted.is_none() || !seen.insert(component.clone()) {
             continue;
         }
         match if seen.len() > SETS_PER_EDGE * edges.len() { None } else { prover.reduce(&component)? } {
             Some(rest) => pending.extend(rest.iter().flat_map(|edges| components(plant, edges))),
             None => {
-                let edges = cycle_through(plant, &component, command.unwrap_or(component[0]));
-                found = Some(ZenoCycle { edges, is_controllable: command.is_some() });
-                if command.is_some() {
+                let cycle = cycle_through(plant, &component, wanted.unwrap_or(component[0]));
+                let is_controllable = cycle.iter().any(|&edge| arena.game().is_controllable(&edges[edge]));
+                found = Some(ZenoCycle { edges: cycle, is_controllable });
+                if wanted.is_some() {
                     break;
                 }
             }

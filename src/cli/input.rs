@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lha_synth::Problem;
 use lha_synth::formats::{Document, Limits, LoadOptions};
-use lha_synth::model::Outcomes;
+use lha_synth::model::{Objective, Outcomes};
 
 use super::files::Outputs;
 use super::{Error, Result, output, supervisor};
@@ -31,6 +32,12 @@ pub struct Overrides {
     /// The states to avoid: a set's name or a formula
     #[arg(long, value_name = "SET", allow_hyphen_values = true)]
     forbidden: Option<String>,
+    /// What the controller has to achieve, beside staying safe [default: the model's, or else safety]
+    #[arg(long, value_parser = objectives())]
+    objective: Option<Objective>,
+    /// The goal, written like --safe; for recur it may be repeated
+    #[arg(long = "goal", value_name = "SET", allow_hyphen_values = true)]
+    goals: Vec<String>,
     /// Give a constant another value
     #[arg(long = "set", value_name = "NAME=VALUE")]
     constants: Vec<String>,
@@ -42,6 +49,11 @@ pub struct Overrides {
     system: Option<String>,
     #[command(flatten)]
     limits: InputLimits,
+}
+
+fn objectives() -> impl TypedValueParser<Value = Objective> {
+    let names = PossibleValuesParser::new(Objective::ALL.iter().map(|objective| objective.name()));
+    names.map(|name| Objective::named(&name).unwrap_or_default())
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -114,9 +126,12 @@ impl Overrides {
     pub fn changes(&self) -> Vec<String> {
         let labels = self.controllable.as_ref().map(|lists| lists.join(","));
         let outcomes = self.outcomes.map(|outcomes| format!("{outcomes:?}").to_lowercase());
+        let objective = self.objective.map(|objective| objective.to_string());
         let flags = [("controllable", &labels), ("safe", &self.safe), ("forbidden", &self.forbidden)];
-        let flags = flags.into_iter().chain([("system", &self.system), ("outcomes", &outcomes)]);
+        let flags =
+            flags.into_iter().chain([("system", &self.system), ("outcomes", &outcomes), ("objective", &objective)]);
         let given = flags.filter_map(|(flag, value)| Some(format!("--{flag} {}", value.as_ref()?)));
+        let given = given.chain(self.goals.iter().map(|goal| format!("--goal {goal}")));
         given.chain(self.constants.iter().map(|constant| format!("--set {constant}"))).collect()
     }
 
@@ -129,6 +144,8 @@ impl Overrides {
         });
         options.safe = self.safe.clone();
         options.forbidden = self.forbidden.clone();
+        options.objective = self.objective;
+        options.goals = self.goals.clone();
         options.system = self.system.clone();
         options.outcomes = self.outcomes.map(|outcomes| match outcomes {
             OutcomesArg::Chosen => Outcomes::Chosen,

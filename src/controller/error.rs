@@ -12,6 +12,9 @@ pub enum ControllerError {
     /// The margin is zero or negative.
     #[error("the margin must be positive")]
     Margin,
+    /// The game has a goal, to which its winning region alone does not lead.
+    #[error("a region gives a controller for safety alone; for a goal, ask `Solved::controller`")]
+    NotSafety,
     /// A check failed in this state.
     #[error("the controller is not safe: in `{state}` {flaw}")]
     Flawed {

@@ -37,6 +37,7 @@ mod strategy;
 
 pub use code::{CodeError, Program};
 pub use error::{ControllerError, Flaw};
+pub(crate) use extract::default_margin;
 pub use file::FileError;
 pub use query::{Advice, Decision};
 pub use simulate::{Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};

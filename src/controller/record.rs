@@ -12,6 +12,7 @@ pub(super) enum FileTransformation {
     Delay { least: String, most: String, clock: usize, events: Vec<usize>, pending: Vec<FilePending> },
     Dwell { time: String, clock: usize },
     Period { period: String, clock: usize, skip: usize },
+    Deadline { time: Option<String>, clock: usize },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -36,6 +37,9 @@ impl FileTransformation {
             }
             Transformation::Dwell { time, clock } => Self::Dwell { time: time.to_string(), clock },
             Transformation::Period { period, clock, skip } => Self::Period { period: period.to_string(), clock, skip },
+            Transformation::Deadline { time, clock } => {
+                Self::Deadline { time: time.map(|time| time.to_string()), clock }
+            }
         }
     }
 
@@ -68,6 +72,9 @@ impl FileTransformation {
                 }
             }
             Self::Dwell { time, clock } => Transformation::Dwell { time: number(time)?, clock: variable(clock)? },
+            Self::Deadline { time, clock } => {
+                Transformation::Deadline { time: time.as_deref().map(number).transpose()?, clock: variable(clock)? }
+            }
             Self::Period { period, clock, skip } => {
                 Transformation::Period { period: number(period)?, clock: variable(clock)?, skip: label(skip)? }
             }

@@ -13,7 +13,7 @@ use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::system::System;
 use super::{Diagnostic, Export, Format, Limits, Source, Span};
-use crate::model::{Automaton, Game, ModelError, NetworkGame, NetworkProblem, SafetyProblem, StateSet};
+use crate::model::{Automaton, Game, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet};
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
 ///
@@ -150,10 +150,20 @@ impl Document {
         self.problem.as_ref().ok().map(|problem| &problem.system.initially)
     }
 
-    /// The safety game.
+    /// The objective that the options or the files state, or else safety.
+    pub(crate) fn objective(&self) -> Result<Objective> {
+        Ok(self.problem()?.aim.objective)
+    }
+
+    fn goals(&self) -> Result<&[StateSet]> {
+        let aim = &self.problem()?.aim;
+        aim.built().map_or_else(|| self.resume(|reading| aim.flat(reading)), Ok)
+    }
+
+    /// The game, which is a safety game unless the options or the files state another objective.
     ///
     /// The unsafe states come from the options, or else from the sets `safe` and `forbidden`, or else from the
-    /// script's query.
+    /// script's query. A game with a goal need not have any.
     ///
     /// # Errors
     /// As for [`automaton`](Self::automaton), or if nothing says what is unsafe. With no outcomes stated, also if a
@@ -162,8 +172,13 @@ impl Document {
         let problem = self.problem()?;
         let controllable = problem.controllable.iter().flatten().copied();
         let automaton = self.automaton()?;
-        let unsafe_states = self.flat(&self.require(&problem.unsafe_to_solve)?)?.clone();
-        Game::new(automaton.clone(), controllable, unsafe_states, problem.outcomes).map_err(|error| {
+        let (objective, goals) = (problem.aim.objective, self.goals()?.to_vec());
+        let unsafe_states = match &problem.unsafe_to_solve {
+            None if !objective.is_safety() => StateSet::empty(automaton.locations().len()),
+            stated => self.flat(&self.require(stated)?)?.clone(),
+        };
+        let game = Game::new(automaton.clone(), controllable, unsafe_states, problem.outcomes);
+        game.and_then(|game| game.with_objective(objective, goals)).map_err(|error| {
             let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else {
                 return Diagnostic::error(error.to_string());
             };
@@ -262,6 +277,8 @@ impl Document {
                 .transpose()?,
             controllable: problem.controllable.as_deref().unwrap_or_default(),
             outcomes: problem.outcomes,
+            objective: problem.aim.objective,
+            goals: self.goals()?,
         })
     }
 

@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
 use num_traits::{Signed, Zero};
 
+use super::objective::goal_name;
 use super::options::OUTCOMES;
-use crate::model::{Automaton, Game, Outcomes, SafetyProblem, StateSet, Update};
+use crate::model::{Automaton, Game, Objective, Outcomes, SafetyProblem, StateSet, Update};
 
 /// A flat model to write: an automaton, with as much of a game as is known.
 ///
@@ -33,11 +34,20 @@ pub struct Export<'a> {
     pub(super) unsafe_states: Option<&'a StateSet>,
     pub(super) controllable: &'a [usize],
     pub(super) outcomes: Option<Outcomes>,
+    pub(super) objective: Objective,
+    pub(super) goals: &'a [StateSet],
 }
 
 impl<'a> From<&'a Automaton> for Export<'a> {
     fn from(automaton: &'a Automaton) -> Self {
-        Self { automaton, unsafe_states: None, controllable: &[], outcomes: None }
+        Self {
+            automaton,
+            unsafe_states: None,
+            controllable: &[],
+            outcomes: None,
+            objective: Objective::Safety,
+            goals: &[],
+        }
     }
 }
 
@@ -54,6 +64,8 @@ impl<'a> From<&'a Game> for Export<'a> {
             unsafe_states: Some(game.unsafe_states()),
             controllable: game.controllable(),
             outcomes: game.stated_outcomes(),
+            objective: game.objective(),
+            goals: game.goals(),
         }
     }
 }
@@ -64,7 +76,14 @@ impl Export<'_> {
         let controllable: Vec<&str> = self.controllable.iter().map(|&label| labels[label].as_str()).collect();
         let controllable = (!controllable.is_empty()).then(|| ("controllable", controllable.join(", ")));
         let outcomes = OUTCOMES.iter().find(|(_, outcomes)| Some(*outcomes) == self.outcomes);
-        controllable.into_iter().chain(outcomes.map(|(name, _)| ("outcomes", (*name).to_owned()))).collect()
+        let outcomes = outcomes.map(|(name, _)| ("outcomes", (*name).to_owned()));
+        let objective = (!self.objective.is_safety()).then(|| ("objective", self.objective.to_string()));
+        controllable.into_iter().chain(outcomes).chain(objective).collect()
+    }
+
+    /// The goals with their names.
+    pub(super) fn named_goals(&self) -> impl Iterator<Item = (String, &StateSet)> {
+        self.goals.iter().enumerate().map(|(position, goal)| (goal_name(position), goal))
     }
 }
 

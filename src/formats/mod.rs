@@ -34,6 +34,7 @@ mod inert;
 mod limits;
 mod load;
 mod normal_form;
+mod objective;
 mod options;
 mod origins;
 mod pattern;

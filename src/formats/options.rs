@@ -1,7 +1,7 @@
 //! What a caller may override.
 
 use super::{Diagnostic, Limits};
-use crate::model::Outcomes;
+use crate::model::{Objective, Outcomes};
 
 /// Overrides of what the files say, and the limits. Each field is a flag of the command line.
 ///
@@ -24,6 +24,10 @@ pub struct LoadOptions {
     pub safe: Option<String>,
     /// `--forbidden`, written like [`safe`](Self::safe).
     pub forbidden: Option<String>,
+    /// `--objective`: what the controller has to achieve.
+    pub objective: Option<Objective>,
+    /// `--goal`: the goals, each written like [`safe`](Self::safe). If there is any, those of the files do not count.
+    pub goals: Vec<String>,
     /// `--set`: names of constants, each with its new value as a constant expression.
     pub constants: Vec<(String, String)>,
     /// `--outcomes`: who picks the result of a command that has several.

@@ -1,6 +1,7 @@
 //! Choosing the automaton, the unsafe states and the controller's labels from the options and the files.
 
 use super::diagnostic::listed;
+use super::objective::Aim;
 use super::reading::{Reading, Result};
 use super::scope::{Directory, GlobalScope};
 use super::script::{Names, Query};
@@ -16,6 +17,7 @@ pub(super) struct Problem {
     pub(super) system: System,
     pub(super) controllable: Option<Vec<usize>>,
     pub(super) outcomes: Option<Outcomes>,
+    pub(super) aim: Aim,
     pub(super) unsafe_to_solve: Option<Result<Stated>>,
     pub(super) unsafe_to_verify: Option<Result<Stated>>,
 }
@@ -42,6 +44,7 @@ impl Chooser<'_> {
             .or_else(|| option_sets.find_map(|set| owner_of(set)))
             .or_else(|| query.map(|query| &*query.system_name))
             .or_else(|| owner_of("forbidden").or_else(|| owner_of("safe")))
+            .or_else(|| owner_of("goal").filter(|_| self.options.objective.is_some() || self.names.objective.is_some()))
             .or_else(|| roots.first().filter(|_| roots.len() == 1).map(String::as_str));
         let Some(name) = name else {
             return Err(match roots.len() {
@@ -81,6 +84,7 @@ impl Chooser<'_> {
         Ok(Problem {
             controllable: self.controllable(system.labels(self.reading)?)?,
             outcomes: self.options.outcomes.or(self.names.outcomes),
+            aim: self.aim(&system)?,
             system,
             unsafe_to_solve,
             unsafe_to_verify,
@@ -143,7 +147,7 @@ impl Chooser<'_> {
     }
 }
 
-fn named_set(name: &str, system: &System, names: &Names) -> Result<Option<Stated>> {
+pub(super) fn named_set(name: &str, system: &System, names: &Names) -> Result<Option<Stated>> {
     let Some(set) = names.sets.get(name) else { return Ok(None) };
     let fault = match &set.stated {
         Some(states) if set.system.is_like(system) => return Ok(Some(states.clone())),

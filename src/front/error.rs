@@ -139,6 +139,7 @@ impl From<ExplainError> for Error {
         match error {
             ExplainError::Stopped(stop) => stop.into(),
             ExplainError::NotLost => Self::new(ErrorKind::Unproved, error),
+            ExplainError::Objective(_) => Self::new(ErrorKind::Input, error),
             ExplainError::Replay(_) => Self::new(ErrorKind::Internal, error),
         }
     }

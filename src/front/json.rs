@@ -25,7 +25,11 @@ impl Solved {
     /// The limit that was reached.
     pub fn json(&self) -> Result<Json<'_>> {
         self.requests.run(|budget| self.found.winning(budget))?;
-        self.described(OutcomeObject::with_regions(self.outcome()))
+        let mut object = OutcomeObject::with_regions(self.outcome());
+        if let Some(winning) = self.winning_so_far().filter(|_| !self.has_region()) {
+            object.add_region("winning_so_far", self.game().automaton(), winning);
+        }
+        self.described(object)
     }
 
     /// [`json`](Self::json) without the regions, which are then not computed.
@@ -42,6 +46,13 @@ impl Solved {
         fields["complete"] = self.is_maximal().into();
         fields["lost_initial_state"] = self.lost_initial_state().map(|state| json::state(automaton, state)).into();
         fields["statistics"]["backend"] = self.backend().name().into();
+        fields["stopped_by"] = self.stop().map(|stop| stop.name()).into();
+        if let Some(rank) = self.highest_rank() {
+            fields["statistics"]["highest_rank"] = rank.into();
+        }
+        if let Some(least) = self.least_deadline() {
+            fields["least_deadline"] = json::least_deadline(least.bound.as_ref(), least.is_attained, least.is_exact);
+        }
         fields["warnings"] = json::warnings(self.warnings()?);
         if let Some(parameters) = self.parameters_in_time()? {
             fields["parameters"] = json::parameters(automaton, parameters);

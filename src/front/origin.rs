@@ -3,6 +3,7 @@
 use nnc_polyhedra::{BigRational, Poly, Polyhedron};
 
 use super::backend::on_backend;
+use super::goals::Pursued;
 use super::{Backend, Problem, Result};
 use crate::controller::Controller;
 use crate::geometry::States;
@@ -13,6 +14,7 @@ use crate::synthesis::{Options, Outcome, Solution, SolveError, solve};
 pub(super) struct Found {
     pub(super) outcome: Outcome<Poly>,
     pub(super) origin: Option<Box<dyn Origin>>,
+    pub(super) pursued: Option<Pursued>,
 }
 
 /// A solution on some back end.
@@ -35,8 +37,8 @@ impl Found {
     fn backed_by<P: Polyhedron>(outcome: Outcome<P>) -> Self {
         let copy = outcome.transferred();
         match outcome {
-            Outcome::Solved(solution) => Self { outcome: copy, origin: Some(Box::new(solution)) },
-            Outcome::Stopped(_) => Self { outcome: copy, origin: None },
+            Outcome::Solved(solution) => Self { outcome: copy, origin: Some(Box::new(solution)), pursued: None },
+            Outcome::Stopped(_) => Self { outcome: copy, origin: None, pursued: None },
         }
     }
 
@@ -56,24 +58,28 @@ impl Problem {
     pub(crate) fn solve_by_rounds_on<P: Polyhedron>(&self) -> Result<super::Solved> {
         let options = Options { budget: self.requests.start(), ..self.options.clone() };
         let outcome = crate::synthesis::solve_by_rounds::<P>(self.game()?, &options)?;
-        self.solved(Found { outcome: outcome.transferred(), origin: None })
+        self.solved(Found { outcome: outcome.transferred(), origin: None, pursued: None })
     }
 
     pub(super) fn run_solver(&self, backend: Backend, options: &Options) -> Result<Found> {
+        if self.has_goal()? {
+            return self.pursue_goal(backend, options);
+        }
         if let Some(large) = self.solved_in_parts()? {
             return match backend {
-                Backend::Rust => Ok(Found { outcome: large.solve(options)?, origin: None }),
+                Backend::Rust => Ok(Found { outcome: large.solve(options)?, origin: None, pursued: None }),
                 _ => on_backend!(backend, P => large.solve::<P>(options).map(Found::backed_by)),
             };
         }
         let game = self.game()?;
         let found = match backend {
-            Backend::Rust => solve(game, options).map(|outcome| Found { outcome, origin: None }),
+            Backend::Rust => solve(game, options).map(|outcome| Found { outcome, origin: None, pursued: None }),
             _ => on_backend!(backend, P => Result::Ok(solve::<P>(game, options).map(Found::backed_by)))?,
         };
-        found.map_err(|error| match error {
-            SolveError::NoInitialState => self.at_initial_states(error),
-            _ => error.into(),
-        })
+        found.map_err(|error| self.unsolvable(error))
+    }
+
+    pub(super) fn unsolvable(&self, error: SolveError) -> super::Error {
+        if error == SolveError::NoInitialState { self.at_initial_states(error) } else { error.into() }
     }
 }

@@ -41,6 +41,9 @@ impl Problem {
     }
 
     pub(super) fn large(&self) -> Result<Option<Large<'_>>> {
+        if self.has_goal()? {
+            return Ok(None);
+        }
         let Some(document) = self.text()?.filter(|_| self.start.is_none()) else { return Ok(None) };
         Ok(document.large_game()?.map(|game| Large { problem: self, document, game }))
     }

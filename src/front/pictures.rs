@@ -17,6 +17,7 @@ impl Solved {
     /// # Errors
     /// The limit that was reached.
     pub fn report(&self) -> Result<&str> {
+        self.require_safety("report")?;
         let text = self.requests.once(&self.report, |budget| {
             let controller = self.has_region().then(|| self.controller()).transpose()?;
             self.found.winning(budget)?;
@@ -34,6 +35,7 @@ impl Solved {
     /// # Errors
     /// If the view does not fit the game, or a limit is reached.
     pub fn plot(&self, view: &View, shows_controller: bool) -> Result<String> {
+        self.require_safety("plot")?;
         let controller = (shows_controller && self.has_region()).then(|| self.controller()).transpose()?;
         self.requests.run(|budget| {
             self.found.winning(budget)?;

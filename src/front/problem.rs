@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use nnc_polyhedra::{BigRational, Variable};
 
 use super::backend::Backend;
+use super::goals::Deadline;
 use super::requests::Requests;
 use super::{Error, ErrorKind, Result};
 use crate::analysis::Warning;
@@ -33,6 +34,7 @@ pub struct Problem {
     pub(super) model: Model,
     pub(super) load: LoadOptions,
     pub(super) timing: Timing,
+    pub(super) deadline: Option<Deadline>,
     pub(super) start: Option<String>,
     pub(super) within: Option<String>,
     pub(super) backend: Backend,
@@ -80,6 +82,7 @@ impl Problem {
             model,
             load: LoadOptions::default(),
             timing: Timing::default(),
+            deadline: None,
             start: None,
             within: None,
             backend: Backend::default(),
@@ -125,7 +128,7 @@ impl Problem {
     pub fn game(&self) -> Result<&Game> {
         self.check_settings()?;
         let changed = || {
-            let game = self.timing.apply(&self.written_game()?)?;
+            let game = self.with_deadline(self.timing.apply(&self.written_game()?)?)?;
             match &self.start {
                 Some(state) => starting_at(&game, state),
                 None => Ok(game),

@@ -55,7 +55,7 @@ impl Problem {
         self.reading(|load| *load = options)
     }
 
-    fn reading(mut self, change: impl FnOnce(&mut LoadOptions)) -> Self {
+    pub(super) fn reading(mut self, change: impl FnOnce(&mut LoadOptions)) -> Self {
         change(&mut self.load);
         Self { document: OnceLock::new(), game: OnceLock::new(), ..self }
     }
@@ -94,11 +94,11 @@ impl Problem {
         Self { start: Some(state.into()), ..self }.changed()
     }
 
-    fn changed(self) -> Self {
+    pub(super) fn changed(self) -> Self {
         Self { game: OnceLock::new(), ..self }
     }
 
-    fn number(&mut self, setting: &str, value: &dyn Display) -> Option<BigRational> {
+    pub(super) fn number(&mut self, setting: &str, value: &dyn Display) -> Option<BigRational> {
         let refused = |cause| Error::new(ErrorKind::Input, format!("the {setting}: {cause}"));
         let number = parse_number(&value.to_string()).map_err(refused);
         self.bad_setting = self.bad_setting.take().or(number.clone().err());

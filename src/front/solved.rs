@@ -16,7 +16,7 @@ use crate::controller::{Controller, Program};
 use crate::formats::{Source, parse_state};
 use crate::geometry::{State, States};
 use crate::limits::{Budget, Stop};
-use crate::model::Game;
+use crate::model::{Game, Objective};
 use crate::report::{losing_file, winning_file};
 use crate::synthesis::{Algorithm, Options, Outcome, Solution, Statistics, Verdict};
 
@@ -42,7 +42,7 @@ pub struct Solved {
     algorithm: Algorithm,
     margin: Option<BigRational>,
     cross_check: Option<CrossCheck>,
-    model_warnings: Vec<Warning>,
+    pub(super) model_warnings: Vec<Warning>,
     well_formedness: OnceLock<Option<WellFormedness>>,
     warnings: OnceLock<Vec<Warning>>,
     parameters: OnceLock<Option<Parameters<Poly>>>,
@@ -53,7 +53,7 @@ pub struct Solved {
 }
 
 impl Problem {
-    /// Computes the states from which the controller can stay safe for ever, or as much as the limits allow.
+    /// Computes the states from which the controller meets its objective, or as much as the limits allow.
     ///
     /// The problem is undecidable, so without a limit this may not return. A run that reaches one is no error: its
     /// result claims what it has proved.
@@ -134,7 +134,7 @@ impl Solved {
     /// The limit that stopped the run, if one did.
     pub fn stop(&self) -> Option<Stop> {
         match self.outcome() {
-            Outcome::Solved(_) => None,
+            Outcome::Solved(_) => self.pursuit()?.stop,
             Outcome::Stopped(partial) => partial.stop(),
         }
     }
@@ -198,7 +198,7 @@ impl Solved {
 /// # What is computed on request
 #[allow(clippy::missing_errors_doc, reason = "the type's own page gives the errors of all requests")]
 impl Solved {
-    /// The states from which the controller stays safe for ever.
+    /// The states from which the controller meets its objective.
     pub fn winning(&self) -> Result<&States<Poly>> {
         self.requests.run(|budget| self.found.winning(budget))?.ok_or_else(no_region)
     }
@@ -219,10 +219,11 @@ impl Solved {
 
     /// All that may make the result mean less than it seems to. Those [of the model](Problem::warnings) come first.
     pub fn warnings(&self) -> Result<&[Warning]> {
-        let warnings = self.requests.once(&self.warnings, |_| {
+        let warnings = self.requests.once(&self.warnings, |budget| {
             let mut warnings = self.model_warnings.clone();
             warnings.extend(several_outcomes(self.outcome().arena()));
             warnings.extend(self.well_formedness()?.iter().flat_map(|it| it.warnings(self.game().automaton())));
+            warnings.extend(self.goal_warnings(budget)?);
             Ok(warnings)
         });
         Ok(warnings?)
@@ -235,6 +236,7 @@ impl Solved {
 
     /// The controller, which has been checked. It carries the timing and the warnings.
     pub fn controller(&self) -> Result<&Controller<Poly>> {
+        self.require_safety("controller")?;
         self.requests.once(&self.controller, |budget| {
             let controller = match &self.found.origin {
                 Some(origin) => origin.controller(self.margin.as_ref(), budget)?,
@@ -252,6 +254,7 @@ impl Solved {
 
     /// The proof of the verdict and of the region, for an SMT solver.
     pub fn certificate(&self) -> Result<&Certificate> {
+        self.require_safety("certificate")?;
         self.requests.once(&self.certificate, |budget| {
             if self.verdict() == Verdict::Unknown {
                 return Err(crate::certificate::CertificateError::Unknown.into());
@@ -281,7 +284,9 @@ impl Solved {
     /// `None` if there is no region in which time could stop.
     pub(super) fn well_formedness(&self) -> Result<Option<&WellFormedness>> {
         let found = self.requests.once(&self.well_formedness, |budget| {
-            let Some(solution) = self.outcome().solution() else { return Ok(None) };
+            // A play in which time stops neither arrives nor comes back.
+            let can_profit = matches!(self.game().objective(), Objective::Safety | Objective::Stay);
+            let Some(solution) = self.outcome().solution().filter(|_| can_profit) else { return Ok(None) };
             Ok(Some(WellFormedness::of(solution.arena(), &Held::by(solution, budget)?, budget)?))
         });
         Ok(found?.as_ref())

@@ -148,6 +148,12 @@ impl Budget {
         self
     }
 
+    /// The budget of a part of a run that has already made so many iterations.
+    pub(crate) fn after_iterations(mut self, finished: u64) -> Self {
+        self.iterations = self.iterations.map(|limit| limit.saturating_sub(finished));
+        self
+    }
+
     /// Runs work that only a limit could stop, with no limit.
     pub(crate) fn unlimited<T>(work: impl FnOnce(&Self) -> Result<T, Stop>) -> T {
         work(&Self::default()).expect("the default budget has no limit")

@@ -28,6 +28,14 @@ pub enum ModelError {
         /// `variable`, `label` or `location`.
         kind: &'static str,
     },
+    /// A game has too many goals for its objective, or none.
+    #[error("the objective {objective} cannot have {found} goals")]
+    GoalCount {
+        /// The objective.
+        objective: super::Objective,
+        /// The number of goals.
+        found: usize,
+    },
     /// An automaton has no location, or a network has no component.
     #[error("`{name}` has no location")]
     NoLocation {

@@ -1,10 +1,10 @@
-//! Safety games.
+//! Games.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Automaton, Edge, ModelError, Provenance, StateSet};
+use super::{Automaton, Edge, ModelError, Objective, Provenance, StateSet};
 
 /// Who picks the result of a command that has several: a relational update, or one label on several enabled edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,6 +40,8 @@ pub struct Game {
     controllable: Arc<[usize]>,
     unsafe_states: StateSet,
     outcomes: Option<Outcomes>,
+    objective: Objective,
+    goals: Arc<[StateSet]>,
     provenance: Arc<Provenance>,
 }
 
@@ -49,6 +51,8 @@ impl PartialEq for Game {
             && self.controllable == other.controllable
             && self.unsafe_states == other.unsafe_states
             && self.outcomes == other.outcomes
+            && self.objective == other.objective
+            && self.goals == other.goals
     }
 }
 
@@ -73,8 +77,15 @@ impl Game {
             ModelError::check_index(last, automaton.labels().len(), "label", || "the controllable list".to_owned())?;
         }
         unsafe_states.check(automaton.locations().len(), automaton.dimension(), "the unsafe set")?;
-        let game =
-            Self { automaton, controllable: controllable.into(), unsafe_states, outcomes, provenance: Arc::default() };
+        let game = Self {
+            automaton,
+            controllable: controllable.into(),
+            unsafe_states,
+            outcomes,
+            objective: Objective::Safety,
+            goals: Arc::default(),
+            provenance: Arc::default(),
+        };
         if outcomes.is_none() {
             game.check_nothing_is_forgotten()?;
         }
@@ -103,7 +114,41 @@ impl Game {
         Self { outcomes: Some(outcomes), ..self.clone() }
     }
 
-    /// A game made from this one, which keeps its reading and its provenance.
+    /// The same game with another objective. Safety takes no goal, recurrence any number but none, and the others one.
+    ///
+    /// # Errors
+    /// If the goals do not fit the objective or the automaton.
+    pub fn with_objective(
+        &self,
+        objective: Objective,
+        goals: impl IntoIterator<Item = StateSet>,
+    ) -> Result<Self, ModelError> {
+        let goals: Arc<[StateSet]> = goals.into_iter().collect();
+        if goals.len() > objective.most_goals() || goals.is_empty() && !objective.is_safety() {
+            return Err(ModelError::GoalCount { objective, found: goals.len() });
+        }
+        for goal in goals.iter() {
+            goal.check(self.automaton.locations().len(), self.automaton.dimension(), "a goal")?;
+        }
+        Ok(Self { objective, goals, ..self.clone() })
+    }
+
+    pub(crate) fn mapping_goals(self, change: impl Fn(&StateSet) -> StateSet) -> Self {
+        Self { goals: self.goals.iter().map(change).collect(), ..self }
+    }
+
+    /// What the controller has to achieve.
+    pub fn objective(&self) -> Objective {
+        self.objective
+    }
+
+    /// The goals of its objective. They are not cut by the invariants.
+    pub fn goals(&self) -> &[StateSet] {
+        &self.goals
+    }
+
+    /// A game made from this one, which keeps its reading, its objective and its provenance. A caller that adds
+    /// locations must [extend the goals](Self::mapping_goals).
     pub(crate) fn with_parts(
         &self,
         automaton: Automaton,
@@ -111,7 +156,7 @@ impl Game {
         unsafe_states: StateSet,
     ) -> Result<Self, ModelError> {
         let game = Self::new(automaton, controllable, unsafe_states, self.outcomes)?;
-        Ok(Self { provenance: self.provenance.clone(), ..game })
+        Ok(Self { objective: self.objective, goals: self.goals.clone(), provenance: self.provenance.clone(), ..game })
     }
 
     pub(crate) fn with_provenance(self, provenance: Provenance) -> Self {

@@ -54,6 +54,14 @@ pub enum Transformation {
         /// The label by which the controller does nothing at a tick.
         skip: usize,
     },
+    /// The goal must be reached in time.
+    #[non_exhaustive]
+    Deadline {
+        /// The time allowed. With none, the initial states have every time.
+        time: Option<BigRational>,
+        /// The variable that holds the time left.
+        clock: usize,
+    },
 }
 
 /// A copy of a location in which a command is on its way.
@@ -79,7 +87,10 @@ impl Provenance {
     /// If not, it gives the environment more than that has: a win is real, but a loss proves nothing.
     pub fn is_exact(&self) -> bool {
         self.0.iter().all(|step| match step {
-            Transformation::Delay { .. } | Transformation::Dwell { .. } | Transformation::Period { .. } => true,
+            Transformation::Delay { .. }
+            | Transformation::Dwell { .. }
+            | Transformation::Period { .. }
+            | Transformation::Deadline { .. } => true,
         })
     }
 
@@ -91,12 +102,28 @@ impl Provenance {
         })
     }
 
+    /// The time within which the goal must be reached.
+    pub fn deadline(&self) -> Option<&BigRational> {
+        self.0.iter().find_map(|step| match step {
+            Transformation::Deadline { time, .. } => time.as_ref(),
+            _ => None,
+        })
+    }
+
+    /// The variable that holds the time left to reach the goal.
+    pub(crate) fn deadline_clock(&self) -> Option<usize> {
+        self.0.iter().find_map(|step| match step {
+            Transformation::Deadline { clock, .. } => Some(*clock),
+            _ => None,
+        })
+    }
+
     /// The clocks whose values are known whenever the controller decides, with those values.
     pub fn known_clocks(&self) -> Vec<(usize, BigRational)> {
         let known = |step: &Transformation| match step {
             Transformation::Delay { clock, .. } => Some((*clock, BigRational::default())),
             Transformation::Period { period, clock, .. } => Some((*clock, period.clone())),
-            Transformation::Dwell { .. } => None,
+            _ => None,
         };
         self.0.iter().filter_map(known).collect()
     }

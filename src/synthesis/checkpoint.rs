@@ -1,4 +1,4 @@
-//! Saved progress: the states that are known to lose.
+//! Saved progress: the states that are known to lose, and in a game with a goal those that are known to win.
 
 use std::fmt::{self, Write};
 use std::io;
@@ -8,12 +8,14 @@ use std::time::{Duration, Instant};
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::goals::{Layer, StoredLayer};
 use crate::geometry::{JsonConstraint, States};
 use crate::limits::Budget;
 use crate::model::{Formula, FormulaView, Game, Outcomes};
 
 const FORMAT: &str = "lha-synth checkpoint";
-const FORMAT_VERSION: u32 = 1;
+/// Version 2 adds the layers. A safety game has none, and is still saved as version 1.
+const FORMAT_VERSION: u32 = 2;
 
 /// The losing states that a run has found. Any algorithm on any back end can go on from them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +25,7 @@ pub struct Checkpoint {
     iterations: u64,
     /// For each location, its pieces.
     lost: Vec<Vec<Vec<Constraint>>>,
+    layers: Option<Vec<StoredLayer>>,
 }
 
 /// Why a text is not a checkpoint.
@@ -45,6 +48,8 @@ struct File<Lost> {
     dimension: usize,
     iterations: u64,
     lost: Lost,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    layers: Option<Vec<StoredLayer>>,
     /// A digest of the other fields. A damaged piece would otherwise give a wrong region with no sign of it.
     checksum: String,
 }
@@ -67,7 +72,13 @@ impl Checkpoint {
         let pieces =
             |region: &Region<P>| region.pieces().iter().map(|piece| piece.constraints().into_owned()).collect();
         let lost = lost.regions().iter().map(pieces).collect();
-        Self { game: fingerprint(game), dimension: game.automaton().dimension(), iterations, lost }
+        Self { game: fingerprint(game), dimension: game.automaton().dimension(), iterations, lost, layers: None }
+    }
+
+    /// Its layers, unless it was saved from a safety game or they do not fit.
+    pub(super) fn layers_in<P: Polyhedron>(&self, game: &Game) -> Option<Vec<Layer<P>>> {
+        let locations = game.automaton().locations().len();
+        self.layers.as_ref()?.iter().map(|layer| layer.parse(locations, self.dimension).ok()).collect()
     }
 
     /// The iterations that the runs before it finished.
@@ -100,7 +111,8 @@ impl Checkpoint {
         let location = |pieces| JsonPieces { pieces, dimension: self.dimension };
         let file = File {
             format: FORMAT.to_owned(),
-            format_version: FORMAT_VERSION,
+            format_version: if self.layers.is_some() { FORMAT_VERSION } else { 1 },
+            layers: self.layers.clone(),
             game: self.game.clone(),
             dimension: self.dimension,
             iterations: self.iterations,
@@ -122,17 +134,20 @@ impl Checkpoint {
         if header.format != FORMAT {
             return Err(CheckpointError(format!("its format is not `{FORMAT}`")));
         }
-        if header.format_version != FORMAT_VERSION {
+        if !(1..=FORMAT_VERSION).contains(&header.format_version) {
             let version = header.format_version;
             return Err(CheckpointError(format!(
-                "its format version is {version}, and this release reads {FORMAT_VERSION}"
+                "its format version is {version}, and this release reads 1 to {FORMAT_VERSION}"
             )));
         }
-        let File { game, dimension, iterations, lost, checksum, .. } =
+        let File { game, dimension, iterations, lost, layers, checksum, .. } =
             serde_json::from_str::<File<Vec<Vec<Vec<JsonConstraint>>>>>(text).map_err(malformed)?;
         let piece = |piece: &Vec<JsonConstraint>| piece.iter().map(|constraint| constraint.parse(dimension)).collect();
         let lost = lost.iter().map(|pieces| pieces.iter().map(piece).collect()).collect::<Result<_, String>>();
-        let checkpoint = Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)? };
+        let checkpoint = Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)?, layers };
+        if checkpoint.layers.is_some() != (header.format_version > 1) {
+            return Err(CheckpointError("its format version does not fit its fields".to_owned()));
+        }
         if checkpoint.checksum() != checksum {
             return Err(CheckpointError("it is damaged: its checksum does not match".to_owned()));
         }
@@ -145,6 +160,9 @@ impl Checkpoint {
         for pieces in &self.lost {
             digest.word(pieces.len());
             pieces.iter().for_each(|piece| digest.constraints(piece));
+        }
+        for layer in self.layers.iter().flatten() {
+            digest.word(serde_json::to_string(layer).expect("strings and lists always serialise"));
         }
         digest.finish()
     }
@@ -212,6 +230,10 @@ fn fingerprint(game: &Game) -> String {
         digest.formula(edge.guard());
         digest.constraints(edge.update().constraints());
     }
+    for goal in game.goals() {
+        digest.word(game.objective());
+        goal.formulas().iter().for_each(|values| digest.formula(values));
+    }
     digest.finish()
 }
 
@@ -253,12 +275,21 @@ impl<'a> Saver<'a> {
     }
 
     pub fn save<P: Polyhedron>(&mut self, lost: &States<P>, iterations: u64) {
+        self.hand_over(iterations, &|game, iterations| Checkpoint::new(game, lost, iterations));
+    }
+
+    pub fn save_with_layers<P: Polyhedron>(&mut self, lost: &States<P>, layers: &[Layer<P>], iterations: u64) {
+        self.hand_over(iterations, &|game, iterations| Checkpoint {
+            layers: Some(layers.iter().map(Layer::stored).collect()),
+            ..Checkpoint::new(game, lost, iterations)
+        });
+    }
+
+    fn hand_over(&mut self, iterations: u64, checkpoint: &dyn Fn(&Game, u64) -> Checkpoint) {
         if let Some(autosave) = self.autosave {
             let iterations = self.earlier_iterations.saturating_add(iterations);
             // The last checkpoint is made after a limit has been reached, and must not be cut short by it.
-            (autosave.save)(&Budget::unlimited(|free| {
-                free.interrupting(|| Ok(Checkpoint::new(self.game, lost, iterations)))
-            }));
+            (autosave.save)(&Budget::unlimited(|free| free.interrupting(|| Ok(checkpoint(self.game, iterations)))));
             self.last = Instant::now();
         }
     }

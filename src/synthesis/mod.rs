@@ -1,19 +1,24 @@
-//! Solving safety games.
+//! Solving games. [`solve`] is for safety, and a [`Problem`](crate::Problem) for every objective.
 
 mod arena;
+pub(crate) mod blocked;
 mod checkpoint;
 mod derivation;
 mod envelope;
 mod escapes;
+mod goals;
 mod meter;
 pub mod operators;
 mod options;
 mod paper;
 mod parts;
 mod ranking;
+mod reach;
+mod recur;
 mod search;
 mod solution;
 mod solve;
+mod stay;
 mod transfer;
 mod worklist;
 
@@ -21,10 +26,12 @@ pub use arena::Arena;
 pub(crate) use arena::Move;
 pub use checkpoint::{Autosave, Checkpoint, CheckpointError};
 pub(crate) use derivation::{Derivation, Entry, Reason};
+pub(crate) use goals::{Manner, Pursuit, pursue};
 pub use options::{Algorithm, Options};
 pub use paper::SorCall;
 pub(crate) use parts::{Part, solve_in_parts};
 pub(crate) use ranking::Ranking;
+pub(crate) use reach::Bound;
 pub(crate) use solution::rest;
 pub use solution::{Outcome, Partial, Solution, Statistics, Verdict};
 #[cfg(feature = "ppl")]

@@ -29,6 +29,12 @@ pub enum SolveError {
     /// [`Options::from_initial`] was combined with one of the paper's algorithms.
     #[error("solving from the initial states works only with the worklist algorithm")]
     NeedsWorklist,
+    /// The game's objective is not safety.
+    #[error("this solves safety games, but the objective is {0}; a `Problem` solves every objective")]
+    NotSafety(crate::model::Objective),
+    /// One of the paper's algorithms was asked for a game with a goal.
+    #[error("the paper's algorithms solve safety games only; a game with a goal needs the worklist algorithm")]
+    SafetyAlgorithm,
     /// [`Options::within`] has other locations or more variables than the game.
     #[error("the envelope is a set of another game: it has other locations or variables")]
     ForeignEnvelope,
@@ -98,7 +104,7 @@ pub(super) enum End<P> {
 /// ```
 ///
 /// # Errors
-/// If the game has no initial state, or the options do not fit it or each other.
+/// If the game has no initial state or another objective than safety, or the options do not fit it or each other.
 pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
     let harder = options.within.as_ref().map(|within| envelope::game_within(game, within)).transpose()?;
     let outcome = solve_with(harder.as_ref().unwrap_or(game), options, |job| match options.algorithm {
@@ -121,6 +127,9 @@ fn solve_with<P: Polyhedron>(
     algorithm: impl FnOnce(&mut Job<'_, P>) -> Found<P> + Send,
 ) -> Result<Outcome<P>, SolveError> {
     let start = Instant::now();
+    if !game.objective().is_safety() {
+        return Err(SolveError::NotSafety(game.objective()));
+    }
     if options.from_initial && options.algorithm != Algorithm::Worklist {
         return Err(SolveError::NeedsWorklist);
     }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clock::{extended, resetting, with_clock};
 use crate::geometry::{Plant, formula_of};
-use crate::model::{Edge, Formula, Game, ModelError, Pending, Transformation, Update, fresh};
+use crate::model::{Edge, Formula, Game, ModelError, Pending, StateSet, Transformation, Update, fresh};
 
 /// A command leads to a copy of its location, where the environment executes it when it likes within the bounds.
 pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> Result<Game, ModelError> {
@@ -53,8 +53,9 @@ pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> R
         next += 1;
     }
     let originals = plant.locations().chain(copies.order.iter().map(|copy| copy.0));
-    let unsafe_states = originals.map(|location| game.unsafe_states().at(location).clone()).collect();
-    let delayed = game.with_parts(builder.build()?, game.controllable().to_vec(), unsafe_states)?;
+    let copied = |states: &StateSet| originals.clone().map(|location| states.at(location).clone()).collect();
+    let delayed = game.with_parts(builder.build()?, game.controllable().to_vec(), copied(game.unsafe_states()))?;
+    let delayed = delayed.mapping_goals(copied);
     let copies = (copies.first..).zip(&copies.order);
     let record = game.provenance().then(Transformation::Delay {
         least: least.clone(),

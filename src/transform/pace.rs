@@ -36,7 +36,8 @@ pub(super) fn sampled(game: &Game, period: &BigRational) -> Result<Game, ModelEr
     let labels: Vec<usize> = game.controllable().iter().copied().chain([skip]).collect();
     let unsafe_states = game.unsafe_states().map(|values| values | clock.greater_than(period));
     let record = game.provenance().then(Transformation::Period { period: period.clone(), clock: clock.0, skip });
-    Ok(game.with_parts(builder.build()?, labels, unsafe_states)?.with_provenance(record))
+    let sampled = game.with_parts(builder.build()?, labels, unsafe_states)?.with_provenance(record);
+    Ok(sampled.mapping_goals(|goal| goal.map(|values| values & clock.at_most(period))))
 }
 
 /// The first command need not wait.

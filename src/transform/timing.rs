@@ -73,6 +73,7 @@ impl Timing {
                 Transformation::Delay { least, most, .. } => timing.delay = Some((least.clone(), most.clone())),
                 Transformation::Dwell { time, .. } => timing.dwell = Some(time.clone()),
                 Transformation::Period { period, .. } => timing.period = Some(period.clone()),
+                _ => {}
             }
         }
         timing

@@ -2,10 +2,13 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/goal_games.rs"]
+mod goal_games;
 
 mod definition;
 mod examples;
 mod front_door;
+mod goals;
 mod long_runs;
 mod regions;
 

@@ -48,6 +48,9 @@ struct Rules<'a> {
 
 /// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
 pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<Script> {
+    if !game.objective().is_safety() {
+        return Err(mismatch(format!("it is about safety, and the game's objective is {}", game.objective())));
+    }
     let automaton = game.automaton();
     let locations = Locations::new(automaton);
     let mut rules = Rules {

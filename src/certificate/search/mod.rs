@@ -34,6 +34,10 @@ pub(super) fn witness<P: Polyhedron>(
     budget: &Budget,
 ) -> Result<Witness, CertificateError> {
     let (arena, plant) = (outcome.arena(), outcome.arena().plant());
+    if !arena.game().objective().is_safety() {
+        let cause = "an outcome gives a certificate for safety alone; for a goal, ask `Solved::certificate`";
+        return Err(CertificateError::Unsupported(cause.to_owned()));
+    }
     let automaton = plant.automaton();
     let (verdict, initial) = match outcome.verdict() {
         Verdict::Unknown => return Err(CertificateError::Unknown),

@@ -51,7 +51,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
     let budget = args.limits.supervise();
-    if args.model.is_empty() && (!args.overrides.changes().is_empty() || args.timing.timing() != Timing::default()) {
+    let is_timed = args.timing.timing() != Timing::default() || args.timing.deadline.is_some();
+    if args.model.is_empty() && (!args.overrides.changes().is_empty() || is_timed) {
         return Err(Error::new("a flag that changes the game needs `--model`"));
     }
     let mut limits = args.overrides.limits();
@@ -60,7 +61,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut certificate = read.map_err(|error| in_file(&args.file, error))?;
     let mut game = None;
     if !args.model.is_empty() {
-        let problem = args.overrides.problem(&args.model)?.timing(args.timing.timing()).budget(budget.clone());
+        let problem = args.timing.apply(args.overrides.problem(&args.model)?).budget(budget.clone());
         let tied = problem.tie(&certificate).map_err(|error| match error.diagnostic() {
             Some(_) => error.into(),
             None => in_file(&args.file, error),

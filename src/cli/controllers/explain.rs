@@ -33,8 +33,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
     let budget = args.limits.supervise();
-    let mut problem =
-        args.how.apply(args.model.problem()?)?.timing(args.timing.timing()).budget(budget).keep_reasons(true);
+    let mut problem = args.timing.apply(args.how.apply(args.model.problem()?)?).budget(budget).keep_reasons(true);
     if let Some(state) = &args.state {
         problem = problem.starting_at(state);
     }

@@ -31,7 +31,7 @@ const PATIENCE: Duration = Duration::from_secs(10);
 const SMALLER_QUESTIONS: &str = "the region may be huge or endless; `--from-initial` often finds the verdict and a \
 controller without it, and `--within SET` solves an operating envelope alone";
 
-/// Compute the states from which the controller can stay safe for ever, and the verdict
+/// Compute the states from which the controller can stay safe for ever or achieve a goal, and the verdict
 ///
 /// The exit status is 0 if the controller wins from every initial state, 1 if not, and 3 if the run stopped before
 /// it knew. The winning region is printed unless a file is asked for.
@@ -110,7 +110,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let results = &args.results;
     output::promise_json(results.json);
     let budget = args.limits.supervise();
-    let mut problem = args.how.apply(args.model.problem()?)?.timing(args.timing.timing()).budget(budget);
+    let mut problem = args.timing.apply(args.how.apply(args.model.problem()?)?).budget(budget);
     problem =
         problem.strict(results.strict).cross_check(results.cross_check).keep_reasons(results.certificate.is_some());
     if let Some(margin) = &results.margin {

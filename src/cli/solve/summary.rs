@@ -12,8 +12,10 @@ use crate::cli::output::count;
 
 /// The verdict, and a row for each thing that was asked for or is worth knowing.
 pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<String> {
+    let success = format!("the controller can {} from every initial state", solved.game().objective().task());
     let meaning = match solved.verdict() {
-        Verdict::Controllable => "the controller can stay safe from every initial state",
+        Verdict::Controllable => &success,
+        Verdict::Uncontrollable if solved.least_deadline().is_some() => "no deadline can be met",
         Verdict::Uncontrollable => "the environment wins from an initial state",
         Verdict::Unknown if solved.lost_within_envelope().is_some() => {
             "an initial state loses within the envelope, but may win outside it"
@@ -27,6 +29,7 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("envelope", solved.lost_within_envelope().map(|state| format!("cannot be kept from {}", shown(state)))),
         ("game", Some(game(solved))),
         ("product", solved.is_part().then(|| "only this part of it was built".to_owned())),
+        ("deadline", deadline(solved)),
         ("stopped", stopped(solved)),
         ("winning", winning(solved, prints_region || args.winning.is_some())?),
         ("losing", losing(solved)),
@@ -58,6 +61,15 @@ fn game(solved: &Solved) -> String {
     format!("{}: {} ({owner})", automaton.name(), sizes.join(", "))
 }
 
+fn deadline(solved: &Solved) -> Option<String> {
+    let deadline = solved.game().provenance().deadline();
+    match (solved.least_deadline(), deadline) {
+        (Some(least), Some(chosen)) if !least.is_attained => Some(format!("{least}; the results are for {chosen}")),
+        (Some(least), _) => Some(least.to_string()),
+        (None, _) => deadline.map(ToString::to_string),
+    }
+}
+
 fn stopped(solved: &Solved) -> Option<String> {
     match solved.stop() {
         Some(stop) => Some(stop.to_string()),
@@ -71,6 +83,9 @@ fn winning(solved: &Solved, is_asked_for: bool) -> Result<Option<String>> {
     Ok(match (solved.has_region(), solved.is_maximal()) {
         (true, true) if is_asked_for => Some(pieces(solved.winning()?)),
         (true, false) => Some(format!("{}, sufficient but perhaps not maximal", pieces(solved.winning()?))),
+        (false, _) => {
+            solved.winning_so_far().filter(|won| !won.is_empty()).map(|won| format!("{} so far", pieces(won)))
+        }
         _ => None,
     })
 }

@@ -1,5 +1,6 @@
-//! `--period`, `--delay` and `--dwell`.
+//! `--period`, `--delay`, `--dwell` and `--deadline`.
 
+use lha_synth::Problem;
 use lha_synth::formats::parse_number;
 use lha_synth::polyhedra::BigRational;
 use lha_synth::transform::Timing;
@@ -16,6 +17,22 @@ pub struct TimingArgs {
     /// At least D passes between two commands
     #[arg(long, value_name = "D", value_parser = positive, allow_hyphen_values = true)]
     dwell: Option<BigRational>,
+    /// The goal must be reached within D; `least` finds the shortest such time
+    #[arg(long, value_name = "D|least", value_parser = deadline, allow_hyphen_values = true)]
+    pub deadline: Option<Deadline>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Deadline {
+    At(BigRational),
+    Least,
+}
+
+fn deadline(text: &str) -> Result<Deadline, String> {
+    if text == "least" {
+        return Ok(Deadline::Least);
+    }
+    parse_number(text).map(Deadline::At).map_err(|error| format!("{error}; a deadline is a number or `least`"))
 }
 
 pub fn positive(text: &str) -> Result<BigRational, String> {
@@ -30,6 +47,15 @@ fn bounds(text: &str) -> Result<(BigRational, BigRational), String> {
 }
 
 impl TimingArgs {
+    pub fn apply(&self, problem: Problem) -> Problem {
+        let problem = problem.timing(self.timing());
+        match &self.deadline {
+            None => problem,
+            Some(Deadline::At(time)) => problem.deadline(time),
+            Some(Deadline::Least) => problem.least_deadline(),
+        }
+    }
+
     pub fn timing(&self) -> Timing {
         let mut timing = Timing::default();
         timing.period = self.period.clone();

@@ -25,6 +25,10 @@ const CUTS_PER_EXIT: usize = 8;
 /// From this dimension on, an open deadline has too many corners for its approach to be worked out.
 const HIGH_DIMENSION: usize = 7;
 
+pub(crate) fn default_margin() -> BigRational {
+    BigRational::new(1.into(), 10.into())
+}
+
 /// One location, with its part of the region.
 struct Scene<'a, P> {
     plant: &'a Plant<P>,
@@ -62,7 +66,10 @@ impl<P: Polyhedron> Controller<P> {
         margin: Option<&BigRational>,
         budget: &Budget,
     ) -> Result<Self, ControllerError> {
-        let margin = margin.cloned().unwrap_or_else(|| BigRational::new(1.into(), 10.into()));
+        if !solution.arena().game().objective().is_safety() {
+            return Err(ControllerError::NotSafety);
+        }
+        let margin = margin.cloned().unwrap_or_else(default_margin);
         if !margin.is_positive() {
             return Err(ControllerError::Margin);
         }

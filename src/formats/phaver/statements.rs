@@ -4,6 +4,7 @@ use super::automaton::{read_automaton, read_labels};
 use super::commands::{read_command, read_parameter_query, read_set_expression};
 use super::words::{APPROXIMATIONS, FIX_UNMENTIONED, TIME_ELAPSE, is_setting, truth};
 use crate::formats::diagnostic::is_near;
+use crate::formats::objective::objective_named;
 use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::GlobalScope;
@@ -56,6 +57,11 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
             let (word, span) = parser.name("`chosen` or `adversarial`")?;
             script.names.outcomes = Some(outcomes_named(word).map_err(|error| error.at(&span))?);
         }
+        ("objective", Kind::Colon) => {
+            parser.advance();
+            let (word, span) = parser.name("`safety`, `reach`, `stay` or `recur`")?;
+            script.names.objective = Some((objective_named(word).map_err(|error| error.at(&span))?, span));
+        }
         ("echo", _) => {
             let text = parser.string()?;
             script.emit(Action::Echo { text }, &parser.span_since(start));
@@ -64,7 +70,7 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
         ("get_parameters", Kind::Open) => read_parameter_query(parser, script, start)?,
         _ => {
             let error = parser.unexpected(&format!("`:=`, `=` or `.` after `{name}`"));
-            let keywords = ["automaton", "controllable", "outcomes", "echo"];
+            let keywords = ["automaton", "controllable", "outcomes", "objective", "echo"];
             let meant = keywords.into_iter().find(|word| is_near(name, word));
             return Err(meant
                 .into_iter()
@@ -78,6 +84,9 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
 fn read_definition(parser: &mut Parser, script: &mut Interpreter, target: (&str, &Span), start: usize) -> Result<()> {
     let (name, span) = target;
     let is_object = parser.kind() == Kind::Name && script.names.has_object(parser.text(parser.token()));
+    if name == "objective" && !is_object {
+        return Err(Diagnostic::error("the objective is stated as `objective: reach;`").at(span));
+    }
     if !is_object && (is_setting(name) || parser.kind() != Kind::Name || truth(parser.text(parser.token())).is_some()) {
         return read_setting(parser, script, target, start);
     }

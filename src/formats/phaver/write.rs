@@ -73,6 +73,9 @@ pub fn write_phaver<'a>(model: impl Into<Export<'a>>) -> String {
     let labels = Alphabet::Phaver.spell_all(model.automaton.labels().iter().map(String::as_str));
     let mut text = names.automaton(model.automaton, &labels);
     text.extend(model.game_entries(&labels).iter().map(|(key, value)| format!("\n{key}: {value};\n")));
+    for (name, goal) in model.named_goals() {
+        text += &format!("\n{}", names.set(&name, &names.short_entries(goal)));
+    }
     if let Some(states) = model.unsafe_states {
         text += &format!("\n{}", names.set("forbidden", &names.short_entries(states)));
         if model.controllable.is_empty() {

@@ -11,7 +11,7 @@ use crate::formats::stated::Stated;
 use crate::formats::syntax::Number;
 use crate::formats::system::System;
 use crate::formats::{Diagnostic, Span};
-use crate::model::Outcomes;
+use crate::model::{Objective, Outcomes};
 
 /// A name, and where it was used.
 pub(crate) type Mention<'a> = (&'a str, &'a Span);
@@ -51,6 +51,7 @@ pub(crate) struct Names {
     pub(crate) sets: BTreeMap<String, SetValue>,
     pub(crate) controllable: Option<Vec<(String, Span)>>,
     pub(crate) outcomes: Option<Outcomes>,
+    pub(crate) objective: Option<(Objective, Span)>,
 }
 
 impl Names {

@@ -11,7 +11,7 @@ mod together;
 
 use std::collections::BTreeSet;
 
-pub(super) use self::sets::{warn_of_empty_set, warn_of_unused_sets};
+pub(super) use self::sets::{is_plainly_empty, warn_of_empty_set, warn_of_unused_sets};
 use super::composition::Composition;
 use super::reading::{Reading, Result};
 use crate::model::Formula;

@@ -34,16 +34,27 @@ pub(in crate::formats) fn warn_of_unused_sets(names: &Names, options: &LoadOptio
 
 /// Warns if the unsafe states have formulas, and no point satisfies any of them.
 pub(in crate::formats) fn warn_of_empty_set(unsafe_states: &Stated, dimension: usize, reading: &Reading) {
-    let formulas = match unsafe_states.built() {
-        Some(states) => states.formulas().to_vec(),
-        None => Vec::from_iter(unsafe_states.logic(reading).map(|logic| logic.in_any_location())),
-    };
-    let mut probe = Probe::new();
-    let mut disjuncts = formulas.iter().flat_map(Formula::disjuncts).peekable();
-    if disjuncts.peek().is_some()
-        && disjuncts.all(|part| probe.refutes(dimension, |system, point| system.require(part, point)))
-    {
+    if all_are_refuted(unsafe_states, dimension, reading) == Some(true) {
         let warning = Diagnostic::warning("no state is unsafe: no values satisfy the conditions for that");
         reading.warn(warning.at(unsafe_states.span()));
     }
+}
+
+/// Whether a set is seen to have no state.
+pub(in crate::formats) fn is_plainly_empty(states: &Stated, dimension: usize, reading: &Reading) -> bool {
+    let is_false =
+        || states.built().is_some_and(|states| states.formulas().iter().all(|it| it.as_truth() == Some(false)));
+    all_are_refuted(states, dimension, reading).unwrap_or_else(is_false)
+}
+
+/// Whether no point satisfies any of a set's formulas. `None` if it has none to try.
+fn all_are_refuted(states: &Stated, dimension: usize, reading: &Reading) -> Option<bool> {
+    let formulas = match states.built() {
+        Some(states) => states.formulas().to_vec(),
+        None => Vec::from_iter(states.logic(reading).map(|logic| logic.in_any_location())),
+    };
+    let mut probe = Probe::new();
+    let mut disjuncts = formulas.iter().flat_map(Formula::disjuncts).peekable();
+    disjuncts.peek()?;
+    Some(disjuncts.all(|part| probe.refutes(dimension, |system, point| system.require(part, point))))
 }

@@ -1,12 +1,15 @@
 //! The `key = value` lines of a cfg file.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
+use crate::formats::objective::is_goal_name;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::syntax::{Passage, advice_on, is_typographic_quote};
 use crate::formats::{Diagnostic, Source, Span};
 
-const MEANINGFUL: [&str; 6] = ["system", "initially", "forbidden", "safe", "controllable", "outcomes"];
+const MEANINGFUL: [&str; 8] =
+    ["system", "initially", "forbidden", "safe", "controllable", "outcomes", "objective", "goal"];
 
 /// Keys that steer SpaceEx's own analysis or output, by how they begin. Exact answers do not depend on them.
 const IGNORED: [&str; 17] = [
@@ -100,7 +103,7 @@ impl<'a> Config<'a> {
             let mut at = 0;
             while let Some(entry) = next_entry(source, &mut at)? {
                 let key = &*entry.key();
-                if MEANINGFUL.contains(&key) {
+                if MEANINGFUL.contains(&key) || is_goal_name(key) {
                     entries.push(entry);
                 } else if !is_ignored(key) {
                     let warning = Diagnostic::warning(format!("the key `{key}` is unknown, and has no effect"));
@@ -110,6 +113,11 @@ impl<'a> Config<'a> {
             }
         }
         Ok(Self(entries))
+    }
+
+    /// The keys that name goals, each with its place.
+    pub(super) fn goal_keys(&self) -> BTreeMap<String, Span> {
+        self.0.iter().map(|entry| (entry.key(), entry.key_span())).filter(|(key, _)| is_goal_name(key)).collect()
     }
 
     /// The entry with a key, unless it is missing or blank.

@@ -9,6 +9,7 @@ use super::instances::Library;
 use super::xml::Tree;
 use crate::formats::composition::Composition;
 use crate::formats::diagnostic::listed;
+use crate::formats::objective::{objective_named, unused_goal};
 use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::GlobalScope;
@@ -17,9 +18,9 @@ use crate::formats::stated::Stated;
 use crate::formats::syntax::{Dialect, FormulaReader, Kind, Meaning, Parser, Role, Scope};
 use crate::formats::system::System;
 use crate::formats::{Diagnostic, LoadOptions, Source, Span};
-use crate::model::Logic;
+use crate::model::{Logic, Objective};
 
-/// Defines the system, and the sets `forbidden` and `safe` if the cfg has them.
+/// Defines the system, and the sets `forbidden` and `safe` and the goals if the cfg has them.
 pub(crate) fn read_model(
     xml: &Source,
     configs: &[&Source],
@@ -57,9 +58,21 @@ pub(crate) fn read_model(
     composition.product_if_due(reading)?;
     script.define_automaton(system);
 
-    for key in ["forbidden", "safe"] {
+    let objective = |entry: &Entry| match objective_named(entry.text()) {
+        Ok(objective) => Ok((objective, entry.span())),
+        Err(error) => Err(error.at(&entry.span())),
+    };
+    script.names.objective = config.get("objective")?.map(objective).transpose()?;
+    let mut goals = config.goal_keys();
+    // With no objective, a key of this name may be another tool's, and is not read.
+    if script.names.objective.is_none() && options.objective.is_none() {
+        for (key, place) in std::mem::take(&mut goals) {
+            reading.warn(unused_goal(&key, &place, Objective::Safety, 0));
+        }
+    }
+    for key in ["forbidden", "safe"].into_iter().chain(goals.keys().map(String::as_str)) {
         let entry = match config.get(key) {
-            Err(_) if options.forbidden.is_some() || options.safe.is_some() => None,
+            Err(_) if !goals.contains_key(key) && (options.forbidden.is_some() || options.safe.is_some()) => None,
             entry => entry?,
         };
         if let Some(entry) = entry {

@@ -1,6 +1,6 @@
 //! The objects for what is found out about a solution.
 
-use nnc_polyhedra::Polyhedron;
+use nnc_polyhedra::{BigRational, Polyhedron};
 use serde_json::{Value, json};
 
 use super::{FORMAT_VERSION, run, state};
@@ -49,6 +49,10 @@ pub(crate) fn parameters<P: Polyhedron>(automaton: &Automaton, parameters: &Para
         "good": parameters.describe(&parameters.good, automaton),
         "exact": parameters.is_exact,
     })
+}
+
+pub(crate) fn least_deadline(bound: Option<&BigRational>, is_attained: bool, is_exact: bool) -> Value {
+    json!({ "bound": bound.map(ToString::to_string), "attained": is_attained, "exact": is_exact })
 }
 
 pub(crate) fn well_formedness(automaton: &Automaton, found: &WellFormedness) -> Value {

@@ -6,7 +6,7 @@ mod outcome;
 
 use serde_json::{Map, Value, json};
 
-pub(crate) use self::analysis::{controller, parameters, well_formedness};
+pub(crate) use self::analysis::{controller, least_deadline, parameters, well_formedness};
 pub use self::analysis::{explanation, warnings};
 pub use self::controllers::{advice, checked, traces};
 pub(crate) use self::outcome::{OutcomeObject, Pieces};
@@ -58,6 +58,8 @@ pub fn abandoned_game(game: &Game, verdict: Verdict, stop: Option<Stop>) -> Valu
         "verdict": verdict.name(),
         "complete": false,
         "stopped_by": stop.map(Stop::name),
+        "objective": game.objective(),
+        "deadline": game.provenance().deadline().map(ToString::to_string),
         "automaton": automaton.name(),
         "variables": automaton.variables(),
         "controllable": game.controllable().iter().map(|&label| &automaton.labels()[label]).collect::<Vec<_>>(),

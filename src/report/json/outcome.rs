@@ -62,6 +62,10 @@ impl<'a, P: Polyhedron> OutcomeObject<'a, P> {
         object
     }
 
+    pub fn add_region(&mut self, key: &'static str, automaton: &'a Automaton, states: &'a States<P>) {
+        self.regions.push((key, Located { automaton, states }));
+    }
+
     pub fn to_value(&self) -> Value {
         json!(self)
     }

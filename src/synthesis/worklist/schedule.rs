@@ -15,13 +15,13 @@ const PATIENCE: u64 = 8;
 ///
 /// Losses travel against the edges, so the components that lead nowhere else have level 0 and come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Batch {
+pub(in crate::synthesis) struct Batch {
     level: usize,
     colour: usize,
 }
 
 #[derive(Clone)]
-pub(super) struct Schedule {
+pub(in crate::synthesis) struct Schedule {
     batch_of: Vec<Batch>,
     waiting: BTreeSet<(Batch, usize)>,
 }

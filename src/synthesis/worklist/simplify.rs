@@ -16,7 +16,7 @@ const CROWD: usize = 16;
 
 /// The progress of simplifying one growing set. It can be paused at any point.
 #[derive(Clone, Default)]
-pub(super) struct Simplifier {
+pub(in crate::synthesis) struct Simplifier {
     /// The ids of the pieces that are still to be enlarged.
     waiting: Range<usize>,
     /// Pieces that others may cover.

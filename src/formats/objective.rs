@@ -1,0 +1,133 @@
+//! Choosing the objective and its goals from the options and the files.
+
+use std::sync::OnceLock;
+
+use super::problem::{Chooser, named_set, option_set};
+use super::reading::{Reading, Result};
+use super::slips::is_plainly_empty;
+use super::stated::Stated;
+use super::system::System;
+use super::{Diagnostic, Format, Source, Span};
+use crate::model::{Objective, StateSet};
+
+#[derive(Clone, Debug)]
+pub(super) struct Aim {
+    pub objective: Objective,
+    /// A fault here matters only to those who ask for the game.
+    goals: Result<Vec<Stated>>,
+    flat: OnceLock<Vec<StateSet>>,
+}
+
+impl Aim {
+    pub fn built(&self) -> Option<&[StateSet]> {
+        if self.objective.is_safety() { Some(&[]) } else { self.flat.get().map(Vec::as_slice) }
+    }
+
+    /// The goals over the product.
+    pub fn flat(&self, reading: &Reading) -> Result<&[StateSet]> {
+        let goals = self.goals.as_ref().map_err(Clone::clone)?;
+        let flat = goals.iter().map(|goal| goal.flat(reading).cloned()).collect::<Result<_>>()?;
+        Ok(self.flat.get_or_init(|| flat))
+    }
+}
+
+pub(super) fn objective_named(word: &str) -> Result<Objective> {
+    Objective::named(word).ok_or_else(|| {
+        Diagnostic::error(format!("the objective is `safety`, `reach`, `stay` or `recur`, not `{word}`"))
+            .suggesting(word, Objective::ALL.iter().map(|objective| objective.name()))
+    })
+}
+
+/// The name of the goal at a position: `goal`, `goal2`, `goal3` and so on.
+pub(super) fn goal_name(position: usize) -> String {
+    if position == 0 { "goal".to_owned() } else { format!("goal{}", position + 1) }
+}
+
+/// Whether a name is `goal`, perhaps with a number.
+pub(super) fn is_goal_name(name: &str) -> bool {
+    name.strip_prefix("goal").is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// The warning about a goal that plays no part. `used` is the number of those that do.
+pub(super) fn unused_goal(name: &str, span: &Span, objective: Objective, used: usize) -> Diagnostic {
+    let help = match objective {
+        Objective::Safety => "add `--objective reach`, `stay` or `recur`, or state `objective` in the model".to_owned(),
+        Objective::Recur => format!("the goals are numbered without a gap, and `{}` is missing", goal_name(used)),
+        _ => "only the set `goal` counts; `recur` is the objective with several".to_owned(),
+    };
+    let warning = Diagnostic::warning(format!("the objective is {objective}, which does not use the goal `{name}`"));
+    warning.at(span).with_help(help)
+}
+
+impl Chooser<'_> {
+    pub(super) fn aim(&self, system: &System) -> Result<Aim> {
+        let stated = self.names.objective.as_ref().map(|(objective, _)| *objective);
+        let objective = self.options.objective.or(stated).unwrap_or_default();
+        let goals = match self.options.goals.is_empty() {
+            true => self.goals_by_names(objective, system),
+            false => Ok(self.goals_by_options(objective, system)?),
+        };
+        for goal in goals.iter().flatten() {
+            if is_plainly_empty(goal, system.variables(self.reading)?.len(), self.reading) {
+                let warning = Diagnostic::warning("this goal is empty: no values satisfy its conditions");
+                self.reading.warn(warning.at(goal.span()));
+            }
+        }
+        Ok(Aim { objective, goals, flat: OnceLock::new() })
+    }
+
+    fn goals_by_options(&self, objective: Objective, system: &System) -> Result<Vec<Stated>> {
+        if self.options.goals.len() > objective.most_goals() {
+            let (fault, help) = match objective {
+                Objective::Safety => ("uses no `--goal`", "add `--objective reach`, `stay` or `recur`"),
+                _ => ("takes one `--goal`", "join the sets with `|`, or visit each in turn with `--objective recur`"),
+            };
+            return Err(Diagnostic::error(format!("the objective is {objective}, which {fault}")).with_help(help));
+        }
+        let read = |text: &String| {
+            let source = Source::new("--goal", text);
+            self.reading.admit(&source)?;
+            option_set(&source, system, self.names, self.format, self.reading)
+        };
+        self.options.goals.iter().map(read).collect()
+    }
+
+    fn goals_by_names(&self, objective: Objective, system: &System) -> Result<Vec<Stated>> {
+        let mut goals = Vec::new();
+        while goals.len() < objective.most_goals()
+            && let Some(goal) = named_set(&goal_name(goals.len()), system, self.names)?
+        {
+            goals.push(goal);
+        }
+        // An option that overrides the model's objective is expected to leave goals over.
+        if self.options.objective.is_none() || objective == Objective::Recur {
+            self.warn_of_unused_goals(objective, goals.len());
+        }
+        if goals.is_empty() && !objective.is_safety() {
+            return Err(self.missing_goal(objective, system));
+        }
+        Ok(goals)
+    }
+
+    fn warn_of_unused_goals(&self, objective: Objective, used: usize) {
+        let is_option = |name: &String| [&self.options.safe, &self.options.forbidden].contains(&&Some(name.clone()));
+        for (name, set) in self.names.sets.iter().filter(|(name, set)| is_goal_name(name) && !set.is_used()) {
+            if !is_option(name) && (0..used).all(|position| goal_name(position) != *name) {
+                self.reading.warn(unused_goal(name, &set.span, objective, used));
+            }
+        }
+    }
+
+    fn missing_goal(&self, objective: Objective, system: &System) -> Diagnostic {
+        let example = match self.format {
+            Format::Phaver => format!("goal = {}.{{ $ & x > 1 }};", system.composition.name),
+            Format::SpaceEx => "goal = \"x > 1\"".to_owned(),
+        };
+        let error = Diagnostic::error(format!("the objective is {objective}, but nothing says what the goal is"))
+            .with_help(format!("add a line like `{example}`, or pass `--goal`"));
+        match &self.names.objective {
+            Some((_, span)) if self.options.objective.is_none() => error.at(span),
+            _ => error,
+        }
+    }
+}

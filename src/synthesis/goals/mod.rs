@@ -1,0 +1,111 @@
+//! What the games with a goal share. Each objective's own fixpoint is in its folder.
+
+mod evasion;
+mod layer;
+mod run;
+
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use nnc_polyhedra::{BigRational, Poly, Polyhedron, Variable};
+
+pub(crate) use self::evasion::{Scene, closed_ahead, outside, stalls};
+pub(crate) use self::layer::{Layer, Role, StoredLayer};
+use self::run::nowhere;
+pub(super) use self::run::{End, Run};
+use super::reach::{Bound, solve_for_least_deadline};
+use super::solution::Known;
+use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, SolveError, Statistics, envelope};
+use crate::geometry::States;
+use crate::limits::{Stop, Workers};
+use crate::model::{Game, Objective};
+
+/// What a run on a game with a goal has proved.
+#[derive(Clone, Debug)]
+pub(crate) struct Pursuit<P> {
+    /// By rank.
+    pub layers: Vec<Layer<P>>,
+    pub winning: States<P>,
+    pub losing: States<P>,
+    /// Whether the winning states are all that there are, or hold the initial ones.
+    pub has_region: bool,
+    pub is_maximal: bool,
+    pub stop: Option<Stop>,
+    pub statistics: Statistics,
+}
+
+/// How a game with a goal is to be solved, beyond the options.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Manner<'a> {
+    /// Count a command only where there is a first moment to give it, giving up this much of each variable for that.
+    pub margin: Option<&'a BigRational>,
+    /// The deadline is open, and the least is wanted. If there is none, the result is for one that is this far above.
+    pub slack: Option<&'a BigRational>,
+}
+
+/// Solves a game whose objective is not safety. The bound is that on the deadline, if the least was asked for.
+pub(crate) fn pursue<P: Polyhedron>(
+    game: &Game,
+    options: &Options,
+    manner: Manner<'_>,
+) -> Result<(Pursuit<P>, Option<Bound>), SolveError> {
+    let start = Instant::now();
+    if options.algorithm != Algorithm::Worklist {
+        return Err(SolveError::SafetyAlgorithm);
+    }
+    let harder = options.within.as_ref().map(|within| envelope::game_within(game, within)).transpose()?;
+    let arena = Arena::<P>::new(harder.as_ref().unwrap_or(game));
+    let workers = Workers::for_backend::<P>(options.threads);
+    let mut run = Run::new(&arena, options, &workers, manner.margin)?;
+    let (mut pursuit, bound) = workers.run(|| {
+        if let Err(stop) = run.prepare() {
+            return (Pursuit { stop: Some(stop), ..run.pursuit(nowhere(&arena)) }, None);
+        }
+        match (game.objective(), manner.slack.zip(game.provenance().deadline_clock())) {
+            (Objective::Stay, _) => (run.stay(), None),
+            (Objective::Recur, _) => (run.recur(), None),
+            (_, Some((slack, clock))) => solve_for_least_deadline(&mut run, Variable(clock), slack),
+            (_, None) => (run.reach(), None),
+        }
+    });
+    pursuit.statistics.time = start.elapsed();
+    Ok((pursuit, bound))
+}
+
+impl<P: Polyhedron> Pursuit<P> {
+    #[cfg(feature = "ppl")]
+    pub fn transferred(&self) -> Pursuit<Poly> {
+        Pursuit {
+            layers: self.layers.iter().map(Layer::transferred).collect(),
+            winning: self.winning.transferred(),
+            losing: self.losing.transferred(),
+            statistics: self.statistics.clone(),
+            has_region: self.has_region,
+            is_maximal: self.is_maximal,
+            stop: self.stop,
+        }
+    }
+}
+
+impl Pursuit<Poly> {
+    /// Its verdict and its regions, for the game that it is about. Within an envelope, no loss is real.
+    pub fn outcome(&self, game: &Game, is_within_envelope: bool) -> Outcome<Poly> {
+        let arena = Arc::new(Arena::<Poly>::new(game));
+        let lost = arena.plant().initial_states().common_state(&self.losing);
+        let known = Known {
+            losing: if is_within_envelope { nowhere(&arena) } else { self.losing.clone() },
+            lost_initial_state: lost.clone().filter(|_| !is_within_envelope),
+            derivation: OnceLock::new(),
+            statistics: self.statistics.clone(),
+            workers: Workers::default(),
+            arena,
+        };
+        let lost_within_envelope = lost.filter(|_| is_within_envelope);
+        if self.has_region && lost_within_envelope.is_none() {
+            let is_maximal = self.is_maximal && !is_within_envelope;
+            Outcome::Solved(Solution { known, winning: self.winning.clone().into(), is_maximal })
+        } else {
+            Outcome::Stopped(Partial { known, stop: self.stop, lost_within_envelope })
+        }
+    }
+}

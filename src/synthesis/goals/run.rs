@@ -1,0 +1,235 @@
+//! What the runs for all objectives share: limits, progress, checkpoints, and what a run may claim when it ends.
+
+use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region};
+
+use super::{Layer, Pursuit};
+use crate::geometry::{States, subtract};
+use crate::limits::{Stop, Workers};
+use crate::model::{Game, Objective};
+use crate::reach::Hulls;
+use crate::synthesis::checkpoint::Saver;
+use crate::synthesis::reach::{Attractor, merged};
+use crate::synthesis::{Arena, Checkpoint, Options, Outcome, SolveError, Statistics, Verdict, solve};
+use crate::transform::until;
+
+/// How often a hull around the reachable states grows before it is widened.
+const PATIENCE: u32 = 3;
+/// After so many sweeps, and each time that they have doubled, a search for the verdict tries to prove a loss.
+const FIRST_DOUBT: u64 = 16;
+
+/// Why a run ended.
+pub(in crate::synthesis) enum End<P> {
+    Fixpoint,
+    /// The initial states are won, and no more was asked.
+    Sufficient,
+    /// An initial state is lost, and no more was asked. It comes with the losing states if the run lacks them.
+    Lost(Option<States<P>>),
+    Stopped(Stop),
+}
+
+impl<P> From<Stop> for End<P> {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+pub(in crate::synthesis) struct Run<'a, P> {
+    pub arena: &'a Arena<P>,
+    pub options: &'a Options,
+    pub workers: &'a Workers,
+    pub margin: Option<&'a BigRational>,
+    pub initial: States<P>,
+    /// The states that the run is about. No step leaves them.
+    pub area: States<P>,
+    /// Those of them that a winning play may pass.
+    pub safe: States<P>,
+    /// States that are known to lose.
+    pub losing: States<P>,
+    pub resumed_layers: Vec<Layer<P>>,
+    pub iterations: u64,
+    /// The number of iterations at which to try next to prove a loss.
+    next_doubt: Option<u64>,
+    /// A bound that the result is cut to.
+    bound: Option<Constraint>,
+    saver: Saver<'a>,
+}
+
+impl<'a, P: Polyhedron> Run<'a, P> {
+    pub fn new(
+        arena: &'a Arena<P>,
+        options: &'a Options,
+        workers: &'a Workers,
+        margin: Option<&'a BigRational>,
+    ) -> Result<Self, SolveError> {
+        let (game, plant) = (arena.game(), arena.plant());
+        let initial = plant.initial_states();
+        if initial.is_empty() {
+            return Err(SolveError::NoInitialState);
+        }
+        let (losing, resumed_layers) = match &options.resume {
+            Some(saved) => saved.lost_in(game).zip(saved.layers_in(game)).ok_or(SolveError::ForeignCheckpoint)?,
+            None => (nowhere(arena), Vec::new()),
+        };
+        Ok(Self {
+            arena,
+            options,
+            workers,
+            margin,
+            initial,
+            area: plant.all_states(),
+            safe: nowhere(arena),
+            losing,
+            resumed_layers,
+            iterations: 0,
+            next_doubt: options.from_initial.then_some(FIRST_DOUBT),
+            bound: None,
+            saver: Saver::new(
+                options.autosave.as_ref(),
+                game,
+                options.resume.as_ref().map_or(0, Checkpoint::iterations),
+            ),
+        })
+    }
+
+    /// Finds the area and the safe states.
+    pub fn prepare(&mut self) -> Result<(), Stop> {
+        let (plant, budget) = (self.arena.plant(), &self.options.budget);
+        let mut safe = plant.states(&self.arena.game().unsafe_states().complement());
+        if self.options.from_initial {
+            let hulls = Hulls::around_reachable(plant, &self.initial, PATIENCE, budget)?;
+            let hulls: States<P> = hulls.into_iter().map(Region::from).collect();
+            self.area = self.area.zip_with(&hulls, Region::meet);
+            safe = safe.zip_with(&hulls, Region::meet);
+        }
+        if !self.losing.is_empty() {
+            safe = self.without(&safe, &self.losing)?;
+        }
+        self.safe = merged(&safe, budget)?;
+        Ok(())
+    }
+
+    fn without(&self, states: &States<P>, others: &States<P>) -> Result<States<P>, Stop> {
+        let pairs = states.regions().iter().zip(others.regions());
+        Ok(self
+            .workers
+            .try_map(pairs, |(own, other)| subtract(own, other, &self.options.budget))?
+            .into_iter()
+            .collect())
+    }
+
+    /// Narrows the result to the states that satisfy `bound`, and the initial ones to those that satisfy `start`.
+    pub fn confine(&mut self, bound: &Constraint, start: &Constraint) {
+        self.initial = constrained(&self.initial, start);
+        self.area = constrained(&self.area, bound);
+        self.bound = Some(bound.clone());
+    }
+
+    /// One sweep within the limits.
+    pub fn sweep(&mut self, attractor: &mut Attractor<'_, P>) -> Result<(), End<P>> {
+        let budget = &self.options.budget;
+        budget.check_iteration(self.iterations)?;
+        attractor.sweep(self.workers, budget)?;
+        self.iterations += 1;
+        budget.report(|| attractor.progress(self.iterations));
+        if self.next_doubt.is_some_and(|due| self.iterations >= due) { self.doubt() } else { Ok(()) }
+    }
+
+    /// Ends the run if the controller cannot even stay safe. The won states alone may grow for ever and never show it.
+    fn doubt(&mut self) -> Result<(), End<P>> {
+        let budget = self.options.budget.clone().max_iterations(self.iterations);
+        let options = Options { threads: self.options.threads, budget, from_initial: true, ..Options::default() };
+        let outcome = solve::<P>(&safety_part(self.arena.game()), &options).expect("the game has an initial state");
+        self.next_doubt = matches!(outcome, Outcome::Stopped(_)).then_some(2 * self.iterations);
+        if outcome.verdict() != Verdict::Uncontrollable {
+            return Ok(());
+        }
+        let with_sink = outcome.known().losing.regions();
+        Err(End::Lost(Some(with_sink[..self.area.regions().len()].iter().cloned().collect())))
+    }
+
+    pub fn save_layers_if_due(&mut self, layers: &[Layer<P>]) {
+        if self.saver.is_due() {
+            self.saver.save_with_layers(&self.losing, layers, self.iterations);
+        }
+    }
+
+    pub fn save_losing_if_due(&mut self) {
+        self.save_layers_if_due(&[]);
+    }
+
+    /// The result of a run in which the won states grow. Each of them is final.
+    pub fn grown(&mut self, attractor: Attractor<'_, P>, end: End<P>) -> Pursuit<P> {
+        self.saver.save_with_layers(&self.losing, &attractor.layers, self.iterations);
+        let wins = attractor.covers(&self.initial);
+        let (mut winning, mut layers) = (attractor.won(), attractor.layers);
+        if let Some(bound) = &self.bound {
+            winning = constrained(&winning, bound);
+            layers =
+                layers.iter().map(|layer| layer.map(|region| region.constrain(std::slice::from_ref(bound)))).collect();
+        }
+        let mut pursuit = Pursuit { layers, has_region: wins, ..self.pursuit(winning) };
+        match end {
+            End::Fixpoint => match self.without(&self.area, &pursuit.winning) {
+                Ok(losing) => {
+                    pursuit.losing = losing;
+                    pursuit.is_maximal = !self.options.from_initial;
+                    pursuit.has_region |= pursuit.is_maximal;
+                }
+                Err(stop) => pursuit.stop = Some(stop),
+            },
+            End::Sufficient | End::Lost(None) => {}
+            End::Lost(Some(losing)) => pursuit.losing = losing,
+            End::Stopped(stop) => pursuit.stop = Some(stop),
+        }
+        pursuit
+    }
+
+    /// The result of a run in which candidates shrink. They win only if it has come to its end.
+    pub fn shrunk(&mut self, candidates: States<P>, layers: Vec<Layer<P>>, end: End<P>) -> Pursuit<P> {
+        let mut pursuit = self.pursuit(nowhere(self.arena));
+        match (end, self.without(&self.area, &candidates)) {
+            (End::Lost(Some(losing)), _) => pursuit.losing = losing,
+            (End::Stopped(stop), _) | (_, Err(stop)) => pursuit.stop = Some(stop),
+            (End::Fixpoint, Ok(losing)) => {
+                let is_maximal = !self.options.from_initial;
+                pursuit = Pursuit { layers, winning: candidates, losing, has_region: true, is_maximal, ..pursuit };
+            }
+            (_, Ok(losing)) => pursuit.losing = losing,
+        }
+        self.saver.save_with_layers(&pursuit.losing, &[], self.iterations);
+        pursuit
+    }
+
+    /// A result that claims no region.
+    pub fn pursuit(&self, winning: States<P>) -> Pursuit<P> {
+        Pursuit {
+            layers: Vec::new(),
+            winning,
+            losing: self.losing.clone(),
+            has_region: false,
+            is_maximal: false,
+            stop: None,
+            statistics: Statistics {
+                iterations: self.iterations,
+                threads: self.workers.count(),
+                ..Statistics::default()
+            },
+        }
+    }
+}
+
+pub(super) fn nowhere<P: Polyhedron>(arena: &Arena<P>) -> States<P> {
+    arena.plant().locations().map(|_| Region::empty(arena.plant().dimension())).collect()
+}
+
+fn constrained<P: Polyhedron>(states: &States<P>, constraint: &Constraint) -> States<P> {
+    states.regions().iter().map(|region| region.constrain(std::slice::from_ref(constraint))).collect()
+}
+
+/// The safety game that every winner of a game wins too.
+fn safety_part(game: &Game) -> Game {
+    match game.objective() {
+        Objective::Reach => until(game, game.unsafe_states(), &game.goals()[0]),
+        _ => game.with_objective(Objective::Safety, []).expect("safety has no goal"),
+    }
+}

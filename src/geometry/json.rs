@@ -38,6 +38,10 @@ impl JsonConstraint {
         }
     }
 
+    pub fn dimension(&self) -> usize {
+        self.coefficients.len()
+    }
+
     /// The constraint, or what is wrong with it.
     pub fn parse(&self, dimension: usize) -> Result<Constraint, String> {
         if self.coefficients.len() != dimension {

@@ -23,8 +23,8 @@ pub struct Checkpoint {
     game: String,
     dimension: usize,
     iterations: u64,
-    /// For each location, its pieces.
-    lost: Vec<Vec<Vec<Constraint>>>,
+    /// For each location, its pieces. Options are cloned freely, and this may fill most of the memory.
+    lost: Arc<[Vec<Vec<Constraint>>]>,
     layers: Option<Vec<StoredLayer>>,
 }
 
@@ -64,6 +64,25 @@ impl Serialize for JsonPieces<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let rows = |piece: &Vec<Constraint>| piece.iter().map(|row| JsonConstraint::new(row, self.dimension)).collect();
         serializer.collect_seq(self.pieces.iter().map::<Vec<_>, _>(rows))
+    }
+}
+
+/// A piece that is converted as soon as it is read, since its strings take several times the memory.
+#[derive(Deserialize)]
+#[serde(try_from = "Vec<JsonConstraint>")]
+struct ReadPiece {
+    /// That of its constraints, if it has any.
+    dimension: Option<usize>,
+    constraints: Vec<Constraint>,
+}
+
+impl TryFrom<Vec<JsonConstraint>> for ReadPiece {
+    type Error = String;
+
+    fn try_from(rows: Vec<JsonConstraint>) -> Result<Self, String> {
+        let dimension = rows.first().map(JsonConstraint::dimension);
+        let constraints = rows.iter().map(|row| row.parse(dimension.unwrap_or(0))).collect::<Result<_, _>>()?;
+        Ok(Self { dimension, constraints })
     }
 }
 
@@ -141,9 +160,15 @@ impl Checkpoint {
             )));
         }
         let File { game, dimension, iterations, lost, layers, checksum, .. } =
-            serde_json::from_str::<File<Vec<Vec<Vec<JsonConstraint>>>>>(text).map_err(malformed)?;
-        let piece = |piece: &Vec<JsonConstraint>| piece.iter().map(|constraint| constraint.parse(dimension)).collect();
-        let lost = lost.iter().map(|pieces| pieces.iter().map(piece).collect()).collect::<Result<_, String>>();
+            serde_json::from_str::<File<Vec<Vec<ReadPiece>>>>(text).map_err(malformed)?;
+        let piece = |piece: ReadPiece| match piece.dimension {
+            Some(found) if found != dimension => {
+                Err(format!("a constraint has {found} coefficients instead of {dimension}"))
+            }
+            _ => Ok(piece.constraints),
+        };
+        let lost =
+            lost.into_iter().map(|pieces| pieces.into_iter().map(piece).collect()).collect::<Result<_, String>>();
         let checkpoint = Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)?, layers };
         if checkpoint.layers.is_some() != (header.format_version > 1) {
             return Err(CheckpointError("its format version does not fit its fields".to_owned()));
@@ -157,7 +182,7 @@ impl Checkpoint {
     fn checksum(&self) -> String {
         let mut digest = Digester::default();
         digest.word(format_args!("{} {} {}", self.game, self.dimension, self.iterations));
-        for pieces in &self.lost {
+        for pieces in self.lost.iter() {
             digest.word(pieces.len());
             pieces.iter().for_each(|piece| digest.constraints(piece));
         }

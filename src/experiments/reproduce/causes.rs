@@ -1,8 +1,7 @@
 //! Why a claim may fail here, with the measurements that show it.
 
 use super::Reproduction;
-use super::claims::{self, seconds};
-use super::measure::Call;
+use super::measure::{self, Call, seconds};
 use super::plan::Instance;
 use crate::synthesis::Algorithm::{self, Adj, Local};
 
@@ -23,7 +22,7 @@ pub(super) fn local_is_not_faster(results: &Reproduction, games: &[Instance]) ->
 }
 
 pub(super) fn ratios_differ(results: &Reproduction) -> String {
-    let totals = results.totals(&[Instance::Tanks], results.counting_backend(), claims::checks);
+    let totals = results.totals(&[Instance::Tanks], results.counting_backend(), measure::checks);
     let counted = totals.map_or(String::new(), |[basic, adj, local]| {
         format!(" By boundary checks alone the ratios are {:.2} : {:.2} : 1.", basic / local, adj / local)
     });
@@ -41,7 +40,7 @@ pub(super) fn growth(results: &Reproduction) -> String {
          call starts by testing all pairs of pieces for adjacency. The time, with the power {} on {}, has \
          a part that follows each.",
         power(|run| run.winning_pieces as f64),
-        power(claims::checks),
+        power(measure::checks),
         power(seconds),
         results.counting_backend().title(),
     )

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::measure::Finished;
+use super::measure::{Finished, checks, seconds};
 use super::plan::{Backend, Instance, OF_THE_PAPER};
 use super::tables::{PAPER_TANKS, rounded};
 use super::{Reproduction, causes};
@@ -110,14 +110,6 @@ impl Reproduction {
     fn in_each_family(&self, result: impl Fn(&[Instance]) -> Option<(String, bool)>) -> Vec<Finding> {
         self.families().map(|(setting, instances)| Finding { setting, result: result(&instances) }).into()
     }
-}
-
-pub(super) fn seconds(run: &Finished) -> f64 {
-    run.seconds
-}
-
-pub(super) fn checks(run: &Finished) -> f64 {
-    run.boundary_checks as f64
 }
 
 pub(super) fn all(results: &Reproduction) -> Vec<Claim> {

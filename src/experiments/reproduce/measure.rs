@@ -39,6 +39,14 @@ pub(super) struct Finished {
     pub calls: Vec<Call>,
 }
 
+pub(super) fn seconds(run: &Finished) -> f64 {
+    run.seconds
+}
+
+pub(super) fn checks(run: &Finished) -> f64 {
+    run.boundary_checks as f64
+}
+
 /// One call of stay-or-reach.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Call {

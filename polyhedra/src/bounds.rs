@@ -85,7 +85,12 @@ impl Bounds {
     /// False only if the first polyhedron does not contain the second.
     #[inline]
     pub fn may_contain(&self, other: &Self) -> bool {
-        self.ranges.iter().zip(&other.ranges).all(|(outer, inner)| {
+        self.may_contain_ranges(&other.ranges)
+    }
+
+    #[inline]
+    pub(crate) fn may_contain_ranges(&self, ranges: &[[f64; 2]]) -> bool {
+        self.ranges.iter().zip(ranges).all(|(outer, inner)| {
             outer[0] <= inner[0] * (1.0 + (4.0 * SLACK).copysign(inner[0]))
                 && outer[1] >= inner[1] * (1.0 - (4.0 * SLACK).copysign(inner[1]))
         })

@@ -55,9 +55,9 @@ impl Boxes {
     }
 
     #[inline]
-    fn scan(&self, range: Range<usize>, query: &[Interval], found: &mut Ids) {
+    fn scan(&self, range: Range<usize>, query: &[Interval], accept: &impl Fn(&[Interval]) -> bool, found: &mut Ids) {
         for at in range {
-            if overlap(query, &self.intervals, at) {
+            if overlap(query, &self.intervals, at) && accept(&self.intervals[at * query.len()..][..query.len()]) {
                 found.push(self.ids[at]);
             }
         }
@@ -90,7 +90,7 @@ impl Tree {
         self.nodes[node].1 = self.nodes.len();
     }
 
-    fn search(&self, query: &[Interval], found: &mut Ids) {
+    fn search(&self, query: &[Interval], accept: &impl Fn(&[Interval]) -> bool, found: &mut Ids) {
         let mut node = 0;
         while let Some((range, next)) = self.nodes.get(node) {
             if !overlap(query, &self.hulls, node) {
@@ -99,7 +99,7 @@ impl Tree {
             }
             node += 1;
             if node == *next {
-                self.boxes.scan(range.clone(), query, found);
+                self.boxes.scan(range.clone(), query, accept, found);
             }
         }
     }
@@ -146,9 +146,18 @@ impl BoxIndex {
 
     /// The ids of the boxes that meet `bounds`, roughly from old to new.
     pub fn search(&self, bounds: &Bounds) -> Ids {
+        self.search_where(bounds, &|_| true)
+    }
+
+    /// The ids of the boxes that `bounds` may contain.
+    pub fn search_inside(&self, bounds: &Bounds) -> Ids {
+        self.search_where(bounds, &|ranges| bounds.may_contain_ranges(ranges))
+    }
+
+    fn search_where(&self, bounds: &Bounds, accept: &impl Fn(&[Interval]) -> bool) -> Ids {
         let mut found = Ids::new();
-        self.trees.iter().for_each(|tree| tree.search(&bounds.ranges, &mut found));
-        self.waiting.scan(0..self.waiting.ids.len(), &bounds.ranges, &mut found);
+        self.trees.iter().for_each(|tree| tree.search(&bounds.ranges, accept, &mut found));
+        self.waiting.scan(0..self.waiting.ids.len(), &bounds.ranges, accept, &mut found);
         found
     }
 }

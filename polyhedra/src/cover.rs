@@ -73,8 +73,13 @@ impl<P: Polyhedron> PieceSet<P> {
         let order = |holder: &Holder<'_, P>| (holder.violations > 0, holder.rank, holder.violations);
         let around = Bounds::around(part.dimension(), slice::from_ref(point));
         let mut best: Option<Holder<'a, P>> = None;
-        for (id, piece) in sets.iter().flat_map(|set| set.within(&around).rev()) {
-            let Some(rank) = rule.rank(id).filter(|_| piece.has_point(point)) else { continue };
+        let candidates = |set: &&'a Self| {
+            let is_likely = set.locates_points();
+            set.at(point, &around).rev().map(move |(id, piece)| (id, piece, is_likely))
+        };
+        for (id, piece, is_likely) in sets.iter().flat_map(candidates) {
+            // A likely holder is checked only if it turns out to be the best so far.
+            let Some(rank) = rule.rank(id).filter(|_| is_likely || piece.has_point(point)) else { continue };
             let worth_counting = match &best {
                 Some(best) if best.rank <= rank => best.violations.max(1),
                 _ => usize::MAX,
@@ -83,7 +88,7 @@ impl<P: Polyhedron> PieceSet<P> {
             if holder.violations == 0 && rank == 0 {
                 return Some(holder);
             }
-            if best.as_ref().is_none_or(|best| order(&holder) < order(best)) {
+            if best.as_ref().is_none_or(|best| order(&holder) < order(best)) && (!is_likely || piece.has_point(point)) {
                 best = Some(holder);
             }
         }

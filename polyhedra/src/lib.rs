@@ -16,6 +16,7 @@ mod habits;
 mod interrupt;
 mod kernel;
 mod piece_set;
+mod point_index;
 mod polyhedron;
 mod program;
 mod region;

@@ -1,7 +1,12 @@
 //! A growing union of polyhedra under a spatial index.
 
 use crate::box_index::{BoxIndex, Ids};
+use crate::point_index::PointIndex;
 use crate::{Bounds, CoverRule, Generator, Polyhedron, subtraction};
+
+/// The index of points is built once a new piece is near one in so many, and dropped again below one in `SPARSE`.
+const DENSE: usize = 3;
+const SPARSE: usize = 32;
 
 /// A union of non-empty polyhedra that finds the pieces near a given one without visiting the rest.
 ///
@@ -12,11 +17,13 @@ pub struct PieceSet<P> {
     slots: Vec<Option<P>>,
     count: usize,
     index: BoxIndex,
+    /// Kept while most pieces are near each other.
+    points: Option<Box<PointIndex>>,
 }
 
 impl<P> Default for PieceSet<P> {
     fn default() -> Self {
-        Self { slots: Vec::new(), count: 0, index: BoxIndex::default() }
+        Self { slots: Vec::new(), count: 0, index: BoxIndex::default(), points: None }
     }
 }
 
@@ -67,13 +74,20 @@ impl<P: Polyhedron> PieceSet<P> {
         ids.into_iter().filter_map(|id| Some((id, self.get(id)?)))
     }
 
-    /// The pieces whose boxes meet a box.
-    pub(crate) fn within<'a>(
+    /// Some pieces, among which are all that hold a point. `around` is a box around it.
+    pub(crate) fn at<'a>(
         &'a self,
-        bounds: &Bounds,
+        point: &Generator,
+        around: &Bounds,
     ) -> impl DoubleEndedIterator<Item = (usize, &'a P)> + use<'a, P> {
-        let ids = if self.is_empty() { Ids::new() } else { self.index.search(bounds) };
+        let in_crowd = self.points.as_ref().and_then(|points| points.search(point));
+        let ids = in_crowd.unwrap_or_else(|| if self.is_empty() { Ids::new() } else { self.index.search(around) });
         ids.into_iter().filter_map(|id| Some((id, self.get(id)?)))
+    }
+
+    /// Whether nearly all the pieces [`at`](Self::at) a point hold it.
+    pub(crate) fn locates_points(&self) -> bool {
+        self.points.is_some()
     }
 
     /// Adds a piece as it is, and returns its id.
@@ -84,6 +98,9 @@ impl<P: Polyhedron> PieceSet<P> {
         assert!(!piece.is_empty(), "a set holds no empty piece");
         let (id, slots) = (self.slots.len(), &self.slots);
         self.index.insert(id, piece.bounds(), |id| slots.get(id).is_none_or(Option::is_some));
+        if let Some(points) = &mut self.points {
+            points.insert(id, &piece.constraints());
+        }
         self.slots.push(Some(piece));
         self.count += 1;
         id
@@ -93,6 +110,9 @@ impl<P: Polyhedron> PieceSet<P> {
     pub fn remove(&mut self, id: usize) -> Option<P> {
         let piece = self.slots.get_mut(id)?.take()?;
         self.count -= 1;
+        if let Some(points) = &mut self.points {
+            points.remove(id);
+        }
         Some(piece)
     }
 
@@ -115,6 +135,27 @@ impl<P: Polyhedron> PieceSet<P> {
             }
             return self.insert(piece);
         }
+    }
+
+    /// Adds a non-empty piece in place of those that it contains, and returns its id.
+    ///
+    /// It is meant for pieces with many neighbours. While those are much of the set, covering uses an index for crowds.
+    pub fn insert_crowded(&mut self, piece: P) -> usize {
+        let near = self.index.search(piece.bounds());
+        for id in self.index.search_inside(piece.bounds()) {
+            if self.get(id).is_some_and(|other| piece.contains(other)) {
+                self.remove(id);
+            }
+        }
+        if self.points.as_ref().is_some_and(|points| points.removed > self.count || near.len() * SPARSE < self.count) {
+            self.points = None;
+        }
+        if self.points.is_none() && near.len() * DENSE >= self.count {
+            let mut points = Box::<PointIndex>::default();
+            self.since(0).for_each(|(id, piece)| points.insert(id, &piece.constraints()));
+            self.points = Some(points);
+        }
+        self.insert(piece)
     }
 
     /// Adds a piece, merged, unless the set covers it already. Returns whether the set grew.
@@ -153,8 +194,47 @@ impl<P: Polyhedron> PieceSet<P> {
 
     /// Removes a piece if the others cover it, which leaves the union as it is.
     pub fn remove_if_redundant(&mut self, id: usize) {
-        if self.get(id).is_some_and(|piece| Self::find_cover(&[self], piece, &mut Without(id)).is_ok()) {
+        if self.point_only_in(id).is_none() {
             self.remove(id);
+        }
+    }
+
+    /// A point of the piece with this id that no other piece holds, if there is one.
+    pub fn point_only_in(&self, id: usize) -> Option<Generator> {
+        Self::find_cover(&[self], self.get(id)?, &mut Without(id)).err()
+    }
+
+    /// A convex part of `piece` that holds all its points outside the union, or `None` if it is seen to have none.
+    ///
+    /// It is cut by each piece that leaves it convex. Those with an id below `first` are taken to have been tried.
+    pub fn trimmed(&self, mut piece: P, mut first: usize) -> Option<P> {
+        /// Up to this many pieces are tried without asking the index.
+        const FEW: usize = 64;
+        loop {
+            let candidates: Vec<(usize, &P)> = match self.next_id().saturating_sub(first) {
+                ..FEW => self.since(first).collect(),
+                _ => self.near(&piece).filter(|&(id, _)| id >= first).collect(),
+            };
+            let mut has_shrunk = false;
+            for (_, other) in candidates {
+                if !other.bounds().may_touch(piece.bounds()) {
+                    continue;
+                }
+                match other.violations_by(&piece, 2) {
+                    0 => return None,
+                    1 if other.intersects(&piece) => {
+                        if let Ok([rest]) = <[P; 1]>::try_from(piece.difference(other)) {
+                            piece = rest;
+                            has_shrunk = true;
+                        }
+                    }
+                    _ => {}
+                }
+            }
+            if !has_shrunk {
+                return Some(piece);
+            }
+            first = 0;
         }
     }
 

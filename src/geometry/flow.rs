@@ -1,10 +1,19 @@
 //! The passing of time under one set of rates.
 
-use nnc_polyhedra::{AffineMap, Constraint, Polyhedron, Region};
+use nnc_polyhedra::{AffineMap, BigInt, Constraint, Polyhedron, Region, Relation};
 
 /// What a direction satisfies if the constraint stays true along it for ever.
 pub(crate) fn recession(constraint: &Constraint) -> Constraint {
-    Constraint::new(&(constraint.expr() - constraint.constant()), constraint.relation()).closure()
+    let coefficients = (0..constraint.dimension()).map(|variable| constraint.coefficient(variable));
+    Constraint::from_integers(coefficients, BigInt::ZERO, constraint.relation()).closure()
+}
+
+/// A face through which time can enter a piece.
+#[derive(Clone, Debug)]
+pub(crate) struct Door<P> {
+    pub face: P,
+    /// If the face belongs to the piece, the constraint that a trajectory violates until it gets there.
+    pub threshold: Option<Constraint>,
 }
 
 /// A convex set of rates. If it is empty no time passes, and every flow of a set is that set.
@@ -54,6 +63,23 @@ impl<P: Polyhedron> Flow<P> {
         }
         let closure = piece.closure();
         self.pre(piece).iter().map(|before| before.meet(&closure)).filter(|part| !part.is_empty()).collect()
+    }
+
+    /// Faces that hold every point at which a trajectory from outside first enters a piece, or is about to.
+    pub fn doors(&self, piece: &P) -> Vec<Door<P>> {
+        let sides = piece.constraints();
+        let (entrances, walls): (Vec<_>, Vec<_>) =
+            sides.iter().partition(|side| side.negation().any(|outside| self.can_leave(&outside)));
+        let door = |side: &Constraint| {
+            let mut face = vec![side.with_relation(Relation::Equal)];
+            if side.relation() != Relation::Greater {
+                return Door { face: piece.constrain(&face), threshold: Some(side.clone()) };
+            }
+            // A point that is about to enter is already strictly within each side that time cannot cross.
+            face.extend(walls.iter().filter(|wall| wall.relation() == Relation::Greater).copied().cloned());
+            Door { face: piece.closure().constrain(&face), threshold: None }
+        };
+        entrances.into_iter().map(door).filter(|door| !door.face.is_empty()).collect()
     }
 
     /// The points of `inside` that can reach `entry` in a straight line.

@@ -17,7 +17,7 @@ mod witness;
 pub(crate) use condition::Condition;
 pub(crate) use cuts::{even_cut, split_all};
 pub(crate) use exits::{Exit, small_cover, touching};
-pub(crate) use flow::{Flow, recession};
+pub(crate) use flow::{Door, Flow, recession};
 pub(crate) use json::{JsonConstraint, parse_integer};
 pub(crate) use jump::Jump;
 pub use plant::Plant;

@@ -102,3 +102,21 @@ fn the_program_describes_itself() {
     assert!(scratch.read("man/lha-synth.1").contains(".TH lha-synth"));
     assert!(scratch.read("man/lha-synth-solve.1").contains("winning"));
 }
+
+#[test]
+fn an_envelope_gives_a_win_or_an_unknown_verdict() {
+    let scratch = Scratch::with(&["models/first.pha"]);
+    let won = scratch.run(&["solve", "first.pha", "--within", "level <= 9", "--certificate", "proof"]).expect(0);
+    assert!(won.stdout.contains("sufficient but perhaps not maximal"), "{}", won.stdout);
+    scratch.line("certify proof --model first.pha").expect(0);
+    scratch.run(&["solve", "first.pha", "--within", "level <= 10", "--delay", "0,1/10"]).expect(0);
+
+    let lost = scratch.run(&["solve", "first.pha", "--within", "level <= 3"]).expect(3);
+    assert!(lost.stdout.starts_with("unknown: an initial state loses within the envelope"), "{}", lost.stdout);
+    let object = scratch.run(&["solve", "first.pha", "--within", "level <= 3", "--json"]).expect(3).json();
+    assert_eq!((&object["verdict"], &object["lost_initial_state"]), (&json!("unknown"), &json!(null)));
+    assert_eq!(object["lost_within_envelope"]["location"], "filling");
+
+    let slip = scratch.run(&["solve", "first.pha", "--within", "levle <= 3"]).expect(2);
+    assert!(slip.stderr.contains("--within") && slip.stderr.contains("levle"), "{}", slip.stderr);
+}

@@ -15,7 +15,7 @@ use crate::{assert_same, common, on_each_backend, options, solved};
 
 on_each_backend!(from_initial_agrees_with_the_complete_solver, every_checkpoint_leads_to_the_same_region);
 
-fn game_at(path: &str) -> Game {
+pub fn game_at(path: &str) -> Game {
     common::game(&std::fs::read_to_string(common::path(path)).unwrap())
 }
 
@@ -25,14 +25,14 @@ fn limited(iterations: u64) -> Options {
     options
 }
 
-fn from_initial(iterations: u64) -> Options {
+pub fn from_initial(iterations: u64) -> Options {
     let mut options = limited(iterations);
     options.from_initial = true;
     options
 }
 
 /// A region that is claimed to be sufficient is safe, holds the initial states, and the controller can stay in it.
-fn check_sufficient<P: Polyhedron>(outcome: &Outcome<P>) {
+pub fn check_sufficient<P: Polyhedron>(outcome: &Outcome<P>) {
     let (arena, Some(solution)) = (outcome.arena(), outcome.solution()) else { return };
     assert_eq!(arena.plant().initial_states().state_outside(solution.winning()), None);
     assert_eq!(solution.winning().common_state(&arena.unsafe_states()), None);
@@ -116,7 +116,7 @@ fn the_pieces_do_not_depend_on_the_number_of_threads() {
     assert!(regions[0] == regions[1] && regions[0] == regions[2]);
 }
 
-fn checkpoints_of<P: Polyhedron>(game: &Game) -> (Outcome<P>, Vec<String>) {
+pub fn checkpoints_of<P: Polyhedron>(game: &Game) -> (Outcome<P>, Vec<String>) {
     let (saved, mut options) = (Arc::new(Mutex::new(Vec::new())), options(Algorithm::Worklist));
     let sink = saved.clone();
     options.autosave =
@@ -124,7 +124,7 @@ fn checkpoints_of<P: Polyhedron>(game: &Game) -> (Outcome<P>, Vec<String>) {
     (solved(game, &options), saved.lock().unwrap().clone())
 }
 
-fn resuming(text: &str, algorithm: Algorithm) -> Options {
+pub fn resuming(text: &str, algorithm: Algorithm) -> Options {
     let mut options = options(algorithm);
     options.resume = Some(Checkpoint::from_json(text).unwrap());
     options

@@ -11,6 +11,7 @@ mod front_door;
 mod goals;
 mod long_runs;
 mod regions;
+mod search;
 
 use lha_synth::geometry::States;
 use lha_synth::model::Game;

@@ -194,3 +194,19 @@ fn enlarging_and_dropping_pieces_keeps_the_union() {
         assert!(oracle::same(&systems(&set.pieces().cloned().collect::<Vec<_>>()), &systems(region.pieces())));
     });
 }
+
+#[test]
+fn a_crowded_set_covers_and_trims_as_its_pieces_do() {
+    for_cases(100, |case| {
+        let pieces: Vec<Poly> = (0..6).map(|_| case.poly(4).1).filter(|piece| !piece.is_empty()).collect();
+        let mut set = PieceSet::default();
+        for piece in &pieces {
+            set.insert_crowded(piece.clone());
+        }
+        let (system, piece) = case.poly(3);
+        assert_eq!(set.covers(&piece), oracle::covers(&systems(&pieces), &system));
+        let rest = set.trimmed(piece.clone(), 0);
+        assert!(rest.iter().all(|rest| piece.contains(rest)));
+        assert!(oracle::covers(&systems(&pieces.into_iter().chain(rest).collect::<Vec<_>>()), &system));
+    });
+}

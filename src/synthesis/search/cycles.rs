@@ -163,7 +163,7 @@ impl<'a> Search<'a> {
         let mut candidates = Vec::new();
         for (sequence, branches) in branches.iter().enumerate() {
             for (first, branch) in branches.iter().enumerate() {
-                self.meter.charge((first + 1) * branch.entry.len() / 8)?;
+                self.meter.charge((first + 1) * branch.entry.len() / 2)?;
                 let strain = branch.entry.strain(&mut self.reference, &self.forms);
                 candidates.push(Candidate { strain, sequence, first, second: None });
                 for (second, other) in branches[..first].iter().enumerate() {

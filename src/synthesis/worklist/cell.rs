@@ -125,12 +125,12 @@ impl<P: Polyhedron> Cell<P> {
         for (choice, Move { edges }) in turn.arena.moves(turn.location).iter().enumerate() {
             edges.iter().try_for_each(|&edge| self.block_by(turn, edge, choice, exposure))?;
         }
-        exposure.update(self.lost.pieces(), turn.meter)?;
+        exposure.update(&self.lost, turn.meter)?;
         if self.lost.pieces().is_empty() {
             return Ok(());
         }
         let flow = turn.arena.plant().flow(turn.location);
-        Inflow { flow, exposure, lost: &mut self.lost, meter: turn.meter }.close(&mut self.met)?;
+        Inflow { flow, exposure, lost: &mut self.lost, met: &mut self.met, meter: turn.meter }.close()?;
         self.lost.simplify(turn.meter)?;
         // The region is the same, so nothing more can flow into it.
         self.met.lost = self.lost.next_id();

@@ -6,12 +6,16 @@
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
 use super::cost_of_cover;
-use super::simplify::Simplifier;
+use super::lost::{Lost, LostId};
+use super::simplify::{self, Simplifier};
 use crate::synthesis::meter::{Halt, Meter};
 
 /// Up to this many regions are intersected one after another, which keeps the intersections small. The groups are then
 /// paired off, so that thousands of moves do not cost their square.
 const CHAIN: usize = 16;
+
+/// With fewer partners than this, a piece is intersected with each, and needs no core.
+const FEW_PARTNERS: usize = 4;
 
 /// Names an exposed piece of a location. Later pieces have larger ids, and a piece that grows gets a new one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,41 +34,110 @@ struct Growing<P> {
     /// The pieces below this id have met all such pieces of the region that this one is intersected with.
     joined: usize,
     simplifier: Simplifier,
+    /// By id, for the pieces that have needed one.
+    cores: Vec<Option<Core<P>>>,
+}
+
+/// A convex part of a piece that holds all its states that are not lost. Cores meet far less often than pieces do.
+#[derive(Clone)]
+struct Core<P> {
+    part: P,
+    /// The first lost piece that it has not been trimmed by.
+    trimmed_to: LostId,
 }
 
 impl<P: Polyhedron> Growing<P> {
     fn new(pieces: PieceSet<P>) -> Self {
-        Self { pieces, joined: 0, simplifier: Simplifier::default() }
+        Self { pieces, joined: 0, simplifier: Simplifier::default(), cores: Vec::new() }
     }
 
     /// Adds a piece unless it is known, or lost anyway.
     fn add(&mut self, piece: P, lost: &PieceSet<P>) {
         if PieceSet::point_outside(&[lost, &self.pieces], &piece).is_some() {
-            self.pieces.insert_merged(piece, |_, _| {});
+            simplify::insert(&mut self.pieces, piece, |_| {});
         }
+    }
+
+    /// The core of a piece as it was last trimmed.
+    fn last_core(&self, id: usize) -> Option<&P> {
+        let piece = self.pieces.get(id)?;
+        Some(self.cores.get(id).and_then(Option::as_ref).map_or(piece, |core| &core.part))
+    }
+
+    /// The core of a piece. A piece that turns out to be wholly lost is dropped.
+    fn core(&mut self, id: usize, lost: &Lost<P>) -> Option<P> {
+        let mut part = self.last_core(id)?.clone();
+        self.cores.resize(self.pieces.next_id(), None);
+        let first = self.cores[id].take().map_or(LostId::default(), |core| core.trimmed_to);
+        if first < lost.next_id() {
+            let Some(trimmed) = lost.trimmed(part, first) else {
+                self.pieces.remove(id);
+                return None;
+            };
+            part = trimmed;
+        }
+        self.cores[id] = Some(Core { part: part.clone(), trimmed_to: lost.next_id() });
+        Some(part)
     }
 
     /// Restates the region in fewer pieces.
     fn simplify(&mut self, meter: &Meter<'_>) -> Result<(), Halt> {
         self.simplifier.begin(&self.pieces);
         while let Some(larger) = self.simplifier.next_enlarged(&self.pieces, meter)? {
-            self.pieces.insert_merged(larger, |_, _| {});
+            simplify::insert(&mut self.pieces, larger, |_| {});
         }
         self.simplifier.drop_redundant(&mut self.pieces, meter)
     }
 
     /// Adds the intersections of the pieces of `own` that are not yet joined with the joined pieces of `other`.
-    fn join(&mut self, own: &mut Self, other: &Self, lost: &PieceSet<P>, meter: &Meter<'_>) -> Result<(), Halt> {
+    fn join(&mut self, own: &mut Self, other: &mut Self, lost: &Lost<P>, meter: &Meter<'_>) -> Result<(), Halt> {
         while own.joined < own.pieces.next_id() {
-            if let Some(piece) = own.pieces.get(own.joined) {
-                for (_, near) in other.pieces.near(piece).filter(|&(id, _)| id < other.joined) {
-                    if piece.may_intersect(near) {
-                        meter.charge(cost_of_cover(lost, piece) + cost_of_cover(&self.pieces, piece))?;
-                        self.add(piece.meet(near), lost);
+            if let Some(piece) = own.pieces.get(own.joined).cloned() {
+                let partners: Vec<usize> =
+                    other.pieces.near(&piece).map(|(id, _)| id).filter(|&id| id < other.joined).collect();
+                if partners.len() < FEW_PARTNERS {
+                    for partner in
+                        partners.iter().filter_map(|&id| other.pieces.get(id)).filter(|it| piece.may_intersect(it))
+                    {
+                        meter.charge(cost_of_cover(lost.pieces(), &piece) + cost_of_cover(&self.pieces, &piece))?;
+                        self.add(piece.meet(partner), lost.pieces());
                     }
+                } else if let Some(core) = own.core(own.joined, lost) {
+                    self.join_by_cores(&piece, core, other, &partners, lost, meter)?;
                 }
             }
             own.joined += 1;
+        }
+        Ok(())
+    }
+
+    /// Adds the intersections of a piece with those partners that it shares a state with that is neither lost nor known.
+    fn join_by_cores(
+        &mut self,
+        piece: &P,
+        mut core: P,
+        other: &mut Self,
+        partners: &[usize],
+        lost: &Lost<P>,
+        meter: &Meter<'_>,
+    ) -> Result<(), Halt> {
+        let mut trimmed_to = 0;
+        for &id in partners.iter().rev() {
+            if trimmed_to < self.pieces.next_id() {
+                let Some(unknown) = self.pieces.trimmed(core, trimmed_to) else { break };
+                core = unknown;
+                trimmed_to = self.pieces.next_id();
+            }
+            if !other.last_core(id).is_some_and(|it| it.bounds().may_touch(core.bounds())) {
+                continue;
+            }
+            let Some(partner_core) = other.core(id, lost).filter(|it| core.may_intersect(it)) else { continue };
+            meter.charge(cost_of_cover(lost.pieces(), piece) + cost_of_cover(&self.pieces, piece))?;
+            if PieceSet::point_outside(&[&self.pieces, lost.pieces()], &core.meet(&partner_core)).is_some()
+                && let Some(partner) = other.pieces.get(id)
+            {
+                simplify::insert(&mut self.pieces, piece.meet(partner), |_| {});
+            }
         }
         Ok(())
     }
@@ -106,7 +179,7 @@ impl<P: Polyhedron> Exposure<P> {
     }
 
     /// Carries what has been blocked through to the exposed region.
-    pub fn update(&mut self, lost: &PieceSet<P>, meter: &Meter<'_>) -> Result<(), Halt> {
+    pub fn update(&mut self, lost: &Lost<P>, meter: &Meter<'_>) -> Result<(), Halt> {
         let first_intersection = self.regions.len() - self.pairs.len();
         for (number, &[left, right]) in self.pairs.iter().enumerate() {
             let places = [left, right, first_intersection + number];
@@ -131,6 +204,16 @@ impl<P: Polyhedron> Exposure<P> {
     /// The exposed pieces that may touch `piece`.
     pub fn near<'a>(&'a self, piece: &P) -> impl Iterator<Item = ExposedId> + use<'a, P> {
         self.root().pieces.near(piece).map(|(id, _)| ExposedId(id))
+    }
+
+    /// A convex part of an exposed piece that holds all its states that are not lost, unless it has none.
+    pub fn core(&mut self, id: ExposedId, lost: &Lost<P>) -> Option<P> {
+        self.root_mut().core(id.0, lost)
+    }
+
+    /// A superset of the [core](Self::core) that costs nothing.
+    pub fn last_core(&self, id: ExposedId) -> Option<&P> {
+        self.root().last_core(id.0)
     }
 
     /// Forgets an exposed piece that is wholly lost.

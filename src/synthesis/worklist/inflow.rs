@@ -1,44 +1,56 @@
 //! The rule for time: an exposed state that can flow through exposed states into a lost one is lost.
+//!
+//! Where pieces overlap, nearly every pair of an exposed and a lost piece finds only what is known. But a trajectory
+//! that finds more must first enter the lost region somewhere: at a *door* of a lost piece, and from a state that is not
+//! lost. Most pieces have one door or none, and few doors border on such states. So the doors are asked first.
 
 use nnc_polyhedra::Polyhedron;
 
 use super::cost_of_cover;
 use super::exposure::{ExposedId, Exposure};
 use super::lost::{Lost, LostId};
-use crate::geometry::Flow;
+use crate::geometry::{Door, Flow};
 use crate::synthesis::derivation::Reason;
 use crate::synthesis::meter::{Halt, Meter};
 
-/// How far the rule has got in one location: each exposed piece below the one id has met each lost one below the other.
+/// Doors are worth finding once this many more pairs have been fruitless than fruitful.
+const MOST_MISSES: usize = 4;
+
+/// How far the rule has got in one location.
 #[derive(Clone, Default)]
 pub(super) struct Met {
-    pub exposed: ExposedId,
+    /// Each exposed piece below this id has met each lost piece below the other.
+    exposed: ExposedId,
     pub lost: LostId,
+    misses: usize,
 }
 
 pub(super) struct Inflow<'a, P> {
     pub flow: &'a Flow<P>,
     pub exposure: &'a mut Exposure<P>,
     pub lost: &'a mut Lost<P>,
+    pub met: &'a mut Met,
     pub meter: &'a Meter<'a>,
 }
 
 impl<P: Polyhedron> Inflow<'_, P> {
     /// Applies the rule until it finds no more.
-    pub fn close(&mut self, met: &mut Met) -> Result<(), Halt> {
-        while met.exposed < self.exposure.next_id() {
-            if let Some(piece) = self.exposure.get(met.exposed) {
-                let near: Vec<LostId> = self.lost.near(piece).filter(|&id| id < met.lost).collect();
-                near.into_iter().try_for_each(|into| self.apply(met.exposed, into))?;
+    pub fn close(&mut self) -> Result<(), Halt> {
+        while self.met.exposed < self.exposure.next_id() {
+            let from = self.met.exposed;
+            if let Some(piece) = self.exposure.get(from) {
+                let near: Vec<LostId> = self.lost.near(piece).filter(|&id| id < self.met.lost).collect();
+                near.into_iter().try_for_each(|into| self.apply(from, into))?;
             }
-            met.exposed = met.exposed.next();
+            self.met.exposed = from.next();
         }
-        while met.lost < self.lost.next_id() {
-            if let Some(piece) = self.lost.get(met.lost) {
+        while self.met.lost < self.lost.next_id() {
+            let into = self.met.lost;
+            if let Some(piece) = self.lost.get(into) {
                 let near: Vec<ExposedId> = self.exposure.near(piece).collect();
-                near.into_iter().try_for_each(|from| self.apply(from, met.lost))?;
+                near.into_iter().try_for_each(|from| self.apply(from, into))?;
             }
-            met.lost = met.lost.next();
+            self.met.lost = into.next();
         }
         Ok(())
     }
@@ -46,19 +58,49 @@ impl<P: Polyhedron> Inflow<'_, P> {
     /// Loses the points of one exposed piece that can flow through it into one lost piece.
     fn apply(&mut self, from: ExposedId, into: LostId) -> Result<(), Halt> {
         // A piece that has been merged away gets its turn as part of the union.
-        let (Some(piece), Some(target)) = (self.exposure.get(from), self.lost.get(into)) else { return Ok(()) };
-        if target.bounds().may_contain(piece.bounds()) && target.contains(piece) {
+        let (Some(piece), Some(target)) = (self.exposure.get(from).cloned(), self.lost.get(into)) else {
+            return Ok(());
+        };
+        if target.bounds().may_contain(piece.bounds()) && target.contains(&piece) {
             self.exposure.remove(from);
             return Ok(());
         }
-        if self.lost.origin(into) == Some(from) || !piece.may_touch(target) {
+        let asks_doors = self.met.misses >= MOST_MISSES;
+        let may_find = self.lost.origin(into) != Some(from)
+            && if asks_doors { self.has_open_door(from, into)? } else { piece.may_touch(target) };
+        if !may_find {
             return Ok(());
         }
-        self.meter.charge(2 * cost_of_cover(self.lost.pieces(), piece) + 4 * self.flow.rates().size())?;
+        self.meter.charge(2 * cost_of_cover(self.lost.pieces(), &piece) + 4 * self.flow.rates().size())?;
         let target = self.lost.place(into).0;
-        for found in self.flow.pre_within(piece, &self.lost.entry(self.flow, piece, into)).pieces() {
-            self.lost.add(found.clone(), Some(from), || Reason::Flow { exposed: piece.clone(), target });
+        let mut has_found = false;
+        for found in self.flow.pre_within(&piece, &self.lost.entry(self.flow, &piece, into)).pieces() {
+            has_found |= self.lost.add(found.clone(), Some(from), || Reason::Flow { exposed: piece.clone(), target });
         }
+        if asks_doors {
+            // In a crowd, a piece that is enlarged at once covers much that would be found next.
+            return self.lost.enlarge_new(self.meter);
+        }
+        self.met.misses = if has_found { self.met.misses.saturating_sub(1) } else { self.met.misses + 1 };
         Ok(())
+    }
+
+    /// False only if no state of the exposed piece that is not lost can pass straight into the lost one.
+    fn has_open_door(&mut self, from: ExposedId, into: LostId) -> Result<bool, Halt> {
+        for Door { face, threshold } in self.lost.doors(self.flow, into) {
+            if !self.exposure.last_core(from).is_some_and(|core| face.may_touch(core)) {
+                continue;
+            }
+            let Some(core) = self.exposure.core(from, self.lost) else { break };
+            self.meter.charge(cost_of_cover(self.lost.pieces(), &core) / 2)?;
+            let is_open = match threshold {
+                Some(threshold) => !core.entails(threshold) && face.intersects(&core.closure()),
+                None => face.may_intersect(&core) && !self.lost.pieces().covers(&face.meet(&core)),
+            };
+            if is_open {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }

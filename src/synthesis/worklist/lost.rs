@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use nnc_polyhedra::{PieceSet, Polyhedron};
 
 use super::exposure::ExposedId;
-use super::simplify::Simplifier;
-use crate::geometry::Flow;
+use super::simplify::{self, Simplifier};
+use crate::geometry::{Door, Flow};
 use crate::synthesis::derivation::Reason;
 use crate::synthesis::meter::{Halt, Meter};
 
@@ -38,6 +38,7 @@ pub(super) struct Logged<P> {
 struct Note<P> {
     /// The piece with the boundary points that can enter it at once.
     now: OnceLock<Vec<P>>,
+    doors: OnceLock<Vec<Door<P>>>,
     /// The exposed piece that it came from, and that therefore has nothing to add to it.
     origin: Option<ExposedId>,
     place: LogPlace,
@@ -107,6 +108,16 @@ impl<P: Polyhedron> Lost<P> {
         Flow::entry_given(from, &from.closure(), piece, || self.notes[into.0].now.get_or_init(|| flow.now(piece)))
     }
 
+    /// The faces through which time can enter a piece.
+    pub fn doors(&self, flow: &Flow<P>, id: LostId) -> &[Door<P>] {
+        self.notes[id.0].doors.get_or_init(|| self.get(id).map(|piece| flow.doors(piece)).unwrap_or_default())
+    }
+
+    /// A convex part of a piece that holds all its states that are not lost. The pieces before `first` have been tried.
+    pub fn trimmed(&self, piece: P, first: LostId) -> Option<P> {
+        self.pieces.trimmed(piece, first.0)
+    }
+
     /// Adds a piece unless it is known. Returns whether it was new.
     pub fn add(&mut self, piece: P, origin: Option<ExposedId>, reason: impl FnOnce() -> Reason<P>) -> bool {
         if self.pieces.covers(&piece) {
@@ -124,6 +135,12 @@ impl<P: Polyhedron> Lost<P> {
 
     /// Restates the region in fewer pieces.
     pub fn simplify(&mut self, meter: &Meter<'_>) -> Result<(), Halt> {
+        self.enlarge_new(meter)?;
+        self.simplifier.drop_redundant(&mut self.pieces, meter)
+    }
+
+    /// Enlarges the new pieces within the region, where they crowd.
+    pub fn enlarge_new(&mut self, meter: &Meter<'_>) -> Result<(), Halt> {
         self.simplifier.begin(&self.pieces);
         while let Some(larger) = self.simplifier.next_enlarged(&self.pieces, meter)? {
             let parts = self.log.as_ref().and_then(|_| self.pieces.cover_of(&larger));
@@ -131,18 +148,14 @@ impl<P: Polyhedron> Lost<P> {
             let place = self.write(&larger, || Reason::Union(parts));
             self.insert(larger, None, place);
         }
-        self.simplifier.drop_redundant(&mut self.pieces, meter)
+        Ok(())
     }
 
-    /// Adds a piece that the log has at `place`, merged with each piece whose union with it is convex.
+    /// Adds a piece that the log has at `place`, perhaps united with others.
     fn insert(&mut self, piece: P, origin: Option<ExposedId>, place: LogPlace) {
         let mut merged = Vec::new();
-        let id = self.pieces.insert_merged(piece, |id, made_it_grow| {
-            if made_it_grow {
-                merged.push(self.notes[id].place.0);
-            }
-        });
-        let mut note = Note { now: OnceLock::new(), origin, place };
+        let id = simplify::insert(&mut self.pieces, piece, |id| merged.push(self.notes[id].place.0));
+        let mut note = Note { now: OnceLock::new(), doors: OnceLock::new(), origin, place };
         if !merged.is_empty() {
             merged.push(place.0);
             let union = self.pieces.get(id).expect("it has just been added").clone();

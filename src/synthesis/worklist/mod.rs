@@ -63,7 +63,7 @@ impl<P: Polyhedron> Worklist<P> {
             arena: arena.clone(),
             workers: workers.clone(),
             cells,
-            schedule: Schedule::new(arena.plant()),
+            schedule: Schedule::new(arena),
             current: None,
             unfinished: VecDeque::new(),
             sweeps: 0,

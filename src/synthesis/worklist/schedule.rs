@@ -5,11 +5,15 @@ use std::collections::BTreeSet;
 use nnc_polyhedra::Polyhedron;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
+use petgraph::unionfind::UnionFind;
 
-use crate::geometry::Plant;
+use crate::synthesis::Arena;
 
 /// Locations wait for the components downstream of them to settle, but never for more sweeps than this.
 const PATIENCE: u64 = 8;
+
+/// A round may never come to rest, so a sweep repeats it no more often than this.
+const MOST_REPETITIONS: usize = 8;
 
 /// A group of locations with no edge between them, which can take their turns at once.
 ///
@@ -17,6 +21,9 @@ const PATIENCE: u64 = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::synthesis) struct Batch {
     level: usize,
+    /// Locations that the environment's edges connect share a round, which is repeated until they are at rest. Their
+    /// losses are then whole before the controller's edges carry them on. The other locations have none.
+    round: Option<usize>,
     colour: usize,
 }
 
@@ -24,11 +31,23 @@ pub(in crate::synthesis) struct Batch {
 pub(in crate::synthesis) struct Schedule {
     batch_of: Vec<Batch>,
     waiting: BTreeSet<(Batch, usize)>,
+    /// How often the current round has been repeated.
+    repetitions: usize,
 }
 
 impl Schedule {
     /// A schedule in which every location has work.
-    pub fn new<P: Polyhedron>(plant: &Plant<P>) -> Self {
+    pub fn new<P: Polyhedron>(arena: &Arena<P>) -> Self {
+        let plant = arena.plant();
+        let mut groups = UnionFind::new(plant.locations().len());
+        let mut is_grouped = vec![false; plant.locations().len()];
+        for edge in plant.locations().flat_map(|location| arena.uncontrollable_edges(location)) {
+            let ends = [plant.source(edge), plant.target(edge)];
+            if groups.union(ends[0], ends[1]) {
+                ends.iter().for_each(|&end| is_grouped[end] = true);
+            }
+        }
+        let round_of = |location: usize| is_grouped[location].then(|| groups.find(location));
         let mut graph = DiGraph::<(), ()>::new();
         let nodes: Vec<_> = plant.locations().map(|_| graph.add_node(())).collect();
         graph.extend_with_edges(
@@ -43,12 +62,13 @@ impl Schedule {
             for node in component {
                 let taken: BTreeSet<Batch> =
                     graph.neighbors_undirected(node).filter_map(|other| batch_of[other.index()]).collect();
-                batch_of[node.index()] =
-                    (0..).map(|colour| Batch { level, colour }).find(|batch| !taken.contains(batch));
+                batch_of[node.index()] = (0..)
+                    .map(|colour| Batch { level, round: round_of(node.index()), colour })
+                    .find(|batch| !taken.contains(batch));
             }
         }
         let batch_of: Vec<Batch> = batch_of.into_iter().flatten().collect();
-        Self { waiting: batch_of.iter().copied().zip(0..).collect(), batch_of }
+        Self { waiting: batch_of.iter().copied().zip(0..).collect(), batch_of, repetitions: 0 }
     }
 
     pub fn wake(&mut self, location: usize) {
@@ -59,12 +79,26 @@ impl Schedule {
         self.waiting.len()
     }
 
+    fn after(&mut self, previous: Batch) -> Option<Batch> {
+        let first_from = |start| self.waiting.range(start..).next().map(|&(batch, _)| batch);
+        let is_in_round =
+            |batch: &Batch| batch.round.is_some() && Batch { colour: previous.colour, ..*batch } == previous;
+        let next = first_from((previous, usize::MAX));
+        if next.as_ref().is_some_and(is_in_round) {
+            return next;
+        }
+        let again = first_from((Batch { colour: 0, ..previous }, 0)).filter(is_in_round);
+        let again = again.filter(|_| self.repetitions < MOST_REPETITIONS);
+        self.repetitions = if again.is_some() { self.repetitions + 1 } else { 0 };
+        again.or(next)
+    }
+
     /// Takes the locations of the next batch of sweep number `sweep` after `previous`, or ends the sweep.
     pub fn next(&mut self, previous: Option<Batch>, sweep: u64) -> Option<(Batch, Vec<usize>)> {
         let lowest = self.waiting.first()?.0;
         let batch = match previous {
             None => lowest,
-            Some(previous) => self.waiting.range((previous, usize::MAX)..).next()?.0,
+            Some(previous) => self.after(previous)?,
         };
         if batch.level > lowest.level && !sweep.is_multiple_of(PATIENCE) {
             return None;

@@ -3,10 +3,10 @@
 //! Merging pairs is not enough: many pieces can cover one, or together hold a much larger one. Finding that out costs
 //! more than it saves among scattered pieces, so only those with many neighbours are tried.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
-use nnc_polyhedra::{PieceSet, Polyhedron};
+use nnc_polyhedra::{Generator, PieceSet, Polyhedron};
+use rustc_hash::FxHashMap;
 
 use super::cost_of_cover;
 use crate::synthesis::meter::{Halt, Meter};
@@ -14,13 +14,44 @@ use crate::synthesis::meter::{Halt, Meter};
 /// A piece is crowded when the boxes of this many pieces meet its own.
 const CROWD: usize = 16;
 
+/// Or those of this many, if they are half of the set.
+const SMALL_CROWD: usize = 4;
+
+fn is_crowded<P: Polyhedron>(set: &PieceSet<P>, piece: &P) -> bool {
+    let crowd = (set.len() / 2).clamp(SMALL_CROWD, CROWD);
+    set.len() >= crowd && set.near(piece).count() >= crowd
+}
+
+/// Adds a piece and returns its id. `merged` learns of each piece that it is united with.
+///
+/// In a large crowd few pairs have a convex union, and enlarging finds most of those.
+pub(super) fn insert<P: Polyhedron>(set: &mut PieceSet<P>, piece: P, mut merged: impl FnMut(usize)) -> usize {
+    if set.len() >= 2 * CROWD && set.near(&piece).count() >= 2 * CROWD {
+        return set.insert_crowded(piece);
+    }
+    set.insert_merged(piece, |id, made_it_grow| {
+        if made_it_grow {
+            merged(id);
+        }
+    })
+}
+
+/// A point that shows that a piece is needed.
+#[derive(Clone)]
+struct Witness {
+    point: Generator,
+    /// No other piece below this id holds it.
+    checked_to: usize,
+}
+
 /// The progress of simplifying one growing set. It can be paused at any point.
 #[derive(Clone, Default)]
 pub(in crate::synthesis) struct Simplifier {
     /// The ids of the pieces that are still to be enlarged.
     waiting: Range<usize>,
-    /// Pieces that others may cover.
-    suspects: BTreeSet<usize>,
+    /// For each id, whether its piece is near a crowded one, and so may be covered by the others.
+    suspects: Vec<bool>,
+    witnesses: FxHashMap<usize, Witness>,
 }
 
 impl Simplifier {
@@ -36,11 +67,11 @@ impl Simplifier {
     /// The next crowded piece that can be enlarged within the union, enlarged. The caller adds it to the set.
     pub fn next_enlarged<P: Polyhedron>(&mut self, set: &PieceSet<P>, meter: &Meter<'_>) -> Result<Option<P>, Halt> {
         while !self.waiting.is_empty() {
-            let is_crowded = |piece: &&P| set.len() >= CROWD && set.near(piece).count() >= CROWD;
             let mut larger = None;
-            if let Some(piece) = set.get(self.waiting.start).filter(is_crowded) {
+            if let Some(piece) = set.get(self.waiting.start).filter(|piece| is_crowded(set, piece)) {
                 meter.charge(cost_of_cover(set, piece) * piece.dimension())?;
-                self.suspects.extend(set.near(piece).map(|(id, _)| id));
+                self.suspects.resize(set.next_id(), false);
+                set.near(piece).for_each(|(id, _)| self.suspects[id] = true);
                 larger = set.enlarged(piece);
             }
             self.waiting.start += 1;
@@ -54,11 +85,19 @@ impl Simplifier {
 
     /// Drops the neighbours of crowded pieces that the others cover.
     pub fn drop_redundant<P: Polyhedron>(&mut self, set: &mut PieceSet<P>, meter: &Meter<'_>) -> Result<(), Halt> {
-        while let Some(&id) = self.suspects.first() {
-            meter.charge(set.get(id).map_or(0, |piece| cost_of_cover(set, piece)))?;
-            set.remove_if_redundant(id);
-            self.suspects.remove(&id);
+        for id in 0..self.suspects.len() {
+            if let Some(piece) = set.get(id).filter(|_| self.suspects[id]) {
+                meter.charge(cost_of_cover(set, piece))?;
+                let holds = |old: &Witness| !set.since(old.checked_to).any(|(_, other)| other.has_point(&old.point));
+                let old = self.witnesses.remove(&id).filter(holds).map(|old| old.point);
+                match old.or_else(|| set.point_only_in(id)) {
+                    Some(point) => drop(self.witnesses.insert(id, Witness { point, checked_to: set.next_id() })),
+                    None => drop(set.remove(id)),
+                }
+            }
+            self.suspects[id] = false;
         }
+        self.suspects.clear();
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! A game on a back end.
 
-use nnc_polyhedra::{Polyhedron, Region};
+use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
 use crate::geometry::{Plant, States};
 use crate::model::{Game, Outcomes};
@@ -54,17 +54,37 @@ impl<P: Polyhedron> Arena<P> {
     ///
     /// Only then do the two readings of [`Outcomes`] differ.
     pub fn edge_with_several_outcomes(&self) -> Option<usize> {
-        let (plant, edges) = (&self.plant, self.game.automaton().edges());
-        let rivals = |a: usize, b: usize| {
-            (edges[a].target(), edges[a].update()) != (edges[b].target(), edges[b].update())
-                && plant.enabled(a).intersects(&plant.enabled(b))
-        };
-        plant.locations().flat_map(|location| commands(&self.game, plant, location)).find_map(|command| {
-            command.edges.iter().enumerate().find_map(|(at, &edge)| {
-                let relational = plant.jump(edge).function().is_none() && !plant.enabled(edge).is_empty();
-                (relational || command.edges[..at].iter().any(|&other| rivals(edge, other))).then_some(edge)
-            })
-        })
+        let plant = &self.plant;
+        let mut commands = plant.locations().flat_map(|location| commands(&self.game, plant, location));
+        commands.find_map(|command| self.edge_that_adds_an_outcome(&command.edges))
+    }
+
+    /// The first edge that has several outcomes, or that is enabled together with an earlier one of another effect.
+    fn edge_that_adds_an_outcome(&self, command: &[usize]) -> Option<usize> {
+        let edges = self.game.automaton().edges();
+        let effect = |edge: usize| (edges[edge].target(), edges[edge].update());
+        let has_rivals = command.iter().any(|&edge| effect(edge) != effect(command[0]));
+        let mut enabled = PieceSet::default();
+        let mut owners = Vec::new();
+        for &edge in command {
+            if self.plant.jump(edge).function().is_none() && !self.plant.enabled(edge).is_empty() {
+                return Some(edge);
+            }
+            if !has_rivals {
+                continue;
+            }
+            for piece in self.plant.enabled(edge).pieces() {
+                if enabled
+                    .near(piece)
+                    .any(|(id, other): (_, &P)| effect(owners[id]) != effect(edge) && other.intersects(piece))
+                {
+                    return Some(edge);
+                }
+                enabled.insert(piece.clone());
+                owners.push(edge);
+            }
+        }
+        None
     }
 
     pub(crate) fn moves(&self, location: usize) -> &[Move] {

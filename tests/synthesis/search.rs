@@ -106,7 +106,7 @@ fn a_checkpoint_never_knows_less_than_the_one_it_resumed() {
 }
 
 /// The tank of `first.pha` can be flushed from level 6 on, so it must be allowed to get there.
-fn level_at_most(level: i32, from_initial: bool) -> Options {
+fn level_at_most(level: i64, from_initial: bool) -> Options {
     let mut options = options(Algorithm::Worklist);
     options.within = Some(StateSet::everywhere(1, Variable(0).at_most(level)));
     options.from_initial = from_initial;

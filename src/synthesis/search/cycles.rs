@@ -12,7 +12,8 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::plan::{Exit, Phase, Plan, Until};
-use super::sketch::{Bound, Link, Sketch};
+use super::rates::Rates;
+use super::sketch::{Bound, Link, Place, Sketch};
 use super::slabs::{FormId, Forms, Half, Reference, Slab, Slabs, TOLERANCE, dot};
 use crate::synthesis::meter::{Halt, Meter};
 
@@ -35,6 +36,14 @@ pub(super) struct Pace {
     pub duration: Option<BigRational>,
     /// At the last moment: on a boundary of the safe set that time is sure to reach.
     pub lingers: bool,
+    /// Whether the environment is expected to switch to the rates that hurt most.
+    pub is_wary: bool,
+}
+
+impl Pace {
+    fn rates<'a>(&self, place: &'a Place) -> &'a Rates {
+        place.disturbed.as_ref().filter(|_| self.is_wary).unwrap_or(&place.rates)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,7 +125,7 @@ impl<'a> Search<'a> {
             let mut bounds = place.safe.iter().chain(&place.invariant);
             allowed.push(bounds.try_for_each(|bound| set.add_half(&bound.half, &mut forms)).map(|()| set));
             let reached = |bounds: &[Bound]| -> Vec<usize> {
-                (0..bounds.len()).filter(|&at| place.rates.most(&bounds[at].half.normal) < -TOLERANCE).collect()
+                (0..bounds.len()).filter(|&at| pace.rates(place).most(&bounds[at].half.normal) < -TOLERANCE).collect()
             };
             let timed = pace.duration.iter().map(|_| End::Timed);
             let last_moments = reached(&place.safe).into_iter().filter(|_| pace.lingers).map(End::Safe);
@@ -301,7 +310,7 @@ impl<'a> Search<'a> {
     }
 
     fn before_duration(&mut self, place: usize, slab: Slab) -> Option<Slab> {
-        let rates = &self.sketch.places[place].rates;
+        let rates = self.pace.rates(&self.sketch.places[place]);
         let form = self.forms.get(slab.form);
         let [least, most] =
             *self.speeds.entry((place, slab.form)).or_insert_with(|| [rates.least(form), rates.most(form)]);
@@ -316,7 +325,7 @@ impl<'a> Search<'a> {
     /// the boundary's form times the least ratio of their speeds, which Dinkelbach's iteration finds.
     fn before_boundary(&self, place: usize, goal: &Half, boundary: &Half) -> Option<Half> {
         const MOST_ROUNDS: usize = 16;
-        let rates = &self.sketch.places[place].rates;
+        let rates = self.pace.rates(&self.sketch.places[place]);
         let mut rate = rates.worst(&goal.normal)?;
         for _ in 0..MOST_ROUNDS {
             let ratio = -dot(&goal.normal, &rate) / dot(&boundary.normal, &rate);

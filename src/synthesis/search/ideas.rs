@@ -1,12 +1,12 @@
 //! What the search tries, in order.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use nnc_polyhedra::{BigRational, Constraint};
 
 use super::cycles::{Pace, Search};
 use super::drift;
-use super::plan::Plan;
+use super::plan::{Exit, Phase, Plan, Until, steered_by};
 use super::sketch::{Sketch, fraction_from};
 use super::slabs::dot;
 use crate::model::Game;
@@ -57,6 +57,7 @@ impl Idea {
             ideas.extend(fewest_moves.drain(..));
         }
         ideas.extend(cycles(WIDTHS[0]).take(2).chain(cycles(WIDTHS[1]).take(2)));
+        ideas.extend(sketch.and_then(|sketch| actuators_in_turn(game, sketch)).map(Self::Restriction));
         ideas.extend(fewest_moves);
         if can_overrun {
             ideas.extend(only(&[all.to_vec()], true).into_iter().chain(only(&at_most_one, false)));
@@ -82,14 +83,47 @@ impl Idea {
 
 /// As fast as the guards allow, as late as is safe, and then mixtures and slower paces.
 fn paces(sketch: &Sketch) -> Vec<Pace> {
-    let shortest = sketch.waits.first().cloned().or_else(|| reaction_time(sketch));
+    let is_wary = sketch.places.iter().any(|place| place.disturbed.is_some());
+    let shortest = shortest_step(sketch);
     let timed = |factor: i32, lingers: bool| {
         let duration = shortest.as_ref()? * BigRational::from_integer(factor.into());
-        Some(Pace { duration: Some(duration), lingers })
+        Some(Pace { duration: Some(duration), lingers, is_wary })
     };
-    let longer = sketch.waits.iter().skip(1).take(2).map(|wait| Pace { duration: Some(wait.clone()), lingers: false });
-    let latest = Some(Pace { duration: None, lingers: true });
-    [timed(1, false), latest, timed(1, true), timed(2, false)].into_iter().flatten().chain(longer).collect()
+    let latest = Some(Pace { duration: None, lingers: true, is_wary });
+    let mut paces: Vec<Pace> =
+        [timed(1, false), latest, timed(1, true), timed(2, false)].into_iter().flatten().collect();
+    if is_wary {
+        // A guard may well keep the environment from those rates.
+        let trusting: Vec<Pace> = paces.iter().take(2).map(|pace| Pace { is_wary: false, ..pace.clone() }).collect();
+        paces.extend(trusting);
+    }
+    let longer = sketch.waits.iter().skip(1).take(2);
+    paces.extend(longer.map(|wait| Pace { duration: Some(wait.clone()), lingers: false, is_wary }));
+    paces
+}
+
+fn shortest_step(sketch: &Sketch) -> Option<BigRational> {
+    sketch.waits.first().cloned().or_else(|| reaction_time(sketch))
+}
+
+/// The plan in which the actuators take turns, and each may switch or stay in its own. Commands that change the rates of
+/// the same variables belong to one actuator. `None` unless there are several.
+fn actuators_in_turn(game: &Game, sketch: &Sketch) -> Option<Plan> {
+    let mut steered: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
+    for edge in game.automaton().edges().iter().filter(|edge| game.is_controllable(edge)) {
+        steered.entry(edge.label()?).or_default().extend(steered_by(game.automaton(), edge));
+    }
+    let mut actuators: BTreeMap<BTreeSet<usize>, Vec<usize>> = BTreeMap::new();
+    for (label, variables) in steered {
+        actuators.entry(variables).or_default().push(label);
+    }
+    let duration = shortest_step(sketch).filter(|_| actuators.len() > 1)?;
+    let phase = |(number, labels): (usize, &Vec<usize>)| {
+        let exits = labels.iter().map(|&label| Exit::Command(label)).chain([Exit::Stay]);
+        let next = (number + 1) % actuators.len();
+        Phase { until: Until::Elapsed(duration.clone()), exits: exits.map(|exit| (exit, next)).collect() }
+    };
+    Some(Plan { phases: actuators.values().enumerate().map(phase).collect(), start: 0, overruns: false })
 }
 
 /// For games in which no guard waits: a time in which each variable can be served twice before a margin is used up.

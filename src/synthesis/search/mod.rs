@@ -10,6 +10,7 @@ mod drift;
 mod guess;
 mod ideas;
 mod plan;
+mod rates;
 mod sketch;
 mod slabs;
 

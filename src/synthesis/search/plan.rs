@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::geometry::{States, merge, subtract};
 use crate::limits::{Budget, Stop, Workers};
-use crate::model::{AutomatonBuilder, Edge, Formula, Game, Location, StateSet, Update, unchanged};
+use crate::model::{Automaton, AutomatonBuilder, Edge, Formula, Game, Location, StateSet, Update, unchanged};
 use crate::synthesis::Arena;
 
 /// When the controller leaves a phase.
@@ -58,6 +58,12 @@ impl Plan {
     }
 }
 
+/// The variables whose rates an edge changes.
+pub(super) fn steered_by<'a>(automaton: &'a Automaton, edge: &Edge) -> impl Iterator<Item = usize> + use<'a> {
+    let [before, after] = [edge.source(), edge.target()].map(|at| automaton.locations()[at].flow());
+    before.iter().filter(move |rate| !after.contains(rate)).flat_map(Constraint::variables)
+}
+
 /// The bounds of convex invariants that time can run into, and on which no command has a bearing.
 ///
 /// Ignoring them helps only the environment. It keeps the losses that one component causes free of the variables of
@@ -73,9 +79,7 @@ impl<'a, P: Polyhedron> Overruns<'a, P> {
         let automaton = arena.game().automaton();
         let mut is_steered = vec![false; automaton.dimension()];
         for edge in automaton.edges().iter().filter(|edge| arena.game().is_controllable(edge)) {
-            let [before, after] = [edge.source(), edge.target()].map(|at| automaton.locations()[at].flow());
-            let changed = before.iter().filter(|rate| !after.contains(rate));
-            changed.flat_map(Constraint::variables).for_each(|variable| is_steered[variable] = true);
+            steered_by(automaton, edge).for_each(|variable| is_steered[variable] = true);
         }
         Self { arena, is_steered }
     }

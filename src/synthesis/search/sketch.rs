@@ -1,13 +1,14 @@
 //! A game in floating point, simplified until each part is convex. It only ever suggests.
 //!
-//! The sketch has the locations that commands and forced events lead to, and ignores what else the environment can do.
+//! The sketch has the locations that commands and forced events lead to. Of the environment's other jumps it knows only
+//! how they change the rates.
 
-use nnc_polyhedra::{BigRational, Constraint, GeneratorKind, LinearExpr, Optimum, Polyhedron, Relation, Variable};
-use num_traits::ToPrimitive;
+use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Optimum, Polyhedron, Relation, Variable};
 use rustc_hash::FxHashMap;
 
 use super::plan::{Exit, constraints_of};
-use super::slabs::{Half, TOLERANCE, dot};
+use super::rates::Rates;
+use super::slabs::{Half, TOLERANCE, dot, float};
 use crate::geometry::States;
 use crate::limits::{Budget, Stop};
 use crate::synthesis::Arena;
@@ -15,15 +16,11 @@ use crate::synthesis::Arena;
 /// The sketch keeps the locations nearest to the start, up to this many.
 const MOST_PLACES: usize = 320;
 
-/// Rates that are coupled by more inequalities than this may have too many corners to list.
-const MOST_COUPLED: usize = 20;
+/// A place takes on the rates of at most this many others.
+const MOST_DISTURBANCES: usize = 8;
 
 /// A strict constraint is replaced by a closed one that is tighter by one over this.
 const STRICTNESS: i64 = 64;
-
-fn float(value: &BigRational) -> f64 {
-    value.to_f64().unwrap_or(0.0)
-}
 
 /// A closed half-space, exactly and approximately.
 #[derive(Clone, Debug)]
@@ -59,70 +56,6 @@ fn coefficients(expr: &LinearExpr, dimension: usize) -> (Vec<f64>, f64) {
     ((0..dimension).map(|variable| float(&expr.coefficient(variable))).collect(), float(expr.constant()))
 }
 
-/// The rates of some variables that no constraint ties to the others.
-struct Block {
-    variables: Vec<usize>,
-    corners: Vec<Vec<f64>>,
-    rays: Vec<Vec<f64>>,
-}
-
-/// A set of rates, as a product of blocks.
-pub(super) struct Rates(Vec<Block>);
-
-impl Rates {
-    /// `None` if time cannot pass, or a block is too large.
-    fn new<P: Polyhedron>(flow: &[Constraint], dimension: usize) -> Option<Self> {
-        let mut groups: Vec<Vec<usize>> = (0..dimension).map(|variable| vec![variable]).collect();
-        let concerns = |constraint: &Constraint, group: &[usize]| constraint.variables().any(|v| group.contains(&v));
-        for constraint in flow {
-            let tied: Vec<usize> = groups.extract_if(.., |group| concerns(constraint, group)).flatten().collect();
-            groups.push((!tied.is_empty()).then_some(tied)?);
-        }
-        let block = |variables: Vec<usize>| {
-            let local = |variable: usize| variables.iter().position(|&other| other == variable).unwrap_or(0);
-            let own: Vec<Constraint> =
-                flow.iter().filter(|it| concerns(it, &variables)).map(|it| it.rename(local)).collect();
-            if own.iter().filter(|it| it.relation() != Relation::Equal).count() > MOST_COUPLED {
-                return None;
-            }
-            let (mut corners, mut rays) = (Vec::new(), Vec::new());
-            for generator in P::from_constraints(variables.len(), &own).generators().iter() {
-                let values: Vec<f64> = generator.coordinates(variables.len()).iter().map(float).collect();
-                if generator.kind() == GeneratorKind::Line {
-                    rays.push(values.iter().map(|value| -value).collect());
-                }
-                if generator.kind().is_direction() { &mut rays } else { &mut corners }.push(values);
-            }
-            (!corners.is_empty()).then_some(Block { variables, corners, rays })
-        };
-        groups.into_iter().map(block).collect::<Option<_>>().map(Self)
-    }
-
-    /// A rate at which a form falls fastest, unless it can fall at any speed.
-    pub fn worst(&self, form: &[f64]) -> Option<Vec<f64>> {
-        let mut rate = vec![0.0; form.len()];
-        for block in &self.0 {
-            let value = |own: &[f64]| block.variables.iter().zip(own).map(|(&v, rate)| form[v] * rate).sum::<f64>();
-            if block.rays.iter().any(|ray| value(ray) < -TOLERANCE) {
-                return None;
-            }
-            let corner = block.corners.iter().min_by(|a, b| value(a).total_cmp(&value(b)))?;
-            block.variables.iter().zip(corner).for_each(|(&variable, &value)| rate[variable] = value);
-        }
-        Some(rate)
-    }
-
-    /// The lowest rate of change of a form.
-    pub fn least(&self, form: &[f64]) -> f64 {
-        self.worst(form).map_or(f64::NEG_INFINITY, |rate| dot(form, &rate))
-    }
-
-    /// The highest rate of change of a form.
-    pub fn most(&self, form: &[f64]) -> f64 {
-        -self.least(&form.iter().map(|value| -value).collect::<Vec<_>>())
-    }
-}
-
 /// The new value of one variable.
 pub(super) struct Assignment {
     pub variable: usize,
@@ -143,10 +76,19 @@ pub(super) struct Link {
 /// A location.
 pub(super) struct Place {
     pub rates: Rates,
+    /// With the rates of the locations to which the environment can switch unforced, if there are any.
+    pub disturbed: Option<Rates>,
     /// One half-space for each unsafe piece, which keeps it out.
     pub safe: Vec<Bound>,
     pub invariant: Vec<Bound>,
     pub links: Vec<Link>,
+}
+
+impl Place {
+    /// Whether time is sure to reach a bound of the invariant, so that the environment must jump.
+    fn is_forced(&self) -> bool {
+        self.invariant.iter().any(|bound| self.rates.most(&bound.half.normal) < 0.0)
+    }
 }
 
 pub(super) struct Sketch {
@@ -221,7 +163,14 @@ impl Sketch {
             self.bounds(&sides).into_iter().max_by(roomiest).unwrap_or_else(nowhere)
         };
         let safe = hazards.iter().map(keep_out).collect();
-        Place { rates, safe, invariant: self.bounds(invariant), links: Vec::new() }
+        let mut place = Place { rates, disturbed: None, safe, invariant: self.bounds(invariant), links: Vec::new() };
+        if !place.is_forced() {
+            let flows =
+                disturbances(arena, location).into_iter().map(|at| arena.game().automaton().locations()[at].flow());
+            let others = flows.filter_map(|flow| Rates::new::<P>(flow, self.dimension())).reduce(Rates::union);
+            place.disturbed = others.map(|others| others.union(place.rates.clone()));
+        }
+        place
     }
 
     fn link<P: Polyhedron>(
@@ -234,7 +183,7 @@ impl Sketch {
         let edge = &arena.game().automaton().edges()[number];
         let exit = match edge.label().filter(|_| arena.game().is_controllable(edge)) {
             Some(label) => Exit::Command(label),
-            None if source.invariant.iter().any(|it| source.rates.most(&it.half.normal) < 0.0) => Exit::Event(number),
+            None if source.is_forced() => Exit::Event(number),
             None => return None,
         };
         let jump = arena.plant().jump(number);
@@ -286,6 +235,21 @@ impl Sketch {
         };
         limits.into_iter().zip(&self.start).map(middle).collect()
     }
+}
+
+/// The nearest other locations that the environment's edges lead to.
+fn disturbances<P: Polyhedron>(arena: &Arena<P>, location: usize) -> Vec<usize> {
+    let mut found = vec![location];
+    let mut next = 0;
+    while let Some(&source) = found.get(next) {
+        for target in arena.uncontrollable_edges(source).map(|edge| arena.plant().target(edge)) {
+            if found.len() <= MOST_DISTURBANCES && !found.contains(&target) {
+                found.push(target);
+            }
+        }
+        next += 1;
+    }
+    found.split_off(1)
 }
 
 /// The variable that a half-space bounds and its value at the bound, if only one occurs.

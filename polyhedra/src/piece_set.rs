@@ -80,7 +80,7 @@ impl<P: Polyhedron> PieceSet<P> {
         point: &Generator,
         around: &Bounds,
     ) -> impl DoubleEndedIterator<Item = (usize, &'a P)> + use<'a, P> {
-        let in_crowd = self.points.as_ref().and_then(|points| points.search(point));
+        let in_crowd = self.points.as_ref().and_then(|points| points.search::<false>(point));
         let ids = in_crowd.unwrap_or_else(|| if self.is_empty() { Ids::new() } else { self.index.search(around) });
         ids.into_iter().filter_map(|id| Some((id, self.get(id)?)))
     }
@@ -209,11 +209,18 @@ impl<P: Polyhedron> PieceSet<P> {
     /// It is cut by each piece that leaves it convex. Those with an id below `first` are taken to have been tried.
     pub fn trimmed(&self, mut piece: P, mut first: usize) -> Option<P> {
         /// Up to this many pieces are tried without asking the index.
-        const FEW: usize = 64;
+        const FEW: usize = 16;
+        if piece.is_empty() {
+            return None;
+        }
         loop {
             let candidates: Vec<(usize, &P)> = match self.next_id().saturating_sub(first) {
                 ..FEW => self.since(first).collect(),
-                _ => self.near(&piece).filter(|&(id, _)| id >= first).collect(),
+                _ => {
+                    let in_crowd = self.points.as_ref().and_then(|points| points.search::<true>(&piece.inner_point()?));
+                    let ids = in_crowd.unwrap_or_else(|| self.index.search(piece.bounds()));
+                    ids.into_iter().filter(|&id| id >= first).filter_map(|id| Some((id, self.get(id)?))).collect()
+                }
             };
             let mut has_shrunk = false;
             for (_, other) in candidates {

@@ -5,6 +5,8 @@
 
 use std::collections::HashMap;
 
+use smallvec::SmallVec;
+
 use crate::box_index::Ids;
 use crate::row::{Row, Words};
 use crate::{Constraint, Generator, Relation};
@@ -32,8 +34,8 @@ struct Block {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PointIndex {
-    /// The non-zero coefficients of each normal with their variables. Their magnitudes add up to 1.
-    normals: Vec<Vec<(usize, f64)>>,
+    /// For each variable, its coefficient in each normal. The magnitudes in one normal add up to 1.
+    columns: Vec<Vec<f64>>,
     numbers: HashMap<Row, usize>,
     blocks: Vec<Block>,
     /// How many pieces have been removed. Their normals stay.
@@ -60,11 +62,14 @@ impl PointIndex {
         let size: f64 = words[1..].iter().map(|&entry| (entry as f64).abs()).sum();
         let mut direction = Words::from_slice(words);
         direction[0] = 0;
-        let normal = *self.numbers.entry(Row::from_words(&direction)).or_insert_with(|| {
-            let terms = words[1..].iter().enumerate().filter(|(_, entry)| **entry != 0);
-            self.normals.push(terms.map(|(variable, &entry)| (variable, entry as f64 / size)).collect());
-            self.normals.len() - 1
-        });
+        let count = self.numbers.len();
+        let normal = *self.numbers.entry(Row::from_words(&direction)).or_insert(count);
+        if normal == count {
+            self.columns.resize_with(self.columns.len().max(words.len() - 1), || vec![0.0; count]);
+            for (variable, column) in self.columns.iter_mut().enumerate() {
+                column.push(words.get(variable + 1).map_or(0.0, |&entry| entry as f64 / size));
+            }
+        }
         let bound = -(words[0] as f64) / size;
         let least = bound - MARGIN * bound.abs();
         let bit = 1 << (id % BLOCK_SIZE);
@@ -83,19 +88,28 @@ impl PointIndex {
     }
 
     /// The ids of some pieces, from old to new, among which are all that hold the point. `None` for huge coordinates.
-    pub fn search(&self, point: &Generator) -> Option<Ids> {
+    ///
+    /// With `NEARLY`, also all that would hold it but for one constraint.
+    pub fn search<const NEARLY: bool>(&self, point: &Generator) -> Option<Ids> {
         let Row::Words(words) = &point.row else { return None };
-        let coordinates: Vec<f64> = words[1..].iter().map(|&entry| entry as f64 / words[0] as f64).collect();
+        let mut coordinates: SmallVec<[f64; 16]> =
+            words[1..].iter().map(|&entry| entry as f64 / words[0] as f64).collect();
         let margin = MARGIN * coordinates.iter().fold(0.0, |largest, value| value.abs().max(largest));
-        let term = |&(variable, factor): &(usize, f64)| coordinates.get(variable).map_or(0.0, |value| factor * value);
-        let values: Vec<f64> = self.normals.iter().map(|terms| margin + terms.iter().map(term).sum::<f64>()).collect();
+        coordinates.resize(self.columns.len(), 0.0);
+        let mut values = vec![margin; self.numbers.len()];
+        for (column, coordinate) in self.columns.iter().zip(coordinates) {
+            values.iter_mut().zip(column).for_each(|(value, factor)| *value += factor * coordinate);
+        }
         let mut found = Ids::new();
         for (number, block) in self.blocks.iter().enumerate() {
-            let mut left = block.pieces;
+            let (mut once, mut twice) = (0, 0);
             for side in &block.sides {
                 // With no branch, as half of them would be mispredicted.
-                left &= !(side.pieces * u64::from(values[side.normal] < side.least));
+                let outside = side.pieces * u64::from(values[side.normal] < side.least);
+                twice |= once & outside;
+                once |= outside;
             }
+            let mut left = block.pieces & !if NEARLY { twice } else { once };
             while left != 0 {
                 found.push(number * BLOCK_SIZE + left.trailing_zeros() as usize);
                 left &= left - 1;

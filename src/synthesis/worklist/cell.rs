@@ -101,6 +101,9 @@ impl<P: Polyhedron> Cell<P> {
     }
 
     pub fn take_turn(&mut self, turn: &Turn<'_, P>) -> Result<(), Halt> {
+        if self.is_wholly_lost(turn) {
+            return Ok(());
+        }
         let mut exposure = match self.exposure.take() {
             Some(exposure) => exposure,
             None => self.start(turn)?,
@@ -108,6 +111,13 @@ impl<P: Polyhedron> Cell<P> {
         let result = self.apply_rules(turn, &mut exposure);
         self.exposure = Some(exposure);
         result
+    }
+
+    /// In a product, most locations often are.
+    fn is_wholly_lost(&self, turn: &Turn<'_, P>) -> bool {
+        let invariant = turn.arena.plant().invariant(turn.location).pieces();
+        let lost = self.lost.pieces();
+        lost.len() == 1 && lost.pieces().all(|only| invariant.iter().all(|piece| only.contains(piece)))
     }
 
     fn start(&mut self, turn: &Turn<'_, P>) -> Result<Exposure<P>, Halt> {

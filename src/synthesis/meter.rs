@@ -47,3 +47,16 @@ impl<'a> Meter<'a> {
         Ok(())
     }
 }
+
+/// The least that a turn may do before it is paused.
+const SMALLEST_ALLOWANCE: Work = 20_000;
+
+/// The allowance for work that has cost `spent` so far. A paused turn repeats a little, so allowances must grow.
+pub(super) fn allowance_after(spent: Work) -> Work {
+    SMALLEST_ALLOWANCE.max(spent / 16)
+}
+
+/// What one hull may cost. It cannot be paused, so it waits until other work has cost as much.
+pub(super) fn cost_of_hull(dimension: usize) -> Work {
+    Work::saturating_pow(8, dimension as u32)
+}

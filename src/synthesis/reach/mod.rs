@@ -38,7 +38,7 @@ impl<'a, P: Polyhedron> Attractor<'a, P> {
             margin,
             won: plant.locations().map(|_| PieceSet::default()).collect(),
             cells: plant.locations().map(cell).collect(),
-            schedule: Schedule::new(plant),
+            schedule: Schedule::new(arena),
             sweeps: 0,
             layers: Vec::new(),
         }

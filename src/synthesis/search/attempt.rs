@@ -8,21 +8,8 @@ use super::guess::Guesser;
 use crate::geometry::States;
 use crate::limits::{Budget, Stop, Workers};
 use crate::synthesis::Arena;
-use crate::synthesis::meter::Work;
+use crate::synthesis::meter::{Work, allowance_after};
 use crate::synthesis::worklist::Worklist;
-
-/// The least that a turn may do before it is paused.
-const SMALLEST_ALLOWANCE: Work = 20_000;
-
-/// The allowance for work that has cost `spent` so far. A paused turn repeats a little, so allowances must grow.
-pub(super) fn allowance_after(spent: Work) -> Work {
-    SMALLEST_ALLOWANCE.max(spent / 16)
-}
-
-/// What one hull may cost. It cannot be paused, so it waits until other work has cost as much.
-pub(super) fn cost_of_hull(dimension: usize) -> Work {
-    Work::saturating_pow(8, dimension as u32)
-}
 
 /// How an attempt ended, in the game that it was made on.
 pub(super) enum Ending<P> {

@@ -6,10 +6,9 @@
 use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Optimum, Polyhedron, Region, Relation};
 use num_traits::{One, Signed};
 
-use super::attempt::{allowance_after, cost_of_hull};
 use crate::geometry::States;
 use crate::limits::{Budget, Stop};
-use crate::synthesis::meter::Work;
+use crate::synthesis::meter::{Work, allowance_after, cost_of_hull};
 use crate::synthesis::worklist::{LostId, Worklist};
 
 /// The sweeps of the exact run before the first trial.

@@ -18,12 +18,12 @@ use std::collections::VecDeque;
 
 use nnc_polyhedra::{Polyhedron, Region};
 
-use self::attempt::{Attempt, Ending, cost_of_hull};
+use self::attempt::{Attempt, Ending};
 use self::ideas::{Idea, Suggestion};
 use self::plan::{Overruns, Plan, Product};
 use self::sketch::Sketch;
 use super::Arena;
-use super::meter::{Halt, Meter, Work};
+use super::meter::{Halt, Meter, Work, cost_of_hull};
 use super::solution::complement;
 use super::solve::{End, Found, Job};
 use super::worklist::Worklist;

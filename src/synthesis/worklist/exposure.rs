@@ -10,10 +10,6 @@ use super::lost::{Lost, LostId};
 use super::simplify::{self, Simplifier};
 use crate::synthesis::meter::{Halt, Meter};
 
-/// Up to this many regions are intersected one after another, which keeps the intersections small. The groups are then
-/// paired off, so that thousands of moves do not cost their square.
-const CHAIN: usize = 16;
-
 /// With fewer partners than this, a piece is intersected with each, and needs no core.
 const FEW_PARTNERS: usize = 4;
 
@@ -160,10 +156,9 @@ impl<P: Polyhedron> Exposure<P> {
             disabled.len() + pairs.len() - 1
         };
         let mut roots: Vec<usize> = (0..disabled.len()).collect();
-        let mut group = CHAIN;
+        // A balanced tree, so that thousands of moves do not cost their square.
         while roots.len() > 1 {
-            roots = roots.chunks(group).filter_map(|group| group.iter().copied().reduce(&mut intersect)).collect();
-            group = 2;
+            roots = roots.chunks(2).filter_map(|pair| pair.iter().copied().reduce(&mut intersect)).collect();
         }
         let sets = disabled.iter().map(Region::indexed).chain(pairs.iter().map(|_| PieceSet::default()));
         Self { regions: sets.map(Growing::new).collect(), pairs }

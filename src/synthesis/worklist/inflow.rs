@@ -40,7 +40,8 @@ impl<P: Polyhedron> Inflow<'_, P> {
             let from = self.met.exposed;
             if let Some(piece) = self.exposure.get(from) {
                 let near: Vec<LostId> = self.lost.near(piece).filter(|&id| id < self.met.lost).collect();
-                near.into_iter().try_for_each(|into| self.apply(from, into))?;
+                // The newest are the largest, and often leave nothing for the others to find.
+                near.into_iter().rev().try_for_each(|into| self.apply(from, into))?;
             }
             self.met.exposed = from.next();
         }

@@ -140,6 +140,7 @@ impl Constraint {
     }
 
     /// The strongest closed constraint in the same direction that the same integer points satisfy.
+    #[inline]
     pub fn tightened_to_integers(&self) -> Self {
         let coefficients = || (0..self.dimension()).map(|variable| self.coefficient(variable));
         let divisor = coefficients().fold(BigInt::zero(), |gcd, coefficient| gcd.gcd(&coefficient)).max(1.into());

@@ -65,18 +65,15 @@ struct Operands {
   Poly second = converted(dimension, read_constraints(dimension));
   Cons second_rows = second.copy_cons();
   Con cut = read_constraints(dimension).at(0);
-  Poly outside = first;
-  Poly inside = outside.split(cut);
+  Poly inside = first;
+  Poly outside = inside.split(cut);
 };
 
+// A split keeps the part that satisfies the constraint, and returns the rest.
 size_t difference(const Operands &o) {
   Poly rest = o.first;
   size_t pieces = 0;
-  auto keep = [&](const Con &side) {
-    Poly inside = rest.split(side);
-    pieces += !rest.is_empty();
-    rest.m_swap(inside);
-  };
+  auto keep = [&](const Con &side) { pieces += !rest.split(side).is_empty(); };
   for (const Con &row : o.second_rows) {
     if (!row.is_equality()) {
       keep(row);
@@ -105,8 +102,8 @@ const std::pair<std::string, size_t (*)(const Operands &)> operations[] = {
     {"containment", [](const Operands &o) -> size_t { return o.first.contains(o.inside) + o.first.contains(o.second); }},
     {"split",
      [](const Operands &o) -> size_t {
-       Poly outside = o.first;
-       Poly inside = outside.split(o.cut);
+       Poly inside = o.first;
+       Poly outside = inside.split(o.cut);
        return !inside.is_empty() + !outside.is_empty();
      }},
     {"exact_hull", [](const Operands &o) { return exact_hull(o.inside, o.outside) + exact_hull(o.first, o.second); }},

@@ -42,13 +42,6 @@ pub(super) trait Bits: Clone + Debug + Default + Send + Sync + 'static {
         self.words().iter().zip(other.words()).any(|(a, b)| a & b != 0)
     }
 
-    /// Whether the indices that it shares with `other` all lie in `outer`.
-    #[inline]
-    fn common_lies_in(&self, other: &Self, outer: &Self) -> bool {
-        let outer = outer.words();
-        self.words().iter().zip(other.words()).enumerate().all(|(at, (a, b))| a & b & !outer.get(at).unwrap_or(&0) == 0)
-    }
-
     #[inline]
     fn count(&self) -> usize {
         self.words().iter().map(|word| word.count_ones() as usize).sum()
@@ -241,9 +234,9 @@ impl Bits for LongBits {
 }
 
 /// Fills `columns` with the transpose of `rows`.
-pub(super) fn transpose<'a, B: Bits>(rows: impl Iterator<Item = &'a B>, count: usize, columns: &mut Vec<B>) {
+pub(super) fn transpose<'a, B: Bits, C: Bits>(rows: impl Iterator<Item = &'a B>, count: usize, columns: &mut Vec<C>) {
     columns.clear();
-    columns.resize(count, B::default());
+    columns.resize(count, C::default());
     let columns = columns.as_mut_slice();
     for (row, set) in rows.enumerate() {
         set.indices().for_each(|column| columns[column].insert(row));

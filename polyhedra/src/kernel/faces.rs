@@ -62,46 +62,73 @@ impl<B: Bits> FaceSearch<B> {
     }
 }
 
-impl<N: Number, B: Bits> Shape<N, B> {
-    /// The minimal faces that have a point of the shape, apart from vertices.
-    ///
-    /// The search names a face by the inequalities that vanish on it, so a larger set is a smaller face.
-    pub(super) fn minimal_filled_faces(&self) -> Vec<B> {
-        let mut saturated = Vec::new();
-        transpose(self.faces.iter(), self.ray_count, &mut saturated);
-        let (removed, mut searched): (Vec<B>, Vec<B>) =
-            self.vertices.indices().map(|vertex| saturated[vertex].clone()).partition(|rows| rows.meets(&self.strict));
-        let mut filled = Vec::new();
-        removed.into_iter().for_each(|rows| self.ascend(rows, &saturated, &mut filled, &mut searched));
-        filled
-            .iter()
-            .map(|rows| B::collect((0..self.ray_count).filter(|&ray| rows.is_subset(&saturated[ray]))))
-            .collect()
+/// A search upward from the removed vertices. It names a face by the inequalities that vanish on it, so a larger set
+/// is a smaller face.
+struct Ascent<R> {
+    /// For each ray, the inequalities that it saturates.
+    saturated: Vec<R>,
+    strict: R,
+    filled: Vec<R>,
+    /// Faces above which nothing new lies.
+    searched: Vec<R>,
+    /// The faces that are still to be searched, at every level of the recursion.
+    pending: Vec<R>,
+}
+
+impl<R: Bits> Ascent<R> {
+    fn run<B: Bits>(faces: &[B], strict: &B, vertices: &B, ray_count: usize) -> Vec<B> {
+        let mut saturated: Vec<R> = Vec::new();
+        transpose(faces.iter(), ray_count, &mut saturated);
+        let strict = R::from_words(strict.words());
+        let mut searched = Vec::with_capacity(2 * ray_count);
+        searched.extend(vertices.indices().map(|vertex| saturated[vertex].clone()).filter(|rows| !rows.meets(&strict)));
+        let mut search = Self { saturated, strict, filled: Vec::new(), searched, pending: Vec::new() };
+        for vertex in vertices.indices() {
+            if search.saturated[vertex].meets(&search.strict) {
+                search.ascend(search.saturated[vertex].clone());
+            }
+        }
+        let rays_on = |rows: &R| B::collect((0..ray_count).filter(|&ray| rows.is_subset(&search.saturated[ray])));
+        search.filled.iter().map(rays_on).collect()
     }
 
-    fn ascend(&self, rows: B, saturated: &[B], filled: &mut Vec<B>, searched: &mut Vec<B>) {
-        spend(saturated.len() + searched.len() + filled.len());
-        if searched.iter().chain(filled.iter()).any(|known| rows.is_subset(known)) {
+    fn ascend(&mut self, rows: R) {
+        spend(self.saturated.len() + self.searched.len() + self.filled.len());
+        if self.searched.iter().chain(&self.filled).any(|known| rows.is_subset(known)) {
             return;
         }
         let Some(strict) = rows.and(&self.strict).indices().next() else {
-            filled.retain(|known| !known.is_subset(&rows));
-            filled.push(rows);
+            self.filled.retain(|known| !known.is_subset(&rows));
+            self.filled.push(rows);
             return;
         };
         // A face with a point leaves this strict row, so it contains one of the smallest faces that do.
-        let mut smallest: Vec<B> = Vec::new();
-        for ray in B::below(self.ray_count).without(&self.faces[strict]).indices() {
-            if !smallest.iter().any(|other| rows.common_lies_in(&saturated[ray], other)) {
-                let larger = rows.and(&saturated[ray]);
-                smallest.retain(|other| !other.is_subset(&larger));
-                smallest.push(larger);
+        let first = self.pending.len();
+        for ray in self.saturated.iter().filter(|ray| !ray.has(strict)) {
+            let larger = rows.and(ray);
+            if !self.pending[first..].iter().any(|other| larger.is_subset(other)) {
+                self.pending.extract_if(first.., |other| other.is_subset(&larger)).for_each(drop);
+                self.pending.push(larger);
             }
         }
-        let depth = searched.len();
-        smallest.into_iter().for_each(|larger| self.ascend(larger, saturated, filled, searched));
-        searched.truncate(depth);
-        searched.push(rows);
+        let depth = self.searched.len();
+        for at in first..self.pending.len() {
+            self.ascend(self.pending[at].clone());
+        }
+        self.pending.truncate(first);
+        self.searched.truncate(depth);
+        self.searched.push(rows);
+    }
+}
+
+impl<N: Number, B: Bits> Shape<N, B> {
+    /// The minimal faces that have a point of the shape, apart from vertices.
+    pub(super) fn minimal_filled_faces(&self) -> Vec<B> {
+        if self.faces.len() <= u64::CAPACITY {
+            Ascent::<u64>::run(&self.faces, &self.strict, &self.vertices, self.ray_count)
+        } else {
+            Ascent::<B>::run(&self.faces, &self.strict, &self.vertices, self.ray_count)
+        }
     }
 
     /// Appends a point in the relative interior of a face.

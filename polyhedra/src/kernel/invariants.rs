@@ -16,7 +16,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
         assert!(self.lines().chunks_exact(self.width).all(|line| line[0].sign().is_eq()), "a line has a divisor");
         for (index, (row, _)) in self.constraints().enumerate() {
             assert!(!self.crosses_line(row), "a line leaves a constraint");
-            let signs = self.signs(row, Until::End);
+            let signs = self.signs(row, Until::END);
             assert!(signs.negative.is_empty(), "a ray violates a constraint");
             let zero = B::below(self.ray_count).without(&signs.positive);
             match index.checked_sub(self.equality_count).map(|row| &self.faces[row]) {

@@ -26,35 +26,39 @@ pub(super) struct Signs<B> {
 }
 
 /// When a scan of signs may stop, leaving later rows out.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Until {
-    Positive = 1,
-    Negative = 2,
-    Both = 3,
-    End = 4,
+#[derive(Clone, Copy)]
+pub(super) struct Until {
+    /// The scan stops once it has cleared both bits of a mask. Each sign keeps these bits of it.
+    kept_by_positive: u8,
+    kept_by_negative: u8,
 }
 
 impl Until {
-    #[inline(always)]
-    pub fn is_reached(self, has_positive: bool, has_negative: bool) -> bool {
-        let seen = u8::from(has_positive) * Self::Positive as u8 + u8::from(has_negative) * Self::Negative as u8;
-        self as u8 & !seen == 0
+    pub const POSITIVE: Self = Self { kept_by_positive: 0b00, kept_by_negative: 0b11 };
+    pub const NEGATIVE: Self = Self { kept_by_positive: 0b11, kept_by_negative: 0b00 };
+    pub const EITHER: Self = Self { kept_by_positive: 0b00, kept_by_negative: 0b00 };
+    pub const BOTH: Self = Self { kept_by_positive: 0b01, kept_by_negative: 0b10 };
+    pub const END: Self = Self { kept_by_positive: 0b11, kept_by_negative: 0b11 };
+
+    fn is_reached(self, has_positive: bool, has_negative: bool) -> bool {
+        let kept = |is_seen: bool, bits: u8| if is_seen { bits } else { u8::MAX };
+        kept(has_positive, self.kept_by_positive) & kept(has_negative, self.kept_by_negative) == 0
     }
 }
 
 impl Signs<u64> {
     #[inline(always)]
-    pub fn gather(signs: impl Iterator<Item = Ordering>, until: Until) -> Self {
+    pub fn gather<T>(values: impl Iterator<Item = T>, sign: impl Fn(&T) -> Ordering, until: Until) -> Self {
         let mut found = Self::default();
-        let mut awaited = until as u8;
+        let mut awaited = u8::MAX;
         let mut bit = 1u64;
-        for sign in signs {
-            if sign.is_lt() {
+        for value in values {
+            if sign(&value).is_lt() {
                 found.negative |= bit;
-                awaited &= !(Until::Negative as u8);
-            } else if sign.is_gt() {
+                awaited &= until.kept_by_negative;
+            } else if sign(&value).is_gt() {
                 found.positive |= bit;
-                awaited &= !(Until::Positive as u8);
+                awaited &= until.kept_by_positive;
             }
             if awaited == 0 {
                 break;
@@ -266,7 +270,7 @@ impl Number for IBig {
 
     #[inline(never)]
     fn signs(row: &[IBig], matrix: &[IBig], until: Until) -> Signs<u64> {
-        Signs::gather(matrix.chunks_exact(row.len()).map(|other| big::product_sign(row, other)), until)
+        Signs::gather(matrix.chunks_exact(row.len()).map(|other| big::product_sign(row, other)), |&sign| sign, until)
     }
 
     #[inline(never)]

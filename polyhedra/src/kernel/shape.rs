@@ -120,7 +120,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
         if self.crosses_line(row) {
             return Position::Across;
         }
-        let signs = self.signs(row, Until::Both);
+        let signs = self.signs(row, Until::BOTH);
         match (!signs.positive.is_empty(), !signs.negative.is_empty(), relation) {
             (true, true, _) => Position::Across,
             (false, _, Relation::Greater) => Position::Outside,
@@ -136,7 +136,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
         if self.crosses_line(row) {
             return false;
         }
-        let signs = self.signs(row, Until::Negative);
+        let signs = self.signs(row, Until::NEGATIVE);
         signs.negative.is_empty()
             && match relation {
                 Relation::Equal => signs.positive.is_empty(),
@@ -160,7 +160,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
     /// The inequalities that are positive on a generator, if it lies in the closure.
     #[inline]
     pub fn positive_rows(&self, generator: &[N]) -> Option<B> {
-        let signs = Signs::<B>::of(generator, self.inequalities(), Until::Negative);
+        let signs = Signs::<B>::of(generator, self.inequalities(), Until::NEGATIVE);
         (signs.negative.is_empty() && is_orthogonal(generator, self.equalities())).then_some(signs.positive)
     }
 
@@ -177,7 +177,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
             Relation::Equal => other.position(row, relation) == Position::Outside,
             _ if other.crosses_line(row) => false,
             _ => {
-                let signs = other.signs(row, Until::Positive);
+                let signs = other.signs(row, Until::POSITIVE);
                 signs.positive.is_empty() && (relation == Relation::Greater || other.lacks_zeros(&signs))
             }
         })
@@ -188,7 +188,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
         self.constraints().filter(|(row, _)| !other.crosses_line(row)).any(|(row, relation)| {
             let is_equality = relation == Relation::Equal;
             let Signs { positive, negative } =
-                other.signs(row, if is_equality { Until::Both } else { Until::Positive });
+                other.signs(row, if is_equality { Until::BOTH } else { Until::POSITIVE });
             positive.is_empty() && other.vertices.is_subset(&negative)
                 || is_equality && negative.is_empty() && other.vertices.is_subset(&positive)
         })
@@ -251,7 +251,7 @@ impl<N: Number, B: Bits> Shape<N, B> {
 fn is_orthogonal<N: Number>(row: &[N], mut matrix: &[N]) -> bool {
     while !matrix.is_empty() {
         let (block, rest) = matrix.split_at(matrix.len().min(64 * row.len()));
-        if !N::signs(row, block, Until::Negative).are_all_zero() {
+        if !N::signs(row, block, Until::EITHER).are_all_zero() {
             return false;
         }
         matrix = rest;

@@ -1,5 +1,7 @@
 //! The inner loops on machine words. Short rows get loops of a fixed length, and long rows skip their zeros.
 
+use std::cmp::Ordering;
+
 use num_integer::Integer;
 use smallvec::SmallVec;
 
@@ -63,7 +65,13 @@ pub(super) fn append_products(row: &[i64], matrix: &[i64], out: &mut Vec<i128>) 
 pub(super) fn signs(row: &[i64], matrix: &[i64], until: Until) -> Signs<u64> {
     #[inline(always)]
     fn gather(products: impl Iterator<Item = i128>, until: Until) -> Signs<u64> {
-        Signs::gather(products.map(|product| product.cmp(&0)), until)
+        // Two plain tests compile to fewer instructions than `cmp` on 128 bits.
+        let sign = |&product: &i128| match product {
+            ..0 => Ordering::Less,
+            0 => Ordering::Equal,
+            _ => Ordering::Greater,
+        };
+        Signs::gather(products, sign, until)
     }
     fn short<const WIDTH: usize>(row: &[i64], matrix: &[i64], until: Until) -> Signs<u64> {
         gather(short_products::<WIDTH>(row, matrix), until)

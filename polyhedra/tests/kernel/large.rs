@@ -4,8 +4,12 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use nnc_polyhedra::{
-    AffineMap, BigRational, Constraint, LinearExpr, Optimum, Poly, Polyhedron, Region, Variable, interruptible,
+    AffineMap, BigRational, Constraint, Generator, GeneratorKind, LinearExpr, Optimum, Poly, Polyhedron, Region,
+    Variable, interruptible,
 };
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 
 use crate::{cube, for_cases};
 
@@ -16,7 +20,7 @@ fn closed_box(dimension: usize, low: i64, high: i64) -> Poly {
 }
 
 fn total() -> LinearExpr {
-    (0..DIMENSION).fold(LinearExpr::default(), |sum, v| sum + Variable(v))
+    (0..DIMENSION).map(Variable).sum()
 }
 
 fn finite(value: i64, attained: bool) -> Optimum {
@@ -58,6 +62,32 @@ fn a_box_of_rates_bounds_each_pair_of_variables() {
         .collect();
     assert!(matches!(&reached[..], [only] if only.same_set(&Poly::from_constraints(dimension, &expected))));
     assert_eq!(reached[0].constraints().len(), expected.len());
+}
+
+/// The cut polytopes of the complete graphs on 5 and 6 points are very degenerate, and have 56 and 368 facets.
+#[test]
+fn large_conversions_find_the_known_counts_in_any_order() {
+    let mut rng = ChaCha8Rng::seed_from_u64(7);
+    for (points, facets) in [(5, 56), (6, 368)] {
+        let edges = || (0..points).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let cut = |side: u32| {
+            Generator::from_integers(
+                GeneratorKind::Point,
+                edges().map(|(a, b)| ((side >> a ^ side >> b) & 1).into()),
+                1.into(),
+            )
+        };
+        let mut cuts: Vec<Generator> = (0..1 << (points - 1)).map(cut).collect();
+        let rows = Poly::from_generators(edges().count(), &cuts).constraints().into_owned();
+        assert_eq!(rows.len(), facets);
+        cuts.shuffle(&mut rng);
+        assert_eq!(*Poly::from_generators(edges().count(), &cuts).constraints(), rows);
+    }
+
+    let side = |signs: i64| (0..9).map(|at| Variable(at) * (1 - 2 * (signs >> at & 1))).sum::<LinearExpr>().at_most(1);
+    let mut cross_polytope: Vec<Constraint> = (0..1 << 9).map(side).collect();
+    cross_polytope.shuffle(&mut rng);
+    assert_eq!(Poly::from_constraints(9, &cross_polytope).generators().len(), 18);
 }
 
 #[test]

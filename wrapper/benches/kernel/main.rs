@@ -22,8 +22,8 @@ use workloads::{Case, Description, Workload};
 /// Each measurement is the fastest of this many batches.
 const BATCHES: u32 = 5;
 
-/// Beyond this, PPL can take a minute for one flow.
-const MOST_GENERATORS_FOR_FLOW: usize = 300;
+/// PPL takes most of a minute for each of these cases.
+const LEFT_OUT: &str = "positive_post_flow random 6 ";
 
 /// A name, and a function that returns its share of the checksum.
 type Operation<T> = (&'static str, fn(&T) -> usize);
@@ -109,9 +109,7 @@ impl Timer<'_> {
         let mut operands = None;
         for (operation, run) in operations {
             let label = format!("{operation} {name} {dimension} {side}");
-            let is_too_slow =
-                *operation == "positive_post_flow" && cases[0].generators.len() > MOST_GENERATORS_FOR_FLOW;
-            if label.contains(self.filter) && !is_too_slow {
+            if label.contains(self.filter) && !label.starts_with(LEFT_OUT) {
                 let operands: &Vec<T> =
                     operands.get_or_insert_with(|| cases.iter().map(|case| build(*dimension, case)).collect());
                 let (time, checksum) = measure(self.limit, &|| operands.iter().map(|case| run(black_box(case))).sum());
@@ -130,7 +128,7 @@ fn time_all(limit: Duration, filter: &str) {
     }
 }
 
-/// Prints the nanoseconds, and the number of rows of the other description.
+/// Prints the nanoseconds, and for the kernel the number of rows of the other description.
 fn time_conversion(limit: Duration, side: &str) {
     let (dimension, rows) = Description::read(&io::read_to_string(io::stdin()).expect("the input is text"));
     let (time, count) = match (side, &rows) {

@@ -1,6 +1,8 @@
 //! An update as a substitution.
 
-use nnc_polyhedra::{AffineMap, Constraint, LinearExpr, Polyhedron, Relation, Variable};
+use nnc_polyhedra::{AffineMap, BigRational, Constraint, LinearExpr, Polyhedron, Relation, Variable};
+use num_bigint::BigInt;
+use num_traits::One;
 
 use crate::model::Update;
 
@@ -27,8 +29,8 @@ impl Jump {
             conditions.iter().rposition(|c| c.relation() == Relation::Equal && c.dimension() > dimension)
         {
             let equality = conditions.remove(at);
-            let (solved, expr) = (equality.dimension() - 1, equality.expr());
-            let value = Variable(solved) - expr / equality.coefficient(solved);
+            let solved = equality.dimension() - 1;
+            let value = solved_for(&equality, solved);
             let replace = |variable: usize| if variable == solved { value.clone() } else { Variable(variable).into() };
             for condition in
                 conditions.iter_mut().filter(|c| c.dimension() > solved && c.variables().any(|v| v == solved))
@@ -99,4 +101,15 @@ impl Jump {
             None => lifted.meet_preimage(target, &self.map).resize(self.dimension),
         }
     }
+}
+
+/// The value that an equality gives a variable.
+fn solved_for(equality: &Constraint, variable: usize) -> LinearExpr {
+    let divisor = -equality.coefficient(variable);
+    // Reducing a fraction is slow even where it is whole, as it nearly always is.
+    let share = |part: BigInt| {
+        if divisor.magnitude().is_one() { (part * &divisor).into() } else { BigRational::new(part, divisor.clone()) }
+    };
+    let others = equality.variables().filter(|&other| other != variable);
+    LinearExpr::new(others.map(|other| (other, share(equality.coefficient(other)))), share(equality.constant()))
 }

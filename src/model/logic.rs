@@ -1,5 +1,7 @@
 //! Formulas that may also ask where a component is.
 
+use std::ops::RangeInclusive;
+
 use rustc_hash::FxHashMap;
 
 use super::Formula;
@@ -104,14 +106,16 @@ impl Logic {
         }
     }
 
-    /// Formulas whose disjunction it is. A conjunction is split by its first operand that can be.
+    /// Formulas whose disjunction it is. A conjunction is split by its first operand that has a few.
     pub(crate) fn disjuncts(&self) -> Vec<Self> {
+        // Each part gets a copy of the other operands.
+        const FEW: RangeInclusive<usize> = 2..=256;
         match self {
             Self::Values(formula) => formula.disjuncts().iter().cloned().map(Self::Values).collect(),
             Self::Or(operands) => operands.iter().flat_map(Self::disjuncts).collect(),
             Self::And(operands) => {
                 let Some((at, parts)) =
-                    operands.iter().map(Self::disjuncts).enumerate().find(|(_, parts)| parts.len() > 1)
+                    operands.iter().map(Self::disjuncts).enumerate().find(|(_, parts)| FEW.contains(&parts.len()))
                 else {
                     return vec![self.clone()];
                 };

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use nnc_polyhedra::{BigRational, Constraint, Optimum, Polyhedron, Relation};
+use nnc_polyhedra::{BigRational, Constraint, Optimum, Polyhedron, Relation, Variable};
 use num_traits::Zero;
 
 use super::problem::{Goal, cost_of};
@@ -30,6 +30,8 @@ pub(crate) struct Hulls<'a, P> {
     goal: Option<&'a Goal<'a>>,
     /// How often a hull may grow before it is widened.
     patience: u32,
+    /// Whether the space is large, and even moving facets makes the back end list vertices.
+    lists_vertices: bool,
     cells: Vec<Cell<P>>,
     queue: VecDeque<usize>,
     /// The location whose edges are being followed, with those that are left.
@@ -62,6 +64,7 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
             plant,
             goal,
             patience,
+            lists_vertices: plant.dimension() > EXACT_RANK && lists_vertices::<P>(),
             cells,
             queue: VecDeque::new(),
             following: None,
@@ -133,9 +136,11 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
     /// What the next step may cost at worst. A hull of large sets is one long operation, so it waits its turn first.
     pub(super) fn forecast(&self) -> u64 {
         let next = self.following.map(|(location, _)| location).or(self.queue.front().copied());
-        let by_size = next.map_or(0, |location| (self.cells[location].hull.size() as u64).saturating_pow(3));
-        let rank = self.exact_rank().min(self.plant.dimension());
-        if rank > EXACT_RANK { by_size.saturating_add(4u64.saturating_pow(rank as u32)) } else { by_size }
+        let Some(hull) = next.map(|location| &self.cells[location].hull) else { return 0 };
+        let vertex_rank = if self.lists_vertices { rank(hull) } else { 0 };
+        let highest = self.exact_rank().min(hull.dimension()).max(vertex_rank);
+        let by_rank = if highest > EXACT_RANK { 4u64.saturating_pow(highest as u32) } else { 0 };
+        (hull.size() as u64).saturating_pow(3).saturating_add(by_rank)
     }
 
     /// Follows the next edge, or else lets time pass in the next location. False if nothing is waiting.
@@ -186,6 +191,12 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
         kept.retain(|constraint| new.entails(constraint));
         P::from_constraints(new.dimension(), &kept)
     }
+}
+
+/// Whether a back end keeps the vertices of a cube.
+fn lists_vertices<P: Polyhedron>() -> bool {
+    let sides = (0..EXACT_RANK).map(Variable).flat_map(|axis| [axis.at_least(0), axis.at_most(1)]);
+    P::from_constraints(EXACT_RANK, &sides.collect::<Vec<_>>()).size() >= 1 << EXACT_RANK
 }
 
 /// The dimension of the space that a set spans.

@@ -4,8 +4,8 @@ use crate::formats::{Diagnostic, Span};
 use crate::model::{Feasibility, LinearSystem, Sum};
 
 /// The work that one test may take, and that all may take together. A test that is cut short finds no slip.
-const WORK_FOR_ONE: u64 = 20_000;
-const WORK_FOR_ALL: u64 = 400_000;
+const WORK_FOR_ONE: u64 = 10_000;
+const WORK_FOR_ALL: u64 = 80_000;
 
 /// Generated models repeat a slip thousands of times, so only the first few of a kind are shown.
 const MOST_OF_A_KIND: usize = 3;

@@ -8,6 +8,8 @@ use crate::formats::stated::Stated;
 use crate::formats::{Diagnostic, LoadOptions};
 use crate::model::Formula;
 
+const WORDS_FOR_A_SET: usize = 100_000;
+
 /// Warns of a set that nothing uses, and that was probably meant to say what is safe.
 pub(in crate::formats) fn warn_of_unused_sets(names: &Names, options: &LoadOptions, reading: &Reading) {
     // The options choose among the sets of a file, which is then expected to have others.
@@ -51,7 +53,11 @@ pub(in crate::formats) fn is_plainly_empty(states: &Stated, dimension: usize, re
 fn all_are_refuted(states: &Stated, dimension: usize, reading: &Reading) -> Option<bool> {
     let formulas = match states.built() {
         Some(states) => states.formulas().to_vec(),
-        None => Vec::from_iter(states.logic(reading).map(|logic| logic.in_any_location())),
+        None => {
+            // A warning must not use up what the product may need.
+            let aside = Reading::resume(reading.limits, reading.allowance().min(WORDS_FOR_A_SET));
+            Vec::from_iter(states.logic(&aside).map(|logic| logic.in_any_location()))
+        }
     };
     let mut probe = Probe::new();
     let mut disjuncts = formulas.iter().flat_map(Formula::disjuncts).peekable();

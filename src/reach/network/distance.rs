@@ -138,6 +138,14 @@ impl Distance {
         let distances: Vec<u32> = self.targets.iter().map(|target| target.distance(tuple)).collect();
         self.estimate.given(&distances)
     }
+
+    /// The estimate that knows no partners. The other one counts a wait for each component that shares it, and so can
+    /// make a hill of a move that all must let pass.
+    pub(super) fn plain(&self, tuple: &[u32]) -> u32 {
+        let distances: Vec<u32> =
+            self.targets.iter().map(|target| target.alone[tuple[target.member] as usize]).collect();
+        self.estimate.given(&distances)
+    }
 }
 
 fn target(wiring: &Wiring, member: usize, locations: &BTreeSet<u32>) -> Target {

@@ -89,7 +89,7 @@ impl<'a, P: Polyhedron> Forward<'a, P> {
             let mut target = source.clone();
             take_move(&mut target, steps);
             self.work += cost_of(&piece);
-            if self.survey.distance.from(&target) > farthest {
+            if self.survey.distance().from(&target) > farthest {
                 continue;
             }
             let results = self.dynamics.post(steps, &piece);
@@ -104,7 +104,7 @@ impl<'a, P: Polyhedron> Forward<'a, P> {
     /// Adds the results of the newest link, and what time leads to from them. If none is new, the link is dropped.
     fn arrive(&mut self, link: usize, label: Option<u32>, results: &[P], budget: &Budget) -> Result<Vec<Find>> {
         let (location, tuple) = (self.trail.links[link].location as usize, self.trail.tuple(link));
-        let distance = self.survey.distance.from(tuple);
+        let distance = self.survey.distance().from(tuple);
         if location == self.places.len() {
             let unsafe_values =
                 (distance == 0).then(|| self.dynamics.condition(self.survey.problem.unsafe_states.at(tuple)));

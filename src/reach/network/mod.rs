@@ -27,8 +27,8 @@ use self::explorer::Explorer;
 pub(crate) use self::growth::with_growth;
 use self::paths::Paths;
 pub(crate) use self::scout::{Decided, NetworkError};
-use self::scout::{Flat, Result, Scout, Survey};
-use self::scouts::Scouts;
+use self::scout::{Flat, Result, Survey};
+use self::scouts::{Recruit, Scouts};
 use self::shares::{LARGE_PRODUCT, Shares};
 use super::{Answer, verify_while};
 use crate::limits::{Budget, Stop};
@@ -44,10 +44,9 @@ pub(crate) fn verify_network<P: Polyhedron>(
     let flat: Flat =
         &|problem, may_go_on| verify_while::<P>(&problem.automaton, &problem.unsafe_states, budget, may_go_on);
     let survey = Survey::new(problem)?;
-    let explorer = || -> Box<dyn Scout + '_> {
-        Box::new(Explorer::<P>::new(&survey, flat, Shares::new(&problem.wiring).cost_of_a_flow()))
-    };
-    match race(&survey, built, flat, &explorer, budget) {
+    let explorer: Recruit =
+        Box::new(|| Box::new(Explorer::<P>::new(&survey, flat, Shares::new(&problem.wiring).cost_of_a_flow())));
+    match race(&survey, built, flat, explorer, budget) {
         Err(NetworkError::Stopped(stop)) => survey.decided(Answer::Unknown(stop)),
         decided => decided,
     }
@@ -62,11 +61,13 @@ fn race<'a>(
     survey: &'a Survey<'a>,
     built: Option<SafetyProblem>,
     flat: Flat<'a>,
-    explorer: &dyn Fn() -> Box<dyn Scout + 'a>,
+    explorer: Recruit<'a>,
     budget: &'a Budget,
 ) -> Result<Decided> {
     let shares = Shares::new(&survey.problem.wiring);
-    let mut scouts = Scouts::new(vec![Box::new(Paths::new(survey)), Box::new(Abstractions::new(survey, flat))], budget);
+    let paths: Recruit = Box::new(|| Box::new(Paths::new(survey)));
+    let abstractions: Recruit = Box::new(move || Box::new(Abstractions::new(survey, flat)));
+    let mut scouts = Scouts::new(vec![paths, abstractions], budget);
     let (problem, building) = match built {
         Some(problem) => (problem, 0),
         None => match compose(survey.problem, &mut scouts, explorer, budget)? {
@@ -99,7 +100,7 @@ enum Composed {
 fn compose<'a>(
     problem: &NetworkProblem,
     scouts: &mut Scouts<'a>,
-    explorer: &dyn Fn() -> Box<dyn Scout + 'a>,
+    explorer: Recruit<'a>,
     budget: &Budget,
 ) -> Result<Composed> {
     let shares = Shares::new(&problem.wiring);
@@ -110,7 +111,7 @@ fn compose<'a>(
             budget.check()?;
             let work = composer.work();
             if work > LARGE_PRODUCT {
-                explorer.take().into_iter().for_each(|explorer| scouts.add(explorer()));
+                explorer.take().into_iter().for_each(|explorer| scouts.add(explorer));
             }
             let full_share = work.saturating_sub(LARGE_PRODUCT);
             if let Some(decided) = scouts.catch_up(shares.due(work) + full_share)? {
@@ -122,7 +123,7 @@ fn compose<'a>(
     };
     match grow() {
         Err(refusal @ NetworkError::Model(ModelError::TooLarge { .. })) => {
-            explorer.into_iter().for_each(|explorer| scouts.add(explorer()));
+            explorer.into_iter().for_each(|explorer| scouts.add(explorer));
             scouts.catch_up(u64::MAX)?.map(Composed::Decided).ok_or(refusal)
         }
         composed => composed,

@@ -39,7 +39,7 @@ impl Part<'_> {
         let SafetyProblem { automaton, unsafe_states } = network.on(&part)?;
         let inside: FxHashSet<&[u32]> = inside.into_iter().collect();
         let is_way_out = |location: usize| {
-            !inside.contains(part.tuple(location)) && self.survey.distance.from(part.tuple(location)) != NEVER
+            !inside.contains(part.tuple(location)) && self.survey.distance().from(part.tuple(location)) != NEVER
         };
         let counted = (0..automaton.locations().len())
             .map(|location| unsafe_states.at(location) | Formula::truth(is_way_out(location)));

@@ -36,6 +36,7 @@ enum Standing {
 struct Node {
     standing: Standing,
     distance: u32,
+    plain_distance: u32,
     /// Whether its path is known to have a run.
     has_run: bool,
 }
@@ -58,9 +59,9 @@ pub(super) struct Paths<'a> {
     /// One for each tuple of the trail.
     traffic: Vec<Traffic>,
     capacity: u32,
-    /// The nearest to the goal first, and the shortest way there first. They take turns.
-    queues: [Queue; 2],
-    turns: usize,
+    /// The nearest to the goal first, by each estimate, and the shortest way there first. They take turns.
+    queues: [Queue; 3],
+    turn: usize,
     /// Whether it has so far gone by the locations alone, and left none out.
     is_exhaustive: bool,
     work: u64,
@@ -77,7 +78,7 @@ impl<'a> Paths<'a> {
             traffic: Vec::new(),
             capacity: 1,
             queues: Default::default(),
-            turns: 0,
+            turn: 0,
             is_exhaustive: survey.has_all_starts,
             work: 0,
             next_check: 0,
@@ -87,12 +88,13 @@ impl<'a> Paths<'a> {
     }
 
     fn add(&mut self, parent: Option<usize>, choice: usize, tuple: &[u32]) {
-        self.work += COST_OF_A_MOVE + self.survey.distance.cost;
-        let distance = self.survey.distance.from(tuple);
+        self.work += COST_OF_A_MOVE + self.survey.distance().cost;
+        let distance = self.survey.distance().from(tuple);
         if distance != NEVER {
             let link = self.trail.add(parent, choice, tuple);
             self.traffic.resize(self.trail.tuples.len(), Traffic::default());
-            self.nodes.push(Node { standing: Standing::Open, distance, has_run: false });
+            let plain_distance = self.survey.distance().plain(tuple);
+            self.nodes.push(Node { standing: Standing::Open, distance, plain_distance, has_run: false });
             if !self.must_wait(link) {
                 self.enqueue(link);
             }
@@ -100,10 +102,12 @@ impl<'a> Paths<'a> {
     }
 
     fn enqueue(&mut self, link: usize) {
-        let (distance, depth) = (self.nodes[link].distance, self.trail.links[link].depth);
+        let Node { distance, plain_distance, .. } = self.nodes[link];
+        let depth = self.trail.links[link].depth;
         self.nodes[link].standing = Standing::Open;
         self.queues[0].push(Reverse((distance, depth, link as u32)));
-        self.queues[1].push(Reverse((distance.saturating_add(depth), distance, link as u32)));
+        self.queues[1].push(Reverse((plain_distance, depth, link as u32)));
+        self.queues[2].push(Reverse((plain_distance + depth, plain_distance, link as u32)));
     }
 
     /// Makes a link wait if its location is full.
@@ -126,11 +130,11 @@ impl<'a> Paths<'a> {
         }
     }
 
-    /// The next link that may pass. Every open link is in both queues.
+    /// The next link that may pass. Every open link is in every queue.
     fn next(&mut self) -> Option<usize> {
-        self.turns += 1;
+        self.turn = (self.turn + 1) % self.queues.len();
         loop {
-            let Reverse((_, _, link)) = self.queues[self.turns % 2].pop()?;
+            let Reverse((_, _, link)) = self.queues[self.turn].pop()?;
             self.work += 1;
             if matches!(self.nodes[link as usize].standing, Standing::Open) && !self.must_wait(link as usize) {
                 return Some(link as usize);

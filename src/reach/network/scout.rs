@@ -1,5 +1,7 @@
 //! What the methods that need no product have in common.
 
+use std::cell::OnceCell;
+
 use super::distance::Distance;
 use crate::limits::{Budget, Stop};
 use crate::model::{
@@ -94,7 +96,7 @@ pub(super) struct Survey<'a> {
     /// At least one, and none that is known to have no state.
     pub(super) starts: Vec<Start>,
     pub(super) has_all_starts: bool,
-    pub(super) distance: Distance,
+    distance: OnceCell<Distance>,
 }
 
 impl<'a> Survey<'a> {
@@ -121,13 +123,12 @@ impl<'a> Survey<'a> {
             Err(error) if starts.is_empty() => Err(error.into()),
             Ok(_) if seen == 0 => Err(ModelError::NoInitialLocation { name: wiring.name.clone() }.into()),
             Ok(_) if starts.is_empty() => Err(VerifyError::NoInitialState.into()),
-            _ => Ok(Self {
-                problem,
-                starts,
-                has_all_starts: listed.is_ok(),
-                distance: Distance::new(wiring, &problem.unsafe_states),
-            }),
+            _ => Ok(Self { problem, starts, has_all_starts: listed.is_ok(), distance: OnceCell::new() }),
         }
+    }
+
+    pub(super) fn distance(&self) -> &Distance {
+        self.distance.get_or_init(|| Distance::new(&self.problem.wiring, &self.problem.unsafe_states))
     }
 
     /// An answer that names no location, with the first initial one for its automaton.

@@ -4,22 +4,29 @@ use super::scout::{Decided, NetworkError, Result, Scout, Turn};
 use crate::limits::{Budget, Stop};
 use crate::model::ModelError;
 
+/// Makes a scout. Most models are decided before any is due.
+pub(super) type Recruit<'a> = Box<dyn FnOnce() -> Box<dyn Scout + 'a> + 'a>;
+
 pub(super) struct Scouts<'a> {
+    recruits: Vec<Recruit<'a>>,
     running: Vec<Box<dyn Scout + 'a>>,
     budget: &'a Budget,
 }
 
 impl<'a> Scouts<'a> {
-    pub(super) fn new(running: Vec<Box<dyn Scout + 'a>>, budget: &'a Budget) -> Self {
-        Self { running, budget }
+    pub(super) fn new(recruits: Vec<Recruit<'a>>, budget: &'a Budget) -> Self {
+        Self { recruits, running: Vec::new(), budget }
     }
 
-    pub(super) fn add(&mut self, scout: Box<dyn Scout + 'a>) {
-        self.running.push(scout);
+    pub(super) fn add(&mut self, recruit: Recruit<'a>) {
+        self.recruits.push(recruit);
     }
 
     /// Gives turns to each scout until it would be charged more than `work`, or one of them decides.
     pub(super) fn catch_up(&mut self, work: u64) -> Result<Option<Decided>> {
+        if work > 0 {
+            self.running.extend(self.recruits.drain(..).map(|recruit| recruit()));
+        }
         loop {
             let first_in_line = self.running.iter().map(|scout| scout.charge()).zip(0..).min();
             let Some((_, number)) = first_in_line.filter(|&(charge, _)| charge < work) else { return Ok(None) };

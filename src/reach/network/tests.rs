@@ -84,7 +84,7 @@ fn each_scout_decides_as_the_whole_product_does() {
             Box::new(Abstractions::new(&survey, flat)),
         ];
         for (scout, counts) in scouts.into_iter().zip(&mut decided) {
-            let Some(found) = Scouts::new(vec![scout], &budget).catch_up(WORK).unwrap() else { continue };
+            let Some(found) = Scouts::new(vec![Box::new(|| scout)], &budget).catch_up(WORK).unwrap() else { continue };
             counts[usize::from(is_safe)] += 1;
             let Answer::Unsafe(mut run) = found.answer else {
                 assert!(is_safe && matches!(found.answer, Answer::Safe(_)));
@@ -121,7 +121,7 @@ fn the_distance_is_zero_in_unsafe_locations_and_infinite_only_where_none_follows
         let survey = Survey::new(&network).unwrap();
         let product = network.composer().unwrap().finish().unwrap();
         let unsafe_states = network.on(&product).unwrap().unsafe_states;
-        let distance = |location: usize| survey.distance.from(product.tuple(location));
+        let distance = |location: usize| survey.distance().from(product.tuple(location));
         for (location, formula) in unsafe_states.formulas().iter().enumerate() {
             assert!(distance(location) == 0 || formula.as_truth() == Some(false));
         }

@@ -22,6 +22,7 @@
 //! # Ok::<(), formats::Diagnostic>(())
 //! ```
 
+mod aim;
 mod companion;
 mod component;
 mod composition;

@@ -1,35 +1,13 @@
 //! Choosing the objective and its goals from the options and the files.
 
-use std::sync::OnceLock;
-
+use super::aim::Aim;
 use super::problem::{Chooser, named_set, option_set};
-use super::reading::{Reading, Result};
+use super::reading::Result;
 use super::slips::is_plainly_empty;
 use super::stated::Stated;
 use super::system::System;
 use super::{Diagnostic, Format, Source, Span};
-use crate::model::{Objective, StateSet};
-
-#[derive(Clone, Debug)]
-pub(super) struct Aim {
-    pub objective: Objective,
-    /// A fault here matters only to those who ask for the game.
-    goals: Result<Vec<Stated>>,
-    flat: OnceLock<Vec<StateSet>>,
-}
-
-impl Aim {
-    pub fn built(&self) -> Option<&[StateSet]> {
-        if self.objective.is_safety() { Some(&[]) } else { self.flat.get().map(Vec::as_slice) }
-    }
-
-    /// The goals over the product.
-    pub fn flat(&self, reading: &Reading) -> Result<&[StateSet]> {
-        let goals = self.goals.as_ref().map_err(Clone::clone)?;
-        let flat = goals.iter().map(|goal| goal.flat(reading).cloned()).collect::<Result<_>>()?;
-        Ok(self.flat.get_or_init(|| flat))
-    }
-}
+use crate::model::Objective;
 
 pub(super) fn objective_named(word: &str) -> Result<Objective> {
     Objective::named(word).ok_or_else(|| {
@@ -73,7 +51,7 @@ impl Chooser<'_> {
                 self.reading.warn(warning.at(goal.span()));
             }
         }
-        Ok(Aim { objective, goals, flat: OnceLock::new() })
+        Ok(Aim::new(objective, goals))
     }
 
     fn goals_by_options(&self, objective: Objective, system: &System) -> Result<Vec<Stated>> {

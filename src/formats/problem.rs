@@ -1,7 +1,7 @@
 //! Choosing the automaton, the unsafe states and the controller's labels from the options and the files.
 
+use super::aim::Aim;
 use super::diagnostic::listed;
-use super::objective::Aim;
 use super::reading::{Reading, Result};
 use super::scope::{Directory, GlobalScope};
 use super::script::{Names, Query};

@@ -54,7 +54,7 @@ impl RegionWriter {
 
 /// A set of a script, whose variables and locations need not be its automaton's.
 pub(crate) fn write_set(name: &str, shape: &SetShape, states: &StateSet) -> String {
-    let mut names = Names::new(&shape.automaton(), Alphabet::Region);
+    let mut names = Names::new(shape.automaton(), Alphabet::Region);
     names.variables = Alphabet::Region.spell_all(shape.variables.iter().map(String::as_str));
     if shape.merged {
         names.locations = vec!["$".to_owned()];

@@ -53,10 +53,13 @@ pub(super) fn check(composition: &Composition, wiring: &Wiring, possible: &[Vec<
     }
 }
 
+/// The guards and updates of some possible steps.
+type Offers = BTreeSet<(u32, u32)>;
+
 struct Jumps<'a> {
     wiring: &'a Wiring,
-    /// For a member and a label, the guards and updates of its possible steps.
-    offers: FxHashMap<(usize, Option<u32>), BTreeSet<(u32, u32)>>,
+    /// By member and label.
+    offers: FxHashMap<(usize, Option<u32>), Offers>,
     /// For each variable that is no parameter, the members that own it.
     owners: Vec<Vec<usize>>,
 }

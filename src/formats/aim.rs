@@ -1,0 +1,32 @@
+//! An objective with its goals, as they were stated.
+
+use std::sync::OnceLock;
+
+use super::reading::{Reading, Result};
+use super::stated::Stated;
+use crate::model::{Objective, StateSet};
+
+#[derive(Clone, Debug)]
+pub(super) struct Aim {
+    pub objective: Objective,
+    /// A fault here matters only to those who ask for the game.
+    goals: Result<Vec<Stated>>,
+    flat: OnceLock<Vec<StateSet>>,
+}
+
+impl Aim {
+    pub fn new(objective: Objective, goals: Result<Vec<Stated>>) -> Self {
+        Self { objective, goals, flat: OnceLock::new() }
+    }
+
+    pub fn built(&self) -> Option<&[StateSet]> {
+        if self.objective.is_safety() { Some(&[]) } else { self.flat.get().map(Vec::as_slice) }
+    }
+
+    /// The goals over the product.
+    pub fn flat(&self, reading: &Reading) -> Result<&[StateSet]> {
+        let goals = self.goals.as_ref().map_err(Clone::clone)?;
+        let flat = goals.iter().map(|goal| goal.flat(reading).cloned()).collect::<Result<_>>()?;
+        Ok(self.flat.get_or_init(|| flat))
+    }
+}

@@ -171,3 +171,12 @@ fn all_of_many_moves_are_intersected() {
     let expected = outcome.arena().plant().states(&StateSet::everywhere(1, Variable(0).at_most(100)));
     assert_same(outcome.solution().unwrap().winning(), &expected, "100 moves");
 }
+
+/// One location's loop loses more for ever, and each of its turns is long enough to be paused.
+#[test]
+fn a_paused_turn_ends_although_a_loop_keeps_bringing_losses() {
+    assert_eq!(
+        solved::<Poly>(&common::game(&families::random(382)), &from_initial(8)).verdict(),
+        Verdict::Uncontrollable
+    );
+}

@@ -23,11 +23,35 @@ pub(super) struct Cell<P> {
     met: Met,
     /// For each outgoing edge, the first of its target's lost pieces that has not come along it.
     arrived: Vec<LostId>,
+    /// The stage of a turn that has been paused. It must go on from there: were it to start again, the losses that a
+    /// loop brings back could keep it from ever ending.
+    stage: Stage,
+    /// The location's own pieces from this id on were found in the current stage, and wait for a later one.
+    found_in_stage: LostId,
+}
+
+/// The parts of a turn, in order.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Stage {
+    #[default]
+    Idle,
+    Jumps,
+    Blocks,
+    Exposure,
+    Inflow,
+    Simplification,
 }
 
 impl<P> Default for Cell<P> {
     fn default() -> Self {
-        Self { lost: Lost::default(), exposure: None, met: Met::default(), arrived: Vec::new() }
+        Self {
+            lost: Lost::default(),
+            exposure: None,
+            met: Met::default(),
+            arrived: Vec::new(),
+            stage: Stage::Idle,
+            found_in_stage: LostId::default(),
+        }
     }
 }
 
@@ -58,9 +82,14 @@ impl<P: Polyhedron> Turn<'_, P> {
         self.arena.plant().outgoing(self.location).partition_point(|&other| other < edge)
     }
 
-    fn arrivals(&self, edge: usize, first: LostId, own: &Lost<P>) -> Vec<Arrival<P>> {
-        let lost = self.lost_after(edge, own);
-        lost.since(first).map(|(id, piece)| Arrival { id, place: lost.place(id), piece: piece.clone() }).collect()
+    fn arrivals(&self, edge: usize, first: LostId, own: &Cell<P>) -> Vec<Arrival<P>> {
+        let lost = self.lost_after(edge, &own.lost);
+        let is_loop = self.arena.plant().target(edge) == self.location;
+        let end = if is_loop { own.found_in_stage } else { lost.next_id() };
+        lost.since(first)
+            .take_while(|&(id, _)| id < end)
+            .map(|(id, piece)| Arrival { id, place: lost.place(id), piece: piece.clone() })
+            .collect()
     }
 
     /// A move is blocked where it is disabled. With no move, all of the invariant is exposed.
@@ -97,6 +126,7 @@ impl<P: Polyhedron> Cell<P> {
             exposure: self.exposure.clone(),
             met: self.met.clone(),
             arrived: self.arrived.clone(),
+            ..*self
         }
     }
 
@@ -129,28 +159,51 @@ impl<P: Polyhedron> Cell<P> {
     }
 
     fn apply_rules(&mut self, turn: &Turn<'_, P>, exposure: &mut Exposure<P>) -> Result<(), Halt> {
-        for edge in turn.arena.uncontrollable_edges(turn.location) {
-            self.lose_by(turn, edge)?;
+        loop {
+            self.stage = self.finish_stage(turn, exposure)?;
+            self.found_in_stage = self.lost.next_id();
+            if self.stage == Stage::Idle {
+                return Ok(());
+            }
         }
-        for (choice, Move { edges }) in turn.arena.moves(turn.location).iter().enumerate() {
-            edges.iter().try_for_each(|&edge| self.block_by(turn, edge, choice, exposure))?;
-        }
-        exposure.update(&self.lost, turn.meter)?;
-        if self.lost.pieces().is_empty() {
-            return Ok(());
-        }
-        let flow = turn.arena.plant().flow(turn.location);
-        Inflow { flow, exposure, lost: &mut self.lost, met: &mut self.met, meter: turn.meter }.close()?;
-        self.lost.simplify(turn.meter)?;
-        // The region is the same, so nothing more can flow into it.
-        self.met.lost = self.lost.next_id();
-        Ok(())
+    }
+
+    /// Does what is left of the current stage, and returns the next.
+    fn finish_stage(&mut self, turn: &Turn<'_, P>, exposure: &mut Exposure<P>) -> Result<Stage, Halt> {
+        Ok(match self.stage {
+            Stage::Idle => Stage::Jumps,
+            Stage::Jumps => {
+                turn.arena.uncontrollable_edges(turn.location).try_for_each(|edge| self.lose_by(turn, edge))?;
+                Stage::Blocks
+            }
+            Stage::Blocks => {
+                for (choice, Move { edges }) in turn.arena.moves(turn.location).iter().enumerate() {
+                    edges.iter().try_for_each(|&edge| self.block_by(turn, edge, choice, exposure))?;
+                }
+                Stage::Exposure
+            }
+            Stage::Exposure => {
+                exposure.update(&self.lost, turn.meter)?;
+                if self.lost.pieces().is_empty() { Stage::Idle } else { Stage::Inflow }
+            }
+            Stage::Inflow => {
+                let flow = turn.arena.plant().flow(turn.location);
+                Inflow { flow, exposure, lost: &mut self.lost, met: &mut self.met, meter: turn.meter }.close()?;
+                Stage::Simplification
+            }
+            Stage::Simplification => {
+                self.lost.simplify(turn.meter)?;
+                // The region is the same, so nothing more can flow into it.
+                self.met.lost = self.lost.next_id();
+                Stage::Idle
+            }
+        })
     }
 
     /// Loses the states from which an edge of the environment can lead into a new lost piece.
     fn lose_by(&mut self, turn: &Turn<'_, P>, edge: usize) -> Result<(), Halt> {
         let slot = turn.slot(edge);
-        for arrival in turn.arrivals(edge, self.arrived[slot], &self.lost) {
+        for arrival in turn.arrivals(edge, self.arrived[slot], self) {
             turn.meter.charge(cost_of_cover(self.lost.pieces(), &arrival.piece))?;
             for piece in turn.arena.plant().pre(edge, &arrival.piece) {
                 self.lost.add(piece, None, || Reason::Jump { edge, target: arrival.place.0 });
@@ -170,7 +223,7 @@ impl<P: Polyhedron> Cell<P> {
     ) -> Result<(), Halt> {
         let slot = turn.slot(edge);
         let lost = self.lost.pieces();
-        for arrival in turn.arrivals(edge, self.arrived[slot], &self.lost) {
+        for arrival in turn.arrivals(edge, self.arrived[slot], self) {
             for piece in turn.arena.plant().pre(edge, &arrival.piece) {
                 turn.meter.charge(cost_of_cover(lost, &piece) + cost_of_cover(exposure.blocked(choice), &piece))?;
                 if !turn.arena.controller_picks(edge) {

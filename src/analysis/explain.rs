@@ -4,13 +4,14 @@ use std::fmt;
 
 use nnc_polyhedra::{BigRational, Generator, Polyhedron};
 
+use super::Finale;
 use crate::geometry::{Action, Run, State, singleton};
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Game};
 use crate::synthesis::{Arena, Outcome, Ranking, Reason};
 use crate::transform::Timing;
 
-/// A play of the environment that ends in an unsafe state, and why no command on the way would have helped.
+/// A play by which the environment wins, and why no command on the way would have helped.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Explanation {
@@ -18,6 +19,8 @@ pub struct Explanation {
     pub run: Run,
     /// For each step of the run, the commands of its location and why they fail before the step is over.
     pub objections: Vec<Vec<Objection>>,
+    /// How it ends. In a safety game that is in an unsafe state.
+    pub finale: Finale,
 }
 
 /// Why one command does not help during one step.
@@ -36,7 +39,7 @@ pub struct Objection {
 pub enum Failure {
     /// It is enabled nowhere in the step.
     Disabled,
-    /// It leads to a state that is nearer to the loss than the one it starts from, and can be explained in turn.
+    /// It leads to a state that is nearer to the loss, or with a goal to any losing one, which can be explained in turn.
     Loses {
         /// A state of the step in which it is enabled.
         from: State,
@@ -61,8 +64,10 @@ pub enum ExplainError {
     /// The state wins, is no state of the game, or was not reached by a run that stopped early.
     #[error("the state is not known to lose")]
     NotLost,
-    /// No play is shown for this objective.
-    #[error("there is no explanation for the objective {0}")]
+    /// No play is shown for this loss. [`Solved::explain`](crate::Solved::explain) shows one for more objectives.
+    #[error(
+        "there is no explanation of this loss of the objective {0}: no play is known that is unsafe or misses a goal altogether"
+    )]
     Objective(crate::model::Objective),
     /// The solver's reasons do not make a play. This is a fault in lha-synth.
     #[error("internal error: the reasons for a lost state do not replay on the model: {0}")]
@@ -106,12 +111,9 @@ fn explain_skipping<P: Polyhedron>(
     if !arena.game().objective().is_safety() {
         return Err(ExplainError::Objective(arena.game().objective()));
     }
-    let mut run = Run { start: state.clone(), steps: Vec::new() };
-    if run.replay(automaton).is_err() || !outcome.known().losing.contains(state) {
-        return Err(ExplainError::NotLost);
-    }
+    let mut run = check_is_lost(outcome, state)?;
     let ranking = Ranking::new(outcome.known().derivation(budget)?, automaton.locations().len());
-    let broken = || ExplainError::Replay("a piece does not lead to the one it rests on".to_owned());
+    let failure = |edges: &[usize], from: State| failure(arena, &ranking, edges, from);
     let mut bound = usize::MAX;
     while !arena.game().unsafe_states().contains(run.end().location, &run.end().values) {
         budget.check()?;
@@ -130,7 +132,7 @@ fn explain_skipping<P: Polyhedron>(
                     if arena.game().unsafe_states().contains(location, &from.values) {
                         break;
                     }
-                    if let Some(steps) = skip.and_then(|skip| skipping(arena, &ranking, skip, &from, &leg)) {
+                    if let Some(steps) = skip.and_then(|skip| skipping(arena, &failure, skip, &from, &leg)) {
                         run.steps.extend(steps);
                         break;
                     }
@@ -141,27 +143,52 @@ fn explain_skipping<P: Polyhedron>(
             Reason::Unsafe | Reason::Union(_) => return Err(broken()),
         }
     }
-    run.replay(automaton).map_err(|error| ExplainError::Replay(error.to_string()))?;
+    explained(arena, run, Finale::Unsafe, &failure, budget)
+}
+
+/// The run that has not yet left a state, if that is known to lose.
+pub(crate) fn check_is_lost<P: Polyhedron>(outcome: &Outcome<P>, state: &State) -> Result<Run, ExplainError> {
+    let run = Run { start: state.clone(), steps: Vec::new() };
+    let is_lost = run.replay(outcome.arena().game().automaton()).is_ok() && outcome.known().losing.contains(state);
+    if is_lost { Ok(run) } else { Err(ExplainError::NotLost) }
+}
+
+pub(super) fn broken() -> ExplainError {
+    ExplainError::Replay("a piece does not lead to the one it rests on".to_owned())
+}
+
+/// How the command with some edges fails in a state where it is enabled.
+type Fails<'a> = &'a dyn Fn(&[usize], State) -> Option<Failure>;
+
+/// Replays a play, and adds the objections.
+pub(super) fn explained<P: Polyhedron>(
+    arena: &Arena<P>,
+    run: Run,
+    finale: Finale,
+    failure: Fails<'_>,
+    budget: &Budget,
+) -> Result<Explanation, ExplainError> {
+    run.replay(arena.game().automaton()).map_err(|error| ExplainError::Replay(error.to_string()))?;
 
     let sources = [&run.start].into_iter().chain(run.steps.iter().map(|step| &step.1));
     let objections = sources.zip(&run.steps).map(|(from, step)| {
         budget.check()?;
-        objections(arena, &ranking, from, step).ok_or_else(broken)
+        objections(arena, failure, from, step).ok_or_else(broken)
     });
-    Ok(Explanation { objections: objections.collect::<Result<_, _>>()?, run })
+    Ok(Explanation { objections: objections.collect::<Result<_, _>>()?, run, finale })
 }
 
-type Step = (Action, State);
+pub(super) type Step = (Action, State);
 
 /// The part of a delay up to a tick, and the skip there, if it has one.
-fn skipping<P: Polyhedron>(
+pub(super) fn skipping<P: Polyhedron>(
     arena: &Arena<P>,
-    ranking: &Ranking<'_, P>,
+    failure: Fails<'_>,
     skip: usize,
     start: &State,
     delay: &Step,
 ) -> Option<Vec<Step>> {
-    let objection = objections(arena, ranking, start, delay)?.into_iter().find(|objection| objection.label == skip)?;
+    let objection = objections(arena, failure, start, delay)?.into_iter().find(|objection| objection.label == skip)?;
     let Failure::Loses { from, edge, to } = objection.failure else { return None };
     let duration = arena.plant().flow(start.location).duration(&start.values, &from.values);
     let to_tick = duration.map(|duration| (Action::Delay(duration), from));
@@ -171,7 +198,7 @@ fn skipping<P: Polyhedron>(
 /// Why each other command fails in the states of a step, from `start` up to but without its end.
 fn objections<P: Polyhedron>(
     arena: &Arena<P>,
-    ranking: &Ranking<'_, P>,
+    failure: Fails<'_>,
     start: &State,
     (action, end): &Step,
 ) -> Option<Vec<Objection>> {
@@ -185,7 +212,7 @@ fn objections<P: Polyhedron>(
         });
         let failure = match chance {
             None => Failure::Disabled,
-            Some(values) => failure(arena, ranking, &choice.edges, State { location: start.location, values })?,
+            Some(values) => failure(&choice.edges, State { location: start.location, values })?,
         };
         objections.push(Objection { label, failure });
     }
@@ -236,7 +263,7 @@ impl Explanation {
                 }
             }
         }
-        lines.push("this state is unsafe".to_owned());
+        lines.push(self.finale.describe(automaton));
         lines.iter().map(|line| format!("  {line}\n")).collect::<String>()
     }
 }

@@ -1,6 +1,7 @@
 //! Questions about a game or its solution that need no controller.
 
 mod blocking;
+mod evasion;
 mod explain;
 mod held;
 mod parameters;
@@ -9,6 +10,9 @@ mod well_formed;
 mod zeno;
 
 pub use blocking::blocking_state;
+pub use evasion::Finale;
+pub(crate) use evasion::explain_evasion;
+pub(crate) use explain::check_is_lost;
 pub use explain::{ExplainError, Explanation, Failure, Objection, explain, explain_timed};
 pub(crate) use held::Held;
 pub use parameters::Parameters;

@@ -30,7 +30,7 @@ mod witness;
 
 use std::sync::Arc;
 
-use nnc_polyhedra::Polyhedron;
+use nnc_polyhedra::{Poly, Polyhedron};
 
 use self::file::Obligation;
 pub use self::file::ReadError;
@@ -42,7 +42,7 @@ use crate::formats::revived;
 use crate::geometry::States;
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
-use crate::synthesis::{Outcome, Verdict, rest};
+use crate::synthesis::{Layer, Outcome, Verdict, rest};
 
 /// An SMT-LIB script of definitions and obligations. Its claims hold if every obligation is unsatisfiable.
 #[derive(Clone, Debug)]
@@ -110,6 +110,16 @@ impl Certificate {
             }
         };
         Self::derive(outcome.arena().game(), Arc::new(search::witness(outcome, claim, budget)?), warnings, budget)
+    }
+
+    /// The proof of the verdict of a game with a goal, and for a win of its layers.
+    pub(crate) fn of_goal(
+        outcome: &Outcome<Poly>,
+        layers: &[Layer<Poly>],
+        warnings: Vec<Warning>,
+        budget: &Budget,
+    ) -> Result<Self, CertificateError> {
+        Self::derive(outcome.arena().game(), Arc::new(search::goal_witness(outcome, layers, budget)?), warnings, budget)
     }
 
     /// An attempt to prove that `winning` is exactly the winning region, with the outcome's reasons for the rest.

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::WarningKind;
 use crate::formats::inert_ascii;
 use crate::geometry::parse_integer;
-use crate::model::{Automaton, Formula, FormulaView};
+use crate::model::{Automaton, Formula, FormulaView, Objective};
 
 pub(super) const FORMAT: &str = "lha-synth certificate";
 pub(super) const FORMAT_VERSION: u32 = 2;
@@ -30,6 +30,8 @@ pub(super) struct Data<W> {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Witness {
+    #[serde(default, skip_serializing_if = "Objective::is_safety")]
+    pub objective: Objective,
     pub verdict: Winner,
     pub region: Extent,
     /// In the order of the coefficients.
@@ -87,6 +89,9 @@ pub(super) struct Place {
     /// A tree of cuts, each cell before its two halves.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cells: Vec<Cell>,
+    /// In the win of a game with a goal, pieces of the invariant into which time can pass.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rooms: Vec<End>,
 }
 
 /// An edge's label and target. Edges of a location that agree in both are told apart by their order.
@@ -109,6 +114,19 @@ pub(super) struct Win {
     pub neighbours: Vec<usize>,
     /// The location's `acts` that stop time from leading anywhere else.
     pub acts: Vec<usize>,
+    /// In the win of a game with a goal, its rank and what the controller does in it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub progress: Option<(usize, Duty)>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Duty {
+    /// It is in the goal. For recurrence, these are the pieces in which the turn to the next goal lands.
+    Arrive(Vec<usize>),
+    /// It gives the command of one of these `acts` of the location.
+    Act(Vec<usize>),
+    Wait,
 }
 
 /// States in which a command keeps the play in the region.
@@ -120,6 +138,9 @@ pub(super) struct Act {
     /// If the environment picks the outcome, where all edges with the command's label lead.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub outcomes: Landings,
+    /// In a game with a goal, the rank below which it leads.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rank: Option<usize>,
 }
 
 /// For some edges, pieces of the target that hold *all* outcomes. An edge that is left out has none.
@@ -153,6 +174,10 @@ pub(super) enum Loss {
     Union(Vec<usize>),
     Jump(Leap),
     Flow(Way),
+    /// With a goal: time passes for ever on a way with no target, at rates that tend to these. Its one end is itself.
+    Stay(Way, Vec<String>),
+    /// With a goal: time stops on a way with no target, at once if it has no end, and else as it nears one.
+    Stall(Way),
 }
 
 /// A convex set in which no command helps, and through which time leads into a lost piece.
@@ -242,8 +267,15 @@ impl Witness {
             Winner::Controllable => "the game is controllable: it has an initial state, and every one is in the region",
             Winner::Uncontrollable => "the game is uncontrollable: an initial state loses",
         };
-        let kept = "the controller can stay in the region for ever, and the region is safe";
+        let kept = match self.objective {
+            Objective::Safety => "the controller can stay in the region for ever, and the region is safe",
+            Objective::Recur => "from the region, the controller can stay safe and visit each goal at ever later times",
+            _ => "from the region, the controller can reach the goal, and be safe until then",
+        };
         let region: &[&str] = match self.region {
+            Extent::None if !self.objective.is_safety() => {
+                &["from there, the environment can keep the play from the goal"]
+            }
             Extent::None => &[],
             Extent::Sufficient => &[kept, "nothing about the states outside the region, which need not be maximal"],
             Extent::Maximal => &[kept, "every state outside the region loses"],

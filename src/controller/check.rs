@@ -1,6 +1,6 @@
 //! Checking a controller, however it was obtained. No complement is taken.
 
-use nnc_polyhedra::{BigRational, PieceSet, Polyhedron};
+use nnc_polyhedra::{BigRational, PieceSet, Poly, Polyhedron};
 
 use super::{Controller, ControllerError, Flaw};
 use crate::geometry::{Exit, State, within};
@@ -10,11 +10,15 @@ use crate::synthesis::Move;
 type Point = Vec<BigRational>;
 
 impl<P: Polyhedron> Controller<P> {
-    /// Proves, with polyhedra, that no run from its winning region reaches an unsafe state.
+    /// Proves, with polyhedra, that no run from its winning region reaches an unsafe state, and that each achieves
+    /// the goal if there is one. The proof of progress runs on the Rust kernel.
     ///
     /// # Errors
     /// A flaw with a state that shows it, or the limit that was reached.
     pub fn check(&self, budget: &Budget) -> Result<(), ControllerError> {
+        if self.plan.is_some() {
+            return self.transferred::<Poly>().check_plan(budget);
+        }
         let checks = || self.arena.plant().locations().map(|location| Check { controller: self, location, budget });
         checks().try_for_each(|check| check.states())?;
         checks().try_for_each(|check| check.jumps().and_then(|()| check.commands()).and_then(|()| check.waiting()))

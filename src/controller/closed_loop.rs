@@ -11,17 +11,21 @@ use super::Controller;
 use crate::formats::SafetyProblem;
 use crate::geometry::{formula_of, meeting, merge, singleton, subtract, within};
 use crate::limits::{Budget, Stop};
-use crate::model::{AutomatonBuilder, Formula, Location, Update, fresh};
+use crate::model::{AutomatonBuilder, Formula, Location, Objective, Update, fresh};
 
 impl<P: Polyhedron> Controller<P> {
     /// An automaton whose hubs reach exactly the states of the runs that the controller allows.
     ///
     /// The hubs have the numbers and names of the game's locations. Forbidden are the unsafe states, and those in
-    /// which the controller may neither wait nor act.
+    /// which the controller may neither wait nor act. A run that reaches its goal goes on to a sink. That shows
+    /// safety, and says nothing of progress.
     ///
     /// # Errors
     /// The limit that was reached.
     pub fn closed_loop(&self, budget: &Budget) -> Result<SafetyProblem, Stop> {
+        if self.game().objective() == Objective::Reach {
+            return self.until_arrival().closed_loop(budget);
+        }
         let (plant, automaton, dimension) = (self.arena.plant(), self.game().automaton(), self.dimension());
         let mut builder = AutomatonBuilder::from(automaton);
         builder.rename(format!("{}_closed_loop", automaton.name())).edges_mut().clear();

@@ -47,4 +47,16 @@ pub enum Flaw {
     /// It may wait, but for no positive time.
     #[error("it may wait, but for no positive time")]
     NoTimeToWait,
+    /// A state is called winning, but no layer that its objective allows holds it.
+    #[error("it claims to win, but the state has no rank")]
+    Unranked,
+    /// A state counts as one of the goal, and is not.
+    #[error("it claims to be in the goal, and is not")]
+    NotInGoal,
+    /// A jump or a permitted command does not lower the rank.
+    #[error("a jump or a permitted command does not bring the goal nearer")]
+    NoProgress,
+    /// It may wait for ever, or until time stops.
+    #[error("it may wait without ever getting nearer to the goal")]
+    Idle,
 }

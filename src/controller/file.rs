@@ -7,14 +7,15 @@ use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::goals::Plan;
 use super::record::{FileTransformation, number};
 use super::{Command, Controller};
 use crate::analysis::Warning;
 use crate::formats::Limits;
 use crate::geometry::{JsonConstraint, States};
 use crate::limits::Budget;
-use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Outcomes, Update};
-use crate::synthesis::Arena;
+use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Objective, Outcomes, Update};
+use crate::synthesis::{Arena, Layer, StoredLayer};
 use crate::transform::Timing;
 
 const FORMAT: &str = "lha-synth controller";
@@ -53,12 +54,18 @@ struct File {
     delay: Option<[String; 2]>,
     #[serde(deserialize_with = "required")]
     dwell: Option<String>,
-    objective: Option<FileObjective>,
+    /// A reader refuses an objective that it does not know, whose controller may need more.
+    objective: Option<Objective>,
     transformations: Option<Vec<FileTransformation>>,
     warnings: Option<Vec<Warning>>,
     formulas: Vec<Node>,
     edges: Vec<FileEdge>,
     locations: Vec<FileLocation>,
+    /// For each goal, its formula in each location.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    goals: Vec<Vec<usize>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    layers: Vec<StoredLayer>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -66,13 +73,6 @@ struct File {
 enum FileOutcomes {
     Chosen,
     Adversarial,
-}
-
-/// What the regions mean. A reader refuses an objective that it does not know, whose controller may need more.
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum FileObjective {
-    Safety,
 }
 
 /// A formula whose operands are earlier ones, so that shared parts stand once and the JSON stays shallow.
@@ -165,6 +165,8 @@ impl<P: Polyhedron> Controller<P> {
             update: rows(edge.update().constraints(), 2 * dimension),
         });
         let edges = edges.collect();
+        let goals =
+            game.goals().iter().map(|goal| goal.formulas().iter().map(|it| table.number(it)).collect()).collect();
         let locations = automaton.locations().iter().enumerate().map(|(number, location)| FileLocation {
             name: location.name().to_owned(),
             invariant: table.number(location.invariant()),
@@ -193,7 +195,9 @@ impl<P: Polyhedron> Controller<P> {
             period: self.timing.period.as_ref().map(ToString::to_string),
             delay: self.timing.delay.as_ref().map(|(least, most)| [least.to_string(), most.to_string()]),
             dwell: self.timing.dwell.as_ref().map(ToString::to_string),
-            objective: Some(FileObjective::Safety),
+            objective: Some(game.objective()),
+            goals,
+            layers: self.plan.iter().flat_map(|plan| &plan.layers).map(Layer::stored).collect(),
             transformations: Some(game.provenance().transformations().iter().map(FileTransformation::new).collect()),
             warnings: Some(Budget::unlimited(|budget| self.warnings(budget)).to_vec()),
             edges,
@@ -306,7 +310,10 @@ impl File {
             FileOutcomes::Adversarial => Outcomes::Adversarial,
         };
         let game = |automaton| Game::new(automaton, self.controllable.clone(), unsafe_states.into(), Some(outcomes));
-        self.with_provenance(builder.build().and_then(game).map_err(|error| error.to_string())?)
+        let goals =
+            each("goals", &self.goals, |_, goal| goal.iter().map(|&at| formula(&formulas, at).cloned()).collect())?;
+        let aimed = |game: Game| game.with_objective(self.objective.unwrap_or_default(), goals);
+        self.with_provenance(builder.build().and_then(game).and_then(aimed).map_err(|error| error.to_string())?)
     }
 
     fn with_provenance(&self, game: Game) -> Result<Game, String> {
@@ -317,9 +324,7 @@ impl File {
             dwell: self.dwell.as_deref().map(number).transpose()?,
         };
         let record = match &self.transformations {
-            Some(steps) => {
-                each("transformations", steps, |_, step| step.parse(game.automaton()))?.into_iter().collect()
-            }
+            Some(steps) => each("transformations", steps, |_, step| step.parse(&game))?.into_iter().collect(),
             None => timing.decode(&game).map_err(|error| error.to_string())?,
         };
         let game = game.with_provenance(record);
@@ -351,7 +356,14 @@ impl File {
         if margin.as_ref().is_some_and(|margin| !margin.is_positive()) {
             return Err("its margin is not positive".to_owned());
         }
+        let layers: Vec<Layer<P>> =
+            each("layers", &self.layers, |_, layer| layer.parse(self.locations.len(), dimension))?;
+        let has_goal = !arena.game().objective().is_safety();
+        if !layers.is_sorted_by_key(|layer| layer.rank) || !has_goal && !layers.is_empty() {
+            return Err("its layers are not in the order of their ranks, or it has no goal for them".to_owned());
+        }
         let controller = Controller {
+            plan: has_goal.then_some(Plan { layers }),
             arena: Arc::new(arena),
             winning: wait.zip_with(&must_act, Region::union),
             wait,

@@ -30,6 +30,7 @@ mod code;
 mod error;
 mod extract;
 mod file;
+mod goals;
 mod query;
 mod record;
 mod simulate;

@@ -29,6 +29,10 @@ pub struct Advice {
     pub time_to_act: Option<BigRational>,
     /// The permitted commands, as positions among the location's [commands](Controller::commands).
     pub permitted: Vec<usize>,
+    /// For a controller with a goal, how far that is. Waiting never raises it, and jumps outside the goal lower it.
+    pub rank: Option<usize>,
+    /// Whether the objective is to reach the goal, and the state is in it. The play ends there.
+    pub has_arrived: bool,
 }
 
 impl<P: Polyhedron> Controller<P> {
@@ -64,6 +68,8 @@ impl<P: Polyhedron> Controller<P> {
             may_wait,
             time_to_act: if may_wait { self.time_to_act(state, budget)? } else { Some(BigRational::default()) },
             permitted: self.permitted_at(state),
+            rank: self.plan.as_ref().and_then(|plan| plan.layer_of(state)).map(|layer| layer.rank),
+            has_arrived: is_winning && self.has_arrived(state),
         })
     }
 

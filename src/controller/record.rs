@@ -4,7 +4,7 @@ use nnc_polyhedra::BigRational;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::parse_number;
-use crate::model::{Automaton, Pending, Transformation};
+use crate::model::{Game, Memory, Pending, Transformation};
 
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
@@ -13,6 +13,7 @@ pub(super) enum FileTransformation {
     Dwell { time: String, clock: usize },
     Period { period: String, clock: usize, skip: usize },
     Deadline { time: Option<String>, clock: usize },
+    Memory { clock: usize, label: usize, locations: usize },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,6 +36,7 @@ impl FileTransformation {
                 let pending = pending.into_iter().map(copy).collect();
                 Self::Delay { least: least.to_string(), most: most.to_string(), clock, events, pending }
             }
+            Transformation::Memory(Memory { clock, label, locations }) => Self::Memory { clock, label, locations },
             Transformation::Dwell { time, clock } => Self::Dwell { time: time.to_string(), clock },
             Transformation::Period { period, clock, skip } => Self::Period { period: period.to_string(), clock, skip },
             Transformation::Deadline { time, clock } => {
@@ -43,8 +45,9 @@ impl FileTransformation {
         }
     }
 
-    /// The transformation, if all that it names is in the automaton.
-    pub fn parse(&self, automaton: &Automaton) -> Result<Transformation, String> {
+    /// The transformation, if all that it names is in the game.
+    pub fn parse(&self, game: &Game) -> Result<Transformation, String> {
+        let (automaton, goals) = (game.automaton(), game.goals().len());
         let below = |count: usize, kind: &'static str| {
             move |&index: &usize| if index < count { Ok(index) } else { Err(format!("there is no {kind} {index}")) }
         };
@@ -74,6 +77,12 @@ impl FileTransformation {
             Self::Dwell { time, clock } => Transformation::Dwell { time: number(time)?, clock: variable(clock)? },
             Self::Deadline { time, clock } => {
                 Transformation::Deadline { time: time.as_deref().map(number).transpose()?, clock: variable(clock)? }
+            }
+            Self::Memory { clock, label: turn, locations } => {
+                if locations.checked_mul(goals).filter(|&all| all > 0) != Some(automaton.locations().len()) {
+                    return Err("its locations are not one copy for each goal".to_owned());
+                }
+                Transformation::Memory(Memory { clock: variable(clock)?, label: label(turn)?, locations: *locations })
             }
             Self::Period { period, clock, skip } => {
                 Transformation::Period { period: number(period)?, clock: variable(clock)?, skip: label(skip)? }

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{BigRational, Polyhedron, Region};
 
+use super::goals::Plan;
 use crate::analysis::{Held, Warning, WellFormedness};
 use crate::geometry::{Lookup, States, transferred_region};
 use crate::limits::{Budget, Stop};
@@ -29,6 +30,8 @@ pub struct Controller<P> {
     /// Unset if nobody has asked yet, or if it comes from a file that holds none.
     pub(super) warnings: OnceLock<Vec<Warning>>,
     pub(super) lookups: OnceLock<Vec<Lookups<P>>>,
+    /// The ranks, unless its objective is safety.
+    pub(super) plan: Option<Plan<P>>,
 }
 
 /// One thing that the controller can do in a location.
@@ -71,7 +74,7 @@ impl<P: Polyhedron> Controller<P> {
         self.arena.game()
     }
 
-    /// The states from which it stays safe.
+    /// The states from which it meets its objective.
     pub fn winning(&self) -> &States<P> {
         &self.winning
     }
@@ -109,7 +112,7 @@ impl<P: Polyhedron> Controller<P> {
 
     /// Whether it allows whatever any safe controller does.
     pub fn is_most_permissive(&self) -> bool {
-        self.is_maximal && self.margin.is_none()
+        self.is_maximal && self.margin.is_none() && self.plan.is_none()
     }
 
     /// The period, delay and dwell time that it was solved for.
@@ -142,6 +145,11 @@ impl<P: Polyhedron> Controller<P> {
         Ok(self.warnings.get_or_init(|| found.warnings(self.game().automaton())))
     }
 
+    /// The warnings about the ways in which time may stop before a controller for a reach game has arrived.
+    pub(crate) fn until_arrival_warnings(&self, budget: &Budget) -> Result<Vec<Warning>, Stop> {
+        Ok(self.until_arrival().warnings(budget)?.iter().filter(|warning| warning.may_stop_time()).cloned().collect())
+    }
+
     pub(crate) fn with_warnings(self, warnings: Vec<Warning>) -> Self {
         Self { warnings: warnings.into(), ..self }
     }
@@ -165,6 +173,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: self.warnings.clone(),
             lookups: OnceLock::new(),
+            plan: self.plan.as_ref().map(Plan::transferred),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Holding a certificate against a problem.
 
-use super::{Problem, Result};
+use super::goals::Deadline;
+use super::{Error, ErrorKind, Problem, Result};
 use crate::certificate::Certificate;
 use crate::model::Game;
 
@@ -12,6 +13,10 @@ impl Problem {
     /// # Errors
     /// If the model cannot be read, the certificate has no witness or does not fit, or a limit is reached.
     pub fn tie(&self, certificate: &Certificate) -> Result<(Certificate, Game)> {
+        if matches!(self.deadline, Some(Deadline::Least)) {
+            let cause = "a certificate is about one deadline: give the number that `solve` reported";
+            return Err(Error::new(ErrorKind::Input, cause));
+        }
         let large = if certificate.needs_only_its_locations() { self.large()? } else { None };
         let game = large.map_or_else(|| self.game().cloned(), |large| large.game_for(certificate))?;
         self.requests.run(|budget| Ok((certificate.about(&game, budget)?, game.clone())))

@@ -119,7 +119,6 @@ macro_rules! conversions {
 }
 
 conversions! {
-    CertificateError => Unproved, CertificateError::Stopped;
     CheckError => System;
     CheckpointError => Input;
     CodeError => Input, CodeError::Controller;
@@ -132,6 +131,16 @@ conversions! {
     TextError => Input;
     TimingError => Input;
     std::io::Error => System;
+}
+
+impl From<CertificateError> for Error {
+    fn from(error: CertificateError) -> Self {
+        match error {
+            CertificateError::Stopped(stop) => stop.into(),
+            CertificateError::Unsupported(_) => Self::new(ErrorKind::Input, error),
+            _ => Self::new(ErrorKind::Unproved, error),
+        }
+    }
 }
 
 impl From<ExplainError> for Error {

@@ -9,7 +9,7 @@ use super::origin::Found;
 use super::{Backend, Error, ErrorKind, Problem, Result, Solved};
 use crate::analysis::{Warning, WarningKind, environment_cycle};
 use crate::geometry::States;
-use crate::limits::Budget;
+use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective};
 use crate::synthesis::{Bound, Manner, Options, Pursuit, Verdict, pursue};
 use crate::transform::with_deadline;
@@ -23,6 +23,8 @@ pub(super) enum Deadline {
 /// What a run on such a game has beyond its outcome.
 pub(super) struct Pursued {
     pub pursuit: Pursuit<Poly>,
+    /// How to solve a variant of the game.
+    pub options: Options,
     least: Option<LeastDeadline>,
 }
 
@@ -110,7 +112,7 @@ impl Problem {
         let unhurried = self.timing.apply(&self.written_game()?)?;
         let verdict_alone = Options { from_initial: true, autosave: None, resume: None, ..options.clone() };
         let (pursuit, _) = self.pursue_on(backend, &unhurried, &verdict_alone, Manner::default())?;
-        if !pursuit.has_region {
+        if !pursuit.has_region && pursuit.stop != Some(Stop::Iterations) {
             let least = LeastDeadline { bound: None, is_attained: false, is_exact: is_real && pursuit.stop.is_none() };
             return Ok(found(&unhurried, pursuit, Some(least), options));
         }
@@ -147,7 +149,8 @@ impl Problem {
 
 fn found(game: &Game, pursuit: Pursuit<Poly>, least: Option<LeastDeadline>, options: &Options) -> Found {
     let outcome = pursuit.outcome(game, options.within.is_some());
-    Found { outcome, origin: None, pursued: Some(Pursued { pursuit, least }) }
+    let options = Options { autosave: None, resume: None, ..options.clone() };
+    Found { outcome, origin: None, pursued: Some(Pursued { pursuit, options, least }) }
 }
 
 /// # Goals
@@ -194,13 +197,5 @@ impl Solved {
             warnings.push(Warning::new(WarningKind::EnvironmentZeno, message));
         }
         Ok(warnings)
-    }
-
-    /// Refuses what only a safety game has.
-    pub(super) fn require_safety(&self, what: &str) -> Result<()> {
-        match self.game().objective() {
-            Objective::Safety => Ok(()),
-            other => Err(Error::new(ErrorKind::Input, format!("there is no {what} for the objective {other}"))),
-        }
     }
 }

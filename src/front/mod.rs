@@ -16,6 +16,7 @@ mod origin;
 mod parts;
 mod pictures;
 mod problem;
+mod progress;
 mod requests;
 mod scripts;
 mod settings;

@@ -2,7 +2,9 @@
 
 use nnc_polyhedra::Poly;
 
-use super::{Result, Solved};
+use super::{ErrorKind, Result, Solved};
+use crate::controller::Controller;
+use crate::model::Objective;
 use crate::report::page;
 use crate::report::plot::{self, View};
 use crate::synthesis::Outcome;
@@ -17,15 +19,14 @@ impl Solved {
     /// # Errors
     /// The limit that was reached.
     pub fn report(&self) -> Result<&str> {
-        self.require_safety("report")?;
         let text = self.requests.once(&self.report, |budget| {
-            let controller = self.has_region().then(|| self.controller()).transpose()?;
+            let controller = self.pictured_controller()?;
             self.found.winning(budget)?;
             let mut notes: Vec<String> = self.warnings()?.iter().map(ToString::to_string).collect();
             notes.extend(self.left_out_of_pictures());
             let abridged = self.abridged();
             let outcome = abridged.as_ref().unwrap_or(self.outcome());
-            Ok(page::render_within(outcome, controller, &self.sources, &notes, budget)?)
+            Ok(page::render_within(outcome, controller, self.bands(budget)?.as_ref(), &self.sources, &notes, budget)?)
         });
         Ok(text?)
     }
@@ -35,12 +36,30 @@ impl Solved {
     /// # Errors
     /// If the view does not fit the game, or a limit is reached.
     pub fn plot(&self, view: &View, shows_controller: bool) -> Result<String> {
-        self.require_safety("plot")?;
-        let controller = (shows_controller && self.has_region()).then(|| self.controller()).transpose()?;
+        let controller = if shows_controller { self.pictured_controller()? } else { None };
         self.requests.run(|budget| {
             self.found.winning(budget)?;
-            Ok(plot::game(self.abridged().as_ref().unwrap_or(self.outcome()), controller, view, budget)?)
+            Ok(plot::banded(
+                self.abridged().as_ref().unwrap_or(self.outcome()),
+                controller,
+                self.bands(budget)?.as_ref(),
+                view,
+                budget,
+            )?)
         })
+    }
+
+    /// The controller that the report and the plots show. They show none that has memory, or that would need a first
+    /// moment which the game lacks.
+    ///
+    /// # Errors
+    /// The limit that was reached.
+    pub fn pictured_controller(&self) -> Result<Option<&Controller<Poly>>> {
+        let objective = self.game().objective();
+        match (self.has_region() && objective != Objective::Recur).then(|| self.controller()).transpose() {
+            Err(error) if error.kind() == ErrorKind::Input && !objective.is_safety() => Ok(None),
+            controller => controller,
+        }
     }
 
     /// What the report and the plots leave out, if anything.

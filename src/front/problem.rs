@@ -11,6 +11,7 @@ use super::requests::Requests;
 use super::{Error, ErrorKind, Result};
 use crate::analysis::Warning;
 use crate::formats::{self, Diagnostic, Document, LoadOptions, Sets, Source, parse_state};
+use crate::geometry::State;
 use crate::model::{Formula, Game, StateSet};
 use crate::synthesis::Options;
 use crate::transform::Timing;
@@ -189,6 +190,11 @@ fn starting_at(game: &Game, text: &str) -> Result<Game> {
         let cause = format!("`{}` violates its location's invariant", state.display(automaton));
         return Err(Error::new(ErrorKind::Input, cause));
     }
+    starting_in(game, &state)
+}
+
+pub(super) fn starting_in(game: &Game, state: &State) -> Result<Game> {
+    let automaton = game.automaton();
     let point = Formula::all(state.values.iter().enumerate().map(|(variable, value)| Variable(variable).equals(value)));
     let initial = (0..automaton.locations().len()).map(|location| &point & (location == state.location));
     Ok(game.with_initial(initial.collect())?)

@@ -10,7 +10,9 @@ use nnc_polyhedra::{BigRational, Poly};
 use super::origin::Found;
 use super::requests::Requests;
 use super::{Backend, CrossCheck, Error, ErrorKind, Problem, Result};
-use crate::analysis::{Explanation, Held, Parameters, Warning, WellFormedness, explain, several_outcomes};
+use crate::analysis::{
+    Explanation, Held, Parameters, Warning, WellFormedness, explain, explain_evasion, several_outcomes,
+};
 use crate::certificate::{Certificate, Checked};
 use crate::controller::{Controller, Program};
 use crate::formats::{Source, parse_state};
@@ -40,7 +42,7 @@ pub struct Solved {
     is_part: bool,
     backend: Backend,
     algorithm: Algorithm,
-    margin: Option<BigRational>,
+    pub(super) margin: Option<BigRational>,
     cross_check: Option<CrossCheck>,
     pub(super) model_warnings: Vec<Warning>,
     well_formedness: OnceLock<Option<WellFormedness>>,
@@ -236,8 +238,10 @@ impl Solved {
 
     /// The controller, which has been checked. It carries the timing and the warnings.
     pub fn controller(&self) -> Result<&Controller<Poly>> {
-        self.require_safety("controller")?;
         self.requests.once(&self.controller, |budget| {
+            if let Some(pursued) = &self.found.pursued {
+                return self.solution().and_then(|_| self.progressing_controller(pursued, budget));
+            }
             let controller = match &self.found.origin {
                 Some(origin) => origin.controller(self.margin.as_ref(), budget)?,
                 None => Controller::extract(self.solution()?, self.margin.as_ref(), budget)?,
@@ -254,10 +258,12 @@ impl Solved {
 
     /// The proof of the verdict and of the region, for an SMT solver.
     pub fn certificate(&self) -> Result<&Certificate> {
-        self.require_safety("certificate")?;
         self.requests.once(&self.certificate, |budget| {
             if self.verdict() == Verdict::Unknown {
                 return Err(crate::certificate::CertificateError::Unknown.into());
+            }
+            if let Some(pursued) = &self.found.pursued {
+                return self.goal_certificate(pursued, budget);
             }
             self.found.winning(budget)?;
             Ok(Certificate::with_warnings(self.outcome(), self.warnings()?.to_vec(), budget)?)
@@ -278,7 +284,11 @@ impl Solved {
 
     /// How the environment wins from a state that is known to lose.
     pub fn explain(&self, state: &State) -> Result<Explanation> {
-        self.requests.run(|budget| Ok(explain(self.outcome(), state, budget)?))
+        self.requests.run(|budget| match self.game().objective() {
+            Objective::Safety => Ok(explain(self.outcome(), state, budget)?),
+            Objective::Reach => Ok(explain_evasion(self.outcome(), state, budget)?),
+            _ => self.explain_by_a_part(state, budget),
+        })
     }
 
     /// `None` if there is no region in which time could stop.

@@ -22,6 +22,7 @@ pub(crate) use json::{JsonConstraint, parse_integer};
 pub(crate) use jump::Jump;
 pub use plant::Plant;
 pub(crate) use regions::{Lookup, meeting, merge, subtract, within};
+pub(crate) use run::holds_between;
 pub use run::{Action, ReplayError, Run};
 pub(crate) use rwa::reach_through;
 pub use states::{State, States};

@@ -147,6 +147,11 @@ impl Game {
         &self.goals
     }
 
+    /// The union of its goals, if it has any.
+    pub(crate) fn goal_states(&self) -> Option<StateSet> {
+        self.goals.iter().cloned().reduce(|all, goal| all.union(&goal))
+    }
+
     /// A game made from this one, which keeps its reading, its objective and its provenance. A caller that adds
     /// locations must [extend the goals](Self::mapping_goals).
     pub(crate) fn with_parts(

@@ -37,7 +37,7 @@ pub use game::{Game, Outcomes};
 pub use network::Network;
 pub use objective::Objective;
 pub use problem::SafetyProblem;
-pub use provenance::{Pending, Provenance, Transformation};
+pub use provenance::{Memory, Pending, Provenance, Transformation};
 pub use state_set::StateSet;
 pub use update::Update;
 

@@ -62,6 +62,27 @@ pub enum Transformation {
         /// The variable that holds the time left.
         clock: usize,
     },
+    /// A controller for recurrence remembers which goal is due.
+    Memory(Memory),
+}
+
+/// The memory of a controller for recurrence: each goal has its own copy of the locations, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Memory {
+    /// The variable that holds the time since the last visit that counted.
+    pub clock: usize,
+    /// The label by which the controller notes a visit, and turns to the next goal.
+    pub label: usize,
+    /// The number of locations in one copy.
+    pub locations: usize,
+}
+
+impl Memory {
+    /// The position of the goal that is due in a location.
+    pub fn goal_of(&self, location: usize) -> usize {
+        location / self.locations
+    }
 }
 
 /// A copy of a location in which a command is on its way.
@@ -90,7 +111,8 @@ impl Provenance {
             Transformation::Delay { .. }
             | Transformation::Dwell { .. }
             | Transformation::Period { .. }
-            | Transformation::Deadline { .. } => true,
+            | Transformation::Deadline { .. }
+            | Transformation::Memory(_) => true,
         })
     }
 
@@ -108,6 +130,11 @@ impl Provenance {
             Transformation::Deadline { time, .. } => time.as_ref(),
             _ => None,
         })
+    }
+
+    /// What a controller for recurrence has added to its game.
+    pub fn memory(&self) -> Option<Memory> {
+        self.0.iter().find_map(|step| if let Transformation::Memory(memory) = step { Some(*memory) } else { None })
     }
 
     /// The variable that holds the time left to reach the goal.
@@ -130,9 +157,11 @@ impl Provenance {
 
     /// The command that is on its way in a location, if one is.
     pub fn pending(&self, location: usize) -> Option<Pending> {
+        let first = self.memory().map_or(0, |memory| memory.goal_of(location) * memory.locations);
         self.0.iter().find_map(|step| match step {
             Transformation::Delay { pending, .. } => {
-                pending.binary_search_by_key(&location, |copy| copy.location).ok().map(|at| pending[at])
+                let copy = pending[pending.binary_search_by_key(&(location - first), |copy| copy.location).ok()?];
+                Some(Pending { location, original: first + copy.original, ..copy })
             }
             _ => None,
         })

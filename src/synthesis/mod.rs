@@ -28,7 +28,9 @@ pub(crate) use arena::Move;
 pub use checkpoint::{Autosave, Checkpoint, CheckpointError};
 pub(crate) use derivation::{Derivation, Entry, Reason};
 pub use error::SolveError;
-pub(crate) use goals::{Manner, Pursuit, pursue};
+pub(crate) use goals::{
+    Cause, Layer, Manner, Pursuit, Role, Scene, Setback, StoredLayer, outside, pursue, setbacks, stalls, ways_on,
+};
 pub use options::{Algorithm, Options};
 pub use paper::SorCall;
 pub(crate) use parts::{Part, solve_in_parts};
@@ -39,3 +41,4 @@ pub use solution::{Outcome, Partial, Solution, Statistics, Verdict};
 pub use solve::solve;
 #[cfg(feature = "ppl")]
 pub(crate) use solve::solve_by_rounds;
+pub(crate) use stay::holding_game;

@@ -10,6 +10,6 @@ mod timing;
 mod until;
 
 pub(crate) use deadline::with_deadline;
-pub(crate) use memory::{VISIT_GAP, with_visit_clock};
+pub(crate) use memory::{VISIT_GAP, with_memory, with_visit_clock};
 pub use timing::{Timing, TimingError};
 pub(crate) use until::until;

@@ -70,6 +70,11 @@ fn the_page_on_large_games_is_true() {
 }
 
 #[test]
+fn the_page_on_goals_is_true() {
+    run_page("docs/goals.md");
+}
+
+#[test]
 fn every_link_between_pages_leads_to_a_file() {
     let pages = fs::read_dir(common::path("docs"))
         .unwrap()

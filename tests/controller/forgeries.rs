@@ -22,7 +22,7 @@ fn text_of(game: &Game) -> String {
     Certificate::of(&solved::<Poly>(game), &free()).unwrap().text().to_owned()
 }
 
-fn with_witness(text: &str, edit: impl FnOnce(&mut Value)) -> String {
+pub fn with_witness(text: &str, edit: impl FnOnce(&mut Value)) -> String {
     let mut data: Value = serde_json::from_str(&text[notes(text)]).unwrap();
     edit(&mut data["witness"]);
     let mut text = text.to_owned();
@@ -31,7 +31,7 @@ fn with_witness(text: &str, edit: impl FnOnce(&mut Value)) -> String {
 }
 
 /// The certificate as derived from the game, if that is proved.
-fn proved_of(text: &str, game: &Game) -> Option<Certificate> {
+pub fn proved_of(text: &str, game: &Game) -> Option<Certificate> {
     let derived = Certificate::read(text).ok()?.about(game, &free()).ok()?;
     (checked(&derived) == Checked::Proved).then_some(derived)
 }

@@ -13,6 +13,9 @@ mod explanations;
 mod extraction;
 mod file;
 mod forgeries;
+#[path = "../common/goal_games.rs"]
+mod goal_games;
+mod goals;
 mod simulation;
 mod smt_lib;
 mod state_tables;

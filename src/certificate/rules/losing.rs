@@ -29,8 +29,11 @@ impl<'a> Rules<'a> {
                 let (edge, jumps) = self.can_jump(location, leap, Player::Environment, Goal::Below(rank))?;
                 (format!("reaches an older piece by {}", self.describe(edge)), jumps)
             }
+            Loss::Stay(..) | Loss::Stall(_) => {
+                return Err(self.fault(location, "waiting is no reason to lose a safety game"));
+            }
             Loss::Flow(way) => {
-                self.no_command_helps(location, rank, way, commands)?;
+                self.no_command_helps(location, rank, way, commands, Goal::Below(rank))?;
                 self.ends_lead_on(location, rank, way)?;
                 ("flows to an end of its way".to_owned(), self.reaches_an_end(location, way)?)
             }
@@ -40,20 +43,27 @@ impl<'a> Rules<'a> {
         self.refute(location, &format!("lost piece {rank} {how}, and so loses"), counterexample)
     }
 
-    /// The way lies in the invariant, and each command on it has only older outcomes, or one that the environment
+    /// The way lies in the invariant, and each command on it has only outcomes in `goal`, or one that the environment
     /// may pick.
-    fn no_command_helps(&mut self, location: usize, rank: usize, way: &'a Way, commands: &[usize]) -> Result<()> {
+    pub(super) fn no_command_helps(
+        &mut self,
+        location: usize,
+        rank: usize,
+        way: &'a Way,
+        commands: &[usize],
+        goal: Goal,
+    ) -> Result<()> {
         let x = self.model.script.x.clone();
         let landings = self.landings(location, &way.commands, Player::Controller)?;
         let mut escapes_by_label: BTreeMap<_, Vec<String>> = BTreeMap::new();
         for &edge in commands {
-            let escapes = self.strays(edge, &landings, Goal::Below(rank))?;
+            let escapes = self.strays(edge, &landings, goal)?;
             escapes_by_label.entry(self.edge(edge).label()).or_default().push(escapes);
         }
         let mut picks_by_label: BTreeMap<_, Vec<String>> = BTreeMap::new();
         if self.model.game.outcomes() == Outcomes::Adversarial {
             for leap in &way.picks {
-                let (edge, spoils) = self.can_jump(location, leap, Player::Controller, Goal::Below(rank))?;
+                let (edge, spoils) = self.can_jump(location, leap, Player::Controller, goal)?;
                 picks_by_label.entry(self.edge(edge).label()).or_default().push(spoils);
             }
         }
@@ -66,7 +76,7 @@ impl<'a> Rules<'a> {
     }
 
     /// Each point of an end is the first of the target, or else the last of the way before the target.
-    fn ends_lead_on(&mut self, location: usize, rank: usize, way: &'a Way) -> Result<()> {
+    pub(super) fn ends_lead_on(&mut self, location: usize, rank: usize, way: &'a Way) -> Result<()> {
         let x = self.model.script.x.clone();
         let target = self.piece(Goal::Below(rank), location, way.target)?;
         for (number, end) in way.ends.iter().enumerate() {
@@ -83,7 +93,7 @@ impl<'a> Rules<'a> {
     }
 
     /// "`x` is on the way, and at one of its ends or able to flow there."
-    fn reaches_an_end(&mut self, location: usize, way: &'a Way) -> Result<String> {
+    pub(super) fn reaches_an_end(&mut self, location: usize, way: &'a Way) -> Result<String> {
         let x = self.model.script.x.clone();
         let mut reaches = Vec::new();
         for end in &way.ends {

@@ -5,8 +5,10 @@
 
 mod cells;
 mod delay;
+mod evasion;
 mod losing;
 mod model;
+mod progress;
 mod safety;
 mod terms;
 
@@ -25,7 +27,8 @@ use super::smt::{all, atom, not};
 use super::witness::{EdgeName, Extent, Place, Row, Winner, Witness, edge_name};
 use crate::formats::{inert, inert_ascii, parse_number, revived};
 use crate::limits::Budget;
-use crate::model::{Automaton, Game};
+use crate::model::{Automaton, Game, Objective};
+use crate::transform::with_memory;
 
 type Result<T> = std::result::Result<T, CertificateError>;
 
@@ -48,9 +51,9 @@ struct Rules<'a> {
 
 /// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
 pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<Script> {
-    if !game.objective().is_safety() {
-        return Err(mismatch(format!("it is about safety, and the game's objective is {}", game.objective())));
-    }
+    check_claim(game, witness)?;
+    let remembering = (game.objective() == Objective::Recur).then(|| with_memory(game, None));
+    let game = remembering.as_ref().unwrap_or(game);
     let automaton = game.automaton();
     let locations = Locations::new(automaton);
     let mut rules = Rules {
@@ -69,6 +72,10 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
         if witness.verdict == Winner::Controllable {
             rules.initial_states_win(location)?;
         }
+        if !game.objective().is_safety() {
+            place.into_iter().try_for_each(|place| rules.goal_is_decided(location, place, witness.verdict))?;
+            continue;
+        }
         rules.cells(location, witness.region == Extent::Maximal)?;
         if let Some(place) = place {
             rules.command_arrives(location, place)?;
@@ -77,6 +84,23 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
         }
     }
     Ok(rules.model.script)
+}
+
+/// Refuses a claim about another objective, or one for which there are no rules.
+fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
+    if witness.objective != game.objective() {
+        return Err(mismatch(format!(
+            "its objective is {}, and the game's is {}",
+            witness.objective,
+            game.objective()
+        )));
+    }
+    match (witness.objective, witness.verdict, witness.region) {
+        (Objective::Safety, ..)
+        | (Objective::Reach | Objective::Recur, Winner::Controllable, Extent::Sufficient)
+        | (Objective::Reach, Winner::Uncontrollable, Extent::None) => Ok(()),
+        (objective, ..) => Err(mismatch(format!("there are no rules for its claim about the objective {objective}"))),
+    }
 }
 
 fn mismatch(cause: impl AsRef<str>) -> CertificateError {
@@ -125,7 +149,15 @@ fn sites<'a>(automaton: &Automaton, witness: &'a Witness, locations: &Locations)
     Ok(sites)
 }
 
-impl Rules<'_> {
+impl<'a> Rules<'a> {
+    fn goal_is_decided(&mut self, location: usize, place: &'a Place, verdict: Winner) -> Result<()> {
+        self.command_arrives(location, place)?;
+        match verdict {
+            Winner::Controllable => self.region_makes_progress(location, place),
+            Winner::Uncontrollable => self.pieces_evade(location, place),
+        }
+    }
+
     /// The game has an initial state, which loses if that is the claim.
     fn initial_state(&mut self, witness: &Witness, location: usize) -> Result<()> {
         let x = self.model.script.x.clone();

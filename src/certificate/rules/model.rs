@@ -106,6 +106,18 @@ impl<'a> Model<'a> {
         self.define(("flow", location), &[&rates], body).at(&[&rates])
     }
 
+    /// "The rates are in the closure of those that the flow allows", unless it allows none.
+    pub fn closed_flow(&mut self, location: usize) -> String {
+        let closed: Vec<Constraint> = self.location(location).flow().iter().map(Constraint::closure).collect();
+        conjunction(&closed, &self.ordered(&self.script.rates))
+    }
+
+    /// "`x` is in the goal of a reach game."
+    pub fn goal(&mut self, location: usize) -> String {
+        let (x, goal) = (self.script.x.clone(), self.game.goals()[0].at(location));
+        self.define(("goal", location), &[&x], |model| model.formula(goal)).at(&[&x])
+    }
+
     /// "The flow allows the opposite of the rates."
     pub fn backward_flow(&mut self, location: usize) -> String {
         let rates = self.script.rates.clone();

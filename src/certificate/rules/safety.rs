@@ -17,26 +17,33 @@ impl<'a> Rules<'a> {
     pub(super) fn region_is_kept(&mut self, location: usize, place: &'a Place) -> Result<()> {
         let commands = self.edges_of(location, Player::Controller);
         for (number, act) in place.acts.iter().enumerate() {
-            self.command_stays(location, number, act, &commands)?;
+            self.command_stays(location, number, act, &commands, Goal::Region)?;
         }
         let jumps = self.edges_of(location, Player::Environment);
         for (number, win) in place.win.iter().enumerate() {
             let name = format!("piece {number} of the region");
-            self.jumps_stay(location, &name, win, &jumps)?;
-            self.time_stays(location, &name, place, win)?;
+            self.jumps_stay(location, &name, win, &jumps, Goal::Region)?;
+            self.time_stays(location, &name, place, win, Goal::Region)?;
         }
         Ok(())
     }
 
-    fn command_stays(&mut self, location: usize, number: usize, act: &'a Act, commands: &[usize]) -> Result<()> {
+    pub(super) fn command_stays(
+        &mut self,
+        location: usize,
+        number: usize,
+        act: &'a Act,
+        commands: &[usize],
+        goal: Goal,
+    ) -> Result<()> {
         let inside = self.inside("act", &act.piece, &self.model.script.x.clone())?;
-        let (edge, succeeds) = self.can_jump(location, &act.leap, Player::Controller, Goal::Region)?;
+        let (edge, succeeds) = self.can_jump(location, &act.leap, Player::Controller, goal)?;
         let mut fails = vec![not(succeeds)];
         if self.model.game.outcomes() == Outcomes::Adversarial {
             let landings = self.landings(location, &act.outcomes, Player::Controller)?;
             for &other in commands {
                 if self.edge(other).label() == self.edge(edge).label() {
-                    fails.push(self.strays(other, &landings, Goal::Region)?);
+                    fails.push(self.strays(other, &landings, goal)?);
                 }
             }
         }
@@ -44,7 +51,14 @@ impl<'a> Rules<'a> {
         self.refute(location, &claim, vec![inside, any(fails)])
     }
 
-    fn jumps_stay(&mut self, location: usize, name: &str, win: &'a Win, jumps: &[usize]) -> Result<()> {
+    pub(super) fn jumps_stay(
+        &mut self,
+        location: usize,
+        name: &str,
+        win: &'a Win,
+        jumps: &[usize],
+        goal: Goal,
+    ) -> Result<()> {
         let x = self.model.script.x.clone();
         let inside = self.inside("win", &win.piece, &x)?;
         let violates = not(self.model.invariant(location, &x));
@@ -53,7 +67,7 @@ impl<'a> Rules<'a> {
         let landings = self.landings(location, &win.jumps, Player::Environment)?;
         let mut others = Vec::new();
         for &edge in jumps {
-            let strays = self.strays(edge, &landings, Goal::Region)?;
+            let strays = self.strays(edge, &landings, goal)?;
             if landings.contains_key(&edge) {
                 let claim = format!("{} leads from {name} into the region", self.describe(edge));
                 self.refute(location, &claim, vec![inside.clone(), strays])?;
@@ -64,11 +78,18 @@ impl<'a> Rules<'a> {
         self.refute(location, &format!("the environment has no other jump from {name}"), vec![inside, any(others)])
     }
 
-    fn time_stays(&mut self, location: usize, name: &str, place: &'a Place, win: &'a Win) -> Result<()> {
+    pub(super) fn time_stays(
+        &mut self,
+        location: usize,
+        name: &str,
+        place: &'a Place,
+        win: &'a Win,
+        goal: Goal,
+    ) -> Result<()> {
         let x = self.model.script.x.clone();
         let mut region: Vec<&[Row]> = vec![&win.piece];
         for &number in &win.neighbours {
-            region.push(self.piece(Goal::Region, location, number)?);
+            region.push(self.piece(goal, location, number)?);
         }
         let act = |&number: &usize| place.acts.get(number).map(|act| &act.piece[..]);
         let acts: Option<Vec<&[Row]>> = win.acts.iter().map(act).collect();

@@ -7,13 +7,15 @@ use super::{Result, Rules, mismatch};
 use crate::certificate::CertificateError;
 use crate::certificate::script::Predicate;
 use crate::certificate::smt::{all, any, atom, atom_just_after, not};
-use crate::certificate::witness::{Choice, Landings, Leap, Row, edge_name};
+use crate::certificate::witness::{Choice, Landings, Leap, Row, Win, edge_name};
 use crate::model::Edge;
 
 /// The pieces that a number can refer to.
 #[derive(Clone, Copy)]
 pub(super) enum Goal {
     Region,
+    /// The pieces of the region below a rank.
+    Earlier(usize),
     Lost,
     /// The lost pieces below a rank. Nothing else may stand in the reason for that rank, or the induction fails.
     Below(usize),
@@ -106,8 +108,12 @@ impl<'a> Rules<'a> {
 
     /// "`x` satisfies the piece with each `>` relaxed." That is its closure, unless it is empty.
     pub(super) fn in_closure(&mut self, piece: &'a [Row]) -> Result<String> {
+        self.in_closure_at(piece, &self.model.script.x.clone())
+    }
+
+    pub(super) fn in_closure_at(&mut self, piece: &'a [Row], point: &[String]) -> Result<String> {
         let x = self.model.script.x.clone();
-        self.predicate("closure", piece, &[&x], |constraint| atom(&constraint.closure(), &x))
+        Ok(self.defined("closure", piece, &[&x], |constraint| atom(&constraint.closure(), &x))?.at(&[point]))
     }
 
     /// "Just after `x`, at the rates, the point is in the piece."
@@ -119,6 +125,10 @@ impl<'a> Rules<'a> {
     pub(super) fn piece(&self, goal: Goal, location: usize, number: usize) -> Result<&'a [Row]> {
         let piece = self.sites[location].place.and_then(|place| match goal {
             Goal::Region => place.win.get(number).map(|win| &win.piece[..]),
+            Goal::Earlier(rank) => {
+                let is_earlier = |win: &&Win| win.progress.as_ref().is_some_and(|(own, _)| *own < rank);
+                place.win.get(number).filter(is_earlier).map(|win| &win.piece[..])
+            }
             Goal::Below(rank) if number >= rank => None,
             Goal::Lost | Goal::Below(_) => place.lost.get(&number).map(|lost| &lost.piece[..]),
         });
@@ -133,7 +143,7 @@ impl<'a> Rules<'a> {
         numbers: impl IntoIterator<Item = usize>,
         point: &[String],
     ) -> Result<String> {
-        let kind = if matches!(goal, Goal::Region) { "win" } else { "lost" };
+        let kind = if matches!(goal, Goal::Region | Goal::Earlier(_)) { "win" } else { "lost" };
         let term = |number| self.inside(kind, self.piece(goal, location, number)?, point);
         Ok(any(numbers.into_iter().map(term).collect::<Result<Vec<_>>>()?))
     }

@@ -8,7 +8,7 @@ use super::choice::{delay_into, leap};
 use super::hazards::Hazards;
 use super::{position, rows};
 use crate::certificate::witness::{End, Landings, Leap, Loss, Lost, Way};
-use crate::geometry::State;
+use crate::geometry::{Plant, State};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Derivation, Ranking, Reason};
 
@@ -96,12 +96,7 @@ impl<'a, P: Polyhedron> Losses<'a, P> {
             way = exposed.clone();
             ends = flow.entry(exposed, goal);
         }
-        let end = |end: &P| End {
-            piece: rows(end),
-            arrival: delay_into(plant, entry.location, end),
-            onward: (!goal.contains(end)).then(|| delay_into(plant, entry.location, goal)),
-        };
-        let ends = ends.iter().map(end).collect();
+        let ends = self::ends(plant, entry.location, &ends, goal);
 
         let (mut commands, mut picks) = (Landings::new(), Vec::new());
         for choice in self.arena.moves(entry.location) {
@@ -133,8 +128,18 @@ impl<'a, P: Polyhedron> Losses<'a, P> {
     }
 }
 
+/// The pieces at which a way passes into `goal`, with their hints.
+pub(super) fn ends<P: Polyhedron>(plant: &Plant<P>, location: usize, pieces: &[P], goal: &P) -> Vec<End> {
+    let end = |end: &P| End {
+        piece: rows(end),
+        arrival: delay_into(plant, location, end),
+        onward: (!goal.contains(end)).then(|| delay_into(plant, location, goal)),
+    };
+    pieces.iter().map(end).collect()
+}
+
 /// The keys of few candidates, early ones first, that cover as much of a piece as all do.
-fn early_cover<P: Polyhedron, K: Ord + Copy>(piece: &P, mut candidates: Vec<(K, P)>) -> BTreeSet<K> {
+pub(super) fn early_cover<P: Polyhedron, K: Ord + Copy>(piece: &P, mut candidates: Vec<(K, P)>) -> BTreeSet<K> {
     candidates.retain(|(_, candidate)| !candidate.is_empty() && candidate.may_intersect(piece));
     let (keys, pieces): (Vec<K>, Vec<P>) = candidates.into_iter().unzip();
     let mut rule = EarlyFirst { keys, chosen: BTreeSet::new() };

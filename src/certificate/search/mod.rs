@@ -2,13 +2,15 @@
 
 mod cells;
 mod choice;
+mod evasion;
 mod hazards;
 mod losing;
+mod progress;
 mod safety;
 
 use std::collections::BTreeMap;
 
-use nnc_polyhedra::Polyhedron;
+use nnc_polyhedra::{Poly, Polyhedron};
 
 use self::choice::outcome_in;
 use self::hazards::Hazards;
@@ -17,9 +19,11 @@ use super::CertificateError;
 use super::rules::pending_events;
 use super::witness::{Choice, Extent, InitialState, Piece, Place, Row, Winner, Witness, edge_name};
 use crate::formats::inert_ascii;
-use crate::geometry::{Plant, States};
+use crate::geometry::{Plant, State, States};
 use crate::limits::Budget;
-use crate::synthesis::{Arena, Outcome, Verdict};
+use crate::model::Objective;
+use crate::synthesis::{Arena, Layer, Outcome, Verdict};
+use crate::transform::with_memory;
 
 /// The region that a certificate is about.
 pub(super) struct Claim<'a, P> {
@@ -38,7 +42,6 @@ pub(super) fn witness<P: Polyhedron>(
         let cause = "an outcome gives a certificate for safety alone; for a goal, ask `Solved::certificate`";
         return Err(CertificateError::Unsupported(cause.to_owned()));
     }
-    let automaton = plant.automaton();
     let (verdict, initial) = match outcome.verdict() {
         Verdict::Unknown => return Err(CertificateError::Unknown),
         Verdict::Uncontrollable => (Winner::Uncontrollable, outcome.lost_initial_state().cloned()),
@@ -78,13 +81,57 @@ pub(super) fn witness<P: Polyhedron>(
     for (location, rank, lost) in losses.map(Losses::finish).transpose()?.into_iter().flatten() {
         places.entry(location).or_default().lost.insert(rank, lost);
     }
+    Ok(assembled(arena, verdict, region, (&initial, rank), places))
+}
 
+/// The witness of a win or a loss of a reach game, or of a win of recurrence.
+pub(super) fn goal_witness(
+    outcome: &Outcome<Poly>,
+    layers: &[Layer<Poly>],
+    budget: &Budget,
+) -> Result<Witness, CertificateError> {
+    let (arena, game) = (outcome.arena(), outcome.arena().game());
+    let unsupported = |what: &str| Err(CertificateError::Unsupported(format!("there is no certificate for {what}")));
+    let remembering;
+    let arena = match (game.objective(), outcome.lost_initial_state()) {
+        (Objective::Reach, Some(lost)) => {
+            let (places, rank) = evasion::places(arena, &outcome.known().losing, lost, budget)?;
+            return Ok(assembled(arena, Winner::Uncontrollable, Extent::None, (lost, rank), places));
+        }
+        (Objective::Reach, None) => arena,
+        (Objective::Recur, None) => {
+            remembering = Arena::new(&with_memory(game, None));
+            &remembering
+        }
+        (Objective::Recur, Some(_)) => return unsupported("a loss of the objective recur"),
+        (objective, _) => return unsupported(&format!("the objective {objective}")),
+    };
+    let initial = arena.plant().initial_states();
+    let initial = initial.common_state(&initial).ok_or(CertificateError::Unknown)?;
+    Ok(assembled(
+        arena,
+        Winner::Controllable,
+        Extent::Sufficient,
+        (&initial, None),
+        progress::places(arena, layers, budget)?,
+    ))
+}
+
+fn assembled<P: Polyhedron>(
+    arena: &Arena<P>,
+    verdict: Winner,
+    region: Extent,
+    (initial, rank): (&State, Option<usize>),
+    places: BTreeMap<usize, Place>,
+) -> Witness {
+    let (plant, automaton) = (arena.plant(), arena.game().automaton());
     let name = |location: usize| inert_ascii(automaton.locations()[location].name());
     let named = |(location, place): (usize, Place)| {
         let edges = plant.outgoing(location).iter().map(|&edge| edge_name(automaton, edge)).collect();
         Place { name: name(location), edges, arrivals: arrivals(arena, location), ..place }
     };
-    Ok(Witness {
+    Witness {
+        objective: arena.game().objective(),
         verdict,
         region,
         variables: automaton.variables().iter().map(|name| inert_ascii(name)).collect(),
@@ -94,7 +141,7 @@ pub(super) fn witness<P: Polyhedron>(
             rank,
         },
         locations: places.into_iter().map(named).collect(),
-    })
+    }
 }
 
 fn arrivals<P: Polyhedron>(arena: &Arena<P>, location: usize) -> Vec<(usize, Choice)> {

@@ -84,7 +84,13 @@ impl<P: Polyhedron> Search<'_, P> {
                 numbers.push(listed[&id]);
             }
             let jumps = self.landings(&jumps, piece)?;
-            place.win.push(Win { piece: rows(piece), jumps, neighbours: Vec::from_iter(neighbours), acts: numbers });
+            place.win.push(Win {
+                piece: rows(piece),
+                jumps,
+                neighbours: Vec::from_iter(neighbours),
+                acts: numbers,
+                progress: None,
+            });
         }
         Ok(place)
     }
@@ -111,7 +117,7 @@ impl<P: Polyhedron> Search<'_, P> {
             _ if self.arena.environment_picks(choice) => self.landings(&choice.edges, piece)?,
             _ => Landings::from([(position(plant, edge), vec![target])]),
         };
-        Ok(Act { piece: rows(piece), leap: leap(plant, edge, target, goal), outcomes })
+        Ok(Act { piece: rows(piece), leap: leap(plant, edge, target, goal), outcomes, rank: None })
     }
 
     /// The pieces of the region in which some edges land from `source`.

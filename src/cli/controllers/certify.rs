@@ -110,7 +110,7 @@ fn summary(
             let files: Vec<String> = args.model.iter().map(|file| file.display().to_string()).collect();
             let headline =
                 format!("proved: `{}` of {} is {}", game.automaton().name(), files.join(", "), verdict.name());
-            let details = [settings(args), format!("{accepted}, derived from the model")];
+            let details = [settings(args, game), format!("{accepted}, derived from the model")];
             [headline].into_iter().chain(details).chain(certificate.claims().iter().skip(1).cloned()).collect()
         }
         (Checked::Proved, None) => {
@@ -133,7 +133,8 @@ fn summary(
 }
 
 /// What makes the game differ from the files' own.
-fn settings(args: &Args) -> String {
-    let settings = [args.timing.timing().to_string()].into_iter().chain(args.overrides.changes());
+fn settings(args: &Args, game: &Game) -> String {
+    let deadline = game.provenance().deadline().map(|deadline| format!("deadline {deadline}"));
+    let settings = [args.timing.timing().to_string()].into_iter().chain(deadline).chain(args.overrides.changes());
     format!("with {}", settings.collect::<Vec<_>>().join("; "))
 }

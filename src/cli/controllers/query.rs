@@ -90,6 +90,9 @@ fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String
         let cause = if valid { "it is outside the controller's winning region" } else { "it violates its invariant" };
         return format!("not winning: {}\n  {cause}\n", state.display(automaton));
     }
+    if advice.has_arrived {
+        return format!("winning: {}\n  it is in the goal, where the play ends\n", state.display(automaton));
+    }
     let wait = match &advice.time_to_act {
         _ if !advice.may_wait => "no: it must act now".to_owned(),
         _ if matches!(controller.decide(state), Decision::Act(_)) => {
@@ -106,5 +109,6 @@ fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String
     };
     let permitted: Vec<String> = advice.permitted.iter().map(describe).collect();
     let permitted = if permitted.is_empty() { "nothing".to_owned() } else { permitted.join(", ") };
-    format!("winning: {}\n  may wait   {wait}\n  permitted  {permitted}\n", state.display(automaton))
+    let rank = advice.rank.map_or(String::new(), |rank| format!("  rank       {rank}\n"));
+    format!("winning: {}\n{rank}  may wait   {wait}\n  permitted  {permitted}\n", state.display(automaton))
 }

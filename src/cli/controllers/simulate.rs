@@ -1,11 +1,12 @@
 //! `lha-synth simulate`.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 
 use lha_synth::controller::{Controller, Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
 use lha_synth::limits::Budget;
-use lha_synth::model::Automaton;
-use lha_synth::polyhedra::Poly;
+use lha_synth::model::{Automaton, Objective};
+use lha_synth::polyhedra::{BigRational, Poly};
 use lha_synth::report::json;
 
 use super::{ControllerArgs, print_warnings, state_of};
@@ -117,7 +118,8 @@ pub fn run(args: &Args) -> Result<Status> {
         ));
     }
     let status = if runs.failure.is_some() { Status::No } else { Status::Yes };
-    let success = || format!("safe: {} with {} in all\n", count(args.runs, "run"), count(runs.steps, "step"));
+    let progress = runs.progress(controller.game().objective(), args.runs);
+    let success = || format!("safe: {} with {} in all\n{progress}", count(args.runs, "run"), count(runs.steps, "step"));
     output::print_or_note(runs.failure.unwrap_or_else(success), takes_stdout)?;
     Ok(status)
 }
@@ -130,6 +132,9 @@ struct Runs {
     steps: usize,
     outgrown: u64,
     failure: Option<String>,
+    arrivals: Vec<BigRational>,
+    /// For each goal, the fewest and the most visits of a run.
+    visits: Vec<[usize; 2]>,
 }
 
 impl Runs {
@@ -147,6 +152,11 @@ impl Runs {
             };
             runs.steps += trace.run.steps.len();
             runs.outgrown += u64::from(trace.ending == Ending::Outgrown);
+            runs.arrivals.extend(trace.arrival.clone());
+            runs.visits.resize(trace.visits.len(), [usize::MAX, 0]);
+            for ([fewest, most], &visits) in runs.visits.iter_mut().zip(&trace.visits) {
+                (*fewest, *most) = (visits.min(*fewest), visits.max(*most));
+            }
             runs.failure = failure(controller.game().automaton(), &trace, scenario.seed);
             runs.traces.extend(args.trace.is_some().then_some(trace));
             if runs.failure.is_some() {
@@ -154,6 +164,28 @@ impl Runs {
             }
         }
         Ok(runs)
+    }
+
+    /// Lines that say how the runs did with their goals.
+    fn progress(&self, objective: Objective, runs: u64) -> String {
+        let range = |least: &dyn Display, most: &dyn Display| match [least.to_string(), most.to_string()] {
+            [least, most] if least == most => least,
+            [least, most] => format!("{least} to {most}"),
+        };
+        let mut lines = Vec::new();
+        if matches!(objective, Objective::Reach | Objective::Stay) {
+            let what = if objective == Objective::Reach { "arrived" } else { "ended in the goal" };
+            let since = if objective == Objective::Reach { "at time" } else { "there since time" };
+            let times = self.arrivals.iter().min().zip(self.arrivals.iter().max());
+            let when = times.map_or(String::new(), |(first, last)| format!(", {since} {}", range(first, last)));
+            let advice = if (self.arrivals.len() as u64) < runs { "; the others need more `--steps`" } else { "" };
+            lines.push(format!("{} of {runs} {what}{when}{advice}", self.arrivals.len()));
+        }
+        let visits = self.visits.iter().zip(1..);
+        lines.extend(
+            visits.map(|([fewest, most], goal)| format!("visits to goal {goal}: {} a run", range(fewest, most))),
+        );
+        lines.iter().map(|line| format!("  {line}\n")).collect()
     }
 }
 

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use lha_synth::experiments::families::{self, MAX_TANKS, Obstacles, Speeds};
+use lha_synth::experiments::families::{self, MAX_MAZE_SIDE, MAX_TANKS, Obstacles, Speeds};
 use lha_synth::formats::parse_number;
 use lha_synth::polyhedra::BigRational;
 
 use crate::cli::files::Outputs;
 use crate::cli::{Error, Result, Status};
 
-/// Write one of the paper's games in any size, or a random one
+/// Write one of the paper's games in any size, a maze, or a random game
 #[derive(clap::Args, Debug)]
 pub struct Args {
     #[command(subcommand)]
@@ -30,6 +30,15 @@ enum Family {
         /// How many tanks; the paper has 2
         #[arg(default_value_t = 2)]
         count: usize,
+    },
+    /// A vehicle that must reach the far corner of a square maze
+    Maze {
+        /// How many rooms along each side
+        #[arg(default_value_t = 4)]
+        side: usize,
+        /// The same seed gives the same doors
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
     },
     /// A small game with open sets, odd flows and jumps of both players
     Random {
@@ -85,6 +94,9 @@ pub fn run(args: &Args) -> Result<Status> {
         Family::Drone(drone) => families::drone(&drone.obstacles()?, drone.speeds()),
         Family::Tanks { count } => families::tanks(*count)
             .ok_or_else(|| Error::new(format!("a chain has from 1 to {MAX_TANKS} tanks, not {count}")))?,
+        Family::Maze { side, seed } => families::maze(*side, *seed).ok_or_else(|| {
+            Error::new(format!("a maze has from 1 to {MAX_MAZE_SIDE} rooms along a side, not {side}"))
+        })?,
         Family::Random { seed } => families::random(*seed),
     })?;
     Ok(Status::Yes)

@@ -166,8 +166,10 @@ fn game(args: &Args, problem: &Problem, view: &View) -> Result<(String, Status)>
         output::note(format_args!("stopped: {stop}; some states are undecided"));
     }
     solved.left_out_of_pictures().into_iter().for_each(output::note);
-    if solved.has_region() && !args.no_controller {
-        let must_act = solved.controller()?.must_act();
+    if !args.no_controller
+        && let Some(controller) = solved.pictured_controller()?
+    {
+        let must_act = controller.must_act();
         if !must_act.is_empty() && view.misses(must_act) {
             output::note("note: the controller must act only at other values; try `--fix` or `--project`");
         }

@@ -2,6 +2,7 @@
 
 use lha_synth::Solved;
 use lha_synth::geometry::{State, States};
+use lha_synth::model::Objective;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::Verdict;
 use lha_synth::transform::Timing;
@@ -116,7 +117,12 @@ fn parameters(solved: &Solved) -> Result<Option<String>> {
 
 fn controller(solved: &Solved) -> Option<String> {
     let controller = solved.controller().ok()?;
+    let has_goal = solved.game().objective() != Objective::Safety;
     Some(match controller.margin() {
+        Some(margin) if has_goal => {
+            format!("follows the ranks, with a margin of {margin} where it has no exact moment to act")
+        }
+        None if has_goal => "follows the ranks".to_owned(),
         Some(margin) => format!("acts within a margin of {margin} before open deadlines"),
         None if controller.is_most_permissive() => "the most permissive".to_owned(),
         None => "the most permissive within the region".to_owned(),
@@ -125,6 +131,13 @@ fn controller(solved: &Solved) -> Option<String> {
 
 fn proof(solved: &Solved) -> Option<String> {
     let scope = match (solved.has_region(), solved.is_maximal()) {
+        _ if solved.least_deadline().is_some_and(|least| least.bound.is_some()) => {
+            "this deadline, but not that it is the least"
+        }
+        _ if solved.game().objective() != Objective::Safety => match solved.verdict() {
+            Verdict::Controllable => "the verdict and the region, but not that it is maximal",
+            _ => "the verdict alone",
+        },
         (true, true) => "the verdict and the exact region",
         (true, false) => "the verdict and the region's safety, but not that it is maximal",
         (false, _) => "the verdict alone",

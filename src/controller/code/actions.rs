@@ -8,7 +8,7 @@ use crate::controller::{Command, Controller};
 use crate::formats::inert;
 use crate::geometry::{meeting, merge, subtract, within};
 use crate::limits::{Budget, Stop};
-use crate::model::Game;
+use crate::model::{Game, Objective};
 
 pub(super) const LOST: usize = 0;
 pub(super) const WAIT: usize = 1;
@@ -48,6 +48,8 @@ pub(super) struct Actions {
     pub of_commands: Vec<Vec<usize>>,
     /// Whether some action names a transition, since its label does not tell which is meant.
     pub names_transitions: bool,
+    /// The answer in the goal, if the objective is to reach it.
+    arrived: Option<usize>,
 }
 
 impl Actions {
@@ -59,7 +61,8 @@ impl Actions {
         ];
         let mut numbers = FxHashMap::default();
         let mut of_commands = Vec::new();
-        for location in controller.arena.plant().locations().take_while(|&at| game.provenance().pending(at).is_none()) {
+        let last = controller.arena.plant().locations().rfind(|&at| game.provenance().pending(at).is_none());
+        for location in 0..last.map_or(0, |last| last + 1) {
             let commands = controller.commands(location);
             let action = |(command, has_rival): (&Command<P>, bool)| {
                 if Some(command.label) == game.provenance().skip_label() {
@@ -73,7 +76,11 @@ impl Actions {
             };
             of_commands.push(commands.iter().zip(rivals(controller, commands, budget)?).map(action).collect());
         }
-        Ok(Self { names, of_commands, names_transitions: numbers.keys().any(|(_, edge)| edge.is_some()) })
+        let arrived = (game.objective() == Objective::Reach).then_some(names.len());
+        names.extend(
+            arrived.map(|_| ("arrived".to_owned(), "the goal is reached: nothing more is guaranteed".to_owned())),
+        );
+        Ok(Self { names, arrived, of_commands, names_transitions: numbers.keys().any(|(_, edge)| edge.is_some()) })
     }
 
     /// The number that [`add_again`](Self::add_again) gives. It comes last, so that no command's depends on it.
@@ -115,6 +122,9 @@ fn rivals<P: Polyhedron>(
 
 fn action_name(game: &Game, label: usize, edge: Option<usize>) -> (String, String) {
     let automaton = game.automaton();
+    if game.provenance().memory().is_some_and(|memory| memory.label == label) {
+        return ("next_goal".to_owned(), "give no command: note the visit, and call again".to_owned());
+    }
     let label = &automaton.labels()[label];
     let Some(edge) = edge else { return (format!("do_{label}"), format!("give the command {}", inert(label))) };
     let target = inert(automaton.locations()[automaton.edges()[edge].target()].name());
@@ -146,7 +156,8 @@ pub(super) fn decisions_in_turn<P: Polyhedron>(
     let is_sampled = controller.timing().period.is_some();
     let winning = reading.of(controller.winning.at(location)).indexed();
     let acting = if is_sampled { winning.clone() } else { reading.of(controller.acting.at(location)).indexed() };
-    let mut pieces = Vec::new();
+    let arrival = reading.of(&controller.arrival(location));
+    let mut pieces = Vec::from_iter(actions.arrived.iter().flat_map(|&arrived| tagged(&arrival, arrived)));
     if !is_sampled {
         pieces.extend(tagged(&reading.of(controller.wait.at(location)), WAIT));
     }
@@ -174,9 +185,14 @@ pub(super) fn disjoint_decisions<P: Polyhedron>(
     reading: &Reading,
     budget: &Budget,
 ) -> Result<Vec<(P, usize)>, Stop> {
-    let open = reading.of(&deciding(controller, location, budget)?);
+    let arrival = reading.of(&controller.arrival(location));
+    let on_the_way = |region: &Region<P>| match arrival.is_empty() {
+        true => Ok(reading.of(region)),
+        false => subtract(&reading.of(region), &arrival, budget),
+    };
+    let open = on_the_way(&deciding(controller, location, budget)?)?;
     let index = open.indexed();
-    let mut pieces = Vec::new();
+    let mut pieces = Vec::from_iter(actions.arrived.iter().flat_map(|&arrived| tagged(&arrival, arrived)));
     let mut decided = PieceSet::default();
     for (command, &action) in controller.commands(location).iter().zip(&actions.of_commands[location]) {
         let permitted = reading.of(&command.permitted);
@@ -190,7 +206,7 @@ pub(super) fn disjoint_decisions<P: Polyhedron>(
     }
     let (rest, action) = match controller.timing().period {
         Some(_) => (subtract(&open, &reading.of(&controller.any_permitted(location)), budget)?, actions.again()),
-        None => (reading.of(controller.wait.at(location)), WAIT),
+        None => (on_the_way(controller.wait.at(location))?, WAIT),
     };
     pieces.extend(tagged(&rest, action));
     Ok(pieces)

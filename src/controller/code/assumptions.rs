@@ -7,7 +7,8 @@ use crate::controller::Controller;
 use crate::formats::inert;
 use crate::geometry::subtract;
 use crate::limits::{Budget, Stop};
-use crate::model::Transformation;
+use crate::model::{Game, Memory, Objective, Transformation};
+use crate::transform::VISIT_GAP;
 
 /// What the header needs to know of the program.
 pub(super) struct Facts<'a, P> {
@@ -47,6 +48,7 @@ impl Assumptions {
         assumptions.calls(facts);
         assumptions.effects(facts, budget)?;
         assumptions.dwell(facts);
+        assumptions.goals(facts.controller.game());
         Ok(assumptions)
     }
 
@@ -147,6 +149,27 @@ impl Assumptions {
             None => self.state("The caller knows at once when a command has taken effect or been dropped."),
         }
         Ok(())
+    }
+
+    fn goals(&mut self, game: &Game) {
+        let (provenance, name) = (game.provenance(), |clock: usize| inert(&game.automaton().variables()[clock]));
+        if game.objective() == Objective::Reach {
+            self.state("The play ends when the goal is entered, also if that is between two calls.");
+        }
+        if let Some((deadline, clock)) = provenance.deadline().zip(provenance.deadline_clock()) {
+            let name = name(clock);
+            self.state(format!("Deadline {deadline}: the caller keeps the input {name}, which is that less the time."));
+        }
+        if let Some(Memory { clock, locations, .. }) = provenance.memory() {
+            self.caution(format!(
+                "The caller keeps the controller's memory: the input {}, a clock that is {VISIT_GAP} at time 0, and \
+                 the number of the goal that is due, which starts at 0. The location is the plant's plus {locations} \
+                 times that number. On NEXT_GOAL it restarts the clock from 0, counts on modulo {}, and calls again \
+                 before time passes.",
+                name(clock),
+                game.goals().len()
+            ));
+        }
     }
 
     fn dwell<P: Polyhedron>(&mut self, facts: &Facts<'_, P>) {

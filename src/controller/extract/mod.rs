@@ -101,6 +101,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: Timing::default(),
             warnings: OnceLock::new(),
             lookups: OnceLock::new(),
+            plan: None,
         }
         .arranged();
         controller.check(budget)?;

@@ -129,7 +129,7 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
             ending = if ending.stops_time() { ending } else { Ending::Completed };
         }
         run.replay(automaton).map_err(|error| SimulateError::Replay(error.to_string()))?;
-        Ok(Trace { run, ending })
+        Ok(Trace::new(controller.game(), run, ending))
     }
 
     /// Makes so many steps, and more if time stands still then, until it shows whether time goes on.
@@ -138,6 +138,9 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
         loop {
             budget.check()?;
             let state = run.end();
+            if self.controller.has_arrived(state) {
+                return Ok(Ending::Arrived);
+            }
             let decision = self.controller.decide(state);
             if self.controller.game().unsafe_states().contains(state.location, &state.values) {
                 return Ok(Ending::Unsafe);

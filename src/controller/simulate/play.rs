@@ -115,7 +115,9 @@ impl<'a, P: Polyhedron> Play<'a, P> {
             Outcomes::Adversarial => self.fatal(&outcomes),
             Outcomes::Chosen => {
                 let good = |(edge, piece): &Outcome<P>| {
-                    let winning = self.controller.lookups(self.plant.target(*edge)).winning.set();
+                    let target = self.plant.target(*edge);
+                    let nearer = self.controller.plan.as_ref().map(|plan| plan.allowed_after(state, target));
+                    let winning = nearer.as_ref().unwrap_or(self.controller.lookups(target).winning.set());
                     within(winning, [piece.clone()]).map(|part| (*edge, part)).collect::<Vec<_>>()
                 };
                 outcomes.iter().flat_map(good).collect()
@@ -164,7 +166,7 @@ impl<'a, P: Polyhedron> Play<'a, P> {
     }
 
     /// The first moment that a delay may not reach: it goes at most until the controller stops waiting or the state
-    /// is unsafe, and stays in the invariant.
+    /// is unsafe or has arrived, and stays in the invariant.
     fn limit(&self, location: usize, ray: &Ray<P>) -> Option<Moment> {
         let terrain = self.terrains.at(location);
         // With no first moment to stop at, which a sound controller rules out, the run goes a little beyond.
@@ -172,9 +174,10 @@ impl<'a, P: Polyhedron> Play<'a, P> {
             false => Some((time, true)),
             true => earlier(next, Some((time + ratio(1, 64), true))),
         };
-        let harm = ray.spans(&terrain.unsafe_states).into_iter().next().and_then(|span| last(span.start, span.end));
+        let entering = |set| ray.spans(set).into_iter().next().and_then(|span| last(span.start, span.end));
+        let end = earlier(entering(&terrain.unsafe_states), entering(&terrain.arrival));
         let stop = ray.leaves(self.controller.lookups(location).wait.set()).and_then(|stop| last(stop, None));
-        earlier(earlier(stop, harm), ray.leaves(&terrain.invariant))
+        earlier(earlier(stop, end), ray.leaves(&terrain.invariant))
     }
 
     /// Follows some rates for a positive time, and gives that time and the point.

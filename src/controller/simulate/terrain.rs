@@ -10,6 +10,8 @@ use crate::controller::Controller;
 pub(super) struct Terrain<P> {
     pub invariant: PieceSet<P>,
     pub unsafe_states: PieceSet<P>,
+    /// Where the play ends with success.
+    pub arrival: PieceSet<P>,
     /// Where the environment can jump.
     pub exits: PieceSet<P>,
     /// The unsafe states, and the faces at which the controller stops waiting.
@@ -36,6 +38,7 @@ impl<'a, P: Polyhedron> Terrains<'a, P> {
             let faces = wait.iter().flat_map(|piece| plant.exits(location, piece)).map(|exit| exit.face);
             Terrain {
                 invariant: plant.invariant(location).indexed(),
+                arrival: self.controller.arrival(location).indexed(),
                 exits: exits.collect(),
                 boundary: faces.chain(unsafe_states.pieces().iter().cloned()).collect(),
                 unsafe_states: unsafe_states.indexed(),

@@ -4,8 +4,8 @@ use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::Signed;
 
 use crate::formats::{TRACE_COLUMNS, as_text, trace_heading};
-use crate::geometry::{Action, Run, State};
-use crate::model::Game;
+use crate::geometry::{Action, Run, State, holds_between};
+use crate::model::{Game, Objective};
 
 /// Why a simulated run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +23,8 @@ pub enum Ending {
     Zeno,
     /// It stayed safe, and was cut short because its exact numbers had grown too long.
     Outgrown,
+    /// It reached its goal.
+    Arrived,
 }
 
 impl Ending {
@@ -35,6 +37,7 @@ impl Ending {
             Self::Unsafe => "unsafe",
             Self::Zeno => "zeno",
             Self::Outgrown => "outgrown",
+            Self::Arrived => "arrived",
         }
     }
 
@@ -57,9 +60,38 @@ pub struct Trace {
     pub run: Run,
     /// Why it has no more.
     pub ending: Ending,
+    /// When it reached its goal, or the time of the step since which it has stayed in it.
+    pub arrival: Option<BigRational>,
+    /// For recurrence, how many visits to each goal the controller has noted.
+    pub visits: Vec<usize>,
 }
 
 impl Trace {
+    pub(super) fn new(game: &Game, run: Run, ending: Ending) -> Self {
+        let (automaton, memory) = (game.automaton(), game.provenance().memory());
+        let settles = ending == Ending::Arrived || game.objective() == Objective::Stay;
+        let is_there = |state: &State| settles && game.goals()[0].contains(state.location, &state.values);
+        let mut visits = vec![0; memory.map_or(0, |_| game.goals().len())];
+        let (mut time, mut from) = (BigRational::default(), &run.start);
+        let mut arrival = is_there(from).then(BigRational::default);
+        for (action, to) in &run.steps {
+            match action {
+                Action::Delay(duration) => {
+                    time += duration;
+                    arrival =
+                        arrival.filter(|_| holds_between(game.goals()[0].at(to.location), &from.values, &to.values));
+                }
+                Action::Jump(edge) => {
+                    let turn = memory.filter(|memory| automaton.edges()[*edge].label() == Some(memory.label));
+                    turn.into_iter().for_each(|memory| visits[memory.goal_of(from.location)] += 1);
+                }
+            }
+            arrival = is_there(to).then(|| arrival.unwrap_or_else(|| time.clone()));
+            from = to;
+        }
+        Self { run, ending, arrival, visits }
+    }
+
     /// A CSV table with a row for each state of each trace. Numbers are exact, or rounded to some `decimals`.
     pub fn to_csv(traces: &[Self], game: &Game, decimals: Option<u8>) -> String {
         let automaton = game.automaton();

@@ -10,11 +10,13 @@
 //! # Ok::<(), formats::Diagnostic>(())
 //! ```
 
+mod maze;
 mod random;
 mod tanks;
 mod text;
 mod vehicle;
 
+pub use maze::{MAX_MAZE_SIDE, maze};
 pub use random::random;
 pub use tanks::{MAX_TANKS, tanks};
 pub use vehicle::{Obstacles, Speeds, drone, truck};

@@ -4,7 +4,7 @@ use nnc_polyhedra::{BigRational, Polyhedron};
 use serde_json::{Value, json};
 
 use super::{FORMAT_VERSION, run, state};
-use crate::analysis::{Explanation, Failure, Objection, Parameters, Warning, WellFormedness};
+use crate::analysis::{Explanation, Failure, Finale, Objection, Parameters, Warning, WellFormedness};
 use crate::controller::Controller;
 use crate::model::Automaton;
 use crate::synthesis::Verdict;
@@ -24,6 +24,15 @@ pub fn explanation(automaton: &Automaton, verdict: Verdict, explanation: Option<
         let mut play = run(automaton, &explanation.run);
         for (step, objections) in explanation.objections.iter().enumerate() {
             play["steps"][step]["commands"] = objections.iter().map(|it| objection(automaton, it)).collect();
+        }
+        play["ending"] = explanation.finale.name().into();
+        let exact = |rates: &[BigRational]| rates.iter().map(ToString::to_string).collect::<Value>();
+        match &explanation.finale {
+            Finale::WaitsForEver { first, limit } => {
+                play["rates"] = json!({ "first": exact(first), "limit": exact(limit) })
+            }
+            Finale::Loops(step) => play["loops_to"] = (*step).into(),
+            Finale::Unsafe | Finale::StopsTime => {}
         }
         play
     });

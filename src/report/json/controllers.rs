@@ -22,6 +22,8 @@ pub fn advice(controller: &Controller<Poly>, at: &State, advice: &Advice, caveat
         "format_version": FORMAT_VERSION,
         "state": state(automaton, at),
         "winning": advice.is_winning,
+        "rank": advice.rank,
+        "arrived": advice.has_arrived,
         "may_wait": advice.may_wait,
         "time_to_act": advice.time_to_act.as_ref().map(ToString::to_string),
         "permitted": advice.permitted.iter().map(command).collect::<Value>(),
@@ -39,6 +41,8 @@ pub fn traces(automaton: &Automaton, traces: &[Trace], first_seed: u64, caveats:
     let runs = traces.iter().zip(0..).map(|(trace, number)| {
         let mut object = run(automaton, &trace.run);
         object["seed"] = first_seed.wrapping_add(number).to_string().into();
+        object["arrival"] = trace.arrival.as_ref().map(ToString::to_string).into();
+        object["visits"] = trace.visits.clone().into();
         object["ending"] = trace.ending.name().into();
         object
     });
@@ -58,6 +62,8 @@ pub fn checked(certificate: &Certificate, checked: &Checked, game: Option<&Game>
             "automaton": game.automaton().name(),
             "verdict": certificate.verdict().filter(|_| *checked == Checked::Proved).map(|verdict| verdict.name()),
             "outcomes": if game.outcomes() == Outcomes::Chosen { "chosen" } else { "adversarial" },
+            "objective": game.objective(),
+            "deadline": game.provenance().deadline().map(ToString::to_string),
             "period": period.map(|period| period.to_string()),
             "delay": delay.map(|(least, most)| [least.to_string(), most.to_string()]),
             "dwell": dwell.map(|dwell| dwell.to_string()),

@@ -20,6 +20,7 @@ const SLIDER_STEPS: i32 = 200;
 pub(super) fn of<P: Polyhedron>(
     outcome: &Outcome<P>,
     controller: Option<&Controller<P>>,
+    bands: Option<&States<P>>,
     budget: &Budget,
 ) -> Result<Value, Stop> {
     // Once a limit is reached the rest is skipped, and the check at the end reports it.
@@ -28,6 +29,7 @@ pub(super) fn of<P: Polyhedron>(
     let (game, plant) = (arena.game(), arena.plant());
     let automaton = game.automaton();
     let (unsafe_states, initial) = (arena.unsafe_states(), plant.initial_states());
+    let goals = game.goal_states().map(|goals| plant.states(&goals));
     let winning = outcome.solution().map(|solution| solution.winning());
     let start = outcome.lost_initial_state().cloned().or_else(|| first_initial_state(plant));
     let start = start.expect("a game that was solved has an initial state");
@@ -46,6 +48,8 @@ pub(super) fn of<P: Polyhedron>(
             "unsafe": region(unsafe_states.at(at)),
             "winning": optional(winning),
             "must-act": optional(controller.map(Controller::must_act)),
+            "goal": optional(goals.as_ref()),
+            "band": optional(bands),
             "initial": region(initial.at(at)),
         });
         object
@@ -54,7 +58,8 @@ pub(super) fn of<P: Polyhedron>(
     let all_states = plant.all_states();
     let corners = corners(losing, winning, budget)?;
     let variable = |(at, name): (usize, &String)| {
-        let mut values = landmarks(pieces(&unsafe_states).chain(pieces(&all_states)), at);
+        let marked = pieces(&unsafe_states).chain(pieces(&all_states)).chain(goals.iter().flat_map(pieces));
+        let mut values = landmarks(marked, at);
         values.extend(corners.iter().map(|corner| corner[at].clone()));
         let range = Range::around_and_near(values, landmarks(pieces(&initial), at));
         let step = round_step(&(range.length() / BigInt::from(SLIDER_STEPS)));
@@ -69,7 +74,17 @@ pub(super) fn of<P: Polyhedron>(
     };
 
     let is_complete = outcome.solution().is_some_and(|solution| solution.is_maximal());
-    let kinds = [Kind::Undecided, Kind::Losing, Kind::Unsafe, Kind::Winning, Kind::MustAct, Kind::Initial];
+    let kinds = [
+        Kind::Undecided,
+        Kind::Losing,
+        Kind::Unsafe,
+        Kind::Winning,
+        Kind::Band,
+        Kind::MustAct,
+        Kind::Goal,
+        Kind::Initial,
+    ];
+    let is_shown = |kind: &Kind| goals.is_some() || !matches!(kind, Kind::Band | Kind::Goal);
     let layer = |kind: Kind| {
         let look = kind.look();
         json!({
@@ -84,9 +99,10 @@ pub(super) fn of<P: Polyhedron>(
     };
     let data = json!({
         "format_version": FORMAT_VERSION,
+        "task": goals.as_ref().map(|_| game.objective().task()),
         "has_controller": controller.is_some(),
         "start_location": start.location,
-        "layers": kinds.into_iter().skip(usize::from(is_complete)).map(layer).collect::<Value>(),
+        "layers": kinds.into_iter().skip(usize::from(is_complete)).filter(is_shown).map(layer).collect::<Value>(),
         "variables": automaton.variables().iter().enumerate().map(variable).collect::<Value>(),
         "locations": plant.locations().map(location).collect::<Value>(),
     });

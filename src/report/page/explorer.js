@@ -34,9 +34,9 @@ function showPicture() {
 }
 
 const OUTCOMES = {
-  winning: ['good', 'The controller can stay safe for ever.'],
+  winning: ['good', `The controller can ${game.task ?? 'stay safe for ever'}.`],
   unsafe: ['bad', 'This is one of the states to avoid.'],
-  losing: ['bad', 'It is safe now, but the environment can force an unsafe state.'],
+  losing: ['bad', `It is safe now, but the environment can ${game.task ? 'keep the controller from its objective' : 'force an unsafe state'}.`],
   undecided: ['open', 'The run did not settle whether it wins.'],
   'no state': ['open', 'These values violate the location’s invariant.'],
 };
@@ -52,6 +52,7 @@ function showAnswer() {
     html('p', {}, html('code', { id: 'state' }, state)),
     html('p', {}, OUTCOMES[outcome][1]),
   ];
+  if (has(regions.goal)) parts.push(html('p', { id: 'goal' }, 'It is in a goal.'));
   if (outcome === 'winning' && game.has_controller) {
     const permitted = commands.filter((command) => has(command.permitted)).map(({ label, targets }) =>
       html('li', {}, html('code', {}, label), ` to ${targets.map((at) => game.locations[at].name).join(' or ')}`));

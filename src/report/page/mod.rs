@@ -11,6 +11,7 @@ use super::markup::{self, Element, tag};
 use super::plot::window::decimal;
 use crate::controller::Controller;
 use crate::formats::Source;
+use crate::geometry::States;
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Outcome, Verdict};
 use crate::transform::Timing;
@@ -51,19 +52,22 @@ pub fn render<P: Polyhedron>(
     sources: &[Source],
     warnings: &[String],
 ) -> String {
-    Budget::unlimited(|budget| render_within(outcome, controller, sources, warnings, budget))
+    Budget::unlimited(|budget| render_within(outcome, controller, None, sources, warnings, budget))
 }
 
 /// [`render`] under limits.
 pub(crate) fn render_within<P: Polyhedron>(
     outcome: &Outcome<P>,
     controller: Option<&Controller<P>>,
+    bands: Option<&States<P>>,
     sources: &[Source],
     warnings: &[String],
     budget: &Budget,
 ) -> Result<String, Stop> {
     let (game, verdict) = (outcome.arena().game(), outcome.verdict());
+    let success = format!("The controller can {} from every initial state.", game.objective().task());
     let (tone, meaning) = match verdict {
+        Verdict::Controllable if !game.objective().is_safety() => ("good", success.as_str()),
         Verdict::Controllable => ("good", "The controller can stay safe for ever from every initial state."),
         Verdict::Uncontrollable => {
             ("bad", "From some initial state the environment wins, whatever the controller does.")
@@ -80,7 +84,8 @@ pub(crate) fn render_within<P: Polyhedron>(
         .child(tag("div").with("id", "details"))
         .children((!sources.is_empty()).then(|| heading("Source")))
         .children(sources.iter().map(source));
-    let scripts = [markup::data("game", &data::of(outcome, controller, budget)?), markup::code("script", SCRIPT)];
+    let scripts =
+        [markup::data("game", &data::of(outcome, controller, bands, budget)?), markup::code("script", SCRIPT)];
     let title = format!("{}: {}", game.automaton().name(), verdict.name());
     Ok(markup::page(&title, tag("body").child(main).children(scripts)))
 }
@@ -107,6 +112,7 @@ fn facts<P: Polyhedron>(outcome: &Outcome<P>, controller: Option<&Controller<P>>
         }
     };
     let strategy = controller.map(|controller| match controller.margin() {
+        _ if !game.objective().is_safety() => "follows the layers to the goal".to_owned(),
         Some(margin) => format!("acts within {} of a deadline that has no last safe moment", decimal(margin)),
         None if controller.is_most_permissive() => "the most permissive one".to_owned(),
         None => "stays inside the winning region".to_owned(),
@@ -114,6 +120,8 @@ fn facts<P: Polyhedron>(outcome: &Outcome<P>, controller: Option<&Controller<P>>
     let rows = [
         ("Lost state", outcome.lost_initial_state().map(|state| state.display(automaton).to_string())),
         ("Game", Some(sizes.join(", "))),
+        ("Objective", (!game.objective().is_safety()).then(|| game.objective().to_string())),
+        ("Deadline", game.provenance().deadline().map(ToString::to_string)),
         ("Timing", Some(Timing::of(game)).filter(|timing| *timing != Timing::default()).map(|it| it.to_string())),
         ("Commands", Some(if labels.is_empty() { "none".to_owned() } else { labels.join(", ") })),
         ("Regions", Some(regions)),

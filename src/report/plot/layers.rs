@@ -34,11 +34,12 @@ fn wholly<P: Polyhedron>(
 pub(super) fn of_game<P: Polyhedron>(
     outcome: &Outcome<P>,
     controller: Option<&Controller<P>>,
+    bands: Option<&States<P>>,
     view: &View,
     budget: &Budget,
 ) -> Result<Vec<Panel>, Stop> {
     let (game, plant) = (outcome.arena().game(), outcome.arena().plant());
-    let nothing = Region::empty(plant.dimension());
+    let (nothing, goals) = (Region::empty(plant.dimension()), game.goal_states());
     let winning = outcome.solution().map(|solution| solution.winning_within(budget)).transpose()?;
     let panel = |location: usize| {
         let (invariant, flat) = (plant.invariant(location), |region: &Region<P>| view.flatten(region, budget));
@@ -50,7 +51,7 @@ pub(super) fn of_game<P: Polyhedron>(
         };
         let (good, bad) = (flat(&good)?, flat(&bad)?);
         let not_good = bad.union(&open);
-        let layers = vec![
+        let mut layers = vec![
             (Kind::Undecided, subtract(&open, &good, budget)?),
             (Kind::Losing, subtract(&bad, &good.union(&open), budget)?),
             (
@@ -62,6 +63,11 @@ pub(super) fn of_game<P: Polyhedron>(
             (Kind::MustAct, flat(controller.map_or(&nothing, |controller| controller.must_act().at(location)))?),
             (Kind::Initial, flat(&plant.region(location, game.automaton().initial().at(location)))?),
         ];
+        if let Some(goals) = &goals {
+            layers.push((Kind::Goal, flat(&plant.region(location, goals.at(location)))?));
+            layers.push((Kind::Band, flat(bands.map_or(&nothing, |bands| bands.at(location)))?));
+            layers.sort_by_key(|(kind, _)| *kind);
+        }
         Ok(Panel { location, layers })
     };
     view.panels(game.automaton()).into_iter().map(panel).collect()

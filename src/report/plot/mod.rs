@@ -59,7 +59,7 @@ pub enum PlotError {
     Trace(String),
 }
 
-/// The winning, losing and unsafe states of a game, and where its controller must act.
+/// The winning, losing and unsafe states of a game, its goals, and where its controller must act.
 ///
 /// States that a run left open, because it stopped early or looked only at the initial ones, are shown as undecided.
 ///
@@ -71,9 +71,20 @@ pub fn game<P: Polyhedron>(
     view: &View,
     budget: &Budget,
 ) -> Result<String, PlotError> {
+    banded(outcome, controller, None, view, budget)
+}
+
+/// [`game`], with every second layer of a game with a goal.
+pub(crate) fn banded<P: Polyhedron>(
+    outcome: &Outcome<P>,
+    controller: Option<&Controller<P>>,
+    bands: Option<&States<P>>,
+    view: &View,
+    budget: &Budget,
+) -> Result<String, PlotError> {
     let automaton = outcome.arena().game().automaton();
     view.check(automaton)?;
-    let panels = layers::of_game(outcome, controller, view, budget)?;
+    let panels = layers::of_game(outcome, controller, bands, view, budget)?;
     Ok(draw::picture(automaton, &panels, view, budget)?)
 }
 

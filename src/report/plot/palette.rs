@@ -14,7 +14,10 @@ pub(crate) enum Kind {
     Winning,
     Reachable,
     ReachableUnsafe,
+    /// Every second layer of the states that win a game with a goal.
+    Band,
     MustAct,
+    Goal,
     Initial,
 }
 
@@ -42,6 +45,8 @@ impl Kind {
             Self::Reachable => ("reachable", "reachable", "#9fd0f0", "#0b3c5d", "#0072b2"),
             Self::ReachableUnsafe => ("reachable and unsafe", "reachable-unsafe", "#5a2208", "#1f2933", "#5a2208"),
             Self::MustAct => ("must act", "must-act", "#4aa3df", "#0072b2", "#0072b2"),
+            Self::Band => ("every second layer", "band", "#b9d7ee", "#7fa9c9", "#7fa9c9"),
+            Self::Goal => ("goal", "goal", "#7b4fb566", "#4b2a7a", "#7b4fb5"),
             Self::Initial => ("initial", "initial", "url(#initial)", "#00694d", "#009e73"),
         };
         Look { name, class, fill, edge, line }
@@ -49,6 +54,6 @@ impl Kind {
 
     /// Whether it lies over other kinds, which keep their own outlines.
     pub fn is_overlay(self) -> bool {
-        matches!(self, Self::MustAct | Self::Initial)
+        matches!(self, Self::Band | Self::MustAct | Self::Goal | Self::Initial)
     }
 }

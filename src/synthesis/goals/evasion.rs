@@ -3,9 +3,9 @@
 use nnc_polyhedra::{BigRational, Constraint, PieceSet, Polyhedron, Region, Relation};
 use num_traits::Signed;
 
-use crate::geometry::{Flow, Plant};
+use crate::geometry::{Exit, Flow, Plant, meeting};
 use crate::limits::{Budget, Stop};
-use crate::model::Outcomes;
+use crate::synthesis::escapes::Escape;
 use crate::synthesis::{Arena, Move};
 
 /// One location, with the states of every location that a jump may lead to.
@@ -35,41 +35,51 @@ impl<P: Polyhedron> Scene<'_, P> {
 
     /// The parts of `piece`, from all of which a move has a good outcome, from which it has no other that counts.
     pub fn assured(&self, choice: &Move, piece: P) -> Result<Vec<P>, Stop> {
-        if self.arena.game().outcomes() == Outcomes::Chosen || !self.arena.environment_picks(choice) {
+        if !self.arena.environment_picks(choice) {
             return Ok(vec![piece]);
         }
         let risky: PieceSet<P> = self.risky(choice.edges.iter().copied(), &piece)?.into_iter().collect();
         outside(&[&risky], piece, self.budget)
     }
 
-    /// The parts of `piece` from which a move leads into the good states.
-    pub fn commanded(&self, choice: &Move, piece: &P) -> Result<Vec<P>, Stop> {
-        let (plant, mut parts) = (self.arena.plant(), Vec::new());
+    /// The parts of `piece` from which a move leads into the good states, each with a piece that it can lead into.
+    pub fn escapes(&self, choice: &Move, piece: &P) -> Result<Vec<Escape<P>>, Stop> {
+        let (plant, mut escapes) = (self.arena.plant(), Vec::new());
         for &edge in &choice.edges {
             for outcomes in plant.post(edge, piece) {
-                for (_, good) in self.good[plant.target(edge)].near(&outcomes) {
+                for (target, good) in meeting(&self.good[plant.target(edge)], &outcomes) {
                     self.budget.check()?;
-                    if good.intersects(&outcomes) {
-                        for part in plant.pre(edge, good).map(|source| source.meet(piece)) {
-                            parts.extend(if part.is_empty() { Vec::new() } else { self.assured(choice, part)? });
-                        }
+                    for part in plant.pre(edge, good).map(|source| source.meet(piece)).filter(|it| !it.is_empty()) {
+                        escapes.extend(self.assured(choice, part)?.into_iter().map(|piece| Escape {
+                            piece,
+                            edge,
+                            target,
+                        }));
                     }
                 }
             }
         }
-        Ok(parts)
+        Ok(escapes)
+    }
+
+    /// The parts of `piece` from which a move leads into the good states.
+    pub fn commanded(&self, choice: &Move, piece: &P) -> Result<Vec<P>, Stop> {
+        Ok(self.escapes(choice, piece)?.into_iter().map(|escape| escape.piece).collect())
     }
 
     /// The parts of `piece` from which time leads through it straight out of `inside`, which must hold it.
     pub fn leaking(&self, piece: &P, inside: &PieceSet<P>) -> Result<Vec<P>, Stop> {
+        let exits = self.arena.plant().exits(self.location, piece);
+        Ok(exits.iter().map(|exit| self.leaking_through(piece, exit, inside)).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    pub fn leaking_through(&self, piece: &P, exit: &Exit<P>, inside: &PieceSet<P>) -> Result<Vec<P>, Stop> {
         let (plant, mut leaking) = (self.arena.plant(), Vec::new());
         let flow = plant.flow(self.location);
-        for exit in plant.exits(self.location, piece) {
-            for leak in plant.leaks(self.location, piece, &exit, inside) {
-                self.budget.check()?;
-                let Some(leak) = leak else { continue };
-                leaking.extend_from_slice(flow.pre_within(piece, &flow.entry(piece, &leak)).pieces());
-            }
+        for leak in plant.leaks(self.location, piece, exit, inside) {
+            self.budget.check()?;
+            let Some(leak) = leak else { continue };
+            leaking.extend_from_slice(flow.pre_within(piece, &flow.entry(piece, &leak)).pieces());
         }
         Ok(leaking)
     }
@@ -93,7 +103,6 @@ pub(crate) fn outside<P: Polyhedron>(sets: &[&PieceSet<P>], piece: P, budget: &B
 pub(crate) struct Stall<P> {
     pub piece: P,
     /// The open end of the invariant that they run into. With none, no time passes at all.
-    #[expect(dead_code, reason = "only the solver asks for stalls")]
     pub end: Option<P>,
 }
 

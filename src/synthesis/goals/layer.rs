@@ -3,7 +3,7 @@
 use nnc_polyhedra::{Polyhedron, Region};
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::JsonConstraint;
+use crate::geometry::{JsonConstraint, transferred_region};
 
 /// States of one location that win because those of lower rank do.
 ///
@@ -42,9 +42,8 @@ impl<P: Polyhedron> Layer<P> {
         Layer { rank, location, role, waiting: change(&self.waiting), acting: change(&self.acting) }
     }
 
-    #[cfg(feature = "ppl")]
     pub fn transferred<Q: Polyhedron>(&self) -> Layer<Q> {
-        self.map(crate::geometry::transferred_region)
+        self.map(transferred_region)
     }
 
     pub fn stored(&self) -> StoredLayer {

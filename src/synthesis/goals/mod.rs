@@ -3,6 +3,7 @@
 mod evasion;
 mod layer;
 mod run;
+mod setbacks;
 
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
@@ -13,10 +14,11 @@ pub(crate) use self::evasion::{Scene, closed_ahead, outside, stalls};
 pub(crate) use self::layer::{Layer, Role, StoredLayer};
 use self::run::nowhere;
 pub(super) use self::run::{End, Run};
+pub(crate) use self::setbacks::{Cause, Setback, setbacks, ways_on};
 use super::reach::{Bound, solve_for_least_deadline};
 use super::solution::Known;
 use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, SolveError, Statistics, envelope};
-use crate::geometry::States;
+use crate::geometry::{State, States};
 use crate::limits::{Stop, Workers};
 use crate::model::{Game, Objective};
 
@@ -92,13 +94,9 @@ impl Pursuit<Poly> {
     pub fn outcome(&self, game: &Game, is_within_envelope: bool) -> Outcome<Poly> {
         let arena = Arc::new(Arena::<Poly>::new(game));
         let lost = arena.plant().initial_states().common_state(&self.losing);
-        let known = Known {
-            losing: if is_within_envelope { nowhere(&arena) } else { self.losing.clone() },
-            lost_initial_state: lost.clone().filter(|_| !is_within_envelope),
-            derivation: OnceLock::new(),
-            statistics: self.statistics.clone(),
-            workers: Workers::default(),
-            arena,
+        let known = match is_within_envelope {
+            true => known(arena.clone(), nowhere(&arena), None, &self.statistics),
+            false => known(arena, self.losing.clone(), lost.clone(), &self.statistics),
         };
         let lost_within_envelope = lost.filter(|_| is_within_envelope);
         if self.has_region && lost_within_envelope.is_none() {
@@ -108,4 +106,23 @@ impl Pursuit<Poly> {
             Outcome::Stopped(Partial { known, stop: self.stop, lost_within_envelope })
         }
     }
+}
+
+impl Solution<Poly> {
+    /// A region of a safety game that is known to be one in which the controller can stay.
+    pub(crate) fn sufficient(game: &Game, winning: States<Poly>) -> Self {
+        let arena = Arc::new(Arena::new(game));
+        let known = known(arena.clone(), nowhere(&arena), None, &Statistics::default());
+        Self { known, winning: winning.into(), is_maximal: false }
+    }
+}
+
+fn known(
+    arena: Arc<Arena<Poly>>,
+    losing: States<Poly>,
+    lost_initial_state: Option<State>,
+    statistics: &Statistics,
+) -> Known<Poly> {
+    let workers = Workers::default();
+    Known { arena, workers, losing, lost_initial_state, derivation: OnceLock::new(), statistics: statistics.clone() }
 }

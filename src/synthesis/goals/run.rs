@@ -3,7 +3,7 @@
 use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region};
 
 use super::{Layer, Pursuit};
-use crate::geometry::{States, subtract};
+use crate::geometry::{Plant, States, subtract};
 use crate::limits::{Stop, Workers};
 use crate::model::{Game, Objective};
 use crate::reach::Hulls;
@@ -48,7 +48,7 @@ pub(in crate::synthesis) struct Run<'a, P> {
     pub resumed_layers: Vec<Layer<P>>,
     pub iterations: u64,
     /// The number of iterations at which to try next to prove a loss.
-    next_doubt: Option<u64>,
+    pub next_doubt: Option<u64>,
     /// A bound that the result is cut to.
     bound: Option<Constraint>,
     saver: Saver<'a>,
@@ -96,8 +96,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
         let (plant, budget) = (self.arena.plant(), &self.options.budget);
         let mut safe = plant.states(&self.arena.game().unsafe_states().complement());
         if self.options.from_initial {
-            let hulls = Hulls::around_reachable(plant, &self.initial, PATIENCE, budget)?;
-            let hulls: States<P> = hulls.into_iter().map(Region::from).collect();
+            let hulls = self.around_reachable(plant, &self.initial)?;
             self.area = self.area.zip_with(&hulls, Region::meet);
             safe = safe.zip_with(&hulls, Region::meet);
         }
@@ -106,6 +105,14 @@ impl<'a, P: Polyhedron> Run<'a, P> {
         }
         self.safe = merged(&safe, budget)?;
         Ok(())
+    }
+
+    /// A convex set for each location, which together hold the start, and which no step leaves.
+    pub fn around_reachable(&self, plant: &Plant<P>, start: &States<P>) -> Result<States<P>, Stop> {
+        Ok(Hulls::around_reachable(plant, start, PATIENCE, &self.options.budget)?
+            .into_iter()
+            .map(Region::from)
+            .collect())
     }
 
     fn without(&self, states: &States<P>, others: &States<P>) -> Result<States<P>, Stop> {
@@ -153,8 +160,11 @@ impl<'a, P: Polyhedron> Run<'a, P> {
         }
     }
 
-    pub fn save_losing_if_due(&mut self) {
+    /// Notes that all states but the candidates lose, for a checkpoint and for a run that stops.
+    pub fn note_losses(&mut self, candidates: &States<P>) -> Result<(), Stop> {
+        self.losing = self.without(&self.area, candidates)?;
         self.save_layers_if_due(&[]);
+        Ok(())
     }
 
     /// The result of a run in which the won states grow. Each of them is final.
@@ -189,6 +199,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
         let mut pursuit = self.pursuit(nowhere(self.arena));
         match (end, self.without(&self.area, &candidates)) {
             (End::Lost(Some(losing)), _) => pursuit.losing = losing,
+            (End::Stopped(stop), Ok(losing)) => pursuit = Pursuit { losing, stop: Some(stop), ..pursuit },
             (End::Stopped(stop), _) | (_, Err(stop)) => pursuit.stop = Some(stop),
             (End::Fixpoint, Ok(losing)) => {
                 let is_maximal = !self.options.from_initial;

@@ -40,6 +40,8 @@ pub(in crate::synthesis) fn solve_for_least_deadline<P: Polyhedron>(
     clock: Variable,
     slack: &BigRational,
 ) -> (Pursuit<P>, Option<Bound>) {
+    // Some initial states are meant to lose: those with too little time.
+    run.next_doubt = None;
     let mut attractor = run.attractor_of_goal();
     let mut best: Option<Bound> = None;
     let end = loop {

@@ -1,25 +1,40 @@
 //! Recurrence: each goal at ever later times.
 //!
-//! A set of candidates shrinks. A candidate remains if, for each goal, the controller can bring the play to a
-//! candidate in that goal at least one time unit later. Without the time unit a goal state would count itself, and so
-//! would a loop that takes no time.
+//! A set of candidates shrinks. A *visit* is a state of a goal from which the controller can stay among the candidates
+//! for one time unit, and a candidate remains if it can reach a visit to each goal. Without the time unit a goal state
+//! would count itself, and so would a loop that takes no time.
 
-use nnc_polyhedra::{AffineMap, LinearExpr, PieceSet, Polyhedron, Region, Variable};
+use std::slice;
+
+use nnc_polyhedra::{AffineMap, Constraint, LinearExpr, PieceSet, Polyhedron, Region, Variable};
 
 use super::Arena;
 use super::blocked::{blocked, stay};
 use super::goals::{End, Layer, Pursuit, Role, Run, Scene, closed_ahead, outside, stalls};
 use super::reach::{Attractor, merged};
-use super::solution::complement;
-use crate::geometry::{States, merge, reach_through, subtract, within};
+use crate::geometry::{Plant, States, merge, reach_through, subtract, within};
 use crate::limits::Stop;
 use crate::transform::{VISIT_GAP, with_visit_clock};
 
-/// The states that can come back to one goal, and how.
-struct Return<P> {
-    start: States<P>,
-    /// Over one more variable, the time since the start.
-    layers: Vec<Layer<P>>,
+/// The game with the time since a visit.
+struct Timed<P> {
+    arena: Arena<P>,
+    /// It ends with the time unit. That bounds the states that matter, but would let the environment stop time.
+    gap: Plant<P>,
+}
+
+/// States of a goal that can last for the time unit, and the layers by which they do.
+type Visits<P> = (States<P>, Vec<Layer<P>>);
+
+/// What is known of one goal. The layers have one more variable, the time since the last visit.
+struct Stage<P> {
+    visits: States<P>,
+    /// The states that can reach a visit.
+    reaching: States<P>,
+    /// How they do, once the time unit after the last visit has passed.
+    approach: Vec<Layer<P>>,
+    /// How the time unit after a visit to this goal is spent.
+    aftermath: Vec<Layer<P>>,
 }
 
 impl<P: Polyhedron> Run<'_, P> {
@@ -33,12 +48,16 @@ impl<P: Polyhedron> Run<'_, P> {
 
     fn shrink(&mut self, candidates: &mut States<P>, layers: &mut Vec<Layer<P>>) -> Result<(), End<P>> {
         let (game, plant) = (self.arena.game(), self.arena.plant());
-        let timed = Arena::<P>::new(&with_visit_clock(game));
+        let timed = Timed {
+            arena: Arena::new(&with_visit_clock(game, false)),
+            gap: Plant::new(with_visit_clock(game, true).automaton()),
+        };
         let goals: Vec<States<P>> = game.goals().iter().map(|goal| plant.states(goal)).collect();
         let blocked: Vec<PieceSet<P>> = (plant.locations())
             .map(|location| Ok(blocked(self.arena, location, &self.options.budget)?.indexed()))
             .collect::<Result<_, Stop>>()?;
-        let mut returns: Vec<Vec<Layer<P>>> = vec![Vec::new(); goals.len()];
+        let mut stages: Vec<Option<Stage<P>>> = goals.iter().map(|_| None).collect();
+        let mut lasting = None;
         let mut unchanged = 0;
         for number in (0..goals.len()).cycle() {
             if self.options.from_initial && self.initial.state_outside(candidates).is_some() {
@@ -47,24 +66,27 @@ impl<P: Polyhedron> Run<'_, P> {
             if unchanged == goals.len() {
                 break;
             }
-            self.options.budget.check_iteration(self.iterations)?;
-            let lasting = self.lasting(candidates, &goals, &blocked)?;
-            let found = self.come_back(&timed, &lasting, &goals[number].zip_with(&lasting, Region::meet))?;
-            returns[number] = found.layers;
+            let budget = &self.options.budget;
+            budget.check_iteration(self.iterations)?;
+            let room = match &lasting {
+                Some(room) => room,
+                None => &*lasting.insert(self.lasting(candidates, &goals, &blocked)?),
+            };
+            let (visits, aftermath) =
+                self.lingering(&timed, merged(&goals[number].zip_with(room, Region::meet), budget)?, candidates)?;
+            let stage = match stages[number].take().filter(|stage| stage.visits.same_set(&visits)) {
+                Some(stage) => Stage { aftermath, ..stage },
+                None => self.stage(visits, aftermath)?,
+            };
             unchanged += 1;
-            if candidates.state_outside(&found.start).is_some() {
-                *candidates = merged(&found.start, &self.options.budget)?;
-                unchanged = 0;
-                self.losing = complement(self.arena, candidates, self.workers, &self.options.budget)?
-                    .zip_with(&self.area, Region::meet);
-                self.save_losing_if_due();
+            if candidates.state_outside(&stage.reaching).is_some() {
+                *candidates = stage.reaching.clone();
+                (lasting, unchanged) = (None, 0);
+                self.note_losses(candidates)?;
             }
+            stages[number] = Some(stage);
         }
-        let count = plant.locations().len();
-        for (number, own) in returns.into_iter().enumerate() {
-            layers.extend(own.into_iter().map(|layer| Layer { location: number * count + layer.location, ..layer }));
-        }
-        layers.sort_by_key(|layer| layer.rank);
+        *layers = with_memory(stages.into_iter().flatten().collect(), plant.locations().len());
         Ok(())
     }
 
@@ -107,48 +129,45 @@ impl<P: Polyhedron> Run<'_, P> {
         Ok(regions?.into_iter().collect())
     }
 
-    /// The states that can stay in `room` until they are in `target` after the gap.
-    ///
-    /// Once the gap has passed the clock plays no part, so that stretch is solved without it.
-    fn come_back(&mut self, timed: &Arena<P>, room: &States<P>, target: &States<P>) -> Result<Return<P>, End<P>> {
+    /// The part of `target` that can stay in `room` for the time unit, and the layers by which it does.
+    fn lingering(&mut self, timed: &Timed<P>, target: States<P>, room: &States<P>) -> Result<Visits<P>, End<P>> {
         let dimension = self.arena.plant().dimension();
         let clock = Variable(dimension);
-        let lifted = |region: &Region<P>, times: &[_]| {
-            Region::from_pieces(
-                dimension + 1,
-                region.pieces().iter().map(|piece| piece.resize(dimension + 1).constrain(times)),
-            )
+        let lift = |states: &States<P>, time| {
+            states.regions().iter().map(|region| lifted(region, &time)).collect::<States<P>>()
         };
-        let mut late = Attractor::new(self.arena, room, self.margin);
-        late.grant(&self.with_first_moments(target), Role::Goal);
-        self.exhaust(&mut late)?;
-
-        let arriving = late.won();
-        let lift = |times: &[_]| arriving.regions().iter().map(|region| lifted(region, times)).collect::<States<P>>();
-        let mut early = Attractor::new(timed, &lift(&[clock.at_least(0), clock.less_than(VISIT_GAP)]), self.margin);
-        early.grant(&lift(&[clock.at_least(VISIT_GAP)]), Role::Goal);
-        self.exhaust(&mut early)?;
-
-        let values = (0..dimension).map(|variable| Variable(variable).into()).chain([LinearExpr::from(0)]);
-        let at_start = AffineMap::new(dimension, values.collect());
-        let start = |won: &Region<P>| {
-            Region::from_pieces(dimension, won.pieces().iter().map(|piece| piece.preimage(&at_start)))
-        };
-        let start = early.won().regions().iter().map(start).collect();
-
-        let mut layers: Vec<Layer<P>> =
-            late.layers.iter().map(|layer| layer.map(|region| lifted(region, &[clock.at_least(VISIT_GAP)]))).collect();
-        let ranks = layers.last().map_or(0, |layer| layer.rank);
-        let before_gap = early.layers.into_iter().filter(|layer| layer.role != Role::Goal);
-        layers.extend(before_gap.map(|layer| Layer { rank: ranks + layer.rank, ..layer }));
-        Ok(Return { start, layers })
+        let start = lift(&target, clock.equals(0));
+        let nearby = self.around_reachable(&timed.gap, &start)?;
+        let near = |time| lift(room, time).zip_with(&nearby, Region::meet);
+        let mut attractor = Attractor::new(&timed.arena, &near(clock.less_than(VISIT_GAP)), self.margin);
+        attractor.grant(&near(clock.equals(VISIT_GAP)), Role::Goal);
+        while !attractor.covers(&start) {
+            if attractor.is_done() {
+                let values = (0..dimension).map(|variable| Variable(variable).into()).chain([LinearExpr::from(0)]);
+                let at_start = AffineMap::new(dimension, values.collect());
+                let flat = |won: &Region<P>| {
+                    Region::from_pieces(dimension, won.pieces().iter().map(|it| it.preimage(&at_start)))
+                };
+                let lingering: States<P> = attractor.won().regions().iter().map(flat).collect();
+                return Ok((
+                    merged(&target.zip_with(&lingering, Region::meet), &self.options.budget)?,
+                    attractor.layers,
+                ));
+            }
+            self.sweep(&mut attractor)?;
+        }
+        Ok((target, attractor.layers))
     }
 
-    fn exhaust(&mut self, attractor: &mut Attractor<'_, P>) -> Result<(), End<P>> {
+    fn stage(&mut self, visits: States<P>, aftermath: Vec<Layer<P>>) -> Result<Stage<P>, End<P>> {
+        let mut attractor = Attractor::new(self.arena, &self.safe, self.margin);
+        attractor.grant(&self.with_first_moments(&visits), Role::Goal);
         while !attractor.is_done() {
-            self.sweep(attractor)?;
+            self.sweep(&mut attractor)?;
         }
-        Ok(())
+        let late = Variable(self.arena.plant().dimension()).at_least(VISIT_GAP);
+        let approach = attractor.layers.iter().map(|layer| layer.map(|region| lifted(region, &late))).collect();
+        Ok(Stage { visits, reaching: attractor.won(), approach, aftermath })
     }
 
     /// A controller must note its visit to a goal, so with a margin the target gets a first moment for that.
@@ -167,4 +186,32 @@ impl<P: Polyhedron> Run<'_, P> {
         };
         target.regions().iter().enumerate().map(closed).collect()
     }
+}
+
+/// The region with one more variable, which satisfies a constraint.
+fn lifted<P: Polyhedron>(region: &Region<P>, time: &Constraint) -> Region<P> {
+    let dimension = region.dimension() + 1;
+    Region::from_pieces(
+        dimension,
+        region.pieces().iter().map(|piece| piece.resize(dimension).constrain(slice::from_ref(time))),
+    )
+}
+
+/// The layers of the game with memory. The aftermath of a visit takes place in the copy for the next goal.
+fn with_memory<P>(stages: Vec<Stage<P>>, locations: usize) -> Vec<Layer<P>> {
+    let highest = stages.iter().flat_map(|stage| &stage.approach).map(|layer| layer.rank).max().unwrap_or(0);
+    let (count, mut layers) = (stages.len(), Vec::new());
+    for (number, Stage { approach, aftermath, .. }) in stages.into_iter().enumerate() {
+        layers
+            .extend(approach.into_iter().map(|layer| Layer { location: number * locations + layer.location, ..layer }));
+        let first = (number + 1) % count * locations;
+        let before_gap = aftermath.into_iter().filter(|layer| layer.role != Role::Goal);
+        layers.extend(before_gap.map(|layer| Layer {
+            rank: highest + layer.rank,
+            location: first + layer.location,
+            ..layer
+        }));
+    }
+    layers.sort_by_key(|layer| layer.rank);
+    layers
 }

@@ -1,0 +1,151 @@
+//! The witness that a goal is achieved, from the solver's layers.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use nnc_polyhedra::{PieceSet, Poly};
+
+use super::choice::{delay_into, leap};
+use super::evasion::reason;
+use super::losing::early_cover;
+use super::{position, rows};
+use crate::certificate::witness::{Act, Duty, End, Landings, Lost, Place, Win};
+use crate::geometry::{small_cover, touching};
+use crate::limits::{Budget, Stop};
+use crate::model::Outcomes;
+use crate::synthesis::{Arena, Layer, Role, Scene, outside, stalls, ways_on};
+
+struct Search<'a> {
+    arena: &'a Arena<Poly>,
+    /// The pieces of the ranks that are done. Each has its number in the witness as its id.
+    listed: Vec<PieceSet<Poly>>,
+    goal: Vec<PieceSet<Poly>>,
+    places: BTreeMap<usize, Place>,
+    /// The locations in which time could stop while the controller waits, were the environment not able to go on.
+    may_stop: BTreeSet<usize>,
+    budget: &'a Budget,
+}
+
+pub(super) fn places(
+    arena: &Arena<Poly>,
+    layers: &[Layer<Poly>],
+    budget: &Budget,
+) -> Result<BTreeMap<usize, Place>, Stop> {
+    let plant = arena.plant();
+    let nothing = vec![PieceSet::default(); plant.locations().len()];
+    let mut search = Search {
+        arena,
+        listed: nothing.clone(),
+        goal: nothing,
+        places: BTreeMap::new(),
+        may_stop: BTreeSet::new(),
+        budget,
+    };
+    layers.chunk_by(|a, b| a.rank == b.rank).try_for_each(|rank| search.add(rank))?;
+
+    let Search { listed, mut places, may_stop, .. } = search;
+    let (all_states, turn) = (plant.all_states(), arena.game().provenance().memory().map(|memory| memory.label));
+    for (&location, place) in &mut places {
+        let room = |piece: &Poly| End { piece: rows(piece), arrival: delay_into(plant, location, piece), onward: None };
+        place.rooms = plant.invariant(location).pieces().iter().map(room).collect();
+        if may_stop.contains(&location) {
+            let ways = ways_on(arena, location, &all_states, budget)?;
+            let lost = |at: usize| Lost {
+                piece: rows(&ways[at].piece),
+                reason: reason(arena, location, &ways, at, &all_states, None),
+            };
+            place.lost = (0..ways.len()).map(|at| (at, lost(at))).collect();
+        }
+        let is_turn = |edge: &&usize| turn.is_some() && plant.automaton().edges()[**edge].label() == turn;
+        let Some(&edge) = plant.outgoing(location).iter().find(is_turn) else { continue };
+        for (win, piece) in place.win.iter_mut().zip(listed[location].pieces()) {
+            if let Some((_, Duty::Arrive(next))) = &mut win.progress {
+                *next = landings(arena, &listed, &[edge], piece).into_values().flatten().collect();
+            }
+        }
+    }
+    Ok(places)
+}
+
+/// The pieces of the sets in which some edges land from `source`.
+pub(super) fn landings(arena: &Arena<Poly>, sets: &[PieceSet<Poly>], edges: &[usize], source: &Poly) -> Landings {
+    let (plant, mut landings) = (arena.plant(), Landings::new());
+    for &edge in edges {
+        let set = &sets[plant.target(edge)];
+        let cover =
+            |all: &Poly| small_cover(set, all).unwrap_or_else(|| touching(set, all).map(|(id, _)| id).collect());
+        let targets: BTreeSet<usize> = plant.post(edge, source).iter().flat_map(cover).collect();
+        landings.extend((!targets.is_empty()).then(|| (position(plant, edge), Vec::from_iter(targets))));
+    }
+    landings
+}
+
+impl Search<'_> {
+    /// Adds the layers of one rank.
+    fn add(&mut self, layers: &[Layer<Poly>]) -> Result<(), Stop> {
+        let mut found = Vec::new();
+        for layer @ &Layer { rank, location, .. } in layers {
+            let jumps: Vec<usize> = self.arena.uncontrollable_edges(location).collect();
+            let waits = || if layer.role == Role::Goal { Duty::Arrive(Vec::new()) } else { Duty::Wait };
+            let mut duties: Vec<(Poly, Duty)> = layer.waiting.pieces().iter().map(|it| (it.clone(), waits())).collect();
+            for piece in layer.acting.pieces() {
+                // In the goal the environment may be able to jump anywhere.
+                for part in outside(&[&self.goal[location]], piece.clone(), self.budget)? {
+                    let acts = self.acts(rank, location, &part)?;
+                    duties.push((part, Duty::Act(acts)));
+                }
+            }
+            for (piece, duty) in duties {
+                self.budget.check()?;
+                let jumps =
+                    landings(self.arena, &self.listed, if layer.role == Role::Goal { &[] } else { &jumps }, &piece);
+                let progress = Some((rank, duty));
+                found.push((
+                    location,
+                    Win { piece: rows(&piece), jumps, neighbours: Vec::new(), acts: Vec::new(), progress },
+                    piece,
+                ));
+            }
+        }
+        let ids: Vec<usize> =
+            found.iter().map(|(location, _, piece)| self.listed[*location].insert(piece.clone())).collect();
+        for (id, (location, mut win, piece)) in ids.into_iter().zip(found) {
+            match win.progress {
+                Some((_, Duty::Arrive(_))) => _ = self.goal[location].insert(piece),
+                Some((_, Duty::Wait)) => {
+                    let exits = self.arena.plant().exits(location, &piece);
+                    let near = exits.iter().flat_map(|exit| touching(&self.listed[location], &exit.face));
+                    win.neighbours =
+                        Vec::from_iter(BTreeSet::from_iter(near.map(|it| it.0).filter(|&other| other != id)));
+                    self.may_stop
+                        .extend((!stalls(self.arena.plant(), location, &piece).is_empty()).then_some(location));
+                }
+                _ => {}
+            }
+            self.places.entry(location).or_default().win.push(win);
+        }
+        Ok(())
+    }
+
+    /// Lists few act pieces that cover a piece, and returns their numbers.
+    fn acts(&mut self, rank: usize, location: usize, piece: &Poly) -> Result<Vec<usize>, Stop> {
+        let (arena, plant) = (self.arena, self.arena.plant());
+        let scene = Scene { arena, location, good: &self.listed, budget: self.budget };
+        let mut options = Vec::new();
+        for choice in arena.moves(location) {
+            options.extend(scene.escapes(choice, piece)?.into_iter().map(|escape| (choice, escape)));
+        }
+        let chosen = early_cover(piece, options.iter().map(|(_, escape)| escape.piece.clone()).enumerate().collect());
+        let acts = &mut self.places.entry(location).or_default().acts;
+        let first = acts.len();
+        for (choice, escape) in chosen.into_iter().map(|at| &options[at]) {
+            let goal = self.listed[plant.target(escape.edge)].get(escape.target).expect("none is removed");
+            let outcomes = match arena.game().outcomes() {
+                Outcomes::Chosen => Landings::new(),
+                Outcomes::Adversarial => landings(arena, &self.listed, &choice.edges, &escape.piece),
+            };
+            let leap = leap(plant, escape.edge, escape.target, goal);
+            acts.push(Act { piece: rows(&escape.piece), leap, outcomes, rank: Some(rank) });
+        }
+        Ok((first..acts.len()).collect())
+    }
+}

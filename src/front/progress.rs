@@ -1,0 +1,181 @@
+//! What is made from the layers of a game with a goal.
+
+use nnc_polyhedra::{AffineMap, BigInt, BigRational, LinearExpr, Poly, Polyhedron, Region, Variable};
+
+use super::goals::Pursued;
+use super::problem::starting_in;
+use super::{Error, ErrorKind, Result, Solved};
+use crate::analysis::{ExplainError, Explanation, check_is_lost, explain, explain_evasion};
+use crate::certificate::{Certificate, CertificateError};
+use crate::controller::{Controller, ControllerError, Flaw, default_margin};
+use crate::geometry::{State, States, subtract};
+use crate::limits::{Budget, Stop};
+use crate::model::{Formula, Game, Objective};
+use crate::synthesis::{Layer, Manner, Options, Role, Verdict, pursue, solve};
+use crate::transform::VISIT_GAP;
+
+/// How often the margin is halved in search of one that keeps the initial states.
+const HALVINGS: u32 = 5;
+/// A variant of a game may take this many times its iterations, and this many more.
+const VARIANT_FACTOR: u64 = 4;
+const VARIANT_ALLOWANCE: u64 = 32;
+
+impl Solved {
+    /// The controller of a game with a goal. Where it would lack a first moment to act, the game is solved again.
+    pub(super) fn progressing_controller(&self, pursued: &Pursued, budget: &Budget) -> Result<Controller<Poly>> {
+        let (game, margin) = (self.game(), self.margin.clone().unwrap_or_else(default_margin));
+        if margin <= BigRational::default() {
+            return Err(ControllerError::Margin.into());
+        }
+        let observed = with_observed_goals(game);
+        let first = match observed == *game {
+            true => Some(pursued.pursuit.layers.clone()),
+            false => self.layers_anew(&observed, pursued, None, budget)?,
+        };
+        let Some(first) = first else {
+            let cause =
+                "there is no controller that visits each goal at one of its decisions, where it could note that";
+            return Err(Error::new(ErrorKind::Input, cause));
+        };
+        let warned = |controller: Controller<Poly>| Ok(controller.with_warnings(self.warnings()?.to_vec()));
+        if let Some(controller) = unless_open(Controller::following(game, first, &margin, false, budget))? {
+            return warned(controller);
+        }
+        for margin in (0..=HALVINGS).map(|halvings| &margin / BigInt::from(1 << halvings)) {
+            let Some(layers) = self.layers_anew(&observed, pursued, Some(&margin), budget)? else { continue };
+            if let Some(controller) = unless_open(Controller::following(game, layers, &margin, true, budget))? {
+                return warned(controller);
+            }
+        }
+        if game.provenance().deadline().is_some()
+            && let Some(controller) = unless_open(Controller::following(game, held(pursued), &margin, false, budget))?
+        {
+            // It relies on time running out, so it matters whether time can stop.
+            let own = controller.until_arrival_warnings(budget)?;
+            return Ok(controller.with_warnings([self.warnings()?, &own].concat()));
+        }
+        let remedy = if game.objective() == Objective::Reach { "`--deadline` or `--period`" } else { "`--period`" };
+        let cause = format!(
+            "the controller would have to act just after a moment, with no first moment to do so, and no margin keeps \
+             the initial states; solve with {remedy}"
+        );
+        Err(Error::new(ErrorKind::Input, cause))
+    }
+
+    /// The layers of a harder game, unless that loses the initial states.
+    fn layers_anew(
+        &self,
+        game: &Game,
+        pursued: &Pursued,
+        margin: Option<&BigRational>,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Layer<Poly>>>> {
+        let options = Options {
+            budget: self.variant_budget(budget),
+            from_initial: !pursued.pursuit.is_maximal,
+            ..pursued.options.clone()
+        };
+        let (pursuit, _) = pursue::<Poly>(game, &options, Manner { margin, slack: None })?;
+        if let Some(stop) = pursuit.stop.filter(|stop| *stop != Stop::Iterations) {
+            return Err(stop.into());
+        }
+        let keeps_initial = pursuit.outcome(game, false).verdict() == Verdict::Controllable;
+        Ok((keeps_initial || self.verdict() != Verdict::Controllable).then_some(pursuit.layers))
+    }
+
+    /// Explains a loss of stay or recurrence by a part of the objective that is lost already: safety, or a first visit.
+    pub(super) fn explain_by_a_part(&self, state: &State, budget: &Budget) -> Result<Explanation> {
+        check_is_lost(self.outcome(), state)?;
+        let game = starting_in(self.game(), state)?;
+        let options = Options { budget: self.variant_budget(budget), from_initial: true, ..Options::default() };
+        let safety = solve::<Poly>(&game.with_objective(Objective::Safety, [])?, &options)?;
+        if safety.verdict() == Verdict::Uncontrollable {
+            return Ok(explain(&safety, state, budget)?);
+        }
+        for goal in game.goals() {
+            let first_visit = game.with_objective(Objective::Reach, [goal.clone()])?;
+            let outcome = pursue::<Poly>(&first_visit, &options, Manner::default())?.0.outcome(&first_visit, false);
+            if outcome.verdict() == Verdict::Uncontrollable {
+                return Ok(explain_evasion(&outcome, state, budget)?);
+            }
+        }
+        budget.check()?;
+        Err(ExplainError::Objective(game.objective()).into())
+    }
+
+    /// A variant of the game may have no fixpoint although this one has, so its iterations are limited.
+    fn variant_budget(&self, budget: &Budget) -> Budget {
+        budget.clone().max_iterations(VARIANT_FACTOR * self.statistics().iterations + VARIANT_ALLOWANCE)
+    }
+
+    pub(super) fn goal_certificate(&self, pursued: &Pursued, budget: &Budget) -> Result<Certificate> {
+        let provenance = self.game().provenance();
+        if provenance.deadline_clock().is_some() && provenance.deadline().is_none() {
+            let cause = "there is no certificate that every deadline is missed; there is one for each deadline";
+            return Err(CertificateError::Unsupported(cause.to_owned()).into());
+        }
+        Ok(Certificate::of_goal(self.outcome(), &pursued.pursuit.layers, self.warnings()?.to_vec(), budget)?)
+    }
+
+    /// Every second layer of each location, for a picture. With memory, they are those on the way to the first goal.
+    pub(super) fn bands(&self, budget: &Budget) -> Result<Option<States<Poly>>> {
+        let Some(pursuit) = self.pursuit().filter(|_| self.has_region()) else { return Ok(None) };
+        let dimension = self.game().automaton().dimension();
+        let values = (0..dimension).map(|variable| Variable(variable).into()).chain([LinearExpr::from(VISIT_GAP)]);
+        let at_start = AffineMap::new(dimension, values.collect());
+        let flat = |piece: &Poly| if piece.dimension() > dimension { piece.preimage(&at_start) } else { piece.clone() };
+        let band = |location: usize| {
+            let own = pursuit.layers.iter().filter(|layer| layer.location == location && layer.role != Role::Goal);
+            let regions = own.map(|layer| Region::from_pieces(dimension, layer.pieces().map(flat)));
+            let mut lower = self.outcome().arena().plant().region(location, self.game().goals()[0].at(location));
+            if self.game().objective() == Objective::Stay {
+                lower = Region::empty(dimension);
+            }
+            let mut band = Region::empty(dimension);
+            for (number, region) in regions.filter(|region| !region.is_empty()).enumerate() {
+                if number % 2 == 1 {
+                    band = band.union(&subtract(&region, &lower, budget)?);
+                }
+                lower = lower.union(&region);
+            }
+            Ok(band)
+        };
+        (0..self.game().automaton().locations().len()).map(band).collect::<Result<_>>().map(Some)
+    }
+}
+
+/// `None` if the controller would have to act in a set that has no first point.
+fn unless_open(made: std::result::Result<Controller<Poly>, ControllerError>) -> Result<Option<Controller<Poly>>> {
+    match made {
+        Ok(controller) => Ok(Some(controller)),
+        Err(ControllerError::Flawed { flaw: Flaw::NoTimeToWait, .. }) => Ok(None),
+        Err(error @ ControllerError::Flawed { .. }) => Err(Error::new(ErrorKind::Internal, error)),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// The goal, and all other winning states as one layer.
+fn held(pursued: &Pursued) -> Vec<Layer<Poly>> {
+    let goal = pursued.pursuit.layers.iter().filter(|layer| layer.role == Role::Goal).cloned();
+    let rest = pursued.pursuit.winning.regions().iter().enumerate().map(|(location, region)| Layer {
+        rank: 1,
+        location,
+        role: Role::Hold,
+        waiting: region.clone(),
+        acting: Region::empty(region.dimension()),
+    });
+    goal.chain(rest).collect()
+}
+
+/// A controller with memory must see a visit to note it, so only those at its decisions count for it.
+fn with_observed_goals(game: &Game) -> Game {
+    let provenance = game.provenance();
+    let clocks = provenance.known_clocks();
+    if game.objective() != Objective::Recur || clocks.is_empty() {
+        return game.clone();
+    }
+    let at_decision = Formula::all(clocks.iter().map(|(clock, value)| Variable(*clock).equals(value)));
+    let decisions =
+        (0..game.automaton().locations().len()).map(|at| &at_decision & provenance.pending(at).is_none()).collect();
+    game.clone().mapping_goals(|goal| goal.intersection(&decisions))
+}

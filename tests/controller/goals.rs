@@ -1,0 +1,328 @@
+//! Controllers, certificates and explanations of games with a goal.
+
+use std::process::Command;
+
+use lha_synth::analysis::Finale;
+use lha_synth::certificate::{Certificate, Checked};
+use lha_synth::controller::{
+    Controller, ControllerError, Ending, Environment, Flaw, Scenario, Simulator, Start, Trace,
+};
+use lha_synth::experiments::families;
+use lha_synth::formats::Limits;
+use lha_synth::model::{Objective, Outcomes};
+use lha_synth::polyhedra::Poly;
+use lha_synth::reach::{Answer, verify};
+use lha_synth::report::plot::View;
+use lha_synth::synthesis::Verdict;
+use lha_synth::{Backend, ErrorKind, Problem, Solved};
+use serde_json::json;
+
+use crate::common::path;
+use crate::forgeries::{proved_of, with_witness};
+use crate::goal_games::{Errand, line, problem, seeds};
+use crate::support::*;
+
+fn file(name: &str) -> Problem {
+    Problem::from_files([path(name)]).backend(Backend::Rust).threads(1)
+}
+
+/// Runs of the controller as its file has it, against the hostile environment.
+fn hostile_runs(solved: &Solved, start: &Start, runs: u64, steps: usize) -> Vec<Trace> {
+    let controller: Controller<Poly> =
+        Controller::from_json(&solved.controller().unwrap().to_json(), &Limits::default()).unwrap();
+    controller.check(&free()).unwrap();
+    assert!(!controller.is_most_permissive());
+    let (simulator, mut scenario) = (Simulator::new(&controller), Scenario::default());
+    (scenario.environment, scenario.start, scenario.steps) = (Environment::Hostile, start.clone(), steps);
+    let run = |seed| {
+        (scenario.seed, scenario.explore) = (seed, seed % 2 == 1);
+        simulator.run(&scenario, &free()).unwrap()
+    };
+    (0..runs).map(run).collect()
+}
+
+#[track_caller]
+fn assert_arrives(solved: &Solved, start: &Start, name: &str) {
+    for trace in hostile_runs(solved, start, 6, 2000) {
+        assert_eq!(trace.ending, Ending::Arrived, "{name}\n{}", trace.run.display(solved.game().automaton()));
+        assert!(
+            solved.game().provenance().deadline().is_none_or(|deadline| trace.arrival.unwrap() <= *deadline),
+            "{name}"
+        );
+    }
+}
+
+#[track_caller]
+fn assert_certified(problem: &Problem, solved: &Solved, name: &str) {
+    let read = Certificate::read(solved.certificate().unwrap().text()).unwrap();
+    assert_eq!(checked(&problem.tie(&read).unwrap().0), Checked::Proved, "{name}");
+}
+
+fn timed(problem: &Problem) -> [Problem; 5] {
+    let all = problem.clone().period("1/4").delay(0, "1/8").dwell("1/2");
+    let plain = || problem.clone();
+    [plain(), plain().period("1/2"), plain().delay(0, "1/4"), plain().dwell(1), all].map(|it| it.from_initial(true))
+}
+
+#[test]
+fn a_reach_controller_arrives_under_every_timing() {
+    for (problem, number) in timed(&file("models/dock.pha")).into_iter().zip(0..) {
+        for problem in [problem.clone(), problem.deadline(8)] {
+            let solved = problem.solve().unwrap();
+            assert_eq!(solved.verdict(), Verdict::Controllable, "{number}");
+            assert_arrives(&solved, &Start::Initial, &format!("timing {number}"));
+            assert_certified(&problem, &solved, &format!("timing {number}"));
+            solved.program(1000).unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_stay_controller_settles() {
+    for problem in [file("models/oven.pha"), file("models/oven.pha").period(1).from_initial(true)] {
+        let solved = problem.solve().unwrap();
+        for trace in hostile_runs(&solved, &Start::Initial, 4, 300) {
+            assert!(trace.ending == Ending::Completed && trace.arrival.unwrap() < number("40"));
+        }
+        solved.program(1000).unwrap();
+        assert!(solved.certificate().unwrap_err().message().contains("no certificate for the objective stay"));
+    }
+}
+
+#[test]
+fn a_recurrence_controller_visits_each_goal() {
+    let [plain, sampled, delayed, resting, _] = timed(&file("models/patrol.pha"));
+    for problem in [plain, sampled, delayed, resting, file("tests/games/goals/recur-memory.pha")] {
+        let solved = problem.solve().unwrap();
+        for trace in hostile_runs(&solved, &Start::Initial, 2, 300) {
+            assert!(
+                trace.ending == Ending::Completed && trace.visits.iter().all(|&visits| visits >= 3),
+                "{:?}",
+                trace.visits
+            );
+        }
+        assert!(solved.program(1000).unwrap().to_c("m").contains("M_NEXT_GOAL"));
+        assert_certified(&problem, &solved, "patrol");
+    }
+}
+
+#[test]
+fn a_guard_with_no_first_point_needs_a_margin_or_a_deadline() {
+    let open =
+        line("true", "when x > 1 sync go do { x' == x } goto done;", "objective: reach; goal = m.{ done & true };");
+    let solved = problem(&open).solve().unwrap();
+    assert_eq!(solved.controller().unwrap().margin(), Some(&number("1/10")));
+    assert_arrives(&solved, &Start::Initial, "margin");
+
+    let creeping = file("tests/games/goals/reach-open-guard.pha");
+    assert!(creeping.solve().unwrap().controller().unwrap_err().message().contains("`--deadline` or `--period`"));
+    assert_arrives(&creeping.clone().deadline(1).solve().unwrap(), &Start::Initial, "deadline");
+    assert_arrives(&creeping.period(1).solve().unwrap(), &Start::Initial, "period");
+}
+
+#[test]
+fn a_controller_that_only_stays_in_its_region_is_refused() {
+    let solved = file("models/dock.pha").solve().unwrap();
+    let refused = Controller::extract(solved.outcome().solution().unwrap(), None, &free()).unwrap_err();
+    assert_eq!(refused, ControllerError::NotSafety);
+    assert!(Certificate::of(solved.outcome(), &free()).is_err());
+
+    let flaw = |damaged: Controller<Poly>| match damaged.check(&free()) {
+        Err(ControllerError::Flawed { flaw, .. }) => flaw,
+        other => panic!("{other:?}"),
+    };
+    let sound = solved.controller().unwrap();
+    assert_eq!(flaw(reckless(sound)), Flaw::NoProgress);
+    assert_eq!(flaw(sleepy(sound)), Flaw::Late);
+    assert_eq!(flaw(edited(sound, |file| _ = file["layers"].as_array_mut().unwrap().pop())), Flaw::Unranked);
+    assert_eq!(flaw(edited(sound, |file| file["layers"][1]["role"] = json!("goal"))), Flaw::NotInGoal);
+    let closed_loop = sound.closed_loop(&free()).unwrap();
+    assert!(matches!(verify::<Poly>(&closed_loop.automaton, &closed_loop.unsafe_states, &free()), Ok(Answer::Safe(_))));
+}
+
+#[test]
+fn stored_files_still_open() {
+    let text = |name: &str| std::fs::read_to_string(path(&format!("tests/stored/{name}"))).unwrap();
+    Controller::<Poly>::from_json(&text("patrol.v2.controller"), &Limits::default()).unwrap().check(&free()).unwrap();
+    let dock = file("models/dock.pha");
+    assert!(proved_of(&text("dock.v2.smt2"), dock.game().unwrap()).is_some());
+    let checkpoint = lha_synth::synthesis::Checkpoint::from_json(&text("dock.v2.checkpoint")).unwrap();
+    assert!(dock.clone().resume(checkpoint).solve().unwrap().losing().same_set(dock.solve().unwrap().losing()));
+}
+
+#[test]
+fn the_known_games_are_certified() {
+    for entry in std::fs::read_dir(path("tests/games/goals")).unwrap().map(|entry| entry.unwrap().path()) {
+        if entry.extension().is_some_and(|kind| kind == "pha") {
+            let problem = Problem::from_files([&entry]).backend(Backend::Rust);
+            exercise(&problem, &entry.display().to_string());
+        }
+    }
+}
+
+/// Has z3 check the verdict, and runs the controller or replays the explanation. Returns whether there was a verdict.
+fn exercise(problem: &Problem, name: &str) -> bool {
+    let solved = problem.solve().unwrap();
+    let objective = solved.game().objective();
+    match (solved.verdict(), objective) {
+        (Verdict::Unknown, _) => return false,
+        (Verdict::Uncontrollable, Objective::Recur) | (_, Objective::Stay) => assert!(solved.certificate().is_err()),
+        _ => assert_certified(problem, &solved, name),
+    }
+    if objective == Objective::Reach {
+        solved.explanation().unwrap_or_else(|error| panic!("{name}: {error}"));
+    }
+    match solved.controller() {
+        Err(error) => assert!(error.message().contains("no first moment"), "{name}: {error}"),
+        Ok(controller) if controller.winning().is_empty() => {}
+        Ok(_) if objective == Objective::Reach => assert_arrives(&solved, &Start::Winning, name),
+        Ok(_) => {
+            assert!(hostile_runs(&solved, &Start::Winning, 2, 30).iter().all(|it| !it.ending.is_failure()), "{name}")
+        }
+    }
+    true
+}
+
+#[test]
+fn random_games_are_certified_and_played() {
+    let mut decided = 0;
+    for seed in seeds(8) {
+        let errand = Errand::new(seed, true);
+        let outcomes = if seed % 2 == 0 { Outcomes::Chosen } else { Outcomes::Adversarial };
+        let base = problem(&errand.text()).outcomes(outcomes).goal(&errand.goals[0]);
+        let variants = [
+            base.clone().objective(Objective::Reach),
+            base.clone().objective(Objective::Reach).deadline(3),
+            base.objective(Objective::Recur),
+            problem(&Errand::new(seed, false).text()).goal(&errand.goals[0]).objective(Objective::Stay),
+        ];
+        decided +=
+            variants.iter().zip(0..).filter(|(it, number)| exercise(it, &format!("{seed}/{number}"))).count() as u64;
+    }
+    println!("{decided} games decided");
+    assert!(decided >= 3 * seeds(8).end);
+}
+
+fn reach(invariant: &str, edges: &str, goal: &str) -> Problem {
+    problem(&line(
+        invariant,
+        edges,
+        &format!("objective: reach; goal = m.{{ {goal} }}; forbidden = m.{{ dead & true }};"),
+    ))
+}
+
+/// Pairs of games that differ in one detail, of which the controller wins the first alone.
+fn near_misses() -> Vec<[Problem; 2]> {
+    let gift = "when x >= 1 sync fault do { x' == x } goto done;";
+    let spin = |to: &str| {
+        format!("when x == 1 sync fault do {{ x' == {to} }} goto a; when x >= 3 sync go do {{ x' == x }} goto done;")
+    };
+    let late = |guard: &str| format!("when {guard} sync fault do {{ x' == x }} goto done;");
+    vec![
+        [reach("x < 2", gift, "done & true"), reach("true", gift, "done & true")],
+        [reach("true", &spin("2"), "done & true"), reach("true", &spin("1"), "done & true")],
+        [reach("x <= 2", &late("x >= 2"), "done & true"), reach("x <= 2", &late("x >= 3"), "done & true")],
+        [reach("x < 2", &late("x >= 1"), "done & true"), reach("x < 2", &late("x == 1"), "done & true")],
+        [reach("true", "", "a & x >= 2").deadline(2), reach("true", "", "a & x > 2").deadline(2)],
+    ]
+}
+
+#[test]
+fn a_certificate_proves_nothing_of_a_game_with_the_other_verdict() {
+    for (pair, number) in near_misses().iter().zip(0..) {
+        let solved = pair.each_ref().map(|problem| problem.solve().unwrap());
+        assert_eq!(
+            solved.each_ref().map(Solved::verdict),
+            [Verdict::Controllable, Verdict::Uncontrollable],
+            "{number}"
+        );
+        for (own, other) in [(0, 1), (1, 0)] {
+            let text = solved[own].certificate().unwrap().text();
+            assert!(proved_of(text, solved[own].game()).is_some(), "{number}");
+            assert!(proved_of(text, solved[other].game()).is_none(), "{number}");
+        }
+    }
+}
+
+#[test]
+fn a_safe_region_or_a_cycle_of_ranks_is_no_proof_of_progress() {
+    let dock = file("models/dock.pha");
+    let game = dock.game().unwrap();
+    let safety = dock.clone().objective(Objective::Safety).solve().unwrap();
+    let safe = safety.certificate().unwrap().text();
+    assert!(proved_of(safe, game).is_none());
+    assert!(proved_of(&with_witness(safe, |witness| witness["objective"] = json!("reach")), game).is_none());
+
+    let solved = dock.solve().unwrap();
+    let level = with_witness(solved.certificate().unwrap().text(), |witness| {
+        for place in witness["locations"].as_array_mut().unwrap() {
+            place["win"].as_array_mut().unwrap().iter_mut().for_each(|win| win["progress"][0] = json!(1));
+        }
+    });
+    assert!(proved_of(&level, game).is_none());
+    assert_eq!(dock.least_deadline().tie(solved.certificate().unwrap()).unwrap_err().kind(), ErrorKind::Input);
+}
+
+#[test]
+fn an_explanation_says_how_the_play_ends() {
+    let finale = |problem: Problem| problem.solve().unwrap().explanation().unwrap().unwrap().finale.clone();
+    let jump = |to: &str| format!("when x == 1 sync fault do {{ x' == x }} goto {to};");
+    assert_eq!(finale(reach("true", &jump("dead"), "a & x >= 2")), Finale::Unsafe);
+    assert_eq!(finale(reach("true", &jump("a"), "a & x >= 2")), Finale::Loops(1));
+    assert_eq!(finale(reach("x <= 1", "", "a & x >= 2")), Finale::StopsTime);
+    assert_eq!(finale(reach("x < 1", "", "a & x >= 2")), Finale::StopsTime);
+    assert!(
+        matches!(finale(reach("true", "", "a & x < 0")), Finale::WaitsForEver { limit, .. } if limit == [number("1")])
+    );
+    assert_eq!(finale(reach("true", "", "a & x >= 2").deadline(1)), Finale::Unsafe);
+
+    for objective in [Objective::Stay, Objective::Recur] {
+        assert_eq!(finale(reach("true", &jump("dead"), "a & x >= 0").objective(objective)), Finale::Unsafe);
+        assert!(matches!(finale(reach("true", "", "a & x < 0").objective(objective)), Finale::WaitsForEver { .. }));
+        let passed_once = reach("true", "", "a & x == 1").objective(objective).solve().unwrap();
+        assert!(passed_once.explanation().unwrap_err().message().contains("no explanation of this loss"));
+    }
+}
+
+#[test]
+fn pictures_show_the_goal_and_the_layers() {
+    let solved = problem(&families::maze(2, 0).unwrap()).solve().unwrap();
+    let mut view = View::new(0, Some(1));
+    view.fixed = vec![(2, number("1"))];
+    let picture = solved.plot(&view, true).unwrap();
+    assert!(picture.contains(">goal<") && picture.contains(">every second layer<"));
+    let page = solved.report().unwrap();
+    assert!(page.contains("safely reach the goal") && !page.contains("most permissive"));
+    assert!(file("models/patrol.pha").solve().unwrap().report().unwrap().contains("visit each goal"));
+}
+
+#[test]
+fn the_exported_code_crosses_a_maze() {
+    let solved = file("models/dock.pha").solve().unwrap();
+    assert!(
+        solved.controller().unwrap().query(&solved.state("parked & x == 6").unwrap(), &free()).unwrap().has_arrived
+    );
+
+    let maze = Problem::from_text("maze.pha", families::maze(3, 1).unwrap()).backend(Backend::Rust);
+    let solved = maze.period("1/2").from_initial(true).solve().unwrap();
+    assert_arrives(&solved, &Start::Initial, "maze");
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("maze.c"), solved.program(1000).unwrap().to_c("maze")).unwrap();
+    let program = folder.path().join("loop");
+    let mut compile = Command::new(tool("CC", "cc"));
+    compile.args(["-std=c99", "-Wall", "-Werror", "-I"]).arg(folder.path()).arg(path("tests/controller/maze_loop.c"));
+    assert!(compile.arg("-o").arg(&program).status().unwrap().success());
+
+    let output = String::from_utf8(Command::new(program).output().unwrap().stdout).unwrap();
+    let (game, mut arrivals) = (solved.game(), 0);
+    for row in output.lines().map(|line| line.split(' ').collect::<Vec<_>>()) {
+        let [event, x, y] = row[..] else { panic!("{row:?}") };
+        let values = [format!("{x}/1000"), format!("{y}/1000"), "0".to_owned(), "0".to_owned()].map(|it| number(&it));
+        match event {
+            "at" => assert!(!game.unsafe_states().contains(0, &values), "{row:?}"),
+            "arrived" => arrivals += usize::from(game.goals()[0].contains(0, &values)),
+            _ => panic!("{row:?}"),
+        }
+    }
+    assert_eq!(arrivals, 50);
+}

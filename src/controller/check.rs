@@ -90,11 +90,13 @@ impl<P: Polyhedron> Check<'_, P> {
     fn waiting(&self) -> Result<(), ControllerError> {
         for piece in self.controller.wait.at(self.location).pieces() {
             for exit in self.controller.arena.plant().exits(self.location, piece) {
-                self.rule_out(Flaw::Late, self.leak(piece, &exit, self.winning(self.location))?)?;
-                if exit.is_inside {
-                    let wait = self.controller.lookups(self.location).wait.set();
-                    self.rule_out(Flaw::NoTimeToWait, self.leak(piece, &exit, wait)?)?;
+                // From a state in which it may wait, time must lead on into such states, which are winning.
+                let wait = self.controller.lookups(self.location).wait.set();
+                let cut_short = if exit.is_inside { self.leak(piece, &exit, wait)? } else { None };
+                if !exit.is_inside || cut_short.is_some() {
+                    self.rule_out(Flaw::Late, self.leak(piece, &exit, self.winning(self.location))?)?;
                 }
+                self.rule_out(Flaw::NoTimeToWait, cut_short)?;
             }
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! Where a step leaves a union of pieces, found near each piece and without the union's complement.
 
+use std::cmp::Reverse;
 use std::slice;
 
 use nnc_polyhedra::{Constraint, CoverRule, PieceSet, Polyhedron, Relation};
@@ -52,19 +53,24 @@ impl<P: Polyhedron> Plant<P> {
             false => flow.post(piece).iter().map(|later| later.meet(&exit.face)).collect(),
         };
         let ahead: Vec<P> = ahead.iter().flat_map(|later| invariant.restrict(later)).collect();
-        let near: Vec<&P> =
-            if ahead.is_empty() { Vec::new() } else { touching(good, &exit.face).map(|it| it.1).collect() };
-        let mut pending: Vec<(P, Vec<&P>)> = ahead.into_iter().map(|part| (part, near.clone())).collect();
+        let touch = if ahead.is_empty() { None } else { Some(touching(good, &exit.face)) };
+        let near: Vec<(&P, P)> = touch.into_iter().flatten().map(|(_, other)| (other, other.closure())).collect();
+        let mut pending: Vec<(P, Vec<usize>)> =
+            ahead.into_iter().map(|part| (part, (0..near.len()).collect())).collect();
         std::iter::from_fn(move || {
             let (part, mut others) = pending.pop()?;
             // What does not reach back to the face is entered through other states first.
-            let Some(foot) = part.closure().meet(&exit.face).inner_point() else { return Some(None) };
-            others.retain(|other| other.intersects(&part));
-            let cost =
-                |&at: &usize| (!others[at].closure().has_point(&foot), others[at].violations_by(&part, usize::MAX));
-            let Some(best) = (0..others.len()).min_by_key(cost) else { return Some(Some(part)) };
-            let rests = part.difference(others.swap_remove(best));
-            pending.extend(rests.into_iter().map(|rest| (rest, others.clone())));
+            let foot = part.may_touch(&exit.face).then(|| part.closure().meet(&exit.face).inner_point());
+            let Some(foot) = foot.flatten() else { return Some(None) };
+            others.retain(|&other| near[other].0.may_intersect(&part));
+            others.sort_by_cached_key(|&other| {
+                let (piece, closure) = &near[other];
+                Reverse(if closure.has_point(&foot) { piece.violations_by(&part, usize::MAX) } else { usize::MAX })
+            });
+            let Some(best) = std::iter::from_fn(|| others.pop()).find(|&other| near[other].0.intersects(&part)) else {
+                return Some(Some(part));
+            };
+            pending.extend(part.difference(near[best].0).into_iter().map(|rest| (rest, others.clone())));
             Some(None)
         })
     }

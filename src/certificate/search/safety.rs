@@ -77,11 +77,11 @@ impl<P: Polyhedron> Search<'_, P> {
             neighbours.remove(&own);
             let mut numbers = Vec::new();
             for id in needed {
-                if !listed.contains_key(&id) {
-                    listed.insert(id, place.acts.len());
+                let number = *listed.entry(id).or_insert(place.acts.len());
+                if number == place.acts.len() {
                     place.acts.push(self.act(location, acts.as_ref().expect("they were searched"), id)?);
                 }
-                numbers.push(listed[&id]);
+                numbers.push(number);
             }
             let jumps = self.landings(&jumps, piece)?;
             place.win.push(Win {

@@ -47,7 +47,7 @@ fn with_margin<P: Polyhedron>(scene: &Scene<'_, P>, margin: &BigRational) -> Res
                 }
                 split.has_open_deadline = true;
                 let steepness: BigRational = excess.terms().map(|(_, factor)| factor.abs()).sum();
-                excess = excess + steepness * margin;
+                excess += steepness * margin;
             }
             let last_stretch = Constraint::new(&excess, Relation::GreaterOrEqual);
             inner_sides.extend(last_stretch.negation());

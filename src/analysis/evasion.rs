@@ -1,69 +1,14 @@
 //! Why a state does not reach its goal.
 
-use nnc_polyhedra::{BigRational, Poly, Polyhedron};
+use nnc_polyhedra::{Poly, Polyhedron};
 use rustc_hash::FxHashMap;
 
 use super::explain::{Step, broken, check_is_lost, explained, skipping};
-use super::{ExplainError, Explanation, Failure};
+use super::{ExplainError, Explanation, Failure, Finale};
 use crate::geometry::{Action, State, singleton};
 use crate::limits::Budget;
-use crate::model::{Automaton, Objective};
+use crate::model::Objective;
 use crate::synthesis::{Cause, Outcome, setbacks};
-
-/// How the environment's play ends.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Finale {
-    /// Its last state is unsafe.
-    Unsafe,
-    /// Time passes for ever outside the goal, and no command helps.
-    #[non_exhaustive]
-    WaitsForEver {
-        /// Rates that the flow allows, to start with.
-        first: Vec<BigRational>,
-        /// The rates that they tend to. The flow may allow only those on the way there.
-        limit: Vec<BigRational>,
-    },
-    /// Time stops outside the goal: the environment need not jump, and no command helps.
-    StopsTime,
-    /// The last state is in the same convex set of losing states as the one after this many steps.
-    Loops(usize),
-}
-
-impl Finale {
-    /// Its name in JSON.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Unsafe => "unsafe",
-            Self::WaitsForEver { .. } => "waits_for_ever",
-            Self::StopsTime => "stops_time",
-            Self::Loops(_) => "loops",
-        }
-    }
-
-    pub(super) fn describe(&self, automaton: &Automaton) -> String {
-        let rates = |rates: &[BigRational]| {
-            let each = automaton.variables().iter().zip(rates).map(|(name, rate)| format!("{name}' == {rate}"));
-            each.collect::<Vec<_>>().join(" & ")
-        };
-        match self {
-            Self::Unsafe => "this state is unsafe".to_owned(),
-            Self::WaitsForEver { first, limit } if first == limit => {
-                format!("the environment waits for ever, at {}, and no command helps", rates(first))
-            }
-            Self::WaitsForEver { first, limit } => format!(
-                "the environment waits for ever, at rates that go from {} towards {}, and no command helps",
-                rates(first),
-                rates(limit)
-            ),
-            Self::StopsTime => "the environment stops time: it cannot jump, and no command helps".to_owned(),
-            Self::Loops(step) => {
-                let place = if *step == 0 { "at the start".to_owned() } else { format!("after step {step}") };
-                format!("the play loops: the environment goes on as it did {place}, and the goal is never reached")
-            }
-        }
-    }
-}
 
 /// The play by which the environment keeps a losing state of a reach game from the goal.
 pub(crate) fn explain_evasion(

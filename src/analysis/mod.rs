@@ -3,6 +3,7 @@
 mod blocking;
 mod evasion;
 mod explain;
+mod finale;
 mod held;
 mod parameters;
 mod warning;
@@ -10,10 +11,10 @@ mod well_formed;
 mod zeno;
 
 pub use blocking::blocking_state;
-pub use evasion::Finale;
 pub(crate) use evasion::explain_evasion;
 pub(crate) use explain::check_is_lost;
 pub use explain::{ExplainError, Explanation, Failure, Objection, explain, explain_timed};
+pub use finale::Finale;
 pub(crate) use held::Held;
 pub use parameters::Parameters;
 pub use warning::{Warning, WarningKind};

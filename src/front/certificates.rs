@@ -1,6 +1,6 @@
 //! Holding a certificate against a problem.
 
-use super::goals::Deadline;
+use super::problem::Deadline;
 use super::{Error, ErrorKind, Problem, Result};
 use crate::certificate::Certificate;
 use crate::model::Game;

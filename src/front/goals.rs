@@ -1,11 +1,13 @@
 //! Games whose objective is not safety.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
-use nnc_polyhedra::{BigRational, Poly};
+use nnc_polyhedra::Poly;
 use num_traits::Signed;
 
 use super::origin::Found;
+use super::problem::Deadline;
+use super::pursued::{LeastDeadline, Pursued};
 use super::{Backend, Error, ErrorKind, Problem, Result, Solved};
 use crate::analysis::{Warning, WarningKind, environment_cycle};
 use crate::geometry::States;
@@ -13,45 +15,6 @@ use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective};
 use crate::synthesis::{Bound, Manner, Options, Pursuit, Verdict, pursue};
 use crate::transform::with_deadline;
-
-#[derive(Clone, Debug)]
-pub(super) enum Deadline {
-    At(BigRational),
-    Least,
-}
-
-/// What a run on such a game has beyond its outcome.
-pub(super) struct Pursued {
-    pub pursuit: Pursuit<Poly>,
-    /// How to solve a variant of the game.
-    pub options: Options,
-    least: Option<LeastDeadline>,
-}
-
-/// The deadlines that the controller can meet from every initial state.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct LeastDeadline {
-    /// All longer deadlines are met. `None` if no deadline is known to be.
-    pub bound: Option<BigRational>,
-    /// Whether the bound itself is met.
-    pub is_attained: bool,
-    /// Whether all other deadlines are proved to be missed. If not, the run stopped early or kept to an envelope.
-    pub is_exact: bool,
-}
-
-impl Display for LeastDeadline {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.bound, self.is_exact, self.is_attained) {
-            (None, true, _) => write!(out, "none is met from every initial state"),
-            (None, false, _) => write!(out, "none is known to be met"),
-            (Some(bound), true, true) => write!(out, "{bound} is the least, and it is attained"),
-            (Some(bound), true, false) => write!(out, "any above {bound} is met, but {bound} itself is not attained"),
-            (Some(bound), false, true) => write!(out, "{bound} is met, and a shorter one may be"),
-            (Some(bound), false, false) => write!(out, "any above {bound} is met, and a shorter one may be"),
-        }
-    }
-}
 
 /// # Goals
 impl Problem {

@@ -3,7 +3,7 @@
 use nnc_polyhedra::{BigRational, Poly, Polyhedron};
 
 use super::backend::on_backend;
-use super::goals::Pursued;
+use super::pursued::Pursued;
 use super::{Backend, Problem, Result};
 use crate::controller::Controller;
 use crate::geometry::States;

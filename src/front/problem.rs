@@ -6,7 +6,6 @@ use std::sync::OnceLock;
 use nnc_polyhedra::{BigRational, Variable};
 
 use super::backend::Backend;
-use super::goals::Deadline;
 use super::requests::Requests;
 use super::{Error, ErrorKind, Result};
 use crate::analysis::Warning;
@@ -48,6 +47,12 @@ pub struct Problem {
     pub(super) bad_setting: Option<Error>,
     pub(super) document: OnceLock<Result<Document>>,
     pub(super) game: OnceLock<Result<Game>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Deadline {
+    At(BigRational),
+    Least,
 }
 
 #[derive(Clone, Debug)]

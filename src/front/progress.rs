@@ -2,8 +2,8 @@
 
 use nnc_polyhedra::{AffineMap, BigInt, BigRational, LinearExpr, Poly, Polyhedron, Region, Variable};
 
-use super::goals::Pursued;
 use super::problem::starting_in;
+use super::pursued::Pursued;
 use super::{Error, ErrorKind, Result, Solved};
 use crate::analysis::{ExplainError, Explanation, check_is_lost, explain, explain_evasion};
 use crate::certificate::{Certificate, CertificateError};

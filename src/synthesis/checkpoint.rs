@@ -171,7 +171,10 @@ impl Checkpoint {
             lost.into_iter().map(|pieces| pieces.into_iter().map(piece).collect()).collect::<Result<_, String>>();
         let checkpoint = Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)?, layers };
         if checkpoint.layers.is_some() != (header.format_version > 1) {
-            return Err(CheckpointError("its format version does not fit its fields".to_owned()));
+            return Err(CheckpointError(format!(
+                "its format version is {}, which does not fit its fields",
+                header.format_version
+            )));
         }
         if checkpoint.checksum() != checksum {
             return Err(CheckpointError("it is damaged: its checksum does not match".to_owned()));

@@ -1,15 +1,14 @@
 //! The witness that a goal is not reached, from the setbacks of the losing states.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use nnc_polyhedra::{PieceSet, Poly, Polyhedron, Region};
 
 use super::choice::{delay_into, leap};
 use super::losing::{early_cover, ends};
-use super::progress::landings;
-use super::rows;
+use super::{position, rows};
 use crate::certificate::witness::{End, Landings, Loss, Lost, Place, Way, Win};
-use crate::geometry::{State, States, touching};
+use crate::geometry::{State, States, small_cover, touching};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::blocked::blocked;
 use crate::synthesis::{Arena, Cause, Setback, setbacks};
@@ -116,4 +115,17 @@ fn with_commands(mut way: Way, arena: &Arena<Poly>, location: usize, piece: &Pol
         }
     }
     way
+}
+
+/// The pieces of the sets in which some edges land from `source`.
+pub(super) fn landings(arena: &Arena<Poly>, sets: &[PieceSet<Poly>], edges: &[usize], source: &Poly) -> Landings {
+    let (plant, mut landings) = (arena.plant(), Landings::new());
+    for &edge in edges {
+        let set = &sets[plant.target(edge)];
+        let cover =
+            |all: &Poly| small_cover(set, all).unwrap_or_else(|| touching(set, all).map(|(id, _)| id).collect());
+        let targets: BTreeSet<usize> = plant.post(edge, source).iter().flat_map(cover).collect();
+        landings.extend((!targets.is_empty()).then(|| (position(plant, edge), Vec::from_iter(targets))));
+    }
+    landings
 }

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use nnc_polyhedra::{PieceSet, Poly};
 
 use super::choice::{delay_into, leap};
-use super::evasion::reason;
+use super::evasion::{landings, reason};
 use super::losing::early_cover;
-use super::{position, rows};
+use super::rows;
 use crate::certificate::witness::{Act, Duty, End, Landings, Lost, Place, Win};
-use crate::geometry::{small_cover, touching};
+use crate::geometry::touching;
 use crate::limits::{Budget, Stop};
 use crate::model::Outcomes;
 use crate::synthesis::{Arena, Layer, Role, Scene, outside, stalls, ways_on};
@@ -64,19 +64,6 @@ pub(super) fn places(
         }
     }
     Ok(places)
-}
-
-/// The pieces of the sets in which some edges land from `source`.
-pub(super) fn landings(arena: &Arena<Poly>, sets: &[PieceSet<Poly>], edges: &[usize], source: &Poly) -> Landings {
-    let (plant, mut landings) = (arena.plant(), Landings::new());
-    for &edge in edges {
-        let set = &sets[plant.target(edge)];
-        let cover =
-            |all: &Poly| small_cover(set, all).unwrap_or_else(|| touching(set, all).map(|(id, _)| id).collect());
-        let targets: BTreeSet<usize> = plant.post(edge, source).iter().flat_map(cover).collect();
-        landings.extend((!targets.is_empty()).then(|| (position(plant, edge), Vec::from_iter(targets))));
-    }
-    landings
 }
 
 impl Search<'_> {

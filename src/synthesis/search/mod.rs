@@ -35,10 +35,10 @@ use crate::reach::Hulls;
 /// The work that the complete solver does before anything else is tried. Small games end within it.
 const HEAD_START: Work = 10_000;
 
-/// All else together gets this many times the work of the complete solver.
-const SHARE_OF_THE_REST: Work = 2;
+/// All else together gets as much work as the complete solver, but that of a likely attempt is divided by this.
+const DISCOUNT: Work = 3;
 
-/// An attempt that the sketch supports gets this many times the work of one that is tried blindly.
+/// An attempt that the sketch supports, or a very simple one, gets this many times the work of one tried blindly.
 const SHARE_OF_THE_LIKELY: Work = 8;
 
 /// The work that an idea may take at first.
@@ -77,7 +77,7 @@ struct Rivals<P> {
     has_confined: bool,
     /// The work of finding and preparing attempts.
     spent_on_ideas: Work,
-    /// That, and the work of all attempts, also of those that have failed.
+    /// That, and the discounted work of all attempts, also of those that have failed.
     spent: Work,
 }
 
@@ -114,7 +114,7 @@ impl<P: Polyhedron> Job<'_, P> {
                 None => {}
             }
             self.confine_if_due(&mut rivals, complete)?;
-            while rivals.spent < SHARE_OF_THE_REST * complete.spent().saturating_sub(HEAD_START) && !rivals.is_idle() {
+            while rivals.spent < complete.spent().saturating_sub(HEAD_START) && !rivals.is_idle() {
                 if let Some(found) = self.give_turn(&mut rivals, &complete.worklist)? {
                     return Ok(found);
                 }
@@ -138,11 +138,12 @@ impl<P: Polyhedron> Job<'_, P> {
             rivals.spent += work;
             return Ok(None);
         };
+        let discount = rivals.running[at].discount();
         let attempt = &mut rivals.running[at].attempt;
         let before = attempt.spent();
         attempt.worklist.step(Some(attempt.allowance()), budget)?;
         let ending = attempt.ending(budget)?;
-        rivals.spent += attempt.spent() - before + 1;
+        rivals.spent += (attempt.spent() - before) / discount + 1;
         budget.report(|| complete.progress());
         match ending {
             Some(ending) => self.conclude(rivals.running.remove(at), ending, complete),
@@ -197,7 +198,11 @@ impl<P: Polyhedron> Job<'_, P> {
                 rivals.plans.push(plan.clone());
                 self.planned(&plan, SHARE_OF_THE_LIKELY)?
             }
-            Some(Suggestion::Restriction(plan)) => self.planned(&plan, 1)?,
+            Some(Suggestion::Restriction(plan)) => {
+                // With one command and independent components, it soon ends one way or the other.
+                let is_simple = plan.overruns && plan.phases[0].exits.len() <= 1;
+                self.planned(&plan, if is_simple { SHARE_OF_THE_LIKELY } else { 1 })?
+            }
             Some(Suggestion::Hazard(hazard)) => {
                 // Its reasons are few, and finding them again by the complete solver might not end.
                 let mut worklist = Worklist::new(self.arena, self.workers, true);
@@ -243,6 +248,16 @@ impl<P: Polyhedron> Job<'_, P> {
         rivals.running.push(Rival { attempt, kind: Kind::Confined, share: SHARE_OF_THE_LIKELY });
         rivals.has_confined = true;
         Ok(())
+    }
+}
+
+impl<P: Polyhedron> Rival<P> {
+    fn discount(&self) -> Work {
+        match self.kind {
+            // If confining does not help soon, this only repeats the complete solver's work.
+            Kind::Confined if self.attempt.spent() > FIRST_IDEA => 1,
+            _ => self.share.min(DISCOUNT),
+        }
     }
 }
 

@@ -17,8 +17,12 @@ const CROWD: usize = 16;
 /// Or those of this many, if they are half of the set.
 const SMALL_CROWD: usize = 4;
 
+/// In up to this many dimensions, merging pairs is enough for a small crowd.
+const FEW_DIMENSIONS: usize = 3;
+
 fn is_crowded<P: Polyhedron>(set: &PieceSet<P>, piece: &P) -> bool {
-    let crowd = (set.len() / 2).clamp(SMALL_CROWD, CROWD);
+    let fewest = if piece.dimension() > FEW_DIMENSIONS { SMALL_CROWD } else { CROWD };
+    let crowd = (set.len() / 2).clamp(fewest, CROWD);
     set.len() >= crowd && set.near(piece).count() >= crowd
 }
 

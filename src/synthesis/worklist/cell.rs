@@ -6,8 +6,9 @@ use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
 use super::cost_of_cover;
 use super::exposure::Exposure;
+use super::ids::{LogPlace, LostId};
 use super::inflow::{Inflow, Met};
-use super::lost::{LogPlace, Lost, LostId};
+use super::lost::Lost;
 use crate::geometry::subtract;
 use crate::limits::Stop;
 use crate::synthesis::arena::{Arena, Move};

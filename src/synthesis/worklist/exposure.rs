@@ -6,22 +6,13 @@
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
 use super::cost_of_cover;
-use super::lost::{Lost, LostId};
+use super::ids::{ExposedId, LostId};
+use super::lost::Lost;
 use super::simplify::{self, Simplifier};
 use crate::synthesis::meter::{Halt, Meter};
 
 /// With fewer partners than this, a piece is intersected with each, and needs no core.
 const FEW_PARTNERS: usize = 4;
-
-/// Names an exposed piece of a location. Later pieces have larger ids, and a piece that grows gets a new one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct ExposedId(usize);
-
-impl ExposedId {
-    pub fn next(self) -> Self {
-        Self(self.0 + 1)
-    }
-}
 
 /// A region that grows. It may leave out lost states.
 #[derive(Clone)]

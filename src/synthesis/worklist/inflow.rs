@@ -7,8 +7,9 @@
 use nnc_polyhedra::Polyhedron;
 
 use super::cost_of_cover;
-use super::exposure::{ExposedId, Exposure};
-use super::lost::{Lost, LostId};
+use super::exposure::Exposure;
+use super::ids::{ExposedId, LostId};
+use super::lost::Lost;
 use crate::geometry::{Door, Flow};
 use crate::synthesis::derivation::Reason;
 use crate::synthesis::meter::{Halt, Meter};

@@ -4,25 +4,11 @@ use std::sync::OnceLock;
 
 use nnc_polyhedra::{PieceSet, Polyhedron};
 
-use super::exposure::ExposedId;
+use super::ids::{ExposedId, LogPlace, LostId};
 use super::simplify::{self, Simplifier};
 use crate::geometry::{Door, Flow};
 use crate::synthesis::derivation::Reason;
 use crate::synthesis::meter::{Halt, Meter};
-
-/// Names a lost piece of a location. Later pieces have larger ids, and a piece that grows gets a new one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::synthesis) struct LostId(usize);
-
-impl LostId {
-    pub(super) fn next(self) -> Self {
-        Self(self.0 + 1)
-    }
-}
-
-/// A place in a location's log.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct LogPlace(pub usize);
 
 /// A piece in the log. The targets of its reason are places in their own locations' logs.
 #[derive(Clone)]

@@ -10,6 +10,7 @@
 
 mod cell;
 mod exposure;
+mod ids;
 mod inflow;
 mod lost;
 mod schedule;
@@ -21,8 +22,8 @@ use std::sync::Arc;
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
 use self::cell::{Cell, Turn};
+pub(super) use self::ids::LostId;
 use self::lost::Logged;
-pub(super) use self::lost::LostId;
 pub(super) use self::schedule::{Batch, Schedule};
 pub(super) use self::simplify::Simplifier;
 use super::arena::Arena;

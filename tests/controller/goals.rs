@@ -173,6 +173,7 @@ fn exercise(problem: &Problem, name: &str) -> bool {
         solved.explanation().unwrap_or_else(|error| panic!("{name}: {error}"));
     }
     match solved.controller() {
+        Err(_) if !solved.has_region() => assert!(solved.stop().is_some(), "{name}"),
         Err(error) => assert!(error.message().contains("no first moment"), "{name}: {error}"),
         Ok(controller) if controller.winning().is_empty() => {}
         Ok(_) if objective == Objective::Reach => assert_arrives(&solved, &Start::Winning, name),

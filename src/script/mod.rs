@@ -47,7 +47,7 @@ type Result<T> = std::result::Result<T, ScriptError>;
 /// Runs a document's commands on the back end `P`, and yields what they print. It touches no file.
 ///
 /// Every answer is exact, whatever the script's settings. A reachable set is computed only if a command needs its
-/// states: whether it meets another set is decided as [`verify`](super::verify) does.
+/// states: whether it meets another set is decided as [`verify`](crate::reach::verify) does.
 ///
 /// ```
 /// use lha_synth::limits::Budget;

@@ -6,7 +6,7 @@ use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
 use num_traits::{Signed, Zero};
 
 use super::objective::goal_name;
-use super::options::OUTCOMES;
+use super::options::outcomes_name;
 use crate::model::{Automaton, Game, Objective, Outcomes, SafetyProblem, StateSet, Update};
 
 /// A flat model to write: an automaton, with as much of a game as is known.
@@ -75,8 +75,7 @@ impl Export<'_> {
     pub(super) fn game_entries(&self, labels: &[String]) -> Vec<(&'static str, String)> {
         let controllable: Vec<&str> = self.controllable.iter().map(|&label| labels[label].as_str()).collect();
         let controllable = (!controllable.is_empty()).then(|| ("controllable", controllable.join(", ")));
-        let outcomes = OUTCOMES.iter().find(|(_, outcomes)| Some(*outcomes) == self.outcomes);
-        let outcomes = outcomes.map(|(name, _)| ("outcomes", (*name).to_owned()));
+        let outcomes = self.outcomes.map(|outcomes| ("outcomes", outcomes_name(outcomes).to_owned()));
         let objective = (!self.objective.is_safety()).then(|| ("objective", self.objective.to_string()));
         controllable.into_iter().chain(outcomes).chain(objective).collect()
     }

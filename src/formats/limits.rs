@@ -70,6 +70,15 @@ impl Limits {
         }
     }
 
+    /// The flag and the setting of each limit that is not the default.
+    pub(crate) fn changed(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        use Limit::{Digits, Disjuncts, Edges, Expansion, FileSize, Locations, Nesting, Variables};
+        [FileSize, Nesting, Variables, Digits, Locations, Edges, Disjuncts, Expansion].into_iter().filter_map(|limit| {
+            let (setting, .., flag) = self.describe(limit);
+            (setting != Self::default().describe(limit).0).then_some((flag, setting))
+        })
+    }
+
     pub(crate) fn of(&self, limit: Limit) -> usize {
         let (setting, ceiling, ..) = self.describe(limit);
         setting.min(ceiling)

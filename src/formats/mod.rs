@@ -67,6 +67,7 @@ pub use limits::Limits;
 pub use load::{load, load_sources};
 pub(crate) use load::{read, read_sources};
 pub use options::LoadOptions;
+pub(crate) use options::outcomes_name;
 pub(crate) use origins::Origin;
 pub(crate) use phaver::RegionWriter;
 pub(crate) use phaver::write_set;

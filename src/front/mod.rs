@@ -10,6 +10,7 @@ mod backend;
 mod certificates;
 mod cross_check;
 mod error;
+mod flags;
 mod goals;
 mod json;
 mod origin;

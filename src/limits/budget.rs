@@ -64,6 +64,7 @@ pub struct Progress {
 #[derive(Clone, Default)]
 pub struct Budget {
     deadline: Option<Instant>,
+    timeout: Option<Duration>,
     iterations: Option<u64>,
     memory: Option<Arc<MemoryLimit>>,
     interrupt: Option<Arc<AtomicBool>>,
@@ -94,6 +95,7 @@ impl Budget {
     #[must_use]
     pub fn timeout(mut self, duration: Duration) -> Self {
         self.deadline = Instant::now().checked_add(duration);
+        self.timeout = Some(duration);
         self
     }
 
@@ -140,6 +142,18 @@ impl Budget {
         } else {
             Ok(())
         }
+    }
+
+    pub(crate) fn time_allowed(&self) -> Option<Duration> {
+        self.timeout
+    }
+
+    pub(crate) fn iterations_allowed(&self) -> Option<u64> {
+        self.iterations
+    }
+
+    pub(crate) fn bytes_allowed(&self) -> Option<u64> {
+        self.memory.as_ref().map(|limit| limit.bytes)
     }
 
     /// The budget with this much time from now, if that ends before its own deadline.

@@ -2,6 +2,7 @@
 
 pub(crate) mod chart;
 mod figure;
+pub(crate) mod invocation;
 pub mod json;
 pub(crate) mod markup;
 pub mod page;

@@ -1,0 +1,82 @@
+//! A run of the program as text that a shell reads back.
+
+use std::fmt::{self, Display};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// It makes the game differ from the one in the files.
+    Game,
+    /// It says what is asked about the game, and only `solve` takes it.
+    Question,
+    /// It says how the answer is sought, or for how long.
+    Method,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Flag {
+    name: &'static str,
+    value: Option<String>,
+}
+
+impl Flag {
+    /// A flag with a value, if there is one.
+    pub fn of(name: &'static str, value: Option<impl Display>) -> Option<Self> {
+        value.map(|value| Self { name, value: Some(value.to_string()) })
+    }
+
+    pub fn switch(name: &'static str, is_on: bool) -> Option<Self> {
+        is_on.then_some(Self { name, value: None })
+    }
+}
+
+impl Display for Flag {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.value {
+            None => write!(out, "{}", self.name),
+            Some(value) if value.starts_with('-') => write!(out, "{}={}", self.name, quoted(value)),
+            Some(value) => write!(out, "{} {}", self.name, quoted(value)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Invocation {
+    files: Vec<String>,
+    flags: Vec<(Role, Flag)>,
+}
+
+impl Invocation {
+    pub fn new(files: Vec<String>) -> Self {
+        Self { files, flags: Vec::new() }
+    }
+
+    pub fn add(&mut self, role: Role, flags: Vec<Option<Flag>>) {
+        self.flags.extend(flags.into_iter().flatten().map(|flag| (role, flag)));
+    }
+
+    /// The command that repeats the run, if the model is in files.
+    pub fn solve(&self) -> Option<String> {
+        self.command("solve", &[Role::Game, Role::Question, Role::Method])
+    }
+
+    fn flags(&self, roles: &[Role]) -> Vec<String> {
+        self.flags.iter().filter(|(role, _)| roles.contains(role)).map(|(_, flag)| flag.to_string()).collect()
+    }
+
+    fn command(&self, subcommand: &str, roles: &[Role]) -> Option<String> {
+        let file = |name: &String| quoted(&if name.starts_with('-') { format!("./{name}") } else { name.clone() });
+        let words: Vec<String> = self.files.iter().map(file).chain(self.flags(roles)).collect();
+        (!self.files.is_empty()).then(|| format!("lha-synth {subcommand} {}", words.join(" ")))
+    }
+}
+
+/// One word of a POSIX shell, in which nothing is expanded.
+fn quoted(word: &str) -> String {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "_-+=.,/:@".contains(letter);
+    // zsh takes a word that starts with `=` for the path of a program.
+    if !word.is_empty() && word.chars().all(is_plain) && !word.starts_with('=') {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

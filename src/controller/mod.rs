@@ -33,6 +33,7 @@ mod file;
 mod goals;
 mod query;
 mod record;
+mod shield;
 mod simulate;
 mod strategy;
 

@@ -16,22 +16,29 @@ use crate::support::*;
 /// Most corners of the games' regions lie on this grid.
 const SCALE: u32 = 3600;
 
+/// Each line has a location, a proposal and the inputs. The answers are those of `decide`, `control` and `shield`.
 const C_DRIVER: &str = r#"#include <stdio.h>
 #include "controller.c"
 int main(void) {
-    int location, value;
-    while (scanf("%d", &location) == 1) {
+    int location, proposed, value;
+    while (scanf("%d %d", &location, &proposed) == 2) {
         int32_t inputs[PLANT_INPUTS + 1];
+        struct plant_readings readings = {0};
         for (int at = 0; at < PLANT_INPUTS && scanf("%d", &value) == 1; at++) inputs[at] = value;
-        printf("%d\n", (int)plant_decide(location, inputs));
+        READINGS
+        printf("%d %d ", (int)plant_decide(location, inputs), (int)plant_control(location, &readings));
+        printf("%d\n", (int)plant_shield(location, &readings, proposed));
     }
 }
 "#;
 
-const RUST_DRIVER: &str = r#"fn main() {
+const RUST_DRIVER: &str = r#"use plant::controller::*;
+fn main() {
     for line in std::io::stdin().lines() {
         let numbers: Vec<i32> = line.unwrap().split(' ').map(|word| word.parse().unwrap()).collect();
-        println!("{}", plant::controller::decide(numbers[0] as usize, numbers[1..].try_into().unwrap()));
+        let (location, proposed, inputs) = (numbers[0] as usize, numbers[1] as usize, numbers[2..].try_into().unwrap());
+        let readings = Readings { READINGS };
+        println!("{} {} {}", decide(location, inputs), control(location, &readings), shield(location, &readings, proposed));
     }
 }
 "#;
@@ -45,11 +52,17 @@ fn run(folder: &Path, program: &Path, arguments: &str) -> String {
 }
 
 /// What the compiled C and Rust answer. Both are built to trap on overflow, and with warnings as errors.
-fn answers(program: &Program, states: &str) -> [String; 2] {
+pub fn answers(program: &Program, states: &str) -> [String; 2] {
     let folder = tempfile::tempdir().unwrap();
     let (folder, cc, rustc) = (folder.path(), tool("CC", "cc"), tool("RUSTC", "rustc"));
     let (c, rust, library) = (program.to_c("plant"), program.to_rust(), "#![no_std]\npub mod controller;");
-    let files = [("controller.c", &c[..]), ("main.c", C_DRIVER), ("controller.rs", &rust), ("main.rs", RUST_DRIVER)];
+    let fields = c.lines().filter_map(|line| line.strip_prefix("    int32_t in_")?.split(';').next());
+    let driver = |text: &str, field: fn(&str, &str) -> String| {
+        text.replace("READINGS", &fields.clone().map(|name| field(name, &name.to_uppercase())).collect::<String>())
+    };
+    let c_driver = driver(C_DRIVER, |name, upper| format!("readings.in_{name} = inputs[PLANT_IN_{upper}];"));
+    let rust_driver = driver(RUST_DRIVER, |name, upper| format!("in_{name}: numbers[2 + IN_{upper}],"));
+    let files = [("controller.c", &c[..]), ("main.c", &c_driver), ("controller.rs", &rust), ("main.rs", &rust_driver)];
     for (name, text) in files.into_iter().chain([("plant.rs", library), ("states", states)]) {
         std::fs::write(folder.join(name), text).unwrap();
     }
@@ -83,16 +96,19 @@ fn inputs_near(piece: &Poly, random: &mut ChaCha8Rng) -> Vec<i32> {
     point.iter().map(input).collect()
 }
 
-fn assert_agrees(name: &str, controller: &Controller<Poly>, locations: usize) {
+pub fn assert_agrees(name: &str, controller: &Controller<Poly>, locations: usize) {
     let (program, automaton) = (Program::new(controller, SCALE, &free()).unwrap(), controller.game().automaton());
     let (clocks, mut random) = (controller.timing().known_clocks(automaton), ChaCha8Rng::seed_from_u64(7));
     let (mut states, mut expected, mut on_faces, total) = (String::new(), Vec::new(), 0, count(2000, 100_000));
+    let mut passed = 0;
     while expected.len() < total {
         let location = random.random_range(0..locations);
         let region = [controller.wait(), controller.must_act()].choose(&mut random).unwrap().at(location);
         let Some(piece) = region.pieces().choose(&mut random) else { continue };
         let mut values = Vec::new();
-        write!(states, "{location}").unwrap();
+        let proposal = random.random_range(0..=controller.commands(location).len());
+        let proposed = program.action(location, proposal).unwrap_or(*[0, 1, 1, 9999].choose(&mut random).unwrap());
+        write!(states, "{location} {proposed}").unwrap();
         for (variable, input) in inputs_near(piece, &mut random).into_iter().enumerate() {
             let clock = clocks.iter().find(|clock| clock.0 == variable);
             states.extend(clock.is_none().then(|| format!(" {input}")));
@@ -108,18 +124,38 @@ fn assert_agrees(name: &str, controller: &Controller<Poly>, locations: usize) {
             first => first.map_or(Decision::Lost, |&command| Decision::Act(command)),
         };
         assert_eq!((decision, advice.is_winning), (controller.decide(&state), decision != Decision::Lost));
-        expected.push(match decision {
+        let action = |decision| match decision {
+            _ if advice.has_arrived => program.arrived().unwrap(),
             Decision::Lost => 0,
             Decision::Wait => program.again().unwrap_or(1),
             Decision::Act(command) => program.action(location, command).unwrap(),
-        });
+        };
+        let same_action = |&command: &usize| program.action(location, command) == Some(proposed);
+        let meant = advice.permitted.iter().copied().find(same_action).map_or(Decision::Wait, Decision::Act);
+        let shielded = controller.shield(&state, meant);
+        assert!(shielded == meant || shielded == decision);
+        passed += usize::from(shielded != decision);
+        expected.push([action(decision), action(shielded)]);
+
+        let mut held = state.clone();
+        for (variable, value) in held.values.iter_mut().enumerate() {
+            let hold = program.hold(variable).map(|hold| BigRational::new(hold.into(), SCALE.into()));
+            *value = hold.into_iter().chain([value.clone()]).min().unwrap();
+        }
+        if held != state && !advice.has_arrived {
+            assert_eq!((controller.decide(&held), controller.shield(&held, meant)), (decision, shielded), "{name}");
+        }
     }
-    println!("{name}: {total} states, {on_faces} on a face, {} nodes", program.node_count());
-    assert!(on_faces > total / 10 && (0..3).all(|kind| expected.iter().any(|&action| action.min(2) == kind)), "{name}");
+    println!("{name}: {total} states, {on_faces} on a face, {passed} passed, {} nodes", program.node_count());
+    assert!(on_faces > total / 10 && (0..3).all(|kind| expected.iter().any(|both| both[0].min(2) == kind)), "{name}");
     for answers in answers(&program, &states) {
         assert_eq!(answers.lines().count(), total, "{name}");
         for ((answer, expected), state) in answers.lines().zip(&expected).zip(states.lines()) {
-            assert_eq!(answer, expected.to_string(), "{name} at {state}");
+            let [own, shielded] = expected;
+            // An input that is not read cannot show that a state violates its invariant.
+            let may_differ = *own == 0 && program.readings().len() + clocks.len() < automaton.dimension();
+            let agrees = answer == format!("{own} {own} {shielded}") || may_differ && answer.starts_with("0 ");
+            assert!(agrees, "{name} at {state}: {answer} is not {expected:?}");
         }
     }
 }
@@ -155,7 +191,7 @@ fn odd_names_and_an_empty_tree_still_compile() {
     builder.initially(first, true);
     let game = Game::new(builder.build().unwrap(), [0], StateSet::new(vec![false.into(), true.into()]), None).unwrap();
     let program = Program::new(&controller(&game), 1, &free()).unwrap();
-    assert_eq!(answers(&program, "0\n1\n2\n-1\n"), ["1\n0\n0\n0\n"; 2]);
+    assert_eq!(answers(&program, "0 2\n1 1\n2 1\n-1 2\n"), ["1 1 1\n0 0 0\n0 0 0\n0 0 0\n"; 2]);
     assert_proved::<Poly>("odd names", &solved(&game));
 }
 
@@ -181,7 +217,7 @@ fn names_outside_ascii_stay_apart_and_readable() {
     {
         assert!(code.contains(line), "{code}");
     }
-    assert_eq!(answers(&program, "0 2 7\n1 -1 7\n"), ["2\n3\n"; 2]);
+    assert_eq!(answers(&program, "0 1 2 7\n1 2 -1 7\n"), ["2 2 2\n3 3 3\n"; 2]);
 
     let too_large = states::<Poly>(&game, "$ & -1 <= α <= 2, ètè & α <= 0");
     let certificate = lha_synth::certificate::Certificate::of_region(&solved(&game), &too_large, &free()).unwrap();

@@ -16,6 +16,7 @@ mod forgeries;
 #[path = "../common/goal_games.rs"]
 mod goal_games;
 mod goals;
+mod shield;
 mod simulation;
 mod smt_lib;
 mod state_tables;

@@ -16,6 +16,9 @@ struct edge { int source, target, label, least_r, least_x, most_x, resets; };
 #define EDGES (int)(sizeof edges / sizeof *edges)
 #define NONE (-1)
 
+/* In the runs after the plain ones, it is the shield of a controller that proposes at random. */
+enum { PLAIN_RUNS = 300, RUNS = 450 };
+
 static int at, x, r, since_command, pending, pending_for;
 static int run, now, is_owed, was_tried, wants_again, ties, agains;
 static unsigned long long noise;
@@ -49,6 +52,16 @@ static int take(int label) {
     return 0;
 }
 
+static int32_t shielded(void) {
+#ifdef PLANT_HOLD_SINCE_COMMAND
+    if (since_command > DWELL && since_command > PLANT_HOLD_SINCE_COMMAND) {
+        since_command = DWELL > PLANT_HOLD_SINCE_COMMAND ? DWELL : PLANT_HOLD_SINCE_COMMAND;
+    }
+#endif
+    const struct plant_readings readings = {READINGS};
+    return plant_shield(at, &readings, below(PLANT_ACTIONS + 2) - 1);
+}
+
 static void call(void) {
     was_tried = 1, wants_again = 0;
     if (pending != NONE) {
@@ -56,7 +69,7 @@ static void call(void) {
         return;
     }
     int32_t inputs[3] = {x, r, since_command};
-    int32_t action = plant_decide(at, inputs);
+    int32_t action = run < PLAIN_RUNS ? plant_decide(at, inputs) : shielded();
     ties += r == locations[at].deadline;
     require(action != PLANT_LOST, "the answer is LOST");
 #ifdef PLANT_AGAIN
@@ -88,7 +101,7 @@ static int event(void) {
 }
 
 int main(void) {
-    for (run = 0; run < 300; run++) {
+    for (run = 0; run < RUNS; run++) {
         noise = (unsigned long long)run;
         at = 0, x = START, r = 0, since_command = DWELL, pending = NONE;
         int bias = below(3);

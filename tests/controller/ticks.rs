@@ -132,7 +132,9 @@ impl Plant {
 fn in_the_loop(program: &Program, tables: &str) -> Result<Vec<usize>, String> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("controller.c"), program.to_c("plant")).unwrap();
-    std::fs::write(folder.path().join("plant.h"), tables).unwrap();
+    let readings: Vec<_> = program.readings().into_iter().map(|at| ["x", "r", "since_command"][at.min(2)]).collect();
+    std::fs::write(folder.path().join("plant.h"), format!("{tables}#define READINGS {}\n", readings.join(", ")))
+        .unwrap();
     let (source, binary) = (common::path("tests/controller/tick_loop.c"), folder.path().join("loop"));
     let mut compiler = Command::new(tool("CC", "cc"));
     assert!(

@@ -1,9 +1,12 @@
 //! What the program answers, and where.
 
+use std::collections::BTreeMap;
+
 use nnc_polyhedra::{AffineMap, LinearExpr, PieceSet, Polyhedron, Region, Variable};
 use rustc_hash::FxHashMap;
 
 use super::CodeError;
+use super::inputs::Answers;
 use crate::controller::{Command, Controller};
 use crate::formats::inert;
 use crate::geometry::{meeting, merge, subtract, within};
@@ -12,6 +15,8 @@ use crate::model::{Game, Objective};
 
 pub(super) const LOST: usize = 0;
 pub(super) const WAIT: usize = 1;
+/// The answer of a shield's tree where the proposal passes. Elsewhere it is 0.
+const PASSES: usize = 1;
 
 /// The state at a decision, as a function of the program's inputs.
 pub(super) struct Reading {
@@ -49,7 +54,7 @@ pub(super) struct Actions {
     /// Whether some action names a transition, since its label does not tell which is meant.
     pub names_transitions: bool,
     /// The answer in the goal, if the objective is to reach it.
-    arrived: Option<usize>,
+    pub arrived: Option<usize>,
 }
 
 impl Actions {
@@ -210,6 +215,29 @@ pub(super) fn disjoint_decisions<P: Polyhedron>(
     };
     pieces.extend(tagged(&rest, action));
     Ok(pieces)
+}
+
+/// For each action that the shield can let pass in a location, the function that says where.
+///
+/// `WAIT` needs none, since the program itself waits wherever it may.
+pub(super) fn passes<P: Polyhedron>(
+    controller: &Controller<P>,
+    location: usize,
+    actions: &Actions,
+    reading: &Reading,
+    budget: &Budget,
+) -> Result<BTreeMap<usize, Answers<P>>, Stop> {
+    let arrival = reading.of(&controller.arrival(location));
+    let mut functions = BTreeMap::new();
+    let commands = controller.commands(location).iter().zip(&actions.of_commands[location]);
+    for (command, &action) in commands.filter(|(_, action)| **action != WAIT) {
+        let region = reading.of(&controller.surely_permitted(command, budget)?);
+        if !region.is_empty() {
+            let function: &mut Answers<P> = functions.entry(action).or_insert_with(|| tagged(&arrival, LOST).collect());
+            function.extend(tagged(&region, PASSES));
+        }
+    }
+    Ok(functions)
 }
 
 /// Refuses a controller that would give a command of which some outcome loses. It builds no region for that.

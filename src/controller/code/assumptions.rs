@@ -1,8 +1,8 @@
 //! What the proof assumes of the device that runs the program.
 
-use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Polyhedron, Relation, Variable};
-use num_traits::{Signed, Zero};
+use nnc_polyhedra::{BigInt, BigRational, Polyhedron, Variable};
 
+use super::inputs::{Input, Range};
 use crate::controller::Controller;
 use crate::formats::inert;
 use crate::geometry::subtract;
@@ -14,10 +14,7 @@ use crate::transform::VISIT_GAP;
 pub(super) struct Facts<'a, P> {
     pub controller: &'a Controller<P>,
     pub scale: u32,
-    /// The variables that are inputs.
-    pub inputs: &'a [usize],
-    /// The pieces of the inputs on which it does not answer `LOST`, in all locations.
-    pub pieces: Vec<&'a P>,
+    pub inputs: &'a [Input],
     pub names_transitions: bool,
     pub asks_again: bool,
 }
@@ -30,21 +27,11 @@ pub(super) struct Assumptions {
     pub cautions: Vec<String>,
 }
 
-/// What becomes of an input at the ends of the 32-bit range.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Range {
-    /// The winning region keeps it within them.
-    Kept,
-    /// Beyond an end, the answer is that at the end.
-    Saturates,
-    Exceeded,
-}
-
 impl Assumptions {
     pub fn new<P: Polyhedron>(facts: &Facts<'_, P>, budget: &Budget) -> Result<Self, Stop> {
         let mut assumptions = Self::default();
         assumptions.state("The plant follows the model, and starts in the winning region.");
-        assumptions.readings(facts, budget)?;
+        assumptions.readings(facts);
         assumptions.calls(facts);
         assumptions.effects(facts, budget)?;
         assumptions.dwell(facts);
@@ -62,30 +49,31 @@ impl Assumptions {
         self.all.push(assumption);
     }
 
-    fn readings<P: Polyhedron>(&mut self, facts: &Facts<'_, P>, budget: &Budget) -> Result<(), Stop> {
+    fn readings<P: Polyhedron>(&mut self, facts: &Facts<'_, P>) {
         self.state(
             "The readings are exact: neither noise nor rounding to the scale is accounted for. The location and all \
              inputs are those of one state of the plant.",
         );
-        let (mut saturating, mut exceeding) = (Vec::new(), Vec::new());
-        for (input, &variable) in facts.inputs.iter().enumerate() {
-            let mut range = Range::Kept;
-            for piece in &facts.pieces {
-                budget.check()?;
-                range = range.max(range_in(*piece, input, facts.scale));
-            }
-            let name = inert(&facts.controller.game().automaton().variables()[variable]);
-            match range {
-                Range::Kept => {}
-                Range::Saturates => saturating.push(name),
-                Range::Exceeded => exceeding.push(name),
-            }
-        }
+        let name = |input: &Input| inert(&facts.controller.game().automaton().variables()[input.variable]);
+        let with_range = |range| facts.inputs.iter().filter(|input| input.range == range).map(name).collect::<Vec<_>>();
+        let (saturating, exceeding) = (with_range(Range::Saturates), with_range(Range::Exceeded));
+        let hold = |input: &Input| {
+            let value = BigRational::new(input.hold?.into(), facts.scale.into());
+            Some(format!("{} from {value}", name(input)))
+        };
+        let holds: Vec<String> = facts.inputs.iter().filter_map(hold).collect();
         if !saturating.is_empty() {
             self.state(format!(
                 "No input wraps around. These may outgrow the range, and must then be held at its end or the answer \
                  is wrong: {}.",
                 saturating.join(", ")
+            ));
+        }
+        if !holds.is_empty() {
+            self.state(format!(
+                "To that end, a reading may be capped where the answers stop changing, and a clock may be held still \
+                 there until it is reset: {}. The constants HOLD_... are those values as inputs.",
+                holds.join(", ")
             ));
         }
         if !exceeding.is_empty() {
@@ -94,7 +82,6 @@ impl Assumptions {
                 exceeding.join(", ")
             ));
         }
-        Ok(())
     }
 
     fn calls<P: Polyhedron>(&mut self, facts: &Facts<'_, P>) {
@@ -189,29 +176,6 @@ impl Assumptions {
             }
         }
     }
-}
-
-fn range_in<P: Polyhedron>(piece: &P, input: usize, scale: u32) -> Range {
-    let [low, high] = [i32::MIN, i32::MAX].map(|end| BigRational::new(end.into(), scale.into()));
-    let beyond = |side: Constraint, end: &BigRational| {
-        let outward = side.coefficient(input);
-        let outside = piece.constrain(&[side]);
-        let held = |variable: usize| if variable == input { LinearExpr::from(end) } else { Variable(variable).into() };
-        // It must hold a point at the end exactly if it holds those beyond.
-        let is_straight = |constraint: &Constraint| {
-            !(constraint.coefficient(input) * &outward).is_negative()
-                && (constraint.relation() != Relation::Equal || constraint.coefficient(input).is_zero())
-                && outside.entails(&constraint.substitute(held))
-        };
-        if outside.is_empty() {
-            Range::Kept
-        } else if piece.constraints().iter().all(is_straight) {
-            Range::Saturates
-        } else {
-            Range::Exceeded
-        }
-    };
-    beyond(Variable(input).at_most(&low), &low).max(beyond(Variable(input).at_least(&high), &high))
 }
 
 /// Whether there is a tick that must not be let pass although a command is on its way, since it is about to arrive.

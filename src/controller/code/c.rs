@@ -18,7 +18,8 @@ impl Program {
             };
             items.iter().enumerate().map(line).collect::<String>()
         };
-        let (location_names, input_names) = (constants("AT_", &self.locations), constants("IN_", &self.inputs));
+        let input_names: Vec<Item> = self.inputs.iter().map(|(name, _)| name.clone()).collect();
+        let (location_names, input_names) = (constants("AT_", &self.locations), constants("IN_", &input_names));
         let (action_names, locations, inputs) = (constants("", &self.actions), self.locations.len(), self.inputs.len());
 
         let (limbs, base, width) = (self.tests.limbs, self.tests.base, inputs.max(1));
@@ -37,6 +38,8 @@ impl Program {
                 base - 1
             ),
         };
+        let actions = self.actions.len();
+        let (shield_declarations, shield) = (self.c_shield_declarations(&name), self.c_shield(&name));
         format!(
             "/*
 {notes} */
@@ -46,6 +49,7 @@ impl Program {
 #define {upper}_SCALE {scale}
 #define {upper}_LOCATIONS {locations}
 #define {upper}_INPUTS {inputs}
+#define {upper}_ACTIONS {actions}
 
 /* Locations. */
 {location_names}
@@ -56,6 +60,7 @@ impl Program {
 /* The action for a location and {upper}_INPUTS readings. An unknown location gives {upper}_LOST. */
 int32_t {name}_decide(int32_t location, const int32_t inputs[]);
 
+{shield_declarations}
 /* Define this before including the file to get the declarations alone. */
 #ifndef {upper}_DECLARATIONS_ONLY
 
@@ -73,9 +78,8 @@ static const int32_t {name}_nodes[][3] = {{
 static const int32_t {name}_roots[] = {{
 {roots}}};
 
-int32_t {name}_decide(int32_t location, const int32_t inputs[])
+static int32_t {name}_walk(int32_t next, const int32_t inputs[])
 {{
-    int32_t next = location >= 0 && location < {upper}_LOCATIONS ? {name}_roots[location] : -1;
     while (next >= 0) {{
         const int32_t *node = {name}_nodes[next];
         int64_t sum = 0;
@@ -91,7 +95,83 @@ int32_t {name}_decide(int32_t location, const int32_t inputs[])
     return -1 - next;
 }}
 
+int32_t {name}_decide(int32_t location, const int32_t inputs[])
+{{
+    return {name}_walk(location >= 0 && location < {upper}_LOCATIONS ? {name}_roots[location] : -1, inputs);
+}}
+
+{shield}
 #endif
+"
+        )
+    }
+
+    fn c_shield_declarations(&self, name: &str) -> String {
+        let upper = name.to_ascii_uppercase();
+        let hold = |(item, value): (&Item, i32)| {
+            let value = if value < 0 { format!("({value})") } else { value.to_string() };
+            format!("#define {upper}_HOLD_{} {value} /* {} */\n", item.identifier, item.comment)
+        };
+        let mut holds: String = self.holds().map(hold).collect();
+        if !holds.is_empty() {
+            holds = format!("/* From these inputs on no answer changes, so a clock may be held there. */\n{holds}\n");
+        }
+        let mut fields: String =
+            self.read().map(|(item, _)| format!("    int32_t {}; /* {} */\n", item.field(), item.comment)).collect();
+        if fields.is_empty() {
+            fields = "    int32_t unused; /* C has no empty struct. */\n".to_owned();
+        }
+        format!(
+            "{holds}/* The inputs on which some answer depends. */
+struct {name}_readings {{
+{fields}}};
+
+/* The same action as {name}_decide gives, from those inputs alone. */
+int32_t {name}_control(int32_t location, const struct {name}_readings *readings);
+
+/* The proposed action if it is permitted, and otherwise that of {name}_control, which is {upper}_LOST
+ * outside the winning region. Any number may be proposed. */
+int32_t {name}_shield(int32_t location, const struct {name}_readings *readings, int32_t proposed);
+"
+        )
+    }
+
+    fn c_shield(&self, name: &str) -> String {
+        let upper = name.to_ascii_uppercase();
+        let passes = table(&self.passes.concat(), "{0, -1}", |row| format!("{{{}}}", list(row)));
+        let first_passes = table(&self.first_passes(), "0", usize::to_string);
+        let inputs = if self.inputs.is_empty() { "0".to_owned() } else { self.inputs_from("readings->") };
+        let unused = if self.read().next().is_none() { "    (void)readings;\n" } else { "" };
+        let has_arrived = self.arrived.map_or(String::new(), |_| format!(" || own == {upper}_ARRIVED"));
+        format!(
+            "/* A command, and the root of the tree that gives 1 where it is permitted. */
+static const int32_t {name}_passes[][2] = {{
+{passes}}};
+
+/* Where the rows of each location start in that table. */
+static const int32_t {name}_first_passes[] = {{
+{first_passes}}};
+
+int32_t {name}_control(int32_t location, const struct {name}_readings *readings)
+{{
+    const int32_t inputs[] = {{{inputs}}};
+{unused}    return {name}_decide(location, inputs);
+}}
+
+int32_t {name}_shield(int32_t location, const struct {name}_readings *readings, int32_t proposed)
+{{
+    const int32_t inputs[] = {{{inputs}}};
+    const int32_t own = {name}_decide(location, inputs);
+{unused}    if (own == proposed || own == {upper}_LOST{has_arrived}) {{
+        return own;
+    }}
+    for (int32_t row = {name}_first_passes[location]; row < {name}_first_passes[location + 1]; row++) {{
+        if ({name}_passes[row][0] == proposed && {name}_walk({name}_passes[row][1], inputs) == 1) {{
+            return proposed;
+        }}
+    }}
+    return own;
+}}
 "
         )
     }

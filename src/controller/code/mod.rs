@@ -4,15 +4,19 @@ mod actions;
 mod arithmetic;
 mod assumptions;
 mod c;
+mod inputs;
 mod names;
 mod rust;
 mod tree;
 
+use std::collections::BTreeMap;
+
 use nnc_polyhedra::{BigRational, Poly, Polyhedron};
 
-use self::actions::{Actions, LOST, Reading, check_needs_no_values, decisions_in_turn, disjoint_decisions};
+use self::actions::{Actions, LOST, Reading, check_needs_no_values, decisions_in_turn, disjoint_decisions, passes};
 use self::arithmetic::Tests;
 use self::assumptions::{Assumptions, Facts};
+use self::inputs::Input;
 use self::names::{Item, items};
 use self::tree::{Forest, Link, Overlap};
 use super::{Controller, ControllerError};
@@ -56,20 +60,24 @@ impl From<Stop> for CodeError {
 /// A controller as a decision tree that can be written in C or Rust, and agrees with [`Controller::decide`].
 ///
 /// It reads a location and one 32-bit integer for each variable, and answers with the number of an action: 0 for a
-/// state outside the winning region, 1 to wait, or else a command or [`again`](Self::again).
+/// state outside the winning region, 1 to wait, or else a command or [`again`](Self::again). Its shield also takes a
+/// proposed action, and agrees with [`Controller::shield`].
 pub struct Program {
     /// The controller's warnings and what the proof assumes, as lines of a comment.
     notes: Vec<String>,
     cautions: Vec<String>,
     scale: u32,
-    inputs: Vec<Item>,
+    inputs: Vec<(Item, Input)>,
     locations: Vec<Item>,
     actions: Vec<Item>,
     /// For each location and each of its commands, the action.
     command_actions: Vec<Vec<usize>>,
     again: Option<usize>,
+    arrived: Option<usize>,
     /// A link is a node's number, or `-1 - action`.
     roots: Vec<i64>,
+    /// For each location, the actions that the shield can let pass, each with the root of the tree that says where.
+    passes: Vec<Vec<[i64; 2]>>,
     /// Each node's test, and its links for "holds" and "fails".
     nodes: Vec<[i64; 3]>,
     tests: Tests,
@@ -108,11 +116,15 @@ impl Program {
         if again.is_some() {
             actions.add_again();
         }
+        let passes = locations.clone().map(|location| passes(controller, location, &actions, &reading, budget));
+        let passes = passes.collect::<Result<Vec<_>, _>>()?;
+        let functions: Vec<_> = pieces.iter().chain(passes.iter().flat_map(BTreeMap::values)).collect();
+        let input = |(at, &variable)| Input::new(at, variable, &functions, controller.arena.plant(), scale, budget);
+        let inputs = reading.inputs.iter().enumerate().map(input).collect::<Result<Vec<_>, _>>()?;
         let facts = Facts {
             controller,
             scale,
-            inputs: &reading.inputs,
-            pieces: pieces.iter().flatten().map(|piece| &piece.0).collect(),
+            inputs: &inputs,
             names_transitions: actions.names_transitions,
             asks_again: again.is_some(),
         };
@@ -121,22 +133,34 @@ impl Program {
         let mut forest = Forest::default();
         let grow = |pieces| forest.add(reading.inputs.len(), pieces, overlap, LOST, budget);
         let roots = pieces.into_iter().map(grow).collect::<Result<Vec<_>, _>>()?;
+        let mut pass_roots = Vec::new();
+        for functions in passes {
+            let grow = |(action, pieces)| {
+                Ok((action, forest.add(reading.inputs.len(), pieces, Overlap::FirstDecides, LOST, budget)?))
+            };
+            pass_roots.push(functions.into_iter().map(grow).collect::<Result<Vec<_>, Stop>>()?);
+        }
+        let depths = [forest.depth(roots.iter().copied()), forest.depth(pass_roots.iter().flatten().map(|it| it.1))];
         let link = |link: Link| match link {
             Link::Node(node) => node as i64,
             Link::Leaf(action) => -1 - action as i64,
         };
         let named = |name: &str| (name.to_owned(), inert(name));
+        let input_names = items(reading.inputs.iter().map(|&variable| named(&automaton.variables()[variable])));
+        let row = |(action, root): (usize, Link)| [action as i64, link(root)];
         Ok(Self {
-            notes: notes(controller.game(), controller.warnings(budget)?, scale, forest.depth(), &assumptions.all),
+            notes: notes(controller.game(), controller.warnings(budget)?, scale, depths, &assumptions.all),
             cautions: assumptions.cautions,
             scale,
             tests: Tests::new(&forest.tests, reading.inputs.len(), scale),
-            inputs: items(reading.inputs.iter().map(|&variable| named(&automaton.variables()[variable]))),
+            inputs: input_names.into_iter().zip(inputs).collect(),
             locations: items(automaton.locations()[locations].iter().map(|location| named(location.name()))),
             actions: items(actions.names),
             command_actions: actions.of_commands,
             again,
+            arrived: actions.arrived,
             roots: roots.into_iter().map(link).collect(),
+            passes: pass_roots.into_iter().map(|roots| roots.into_iter().map(row).collect()).collect(),
             nodes: forest.nodes.iter().map(|node| [node.test as i64, link(node.yes), link(node.no)]).collect(),
         })
     }
@@ -154,6 +178,11 @@ impl Program {
         self.again
     }
 
+    /// The number by which it says that the goal is reached, if that is the objective.
+    pub fn arrived(&self) -> Option<usize> {
+        self.arrived
+    }
+
     /// The assumptions of its header that a plain loop, with one call at each tick, would not meet.
     pub fn cautions(&self) -> &[String] {
         &self.cautions
@@ -163,9 +192,46 @@ impl Program {
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }
+
+    /// The variables on which some answer depends, which are those that `control` and `shield` take.
+    pub fn readings(&self) -> Vec<usize> {
+        self.read().map(|(_, input)| input.variable).collect()
+    }
+
+    /// The least input from which on no answer depends on a variable, so that a clock may be held still there.
+    ///
+    /// `None` if there is none in the 32-bit range, or if the winning region keeps the variable below its end.
+    pub fn hold(&self, variable: usize) -> Option<i32> {
+        self.inputs.iter().find(|(_, input)| input.variable == variable)?.1.hold
+    }
+
+    fn read(&self) -> impl Iterator<Item = &(Item, Input)> {
+        self.inputs.iter().filter(|(_, input)| input.stand_in.is_none())
+    }
+
+    fn holds(&self) -> impl Iterator<Item = (&Item, i32)> {
+        self.inputs.iter().filter_map(|(name, input)| Some((name, input.hold?)))
+    }
+
+    /// Where the passes of each location start among all of them, and where the last end.
+    fn first_passes(&self) -> Vec<usize> {
+        let mut starts = vec![0];
+        self.passes.iter().for_each(|rows| starts.push(starts[starts.len() - 1] + rows.len()));
+        starts
+    }
+
+    /// All inputs as a list of expressions, in which `readings` is what stands before the name of a field.
+    fn inputs_from(&self, readings: &str) -> String {
+        let expression = |(name, input): &(Item, Input)| match input.stand_in {
+            Some(value) => value.to_string(),
+            None => format!("{readings}{}", name.field()),
+        };
+        self.inputs.iter().map(expression).collect::<Vec<_>>().join(", ")
+    }
 }
 
-fn notes(game: &Game, warnings: &[Warning], scale: u32, depth: usize, assumptions: &[String]) -> Vec<String> {
+fn notes(game: &Game, warnings: &[Warning], scale: u32, depths: [usize; 2], assumptions: &[String]) -> Vec<String> {
+    let [depth, shield_depth] = depths;
     let (name, objective) = (inert(game.automaton().name()), game.objective());
     let mut notes = vec![format!("A {objective} controller for {name}, generated by lha-synth."), String::new()];
     for warning in warnings {
@@ -177,7 +243,7 @@ fn notes(game: &Game, warnings: &[Warning], scale: u32, depth: usize, assumption
     let arithmetic = format!(
         "Each input is a variable's value times {scale}, as a 32-bit integer, which covers the values from {low} to \
          {high}. In that whole range the arithmetic is exact and cannot overflow. A decision makes at most {depth} \
-         tests, and uses no floating point and no allocation."
+         tests, and the shield at most {shield_depth} more. Neither uses floating point or allocation."
     );
     notes.extend(wrapped(&arithmetic, ""));
     notes.extend([

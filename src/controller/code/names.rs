@@ -5,9 +5,17 @@ use rustc_hash::FxHashSet;
 use crate::model::fresh;
 
 /// A constant, and what it stands for.
+#[derive(Clone)]
 pub(super) struct Item {
     pub identifier: String,
     pub comment: String,
+}
+
+impl Item {
+    /// The name of an input's field. No keyword or predefined macro starts like that.
+    pub fn field(&self) -> String {
+        format!("in_{}", self.identifier.to_ascii_lowercase())
+    }
 }
 
 /// A name in ASCII letters, digits and underscores. A character outside ASCII becomes its code, as in `u5173`.

@@ -15,7 +15,8 @@ impl Program {
             items.iter().enumerate().map(line).collect::<String>()
         };
         let location_names = constants("AT_", "A location.", &self.locations);
-        let input_names = constants("IN_", "The position of an input.", &self.inputs);
+        let input_names: Vec<Item> = self.inputs.iter().map(|(name, _)| name.clone()).collect();
+        let input_names = constants("IN_", "The position of an input.", &input_names);
         let action_names = constants("", "An action.", &self.actions);
         let (scale, locations, inputs, limbs) = (self.scale, self.locations.len(), self.inputs.len(), self.tests.limbs);
 
@@ -28,6 +29,7 @@ impl Program {
             1 => String::new(),
             _ => format!("            sum >>= {}; // The carry, rounded down.\n", self.tests.base.ilog2()),
         };
+        let (actions, shield) = (self.actions.len(), self.rust_shield());
         format!(
             "{notes}
 //! A safety controller. The comment at the top of its source says what the proof assumes.
@@ -40,6 +42,8 @@ pub const SCALE: u32 = {scale};
 pub const LOCATIONS: usize = {locations};
 /// The number of inputs.
 pub const INPUTS: usize = {inputs};
+/// The number of actions.
+pub const ACTIONS: usize = {actions};
 
 {location_names}
 {input_names}
@@ -57,7 +61,10 @@ static ROOTS: &[i32] = &[
 
 /// The action for a location and its readings. An unknown location gives [`LOST`].
 pub fn decide(location: usize, inputs: &[i32; INPUTS]) -> usize {{
-    let mut next = ROOTS.get(location).copied().unwrap_or(-1);
+    walk(ROOTS.get(location).copied().unwrap_or(-1), inputs)
+}}
+
+fn walk(mut next: i32, inputs: &[i32; INPUTS]) -> usize {{
     while next >= 0 {{
         let [test, holds, fails] = NODES[next as usize];
         let mut sum = 0i64;
@@ -70,6 +77,61 @@ pub fn decide(location: usize, inputs: &[i32; INPUTS]) -> usize {{
         next = if sum >= 0 {{ holds }} else {{ fails }};
     }}
     (-1 - next) as usize
+}}
+
+{shield}"
+        )
+    }
+
+    fn rust_shield(&self) -> String {
+        let hold = |(item, value): (&Item, i32)| {
+            let what = "From this input on no answer changes, so a clock may be held there.";
+            format!("/// {what}\npub const HOLD_{}: i32 = {value}; // {}\n\n", item.identifier, item.comment)
+        };
+        let holds: String = self.holds().map(hold).collect();
+        let field = |item: &Item| format!("    /// An input.\n    pub {}: i32, // {}\n", item.field(), item.comment);
+        let fields: String = self.read().map(|(item, _)| field(item)).collect();
+        let passes = table(&self.passes.concat(), "(0, -1)", |row| format!("({})", list(row)));
+        let first_passes = table(&self.first_passes(), "0", usize::to_string);
+        let inputs = self.inputs_from("self.");
+        let has_arrived = self.arrived.map_or("", |_| " || own == ARRIVED");
+        format!(
+            "{holds}/// The inputs on which some answer depends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[allow(non_snake_case)]
+pub struct Readings {{
+{fields}}}
+
+impl Readings {{
+    fn inputs(&self) -> [i32; INPUTS] {{
+        [{inputs}]
+    }}
+}}
+
+/// A command, and the root of the tree that gives 1 where it is permitted.
+static PASSES: &[(usize, i32)] = &[
+{passes}];
+
+/// Where the rows of each location start in that table.
+static FIRST_PASSES: &[usize] = &[
+{first_passes}];
+
+/// The same action as [`decide`] gives, from the inputs that it depends on.
+pub fn control(location: usize, readings: &Readings) -> usize {{
+    decide(location, &readings.inputs())
+}}
+
+/// The proposed action if it is permitted, and otherwise that of [`control`], which is [`LOST`] outside the winning
+/// region. Any number may be proposed.
+pub fn shield(location: usize, readings: &Readings, proposed: usize) -> usize {{
+    let inputs = readings.inputs();
+    let own = decide(location, &inputs);
+    if own == proposed || own == LOST{has_arrived} {{
+        return own;
+    }}
+    let rows = &PASSES[FIRST_PASSES[location]..FIRST_PASSES[location + 1]];
+    let passes = rows.iter().any(|&(action, root)| action == proposed && walk(root, &inputs) == 1);
+    if passes {{ proposed }} else {{ own }}
 }}
 "
         )

@@ -120,13 +120,13 @@ impl Forest {
         }))
     }
 
-    /// The most tests on a way from a root to a leaf.
-    pub fn depth(&self) -> usize {
+    /// The most tests on a way from one of these roots to a leaf.
+    pub fn depth(&self, roots: impl IntoIterator<Item = Link>) -> usize {
+        let depth = |link, depths: &[usize]| if let Link::Node(node) = link { depths[node] } else { 0 };
         let mut depths: Vec<usize> = Vec::new();
         for node in &self.nodes {
-            let below = [node.yes, node.no].map(|link| if let Link::Node(next) = link { depths[next] } else { 0 });
-            depths.push(1 + below[0].max(below[1]));
+            depths.push(1 + depth(node.yes, &depths).max(depth(node.no, &depths)));
         }
-        depths.into_iter().max().unwrap_or(0)
+        roots.into_iter().map(|root| depth(root, &depths)).max().unwrap_or(0)
     }
 }

@@ -1,13 +1,11 @@
 //! Why a state loses.
 
-use std::fmt;
-
 use nnc_polyhedra::{BigRational, Generator, Polyhedron};
 
 use super::Finale;
+use super::resistance::Resistance;
 use crate::geometry::{Action, Run, State, singleton};
 use crate::limits::{Budget, Stop};
-use crate::model::{Automaton, Game};
 use crate::synthesis::{Arena, Outcome, Ranking, Reason};
 use crate::transform::Timing;
 
@@ -15,7 +13,8 @@ use crate::transform::Timing;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Explanation {
-    /// The play against a controller that does nothing. It has been replayed on the model.
+    /// The play against a controller that resists: it stays safe for as long as it can, or comes as near to its goal.
+    /// It has been replayed on the model.
     pub run: Run,
     /// For each step of the run, the commands of its location and why they fail before the step is over.
     pub objections: Vec<Vec<Objection>>,
@@ -76,7 +75,7 @@ pub enum ExplainError {
 
 /// Explains a losing state, such as the outcome's [lost initial one](Outcome::lost_initial_state).
 ///
-/// A sampled controller skips each tick, instead of missing the first.
+/// The controller gives the commands that put the loss off for longest, and a sampled one misses no tick.
 ///
 /// # Errors
 /// If the state is not known to lose, or the budget runs out.
@@ -111,38 +110,10 @@ fn explain_skipping<P: Polyhedron>(
     if !arena.game().objective().is_safety() {
         return Err(ExplainError::Objective(arena.game().objective()));
     }
-    let mut run = check_is_lost(outcome, state)?;
+    check_is_lost(outcome, state)?;
     let ranking = Ranking::new(outcome.known().derivation(budget)?, automaton.locations().len());
+    let run = Resistance::new(arena, &ranking, skip).longest_play(state, budget)?;
     let failure = |edges: &[usize], from: State| failure(arena, &ranking, edges, from);
-    let mut bound = usize::MAX;
-    while !arena.game().unsafe_states().contains(run.end().location, &run.end().values) {
-        budget.check()?;
-        let State { location, values } = run.end().clone();
-        bound = ranking.rank(run.end()).filter(|&rank| rank < bound).ok_or_else(broken)?;
-        match &ranking.entry(bound).reason {
-            &Reason::Jump { edge, target } => {
-                let target = ranking.entry(target);
-                let values = arena.plant().jump_into(edge, &values, &target.piece).ok_or_else(broken)?;
-                run.steps.push((Action::Jump(edge), State { location: target.location, values }));
-            }
-            Reason::Flow { exposed, target } => {
-                let legs = arena.plant().flow(location).through_into(&values, exposed, &ranking.entry(*target).piece);
-                for (duration, values) in legs.ok_or_else(broken)? {
-                    let (from, leg) = (run.end().clone(), (Action::Delay(duration), State { location, values }));
-                    if arena.game().unsafe_states().contains(location, &from.values) {
-                        break;
-                    }
-                    if let Some(steps) = skip.and_then(|skip| skipping(arena, &failure, skip, &from, &leg)) {
-                        run.steps.extend(steps);
-                        break;
-                    }
-                    run.steps.push(leg);
-                }
-            }
-            // A union's parts are older than it, and an unsafe piece has ended the loop.
-            Reason::Unsafe | Reason::Union(_) => return Err(broken()),
-        }
-    }
     explained(arena, run, Finale::Unsafe, &failure, budget)
 }
 
@@ -158,7 +129,7 @@ pub(super) fn broken() -> ExplainError {
 }
 
 /// How the command with some edges fails in a state where it is enabled.
-type Fails<'a> = &'a dyn Fn(&[usize], State) -> Option<Failure>;
+pub(super) type Fails<'a> = &'a dyn Fn(&[usize], State) -> Option<Failure>;
 
 /// Replays a play, and adds the objections.
 pub(super) fn explained<P: Polyhedron>(
@@ -205,7 +176,8 @@ fn objections<P: Polyhedron>(
     let (plant, mut objections, mut ends) = (arena.plant(), Vec::new(), vec![Generator::point(&start.values)]);
     ends.extend(matches!(action, Action::Delay(_)).then(|| Generator::closure_point(&end.values)));
     let stretch = &P::from_generators(plant.dimension(), &ends);
-    for choice in arena.moves(start.location).iter().filter(|choice| *action != Action::Jump(choice.edges[0])) {
+    let is_taken = |edges: &[usize]| matches!(action, Action::Jump(edge) if edges.contains(edge));
+    for choice in arena.moves(start.location).iter().filter(|choice| !is_taken(&choice.edges)) {
         let label = plant.automaton().edges()[choice.edges[0]].label()?;
         let chance = choice.edges.iter().find_map(|&edge| {
             plant.enabled(edge).pieces().iter().find_map(|enabled| first_point(&enabled.meet(stretch), &start.values))
@@ -223,7 +195,12 @@ fn first_point<P: Polyhedron>(part: &P, start: &[BigRational]) -> Option<Vec<Big
     if part.contains_point(start) { Some(start.to_vec()) } else { part.any_point() }
 }
 
-fn failure<P: Polyhedron>(arena: &Arena<P>, ranking: &Ranking<'_, P>, edges: &[usize], from: State) -> Option<Failure> {
+pub(super) fn failure<P: Polyhedron>(
+    arena: &Arena<P>,
+    ranking: &Ranking<'_, P>,
+    edges: &[usize],
+    from: State,
+) -> Option<Failure> {
     let (plant, rank) = (arena.plant(), ranking.rank(&from)?);
     match ranking.entry(rank).reason {
         _ if arena.game().unsafe_states().contains(from.location, &from.values) => Some(Failure::TooLate(from)),
@@ -235,51 +212,5 @@ fn failure<P: Polyhedron>(arena: &Arena<P>, ranking: &Ranking<'_, P>, edges: &[u
             })?;
             Some(Failure::Loses { from: from.clone(), edge, to: State { location, values } })
         }),
-    }
-}
-
-impl Explanation {
-    /// Writes the play step by step, each step with the commands that fail during it.
-    pub fn display<'a>(&'a self, game: &'a Game) -> impl fmt::Display + 'a {
-        let automaton = game.automaton();
-        let mut lines = vec![format!("start in {}", self.run.start.display(automaton))];
-        for (number, ((action, to), objections)) in self.run.steps.iter().zip(&self.objections).enumerate() {
-            let what = match action {
-                Action::Delay(duration) => format!("lets {duration} pass"),
-                Action::Jump(edge) => automaton.edges()[*edge]
-                    .label()
-                    .map_or("jumps".to_owned(), |label| format!("takes `{}`", automaton.labels()[label])),
-            };
-            let is_command = matches!(action, Action::Jump(edge) if game.is_controllable(&automaton.edges()[*edge]));
-            let who = if is_command { "controller" } else { "environment" };
-            lines.push(format!("{}. the {who} {what}, to {}", number + 1, to.display(automaton)));
-            let mut seen: Vec<&Objection> = Vec::new();
-            for objection in objections {
-                let enabled = |other: &Objection| other.label == objection.label && other.failure != Failure::Disabled;
-                let outdone = objection.failure == Failure::Disabled && objections.iter().any(enabled);
-                if !outdone && !seen.contains(&objection) {
-                    lines.push(format!("     {}", objection.describe(automaton)));
-                    seen.push(objection);
-                }
-            }
-        }
-        lines.push(self.finale.describe(automaton));
-        lines.iter().map(|line| format!("  {line}\n")).collect::<String>()
-    }
-}
-
-impl Objection {
-    fn describe(&self, automaton: &Automaton) -> String {
-        let why = match &self.failure {
-            Failure::Disabled => "is not enabled in time".to_owned(),
-            Failure::Loses { from, to, .. } => {
-                format!("loses too: from {} it leads to {}", from.display(automaton), to.display(automaton))
-            }
-            Failure::Preempted(state) => {
-                format!("is enabled in {}, but the environment can jump there, and wins ties", state.display(automaton))
-            }
-            Failure::TooLate(state) => format!("comes too late: {} is unsafe already", state.display(automaton)),
-        };
-        format!("`{}` {why}", automaton.labels()[self.label])
     }
 }

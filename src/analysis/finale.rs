@@ -35,7 +35,7 @@ impl Finale {
         }
     }
 
-    pub(super) fn describe(&self, automaton: &Automaton) -> String {
+    pub(crate) fn describe(&self, automaton: &Automaton) -> String {
         let rates = |rates: &[BigRational]| {
             let each = automaton.variables().iter().zip(rates).map(|(name, rate)| format!("{name}' == {rate}"));
             each.collect::<Vec<_>>().join(" & ")

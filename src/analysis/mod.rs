@@ -1,11 +1,15 @@
 //! Questions about a game or its solution that need no controller.
 
+mod approach;
 mod blocking;
 mod evasion;
 mod explain;
 mod finale;
 mod held;
 mod parameters;
+mod resistance;
+pub(crate) mod story;
+mod stretch;
 mod warning;
 mod well_formed;
 mod zeno;

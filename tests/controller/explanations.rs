@@ -1,20 +1,21 @@
+use lha_synth::Problem;
 use lha_synth::controller::{ExplainError, Failure, explain, explain_timed};
 use lha_synth::geometry::{Action, Run, State};
-use lha_synth::polyhedra::{Poly, Polyhedron};
-use lha_synth::synthesis::{Outcome, solve};
+use lha_synth::polyhedra::{BigRational, Poly, Polyhedron};
+use lha_synth::synthesis::{Outcome, Verdict, solve};
 
+use crate::common::path;
 use crate::support::*;
 
-/// Checks by the model's formulas that the play is the environment's and ends unsafe, and that each objection holds.
+/// Checks by the model's formulas that the play ends as soon as it is unsafe, and that each objection holds.
 fn assert_explained<P: Polyhedron>(name: &str, outcome: &Outcome<P>, state: &State) {
     let (game, automaton) = (outcome.arena().game(), outcome.arena().game().automaton());
     let explanation = explain(outcome, state, &free()).unwrap_or_else(|error| panic!("{name}, {state:?}: {error}"));
     let (run, end) = (&explanation.run, explanation.run.end());
     run.replay(automaton).unwrap();
     assert!(run.start == *state && game.unsafe_states().contains(end.location, &end.values), "{name}");
-    let is_command =
-        |action: &Action| matches!(action, Action::Jump(edge) if game.is_controllable(&automaton.edges()[*edge]));
-    assert!(!run.steps.iter().any(|(action, _)| is_command(action)), "{name}");
+    let passed = run.steps.iter().rev().skip(1).map(|step| &step.1);
+    assert!(passed.into_iter().all(|state| !game.unsafe_states().contains(state.location, &state.values)), "{name}");
     for objection in explanation.objections.iter().flatten() {
         if let Failure::Loses { from, edge, to } = &objection.failure {
             Run { start: from.clone(), steps: vec![(Action::Jump(*edge), to.clone())] }.replay(automaton).unwrap();
@@ -78,4 +79,57 @@ fn a_sampled_controller_loses_by_the_plant_and_not_by_missing_a_tick() {
     let run = explain_timed(&outcome, outcome.lost_initial_state().unwrap(), &timing, &free()).unwrap().run;
     run.replay(outcome.arena().game().automaton()).unwrap();
     assert!(plant.unsafe_states().contains(run.end().location, &run.end().values));
+}
+
+fn duration(run: &Run) -> BigRational {
+    run.steps.iter().filter_map(|step| if let Action::Delay(time) = &step.0 { Some(time) } else { None }).sum()
+}
+
+fn told(problem: Problem) -> String {
+    let solved = problem.solve().unwrap();
+    solved.explanation().unwrap().unwrap().display(solved.game()).to_string()
+}
+
+/// The solver is the judge: with a stopwatch in the game, the environment can force a loss within the play's time.
+#[test]
+fn no_controller_is_sure_to_outlast_the_one_in_the_play() {
+    let stopwatch = "automaton watch contr_var: now; synclabs: ; loc on: while now >= 0 wait { now' == 1 };
+        initially: on & now == 0; end";
+    for (model, automaton, harm, rest, period) in [
+        ("first", "tank", "level < 0 | level > 10", "3.5", None),
+        ("first", "tank", "level < 0 | level > 10", "3.2", Some("1/2")),
+        ("first", "tank", "level < 0 | level > 10", "2", Some("3")),
+        ("tanks", "tanks", "x < 0 | x > 8 | y < 0 | y > 8", "1", Some("2")),
+    ] {
+        let text = std::fs::read_to_string(path(&format!("models/{model}.pha"))).unwrap();
+        let changed = |text: String| {
+            let problem = Problem::from_text(model, text).set("rest", rest);
+            period.into_iter().fold(problem, Problem::period)
+        };
+        let time = duration(&changed(text.clone()).solve().unwrap().explanation().unwrap().unwrap().run);
+        let timed = changed(format!("{text} {stopwatch} timed = {automaton} & watch;")).system("timed");
+        let in_time = timed.forbidden(format!("({harm}) & now <= {time}")).solve().unwrap();
+        assert_eq!(in_time.verdict(), Verdict::Uncontrollable, "{model} can last longer than {time}");
+    }
+}
+
+#[test]
+fn a_sampled_play_is_told_by_its_commands_and_not_tick_by_tick() {
+    let text = told(Problem::from_files([path("models/first.pha")]).set("rest", "3.5").period("1/4"));
+    // The level gains 7 between two flushes of 6, so it is 7, 8, 9 and 10 at the four that come in time.
+    assert_eq!(text.matches("the controller takes `flush`").count(), 4, "{text}");
+    assert!(text.lines().count() <= 20 && text.contains("1-28. the controller skips 14 ticks"), "{text}");
+}
+
+#[test]
+fn a_controller_that_cannot_gain_time_still_narrows_the_loss() {
+    let text = told(Problem::from_game(named("crossing")));
+    assert!(text.contains("the controller takes `lower`, to lowering & d == 75 &"), "{text}");
+}
+
+#[test]
+fn a_controller_with_a_goal_comes_as_near_as_it_can() {
+    let text = told(Problem::from_files([path("models/dock.pha")]).deadline(5));
+    assert!(text.contains("takes `start`, to rolling & x == 0 & time_left == 5"), "{text}");
+    assert!(text.contains("x == 5 & time_left == 0"), "{text}");
 }

@@ -10,6 +10,7 @@ mod parameters;
 mod resistance;
 pub(crate) mod story;
 mod stretch;
+mod threshold;
 mod warning;
 mod well_formed;
 mod zeno;
@@ -21,6 +22,7 @@ pub use explain::{ExplainError, Explanation, Failure, Objection, explain, explai
 pub use finale::Finale;
 pub(crate) use held::Held;
 pub use parameters::Parameters;
+pub use threshold::{Threshold, Trial};
 pub use warning::{Warning, WarningKind};
 pub(crate) use well_formed::{WellFormedness, several_outcomes};
 pub(crate) use zeno::environment_cycle;

@@ -137,6 +137,13 @@ impl Overrides {
 
     /// Reads the files and prints the warnings.
     pub fn problem(&self, files: &[PathBuf]) -> Result<Problem> {
+        let problem = self.unread(files)?;
+        problem.warnings()?.iter().for_each(output::note);
+        Ok(problem)
+    }
+
+    /// The problem, before any file is read.
+    pub fn unread(&self, files: &[PathBuf]) -> Result<Problem> {
         let mut options = LoadOptions::default();
         options.controllable = self.controllable.as_ref().map(|lists| {
             let labels = lists.iter().flat_map(|list| list.split(',')).map(str::trim);
@@ -155,9 +162,7 @@ impl Overrides {
         for assignment in &self.constants {
             options.set(assignment)?;
         }
-        let problem = Problem::from_files(files).load_options(options);
-        problem.warnings()?.iter().for_each(output::note);
-        Ok(problem)
+        Ok(Problem::from_files(files).load_options(options))
     }
 }
 

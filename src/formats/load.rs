@@ -62,7 +62,8 @@ fn document_of(sources: Vec<Source>, options: &LoadOptions, flatten: Flatten) ->
     let format = read_files(&sources, options, &mut interpreter, reading)?;
     let (names, script, query) = interpreter.finish();
     if let Some((name, _)) = names.overrides.iter().find(|(_, (_, taken))| !taken) {
-        let error = Diagnostic::error(format!("`--set` names `{name}`, which is no constant of the model"));
+        let flag = options.flag_for(name);
+        let error = Diagnostic::error(format!("`{flag}` names `{name}`, which is no constant of the model"));
         return Err(error.suggesting(name, names.constants.keys()));
     }
     let chooser = Chooser { format, options, names: &names, query, reading };
@@ -115,7 +116,7 @@ fn read_files(
 fn names_with_overrides(options: &LoadOptions, reading: &Reading) -> Result<Names> {
     let mut names = Names::default();
     for (name, value) in &options.constants {
-        let source = Source::new(format!("--set {name}"), value);
+        let source = Source::new(format!("{} {name}", options.flag_for(name)), value);
         let mut parser = Parser::new(Passage::whole(&source), Dialect::SpaceEx, reading);
         let value =
             FormulaReader::new(&mut parser, &GlobalScope::new([], &Constants::new()), Role::State).constant()?;

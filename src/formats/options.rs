@@ -1,5 +1,7 @@
 //! What a caller may override.
 
+use nnc_polyhedra::BigRational;
+
 use super::{Diagnostic, Limits};
 use crate::model::{Objective, Outcomes};
 
@@ -36,6 +38,8 @@ pub struct LoadOptions {
     pub system: Option<String>,
     /// The `--max-…` flags.
     pub limits: Limits,
+    /// The one of the constants that `--threshold` names.
+    pub(crate) varied: Option<String>,
 }
 
 impl LoadOptions {
@@ -48,6 +52,18 @@ impl LoadOptions {
         let (name, value) = assignment.split_once('=').ok_or_else(malformed)?;
         self.constants.push((name.trim().to_owned(), value.to_owned()));
         Ok(self)
+    }
+
+    /// The options of one solve in the search for a threshold.
+    pub(crate) fn varying(&self, constant: &str, value: &BigRational) -> Self {
+        let mut options = Self { varied: Some(constant.to_owned()), ..self.clone() };
+        options.constants.push((constant.to_owned(), value.to_string()));
+        options
+    }
+
+    /// The flag that gives a constant its value.
+    pub(crate) fn flag_for(&self, constant: &str) -> &'static str {
+        if self.varied.as_deref() == Some(constant) { "--threshold" } else { "--set" }
     }
 }
 

@@ -53,6 +53,14 @@ impl Error {
         Self { kind, message: message.to_string(), diagnostic: None }
     }
 
+    /// The error with a remark on its circumstances.
+    pub(super) fn noting(self, remark: String) -> Self {
+        match self.diagnostic {
+            Some(diagnostic) => Self { diagnostic: Some(diagnostic.with_help(remark)), ..self },
+            None => Self { message: format!("{}; {remark}", self.message), ..self },
+        }
+    }
+
     /// What sort of failure it is.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -67,6 +67,8 @@ impl Problem {
     fn question_flags(&self) -> Vec<Option<Flag>> {
         vec![
             Flag::of("--within", self.within.as_ref()),
+            Flag::of("--threshold", self.search.range()),
+            Flag::of("--tolerance", self.search.tolerance.as_ref()),
             Flag::of("--margin", self.margin.as_ref()),
             Flag::switch("--strict", self.is_strict),
             Flag::switch("--cross-check", self.cross_checks),

@@ -53,6 +53,9 @@ impl Solved {
         if let Some(least) = self.least_deadline() {
             fields["least_deadline"] = json::least_deadline(least.bound.as_ref(), least.is_attained, least.is_exact);
         }
+        if let Some(threshold) = self.threshold() {
+            fields["threshold"] = json::threshold(threshold);
+        }
         fields["warnings"] = json::warnings(self.warnings()?);
         if let Some(parameters) = self.parameters_in_time()? {
             fields["parameters"] = json::parameters(automaton, parameters);

@@ -23,6 +23,7 @@ mod requests;
 mod scripts;
 mod settings;
 mod solved;
+mod threshold;
 mod unreached;
 mod verified;
 

@@ -7,6 +7,7 @@ use nnc_polyhedra::{BigRational, Variable};
 
 use super::backend::Backend;
 use super::requests::Requests;
+use super::threshold::Search;
 use super::{Error, ErrorKind, Result};
 use crate::analysis::Warning;
 use crate::formats::{self, Diagnostic, Document, LoadOptions, Sets, Source, parse_state};
@@ -43,6 +44,7 @@ pub struct Problem {
     pub(super) is_strict: bool,
     pub(super) cross_checks: bool,
     pub(super) requests: Requests,
+    pub(super) search: Search,
     /// The first setting that could not be read.
     pub(super) bad_setting: Option<Error>,
     pub(super) document: OnceLock<Result<Document>>,
@@ -97,6 +99,7 @@ impl Problem {
             is_strict: false,
             cross_checks: false,
             requests: Requests::default(),
+            search: Search::default(),
             bad_setting: None,
             document: OnceLock::new(),
             game: OnceLock::new(),
@@ -110,8 +113,8 @@ impl Problem {
     pub fn document(&self) -> Result<&Document> {
         self.check_settings()?;
         let read = || match &self.model {
-            Model::Files(paths) => Ok(formats::read(paths, &self.load)?),
-            Model::Texts(sources) => Ok(formats::read_sources(sources, &self.load)?),
+            Model::Files(paths) => Ok(formats::read(paths, &self.reading_options())?),
+            Model::Texts(sources) => Ok(formats::read_sources(sources, &self.reading_options())?),
             Model::Built(_) => Err(Error::new(ErrorKind::Input, "a game that was built in code has no text")),
         };
         self.document.get_or_init(read).as_ref().map_err(Clone::clone)
@@ -173,7 +176,7 @@ impl Problem {
     }
 
     pub(super) fn check_settings(&self) -> Result<()> {
-        self.bad_setting.clone().map_or(Ok(()), Err)
+        self.bad_setting.clone().map_or_else(|| self.check_search(), Err)
     }
 
     /// An error about the initial states, placed where they are given.

@@ -11,7 +11,7 @@ use super::origin::Found;
 use super::requests::Requests;
 use super::{Backend, CrossCheck, Error, ErrorKind, Problem, Result};
 use crate::analysis::{
-    Explanation, Held, Parameters, Warning, WellFormedness, explain, explain_evasion, several_outcomes,
+    Explanation, Held, Parameters, Threshold, Warning, WellFormedness, explain, explain_evasion, several_outcomes,
 };
 use crate::certificate::{Certificate, Checked};
 use crate::controller::{Controller, Program};
@@ -52,6 +52,7 @@ pub struct Solved {
     certificate: OnceLock<Certificate>,
     explanation: OnceLock<Option<Explanation>>,
     pub(super) report: OnceLock<String>,
+    pub(super) threshold: Option<Threshold>,
 }
 
 impl Problem {
@@ -64,6 +65,9 @@ impl Problem {
     /// If the model cannot be read, is no game, has no initial state, or does not fit the settings. Also if a single
     /// operation outlasts a limit, since the run is then left without its partial results.
     pub fn solve(&self) -> Result<Solved> {
+        if let Some(start) = &self.search.start {
+            return self.search_for(start.clone());
+        }
         let options = Options { budget: self.requests.start(), within: self.envelope()?, ..self.options.clone() };
         if self.cross_checks {
             Backend::Ppl.available()?;
@@ -95,6 +99,7 @@ impl Problem {
             certificate: OnceLock::new(),
             explanation: OnceLock::new(),
             report: OnceLock::new(),
+            threshold: None,
         })
     }
 }

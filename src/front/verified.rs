@@ -95,6 +95,9 @@ impl Problem {
 
     /// The document, unless only the game says what is to be verified.
     fn unchanged_text(&self) -> Result<Option<&Document>> {
+        if self.search.start.is_some() {
+            return Err(super::Error::new(super::ErrorKind::Input, "only `solve` searches for a threshold"));
+        }
         if self.timing != Timing::default() {
             let cause = "a period, a delay or a dwell time limits a controller, and verification has none";
             return Err(super::Error::new(super::ErrorKind::Input, cause));

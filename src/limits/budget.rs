@@ -162,6 +162,14 @@ impl Budget {
         self
     }
 
+    /// The budget with one of so many equal shares of the time that is left.
+    pub(crate) fn sharing_time(self, shares: u32) -> Self {
+        match self.deadline {
+            Some(deadline) => self.within(deadline.saturating_duration_since(Instant::now()) / shares),
+            None => self,
+        }
+    }
+
     /// The budget of a part of a run that has already made so many iterations.
     pub(crate) fn after_iterations(mut self, finished: u64) -> Self {
         self.iterations = self.iterations.map(|limit| limit.saturating_sub(finished));

@@ -15,3 +15,4 @@ mod nothing_lost;
 mod solve;
 #[cfg(unix)]
 mod stopping;
+mod threshold;

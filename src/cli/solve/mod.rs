@@ -4,6 +4,7 @@ mod checkpoints;
 mod files;
 mod method;
 mod summary;
+mod threshold;
 mod timing;
 
 use std::path::PathBuf;
@@ -20,6 +21,7 @@ use lha_synth::{CrossCheck, Problem, Solved};
 use self::checkpoints::CheckpointArgs;
 use self::files::Files;
 pub use self::method::MethodArgs;
+use self::threshold::ThresholdArgs;
 pub use self::timing::TimingArgs;
 use super::input::ModelArgs;
 use super::supervisor::LimitArgs;
@@ -46,6 +48,8 @@ pub struct Args {
     results: ResultArgs,
     #[command(flatten)]
     timing: TimingArgs,
+    #[command(flatten)]
+    threshold: ThresholdArgs,
     #[command(flatten)]
     limits: LimitArgs,
     #[command(flatten)]
@@ -102,7 +106,8 @@ pub fn status_of(verdict: Verdict) -> Status {
 
 /// Prints the warnings that solving has added to those of the model.
 pub fn print_new_warnings(problem: &Problem, solved: &Solved) -> Result<()> {
-    solved.warnings()?.iter().skip(problem.warnings()?.len()).for_each(output::note);
+    let printed = if solved.threshold().is_some() { 0 } else { problem.warnings()?.len() };
+    solved.warnings()?.iter().skip(printed).for_each(output::note);
     Ok(())
 }
 
@@ -110,7 +115,12 @@ pub fn run(args: &Args) -> Result<Status> {
     let results = &args.results;
     output::promise_json(results.json);
     let budget = args.limits.supervise();
-    let mut problem = args.timing.apply(args.how.apply(args.model.problem()?)?).budget(budget);
+    // The model's warnings may depend on the constant, so those of a search wait for its result.
+    let mut problem = match args.threshold.is_given() {
+        true => args.threshold.apply(args.model.overrides.unread(&args.model.files)?, results.json),
+        false => args.model.problem()?,
+    };
+    problem = args.timing.apply(args.how.apply(problem)?).budget(budget);
     problem =
         problem.strict(results.strict).cross_check(results.cross_check).keep_reasons(results.certificate.is_some());
     if let Some(margin) = &results.margin {
@@ -130,7 +140,10 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut solved = problem.solve()?;
     saved.check()?;
 
-    report_if_stopped(solved.game(), solved.lost_initial_state(), results.json);
+    match solved.threshold() {
+        Some(found) => threshold::report_if_stopped(found, results.json),
+        None => report_if_stopped(solved.game(), solved.lost_initial_state(), results.json),
+    }
     args.limits.allow_overtime(&mut solved);
     print_new_warnings(&problem, &solved)?;
     print_cross_check(&solved);

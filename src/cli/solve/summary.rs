@@ -1,6 +1,7 @@
 //! What `solve` tells a person.
 
 use lha_synth::Solved;
+use lha_synth::analysis::Threshold;
 use lha_synth::geometry::{State, States};
 use lha_synth::model::Objective;
 use lha_synth::polyhedra::Poly;
@@ -25,7 +26,8 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
     };
     let timing = Timing::of(solved.game());
     let shown = |state: &State| state.display(solved.game().automaton()).to_string();
-    let rows = [
+    let details = rows([
+        ("threshold", solved.threshold().map(threshold)),
         ("lost state", solved.lost_initial_state().map(shown)),
         ("envelope", solved.lost_within_envelope().map(|state| format!("cannot be kept from {}", shown(state)))),
         ("game", Some(game(solved))),
@@ -39,9 +41,21 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("controller", args.controller.as_ref().and_then(|_| controller(solved))),
         ("proof", args.certificate.as_ref().and_then(|_| proof(solved))),
         ("solver", Some(effort(solved, args.time))),
-    ];
-    let row = |(name, value): (&str, Option<String>)| Some(format!("  {name:<10}  {}\n", value?));
-    Ok(format!("{}: {meaning}\n{}", solved.verdict().name(), rows.into_iter().filter_map(row).collect::<String>()))
+    ]);
+    Ok(format!("{}: {meaning}\n{details}", solved.verdict().name()))
+}
+
+/// The rows that have a value, of which each may have several lines.
+pub fn rows<'a>(rows: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
+    let indent = format!("\n{:14}", "");
+    let row =
+        |(name, value): (&str, Option<String>)| Some(format!("  {name:<10}  {}\n", value?.replace('\n', &indent)));
+    rows.into_iter().filter_map(row).collect()
+}
+
+fn threshold(threshold: &Threshold) -> String {
+    let solves = count(threshold.trials().len(), "solve");
+    format!("{threshold}\nafter {solves}, the results are for {} = {}", threshold.constant(), threshold.value())
 }
 
 fn pieces(states: &States<Poly>) -> String {

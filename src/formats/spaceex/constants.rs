@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation, Variable};
 
 use super::instances::Unfolding;
+use crate::formats::LoadOptions;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::Directory;
 use crate::formats::script::Names;
@@ -14,14 +15,15 @@ use crate::model::{Formula, FormulaView, Logic};
 pub(super) type Values = BTreeMap<usize, Number>;
 
 /// Gives mapped constants their values from `--set`, and returns those for parameters.
-pub(super) fn apply_overrides(unfolding: &mut Unfolding, names: &mut Names) -> Result<Values> {
+pub(super) fn apply_overrides(unfolding: &mut Unfolding, names: &mut Names, options: &LoadOptions) -> Result<Values> {
     let parameters: Vec<usize> = (0..unfolding.variables.len()).filter(|&at| unfolding.is_parameter[at]).collect();
     let mapped = unfolding.constants.iter().map(|(name, _)| name);
     let all = parameters.iter().map(|&variable| &unfolding.variables[variable]).chain(mapped);
     let directory = Directory::new("constant", all.map(String::as_str));
     let mut changes = Vec::new();
     for (name, (value, taken)) in &mut names.overrides {
-        changes.push((directory.require(name).map_err(|error| error.with_help("`--set` names it"))?, value.clone()));
+        let help = format!("`{}` names it", options.flag_for(name));
+        changes.push((directory.require(name).map_err(|error| error.with_help(help))?, value.clone()));
         *taken = true;
     }
     let mut values = Values::new();

@@ -34,7 +34,7 @@ pub(crate) fn read_model(
     let initially = config.get("initially")?.ok_or_else(|| no_initial_states(xml, configs))?;
     let (name, named_at) = system_name(options, &config, &library, &tree)?;
     let (mut unfolding, span) = library.unfold(&name, &named_at)?;
-    let overrides = apply_overrides(&mut unfolding, &mut script.names)?;
+    let overrides = apply_overrides(&mut unfolding, &mut script.names, options)?;
     let constants = script.names.constants.clone();
     let read_initial = |scope: &dyn Scope| Ok(with_values(read_logic(initially, scope, reading)?, &overrides));
 

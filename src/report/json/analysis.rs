@@ -4,8 +4,9 @@ use nnc_polyhedra::{BigRational, Polyhedron};
 use serde_json::{Value, json};
 
 use super::{FORMAT_VERSION, run, state};
-use crate::analysis::{Explanation, Failure, Finale, Objection, Parameters, Warning, WellFormedness};
+use crate::analysis::{Explanation, Failure, Finale, Objection, Parameters, Threshold, Trial, Warning, WellFormedness};
 use crate::controller::Controller;
+use crate::limits::Stop;
 use crate::model::Automaton;
 use crate::synthesis::Verdict;
 
@@ -37,6 +38,22 @@ pub fn explanation(automaton: &Automaton, verdict: Verdict, explanation: Option<
         play
     });
     json!({ "format_version": FORMAT_VERSION, "verdict": verdict.name(), "run": play })
+}
+
+/// What is known of a threshold, with every solve that was made for it.
+pub fn threshold(threshold: &Threshold) -> Value {
+    let trial = |Trial { value, verdict, stop }: &Trial| json!({ "value": value.to_string(), "verdict": verdict.name(), "stopped_by": stop.map(Stop::name) });
+    json!({
+        "constant": threshold.constant(),
+        "ends": threshold.ends().iter().map(ToString::to_string).collect::<Value>(),
+        "winning": threshold.winning().map(ToString::to_string),
+        "losing": threshold.losing().map(ToString::to_string),
+        "unknown": threshold.unknown().iter().map(ToString::to_string).collect::<Value>(),
+        "close": threshold.is_close(),
+        "value": threshold.value().to_string(),
+        "stopped_by": threshold.stop().map(Stop::name),
+        "trials": threshold.trials().iter().map(trial).collect::<Value>(),
+    })
 }
 
 fn objection(automaton: &Automaton, objection: &Objection) -> Value {

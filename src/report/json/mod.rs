@@ -7,7 +7,7 @@ mod outcome;
 use serde_json::{Map, Value, json};
 
 pub(crate) use self::analysis::{controller, least_deadline, parameters, well_formedness};
-pub use self::analysis::{explanation, warnings};
+pub use self::analysis::{explanation, threshold, warnings};
 pub use self::controllers::{advice, checked, traces};
 pub(crate) use self::outcome::{OutcomeObject, Pieces};
 pub use self::outcome::{outcome, states};

@@ -1,0 +1,74 @@
+//! `--threshold`.
+
+use std::io::IsTerminal;
+
+use lha_synth::Problem;
+use lha_synth::analysis::Threshold;
+use lha_synth::formats::parse_number;
+use lha_synth::limits::Stop;
+use lha_synth::polyhedra::BigRational;
+use lha_synth::report::json;
+
+use super::summary::rows;
+use super::timing::positive;
+use crate::cli::{Result, Status, last_words, output, progress};
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Thresholds")]
+pub struct ThresholdArgs {
+    /// Find where between two values of a constant the verdict changes; the results are for the winning side
+    #[arg(long, value_name = "NAME=LOW:HIGH", value_parser = range, conflicts_with = "checkpoint")]
+    threshold: Option<Range>,
+    /// End that search at two values this close [default: a thousandth of their size]
+    #[arg(long, value_name = "E", value_parser = positive, allow_hyphen_values = true, requires = "threshold")]
+    tolerance: Option<BigRational>,
+}
+
+#[derive(Clone, Debug)]
+struct Range {
+    constant: String,
+    low: BigRational,
+    high: BigRational,
+}
+
+fn range(text: &str) -> std::result::Result<Range, String> {
+    let parts = text.split_once('=').and_then(|(constant, ends)| Some((constant, ends.split_once(':')?)));
+    let (constant, (low, high)) = parts.ok_or("expected a constant and two values, as in fast=1:10")?;
+    let number = |text| parse_number(text).map_err(|error| error.to_string());
+    Ok(Range { constant: constant.trim().to_owned(), low: number(low)?, high: number(high)? })
+}
+
+impl ThresholdArgs {
+    pub fn is_given(&self) -> bool {
+        self.threshold.is_some()
+    }
+
+    pub fn apply(&self, problem: Problem, as_json: bool) -> Problem {
+        let Some(Range { constant, low, high }) = &self.threshold else { return problem };
+        let problem = problem.threshold(constant, low, high).on_trial(move |so_far| watch(so_far, as_json));
+        self.tolerance.iter().fold(problem, Problem::tolerance)
+    }
+}
+
+fn watch(so_far: &Threshold, as_json: bool) {
+    if let Some(trial) = so_far.trials().last().filter(|_| std::io::stderr().is_terminal()) {
+        progress::print_above(&format!("{} = {}: {}", so_far.constant(), trial.value, trial.verdict.name()));
+    }
+    report_if_stopped(so_far, as_json);
+}
+
+/// What the search has proved is told even if the run cannot hand over its other results.
+pub fn report_if_stopped(so_far: &Threshold, as_json: bool) {
+    let so_far = so_far.clone();
+    last_words::if_stopped(move |stop| report_stop(&so_far, stop, as_json).map_or(Status::Error, |()| Status::Unknown));
+}
+
+fn report_stop(so_far: &Threshold, stop: Stop, as_json: bool) -> Result<()> {
+    if as_json {
+        let mut object = json::abandoned(stop);
+        object["threshold"] = json::threshold(so_far);
+        return output::print_json(&object);
+    }
+    let found = rows([("threshold", Some(so_far.to_string()))]);
+    output::print(format!("unknown: {stop} before the results were complete\n{found}"))
+}

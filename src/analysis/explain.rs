@@ -20,6 +20,8 @@ pub struct Explanation {
     pub objections: Vec<Vec<Objection>>,
     /// How it ends. In a safety game that is in an unsafe state.
     pub finale: Finale,
+    /// In a recurrence game, the position of the goal that the ending misses. A loop that misses none takes no time.
+    pub missed_goal: Option<usize>,
 }
 
 /// Why one command does not help during one step.
@@ -63,10 +65,8 @@ pub enum ExplainError {
     /// The state wins, is no state of the game, or was not reached by a run that stopped early.
     #[error("the state is not known to lose")]
     NotLost,
-    /// No play is shown for this loss. [`Solved::explain`](crate::Solved::explain) shows one for more objectives.
-    #[error(
-        "there is no explanation of this loss of the objective {0}: no play is known that is unsafe or misses a goal altogether"
-    )]
+    /// The function is for another objective. [`Solved::explain`](crate::Solved::explain) is for all.
+    #[error("this explains safety games, but the objective is {0}; a `Solved` explains every objective")]
     Objective(crate::model::Objective),
     /// The solver's reasons do not make a play. This is a fault in lha-synth.
     #[error("internal error: the reasons for a lost state do not replay on the model: {0}")]
@@ -146,7 +146,7 @@ pub(super) fn explained<P: Polyhedron>(
         budget.check()?;
         objections(arena, failure, from, step).ok_or_else(broken)
     });
-    Ok(Explanation { objections: objections.collect::<Result<_, _>>()?, run, finale })
+    Ok(Explanation { objections: objections.collect::<Result<_, _>>()?, run, finale, missed_goal: None })
 }
 
 pub(super) type Step = (Action, State);

@@ -2,7 +2,7 @@
 
 use nnc_polyhedra::BigRational;
 
-use crate::model::Automaton;
+use crate::model::{Game, Objective};
 
 /// How the environment's play ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,7 +35,13 @@ impl Finale {
         }
     }
 
-    pub(crate) fn describe(&self, automaton: &Automaton) -> String {
+    pub(crate) fn describe(&self, game: &Game, missed_goal: Option<usize>) -> String {
+        let automaton = game.automaton();
+        let goal = match missed_goal.filter(|_| game.goals().len() > 1) {
+            Some(goal) => format!("goal {}", goal + 1),
+            None => "the goal".to_owned(),
+        };
+        let place = if game.objective() == Objective::Reach { String::new() } else { format!(" outside {goal}") };
         let rates = |rates: &[BigRational]| {
             let each = automaton.variables().iter().zip(rates).map(|(name, rate)| format!("{name}' == {rate}"));
             each.collect::<Vec<_>>().join(" & ")
@@ -43,17 +49,23 @@ impl Finale {
         match self {
             Self::Unsafe => "this state is unsafe".to_owned(),
             Self::WaitsForEver { first, limit } if first == limit => {
-                format!("the environment waits for ever, at {}, and no command helps", rates(first))
+                format!("the environment waits for ever{place}, at {}, and no command helps", rates(first))
             }
             Self::WaitsForEver { first, limit } => format!(
-                "the environment waits for ever, at rates that go from {} towards {}, and no command helps",
+                "the environment waits for ever{place}, at rates that go from {} towards {}, and no command helps",
                 rates(first),
                 rates(limit)
             ),
             Self::StopsTime => "the environment stops time: it cannot jump, and no command helps".to_owned(),
             Self::Loops(step) => {
-                let place = if *step == 0 { "at the start".to_owned() } else { format!("after step {step}") };
-                format!("the play loops: the environment goes on as it did {place}, and the goal is never reached")
+                let start = if *step == 0 { "at the start".to_owned() } else { format!("after step {step}") };
+                let result = match (game.objective(), missed_goal) {
+                    (Objective::Stay, _) => "and the play never settles in the goal".to_owned(),
+                    (Objective::Recur, Some(_)) => format!("on a round that misses {goal}"),
+                    (Objective::Recur, None) => "and so keeps time from going on (Zeno)".to_owned(),
+                    _ => "and the goal is never reached".to_owned(),
+                };
+                format!("the play loops: the environment goes on as it did {start}, {result}")
             }
         }
     }

@@ -132,7 +132,7 @@ impl Explanation {
             lines.push(format!("{}. {}, to {end}", passage.number(), passage.event));
             lines.extend(passage.remarks.iter().map(|remark| format!("     {}", remark.text)));
         }
-        lines.push(self.finale.describe(automaton));
+        lines.push(self.finale.describe(game, self.missed_goal));
         lines.iter().map(|line| format!("  {line}\n")).collect::<String>()
     }
 }

@@ -8,7 +8,7 @@ use super::input::ModelArgs;
 use super::output::{self, count};
 use super::{Result, Status};
 
-/// Describe a model: its components, variables, labels, constants and sets
+/// Describe a model: its components, variables, labels, objective, constants and sets
 #[derive(clap::Args, Debug)]
 pub struct Args {
     /// Print one JSON object, which also names every location
@@ -57,6 +57,7 @@ pub fn run(args: &Args) -> Result<Status> {
             "edges": automaton.edges().len(),
             "labels": automaton.labels(),
             "controllable": description.controllable,
+            "objective": description.objective.to_string(),
             "constants": constants.collect::<Map<_, _>>(),
             "sets": description.sets,
             "components": components.collect::<Value>(),
@@ -73,6 +74,7 @@ pub fn run(args: &Args) -> Result<Status> {
         ("transitions", automaton.edges().len().to_string()),
         ("labels", listed(automaton.labels().iter())),
         ("controllable", listed(description.controllable.clone().unwrap_or_default().iter())),
+        ("objective", description.objective.to_string()),
         ("constants", listed(description.constants.iter().map(|(name, value)| format!("{name} = {value}")))),
         ("sets", listed(description.sets.iter())),
     ];

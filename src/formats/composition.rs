@@ -101,9 +101,9 @@ impl Composition {
             ModelError::AffineFlow { component, location, variable } => {
                 self.components[component].affine_refusal(location, &variable)
             }
-            ModelError::TooLarge { kind: "locations" | "edges", .. } => refusal(error, reading).at(place).with_help(
-                "`verify`, and `solve --from-initial` with no checkpoint, envelope or cross-check, often need only a part",
-            ),
+            ModelError::TooLarge { kind: "locations" | "edges", .. } => refusal(error, reading)
+                .at(place)
+                .with_help("`verify`, and `solve --from-initial` for safety, often need only a part"),
             _ => refusal(error, reading).at(place),
         }
     }

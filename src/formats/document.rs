@@ -6,14 +6,16 @@ use nnc_polyhedra::BigRational;
 
 use super::origins::{Origin, origins};
 use super::problem::Problem;
-use super::reading::{Reading, Result};
+use super::reading::{Flatten, Reading, Result};
 use super::scope::GlobalScope;
 use super::script::{Names, Script};
 use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::system::System;
 use super::{Diagnostic, Export, Format, Limits, Source, Span};
-use crate::model::{Automaton, Game, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet};
+use crate::model::{
+    Automaton, Game, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet,
+};
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
 ///
@@ -69,6 +71,8 @@ pub struct Description {
     pub sets: Vec<String>,
     /// The controller's labels, or `None` if nothing lists them.
     pub controllable: Option<Vec<String>>,
+    /// What the controller has to achieve.
+    pub objective: Objective,
 }
 
 /// One automaton of a composition.
@@ -315,6 +319,7 @@ impl Document {
                 .map(|(name, _)| name.clone())
                 .collect(),
             controllable: problem.controllable.as_ref().map(label_names),
+            objective: problem.aim.objective,
         })
     }
 
@@ -327,6 +332,18 @@ impl Document {
         self.read(source, |problem, reading| {
             let states = super::problem::option_set(source, &problem.system, &self.names, self.format, reading)?;
             Ok(vec![(String::new(), states.flat(reading)?.clone())])
+        })
+    }
+
+    /// Reads a set as [`parse_set`](Self::parse_set) does, with its warnings, but in terms of the components. `None` if
+    /// only the product can tell its states.
+    pub(crate) fn parse_logic(&self, source: &Source) -> Result<Option<(Logic, Vec<Diagnostic>)>> {
+        self.limits.with_stack(|| {
+            let reading = Reading::new(self.limits).flattening(Flatten::OnRequest);
+            reading.admit(source)?;
+            let states =
+                super::problem::option_set(source, &self.problem()?.system, &self.names, self.format, &reading)?;
+            Ok(states.logic(&reading).map(|logic| (logic, reading.take_warnings())))
         })
     }
 

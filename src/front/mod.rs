@@ -9,6 +9,7 @@
 mod backend;
 mod certificates;
 mod cross_check;
+mod endless;
 mod error;
 mod flags;
 mod goals;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use nnc_polyhedra::{BigRational, Variable};
+use nnc_polyhedra::BigRational;
 
 use super::backend::Backend;
 use super::requests::Requests;
@@ -11,8 +11,7 @@ use super::threshold::Search;
 use super::{Error, ErrorKind, Result};
 use crate::analysis::Warning;
 use crate::formats::{self, Diagnostic, Document, LoadOptions, Sets, Source, parse_state};
-use crate::geometry::State;
-use crate::model::{Formula, Game, StateSet};
+use crate::model::{Game, StateSet};
 use crate::synthesis::Options;
 use crate::transform::Timing;
 
@@ -126,7 +125,11 @@ impl Problem {
     /// If it cannot be read.
     pub fn warnings(&self) -> Result<Vec<Warning>> {
         let of_model = self.text()?.into_iter().flat_map(|document| document.warnings()).cloned();
-        let of_envelope = self.written_envelope()?.into_iter().flat_map(|sets| sets.warnings);
+        let in_parts = if self.within.is_some() { self.solved_in_parts()? } else { None };
+        let of_envelope = match in_parts {
+            Some(large) => large.envelope_warnings,
+            None => self.written_envelope()?.map_or_else(Vec::new, |sets| sets.warnings),
+        };
         Ok(of_model.chain(of_envelope).map(Warning::from).collect())
     }
 
@@ -165,7 +168,12 @@ impl Problem {
     }
 
     /// The operating envelope as a set of the game's states. A pending command does not change it.
+    ///
+    /// A run in parts has no one game, and finds the envelope in each part.
     pub(super) fn envelope(&self) -> Result<Option<StateSet>> {
+        if self.solved_in_parts()?.is_some() {
+            return Ok(None);
+        }
         let Some((_, written)) = self.written_envelope()?.and_then(|mut sets| sets.sets.pop()) else { return Ok(None) };
         Ok(Some(in_copies_too(&written, self.game()?)))
     }
@@ -198,14 +206,7 @@ fn starting_at(game: &Game, text: &str) -> Result<Game> {
         let cause = format!("`{}` violates its location's invariant", state.display(automaton));
         return Err(Error::new(ErrorKind::Input, cause));
     }
-    starting_in(game, &state)
-}
-
-pub(super) fn starting_in(game: &Game, state: &State) -> Result<Game> {
-    let automaton = game.automaton();
-    let point = Formula::all(state.values.iter().enumerate().map(|(variable, value)| Variable(variable).equals(value)));
-    let initial = (0..automaton.locations().len()).map(|location| &point & (location == state.location));
-    Ok(game.with_initial(initial.collect())?)
+    Ok(state.as_start_of(game))
 }
 
 /// A set of the model's states, in the game that transformations have made of it.

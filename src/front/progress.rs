@@ -2,16 +2,14 @@
 
 use nnc_polyhedra::{AffineMap, BigInt, BigRational, LinearExpr, Poly, Polyhedron, Region, Variable};
 
-use super::problem::starting_in;
 use super::pursued::Pursued;
 use super::{Error, ErrorKind, Result, Solved};
-use crate::analysis::{ExplainError, Explanation, check_is_lost, explain, explain_evasion};
 use crate::certificate::{Certificate, CertificateError};
 use crate::controller::{Controller, ControllerError, Flaw, default_margin};
-use crate::geometry::{State, States, subtract};
+use crate::geometry::{States, subtract};
 use crate::limits::{Budget, Stop};
 use crate::model::{Formula, Game, Objective};
-use crate::synthesis::{Layer, Manner, Options, Role, Verdict, pursue, solve};
+use crate::synthesis::{Layer, Manner, Options, Role, Verdict, pursue};
 use crate::transform::VISIT_GAP;
 
 /// How often the margin is halved in search of one that keeps the initial states.
@@ -83,28 +81,8 @@ impl Solved {
         Ok((keeps_initial || self.verdict() != Verdict::Controllable).then_some(pursuit.layers))
     }
 
-    /// Explains a loss of stay or recurrence by a part of the objective that is lost already: safety, or a first visit.
-    pub(super) fn explain_by_a_part(&self, state: &State, budget: &Budget) -> Result<Explanation> {
-        check_is_lost(self.outcome(), state)?;
-        let game = starting_in(self.game(), state)?;
-        let options = Options { budget: self.variant_budget(budget), from_initial: true, ..Options::default() };
-        let safety = solve::<Poly>(&game.with_objective(Objective::Safety, [])?, &options)?;
-        if safety.verdict() == Verdict::Uncontrollable {
-            return Ok(explain(&safety, state, budget)?);
-        }
-        for goal in game.goals() {
-            let first_visit = game.with_objective(Objective::Reach, [goal.clone()])?;
-            let outcome = pursue::<Poly>(&first_visit, &options, Manner::default())?.0.outcome(&first_visit, false);
-            if outcome.verdict() == Verdict::Uncontrollable {
-                return Ok(explain_evasion(&outcome, state, budget)?);
-            }
-        }
-        budget.check()?;
-        Err(ExplainError::Objective(game.objective()).into())
-    }
-
     /// A variant of the game may have no fixpoint although this one has, so its iterations are limited.
-    fn variant_budget(&self, budget: &Budget) -> Budget {
+    pub(super) fn variant_budget(&self, budget: &Budget) -> Budget {
         budget.clone().max_iterations(VARIANT_FACTOR * self.statistics().iterations + VARIANT_ALLOWANCE)
     }
 

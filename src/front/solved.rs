@@ -292,7 +292,7 @@ impl Solved {
         self.requests.run(|budget| match self.game().objective() {
             Objective::Safety => Ok(explain(self.outcome(), state, budget)?),
             Objective::Reach => Ok(explain_evasion(self.outcome(), state, budget)?),
-            _ => self.explain_by_a_part(state, budget),
+            _ => self.explain_endless(state, budget),
         })
     }
 

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::fmt;
 
-use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region};
+use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region, Variable};
 
-use crate::model::{Automaton, Formula, StateSet};
+use crate::model::{Automaton, Formula, Game, StateSet};
 
 /// A location and a value for each variable.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +22,13 @@ impl State {
         let values =
             automaton.variables().iter().zip(&self.values).map(|(name, value)| format!(" & {name} == {value}"));
         format!("{}{}", automaton.locations()[self.location].name(), values.collect::<String>())
+    }
+
+    /// The game that it is a state of, with no other initial state.
+    pub(crate) fn as_start_of(&self, game: &Game) -> Game {
+        let point = Formula::all(self.values.iter().enumerate().map(|(at, value)| Variable(at).equals(value)));
+        let initial = (0..game.automaton().locations().len()).map(|location| &point & (location == self.location));
+        game.with_initial(initial.collect()).expect("the state is one of the game")
     }
 }
 

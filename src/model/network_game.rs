@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::product::{Tuples, for_each_start};
 use super::wiring::take_move;
-use super::{AutomatonBuilder, Game, Location, ModelError, NetworkProblem, Outcomes, SafetyProblem, StateSet};
+use super::{AutomatonBuilder, Game, Location, Logic, ModelError, NetworkProblem, Outcomes, SafetyProblem, StateSet};
 
 /// A product of up to this many locations is built whole.
 const MOST_LOCATIONS: usize = 100_000;
@@ -26,6 +26,7 @@ pub(crate) struct NetworkGame {
 /// here it loses in the whole game, and what it wins without entering the frontier it wins there.
 pub(crate) struct GamePart {
     pub(crate) game: Game,
+    pub(crate) envelope: Option<StateSet>,
     is_inside: Vec<bool>,
 }
 
@@ -58,11 +59,25 @@ impl NetworkGame {
         count().is_err()
     }
 
-    /// The part that has these locations inside.
-    pub(crate) fn around(&self, inside: &[&[u32]]) -> Result<GamePart, ModelError> {
+    /// The game in which the states outside an envelope are unsafe too.
+    pub(crate) fn within(&self, envelope: &Logic) -> Self {
+        let mut harder = self.clone();
+        harder.problem.unsafe_states = Logic::join(false, [harder.problem.unsafe_states, envelope.clone().negated()]);
+        harder
+    }
+
+    /// Whether these numbers are a location of each component.
+    pub(crate) fn has_location(&self, tuple: &[u32]) -> bool {
+        let members = &self.problem.wiring.members;
+        tuple.len() == members.len()
+            && members.iter().zip(tuple).all(|(member, &at)| (at as usize) < member.modes.len())
+    }
+
+    /// The part that has these locations inside, and the states of an envelope in it.
+    pub(crate) fn around(&self, inside: &[Vec<u32>], envelope: Option<&Logic>) -> Result<GamePart, ModelError> {
         let mut composer = self.problem.composer()?;
         let mut distinct = FxHashSet::default();
-        for &tuple in inside.iter().filter(|&&tuple| distinct.insert(tuple)) {
+        for tuple in inside.iter().filter(|&tuple| distinct.insert(tuple.as_slice())) {
             composer.add_moves(tuple)?;
         }
         let product = composer.into_part()?;
@@ -74,7 +89,8 @@ impl NetworkGame {
             *location = Location::new(location.name(), location.invariant(), [Constraint::unsatisfiable()]);
         }
         let game = Game::new(builder.build()?, self.controllable.iter().copied(), unsafe_states, self.outcomes)?;
-        Ok(GamePart { game, is_inside })
+        let envelope = envelope.map(|envelope| self.problem.states_of(&product, envelope)).transpose()?;
+        Ok(GamePart { game, envelope, is_inside })
     }
 
     /// The locations whose name is this one, or is followed in it by what a transformation adds to the name of a copy.

@@ -52,9 +52,14 @@ impl NetworkProblem {
 
     /// The question about the product, or about a part of it.
     pub(crate) fn on(&self, product: &Product) -> Result<SafetyProblem, ModelError> {
-        let allowance = self.bounds.allowance();
-        let unsafe_states = product.states_where(self.unsafe_states.clone(), &|words| allowance.spend(words))?;
+        let unsafe_states = self.states_of(product, &self.unsafe_states)?;
         Ok(SafetyProblem { automaton: product.automaton.clone(), unsafe_states })
+    }
+
+    /// The states of the product, or of a part of it, in which a formula holds.
+    pub(crate) fn states_of(&self, product: &Product, logic: &Logic) -> Result<StateSet, ModelError> {
+        let allowance = self.bounds.allowance();
+        product.states_where(logic.clone(), &|words| allowance.spend(words))
     }
 }
 

@@ -9,12 +9,13 @@ use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::goals::{Layer, StoredLayer};
+use super::parts::Outline;
 use crate::geometry::{JsonConstraint, States};
 use crate::limits::Budget;
 use crate::model::{Formula, FormulaView, Game, Outcomes};
 
 const FORMAT: &str = "lha-synth checkpoint";
-/// Version 2 adds the layers. A safety game has none, and is still saved as version 1.
+/// Version 2 adds the layers and the part. A whole safety game has neither, and is still saved as version 1.
 const FORMAT_VERSION: u32 = 2;
 
 /// The losing states that a run has found. Any algorithm on any back end can go on from them.
@@ -26,6 +27,18 @@ pub struct Checkpoint {
     /// For each location, its pieces. Options are cloned freely, and this may fill most of the memory.
     lost: Arc<[Vec<Vec<Constraint>>]>,
     layers: Option<Vec<StoredLayer>>,
+    part: Option<Box<OfPart<Checkpoint>>>,
+}
+
+/// What a checkpoint has besides if its game is a part of a network. Its own states lose with the frontier safe.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct OfPart<Saved> {
+    pub outline: Outline,
+    /// The iterations that each run on the part may take.
+    pub allowance: u64,
+    /// The run in which the frontier is lost, once that has begun.
+    pub confined: Option<Saved>,
 }
 
 /// Why a text is not a checkpoint.
@@ -50,6 +63,8 @@ struct File<Lost> {
     lost: Lost,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     layers: Option<Vec<StoredLayer>>,
+    #[serde(default = "Option::default", skip_serializing_if = "Option::is_none")]
+    part: Option<Box<OfPart<File<Lost>>>>,
     /// A digest of the other fields. A damaged piece would otherwise give a wrong region with no sign of it.
     checksum: String,
 }
@@ -91,7 +106,32 @@ impl Checkpoint {
         let pieces =
             |region: &Region<P>| region.pieces().iter().map(|piece| piece.constraints().into_owned()).collect();
         let lost = lost.regions().iter().map(pieces).collect();
-        Self { game: fingerprint(game), dimension: game.automaton().dimension(), iterations, lost, layers: None }
+        let dimension = game.automaton().dimension();
+        Self { game: fingerprint(game), dimension, iterations, lost, layers: None, part: None }
+    }
+
+    /// The part of a network that it is about, unless it is about a whole game.
+    pub(crate) fn outline(&self) -> Option<&Outline> {
+        self.part().map(|part| &part.outline)
+    }
+
+    pub(super) fn part(&self) -> Option<&OfPart<Self>> {
+        self.part.as_deref()
+    }
+
+    pub(super) fn with_part(self, part: OfPart<Self>) -> Self {
+        Self { part: Some(Box::new(part)), ..self }
+    }
+
+    /// Undoes [`with_part`](Self::with_part).
+    pub(super) fn without_part(&self) -> Option<(Self, OfPart<Self>)> {
+        let mut own = self.clone();
+        let part = own.part.take()?;
+        Some((own, *part))
+    }
+
+    fn format_version(&self) -> u32 {
+        if self.layers.is_some() || self.part.is_some() { FORMAT_VERSION } else { 1 }
     }
 
     /// Its layers, unless it was saved from a safety game or they do not fit.
@@ -127,19 +167,28 @@ impl Checkpoint {
     /// # Errors
     /// Those of `out`.
     pub fn write_json(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        serde_json::to_writer(&mut *out, &self.file())?;
+        out.write_all(b"\n")
+    }
+
+    fn file(&self) -> File<Vec<JsonPieces<'_>>> {
         let location = |pieces| JsonPieces { pieces, dimension: self.dimension };
-        let file = File {
+        let part = self.part().map(|part| OfPart {
+            outline: part.outline.clone(),
+            allowance: part.allowance,
+            confined: part.confined.as_ref().map(Self::file),
+        });
+        File {
             format: FORMAT.to_owned(),
-            format_version: if self.layers.is_some() { FORMAT_VERSION } else { 1 },
+            format_version: self.format_version(),
             layers: self.layers.clone(),
+            part: part.map(Box::new),
             game: self.game.clone(),
             dimension: self.dimension,
             iterations: self.iterations,
-            lost: self.lost.iter().map(location).collect::<Vec<_>>(),
+            lost: self.lost.iter().map(location).collect(),
             checksum: self.checksum(),
-        };
-        serde_json::to_writer(&mut *out, &file)?;
-        out.write_all(b"\n")
+        }
     }
 
     /// Reads the text of a checkpoint file.
@@ -159,8 +208,17 @@ impl Checkpoint {
                 "its format version is {version}, and this release reads 1 to {FORMAT_VERSION}"
             )));
         }
-        let File { game, dimension, iterations, lost, layers, checksum, .. } =
-            serde_json::from_str::<File<Vec<Vec<ReadPiece>>>>(text).map_err(malformed)?;
+        Self::from_file(serde_json::from_str(text).map_err(malformed)?)
+    }
+
+    fn from_file(file: File<Vec<Vec<ReadPiece>>>) -> Result<Self, CheckpointError> {
+        let File { format_version, game, dimension, iterations, lost, layers, part, checksum, .. } = file;
+        let part = match part.map(|part| *part) {
+            Some(OfPart { outline, allowance, confined }) => {
+                Some(Box::new(OfPart { outline, allowance, confined: confined.map(Self::from_file).transpose()? }))
+            }
+            None => None,
+        };
         let piece = |piece: ReadPiece| match piece.dimension {
             Some(found) if found != dimension => {
                 Err(format!("a constraint has {found} coefficients instead of {dimension}"))
@@ -169,12 +227,10 @@ impl Checkpoint {
         };
         let lost =
             lost.into_iter().map(|pieces| pieces.into_iter().map(piece).collect()).collect::<Result<_, String>>();
-        let checkpoint = Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)?, layers };
-        if checkpoint.layers.is_some() != (header.format_version > 1) {
-            return Err(CheckpointError(format!(
-                "its format version is {}, which does not fit its fields",
-                header.format_version
-            )));
+        let checkpoint = Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)?, layers, part };
+        if checkpoint.format_version() != format_version {
+            let cause = format!("its format version is {format_version}, which does not fit its fields");
+            return Err(CheckpointError(cause));
         }
         if checkpoint.checksum() != checksum {
             return Err(CheckpointError("it is damaged: its checksum does not match".to_owned()));
@@ -191,6 +247,11 @@ impl Checkpoint {
         }
         for layer in self.layers.iter().flatten() {
             digest.word(serde_json::to_string(layer).expect("strings and lists always serialise"));
+        }
+        if let Some(OfPart { outline, allowance, confined }) = self.part() {
+            digest.word(serde_json::to_string(outline).expect("numbers and lists always serialise"));
+            digest.word(allowance);
+            confined.iter().for_each(|confined| digest.word(confined.checksum()));
         }
         digest.finish()
     }
@@ -276,6 +337,11 @@ impl Autosave {
     /// Calls `save` whenever `interval` has passed and the run is between two groups of locations.
     pub fn every(interval: Duration, save: impl Fn(&Checkpoint) + Send + Sync + 'static) -> Self {
         Self { interval, save: Arc::new(save) }
+    }
+
+    /// The same, with each checkpoint replaced before it is saved.
+    pub(super) fn through(self, replace: impl Fn(&Checkpoint) -> Checkpoint + Send + Sync + 'static) -> Self {
+        Self::every(self.interval, move |checkpoint| (self.save)(&replace(checkpoint)))
     }
 }
 

@@ -29,13 +29,15 @@ pub use checkpoint::{Autosave, Checkpoint, CheckpointError};
 pub(crate) use derivation::{Derivation, Entry, Reason};
 pub use error::SolveError;
 pub(crate) use goals::{
-    Cause, Layer, Manner, Pursuit, Role, Scene, Setback, StoredLayer, outside, pursue, setbacks, stalls, ways_on,
+    Cause, Evasion, Layer, Manner, Pursuit, Role, Scene, Setback, StoredLayer, outside, pursue, setbacks, stalls,
+    ways_on,
 };
 pub use options::{Algorithm, Options};
 pub use paper::SorCall;
-pub(crate) use parts::{Part, solve_in_parts};
+pub(crate) use parts::{Outline, Part, solve_in_parts};
 pub(crate) use ranking::Ranking;
 pub(crate) use reach::Bound;
+pub(crate) use recur::{Elimination, eliminations};
 pub(crate) use solution::rest;
 pub use solution::{Outcome, Partial, Solution, Statistics, Verdict};
 pub use solve::solve;

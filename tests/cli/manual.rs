@@ -1,7 +1,8 @@
 //! Runs the commands that the manual shows, and compares what they print.
 //!
 //! In a `console` block, a line that starts with `$ ` is a command. The lines after it must occur in its output, in that
-//! order; `...` stands for lines that are left out. The commands of a page share a folder that has a copy of `models`.
+//! order; `...` stands for lines, or the rest of a line, that are left out. Any other block whose first line is a
+//! comment with only a file's name is saved as that file. The commands of a page share a folder with a copy of `models`.
 
 use std::fs;
 use std::path::Path;
@@ -9,49 +10,65 @@ use std::process::Command;
 
 use crate::common::{self, Scratch};
 
-fn commands(page: &str) -> Vec<(String, Vec<&str>)> {
+/// The commands of a `console` block, each with the lines that it prints.
+fn commands(block: &str) -> Vec<(String, Vec<&str>)> {
     let mut commands: Vec<(String, Vec<&str>)> = Vec::new();
-    for block in page.split("```console\n").skip(1) {
-        for line in block.split("```").next().unwrap().lines() {
-            match (line.strip_prefix("$ "), commands.last_mut()) {
-                (Some(command), _) => commands.push((command.to_owned(), Vec::new())),
-                (None, Some((command, _))) if command.ends_with('\\') => *command += &format!("\n{line}"),
-                (None, Some((_, expected))) => expected.push(line),
-                (None, None) => panic!("output without a command: {line}"),
-            }
+    for line in block.lines() {
+        match (line.strip_prefix("$ "), commands.last_mut()) {
+            (Some(command), _) => commands.push((command.to_owned(), Vec::new())),
+            (None, Some((command, _))) if command.ends_with('\\') => *command += &format!("\n{line}"),
+            (None, Some((_, expected))) => expected.push(line),
+            (None, None) => panic!("output without a command: {line}"),
         }
     }
     commands
 }
 
+fn file_name(block: &str) -> Option<&str> {
+    match block.lines().next()?.split(' ').collect::<Vec<_>>()[..] {
+        ["//", name] | ["/*", name, "*/"] if name.contains('.') => Some(name),
+        _ => None,
+    }
+}
+
 fn run_page(name: &str) {
     let (page, scratch) = (fs::read_to_string(common::path(name)).unwrap(), Scratch::with(&[]));
-    fs::create_dir(scratch.path("models")).unwrap();
-    for model in fs::read_dir(common::path("models")).unwrap().map(Result::unwrap) {
-        fs::copy(model.path(), scratch.path("models").join(model.file_name())).unwrap();
-    }
-    let folder = Path::new(env!("CARGO_BIN_EXE_lha-synth")).parent().unwrap();
-    let search_path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
-    let commands = commands(&page);
-    assert!(!commands.is_empty(), "{name} shows no command");
-    for (command, expected) in commands {
-        let script = format!("exec 2>&1\n{}", command.replace("scripts/run ", "lha-synth "));
-        let output = Command::new("sh")
-            .args(["-c", &script])
-            .env("PATH", &search_path)
-            .current_dir(scratch.path(""))
-            .output()
-            .unwrap();
-        // The pages show the default back end.
-        let text = String::from_utf8_lossy(&output.stdout).replace(" on rust,", " on ppl,");
-        assert!(output.status.success() || !expected.is_empty(), "{name}: `{command}` failed:\n{text}");
-        let mut lines = text.lines();
-        for wanted in
-            expected.into_iter().filter(|line| line.trim() != "...").map(|line| line.replace(" on rust,", " on ppl,"))
-        {
-            assert!(lines.any(|line| line == wanted), "{name}: `{command}` does not print `{wanted}`:\n{text}");
+    assert!(Command::new("cp").arg("-r").arg(common::path("models")).arg(scratch.path("")).status().unwrap().success());
+    assert!(page.contains("```console\n$ "), "{name} shows no command");
+    for (language, block) in page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
+        if language == "console" {
+            commands(block).iter().for_each(|(command, expected)| run_command(name, &scratch, command, expected));
+        } else if let Some(file) = file_name(block) {
+            scratch.write(file, block);
         }
     }
+}
+
+fn run_command(page: &str, scratch: &Scratch, command: &str, expected: &[&str]) {
+    let folder = Path::new(env!("CARGO_BIN_EXE_lha-synth")).parent().unwrap();
+    let search_path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+    let script = format!("exec 2>&1\n{}", command.replace("scripts/run ", "lha-synth "));
+    let mut shell = Command::new("sh");
+    let output = shell.args(["-c", &script]).env("PATH", search_path).current_dir(scratch.path("")).output().unwrap();
+    // The pages show the default back end.
+    let on_ppl = |text: &str| text.replace(" on rust,", " on ppl,");
+    let text = on_ppl(&String::from_utf8_lossy(&output.stdout));
+    let status = match expected.first().and_then(|line| line.split(':').next()) {
+        None | Some("controllable" | "safe" | "proved" | "winning") => Some(0),
+        Some("uncontrollable") if !command.contains('|') => Some(1),
+        Some(_) => None,
+    };
+    assert!(status.is_none() || status == output.status.code(), "{page}: `{command}` has another status:\n{text}");
+    let mut lines = text.lines();
+    for wanted in expected.iter().filter(|line| line.trim() != "...").map(|line| on_ppl(line)) {
+        let is_it = |line: &str| wanted.strip_suffix("...").map_or(line == wanted, |start| line.starts_with(start));
+        assert!(lines.any(is_it), "{page}: `{command}` does not print `{wanted}`:\n{text}");
+    }
+}
+
+#[test]
+fn the_tutorial_is_true() {
+    run_page("docs/tutorial.md");
 }
 
 #[test]

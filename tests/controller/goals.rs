@@ -9,8 +9,10 @@ use lha_synth::controller::{
 };
 use lha_synth::experiments::families;
 use lha_synth::formats::Limits;
-use lha_synth::model::{Objective, Outcomes};
-use lha_synth::polyhedra::Poly;
+use lha_synth::geometry::{Action, State};
+use lha_synth::limits::Budget;
+use lha_synth::model::{Objective, Outcomes, StateSet};
+use lha_synth::polyhedra::{Poly, Polyhedron};
 use lha_synth::reach::{Answer, verify};
 use lha_synth::report::plot::View;
 use lha_synth::synthesis::Verdict;
@@ -169,9 +171,7 @@ fn exercise(problem: &Problem, name: &str) -> bool {
         (Verdict::Uncontrollable, Objective::Recur) | (_, Objective::Stay) => assert!(solved.certificate().is_err()),
         _ => assert_certified(problem, &solved, name),
     }
-    if objective == Objective::Reach {
-        solved.explanation().unwrap_or_else(|error| panic!("{name}: {error}"));
-    }
+    assert_explained(&solved, name);
     match solved.controller() {
         Err(_) if !solved.has_region() => assert!(solved.stop().is_some(), "{name}"),
         Err(error) => assert!(error.message().contains("no first moment"), "{name}: {error}"),
@@ -182,6 +182,30 @@ fn exercise(problem: &Problem, name: &str) -> bool {
         }
     }
     true
+}
+
+/// Explains a state of each losing piece, and holds each play against the definition of its objective.
+fn assert_explained(solved: &Solved, name: &str) {
+    let game = solved.game();
+    let is_in = |set: &StateSet, state: &State| set.contains(state.location, &state.values);
+    let points = solved.losing().regions().iter().enumerate().flat_map(|(location, region)| {
+        region.pieces().iter().map(move |piece| State { location, values: piece.any_point().unwrap() })
+    });
+    let safe = points.filter(|state| !is_in(game.unsafe_states(), state));
+    for state in solved.lost_initial_state().cloned().into_iter().chain(safe.take(seeds(2).end as usize)) {
+        let play = solved.explain(&state).unwrap_or_else(|error| panic!("{name}: {state:?}: {error}"));
+        let told = format!("{name}\n{}", play.display(game));
+        let states: Vec<&State> = [&play.run.start].into_iter().chain(play.run.steps.iter().map(|it| &it.1)).collect();
+        assert!(states.iter().all(|state| solved.losing().contains(state)) || !solved.is_maximal(), "{told}");
+        let outside = |state: &&State| !is_in(&game.goals()[play.missed_goal.unwrap_or(0)], state);
+        match (&play.finale, game.objective()) {
+            (Finale::Unsafe, _) => assert!(is_in(game.unsafe_states(), play.run.end()), "{told}"),
+            (Finale::Loops(step), Objective::Stay) => assert!(states[*step..].iter().any(outside), "{told}"),
+            (Finale::Loops(_) | Finale::StopsTime, Objective::Recur) if play.missed_goal.is_none() => {}
+            (Finale::Loops(step), _) => assert!(states[*step..].iter().all(outside), "{told}"),
+            _ => assert!(outside(&play.run.end()), "{told}"),
+        }
+    }
 }
 
 #[test]
@@ -280,9 +304,62 @@ fn an_explanation_says_how_the_play_ends() {
     for objective in [Objective::Stay, Objective::Recur] {
         assert_eq!(finale(reach("true", &jump("dead"), "a & x >= 0").objective(objective)), Finale::Unsafe);
         assert!(matches!(finale(reach("true", "", "a & x < 0").objective(objective)), Finale::WaitsForEver { .. }));
-        let passed_once = reach("true", "", "a & x == 1").objective(objective).solve().unwrap();
-        assert!(passed_once.explanation().unwrap_err().message().contains("no explanation of this loss"));
+        assert!(matches!(finale(reach("true", "", "a & x == 1").objective(objective)), Finale::WaitsForEver { .. }));
     }
+}
+
+#[test]
+fn a_loss_after_the_first_visit_is_explained() {
+    let told = |problem: Problem| {
+        let solved = problem.solve().unwrap();
+        assert_explained(&solved, "after a visit");
+        solved.explanation().unwrap().unwrap().display(solved.game()).to_string()
+    };
+    let back = |label: &str, at: u32, to: u32| format!("when x == {at} sync {label} do {{ x' == {to} }} goto a;");
+    let stay = |problem: Problem| told(problem.objective(Objective::Stay));
+    let recur = |problem: Problem| told(problem.objective(Objective::Recur));
+
+    let sawtooth = || reach("x <= 4", &back("fault", 4, 0), "a & x >= 2");
+    assert!(stay(sawtooth()).ends_with("at the start, and the play never settles in the goal\n"));
+    assert!(stay(sawtooth().period(1).from_initial(true)).contains("never settles in the goal"));
+    assert!(stay(reach("x <= 4", "", "a & 1 <= x <= 2")).contains("stops time"));
+
+    assert!(recur(reach("x <= 4", &back("fault", 4, 3), "a & x <= 2")).ends_with("on a round that misses the goal\n"));
+    assert!(recur(reach("true", &back("fault", 3, 3), "a & x >= 2")).ends_with("keeps time from going on (Zeno)\n"));
+    assert!(recur(reach("x <= 4", "", "a & x >= 2")).contains("stops time"));
+    assert!(recur(reach("true", &back("go", 1, 1), "a & x == 1")).contains("for ever outside the goal"));
+    assert!(recur(reach("true", "", "a & x >= 0").goal("x >= 5").goal("x <= 7")).contains("for ever outside goal 2"));
+}
+
+#[test]
+fn a_play_may_visit_the_goal_several_times_before_it_is_lost() {
+    let model = "automaton m contr_var: x, fuel; synclabs: lap;
+        loc a: while x <= 2 wait { x' == 1 & fuel' == 0 };
+          when x == 2 & fuel >= 1 sync lap do { x' == 0 & fuel' == fuel - 1 } goto a;
+          when x == 2 & fuel < 1 sync lap do { x' == x & fuel' == fuel } goto dry;
+        loc dry: while true wait { x' == 0 & fuel' == 0 };
+        initially: a & x == 0 & fuel == 3; end
+        safe = m.{ $ & x >= 0 & fuel <= 5 }; objective: recur; goal = m.{ a & x == 1 };";
+    let solved = problem(model).budget(Budget::default()).solve().unwrap();
+    let play = solved.explanation().unwrap().unwrap();
+    assert_eq!(play.run.steps.iter().filter(|step| matches!(step.0, Action::Jump(_))).count(), 4);
+    assert!(matches!((&play.finale, play.missed_goal), (Finale::WaitsForEver { .. }, Some(0))));
+}
+
+/// With rates `x' == 1 & y' > 0`, no linear form falls steadily on `y == 0`, but time leaves it at once.
+#[test]
+fn a_piece_that_is_left_at_once_is_proved_to_be_left() {
+    let model = |rate: &str| {
+        problem(&format!(
+            "automaton m contr_var: x, y; synclabs: go; loc a: while true wait {{ x' == 1 & y' {rate} 0 }};
+             initially: a & x == 0 & y == 0; end objective: reach; goal = m.{{ a & y > 0 }};"
+        ))
+    };
+    let (rising, level) = (model(">"), model(">="));
+    let solved = rising.solve().unwrap();
+    assert_eq!((solved.verdict(), level.solve().unwrap().verdict()), (Verdict::Controllable, Verdict::Uncontrollable));
+    assert_certified(&rising, &solved, "rising");
+    assert!(proved_of(solved.certificate().unwrap().text(), level.game().unwrap()).is_none());
 }
 
 #[test]

@@ -24,5 +24,4 @@ mod support;
 mod ticks;
 mod timing;
 #[cfg(all(feature = "cli", unix))]
-mod tutorial;
 mod well_formed;

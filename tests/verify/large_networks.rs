@@ -1,9 +1,12 @@
 //! Networks whose product cannot be built.
 
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
 use lha_synth::certificate::{Certificate, Checked};
 use lha_synth::limits::Budget;
 use lha_synth::reach::{Answer, Method};
-use lha_synth::synthesis::Verdict;
+use lha_synth::synthesis::{Autosave, Checkpoint, Verdict};
 use lha_synth::{Backend, Problem};
 
 /// A worker rests, asks the desk for a job, and must have finished it within `deadline`.
@@ -173,4 +176,78 @@ fn a_sampled_or_delayed_controller_wins_on_a_part_too() {
         assert_eq!((won.verdict(), won.is_part()), (Verdict::Controllable, true));
         assert!(is_proved(&problem.tie(won.certificate().unwrap()).unwrap().0));
     }
+}
+
+/// Too large for a limit that is soon counted.
+fn hall() -> Problem {
+    let mut limits = lha_synth::formats::Limits::default();
+    limits.locations = 3000;
+    Problem::from_text("hall", tank_among_lamps(14)).input_limits(limits).from_initial(true).threads(1)
+}
+
+#[test]
+fn an_envelope_holds_on_a_part() {
+    for problem in [hall().backend(Backend::Rust), hall().delay(0, "1/4")] {
+        let won = problem.clone().within("3 <= h <= 8").solve().unwrap();
+        assert_eq!((won.verdict(), won.is_part()), (Verdict::Controllable, true));
+        let envelope = won.winning().unwrap().to_state_set();
+        let beyond = [17, 2].map(|it| lha_synth::polyhedra::BigRational::new(it.into(), 2.into()));
+        assert!(envelope.formulas().iter().all(|values| !values.holds_at(&[&beyond[..], &beyond[1..]].concat())));
+        assert!(is_proved(&problem.tie(won.certificate().unwrap()).unwrap().0));
+
+        // With the lamps off, the controller has no way to flee to the frontier.
+        let dark = "~dark".repeat(14);
+        for narrow in [format!("${dark} & 4.5 <= h <= 5.5"), format!("fill{dark} & true")] {
+            let lost = problem.clone().within(&narrow).solve().unwrap();
+            assert_eq!((lost.verdict(), lost.stop()), (Verdict::Unknown, None), "{narrow}");
+            assert!(lost.lost_within_envelope().is_some() && lost.losing().is_empty());
+        }
+    }
+    assert!(hall().within("hh <= 8").solve().unwrap_err().to_string().contains("hh"));
+}
+
+/// The problem with checkpoints, and the texts of those so far.
+fn saving(problem: Problem) -> (Problem, Arc<Mutex<Vec<String>>>) {
+    let saved = Arc::new(Mutex::new(Vec::new()));
+    let list = saved.clone();
+    (problem.autosave(Autosave::every(Duration::ZERO, move |it| list.lock().unwrap().push(it.to_json()))), saved)
+}
+
+#[test]
+fn a_run_in_parts_that_is_stopped_again_and_again_gets_its_verdict() {
+    let hall = hall().backend(Backend::Rust);
+    for (problem, verdict) in
+        [(hall.clone().within("h <= 9"), Verdict::Controllable), (hall.set("start", -1), Verdict::Uncontrollable)]
+    {
+        let (mut short, saved) = saving(problem.clone().budget(Budget::default().max_iterations(1)));
+        let decided = (0..30).find_map(|_| {
+            let solved = short.solve().unwrap();
+            short = short.clone().resume(Checkpoint::from_json(saved.lock().unwrap().last().unwrap()).unwrap());
+            (solved.verdict() != Verdict::Unknown).then_some(solved)
+        });
+        let decided = decided.unwrap();
+        assert_eq!((decided.verdict(), decided.is_part()), (verdict, true));
+        assert!(is_proved(&problem.tie(decided.certificate().unwrap()).unwrap().0));
+    }
+}
+
+#[test]
+fn every_checkpoint_of_a_run_in_parts_resumes_that_game_and_no_other() {
+    let (problem, saved) = saving(hall().backend(Backend::Rust));
+    let undisturbed = problem.solve().unwrap();
+    let texts = saved.lock().unwrap().clone();
+    assert!(texts.len() > 4 && texts.last().unwrap().contains(r#""confined":{"#));
+    for text in texts.iter().step_by(texts.len() / 4).chain(texts.last()) {
+        let resumed = hall().resume(Checkpoint::from_json(text).unwrap()).solve().unwrap();
+        assert_eq!((resumed.verdict(), resumed.game()), (Verdict::Controllable, undisturbed.game()));
+    }
+
+    let last = Checkpoint::from_json(texts.last().unwrap()).unwrap();
+    let refusal = |problem: Problem| problem.resume(last.clone()).solve().unwrap_err().to_string();
+    assert!(refusal(hall().within("h <= 9")).contains("another game"));
+    assert!(refusal(hall().period(1)).contains("another game"));
+    assert!(refusal(Problem::from_text("hall", tank_among_lamps(18)).from_initial(true)).contains("another game"));
+    assert!(refusal(hall().from_initial(false)).contains("a part of a large network"));
+    let moved = texts.last().unwrap().replacen(r#""locations":[[0"#, r#""locations":[[1"#, 1);
+    assert!(Checkpoint::from_json(&moved).unwrap_err().to_string().contains("damaged"));
 }

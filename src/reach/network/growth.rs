@@ -34,6 +34,8 @@ pub(crate) struct Growth<'a> {
     tasks: Vec<Option<Task>>,
     queues: [Queue; 2],
     turns: usize,
+    /// The jumps of the longest play that was followed.
+    pub(crate) depth: u32,
 }
 
 /// Calls `work` with a growth that has not started yet.
@@ -49,21 +51,27 @@ pub(crate) fn with_growth<T>(game: &NetworkGame, work: impl FnOnce(&mut Growth) 
         tasks: Vec::new(),
         queues: Default::default(),
         turns: 0,
+        depth: 0,
     }))
 }
 
 impl Growth<'_> {
-    /// The locations met so far, with the initial ones in any case.
-    pub(crate) fn locations(&self) -> Vec<&[u32]> {
+    /// The locations met so far that have a safe state, or at first the initial ones.
+    pub(crate) fn locations(&self) -> Vec<Vec<u32>> {
         match self.forward.met {
-            0 => self.survey.starts.iter().map(|start| &start.tuple[..]).collect(),
-            _ => self.forward.locations(),
+            0 => self.survey.starts.iter().map(|start| start.tuple.to_vec()).collect(),
+            _ => self.forward.locations().into_iter().filter(|tuple| !self.is_unsafe(tuple)).map(Vec::from).collect(),
         }
     }
 
+    /// Whether a play is lost as soon as it enters a location. What comes after that does not matter.
+    fn is_unsafe(&self, tuple: &[u32]) -> bool {
+        self.game.problem.unsafe_states.at(tuple).as_truth() == Some(true)
+    }
+
     /// Goes on until it has met twice as many locations, or done twice the work. False if it has followed every play,
-    /// as far as the limit on iterations allows.
-    pub(crate) fn grow(&mut self, budget: &Budget) -> Result<bool> {
+    /// as far as the limit on iterations allows beyond the depth that earlier runs have reached.
+    pub(crate) fn grow(&mut self, earlier_depth: u32, budget: &Budget) -> Result<bool> {
         if self.forward.met == 0 {
             for number in 0..self.survey.starts.len() {
                 let finds = self.forward.start(number, budget)?;
@@ -75,7 +83,11 @@ impl Growth<'_> {
         while self.forward.met < enough_locations && self.forward.work < enough_work {
             let Some(Task { find, commands }) = self.next() else { return Ok(false) };
             let depth = u64::from(find.depth);
-            if budget.check_iteration(depth) != Err(Stop::Iterations) {
+            let is_too_deep =
+                budget.check_iteration(depth.saturating_sub(earlier_depth.into())) == Err(Stop::Iterations);
+            let is_over = find.is_unsafe && self.is_unsafe(self.forward.trail.tuple(find.link));
+            if !is_too_deep && !is_over {
+                self.depth = self.depth.max(find.depth + 1);
                 let finds = self.forward.follow(find, NEVER, budget)?;
                 self.enqueue(finds, commands);
             }

@@ -24,7 +24,7 @@ use nnc_polyhedra::Polyhedron;
 
 use self::abstractions::Abstractions;
 use self::explorer::Explorer;
-pub(crate) use self::growth::with_growth;
+pub(crate) use self::growth::{Growth, with_growth};
 use self::paths::Paths;
 pub(crate) use self::scout::{Decided, NetworkError};
 use self::scout::{Flat, Result, Survey};

@@ -27,6 +27,9 @@ pub fn explanation(automaton: &Automaton, verdict: Verdict, explanation: Option<
             play["steps"][step]["commands"] = objections.iter().map(|it| objection(automaton, it)).collect();
         }
         play["ending"] = explanation.finale.name().into();
+        if let Some(goal) = explanation.missed_goal {
+            play["missed_goal"] = (goal + 1).into();
+        }
         let exact = |rates: &[BigRational]| rates.iter().map(ToString::to_string).collect::<Value>();
         match &explanation.finale {
             Finale::WaitsForEver { first, limit } => {

@@ -14,7 +14,7 @@ pub(crate) use self::evasion::{Scene, closed_ahead, outside, stalls};
 pub(crate) use self::layer::{Layer, Role, StoredLayer};
 use self::run::nowhere;
 pub(super) use self::run::{End, Run};
-pub(crate) use self::setbacks::{Cause, Setback, setbacks, ways_on};
+pub(crate) use self::setbacks::{Cause, Evasion, Setback, setbacks, ways_on};
 use super::reach::{Bound, solve_for_least_deadline};
 use super::solution::Known;
 use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, SolveError, Statistics, envelope};

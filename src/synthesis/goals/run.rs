@@ -115,7 +115,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
             .collect())
     }
 
-    fn without(&self, states: &States<P>, others: &States<P>) -> Result<States<P>, Stop> {
+    pub fn without(&self, states: &States<P>, others: &States<P>) -> Result<States<P>, Stop> {
         let pairs = states.regions().iter().zip(others.regions());
         Ok(self
             .workers

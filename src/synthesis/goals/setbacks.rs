@@ -42,24 +42,53 @@ pub(crate) enum Cause {
 
 /// For each location, setbacks that cover the losing states, if the environment can keep every play among those.
 pub(crate) fn setbacks(arena: &Arena<Poly>, losing: &States<Poly>, budget: &Budget) -> Result<Vec<Vec<Setback>>, Stop> {
-    let plant = arena.plant();
-    let good: Vec<PieceSet<Poly>> = rest(arena, losing, budget)?.regions().iter().map(Region::indexed).collect();
-    let of_location = |location: usize| {
-        let (own, scene) = (losing.at(location), Scene { arena, location, good: &good, budget });
-        let unsafe_states = plant.region(location, arena.game().unsafe_states().at(location)).meet(own);
-        let safe = subtract(own, &unsafe_states, budget)?;
+    let unsafe_states = arena.unsafe_states();
+    Evasion { arena, from: losing, into: losing, until: &unsafe_states, shunned: &[] }.setbacks(budget)
+}
+
+/// A game that the environment plays for a while.
+pub(crate) struct Evasion<'a> {
+    pub arena: &'a Arena<Poly>,
+    /// The states that time may pass through.
+    pub from: &'a States<Poly>,
+    /// Where its jumps must lead, and all commands on the way.
+    pub into: &'a States<Poly>,
+    /// The states that end the play, as unsafe ones do.
+    pub until: &'a States<Poly>,
+    /// If there are any, it may wait for ever only outside one of these sets.
+    pub shunned: &'a [States<Poly>],
+}
+
+impl Evasion<'_> {
+    /// For each location, setbacks that cover the states from which the environment wins it.
+    pub fn setbacks(&self, budget: &Budget) -> Result<Vec<Vec<Setback>>, Stop> {
+        let good: Vec<_> = rest(self.arena, self.into, budget)?.regions().iter().map(Region::indexed).collect();
+        let scene = |location| Scene { arena: self.arena, location, good: &good, budget };
+        self.arena.plant().locations().map(|location| self.setbacks_in(&scene(location))).collect()
+    }
+
+    fn setbacks_in(&self, scene: &Scene<'_, Poly>) -> Result<Vec<Setback>, Stop> {
+        let Scene { arena, location, budget, .. } = *scene;
+        let (plant, own) = (arena.plant(), self.from.at(location));
+        let ended = self.until.at(location).meet(own);
+        let open = subtract(own, &ended, budget)?;
         let mut commanded = Region::empty(plant.dimension());
-        for piece in safe.pieces() {
+        for piece in open.pieces() {
             for choice in arena.moves(location) {
                 scene.commanded(choice, piece)?.into_iter().for_each(|part| commanded.push(part));
             }
         }
-        let waiting = subtract(&safe, &commanded, budget)?;
+        let waiting = subtract(&open, &commanded, budget)?;
 
         let mut first: Vec<Setback> =
-            unsafe_states.pieces().iter().map(|it| Setback { piece: it.clone(), cause: Cause::Unsafe }).collect();
-        first.extend(jumps(arena, location, losing, &safe));
-        first.extend(stays(plant.flow(location), &waiting));
+            ended.pieces().iter().map(|it| Setback { piece: it.clone(), cause: Cause::Unsafe }).collect();
+        first.extend(jumps(arena, location, self.into, &open));
+        if self.shunned.is_empty() {
+            first.extend(stays(plant.flow(location), &waiting));
+        }
+        for set in self.shunned {
+            first.extend(stays(plant.flow(location), &subtract(&waiting, set.at(location), budget)?));
+        }
         for piece in blocked(arena, location, budget)?.meet(&waiting).pieces() {
             let stalls = stalls(plant, location, piece).into_iter();
             first.extend(
@@ -68,8 +97,7 @@ pub(crate) fn setbacks(arena: &Arena<Poly>, losing: &States<Poly>, budget: &Budg
             );
         }
         flowing_into(plant.flow(location), first, &waiting, budget)
-    };
-    plant.locations().map(of_location).collect()
+    }
 }
 
 /// Setbacks that cover the states of a location that are not blocked. Their jumps lead into `states`, which are all.

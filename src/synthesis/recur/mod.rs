@@ -4,10 +4,13 @@
 //! for one time unit, and a candidate remains if it can reach a visit to each goal. Without the time unit a goal state
 //! would count itself, and so would a loop that takes no time.
 
+mod history;
+
 use std::slice;
 
 use nnc_polyhedra::{AffineMap, Constraint, LinearExpr, PieceSet, Polyhedron, Region, Variable};
 
+pub(crate) use self::history::{Elimination, eliminations};
 use super::Arena;
 use super::blocked::{blocked, stay};
 use super::goals::{End, Layer, Pursuit, Role, Run, Scene, closed_ahead, outside, stalls};
@@ -23,8 +26,14 @@ struct Timed<P> {
     gap: Plant<P>,
 }
 
-/// States of a goal that can last for the time unit, and the layers by which they do.
-type Visits<P> = (States<P>, Vec<Layer<P>>);
+/// States of a goal that can last for the time unit.
+struct Lingering<P> {
+    visits: States<P>,
+    /// The layers by which they do.
+    aftermath: Vec<Layer<P>>,
+    /// If some states cannot: the states with the clock that were looked at, and those of them that last.
+    tried: Option<[States<P>; 2]>,
+}
 
 /// What is known of one goal. The layers have one more variable, the time since the last visit.
 struct Stage<P> {
@@ -42,11 +51,17 @@ impl<P: Polyhedron> Run<'_, P> {
     pub(super) fn recur(&mut self) -> Pursuit<P> {
         let mut candidates = self.safe.clone();
         let mut layers = Vec::new();
-        let end = self.shrink(&mut candidates, &mut layers).err().unwrap_or(End::Fixpoint);
+        let end = self.shrink(&mut candidates, &mut layers, None).err().unwrap_or(End::Fixpoint);
         self.shrunk(candidates, layers, end)
     }
 
-    fn shrink(&mut self, candidates: &mut States<P>, layers: &mut Vec<Layer<P>>) -> Result<(), End<P>> {
+    /// With a `history`, each step is noted in it, and the run ends once an initial state is lost.
+    fn shrink(
+        &mut self,
+        candidates: &mut States<P>,
+        layers: &mut Vec<Layer<P>>,
+        mut history: Option<&mut Vec<Elimination<P>>>,
+    ) -> Result<(), End<P>> {
         let (game, plant) = (self.arena.game(), self.arena.plant());
         let timed = Timed {
             arena: Arena::new(&with_visit_clock(game, false)),
@@ -60,7 +75,7 @@ impl<P: Polyhedron> Run<'_, P> {
         let mut lasting = None;
         let mut unchanged = 0;
         for number in (0..goals.len()).cycle() {
-            if self.options.from_initial && self.initial.state_outside(candidates).is_some() {
+            if (self.options.from_initial || history.is_some()) && self.initial.state_outside(candidates).is_some() {
                 return Err(End::Lost(None));
             }
             if unchanged == goals.len() {
@@ -72,7 +87,7 @@ impl<P: Polyhedron> Run<'_, P> {
                 Some(room) => room,
                 None => &*lasting.insert(self.lasting(candidates, &goals, &blocked)?),
             };
-            let (visits, aftermath) =
+            let Lingering { visits, aftermath, tried } =
                 self.lingering(&timed, merged(&goals[number].zip_with(room, Region::meet), budget)?, candidates)?;
             let stage = match stages[number].take().filter(|stage| stage.visits.same_set(&visits)) {
                 Some(stage) => Stage { aftermath, ..stage },
@@ -83,6 +98,10 @@ impl<P: Polyhedron> Run<'_, P> {
                 *candidates = stage.reaching.clone();
                 (lasting, unchanged) = (None, 0);
                 self.note_losses(candidates)?;
+                if let Some(history) = &mut history {
+                    let hurried = tried.map(|[nearby, lasting]| self.without(&nearby, &lasting)).transpose()?;
+                    history.push(Elimination { goal: number, losing: self.losing.clone(), hurried });
+                }
             }
             stages[number] = Some(stage);
         }
@@ -129,8 +148,8 @@ impl<P: Polyhedron> Run<'_, P> {
         Ok(regions?.into_iter().collect())
     }
 
-    /// The part of `target` that can stay in `room` for the time unit, and the layers by which it does.
-    fn lingering(&mut self, timed: &Timed<P>, target: States<P>, room: &States<P>) -> Result<Visits<P>, End<P>> {
+    /// The part of `target` that can stay in `room` for the time unit.
+    fn lingering(&mut self, timed: &Timed<P>, target: States<P>, room: &States<P>) -> Result<Lingering<P>, End<P>> {
         let dimension = self.arena.plant().dimension();
         let clock = Variable(dimension);
         let lift = |states: &States<P>, time| {
@@ -148,15 +167,14 @@ impl<P: Polyhedron> Run<'_, P> {
                 let flat = |won: &Region<P>| {
                     Region::from_pieces(dimension, won.pieces().iter().map(|it| it.preimage(&at_start)))
                 };
-                let lingering: States<P> = attractor.won().regions().iter().map(flat).collect();
-                return Ok((
-                    merged(&target.zip_with(&lingering, Region::meet), &self.options.budget)?,
-                    attractor.layers,
-                ));
+                let won = attractor.won();
+                let lingering: States<P> = won.regions().iter().map(flat).collect();
+                let visits = merged(&target.zip_with(&lingering, Region::meet), &self.options.budget)?;
+                return Ok(Lingering { visits, aftermath: attractor.layers, tried: Some([nearby, won]) });
             }
             self.sweep(&mut attractor)?;
         }
-        Ok((target, attractor.layers))
+        Ok(Lingering { visits: target, aftermath: attractor.layers, tried: None })
     }
 
     fn stage(&mut self, visits: States<P>, aftermath: Vec<Layer<P>>) -> Result<Stage<P>, End<P>> {

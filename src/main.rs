@@ -5,5 +5,5 @@
 mod cli;
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    (cli::main(&Vec::from_iter(std::env::args_os())) as u8).into()
 }

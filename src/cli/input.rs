@@ -137,13 +137,12 @@ impl Overrides {
 
     /// Reads the files and prints the warnings.
     pub fn problem(&self, files: &[PathBuf]) -> Result<Problem> {
-        let problem = self.unread(files)?;
+        let problem = Problem::from_files(files).load_options(self.options()?);
         problem.warnings()?.iter().for_each(output::note);
         Ok(problem)
     }
 
-    /// The problem, before any file is read.
-    pub fn unread(&self, files: &[PathBuf]) -> Result<Problem> {
+    pub fn options(&self) -> Result<LoadOptions> {
         let mut options = LoadOptions::default();
         options.controllable = self.controllable.as_ref().map(|lists| {
             let labels = lists.iter().flat_map(|list| list.split(',')).map(str::trim);
@@ -162,7 +161,7 @@ impl Overrides {
         for assignment in &self.constants {
             options.set(assignment)?;
         }
-        Ok(Problem::from_files(files).load_options(options))
+        Ok(options)
     }
 }
 

@@ -1,26 +1,28 @@
 //! The command line: one file for each subcommand, on top of the library's public interface.
+//!
+//! The Python package compiles this folder too: as its program, and to read its keywords as flags.
 
 mod backend;
 mod compare;
 mod completions;
-mod controllers;
+pub mod controllers;
 mod enumerate;
-mod files;
+pub mod files;
 mod hints;
 mod info;
-mod input;
+pub mod input;
 mod interop;
 mod last_words;
 mod manual;
 mod output;
 mod pictures;
 mod progress;
-mod solve;
-mod supervisor;
-mod verify;
+pub mod solve;
+pub mod supervisor;
+pub mod verify;
 
+use std::ffi::OsString;
 use std::fmt;
-use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 use lha_synth::formats::Diagnostic;
@@ -94,17 +96,18 @@ impl<E: Into<lha_synth::Error>> From<E> for Error {
 }
 
 /// Building every subcommand's flags would take a good part of a small solve, so only the program's own help does.
-fn parse() -> Command {
+fn parse(words: &[OsString]) -> Command {
     let mut program = Command::command();
-    if std::env::args_os().nth(1).is_none_or(|word| program.find_subcommand(word).is_none()) {
+    if words.get(1).is_none_or(|word| program.find_subcommand(word).is_none()) {
         program.build();
     }
-    let mut matches = program.get_matches_mut();
+    let mut matches = program.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
     Command::from_arg_matches_mut(&mut matches).unwrap_or_else(|error| error.format(&mut program).exit())
 }
 
-pub fn main() -> ExitCode {
-    let result = match parse() {
+/// Runs the program on its command line, which starts with its name.
+pub fn main(words: &[OsString]) -> Status {
+    let result = match parse(words) {
         Command::Solve(args) => solve::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Compare(args) => compare::run(&args),
@@ -117,7 +120,7 @@ pub fn main() -> ExitCode {
         Command::Manual(args) => manual::run(&args),
     };
     last_words::stand_down();
-    let status = match result {
+    match result {
         Ok(status) => status,
         Err(Error::Stopped(stop)) => last_words::speak(stop),
         Err(Error::Failed(message)) => {
@@ -130,6 +133,5 @@ pub fn main() -> ExitCode {
             output::keep_json_promise(&json::error(diagnostic.message(), diagnostic.span()));
             Status::Error
         }
-    };
-    ExitCode::from(status as u8)
+    }
 }

@@ -44,13 +44,13 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
 pub struct LimitArgs {
     /// Stop after this much time, with what is known by then
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
     /// Stop after this many iterations
     #[arg(long, value_name = "N")]
-    max_iterations: Option<u64>,
+    pub max_iterations: Option<u64>,
     /// Stop when the process holds this much memory, as in 500M or 4G
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
-    max_memory: Option<u64>,
+    pub max_memory: Option<u64>,
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {

@@ -26,20 +26,27 @@ pub struct Args {
     threads: Option<u16>,
     /// Also compute the exact reachable set, which may take much longer, and write it
     #[arg(long, value_name = "FILE")]
-    reachable: Option<PathBuf>,
+    pub reachable: Option<PathBuf>,
     /// Print one JSON object instead of the summary
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
-    model: ModelArgs,
+    pub model: ModelArgs,
     #[command(flatten)]
-    limits: LimitArgs,
+    pub limits: LimitArgs,
+}
+
+impl Args {
+    /// The problem with every flag that says how it is verified, but for those of the model and the limits.
+    pub fn configured(&self, problem: Problem) -> Result<Problem> {
+        Ok(problem.backend(self.backend.choose()?))
+    }
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
     let budget = args.limits.supervise();
-    let problem = args.model.problem()?.backend(args.backend.choose()?).budget(budget);
+    let problem = args.configured(args.model.problem()?)?.budget(budget);
     let mut outputs = args.model.outputs(problem.document()?);
     let file = outputs.optional(args.reachable.as_deref())?;
     let style = Style { json: args.json, stdout_is_taken: outputs.takes_stdout() };
@@ -55,7 +62,7 @@ pub fn run(args: &Args) -> Result<Status> {
     report(&verified, true, style)
 }
 
-fn write_reachable(problem: &Problem, verified: &Verified, file: &Output) -> Result<()> {
+pub fn write_reachable(problem: &Problem, verified: &Verified, file: &Output) -> Result<()> {
     if let Answer::Unknown(stop) = verified.answer() {
         return Err((*stop).into());
     }
@@ -81,8 +88,8 @@ fn report_without_set(verified: &Verified, file: &Path, stop: Stop, style: Style
     report(verified, false, style)
 }
 
-fn report(verified: &Verified, is_complete: bool, style: Style) -> Result<Status> {
-    let (status, text) = match verified.answer() {
+pub fn summary(verified: &Verified) -> (Status, String) {
+    match verified.answer() {
         Answer::Safe(method) => {
             let proof = match method {
                 Method::Hulls => "a convex set around each location's reachable states",
@@ -96,7 +103,11 @@ fn report(verified: &Verified, is_complete: bool, style: Style) -> Result<Status
             (Status::No, format!("unsafe: this run reaches an unsafe state\n{}", run.display(verified.automaton())))
         }
         Answer::Unknown(stop) => (Status::Unknown, format!("unknown: {stop}\n")),
-    };
+    }
+}
+
+fn report(verified: &Verified, is_complete: bool, style: Style) -> Result<Status> {
+    let (status, text) = summary(verified);
     if style.json {
         let mut object = verified.json();
         object["complete"] = (is_complete && status != Status::Unknown).into();

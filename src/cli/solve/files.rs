@@ -17,7 +17,7 @@ pub struct Files(Vec<(Output, Maker)>);
 pub struct Texts<'a> {
     made: Vec<(&'a Output, Cow<'a, str>)>,
     /// Why each of the others is missing.
-    notes: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 impl Files {

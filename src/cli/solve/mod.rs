@@ -1,9 +1,9 @@
 //! `lha-synth solve`.
 
 mod checkpoints;
-mod files;
+pub mod files;
 mod method;
-mod summary;
+pub mod summary;
 mod threshold;
 mod timing;
 
@@ -16,7 +16,7 @@ use lha_synth::model::Game;
 use lha_synth::polyhedra::BigRational;
 use lha_synth::report::json;
 use lha_synth::synthesis::Verdict;
-use lha_synth::{CrossCheck, Problem, Solved};
+use lha_synth::{CrossCheck, Json, Problem, Solved};
 
 use self::checkpoints::CheckpointArgs;
 use self::files::Files;
@@ -45,22 +45,22 @@ pub struct Args {
     #[arg(long, value_name = "SET", conflicts_with = "losing", allow_hyphen_values = true)]
     within: Option<String>,
     #[command(flatten)]
-    results: ResultArgs,
+    pub results: ResultArgs,
     #[command(flatten)]
     timing: TimingArgs,
     #[command(flatten)]
     threshold: ThresholdArgs,
     #[command(flatten)]
-    limits: LimitArgs,
+    pub limits: LimitArgs,
     #[command(flatten)]
-    checkpoints: CheckpointArgs,
+    pub checkpoints: CheckpointArgs,
     #[command(flatten)]
-    model: ModelArgs,
+    pub model: ModelArgs,
 }
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Results")]
-struct ResultArgs {
+pub struct ResultArgs {
     /// Write the winning region
     #[arg(long, value_name = "FILE")]
     winning: Option<PathBuf>,
@@ -84,7 +84,7 @@ struct ResultArgs {
     strict: bool,
     /// Print one JSON object instead of the summary
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     /// Leave the regions out of the summary or the JSON
     #[arg(long)]
     no_region: bool,
@@ -94,6 +94,23 @@ struct ResultArgs {
     /// Solve on both back ends, and exit 2 if the regions differ
     #[arg(long)]
     cross_check: bool,
+}
+
+impl Args {
+    /// The problem with every flag that says what is solved and how, but for those of the model and the limits.
+    pub fn configured(&self, problem: Problem) -> Result<Problem> {
+        let results = &self.results;
+        let mut problem = self.threshold.apply(self.timing.apply(self.how.apply(problem)?), results.json);
+        problem =
+            problem.strict(results.strict).cross_check(results.cross_check).keep_reasons(results.certificate.is_some());
+        if let Some(margin) = &results.margin {
+            problem = problem.margin(margin);
+        }
+        if let Some(set) = &self.within {
+            problem = problem.within(set);
+        }
+        Ok(problem)
+    }
 }
 
 pub fn status_of(verdict: Verdict) -> Status {
@@ -116,19 +133,11 @@ pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(results.json);
     let budget = args.limits.supervise();
     // The model's warnings may depend on the constant, so those of a search wait for its result.
-    let mut problem = match args.threshold.is_given() {
-        true => args.threshold.apply(args.model.overrides.unread(&args.model.files)?, results.json),
+    let problem = match args.threshold.is_given() {
+        true => Problem::from_files(&args.model.files).load_options(args.model.overrides.options()?),
         false => args.model.problem()?,
     };
-    problem = args.timing.apply(args.how.apply(problem)?).budget(budget);
-    problem =
-        problem.strict(results.strict).cross_check(results.cross_check).keep_reasons(results.certificate.is_some());
-    if let Some(margin) = &results.margin {
-        problem = problem.margin(margin);
-    }
-    if let Some(set) = &args.within {
-        problem = problem.within(set);
-    }
+    let problem = args.configured(problem)?.budget(budget);
     if !args.how.from_initial {
         hints::after(PATIENCE, SMALLER_QUESTIONS);
     }
@@ -170,24 +179,34 @@ fn print_cross_check(solved: &Solved) {
     }
 }
 
+impl ResultArgs {
+    pub fn json<'a>(&self, solved: &'a Solved) -> Result<Json<'a>> {
+        let object = if self.no_region { solved.json_without_regions()? } else { solved.json()? };
+        Ok(if self.time { object.with_time() } else { object })
+    }
+
+    /// The summary, and then the winning region unless it is unwanted or a file is asked for.
+    pub fn text(&self, solved: &Solved, files: &Files) -> Result<String> {
+        let prints_region = !self.no_region && files.is_empty() && solved.has_region();
+        let region = prints_region.then(|| solved.winning_file()).transpose()?;
+        let summary = summary::of(solved, self, prints_region)?;
+        Ok(region.map_or_else(|| summary.clone(), |region| format!("{summary}\n{region}")))
+    }
+}
+
 /// Computes all results, and only then writes any.
 fn report(args: &ResultArgs, solved: &Solved, files: &Files, stdout_is_taken: bool) -> Result<()> {
     let texts = files.texts(solved)?;
     if args.json {
-        let object = if args.no_region { solved.json_without_regions()? } else { solved.json()? };
+        let object = args.json(solved)?;
         last_words::stand_down();
         texts.write()?;
-        return output::print_json(&if args.time { object.with_time() } else { object });
+        return output::print_json(&object);
     }
-    let prints_region = !args.no_region && files.is_empty() && !stdout_is_taken && solved.has_region();
-    let region = prints_region.then(|| solved.winning_file()).transpose()?;
-    let summary = summary::of(solved, args, prints_region)?;
+    let text = args.text(solved, files)?;
     last_words::stand_down();
     texts.write()?;
-    match region {
-        Some(region) => output::print(format!("{summary}\n{region}")),
-        None => output::print_or_note(summary, stdout_is_taken),
-    }
+    output::print_or_note(text, stdout_is_taken)
 }
 
 /// A run that cannot hand over its results counts as stopped, so it claims only an initial state that is lost.

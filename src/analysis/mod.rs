@@ -2,6 +2,7 @@
 
 mod approach;
 mod blocking;
+mod confusion;
 mod evasion;
 mod explain;
 mod finale;
@@ -20,6 +21,7 @@ mod well_formed;
 mod zeno;
 
 pub use blocking::blocking_state;
+pub use confusion::{Confusion, Risk};
 pub(crate) use evasion::explain_evasion;
 pub(crate) use explain::check_is_lost;
 pub use explain::{ExplainError, Explanation, Failure, Objection, explain, explain_timed};

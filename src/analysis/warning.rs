@@ -34,6 +34,8 @@ pub enum WarningKind {
     /// The environment may jump infinitely often in finite time, which cannot help the controller, and keeps it
     /// from a goal.
     EnvironmentZeno,
+    /// The controller bears the errors of its sensors, but not the rounding of its readings too.
+    Rounding,
 }
 
 impl Warning {

@@ -36,6 +36,9 @@ pub(super) struct Witness {
     pub region: Extent,
     /// In the order of the coefficients.
     pub variables: Vec<String>,
+    /// In a win with sensors, how far the reading of each variable may be from its value.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tolerances: Option<Vec<String>>,
     pub initial: InitialState,
     pub locations: Vec<Place>,
 }
@@ -83,6 +86,9 @@ pub(super) struct Place {
     /// If a command is on its way here, edges by which it takes effect or is dropped, each with an outcome.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub arrivals: Vec<(usize, Choice)>,
+    /// With sensors, what the controller does for each reading.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub responses: Vec<Response>,
     /// By rank. The ranks of all locations are one order.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub lost: BTreeMap<usize, Lost>,
@@ -141,6 +147,18 @@ pub(super) struct Act {
     /// In a game with a goal, the rank below which it leads.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rank: Option<usize>,
+}
+
+/// A command, and readings for which it keeps the play in the region.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Response {
+    /// Any edge with the command's label.
+    pub edge: usize,
+    /// Edges with that label, each with an outcome, of which one is enabled.
+    pub outcomes: Vec<(usize, Choice)>,
+    /// Pieces of readings, each with where the command leads from the states that can give them.
+    pub readings: Vec<(Piece, Landings)>,
 }
 
 /// For some edges, pieces of the target that hold *all* outcomes. An edge that is left out has none.
@@ -280,6 +298,13 @@ impl Witness {
             Extent::Sufficient => &[kept, "nothing about the states outside the region, which need not be maximal"],
             Extent::Maximal => &[kept, "every state outside the region loses"],
         };
-        [&[verdict], region].concat().into_iter().map(str::to_owned).collect()
+        let seen = self.tolerances.as_ref().map(|tolerances| {
+            let bounds = self.variables.iter().zip(tolerances).filter(|(_, tolerance)| *tolerance != "0");
+            let bounds: Vec<String> =
+                bounds.map(|(name, most)| inert_ascii(&format!("{name} within {most}"))).collect();
+            let bounds = if bounds.is_empty() { "exactly".to_owned() } else { bounds.join(", ") };
+            format!("the controller needs only the location and a reading at each tick: {bounds}")
+        });
+        [&[verdict], region].concat().into_iter().map(str::to_owned).chain(seen).collect()
     }
 }

@@ -3,7 +3,7 @@
 use nnc_polyhedra::{BigRational, PieceSet, Poly, Polyhedron};
 
 use super::{Controller, ControllerError, Flaw};
-use crate::geometry::{Exit, State, within};
+use crate::geometry::{Blur, Exit, State, within};
 use crate::limits::Budget;
 use crate::synthesis::Move;
 
@@ -76,14 +76,25 @@ impl<P: Polyhedron> Check<'_, P> {
 
     fn commands(&self) -> Result<(), ControllerError> {
         let (arena, lookups) = (&self.controller.arena, self.controller.lookups(self.location));
+        let (blur, winning) = (Blur::of(arena.game()), self.winning(self.location));
         for command in self.controller.commands(self.location).iter().filter(|it| !it.permitted.is_empty()) {
             let choice = Move { edges: command.edges.clone() };
             let escapes = arena.escapes_into(&choice, |target| self.winning(target), self.budget)?;
             let escapes = escapes.into_iter().map(|escape| escape.piece).collect();
-            self.require_cover(Flaw::Command, command.permitted.pieces(), &[&escapes])?;
+            let states = match &blur {
+                Some(blur) => {
+                    within(winning, command.permitted.pieces().iter().map(|it| blur.around_piece(it))).collect()
+                }
+                None => command.permitted.pieces().to_vec(),
+            };
+            self.require_cover(Flaw::Command, &states, &[&escapes])?;
         }
         let permitted = self.controller.any_permitted(self.location).indexed();
         let acting = self.controller.acting.at(self.location).pieces();
+        if let Some(blur) = &blur {
+            let readings = blur.around(&blur.at_ticks(self.controller.winning.at(self.location)), self.budget)?;
+            self.require_cover(Flaw::Unanswered, readings.pieces(), &[&permitted])?;
+        }
         self.require_cover(Flaw::Stuck, acting, &[&permitted, lookups.wait.set()])
     }
 

@@ -35,7 +35,7 @@ impl<P: Polyhedron> Controller<P> {
         }
         let (mut forbidden, mut names) = (Vec::new(), FxHashSet::default());
         for hub in plant.locations() {
-            let covered = self.wait.at(hub).union(&self.any_permitted(hub));
+            let covered = self.wait.at(hub).union(&self.surely_served(hub, budget)?);
             let unsafe_states = plant.region(hub, self.game().unsafe_states().at(hub));
             let bad = subtract(plant.invariant(hub), &covered, budget)?.union(&unsafe_states);
             forbidden.push(formula_of(&merge(dimension, bad.pieces().iter().cloned(), budget)?));
@@ -96,9 +96,8 @@ impl<P: Polyhedron> Controller<P> {
             plant.invariant(plant.target(edge)).pieces().iter().for_each(|target| add(edge, true.into(), target));
         }
         for command in self.commands(hub) {
-            for (&edge, piece) in
-                command.edges.iter().flat_map(|e| command.permitted.pieces().iter().map(move |p| (e, p)))
-            {
+            let given = self.where_given(command, budget)?;
+            for (&edge, piece) in command.edges.iter().flat_map(|e| given.pieces().iter().map(move |p| (e, p))) {
                 budget.check()?;
                 let allowed = match self.arena.controller_picks(edge) {
                     false => plant.invariant(plant.target(edge)).clone(),

@@ -41,6 +41,9 @@ pub enum Flaw {
     /// It must act, and no command is permitted.
     #[error("it must act, and no command is permitted")]
     Stuck,
+    /// A winning state can give this reading, and no command is permitted for it.
+    #[error("it has no command for that reading, which a winning state can give")]
+    Unanswered,
     /// Waiting leads out of the winning region.
     #[error("waiting leads out of the winning region")]
     Late,

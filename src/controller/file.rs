@@ -322,12 +322,14 @@ impl File {
             period: self.period.as_deref().map(number).transpose()?,
             delay: delay.transpose()?,
             dwell: self.dwell.as_deref().map(number).transpose()?,
+            ..Timing::default()
         };
         let record = match &self.transformations {
             Some(steps) => each("transformations", steps, |_, step| step.parse(&game))?.into_iter().collect(),
             None => timing.decode(&game).map_err(|error| error.to_string())?,
         };
         let game = game.with_provenance(record);
+        let timing = Timing { commands_per_tick: Timing::of(&game).commands_per_tick, ..timing };
         timing.check_recorded(&game).map_err(|error| error.to_string())?;
         Ok(game)
     }

@@ -32,6 +32,7 @@ mod extract;
 mod file;
 mod goals;
 mod query;
+mod readings;
 mod record;
 mod shield;
 mod simulate;

@@ -21,7 +21,7 @@ pub enum Decision {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Advice {
-    /// Whether the state is in its winning region.
+    /// Whether the state is in its winning region, or the reading one that such a state can give.
     pub is_winning: bool,
     /// Whether it may let time pass.
     pub may_wait: bool,
@@ -39,14 +39,17 @@ impl<P: Polyhedron> Controller<P> {
     /// Waits where it may, and otherwise gives the first permitted command.
     ///
     /// A sampled controller gives one at each tick where it can, `skip` first. To wait at a tick is to wait for a
-    /// jump that the plant is forced to make, and then to decide again in the same instant.
+    /// jump that the plant is forced to make, and then to decide again in the same instant. With sensors, the
+    /// values at a tick [are a reading](Self::takes_as_reading), here and in [`query`](Self::query).
     ///
     /// # Panics
     /// If the state is not one of its game.
     pub fn decide(&self, state: &State) -> Decision {
         let (lookups, point) = (self.lookups(state.location), self.point(state));
         let command = || lookups.permitted.iter().position(|region| region.has(&point)).map(Decision::Act);
-        if lookups.wait.has(&point) {
+        if self.takes_as_reading(state) {
+            command().unwrap_or(Decision::Lost)
+        } else if lookups.wait.has(&point) {
             self.timing.period.as_ref().and_then(|_| command()).unwrap_or(Decision::Wait)
         } else {
             lookups.acting.has(&point).then(command).flatten().unwrap_or(Decision::Lost)
@@ -62,7 +65,10 @@ impl<P: Polyhedron> Controller<P> {
     /// If the state is not one of its game.
     pub fn query(&self, state: &State, budget: &Budget) -> Result<Advice, Stop> {
         let (lookups, point) = (self.lookups(state.location), self.point(state));
-        let (is_winning, may_wait) = (lookups.winning.has(&point), lookups.wait.has(&point));
+        let (is_winning, may_wait) = match self.takes_as_reading(state) {
+            true => (self.decide(state) != Decision::Lost, false),
+            false => (lookups.winning.has(&point), lookups.wait.has(&point)),
+        };
         Ok(Advice {
             is_winning,
             may_wait,

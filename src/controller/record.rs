@@ -1,19 +1,22 @@
 //! A game's provenance in a controller file.
 
 use nnc_polyhedra::BigRational;
+use num_traits::Signed;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::parse_number;
-use crate::model::{Game, Memory, Pending, Transformation};
+use crate::model::{Combination, Game, Memory, Outcomes, Pending, Sensors, Transformation};
 
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
 pub(super) enum FileTransformation {
+    Combinations { most: Option<usize>, combinations: Vec<FileCombination> },
     Delay { least: String, most: String, clock: usize, events: Vec<usize>, pending: Vec<FilePending> },
     Dwell { time: String, clock: usize },
     Period { period: String, clock: usize, skip: usize },
     Deadline { time: Option<String>, clock: usize },
     Memory { clock: usize, label: usize, locations: usize },
+    Sensors { errors: Vec<String>, scale: u32, rounded: Vec<usize> },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -24,6 +27,13 @@ pub(super) struct FilePending {
     label: usize,
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct FileCombination {
+    label: usize,
+    commands: Vec<usize>,
+}
+
 pub(super) fn number(text: &str) -> Result<BigRational, String> {
     parse_number(text).map_err(|error| error.to_string())
 }
@@ -31,6 +41,13 @@ pub(super) fn number(text: &str) -> Result<BigRational, String> {
 impl FileTransformation {
     pub fn new(step: &Transformation) -> Self {
         match step.clone() {
+            Transformation::Sensors(Sensors { errors, scale, rounded }) => {
+                Self::Sensors { errors: errors.iter().map(ToString::to_string).collect(), scale, rounded }
+            }
+            Transformation::Combinations { most, combinations } => {
+                let stored = |Combination { label, commands }| FileCombination { label, commands };
+                Self::Combinations { most, combinations: combinations.into_iter().map(stored).collect() }
+            }
             Transformation::Delay { least, most, clock, events, pending } => {
                 let copy = |Pending { location, original, label }| FilePending { location, original, label };
                 let pending = pending.into_iter().map(copy).collect();
@@ -55,6 +72,29 @@ impl FileTransformation {
         let label = below(automaton.labels().len(), "label");
         let location = below(automaton.locations().len(), "location");
         Ok(match self {
+            Self::Sensors { errors, scale, rounded } => {
+                let errors: Vec<BigRational> = errors.iter().map(|error| number(error)).collect::<Result<_, _>>()?;
+                if errors.len() != automaton.dimension() || errors.iter().any(Signed::is_negative) || *scale == 0 {
+                    return Err("it needs an error of at least 0 for each variable, and a positive scale".to_owned());
+                }
+                if game.outcomes() != Outcomes::Adversarial || !game.objective().is_safety() {
+                    return Err("sensors need adversarial outcomes and the objective safety".to_owned());
+                }
+                let rounded = rounded.iter().map(variable).collect::<Result<_, _>>()?;
+                Transformation::Sensors(Sensors { errors, scale: *scale, rounded })
+            }
+            Self::Combinations { most, combinations } => {
+                let is_several = |it: &FileCombination| it.commands.len() > 1;
+                if !combinations.is_sorted_by(|a, b| a.label < b.label) || !combinations.iter().all(is_several) {
+                    return Err("its combinations are not in increasing order, each with several commands".to_owned());
+                }
+                let read = |it: &FileCombination| {
+                    let commands = it.commands.iter().map(label).collect::<Result<_, _>>()?;
+                    Ok(Combination { label: label(&it.label)?, commands })
+                };
+                let combinations = combinations.iter().map(read).collect::<Result<_, String>>()?;
+                Transformation::Combinations { most: *most, combinations }
+            }
             Self::Delay { least, most, clock, events, pending } => {
                 if !pending.is_sorted_by(|a, b| a.location < b.location) {
                     return Err("its pending locations are not in increasing order".to_owned());

@@ -63,6 +63,8 @@ impl<P> Command<P> {
     }
 
     /// Where it may be given. A controller that picks the outcome must pick a winning one.
+    ///
+    /// With [sensors](crate::model::Sensors), these are readings and not states.
     pub fn permitted(&self) -> &Region<P> {
         &self.permitted
     }

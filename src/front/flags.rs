@@ -55,10 +55,14 @@ impl Problem {
             Deadline::At(time) => time.to_string(),
             Deadline::Least => "least".to_owned(),
         });
+        let errors = self.sensing.errors.iter().map(|(variable, error)| format!("{variable}={error}"));
         vec![
             Flag::of("--period", self.timing.period.as_ref()),
+            Flag::of("--commands-per-tick", Some(self.timing.commands_per_tick).filter(|it| *it != Default::default())),
             Flag::of("--delay", self.timing.delay.as_ref().map(|(least, most)| format!("{least},{most}"))),
             Flag::of("--dwell", self.timing.dwell.as_ref()),
+            Flag::of("--sensor", self.has_sensors().then(|| errors.collect::<Vec<_>>().join(","))),
+            Flag::of("--scale", self.sensing.scale),
             Flag::of("--deadline", deadline),
         ]
     }

@@ -56,6 +56,12 @@ impl Solved {
         if let Some(threshold) = self.threshold() {
             fields["threshold"] = json::threshold(threshold);
         }
+        if let Some(sensors) = self.game().provenance().sensors() {
+            fields["sensors"] = json::sensors(automaton, sensors);
+        }
+        if let Some(confusion) = self.confusion()? {
+            fields["confusion"] = json::confusion(automaton, &confusion);
+        }
         fields["warnings"] = json::warnings(self.warnings()?);
         if let Some(parameters) = self.parameters_in_time()? {
             fields["parameters"] = json::parameters(automaton, parameters);

@@ -22,6 +22,7 @@ mod progress;
 mod pursued;
 mod requests;
 mod scripts;
+mod sensors;
 mod settings;
 mod solved;
 mod threshold;

@@ -7,13 +7,14 @@ use nnc_polyhedra::BigRational;
 
 use super::backend::Backend;
 use super::requests::Requests;
+use super::sensors::Sensing;
 use super::threshold::Search;
 use super::{Error, ErrorKind, Result};
 use crate::analysis::Warning;
 use crate::formats::{self, Diagnostic, Document, LoadOptions, Sets, Source, parse_state};
 use crate::model::{Game, StateSet};
 use crate::synthesis::Options;
-use crate::transform::Timing;
+use crate::transform::{CommandsPerTick, Timing, has_longer_combination};
 
 /// A model, and how to read, change and solve it. Each setting is a flag of the program.
 ///
@@ -34,6 +35,7 @@ pub struct Problem {
     pub(super) model: Model,
     pub(super) load: LoadOptions,
     pub(super) timing: Timing,
+    pub(super) sensing: Sensing,
     pub(super) deadline: Option<Deadline>,
     pub(super) start: Option<String>,
     pub(super) within: Option<String>,
@@ -89,6 +91,7 @@ impl Problem {
             model,
             load: LoadOptions::default(),
             timing: Timing::default(),
+            sensing: Sensing::default(),
             deadline: None,
             start: None,
             within: None,
@@ -141,16 +144,35 @@ impl Problem {
         self.check_settings()?;
         let changed = || {
             let game = self.with_deadline(self.timing.apply(&self.written_game()?)?)?;
-            match &self.start {
-                Some(state) => starting_at(&game, state),
-                None => Ok(game),
-            }
+            self.with_sensors(match &self.start {
+                Some(state) => starting_at(&game, state)?,
+                None => game,
+            })
         };
         self.game.get_or_init(changed).as_ref().map_err(Clone::clone)
     }
 
+    /// Whether a loss may be due to the [limit on commands](Self::commands_per_tick): one more at a tick can do what
+    /// fewer cannot. It is false for a network whose product is not built.
+    ///
+    /// # Errors
+    /// As for [`game`](Self::game).
+    pub fn more_commands_could_help(&self) -> Result<bool> {
+        if self.timing.period.is_none() || self.solved_in_parts()?.is_some() {
+            return Ok(false);
+        }
+        Ok(match Timing::of(self.game()?).commands_per_tick {
+            CommandsPerTick::AtMost(most) => has_longer_combination(&self.written_game()?, most),
+            CommandsPerTick::All => false,
+        })
+    }
+
     /// The game before any change.
     pub(super) fn written_game(&self) -> Result<Game> {
+        self.without_choice_of_outcomes(self.stated_game()?)
+    }
+
+    fn stated_game(&self) -> Result<Game> {
         let Model::Built(game) = &self.model else { return Ok(self.document()?.game()?) };
         let mut for_text = self.load.clone();
         let outcomes = for_text.outcomes.take();

@@ -84,7 +84,16 @@ impl Problem {
         self.changed()
     }
 
-    /// All three at once, in place of what was set before.
+    /// `--commands-per-tick`: how many commands may be given at one tick, a number or `"all"`. The default is one.
+    pub fn commands_per_tick(mut self, most: impl Display) -> Self {
+        match most.to_string().parse() {
+            Ok(most) => self.timing.commands_per_tick = most,
+            Err(error) => self.bad_setting = self.bad_setting.or(Some(Error::from(error))),
+        }
+        self.changed()
+    }
+
+    /// All four at once, in place of what was set before.
     pub fn timing(self, timing: Timing) -> Self {
         Self { timing, ..self }.changed()
     }

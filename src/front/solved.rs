@@ -109,7 +109,7 @@ impl Solved {
     /// Whether the controller wins from every initial state.
     pub fn verdict(&self) -> Verdict {
         match self.outcome().verdict() {
-            Verdict::Uncontrollable if !self.game().provenance().is_exact() => Verdict::Unknown,
+            Verdict::Uncontrollable if !self.game().provenance().losses_are_real() => Verdict::Unknown,
             verdict => verdict,
         }
     }
@@ -231,6 +231,7 @@ impl Solved {
             warnings.extend(several_outcomes(self.outcome().arena()));
             warnings.extend(self.well_formedness()?.iter().flat_map(|it| it.warnings(self.game().automaton())));
             warnings.extend(self.goal_warnings(budget)?);
+            warnings.extend(self.rounding_warning());
             Ok(warnings)
         });
         Ok(warnings?)

@@ -98,8 +98,8 @@ impl Problem {
         if self.search.start.is_some() {
             return Err(super::Error::new(super::ErrorKind::Input, "only `solve` searches for a threshold"));
         }
-        if self.timing != Timing::default() {
-            let cause = "a period, a delay or a dwell time limits a controller, and verification has none";
+        if self.timing != Timing::default() || self.has_sensors() {
+            let cause = "a period, a delay, a dwell time or a sensor limits a controller, and verification has none";
             return Err(super::Error::new(super::ErrorKind::Input, cause));
         }
         Ok(self.text()?.filter(|_| self.start.is_none()))

@@ -1,5 +1,6 @@
 //! A model as polyhedra of some back end: its sets of states, and one step of time or of a jump.
 
+mod blur;
 mod condition;
 mod cuts;
 mod exits;
@@ -14,6 +15,7 @@ mod seams;
 mod states;
 mod witness;
 
+pub(crate) use blur::Blur;
 pub(crate) use condition::Condition;
 pub(crate) use cuts::{even_cut, split_all};
 pub(crate) use exits::{Exit, small_cover, touching};

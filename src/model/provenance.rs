@@ -1,6 +1,8 @@
 //! What was done to a game since it was written.
 
-use nnc_polyhedra::BigRational;
+use nnc_polyhedra::{BigRational, Constraint, Variable};
+
+use super::Sensors;
 
 /// The changes that made a game from the one in the model, in order.
 ///
@@ -22,6 +24,14 @@ pub struct Provenance(Vec<Transformation>);
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Transformation {
+    /// Several commands can be given as one.
+    #[non_exhaustive]
+    Combinations {
+        /// The most commands in one. With none, longer ones would do nothing new.
+        most: Option<usize>,
+        /// The labels that stand for several commands, in increasing order.
+        combinations: Vec<Combination>,
+    },
     /// Commands take effect between two times after they are given.
     #[non_exhaustive]
     Delay {
@@ -64,6 +74,18 @@ pub enum Transformation {
     },
     /// A controller for recurrence remembers which goal is due.
     Memory(Memory),
+    /// At each tick the controller sees readings, and not the state. Nothing is added.
+    Sensors(Sensors),
+}
+
+/// A label that stands for several commands, which are given at one tick.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Combination {
+    /// The label.
+    pub label: usize,
+    /// The model's labels, in the order in which they are given.
+    pub commands: Vec<usize>,
 }
 
 /// The memory of a controller for recurrence: each goal has its own copy of the locations, in order.
@@ -108,12 +130,39 @@ impl Provenance {
     /// If not, it gives the environment more than that has: a win is real, but a loss proves nothing.
     pub fn is_exact(&self) -> bool {
         self.0.iter().all(|step| match step {
-            Transformation::Delay { .. }
+            Transformation::Combinations { .. }
+            | Transformation::Delay { .. }
             | Transformation::Dwell { .. }
             | Transformation::Period { .. }
             | Transformation::Deadline { .. }
             | Transformation::Memory(_) => true,
+            Transformation::Sensors(_) => false,
         })
+    }
+
+    /// Whether a state that the solver reports lost is lost in the real problem.
+    ///
+    /// That holds of an exact game, and also of one with sensors, where it reports only what is lost without error.
+    pub fn losses_are_real(&self) -> bool {
+        self.0.iter().filter(|step| !matches!(step, Transformation::Sensors(_))).cloned().collect::<Self>().is_exact()
+    }
+
+    /// The errors with which the controller sees the state, if it has any.
+    pub fn sensors(&self) -> Option<&Sensors> {
+        self.0.iter().rev().find_map(|step| if let Transformation::Sensors(it) = step { Some(it) } else { None })
+    }
+
+    /// The variable that holds the time since the last tick, and the time between two.
+    pub(crate) fn period(&self) -> Option<(usize, &BigRational)> {
+        self.0.iter().rev().find_map(|step| match step {
+            Transformation::Period { clock, period, .. } => Some((*clock, period)),
+            _ => None,
+        })
+    }
+
+    /// What holds at a tick.
+    pub(crate) fn tick(&self) -> Option<Constraint> {
+        self.period().map(|(clock, period)| Variable(clock).equals(period))
     }
 
     /// The label by which a sampled controller does nothing at a tick.
@@ -122,6 +171,30 @@ impl Provenance {
             Transformation::Period { skip, .. } => Some(*skip),
             _ => None,
         })
+    }
+
+    /// The model's commands that a label stands for, in order. That is the label itself, unless it is a combination.
+    pub fn commands_of(&self, label: usize) -> Vec<usize> {
+        let all = self.combinations();
+        all.binary_search_by_key(&label, |it| it.label).map_or(vec![label], |found| all[found].commands.clone())
+    }
+
+    /// The first command that a label stands for, and the label of the others if there are any.
+    pub(crate) fn first_and_rest(&self, label: usize) -> (usize, Option<usize>) {
+        let commands = self.commands_of(label);
+        let rest = match &commands[1..] {
+            [only] => Some(*only),
+            rest => self.combinations().iter().find(|it| it.commands == rest).map(|it| it.label),
+        };
+        (commands[0], rest)
+    }
+
+    pub(crate) fn combinations(&self) -> &[Combination] {
+        let listed = self.0.iter().find_map(|step| match step {
+            Transformation::Combinations { combinations, .. } => Some(&combinations[..]),
+            _ => None,
+        });
+        listed.unwrap_or_default()
     }
 
     /// The time within which the goal must be reached.

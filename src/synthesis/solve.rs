@@ -9,6 +9,7 @@ use super::checkpoint::{Checkpoint, Saver};
 use super::derivation::Derivation;
 use super::meter::Work;
 use super::paper::Rounds;
+use super::sensing::solve_with_sensors;
 use super::solution::{Known, complement};
 use super::worklist::Worklist;
 use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, SolveError, Statistics, envelope};
@@ -83,12 +84,21 @@ pub(super) enum End<P> {
 /// If the game has no initial state or another objective than safety, or the options do not fit it or each other.
 pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
     let harder = options.within.as_ref().map(|within| envelope::game_within(game, within)).transpose()?;
-    let outcome = solve_with(harder.as_ref().unwrap_or(game), options, |job| match options.algorithm {
-        Algorithm::Worklist if options.from_initial => job.decide_from_initial(),
-        Algorithm::Worklist => job.by_worklist(),
-        _ => job.by_rounds(),
-    })?;
-    Ok(if harder.is_some() { envelope::outcome(game, &outcome, &options.budget) } else { outcome })
+    let played = harder.as_ref().unwrap_or(game);
+    let outcome = match game.provenance().sensors() {
+        Some(sensors) => solve_with_sensors(played, sensors, &Options { within: None, ..options.clone() })?,
+        None => solve_with(played, options, |job| match options.algorithm {
+            Algorithm::Worklist if options.from_initial => job.decide_from_initial(),
+            Algorithm::Worklist => job.by_worklist(),
+            _ => job.by_rounds(),
+        })?,
+    };
+    if harder.is_none() {
+        return Ok(outcome);
+    }
+    // The outcome may be for readings that are not rounded.
+    let game = game.clone().with_provenance(outcome.arena().game().provenance().clone());
+    Ok(envelope::outcome(&game, &outcome, &options.budget))
 }
 
 /// [`solve`] for the paper's algorithms alone, which spares compiling the others for `P`.

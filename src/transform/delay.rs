@@ -1,13 +1,16 @@
 //! Commands that take time to have their effect.
 
-use nnc_polyhedra::{BigRational, Poly, Variable};
+use nnc_polyhedra::{BigRational, Poly};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clock::{extended, resetting, with_clock};
-use crate::geometry::{Plant, formula_of};
+use super::compose::where_enabled;
+use crate::geometry::Plant;
 use crate::model::{Edge, Formula, Game, ModelError, Pending, StateSet, Transformation, Update, fresh};
 
 /// A command leads to a copy of its location, where the environment executes it when it likes within the bounds.
+///
+/// The commands of a combination take effect or are dropped one by one, in order, and all within those bounds.
 pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> Result<Game, ModelError> {
     let (automaton, plant) = (game.automaton(), Plant::<Poly>::new(game.automaton()));
     let (mut builder, clock) = with_clock(automaton, "since_issue", &BigRational::default());
@@ -37,19 +40,26 @@ pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> R
         let window = Formula::from(clock.at_least(0)) & clock.at_most(most);
         builder.locations_mut().push(extended(location, &name, window, clock.equals(1)));
 
+        let (first, rest) = game.provenance().first_and_rest(label);
+        let command = &automaton.labels()[first];
         let event = |what: &str| fresh(format!("{command}_{what}"), |name| automaton.find_label(name).is_some());
+        let onward = |copies: &mut Copies, target: usize, update: &Update| match rest {
+            Some(rest) => (copies.number(target, rest), update.clone()),
+            None => (target, resetting(update, clock)),
+        };
         let (pending, due, mut enabled) = (copies.first + next, Formula::from(clock.at_least(least)), Vec::new());
         for (number, edge) in plant.outgoing(original).iter().map(|&number| (number, &edges[number])) {
-            if edge.label() == Some(label) {
-                let update = resetting(edge.update(), clock);
-                builder.edge(pending, edge.target(), Some(&event("done")), edge.guard() & &due, update);
+            if edge.label() == Some(first) {
+                let (target, update) = onward(&mut copies, edge.target(), edge.update());
+                builder.edge(pending, target, Some(&event("done")), edge.guard() & &due, update);
                 enabled.push(where_enabled(&plant, number));
             } else if !game.is_controllable(edge) {
                 let target = copies.number(edge.target(), label);
                 builder.edges_mut().push(Edge::new(pending, target, edge.label(), edge.guard(), edge.update().clone()));
             }
         }
-        builder.edge(pending, original, Some(&event("dropped")), due & !Formula::any(enabled), restart.clone());
+        let (target, update) = onward(&mut copies, original, &Update::identity(clock.0 + 1));
+        builder.edge(pending, target, Some(&event("dropped")), due & !Formula::any(enabled), update);
         next += 1;
     }
     let originals = plant.locations().chain(copies.order.iter().map(|copy| copy.0));
@@ -81,14 +91,4 @@ impl Copies {
             self.first + self.order.len() - 1
         })
     }
-}
-
-/// Where an edge can be taken. Only a relational update needs polyhedra for this.
-fn where_enabled(plant: &Plant<Poly>, number: usize) -> Formula {
-    let Some(map) = plant.jump(number).function() else { return formula_of(&plant.enabled(number)) };
-    let (automaton, new) = (plant.automaton(), map.outputs());
-    let edge = &automaton.edges()[number];
-    let value = |v: usize| v.checked_sub(new.len()).map_or(Variable(v).into(), |v| new[v].clone());
-    let arrives = automaton.locations()[edge.target()].invariant().map_atoms(|atom| map.pull_back(atom));
-    edge.guard() & Formula::all(edge.update().constraints().iter().map(|c| c.substitute(value))) & arrives
 }

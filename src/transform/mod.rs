@@ -1,15 +1,23 @@
 //! From a game to another game, which records how it was made in its [provenance](crate::model::Game::provenance).
 
 mod clock;
+mod combine;
+mod compose;
 mod deadline;
 mod delay;
+mod grid;
 mod memory;
 mod pace;
 mod positions;
+mod sensors;
 mod timing;
 mod until;
 
+pub use combine::CommandsPerTick;
+pub(crate) use combine::has_longer_combination;
 pub(crate) use deadline::with_deadline;
+pub(crate) use grid::on_grid;
 pub(crate) use memory::{VISIT_GAP, with_memory, with_visit_clock};
+pub(crate) use sensors::{replacing_sensors, swapping_game, with_sensors};
 pub use timing::{Timing, TimingError};
 pub(crate) use until::until;

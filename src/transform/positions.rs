@@ -92,6 +92,7 @@ mod tests {
                 period: (seed & 1 != 0).then(|| time("1/2")),
                 delay: (seed & 2 != 0).then(|| (time("0"), time("1/4"))),
                 dwell: (seed & 4 != 0).then(|| time("2")),
+                ..Timing::default()
             };
             let timed = timing.apply(&game).unwrap();
             assert_eq!(&timing.decode(&timed).unwrap(), timed.provenance(), "seed {seed}");

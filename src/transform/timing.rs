@@ -3,8 +3,9 @@
 use std::fmt;
 
 use nnc_polyhedra::{BigRational, Variable};
-use num_traits::Signed;
+use num_traits::{Signed, Zero};
 
+use super::combine::{CommandsPerTick, MOST_COMBINATIONS, combined};
 use super::delay::delayed;
 use super::pace::{resting, sampled};
 use crate::model::{Formula, Game, ModelError, Transformation};
@@ -21,6 +22,8 @@ pub struct Timing {
     pub delay: Option<(BigRational, BigRational)>,
     /// At least this much time passes between two commands.
     pub dwell: Option<BigRational>,
+    /// How many commands it may give at one tick of its period. They count as one for the dwell time.
+    pub commands_per_tick: CommandsPerTick,
 }
 
 /// Why a timing does not fit a game.
@@ -33,6 +36,18 @@ pub enum TimingError {
     /// The delay's bounds are negative or in the wrong order.
     #[error("the delay needs 0 <= MIN <= MAX")]
     Delay,
+    /// The number of commands at a tick is not positive, or no number.
+    #[error("the number of commands at a tick must be a positive whole number or `all`")]
+    CommandCount,
+    /// Several commands are allowed at a tick, and there are no ticks.
+    #[error("`--commands-per-tick` needs `--period`; without one, any number of commands can be given at any time")]
+    NoTicks,
+    /// The commands of this location can be combined in too many ways.
+    #[error(
+        "the commands in `{0}` can be combined in more than {MOST_COMBINATIONS} ways; \
+         give `--commands-per-tick` a smaller number"
+    )]
+    TooManyCombinations(String),
     /// The game did not come from [`Timing::apply`].
     #[error("the game lacks the clocks of its period, delay or dwell time")]
     NotApplied,
@@ -49,10 +64,13 @@ impl Timing {
     /// [provenance](Game::provenance) lists all that was added.
     ///
     /// # Errors
-    /// If a time is out of range.
+    /// If a time or the number of commands is out of range.
     pub fn apply(&self, game: &Game) -> Result<Game, TimingError> {
         self.validate()?;
         let mut game = game.clone();
+        if self.commands_per_tick != CommandsPerTick::default() {
+            game = combined(&game, self.commands_per_tick)?;
+        }
         if let Some((least, most)) = &self.delay {
             game = delayed(&game, least, most)?;
         }
@@ -73,6 +91,9 @@ impl Timing {
                 Transformation::Delay { least, most, .. } => timing.delay = Some((least.clone(), most.clone())),
                 Transformation::Dwell { time, .. } => timing.dwell = Some(time.clone()),
                 Transformation::Period { period, .. } => timing.period = Some(period.clone()),
+                Transformation::Combinations { most, .. } => {
+                    timing.commands_per_tick = most.map_or(CommandsPerTick::All, CommandsPerTick::AtMost);
+                }
                 _ => {}
             }
         }
@@ -90,7 +111,11 @@ impl Timing {
         };
         // A later change may have added to the guard of an earlier one.
         let fits = *self == Self::of(game) && game.provenance().transformations().last().is_none_or(ticks);
-        if fits { Ok(()) } else { Err(TimingError::NotApplied) }
+        let is_read_at_ticks = game.provenance().sensors().is_none_or(|sensors| {
+            let known = game.provenance().known_clocks();
+            self.period.is_some() && known.iter().all(|(clock, _)| sensors.tolerance(*clock).is_zero())
+        });
+        if fits && is_read_at_ticks { Ok(()) } else { Err(TimingError::NotApplied) }
     }
 
     fn validate(&self) -> Result<(), TimingError> {
@@ -98,6 +123,12 @@ impl Timing {
             if time.as_ref().is_some_and(|time| !time.is_positive()) {
                 return Err(TimingError::NotPositive(name));
             }
+        }
+        if self.commands_per_tick == CommandsPerTick::AtMost(0) {
+            return Err(TimingError::CommandCount);
+        }
+        if self.commands_per_tick != CommandsPerTick::default() && self.period.is_none() {
+            return Err(TimingError::NoTicks);
         }
         match &self.delay {
             Some((least, most)) if least.is_negative() || least > most => Err(TimingError::Delay),
@@ -110,6 +141,11 @@ impl fmt::Display for Timing {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parts = [
             self.period.as_ref().map(|period| format!("period {period}")),
+            match self.commands_per_tick {
+                CommandsPerTick::AtMost(1) => None,
+                CommandsPerTick::AtMost(most) => Some(format!("up to {most} commands a tick")),
+                CommandsPerTick::All => Some("any number of commands a tick".to_owned()),
+            },
             self.delay.as_ref().map(|(least, most)| format!("delay {least} to {most}")),
             self.dwell.as_ref().map(|dwell| format!("dwell time {dwell}")),
         ];

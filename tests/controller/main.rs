@@ -5,6 +5,7 @@
 mod certificates;
 mod closed_loop;
 mod code;
+mod combinations;
 #[cfg(feature = "cli")]
 mod command_line;
 #[path = "../common/mod.rs"]

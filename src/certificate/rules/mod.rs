@@ -10,6 +10,7 @@ mod losing;
 mod model;
 mod progress;
 mod safety;
+mod sensors;
 mod terms;
 
 use std::collections::VecDeque;
@@ -56,8 +57,10 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
     let game = remembering.as_ref().unwrap_or(game);
     let automaton = game.automaton();
     let locations = Locations::new(automaton);
+    let positions = positions(automaton, &witness.variables)?;
+    let tolerated = sensors::tolerated(game, witness, &positions)?;
     let mut rules = Rules {
-        model: Model::new(game, positions(automaton, &witness.variables)?),
+        model: Model::new(game, positions),
         sites: sites(automaton, witness, &locations)?,
         pieces: FxHashMap::default(),
         budget,
@@ -80,6 +83,7 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
         if let Some(place) = place {
             rules.command_arrives(location, place)?;
             rules.region_is_kept(location, place)?;
+            tolerated.iter().try_for_each(|bounds| rules.readings_suffice(location, place, bounds))?;
             rules.pieces_lose(location, place)?;
         }
     }

@@ -12,6 +12,12 @@ pub(super) fn leap<P: Polyhedron>(plant: &Plant<P>, edge: usize, target: usize, 
     Leap { edge: position(plant, edge), target, choice: outcome_in(plant, edge, piece) }
 }
 
+/// Outcomes of some edges, by their positions. Wherever one of the edges is enabled, it has one of them.
+pub(super) fn outcomes_of<P: Polyhedron>(plant: &Plant<P>, edges: &[usize]) -> Vec<(usize, Choice)> {
+    let rooms = |&edge: &usize| plant.invariant(plant.target(edge)).pieces().iter().map(move |room| (edge, room));
+    edges.iter().flat_map(rooms).map(|(edge, room)| (position(plant, edge), outcome_in(plant, edge, room))).collect()
+}
+
 /// An outcome of an edge in `piece`, for each state that has one.
 pub(super) fn outcome_in<P: Polyhedron>(plant: &Plant<P>, edge: usize, piece: &P) -> Choice {
     let dimension = plant.dimension();

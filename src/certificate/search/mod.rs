@@ -7,22 +7,23 @@ mod hazards;
 mod losing;
 mod progress;
 mod safety;
+mod sensors;
 
 use std::collections::BTreeMap;
 
 use nnc_polyhedra::{Poly, Polyhedron};
 
-use self::choice::outcome_in;
+use self::choice::outcomes_of;
 use self::hazards::Hazards;
 use self::losing::Losses;
 use super::CertificateError;
 use super::rules::pending_events;
 use super::witness::{Choice, Extent, InitialState, Piece, Place, Row, Winner, Witness, edge_name};
 use crate::formats::inert_ascii;
-use crate::geometry::{Plant, State, States};
+use crate::geometry::{Blur, Plant, State, States};
 use crate::limits::Budget;
 use crate::model::Objective;
-use crate::synthesis::{Arena, Layer, Outcome, Verdict};
+use crate::synthesis::{Arena, Layer, Outcome, Verdict, indexed};
 use crate::transform::with_memory;
 
 /// The region that a certificate is about.
@@ -64,6 +65,12 @@ pub(super) fn witness<P: Polyhedron>(
     let mut places: BTreeMap<usize, Place> = BTreeMap::new();
     if let Some(Claim { winning, rest }) = claim {
         places = safety::places(arena, winning, &outcome.known().workers, budget)?;
+        if let Some(blur) = Blur::of(arena.game()) {
+            let region = indexed(winning);
+            for (&location, place) in &mut places {
+                place.responses = sensors::responses(arena, &blur, &region, location, budget)?;
+            }
+        }
         for location in plant.locations() {
             let mut lost = Vec::new();
             if let (Some(rest), Some(losses)) = (rest, &mut losses) {
@@ -130,11 +137,13 @@ fn assembled<P: Polyhedron>(
         let edges = plant.outgoing(location).iter().map(|&edge| edge_name(automaton, edge)).collect();
         Place { name: name(location), edges, arrivals: arrivals(arena, location), ..place }
     };
+    let sensors = arena.game().provenance().sensors().filter(|_| verdict == Winner::Controllable);
     Witness {
         objective: arena.game().objective(),
         verdict,
         region,
         variables: automaton.variables().iter().map(|name| inert_ascii(name)).collect(),
+        tolerances: sensors.map(|it| (0..plant.dimension()).map(|at| it.tolerance(at).to_string()).collect()),
         initial: InitialState {
             location: name(initial.location),
             values: initial.values.iter().map(ToString::to_string).collect(),
@@ -146,10 +155,8 @@ fn assembled<P: Polyhedron>(
 
 fn arrivals<P: Polyhedron>(arena: &Arena<P>, location: usize) -> Vec<(usize, Choice)> {
     let plant = arena.plant();
-    let events = pending_events(arena.game(), location, plant.outgoing(location)).into_iter().flat_map(|due| due.1);
-    let rooms =
-        events.flat_map(|edge| plant.invariant(plant.target(edge)).pieces().iter().map(move |room| (edge, room)));
-    rooms.map(|(edge, room)| (position(plant, edge), outcome_in(plant, edge, room))).collect()
+    let events = pending_events(arena.game(), location, plant.outgoing(location));
+    events.map_or_else(Vec::new, |(_, edges)| outcomes_of(plant, &edges))
 }
 
 fn rows<P: Polyhedron>(piece: &P) -> Piece {

@@ -135,6 +135,8 @@ fn summary(
 /// What makes the game differ from the files' own.
 fn settings(args: &Args, game: &Game) -> String {
     let deadline = game.provenance().deadline().map(|deadline| format!("deadline {deadline}"));
-    let settings = [args.timing.timing().to_string()].into_iter().chain(deadline).chain(args.overrides.changes());
+    let sensors = game.provenance().sensors().map(|it| format!("sensors for {}", it.describe(game.automaton())));
+    let settings =
+        [Timing::of(game).to_string()].into_iter().chain(sensors).chain(deadline).chain(args.overrides.changes());
     format!("with {}", settings.collect::<Vec<_>>().join("; "))
 }

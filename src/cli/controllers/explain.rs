@@ -4,7 +4,9 @@ use lha_synth::report::json;
 use lha_synth::synthesis::Verdict;
 
 use crate::cli::input::ModelArgs;
-use crate::cli::solve::{MethodArgs, TimingArgs, print_new_warnings, status_of};
+use crate::cli::solve::{
+    LOST_TO_SENSORS, MethodArgs, TimingArgs, print_new_warnings, status_of, suggest_more_commands,
+};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Result, Status, last_words, output};
 
@@ -41,10 +43,14 @@ pub fn run(args: &Args) -> Result<Status> {
     args.limits.allow_overtime(&mut solved);
     print_new_warnings(&problem, &solved)?;
     let explanation = solved.explanation()?;
+    let confusion = solved.confusion()?;
     last_words::stand_down();
 
     if args.json {
         let mut object = json::explanation(solved.game().automaton(), solved.verdict(), explanation);
+        if let Some(confusion) = &confusion {
+            object["confusion"] = json::confusion(solved.game().automaton(), confusion);
+        }
         object["warnings"] = json::warnings(solved.warnings()?);
         output::print_json(&object)?;
         return Ok(status_of(solved.verdict()));
@@ -53,7 +59,12 @@ pub fn run(args: &Args) -> Result<Status> {
     output::print(match (explanation, solved.verdict()) {
         (Some(play), _) => format!("uncontrollable: the environment wins like this\n{}", play.display(solved.game())),
         (None, Verdict::Controllable) => format!("controllable: {subject} wins, so there is nothing to explain\n"),
+        (None, _) if solved.is_lost_to_sensors() => {
+            let lines = confusion.map(|it| it.display(solved.game()).to_string()).unwrap_or_default();
+            lines.lines().fold(format!("unknown: {LOST_TO_SENSORS}\n"), |text, line| format!("{text}  {line}\n"))
+        }
         (None, _) => format!("unknown: the run stopped before it knew whether {subject} wins\n"),
     })?;
+    suggest_more_commands(&problem, &solved)?;
     Ok(status_of(solved.verdict()))
 }

@@ -6,6 +6,7 @@ use lha_synth::Backend;
 use lha_synth::controller::Program;
 use lha_synth::formats::{write_phaver, write_spaceex};
 use lha_synth::geometry::Plant;
+use lha_synth::model::{DEFAULT_SCALE, Sensors};
 use lha_synth::polyhedra::Poly;
 
 use super::{ControllerArgs, print_warnings};
@@ -21,7 +22,7 @@ pub struct Args {
     /// What to write [default: by the name, which ends in .c, .h, .rs, .pha or .xml]
     #[arg(long, value_enum)]
     format: Option<Format>,
-    /// The code's inputs are the variables' values times this [default: 1000]
+    /// The code's inputs are the variables' values times this [default: that of `solve --scale`, or 1000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     scale: Option<u32>,
     /// The start of the names in C [default: the automaton's name]
@@ -85,7 +86,8 @@ fn export(args: &Args, format: Format) -> Result<Status> {
     }
     let texts = match format {
         Format::C | Format::Rust => {
-            let program = Program::new(&controller, args.scale.unwrap_or(1000), &budget);
+            let solved_for = controller.game().provenance().sensors().map_or(DEFAULT_SCALE, Sensors::scale);
+            let program = Program::new(&controller, args.scale.unwrap_or(solved_for), &budget);
             let program = program.map_err(|error| args.controller.error(error))?;
             if backend != Backend::Rust {
                 backend.check(&controller, &budget).map_err(|error| args.controller.error(error))?;

@@ -87,7 +87,11 @@ fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String
     let automaton = controller.game().automaton();
     if !advice.is_winning {
         let valid = automaton.locations()[state.location].invariant().holds_at(&state.values);
-        let cause = if valid { "it is outside the controller's winning region" } else { "it violates its invariant" };
+        let cause = match valid {
+            _ if controller.takes_as_reading(state) => "no state of the controller's winning region gives this reading",
+            true => "it is outside the controller's winning region",
+            false => "it violates its invariant",
+        };
         return format!("not winning: {}\n  {cause}\n", state.display(automaton));
     }
     if advice.has_arrived {
@@ -110,5 +114,6 @@ fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String
     let permitted: Vec<String> = advice.permitted.iter().map(describe).collect();
     let permitted = if permitted.is_empty() { "nothing".to_owned() } else { permitted.join(", ") };
     let rank = advice.rank.map_or(String::new(), |rank| format!("  rank       {rank}\n"));
-    format!("winning: {}\n{rank}  may wait   {wait}\n  permitted  {permitted}\n", state.display(automaton))
+    let seen = if controller.takes_as_reading(state) { "the reading " } else { "" };
+    format!("winning: {seen}{}\n{rank}  may wait   {wait}\n  permitted  {permitted}\n", state.display(automaton))
 }

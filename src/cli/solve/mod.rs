@@ -16,11 +16,13 @@ use lha_synth::model::Game;
 use lha_synth::polyhedra::BigRational;
 use lha_synth::report::json;
 use lha_synth::synthesis::Verdict;
+use lha_synth::transform::Timing;
 use lha_synth::{CrossCheck, Json, Problem, Solved};
 
 use self::checkpoints::CheckpointArgs;
 use self::files::Files;
 pub use self::method::MethodArgs;
+pub use self::summary::LOST_TO_SENSORS;
 use self::threshold::ThresholdArgs;
 pub use self::timing::TimingArgs;
 use super::input::ModelArgs;
@@ -159,13 +161,29 @@ pub fn run(args: &Args) -> Result<Status> {
     report(results, &solved, &files, outputs.takes_stdout())?;
     if solved.lost_within_envelope().is_some() {
         output::note("help: a wider envelope, or none, may still be controllable");
+    } else if solved.is_lost_to_sensors() {
+        output::note(
+            "help: a shorter period or a better sensor may win, or `--within SET` with the states that can occur",
+        );
     } else if solved.verdict() == Verdict::Unknown && !args.how.from_initial {
         output::note(format_args!("help: {SMALLER_QUESTIONS}"));
     }
+    suggest_more_commands(&problem, &solved)?;
     let status = status_of(solved.verdict());
     // Freeing a large region takes time that nobody gains from.
     std::mem::forget((problem, solved));
     Ok(status)
+}
+
+/// After a loss, names the flag that allows more commands at a tick, if they could do something new.
+pub fn suggest_more_commands(problem: &Problem, solved: &Solved) -> Result<()> {
+    if solved.verdict() != Verdict::Controllable && solved.stop().is_none() && problem.more_commands_could_help()? {
+        let allowed = Timing::of(solved.game()).commands_per_tick;
+        output::note(format_args!(
+            "help: the most commands at one tick is {allowed}; a larger `--commands-per-tick` may be controllable"
+        ));
+    }
+    Ok(())
 }
 
 fn print_cross_check(solved: &Solved) {

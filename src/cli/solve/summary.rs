@@ -12,6 +12,8 @@ use super::ResultArgs;
 use crate::cli::Result;
 use crate::cli::output::count;
 
+pub const LOST_TO_SENSORS: &str = "exact readings would win, but no controller was found for these sensors";
+
 /// The verdict, and a row for each thing that was asked for or is worth knowing.
 pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<String> {
     let success = format!("the controller can {} from every initial state", solved.game().objective().task());
@@ -22,6 +24,7 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         Verdict::Unknown if solved.lost_within_envelope().is_some() => {
             "an initial state loses within the envelope, but may win outside it"
         }
+        Verdict::Unknown if solved.is_lost_to_sensors() => LOST_TO_SENSORS,
         Verdict::Unknown => "no initial state is known to lose, but the run did not finish",
     };
     let timing = Timing::of(solved.game());
@@ -30,6 +33,7 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("threshold", solved.threshold().map(threshold)),
         ("lost state", solved.lost_initial_state().map(shown)),
         ("envelope", solved.lost_within_envelope().map(|state| format!("cannot be kept from {}", shown(state)))),
+        ("reading", solved.confusion()?.map(|confusion| confusion.display(solved.game()).to_string())),
         ("game", Some(game(solved))),
         ("product", solved.is_part().then(|| "only this part of it was built".to_owned())),
         ("deadline", deadline(solved)),
@@ -37,6 +41,10 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("winning", winning(solved, prints_region || args.winning.is_some())?),
         ("losing", losing(solved)),
         ("timing", (timing != Timing::default()).then(|| timing.to_string())),
+        (
+            "sensors",
+            solved.game().provenance().sensors().map(|it| it.describe_with_rounding(solved.game().automaton())),
+        ),
         ("parameters", parameters(solved)?),
         ("controller", args.controller.as_ref().and_then(|_| controller(solved))),
         ("proof", args.certificate.as_ref().and_then(|_| proof(solved))),
@@ -89,6 +97,7 @@ fn stopped(solved: &Solved) -> Option<String> {
     match solved.stop() {
         Some(stop) => Some(stop.to_string()),
         None if solved.has_region() || solved.lost_within_envelope().is_some() => None,
+        None if solved.game().provenance().sensors().is_some() => None,
         None => Some("at the first lost initial state".to_owned()),
     }
 }
@@ -138,6 +147,7 @@ fn controller(solved: &Solved) -> Option<String> {
         }
         None if has_goal => "follows the ranks".to_owned(),
         Some(margin) => format!("acts within a margin of {margin} before open deadlines"),
+        None if solved.game().provenance().sensors().is_some() => "takes readings".to_owned(),
         None if controller.is_most_permissive() => "the most permissive".to_owned(),
         None => "the most permissive within the region".to_owned(),
     })

@@ -1,9 +1,9 @@
-//! `--period`, `--delay`, `--dwell` and `--deadline`.
+//! The flags that describe a real controller, and `--deadline`.
 
 use lha_synth::Problem;
 use lha_synth::formats::parse_number;
 use lha_synth::polyhedra::BigRational;
-use lha_synth::transform::Timing;
+use lha_synth::transform::{CommandsPerTick, Timing};
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Real controllers")]
@@ -11,12 +11,21 @@ pub struct TimingArgs {
     /// The controller decides only at time 0 and at each multiple of H
     #[arg(long, value_name = "H", value_parser = positive, allow_hyphen_values = true)]
     period: Option<BigRational>,
+    /// The controller may give N commands at one tick, or any number [default: 1]
+    #[arg(long, value_name = "N|all", requires = "period", allow_hyphen_values = true)]
+    commands_per_tick: Option<CommandsPerTick>,
     /// A command takes effect between MIN and MAX after it is given
     #[arg(long, value_name = "MIN,MAX", value_parser = bounds, allow_hyphen_values = true)]
     delay: Option<(BigRational, BigRational)>,
     /// At least D passes between two commands
     #[arg(long, value_name = "D", value_parser = positive, allow_hyphen_values = true)]
     dwell: Option<BigRational>,
+    /// At each tick the controller reads the variable x with an error of up to E
+    #[arg(long, value_name = "x=E,...", value_parser = sensor, value_delimiter = ',', requires = "period")]
+    sensor: Vec<(String, BigRational)>,
+    /// With --sensor, the proof also covers the rounding of readings to 1/N, as code takes them [default: 1000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), requires = "sensor")]
+    scale: Option<u32>,
     /// The goal must be reached within D; `least` finds the shortest such time
     #[arg(long, value_name = "D|least", value_parser = deadline, allow_hyphen_values = true)]
     pub deadline: Option<Deadline>,
@@ -40,6 +49,11 @@ pub fn positive(text: &str) -> Result<BigRational, String> {
     if value > BigRational::default() { Ok(value) } else { Err("it must be positive".to_owned()) }
 }
 
+fn sensor(text: &str) -> Result<(String, BigRational), String> {
+    let (variable, error) = text.rsplit_once('=').ok_or("expected a variable and its error, such as x=0.05")?;
+    Ok((variable.trim().to_owned(), parse_number(error.trim()).map_err(|error| error.to_string())?))
+}
+
 fn bounds(text: &str) -> Result<(BigRational, BigRational), String> {
     let (least, most) =
         text.split_once(',').ok_or("expected two times, such as 0,0.5; for a fixed delay, repeat it")?;
@@ -48,7 +62,13 @@ fn bounds(text: &str) -> Result<(BigRational, BigRational), String> {
 
 impl TimingArgs {
     pub fn apply(&self, problem: Problem) -> Problem {
-        let problem = problem.timing(self.timing());
+        let mut problem = problem.timing(self.timing());
+        for (variable, error) in &self.sensor {
+            problem = problem.sensor(variable, error);
+        }
+        if let Some(scale) = self.scale {
+            problem = problem.scale(scale);
+        }
         match &self.deadline {
             None => problem,
             Some(Deadline::At(time)) => problem.deadline(time),
@@ -61,6 +81,7 @@ impl TimingArgs {
         timing.period = self.period.clone();
         timing.delay = self.delay.clone();
         timing.dwell = self.dwell.clone();
+        timing.commands_per_tick = self.commands_per_tick.unwrap_or_default();
         timing
     }
 }

@@ -130,10 +130,15 @@ fn action_name(game: &Game, label: usize, edge: Option<usize>) -> (String, Strin
     if game.provenance().memory().is_some_and(|memory| memory.label == label) {
         return ("next_goal".to_owned(), "give no command: note the visit, and call again".to_owned());
     }
+    let commands = game.provenance().commands_of(label).into_iter().map(|it| inert(&automaton.labels()[it]));
+    let meaning = match &commands.collect::<Vec<_>>()[..] {
+        [only] => format!("give the command {only}"),
+        several => format!("give the commands {} at once, in this order", several.join(", ")),
+    };
     let label = &automaton.labels()[label];
-    let Some(edge) = edge else { return (format!("do_{label}"), format!("give the command {}", inert(label))) };
+    let Some(edge) = edge else { return (format!("do_{label}"), meaning) };
     let target = inert(automaton.locations()[automaton.edges()[edge].target()].name());
-    (format!("do_{label}_{edge}"), format!("give the command {} by transition {edge}, to {target}", inert(label)))
+    (format!("do_{label}_{edge}"), format!("{meaning} by transition {edge}, to {target}"))
 }
 
 /// Where the program gives the first permitted command.
@@ -141,7 +146,7 @@ fn action_name(game: &Game, label: usize, edge: Option<usize>) -> (String, Strin
 /// That is every winning state of a tick: waiting there means waiting for a jump, which is not the same as `skip`.
 fn deciding<P: Polyhedron>(controller: &Controller<P>, location: usize, budget: &Budget) -> Result<Region<P>, Stop> {
     match controller.timing().period {
-        Some(_) => Ok(controller.winning.at(location).clone()),
+        Some(_) => Ok(controller.answered(location).into_owned()),
         None => subtract(controller.acting.at(location), controller.wait.at(location), budget),
     }
 }
@@ -159,7 +164,7 @@ pub(super) fn decisions_in_turn<P: Polyhedron>(
     budget: &Budget,
 ) -> Result<Vec<(P, usize)>, Stop> {
     let is_sampled = controller.timing().period.is_some();
-    let winning = reading.of(controller.winning.at(location)).indexed();
+    let winning = reading.of(&controller.answered(location)).indexed();
     let acting = if is_sampled { winning.clone() } else { reading.of(controller.acting.at(location)).indexed() };
     let arrival = reading.of(&controller.arrival(location));
     let mut pieces = Vec::from_iter(actions.arrived.iter().flat_map(|&arrived| tagged(&arrival, arrived)));

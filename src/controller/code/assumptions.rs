@@ -2,7 +2,9 @@
 
 use nnc_polyhedra::{BigInt, BigRational, Polyhedron, Variable};
 
+use super::CodeError;
 use super::inputs::{Input, Range};
+use super::rounding::assumed_of_readings;
 use crate::controller::Controller;
 use crate::formats::inert;
 use crate::geometry::subtract;
@@ -28,10 +30,11 @@ pub(super) struct Assumptions {
 }
 
 impl Assumptions {
-    pub fn new<P: Polyhedron>(facts: &Facts<'_, P>, budget: &Budget) -> Result<Self, Stop> {
+    pub fn new<P: Polyhedron>(facts: &Facts<'_, P>, budget: &Budget) -> Result<Self, CodeError> {
         let mut assumptions = Self::default();
         assumptions.state("The plant follows the model, and starts in the winning region.");
-        assumptions.readings(facts);
+        assumptions.readings(facts)?;
+        assumptions.ranges(facts);
         assumptions.calls(facts);
         assumptions.effects(facts, budget)?;
         assumptions.dwell(facts);
@@ -49,11 +52,19 @@ impl Assumptions {
         self.all.push(assumption);
     }
 
-    fn readings<P: Polyhedron>(&mut self, facts: &Facts<'_, P>) {
-        self.state(
-            "The readings are exact: neither noise nor rounding to the scale is accounted for. The location and all \
-             inputs are those of one state of the plant.",
-        );
+    fn readings<P: Polyhedron>(&mut self, facts: &Facts<'_, P>) -> Result<(), CodeError> {
+        let game = facts.controller.game();
+        match game.provenance().sensors() {
+            Some(sensors) => self.all.extend(assumed_of_readings(game, sensors, facts.inputs, facts.scale)?),
+            None => self.state(
+                "The readings are exact: neither noise nor rounding to the scale is accounted for, as solving with \
+                 --sensor does. The location and all inputs are those of one state of the plant.",
+            ),
+        }
+        Ok(())
+    }
+
+    fn ranges<P: Polyhedron>(&mut self, facts: &Facts<'_, P>) {
         let name = |input: &Input| inert(&facts.controller.game().automaton().variables()[input.variable]);
         let with_range = |range| facts.inputs.iter().filter(|input| input.range == range).map(name).collect::<Vec<_>>();
         let (saturating, exceeding) = (with_range(Range::Saturates), with_range(Range::Exceeded));
@@ -95,6 +106,13 @@ impl Assumptions {
             "Period {period}: a decision is made at time 0 and at each multiple of it, with no jitter, and gives at \
              most one command. If the plant jumps at a tick, the call may come before or after the jump."
         ));
+        if !facts.controller.game().provenance().combinations().is_empty() {
+            self.state(
+                "An action that names several commands counts as one. They are given in its order, with no time and \
+                 no jump of the plant between them. With a delay, they take effect or are dropped one by one, in \
+                 that order, each within the delay.",
+            );
+        }
         if facts.asks_again {
             self.caution(
                 "One call at each tick is not always enough. The answer AGAIN says that the plant has to jump at this \
@@ -169,7 +187,8 @@ impl Assumptions {
                  when a command is given, however late that takes effect and even if it is dropped, and not on WAIT."
             ));
             let mut times = [time].into_iter().chain(&facts.controller.timing().period);
-            if let Some(odd) = times.find(|&time| !(time * &scale).is_integer()) {
+            let is_exact = game.provenance().sensors().is_none();
+            if let Some(odd) = times.find(|&time| is_exact && !(time * &scale).is_integer()) {
                 self.caution(format!(
                     "The input {name} is exact, but {odd} is no multiple of 1/{scale}: it needs another scale."
                 ));

@@ -6,6 +6,7 @@ mod assumptions;
 mod c;
 mod inputs;
 mod names;
+mod rounding;
 mod rust;
 mod tree;
 
@@ -38,6 +39,17 @@ pub enum CodeError {
     /// The scale is zero.
     #[error("the scale must be positive")]
     Scale,
+    /// The controller has sensors, and is not proved to bear the rounding of an input.
+    #[error(
+        "the proof does not cover the rounding of `{variable}` to 1/{scale}; \
+         solve with `--scale {scale}`, or with a larger scale if that warns, and export with the same"
+    )]
+    Rounding {
+        /// The input.
+        variable: String,
+        /// The scale that was asked for.
+        scale: u32,
+    },
     /// The controller wins only if it also picks a command's new values, which a decision does not carry.
     #[error(
         "the command `{label}` in `{location}` has outcomes that lose, and a program only names the command; \
@@ -87,7 +99,8 @@ impl Program {
     /// The program for inputs in units of `1 / scale`. The controller is [checked](Controller::check) too.
     ///
     /// # Errors
-    /// If the controller is flawed or must pick new values, the scale is zero, or the budget runs out.
+    /// If the controller is flawed or must pick new values, the scale is zero or too coarse for its sensors, or the
+    /// budget runs out.
     pub fn new<P: Polyhedron>(controller: &Controller<P>, scale: u32, budget: &Budget) -> Result<Self, CodeError> {
         if scale == 0 {
             return Err(CodeError::Scale);

@@ -1,5 +1,6 @@
 //! The closed loop, run in exact arithmetic.
 
+mod noise;
 mod pace;
 mod play;
 mod round;
@@ -129,7 +130,8 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
             ending = if ending.stops_time() { ending } else { Ending::Completed };
         }
         run.replay(automaton).map_err(|error| SimulateError::Replay(error.to_string()))?;
-        Ok(Trace::new(controller.game(), run, ending))
+        let readings = play.readings.into_iter().filter(|(step, _)| *step < run.steps.len()).collect();
+        Ok(Trace { readings, ..Trace::new(controller.game(), run, ending) })
     }
 
     /// Makes so many steps, and more if time stands still then, until it shows whether time goes on.
@@ -141,11 +143,12 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
             if self.controller.has_arrived(state) {
                 return Ok(Ending::Arrived);
             }
-            let decision = self.controller.decide(state);
+            let reading = play.read(state);
+            let decision = self.controller.decide(reading.as_ref().unwrap_or(state));
             if self.controller.game().unsafe_states().contains(state.location, &state.values) {
                 return Ok(Ending::Unsafe);
             }
-            if decision == Decision::Lost {
+            if decision == Decision::Lost || reading.is_some() && !self.controller.winning().contains(state) {
                 return Ok(Ending::Lost);
             }
             let is_outgrown = bits(&state.values) > self.most_bits;
@@ -166,11 +169,12 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
             }
             let step = match pace.is_slow() || run.steps.len() >= steps {
                 true => play.patient_step(state, decision, pace.has_just_waited()),
-                false => play.step(state, decision),
+                false => play.step(state, reading.as_ref().unwrap_or(state), decision),
             };
             match step {
                 Ok(step) => {
                     pace.note(&step.0);
+                    play.note_reading(run.steps.len(), &step.0, reading);
                     run.steps.push(step);
                 }
                 Err(ending) => return Ok(ending),

@@ -26,13 +26,15 @@ pub(super) struct Play<'a, P> {
     random: ChaCha8Rng,
     hostile: bool,
     explore: bool,
+    /// The reading that led to each command, by the number of its step.
+    pub readings: Vec<(usize, State)>,
 }
 
 impl<'a, P: Polyhedron> Play<'a, P> {
     pub fn new(terrains: &'a Terrains<'a, P>, seed: u64, hostile: bool, explore: bool) -> Self {
         let controller = terrains.controller;
         let random = ChaCha8Rng::seed_from_u64(seed);
-        Self { controller, plant: controller.arena.plant(), terrains, random, hostile, explore }
+        Self { controller, plant: controller.arena.plant(), terrains, random, hostile, explore, readings: Vec::new() }
     }
 
     fn is_extreme(&mut self) -> bool {
@@ -50,8 +52,21 @@ impl<'a, P: Polyhedron> Play<'a, P> {
         Some(State { location, values: self.point_of(piece) })
     }
 
+    /// What the controller sees of a state, if that is not the state itself.
+    pub fn read(&mut self, state: &State) -> Option<State> {
+        super::noise::reading(self.controller, state, self.hostile, &mut self.random)
+    }
+
+    /// Keeps a reading if the controller has acted on it, which it has not if the environment came first.
+    pub fn note_reading(&mut self, step: usize, action: &Action, reading: Option<State>) {
+        let game = self.controller.game();
+        if matches!(action, Action::Jump(edge) if game.is_controllable(&game.automaton().edges()[*edge])) {
+            self.readings.extend(reading.map(|reading| (step, reading)));
+        }
+    }
+
     /// The environment moves first, so it wins ties.
-    pub fn step(&mut self, state: &State, decision: Decision) -> Result<Step, Ending> {
+    pub fn step(&mut self, state: &State, seen: &State, decision: Decision) -> Result<Step, Ending> {
         let jumps = self.jumps(state);
         let fatal = self.fatal(&jumps);
         if !fatal.is_empty() || !jumps.is_empty() && self.random.random_bool(0.5) {
@@ -60,7 +75,7 @@ impl<'a, P: Polyhedron> Play<'a, P> {
         let chosen = match decision {
             Decision::Act(command) if !self.explore => Some(command),
             Decision::Wait if !self.explore || self.random.random_bool(0.7) => None,
-            _ => self.controller.permitted_at(state).choose(&mut self.random).copied(),
+            _ => self.controller.permitted_at(seen).choose(&mut self.random).copied(),
         };
         match chosen {
             Some(command) => self.command(state, command).ok_or(Ending::Lost),

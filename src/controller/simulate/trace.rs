@@ -1,7 +1,9 @@
 //! A simulated run, and its table.
 
+use std::collections::BTreeMap;
+
 use nnc_polyhedra::{BigInt, BigRational};
-use num_traits::Signed;
+use num_traits::{Signed, Zero};
 
 use crate::formats::{TRACE_COLUMNS, as_text, trace_heading};
 use crate::geometry::{Action, Run, State, holds_between};
@@ -64,6 +66,8 @@ pub struct Trace {
     pub arrival: Option<BigRational>,
     /// For recurrence, how many visits to each goal the controller has noted.
     pub visits: Vec<usize>,
+    /// With sensors, what the controller saw before each of its commands, by the position of that step.
+    pub readings: BTreeMap<usize, State>,
 }
 
 impl Trace {
@@ -89,7 +93,7 @@ impl Trace {
             arrival = is_there(to).then(|| arrival.unwrap_or_else(|| time.clone()));
             from = to;
         }
-        Self { run, ending, arrival, visits }
+        Self { run, ending, arrival, visits, readings: BTreeMap::new() }
     }
 
     /// A CSV table with a row for each state of each trace. Numbers are exact, or rounded to some `decimals`.
@@ -99,6 +103,9 @@ impl Trace {
         let mut table = csv::Writer::from_writer(Vec::new());
         let mut write = |row: Vec<String>| table.write_record(row).expect("the rows are equally long");
         let headings = automaton.variables().iter().map(|name| trace_heading(automaton, name));
+        let is_noisy = |&it: &usize| game.provenance().sensors().is_some_and(|all| !all.tolerance(it).is_zero());
+        let noisy: Vec<usize> = (0..automaton.dimension()).filter(is_noisy).collect();
+        let headings = headings.chain(noisy.iter().map(|&it| format!("reading of {}", automaton.variables()[it])));
         write(TRACE_COLUMNS.map(str::to_owned).into_iter().chain(headings).collect());
         for (run, trace) in traces.iter().enumerate() {
             let mut time = BigRational::default();
@@ -119,7 +126,9 @@ impl Trace {
                 let names =
                     [event, label.map_or("", |it| &automaton.labels()[it]), automaton.locations()[*location].name()];
                 let row = [run.to_string(), step.to_string(), number(&time)].into_iter().chain(names.map(as_text));
-                write(row.chain(values.iter().map(number)).collect());
+                let reading = step.checked_sub(1).and_then(|step| trace.readings.get(&step));
+                let read = noisy.iter().map(|&it| reading.map(|all| number(&all.values[it])).unwrap_or_default());
+                write(row.chain(values.iter().map(number)).chain(read).collect());
             }
         }
         String::from_utf8(table.into_inner().expect("memory takes every write")).expect("the cells are text")

@@ -16,7 +16,11 @@ pub fn advice(controller: &Controller<Poly>, at: &State, advice: &Advice, caveat
     let automaton = controller.game().automaton();
     let command = |&command: &usize| {
         let command = &controller.commands(at.location)[command];
-        json!({ "label": automaton.labels()[command.label()], "edges": command.edges() })
+        let mut object = json!({ "label": automaton.labels()[command.label()], "edges": command.edges() });
+        if let parts @ [_, _, ..] = &controller.game().provenance().commands_of(command.label())[..] {
+            object["commands"] = parts.iter().map(|&part| automaton.labels()[part].as_str()).collect();
+        }
+        object
     };
     json!({
         "format_version": FORMAT_VERSION,
@@ -40,6 +44,9 @@ pub fn advice(controller: &Controller<Poly>, at: &State, advice: &Advice, caveat
 pub fn traces(automaton: &Automaton, traces: &[Trace], first_seed: u64, caveats: &[Warning]) -> Value {
     let runs = traces.iter().zip(0..).map(|(trace, number)| {
         let mut object = run(automaton, &trace.run);
+        for (step, reading) in &trace.readings {
+            object["steps"][step]["reading"] = state(automaton, reading);
+        }
         object["seed"] = first_seed.wrapping_add(number).to_string().into();
         object["arrival"] = trace.arrival.as_ref().map(ToString::to_string).into();
         object["visits"] = trace.visits.clone().into();
@@ -57,7 +64,7 @@ pub fn checked(certificate: &Certificate, checked: &Checked, game: Option<&Game>
         Checked::Undecided { obligation, stop } => ("unknown", Some(obligation), &[][..], *stop),
     };
     let model = game.map(|game| {
-        let Timing { period, delay, dwell } = Timing::of(game);
+        let Timing { period, delay, dwell, commands_per_tick } = Timing::of(game);
         json!({
             "automaton": game.automaton().name(),
             "verdict": certificate.verdict().filter(|_| *checked == Checked::Proved).map(|verdict| verdict.name()),
@@ -67,6 +74,8 @@ pub fn checked(certificate: &Certificate, checked: &Checked, game: Option<&Game>
             "period": period.map(|period| period.to_string()),
             "delay": delay.map(|(least, most)| [least.to_string(), most.to_string()]),
             "dwell": dwell.map(|dwell| dwell.to_string()),
+            "sensors": game.provenance().sensors().map(|it| super::sensors(game.automaton(), it)["errors"].take()),
+            "commands_per_tick": commands_per_tick.to_string(),
         })
     });
     json!({

@@ -3,6 +3,7 @@
 mod analysis;
 mod controllers;
 mod outcome;
+mod sensors;
 
 use serde_json::{Map, Value, json};
 
@@ -11,6 +12,7 @@ pub use self::analysis::{explanation, threshold, warnings};
 pub use self::controllers::{advice, checked, traces};
 pub(crate) use self::outcome::{OutcomeObject, Pieces};
 pub use self::outcome::{outcome, states};
+pub use self::sensors::{confusion, sensors};
 use crate::formats::Span;
 use crate::geometry::{Action, Run, State};
 use crate::limits::Stop;

@@ -123,6 +123,7 @@ fn facts<P: Polyhedron>(outcome: &Outcome<P>, controller: Option<&Controller<P>>
         ("Objective", (!game.objective().is_safety()).then(|| game.objective().to_string())),
         ("Deadline", game.provenance().deadline().map(ToString::to_string)),
         ("Timing", Some(Timing::of(game)).filter(|timing| *timing != Timing::default()).map(|it| it.to_string())),
+        ("Sensors", game.provenance().sensors().map(|sensors| sensors.describe_with_rounding(automaton))),
         ("Commands", Some(if labels.is_empty() { "none".to_owned() } else { labels.join(", ") })),
         ("Regions", Some(regions)),
         ("Controller", strategy),

@@ -1,0 +1,195 @@
+//! Solving for a controller that sees the state with an error.
+//!
+//! Such a game has no greatest winning region: two states may each be won, and give one reading that no command suits.
+//! So the controller is held to be right for every *possible* state that fits its reading. At first the possible states
+//! are all that can be reached and are not lost even without error. If that loses, a second try drops states from them
+//! as they are lost. Neither need find a controller that exists, so their losses prove nothing.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use nnc_polyhedra::{Polyhedron, Region, Variable};
+
+use super::readings::{Readings, indexed};
+use super::solution::Known;
+use super::worklist::Worklist;
+use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, SolveError, Statistics, Verdict, solve};
+use crate::geometry::{Blur, Plant, States, subtract};
+use crate::limits::{Budget, Stop, Workers};
+use crate::model::{Game, Sensors};
+use crate::reach::Hulls;
+use crate::transform::{replacing_sensors, swapping_game};
+
+/// How often the bound on the reachable states of a location may grow before it is widened.
+const PATIENCE: u32 = 3;
+
+/// The outcome of a game with sensors. Its losing states, and any lost initial one, lose even without error.
+///
+/// If the controller cannot also bear the rounding of its readings, the outcome's game says that they are not rounded.
+pub(super) fn solve_with_sensors<P: Polyhedron>(
+    game: &Game,
+    sensors: &Sensors,
+    options: &Options,
+) -> Result<Outcome<P>, SolveError> {
+    let start = Instant::now();
+    let exact = solve::<P>(&replacing_sensors(game, None), options)?;
+    let mut iterations = exact.statistics().iterations;
+    let result = match &exact {
+        Outcome::Stopped(partial) => partial.stop().map_or(Ok(None), Err),
+        Outcome::Solved(solution) if solution.verdict() == Verdict::Uncontrollable => Ok(None),
+        Outcome::Solved(solution) => first_win(game, sensors, solution, options, &mut iterations),
+    };
+    let (Outcome::Solved(Solution { known, .. }) | Outcome::Stopped(Partial { known, .. })) = exact;
+    let statistics = Statistics { iterations, time: start.elapsed(), ..known.statistics };
+    let about = |arena| Known { arena, statistics, ..known };
+    Ok(match result {
+        Ok(Some((arena, winning))) => {
+            Outcome::Solved(Solution { known: about(arena), winning: OnceLock::from(winning), is_maximal: false })
+        }
+        _ => {
+            let known = about(Arc::new(Arena::new(game)));
+            Outcome::Stopped(Partial { known, stop: result.err(), lost_within_envelope: None })
+        }
+    })
+}
+
+/// A game with the sensors that a region is won for.
+type Win<P> = (Arc<Arena<P>>, States<P>);
+
+fn first_win<P: Polyhedron>(
+    game: &Game,
+    sensors: &Sensors,
+    exact: &Solution<P>,
+    options: &Options,
+    iterations: &mut u64,
+) -> Result<Option<Win<P>>, Stop> {
+    let bounds = reachable_bounds(exact.arena().plant(), &options.budget)?;
+    let unrounded = Some(sensors.unrounded()).filter(|unrounded| unrounded != sensors);
+    for sensors in [sensors.clone()].into_iter().chain(unrounded) {
+        let arena = Arc::new(Arena::new(&replacing_sensors(game, Some(sensors))));
+        let mut attempt = Attempt {
+            blur: Blur::of(arena.game()).expect("it has sensors"),
+            arena: &arena,
+            bounds: &bounds,
+            lost_anyway: exact.losing(),
+            workers: &exact.known().workers,
+            options,
+            iterations,
+        };
+        let winning = match attempt.with_fixed_possibilities()? {
+            Some(winning) => Some(winning),
+            None => attempt.with_shrinking_possibilities()?,
+        };
+        if let Some(winning) = winning {
+            return Ok(Some((arena, winning)));
+        }
+    }
+    Ok(None)
+}
+
+/// States that hold the initial ones, and that no step leaves.
+pub(crate) fn reachable_bounds<P: Polyhedron>(plant: &Plant<P>, budget: &Budget) -> Result<States<P>, Stop> {
+    let hulls = Hulls::around_reachable(plant, &plant.initial_states(), PATIENCE, budget)?;
+    Ok(hulls
+        .into_iter()
+        .zip(plant.locations())
+        .map(|(hull, at)| Region::from(hull).meet(plant.invariant(at)))
+        .collect())
+}
+
+/// The states of one set that another lacks.
+pub(crate) fn without<P: Polyhedron>(all: &States<P>, some: &States<P>, budget: &Budget) -> Result<States<P>, Stop> {
+    all.regions().iter().zip(some.regions()).map(|(all, some)| subtract(all, some, budget)).collect()
+}
+
+struct Attempt<'a, P> {
+    arena: &'a Arc<Arena<P>>,
+    blur: Blur,
+    bounds: &'a States<P>,
+    lost_anyway: &'a States<P>,
+    workers: &'a Workers,
+    options: &'a Options,
+    /// Those of all stages so far.
+    iterations: &'a mut u64,
+}
+
+impl<P: Polyhedron> Attempt<'_, P> {
+    /// The greatest region whose controller is right for every state that can be reached and is not lost anyway.
+    fn with_fixed_possibilities(&mut self) -> Result<Option<States<P>>, Stop> {
+        let (game, budget) = (self.arena.game(), &self.options.budget);
+        let ticks = self.bounds.regions().iter().map(|region| self.blur.at_ticks(region)).collect();
+        let possible = without(&ticks, self.lost_anyway, budget)?.to_state_set();
+        let swapping = swapping_game(game, &self.bounds.to_state_set(), &self.lost_anyway.to_state_set(), &possible);
+        if self.options.from_initial {
+            return self.search(&swapping);
+        }
+        let arena = Arc::new(Arena::<P>::new(&swapping));
+        let mut worklist = Worklist::new(&arena, self.workers, false);
+        if !self.survives(&mut worklist, &arena.unsafe_states())? {
+            return Ok(None);
+        }
+        without(self.bounds, &self.late().zip_with(&worklist.lost(), Region::union), budget).map(Some)
+    }
+
+    /// A region of the swapping game that holds the initial states, in the locations of the real one.
+    fn search(&mut self, swapping: &Game) -> Result<Option<States<P>>, Stop> {
+        let options = Options { algorithm: Algorithm::Worklist, resume: None, autosave: None, ..self.options.clone() };
+        let outcome = solve::<P>(swapping, &options).expect("the game without error was solved with these options");
+        *self.iterations += outcome.statistics().iterations;
+        match &outcome {
+            _ if outcome.verdict() == Verdict::Uncontrollable => Ok(None),
+            Outcome::Stopped(partial) => partial.stop().map_or(Ok(None), Err),
+            Outcome::Solved(solution) => {
+                let regions = solution.winning_within(&options.budget)?.regions();
+                Ok(Some(regions[..self.bounds.regions().len()].iter().cloned().collect()))
+            }
+        }
+    }
+
+    /// Only the states that are not lost yet count as possible, so fewer are confused with each other in each round.
+    fn with_shrinking_possibilities(&mut self) -> Result<Option<States<P>>, Stop> {
+        let (plant, budget) = (self.arena.plant(), &self.options.budget);
+        let mut worklist = Worklist::new(self.arena, self.workers, false);
+        let mut lost = without(&plant.all_states(), self.bounds, budget)?.zip_with(self.lost_anyway, Region::union);
+        while self.survives(&mut worklist, &lost)? {
+            let region = without(self.bounds, &worklist.lost(), budget)?;
+            let (arena, blur, index) = (self.arena, &self.blur, indexed(&region));
+            let misled = self.workers.try_map(plant.locations(), |location| {
+                let readings = Readings::new(arena, blur, &index, location, budget)?;
+                Ok(blur.around(&readings.hopeless()?, budget)?.meet(plant.invariant(location)))
+            })?;
+            lost = misled.into_iter().collect();
+            if lost.is_empty() {
+                return Ok(Some(region));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Draws the consequences of some more lost states. It gives up as soon as an initial state is among them.
+    fn survives(&mut self, worklist: &mut Worklist<P>, lost: &States<P>) -> Result<bool, Stop> {
+        let (budget, initial) = (&self.options.budget, self.arena.plant().initial_states());
+        let pieces = |(location, region): (usize, &Region<P>)| {
+            Vec::from_iter(region.pieces().iter().map(|it| (location, it.clone())))
+        };
+        let initial: Vec<(usize, P)> = initial.regions().iter().enumerate().flat_map(pieces).collect();
+        let iterations = &mut *self.iterations;
+        self.workers.run(|| {
+            worklist.lose(lost, budget)?;
+            while !worklist.is_done() && !worklist.loses_any(&initial) {
+                budget.check_iteration(worklist.sweeps())?;
+                worklist.sweep(budget)?;
+                *iterations += 1;
+                budget.report(|| worklist.progress());
+            }
+            Ok(!worklist.loses_any(&initial))
+        })
+    }
+
+    /// The states in which a tick has been missed. The swapping game has none.
+    fn late(&self) -> States<P> {
+        let (clock, period) = self.arena.game().provenance().period().expect("sensors are read at ticks");
+        let late = [Variable(clock).greater_than(period)];
+        self.bounds.regions().iter().map(|region| region.constrain(&late)).collect()
+    }
+}

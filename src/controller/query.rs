@@ -79,7 +79,11 @@ impl<P: Polyhedron> Controller<P> {
         })
     }
 
-    pub(super) fn permitted_at(&self, state: &State) -> Vec<usize> {
+    /// The permitted commands alone, which is much less work than a [`query`](Self::query).
+    ///
+    /// # Panics
+    /// If the state is not one of its game.
+    pub fn permitted_at(&self, state: &State) -> Vec<usize> {
         let (regions, point) = (&self.lookups(state.location).permitted, self.point(state));
         (0..regions.len()).filter(|&command| regions[command].has(&point)).collect()
     }

@@ -51,6 +51,14 @@ impl<P: Polyhedron> Controller<P> {
         proposed.find(|&command| self.is_sure(&commands[command], state)).map_or(own, Decision::Act)
     }
 
+    /// Whether a permitted command has outcomes that are not good, so that the controller must also pick new values.
+    ///
+    /// # Panics
+    /// If the state is not one of its game, or its location has no such command.
+    pub fn needs_values(&self, state: &State, command: usize) -> bool {
+        !self.is_sure(&self.commands(state.location)[command], state)
+    }
+
     /// Whether every outcome of a permitted command is good.
     fn is_sure(&self, command: &Command<P>, state: &State) -> bool {
         let (plant, edge) = (self.arena.plant(), command.edges[0]);

@@ -2,7 +2,7 @@
 
 mod certify;
 mod explain;
-mod export;
+pub mod export;
 mod query;
 mod simulate;
 

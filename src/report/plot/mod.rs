@@ -26,12 +26,14 @@ mod draw;
 mod layers;
 mod outline;
 pub(super) mod palette;
+mod shape;
 mod trace;
 mod view;
 pub(super) mod window;
 
 use nnc_polyhedra::Polyhedron;
 
+pub use self::shape::Shape;
 pub use self::trace::Trace;
 pub use self::view::View;
 pub(super) use self::view::first_initial_state;

@@ -48,9 +48,11 @@ impl<P: Polyhedron> Plant<P> {
     ) -> impl Iterator<Item = Option<P>> + use<'a, P> {
         let (flow, invariant) = (self.flow(location), self.invariant_condition(location));
         let ahead: Vec<P> = match exit.is_inside {
-            true => flow.post(&exit.face).iter().map(|later| later.constrain(slice::from_ref(&exit.beyond))).collect(),
+            true => {
+                flow.beyond(&exit.face).iter().map(|later| later.constrain(slice::from_ref(&exit.beyond))).collect()
+            }
             false if small_cover(good, &exit.face).is_some() => Vec::new(),
-            false => flow.post(piece).iter().map(|later| later.meet(&exit.face)).collect(),
+            false => flow.beyond(piece).iter().map(|later| later.meet(&exit.face)).collect(),
         };
         let ahead: Vec<P> = ahead.iter().flat_map(|later| invariant.restrict(later)).collect();
         let touch = if ahead.is_empty() { None } else { Some(touching(good, &exit.face)) };

@@ -1,5 +1,7 @@
 //! The passing of time under one set of rates.
 
+use std::cell::OnceCell;
+
 use nnc_polyhedra::{AffineMap, BigInt, Constraint, Polyhedron, Region, Relation};
 
 /// What a direction satisfies if the constraint stays true along it for ever.
@@ -14,6 +16,19 @@ pub(crate) struct Door<P> {
     pub face: P,
     /// If the face belongs to the piece, the constraint that a trajectory violates until it gets there.
     pub threshold: Option<Constraint>,
+}
+
+/// A piece that time may enter, with what is worked out about it on demand.
+struct Border<'a, P> {
+    piece: &'a P,
+    closure: OnceCell<P>,
+    now: OnceCell<Vec<P>>,
+}
+
+impl<'a, P> Border<'a, P> {
+    fn of(piece: &'a P) -> Self {
+        Self { piece, closure: OnceCell::new(), now: OnceCell::new() }
+    }
 }
 
 /// A convex set of rates. If it is empty no time passes, and every flow of a set is that set.
@@ -51,6 +66,13 @@ impl<P: Polyhedron> Flow<P> {
         piece.post_flow(&self.forward)
     }
 
+    /// The points that `piece` reaches after some time, and perhaps some of its own.
+    ///
+    /// With strict rates, [`post`](Self::post) spends most of its time on finding out whether that is one piece.
+    pub fn beyond(&self, piece: &P) -> Vec<P> {
+        if self.forward.is_closed() { self.post(piece) } else { vec![piece.positive_post_flow(&self.forward)] }
+    }
+
     /// The points that can reach `piece` in a straight line, itself included.
     pub fn pre(&self, piece: &P) -> Vec<P> {
         piece.post_flow(&self.backward)
@@ -62,6 +84,13 @@ impl<P: Polyhedron> Flow<P> {
             return vec![piece.clone()];
         }
         let closure = piece.closure();
+        if !self.backward.is_closed() {
+            let before = piece.positive_post_flow(&self.backward).meet(&closure);
+            if before.contains(piece) {
+                return vec![before];
+            }
+            return if piece.contains(&before) { vec![piece.clone()] } else { vec![piece.clone(), before] };
+        }
         self.pre(piece).iter().map(|before| before.meet(&closure)).filter(|part| !part.is_empty()).collect()
     }
 
@@ -84,19 +113,39 @@ impl<P: Polyhedron> Flow<P> {
 
     /// The points of `inside` that can reach `entry` in a straight line.
     pub fn pre_within(&self, inside: &P, entry: &[P]) -> Region<P> {
-        let before = entry.iter().flat_map(|piece| self.pre(piece));
-        Region::from_pieces(inside.dimension(), before.map(|piece| inside.meet(&piece)))
+        let before = |piece: &P| match self.backward.is_closed() || inside.may_intersect(piece) {
+            true => self.pre(piece),
+            false => vec![piece.positive_post_flow(&self.backward)],
+        };
+        Region::from_pieces(inside.dimension(), entry.iter().flat_map(before).map(|piece| inside.meet(&piece)))
     }
 
     /// The points where a trajectory can pass from `from` into `into` with nothing in between.
     ///
     /// They are the last point of `from`, if that can enter `into` at once, or else the first point of `into`.
     pub fn entry(&self, from: &P, into: &P) -> Vec<P> {
-        if from.may_touch(into) {
-            Self::entry_given(from, &from.closure(), into, || self.now(into))
-        } else {
-            Vec::new()
+        self.entry_over(from, &Border::of(into))
+    }
+
+    /// For each of the pieces in turn, its points that can flow within it straight into `target`.
+    pub fn pre_within_each<'a>(
+        &'a self,
+        pieces: impl Iterator<Item = &'a P> + 'a,
+        target: &'a P,
+    ) -> impl Iterator<Item = Region<P>> + 'a {
+        let border = Border::of(target);
+        pieces.map(move |piece| self.pre_within(piece, &self.entry_over(piece, &border)))
+    }
+
+    fn entry_over(&self, from: &P, Border { piece, closure, now }: &Border<'_, P>) -> Vec<P> {
+        if !from.may_touch(piece) {
+            return Vec::new();
         }
+        let about_to_enter = || match from.may_intersect(closure.get_or_init(|| piece.closure())) {
+            true => now.get_or_init(|| self.now(piece)).as_slice(),
+            false => &[],
+        };
+        Self::entry_given(from, &from.closure(), piece, about_to_enter)
     }
 
     /// [`entry`](Self::entry), for callers that keep the closure of `from` and [`now`](Self::now) of `into`.

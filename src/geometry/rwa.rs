@@ -18,9 +18,11 @@ pub(crate) fn reach_through<P: Polyhedron>(
     let mut next = 0;
     while next < reached.next_id() {
         if let Some(target) = reached.get(next).cloned() {
-            for (_, piece) in free.near(&target) {
+            // What lies in the target already has nothing to add.
+            let others = free.near(&target).map(|(_, piece)| piece).filter(|piece| !target.contains(piece));
+            for before in flow.pre_within_each(others, &target) {
                 budget.check()?;
-                for found in flow.pre_within(piece, &flow.entry(piece, &target)).pieces() {
+                for found in before.pieces() {
                     reached.absorb(found.clone());
                 }
             }

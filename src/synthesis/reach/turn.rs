@@ -132,9 +132,9 @@ impl<P: Polyhedron> Cell<P> {
         let (won, flow) = (&scene.good[scene.location], scene.arena.plant().flow(scene.location));
         let mut waiting = PieceSet::default();
         while let Some(seed) = seeds.pop_front() {
-            for (_, room) in self.safe.near(&seed) {
+            for before in flow.pre_within_each(self.safe.near(&seed).map(|(_, room)| room), &seed) {
                 scene.budget.check()?;
-                for found in flow.pre_within(room, &flow.entry(room, &seed)).pieces() {
+                for found in before.pieces() {
                     if is_known(&[acting, won, &self.preempted, &waiting], found) {
                         continue;
                     }

@@ -72,6 +72,33 @@ fn the_tutorial_is_true() {
 }
 
 #[test]
+fn the_guide_to_modelling_is_true() {
+    run_page("docs/modelling.md");
+}
+
+#[test]
+fn the_recipes_are_true() {
+    run_page("docs/recipes.md");
+}
+
+#[test]
+fn the_recipes_quote_their_models() {
+    let page = fs::read_to_string(common::path("docs/recipes.md")).unwrap();
+    for recipe in page.split("\n## ").skip(1) {
+        let file = recipe.split("](../").nth(1).unwrap().split(')').next().unwrap();
+        let model = fs::read_to_string(common::path(file)).unwrap();
+        for quoted in recipe.split("```\n").nth(1).unwrap().split("...\n") {
+            assert!(model.contains(quoted), "{file} lacks\n{quoted}");
+        }
+    }
+}
+
+#[test]
+fn the_reference_opens_with_true_examples() {
+    ["docs/formats.md", "docs/semantics.md", "docs/verification.md"].into_iter().for_each(run_page);
+}
+
+#[test]
 fn the_readme_is_true() {
     run_page("README.md");
 }
@@ -91,19 +118,28 @@ fn the_page_on_goals_is_true() {
     run_page("docs/goals.md");
 }
 
+/// The names by which links lead to the headings of a page.
+fn anchors(page: &str) -> Vec<String> {
+    let anchor = |heading: &str| {
+        let kept = heading.trim().chars().filter(|letter| letter.is_alphanumeric() || " -_".contains(*letter));
+        kept.collect::<String>().to_lowercase().replace(' ', "-")
+    };
+    page.lines().filter(|line| line.starts_with('#')).map(|line| anchor(line.trim_start_matches('#'))).collect()
+}
+
 #[test]
-fn every_link_between_pages_leads_to_a_file() {
+fn every_link_between_pages_leads_to_a_file_and_a_heading() {
     let pages = fs::read_dir(common::path("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .chain([common::path("README.md")]);
     for page in pages.filter(|page| page.extension().is_some_and(|kind| kind == "md")) {
-        for link in fs::read_to_string(&page).unwrap().split("](").skip(1) {
-            let target = link.split([')', '#']).next().unwrap();
-            assert!(
-                target.is_empty() || target.contains("://") || page.with_file_name(target).exists(),
-                "{page:?} links to {target}"
-            );
+        for link in fs::read_to_string(&page).unwrap().split("](").skip(1).filter(|link| !link.starts_with("http")) {
+            let link = link.split(')').next().unwrap();
+            let (file, anchor) = link.split_once('#').map_or((link, None), |(file, anchor)| (file, Some(anchor)));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has = |anchor: &str| anchors(&fs::read_to_string(&target).unwrap()).iter().any(|it| it == anchor);
+            assert!(target.exists() && anchor.is_none_or(has), "{page:?} links to {link}");
         }
     }
 }

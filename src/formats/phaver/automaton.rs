@@ -333,11 +333,12 @@ impl Body<'_, '_> {
                     }
                 }
                 if !forgotten.is_empty() {
+                    let kept = format!("{} == {}", forgotten[0], forgotten[0].trim_end_matches('\''));
                     let message = format!("this `do` leaves {} free: it may take any value", listed(forgotten));
                     let warning = Diagnostic::warning(message).at(&parser.span_since(start));
-                    parser.reading.warn(warning.with_help(
-                        "`x' == x` keeps a variable; `PARSER_FIX_DPOST = true;` keeps all that are omitted",
-                    ));
+                    parser.reading.warn(warning.with_help(format!(
+                        "`{kept}` keeps it; `PARSER_FIX_DPOST = true;` keeps all that are omitted"
+                    )));
                 }
                 parser.place(start, parser.reading.spend(words_of(&constraints)))?;
                 Ok(Update::new(constraints))

@@ -208,24 +208,41 @@ fn assert_explained(solved: &Solved, name: &str) {
     }
 }
 
-#[test]
-fn random_games_are_certified_and_played() {
-    let mut decided = 0;
-    for seed in seeds(8) {
-        let errand = Errand::new(seed, true);
-        let outcomes = if seed % 2 == 0 { Outcomes::Chosen } else { Outcomes::Adversarial };
+/// Exercises the games that `pose` makes of seeded errands.
+fn exercise_random_games(may_block: bool, pose: impl Fn(Problem, &Errand) -> Problem) {
+    let is_decided = |seed: &u64| {
+        let errand = Errand::new(*seed, may_block);
+        let outcomes = if seed.is_multiple_of(2) { Outcomes::Chosen } else { Outcomes::Adversarial };
         let base = problem(&errand.text()).outcomes(outcomes).goal(&errand.goals[0]);
-        let variants = [
-            base.clone().objective(Objective::Reach),
-            base.clone().objective(Objective::Reach).deadline(3),
-            base.objective(Objective::Recur),
-            problem(&Errand::new(seed, false).text()).goal(&errand.goals[0]).objective(Objective::Stay),
-        ];
-        decided +=
-            variants.iter().zip(0..).filter(|(it, number)| exercise(it, &format!("{seed}/{number}"))).count() as u64;
-    }
+        exercise(&pose(base, &errand), &format!("seed {seed}"))
+    };
+    let decided = seeds(8).filter(is_decided).count() as u64;
     println!("{decided} games decided");
-    assert!(decided >= 3 * seeds(8).end);
+    assert!(4 * decided >= 3 * seeds(8).end);
+}
+
+#[test]
+fn random_reach_games_are_certified_and_played() {
+    exercise_random_games(true, |base, _| base.objective(Objective::Reach));
+}
+
+#[test]
+fn random_deadline_games_are_certified_and_played() {
+    exercise_random_games(true, |base, _| base.objective(Objective::Reach).deadline(3));
+}
+
+#[test]
+fn random_stay_games_are_played_or_explained() {
+    exercise_random_games(false, |base, _| base.objective(Objective::Stay));
+}
+
+#[test]
+fn random_recurrence_games_are_certified_and_played() {
+    exercise_random_games(true, |base, errand| {
+        // Few games win with two goals, so only those whose second is of one kind get it.
+        let second = Some(&errand.goals[1]).filter(|goal| goal.starts_with("x - y"));
+        second.into_iter().fold(base.objective(Objective::Recur), Problem::goal)
+    });
 }
 
 fn reach(invariant: &str, edges: &str, goal: &str) -> Problem {

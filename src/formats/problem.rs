@@ -4,7 +4,7 @@ use super::aim::Aim;
 use super::diagnostic::listed;
 use super::reading::{Reading, Result};
 use super::scope::{Directory, GlobalScope};
-use super::script::{Names, Query};
+use super::script::{Names, Query, SetValue};
 use super::slips::{warn_of_empty_set, warn_of_slips, warn_of_unused_sets};
 use super::stated::{Stated, read_any};
 use super::syntax::{Kind, Parser, Passage};
@@ -40,11 +40,12 @@ impl Chooser<'_> {
         let query = self.query.as_ref().and_then(|query| query.as_ref().ok());
         let owner_of = |set: &str| sets.get(set.trim()).map(|set| &*set.system_name);
         let mut option_sets = [&self.options.forbidden, &self.options.safe].into_iter().flatten();
+        let has_goal = self.options.objective.is_some() || self.names.objective.is_some();
+        let telling_set = sets.get("forbidden").or(sets.get("safe")).or(sets.get("goal").filter(|_| has_goal));
         let name = (self.options.system.as_deref())
             .or_else(|| option_sets.find_map(|set| owner_of(set)))
             .or_else(|| query.map(|query| &*query.system_name))
-            .or_else(|| owner_of("forbidden").or_else(|| owner_of("safe")))
-            .or_else(|| owner_of("goal").filter(|_| self.options.objective.is_some() || self.names.objective.is_some()))
+            .or_else(|| telling_set.map(|set| self.owner(set)))
             .or_else(|| roots.first().filter(|_| roots.len() == 1).map(String::as_str));
         let Some(name) = name else {
             return Err(match roots.len() {
@@ -61,6 +62,23 @@ impl Chooser<'_> {
             })?,
         };
         system.check_is_stated().map(|()| system.clone())
+    }
+
+    /// The automaton that a set belongs to. If that is a part of a network, the user probably meant the network.
+    fn owner<'s>(&self, set: &'s SetValue) -> &'s str {
+        let part = &*set.system_name;
+        let has_part = |root: &&String| {
+            let mut components = self.names.systems.get(*root).into_iter().flat_map(|it| &it.composition.components);
+            components.any(|component| component.automaton.name() == part)
+        };
+        if !self.names.roots.contains(part)
+            && let Some(network) = self.names.roots.iter().find(has_part)
+        {
+            let message = format!("this set belongs to `{part}`, so the rest of the network `{network}` is left out");
+            let help = format!("write `{network}.{{ … }}` for the network, or pass `--system {part}` if that is meant");
+            self.reading.warn(Diagnostic::warning(message).at(&set.span).with_help(help));
+        }
+        part
     }
 
     pub(super) fn problem(&self, system: System) -> Result<Problem> {

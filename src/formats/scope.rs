@@ -74,6 +74,8 @@ pub(crate) struct GlobalScope<'a> {
     spelled: OnceCell<FxHashMap<String, usize>>,
     instances: OnceCell<Directory<'a>>,
     constant_names: OnceCell<Directory<'a>>,
+    /// How a name that is unknown would be declared.
+    remedy: Option<&'static str>,
 }
 
 impl<'a> GlobalScope<'a> {
@@ -87,7 +89,15 @@ impl<'a> GlobalScope<'a> {
             spelled: OnceCell::new(),
             instances: OnceCell::new(),
             constant_names: OnceCell::new(),
+            remedy: None,
         }
+    }
+
+    /// The scope within a PHAVer automaton.
+    pub(crate) fn of_automaton(variables: impl IntoIterator<Item = &'a str>, constants: &'a Constants) -> Self {
+        let remedy = "list a variable under `contr_var`, or under `input_var` if another automaton owns it; \
+                      define a constant before the automaton";
+        Self { remedy: Some(remedy), ..Self::new(variables, constants) }
     }
 
     /// The scope of a set that is given apart from the model, where a variable always is itself.
@@ -112,7 +122,10 @@ impl<'a> GlobalScope<'a> {
             self.constant_names.get_or_init(|| Directory::new("constant", self.constants.keys().map(String::as_str)));
         match constants.find(name)? {
             Some(number) => Ok(Meaning::Constant(self.constants[constants.names[number]].clone())),
-            None => Err(undeclared("name", name).suggesting(name, names().chain(constants.names.iter().copied()))),
+            None => {
+                let error = undeclared("name", name).suggesting(name, names().chain(constants.names.iter().copied()));
+                Err(self.remedy.into_iter().fold(error, Diagnostic::with_help))
+            }
         }
     }
 }

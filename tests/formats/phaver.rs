@@ -38,6 +38,9 @@ fn and_after_or_groups_to_the_left_with_a_warning() {
 fn malformed_formulas_are_refused_at_the_fault() {
     for (text, words, place) in [
         ("x = 1", "`==`", "= 1"),
+        ("x => 1", "`>=`", "=> 1"),
+        ("x < 1 and y < 1", "`&` and `|`", "and"),
+        ("sun < 1", "`input_var`", "sun"),
         ("x != 1", "!(a == b)", "!="),
         ("x < 1 && y < 1", "`&` and `|`", "&&"),
         ("2x < 1", "`2*x`", "2x"),
@@ -68,6 +71,10 @@ fn malformed_automata_are_refused_at_the_fault() {
         ("h' == -1", "top' == -1", "constant cannot be primed", "top'"),
         ("8 sync shut", "8 ASAP sync shut", "urgent", "ASAP"),
         ("sync shut", "sync shot", "nearest name is `shut`", "shot"),
+        ("sync shut", "sync halt", "`synclabs`", "halt"),
+        ("8 sync shut", "8 goto", "`sync TAU`", "goto"),
+        ("h' == h &", "h := h &", "`t' == 0`", ":="),
+        ("fill: while h >= 0", "fill:", "`while true`", "wait"),
         ("goto drain", "goto dran", "nearest name is `drain`", "dran"),
         ("loc drain", "loc fill", "first declared at 1:4:5", "fill: while h >= 0"),
         ("initially: fill", "initially: full", "nearest name is `fill`", "full"),
@@ -180,4 +187,11 @@ fn the_models_in_the_manual_are_games() {
         blocks.filter(|block| block.contains("automaton")).map(|block| load(&[block]).unwrap()).collect();
     assert_eq!(models.len(), 2);
     assert!(models.iter().all(|model| model.game().is_ok() && model.warnings().is_empty()));
+}
+
+#[test]
+fn a_set_of_one_component_does_not_drop_the_network_in_silence() {
+    let set = "forbidden = a.{ $ & x > 1 };";
+    assert_warned(&[PAIR, set], "the rest of the network `sys` is left out", "forbidden");
+    assert!(load_with(&[PAIR, set], |options| options.system = Some("a".into())).unwrap().warnings().is_empty());
 }

@@ -69,7 +69,7 @@ pub(super) fn read_automaton(parser: &mut Parser, constants: &Constants, keep_un
     let reading = parser.reading;
     let mut builder = AutomatonBuilder::new(name);
     let declarations = read_declarations(parser, constants, &mut builder)?;
-    let scope = GlobalScope::new(declarations.variables.iter().map(|variable| variable.0), constants);
+    let scope = GlobalScope::of_automaton(declarations.variables.iter().map(|variable| variable.0), constants);
     let dimension = builder.dimension();
     let owned = declarations.numbers(&[Ownership::Controlled, Ownership::Parameter]);
     reading.spend(2 * dimension * dimension).map_err(|error| error.at(&span))?;
@@ -302,7 +302,8 @@ impl Body<'_, '_> {
             let label = self.declarations.labels.get(&name).copied();
             if label.is_none() && name != SILENT_LABEL {
                 let error = undeclared("label", &name).at(&self.parser.span(token.range()));
-                return Err(error.suggesting(&name, self.declarations.labels.keys()));
+                let error = error.suggesting(&name, self.declarations.labels.keys());
+                return Err(error.with_help("each label of an automaton is listed under `synclabs`"));
             }
             self.transitions.push(Transition { source, label, guard: guard.clone(), update: update.clone(), target });
             self.edge_spans.push(span.clone());

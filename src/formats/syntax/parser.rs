@@ -198,7 +198,12 @@ impl<'a> Parser<'a> {
             "!=" if self.kind() == Kind::Invalid => "write `!(a == b)`",
             "#" => "a PHAVer comment starts with `//`",
             "." if self.dialect == Dialect::Phaver => "a number has digits on both sides of its point, as in `0.5`",
+            "=" if self.rest().starts_with("=>") || self.rest().starts_with("=<") => "write `>=` or `<=`",
+            ":=" if self.dialect == Dialect::Phaver => "equality is written `==`, and a new value as in `t' == 0`",
             "=" | ":=" => "equality is written `==`",
+            "and" | "or" if self.dialect == Dialect::Phaver => "conditions are joined by `&` and `|`",
+            "wait" if expected == "`while`" => "a location with no invariant has `while true`",
+            "goto" if expected == "`sync`" => "every jump has a label; `sync TAU` is one that needs no declaration",
             _ if !found.is_ascii() && self.kind() == Kind::Invalid => "operators and quotes are plain ASCII characters",
             _ => return error(format!("expected {expected}, found `{found}`")),
         };

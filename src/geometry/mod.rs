@@ -27,6 +27,7 @@ pub(crate) use regions::{Lookup, meeting, merge, subtract, within};
 pub(crate) use run::holds_between;
 pub use run::{Action, ReplayError, Run};
 pub(crate) use rwa::reach_through;
+pub(crate) use seams::sides_of;
 pub use states::{State, States};
 pub(crate) use states::{formula_of, readable_constraints, transferred, transferred_region};
 pub(crate) use witness::singleton;

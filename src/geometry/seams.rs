@@ -26,7 +26,7 @@ struct Link {
 }
 
 /// A piece's constraints, with each equality as two inequalities.
-fn sides_of<P: Polyhedron>(piece: &P) -> Vec<Constraint> {
+pub(crate) fn sides_of<P: Polyhedron>(piece: &P) -> Vec<Constraint> {
     let mut sides = piece.constraints().into_owned();
     while let Some(at) = sides.iter().position(|side| side.relation() == Relation::Equal) {
         let equality = sides.swap_remove(at);

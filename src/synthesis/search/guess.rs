@@ -6,7 +6,7 @@
 use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Optimum, Polyhedron, Region, Relation};
 use num_traits::{One, Signed};
 
-use crate::geometry::States;
+use crate::geometry::{States, sides_of};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::meter::{Work, allowance_after, cost_of_hull};
 use crate::synthesis::worklist::{LostId, Worklist};
@@ -153,13 +153,6 @@ fn slope(constraint: &Constraint) -> Constraint {
     Constraint::new(&(constraint.expr() - constraint.constant()), Relation::GreaterOrEqual)
 }
 
-fn halves(constraint: &Constraint) -> Vec<Constraint> {
-    match constraint.relation() {
-        Relation::Equal => constraint.negation().map(|side| side.closure()).collect(),
-        _ => vec![constraint.clone()],
-    }
-}
-
 /// The hull of both, without the constraints along which `new` reaches further than `old`.
 fn widen<P: Polyhedron>(old: &P, new: &P) -> P {
     let both = old.hull(new);
@@ -167,7 +160,7 @@ fn widen<P: Polyhedron>(old: &P, new: &P) -> P {
         (Optimum::Finite { value: before, .. }, Optimum::Finite { value: after, .. }) => before <= after,
         _ => false,
     };
-    let kept: Vec<Constraint> = both.constraints().iter().flat_map(halves).filter(stayed).collect();
+    let kept: Vec<Constraint> = sides_of(&both).into_iter().filter(stayed).collect();
     P::from_constraints(new.dimension(), &kept)
 }
 
@@ -179,6 +172,6 @@ fn round<P: Polyhedron>(piece: &P, lines: u32) -> P {
         let gap = expr.constant().ceil() - expr.constant();
         Constraint::new(&(expr + gap), half.relation())
     };
-    let rounded: Vec<Constraint> = piece.constraints().iter().flat_map(halves).map(outward).collect();
+    let rounded: Vec<Constraint> = sides_of(piece).into_iter().map(outward).collect();
     P::from_constraints(piece.dimension(), &rounded)
 }

@@ -72,7 +72,7 @@ fn first_win<P: Polyhedron>(
             arena: &arena,
             bounds: &bounds,
             lost_anyway: exact.losing(),
-            workers: &exact.known().workers,
+            workers: &exact.known().workers.started(),
             options,
             iterations,
         };

@@ -146,7 +146,7 @@ fn solve_with<P: Polyhedron>(
         derivation: found.derivation.map_or_else(OnceLock::new, OnceLock::from),
         losing: found.losing,
         arena,
-        workers,
+        workers: workers.dormant(),
         statistics,
     };
     Ok(match found.end {

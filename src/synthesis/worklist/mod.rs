@@ -62,7 +62,7 @@ impl<P: Polyhedron> Worklist<P> {
         cells.iter_mut().for_each(|cell| cell.lost.log = log.then(Vec::new));
         Self {
             arena: arena.clone(),
-            workers: workers.clone(),
+            workers: workers.started(),
             cells,
             schedule: Schedule::new(arena),
             current: None,

@@ -1,0 +1,74 @@
+"""Exact controller synthesis, shields and verification for linear hybrid automata.
+
+    result = lha_synth.solve("tank.pha", constants={"rest": 3}, period="1/2")
+    if result.verdict == "controllable":
+        command = result.controller.shield("filling", {"level": 7.5, "t": 2}, "flush")
+
+Numbers go in as int, Fraction, Decimal, str or float, and come out as Fraction. A float stands for the decimal that
+`repr` prints, so 0.1 is one tenth.
+"""
+
+from . import _native
+from ._controller import Advice, Command, Controller
+from ._errors import (
+    Error,
+    ExternalError,
+    IllFormedError,
+    InputError,
+    InternalError,
+    LostError,
+    ModelWarning,
+    StoppedError,
+    UnprovedError,
+)
+from ._records import (
+    Explanation,
+    LeastDeadline,
+    Progress,
+    Proof,
+    State,
+    Threshold,
+    Trace,
+    Trial,
+    Verdict,
+    Verification,
+)
+from ._region import Piece, Region
+from ._result import Result
+from ._solve import solve, verify
+
+__version__ = _native.VERSION
+
+__all__ = [
+    "Advice",
+    "Command",
+    "Controller",
+    "Error",
+    "Explanation",
+    "ExternalError",
+    "IllFormedError",
+    "InputError",
+    "InternalError",
+    "LeastDeadline",
+    "LostError",
+    "ModelWarning",
+    "Piece",
+    "Progress",
+    "Proof",
+    "Region",
+    "Result",
+    "State",
+    "StoppedError",
+    "Threshold",
+    "Trace",
+    "Trial",
+    "UnprovedError",
+    "Verdict",
+    "Verification",
+    "solve",
+    "verify",
+]
+
+# Tracebacks and pickles then use the public names.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,83 @@
+"""Python's values as the text that the program reads."""
+
+import numbers
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._errors import InputError
+
+Number: TypeAlias = int | Fraction | Decimal | str | float | np.integer[Any] | np.floating[Any]
+FilePath: TypeAlias = str | os.PathLike[str]
+Model: TypeAlias = FilePath | Iterable[FilePath]
+
+# The flags that are given once for each item. The items of any other are joined by commas.
+REPEATED = {"set", "goal"}
+RENAMED = {"constants": "set"}
+
+
+def number(value: object) -> str:
+    """A number as text. A float is the decimal that `repr` prints."""
+    if isinstance(value, str | numbers.Rational | Decimal) and not isinstance(value, bool):
+        return str(value)
+    if isinstance(value, float | np.floating):
+        return repr(float(value))
+    raise TypeError(f"expected an int, Fraction, Decimal, str or float, not {value!r}")
+
+
+def flags(keywords: Mapping[str, object]) -> list[str]:
+    """The flags that keywords stand for. None and False stand for no flag."""
+    words = []
+    for keyword, value in keywords.items():
+        name = RENAMED.get(keyword, keyword).replace("_", "-")
+        if isinstance(value, bool | np.bool_):
+            words += [f"--{name}"] if value else []
+        elif value is not None:
+            try:
+                items = _items(value)
+            except TypeError as error:
+                raise TypeError(f"{keyword}: {error}") from None
+            words += [f"--{name}={item}" for item in (items if name in REPEATED else [",".join(items)])]
+    return words
+
+
+def _items(value: object) -> list[str]:
+    if isinstance(value, os.PathLike):
+        return [os.fspath(value)]
+    if isinstance(value, Mapping):
+        return [f"{name}={':'.join(_items(parts))}" for name, parts in value.items()]
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [number(item) for item in value]
+    return [number(value)]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A model, in files or in texts with names, and the flags to run it with."""
+
+    flags: list[str]
+    files: list[str] = field(default_factory=list)
+    texts: list[tuple[str, str]] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, model: Model, keywords: Mapping[str, object]) -> "Job":
+        parts = [model] if isinstance(model, str | os.PathLike) else list(model)
+        texts = [part for part in parts if isinstance(part, str) and _is_text(part)]
+        if not parts:
+            raise InputError("no model was given")
+        if not texts:
+            return cls(flags(keywords), files=[os.fspath(part) for part in parts])
+        if len(texts) < len(parts):
+            raise InputError("give a model either as files or as texts, not as both")
+        names = ["<model>"] if len(texts) == 1 else [f"<model {at + 1}>" for at in range(len(texts))]
+        return cls(flags(keywords), texts=list(zip(names, texts, strict=True)))
+
+
+def _is_text(part: str) -> bool:
+    return re.search("[\n;<]", part) is not None and not os.path.isfile(part)

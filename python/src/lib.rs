@@ -1,0 +1,41 @@
+//! The native part of the Python package. `lha_synth/_native.pyi` describes it, and the Python modules beside that are
+//! its only callers.
+//!
+//! Exact numbers cross the border as text, and records as the program's JSON.
+
+#![forbid(unsafe_code)]
+
+#[path = "../../src/cli/mod.rs"]
+mod cli;
+mod controller;
+mod errors;
+mod job;
+mod region;
+mod solved;
+mod verified;
+mod worker;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{controller::Controller, region::States, solved::Solved, solved::solve, verified::verify};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn run_program(py: Python<'_>, words: Vec<OsString>) -> u8 {
+        py.detach(|| crate::cli::main(&words) as u8)
+    }
+}
+
+/// A record as Python's lists and dictionaries.
+fn to_python<'py>(py: Python<'py>, json: &impl ToString) -> PyResult<Bound<'py, PyAny>> {
+    py.import("json")?.call_method1("loads", (json.to_string(),))
+}

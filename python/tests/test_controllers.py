@@ -1,0 +1,93 @@
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from conftest import FIRST, ROOT
+
+import lha_synth
+
+
+def test_the_shield_passes_what_is_permitted_and_replaces_the_rest(first):
+    controller = first.controller
+    assert [controller.permitted(None, [level, 2]) for level in (5.9, 6, 10, 10.1)] == [[], ["flush"], ["flush"], []]
+    assert controller.shield("filling", [7, 3], "flush") == "flush"
+    assert controller.shield("filling", [7, 3], "flush").targets == ("filling",)
+    assert controller.shield("filling", [5, 3], "flush") is None
+    assert controller.shield("filling", [10, 3], None) == "flush"
+    assert controller.query(None, [7, 3]).time_to_act == Fraction(3, 2)
+    assert controller.must_act.contains(None, [[10, 3], [9, 3]]).tolist() == [True, False]
+    with pytest.raises(lha_synth.LostError, match="level == 11"):
+        controller.shield("filling", [11, 3], "flush")
+    with pytest.raises(lha_synth.InputError, match="`flash` is no command"):
+        controller.shield("filling", [7, 3], "flash")
+
+
+def test_a_command_names_one_of_several_transitions():
+    controller = lha_synth.solve(
+        """automaton m contr_var: x; synclabs: go;
+           loc a: while true wait { x' == 0 }; when true sync go goto b; when true sync go goto c;
+           loc b: while true wait { x' == 0 }; loc c: while true wait { x' == 0 };
+           initially: a & x == 0; end controllable: go; forbidden = m.{ b & x > 0 };"""
+    ).controller
+    to_b, to_c = controller.permitted("a", [0])
+    assert [controller.shield("a", [0], it).targets for it in (to_b, to_c)] == [("b",), ("c",)]
+    assert controller.shield("a", [1], "go").targets == ("c",) and controller.shield("a", [1], to_b) is None
+
+
+def test_a_label_may_stand_for_several_commands():
+    controller = lha_synth.solve(
+        """automaton m contr_var: x; synclabs: one, two;
+           loc a: while true wait { x' == 1 }; when true sync one goto b;
+           loc b: while true wait { x' == 1 }; when true sync two goto c; loc c: while true wait { x' == 0 };
+           initially: a & x == 0; end controllable: one, two; safe = m.{ $ & x <= 0 };""",
+        period=1,
+        commands_per_tick="all",
+    ).controller
+    assert controller.shield("a", [0], "one").parts == ("one", "two")
+
+
+def test_with_sensors_the_shield_takes_readings():
+    controller = lha_synth.solve(FIRST, period="1/2", sensor={"level": "1/4"}).controller
+    assert [controller.shield(None, [level, 3], "flush") for level in (6.2, 6.3)] == ["skip", "flush"]
+    trace = controller.simulate(40, environment="hostile")
+    errors = [abs(reading.values["level"] - trace["level"][row - 1]) for row, reading in trace.readings.items()]
+    assert 0 < max(errors) <= Fraction(1, 4) + Fraction(1, 1000)
+
+
+def test_the_shield_gives_no_command_whose_outcome_matters():
+    controller = lha_synth.solve(ROOT / "tests/games/choice.pha").controller
+    with pytest.raises(lha_synth.InputError, match="has outcomes that lose"):
+        controller.shield("p", [4, 2], None)
+
+
+def test_a_run_is_exact_and_stays_in_the_region(first):
+    trace = first.controller.simulate(40, state=("filling", {"level": "1/3", "t": 0}), environment="hostile")
+    assert (len(trace), trace.ending, trace["level"][0]) == (41, "completed", Fraction(1, 3))
+    assert first.winning.contains(trace.location, trace.values).all() and set(trace.label) == {"", "flush"}
+    assert lha_synth.solve(ROOT / "models/dock.pha").controller.simulate(1000).arrival > 0
+    with pytest.raises(lha_synth.InputError, match="wins from no state"):
+        first.controller.simulate(state=(None, [11, 0]))
+
+
+def test_a_saved_controller_is_checked_when_it_is_loaded():
+    lha_synth.solve(FIRST, period="1/2").controller.save("c.json")
+    loaded = lha_synth.Controller.load(Path("c.json"))
+    assert [loaded.shield(None, [level, 3], None) for level in (8, 9.5)] == ["skip", "flush"]
+    with pytest.raises(lha_synth.InputError, match="--max-file-size"):
+        lha_synth.Controller.load("c.json", max_file_size=10)
+    file = json.loads(Path("c.json").read_text())
+    [filling] = file["locations"]
+    filling["wait"], filling["must_act"] = filling["wait"] + filling["must_act"], []
+    Path("c.json").write_text(json.dumps(file))
+    with pytest.raises(lha_synth.InputError, match="c.json: the controller is not safe"):
+        lha_synth.Controller.load("c.json")
+
+
+def test_export_takes_the_programs_flags(first):
+    first.controller.export("code", format="c", scale=10, prefix="valve")
+    assert "#define VALVE_HOLD_T 20" in Path("code").read_text()
+    with pytest.warns(lha_synth.ModelWarning, match="does not win from the initial state"):
+        lha_synth.solve(FIRST, constants={"rest": 6}).controller.export("lost.rs")
+    with pytest.raises(lha_synth.InputError, match="cannot write"):
+        first.controller.export("no/such/folder.c")

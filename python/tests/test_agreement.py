@@ -83,7 +83,7 @@ def test_verdicts_and_states_agree(game):
         ("dock", {"deadline": "least"}, "--deadline least"),
         (
             "oven",
-            {"objective": "recur", "goal": ["heat<60", "heat>90"]},
+            {"objective": "recur", "goal": ["heat < 60", "heat > 90"]},
             "--objective recur --goal heat<60 --goal heat>90",
         ),
     ],

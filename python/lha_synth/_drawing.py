@@ -26,10 +26,12 @@ def draw(shape: Record, names: Sequence[str | None], ax: Axes | None, color: str
     # One path for all pieces leaves no seams between them.
     polygons = [Path(np.vstack([corners, corners[:1]]), closed=True) for corners in map(_floats, shape["areas"])]
     area = Path.make_compound_path(*polygons)
-    ax.add_patch(PathPatch(area, facecolor=color, alpha=OPACITY, linewidth=0, label=label))
+    # Only the window counts for the limits, since an unbounded region goes on far beyond it.
+    ax.add_artist(PathPatch(area, facecolor=color, alpha=OPACITY, linewidth=0, label=label))
     for kind, line, fill in [("included", "solid", color), ("excluded", "dashed", "white")]:
         parts = [_floats(corners) for corners in shape[kind]]
-        ax.add_collection(LineCollection([it for it in parts if len(it) == 2], colors=color, linestyles=line))
+        segments = LineCollection([it for it in parts if len(it) == 2], colors=color, linestyles=line)
+        ax.add_collection(segments, autolim=False)
         for [[x, y]] in (it for it in parts if len(it) == 1):
             ax.plot(x, y, "o", markersize=4, color=color, markerfacecolor=fill)
     window = _floats(shape["window"])

@@ -92,6 +92,8 @@ def test_a_drawing_slices_projects_and_cuts_off(first):
         return ax.patches[0].get_path().get_extents().intervalx.tolist()
 
     assert [extent(), extent(fix={"t": 0.5}), extent(project=["t"])] == [[0, 6], [0, 7], [0, 10]]
+    ax = first.winning.plot(ax=Figure().subplots())
+    assert ax.get_ylim()[1] < 5 and ax.patches[0].get_path().contains_point((5, 50))
     assert extent(window={"level": (2, 4)}) == [2, 4]
     first.winning.plot(fix={"t": -1}, ax=Figure().subplots()).figure.savefig("empty.png")
     with pytest.raises(lha_synth.InputError, match="is empty"):

@@ -114,6 +114,11 @@ fn the_page_on_large_games_is_true() {
 }
 
 #[test]
+fn the_page_on_controllers_is_true() {
+    run_page("docs/controllers.md");
+}
+
+#[test]
 fn the_page_on_goals_is_true() {
     run_page("docs/goals.md");
 }

@@ -6,7 +6,7 @@ use nnc_polyhedra::{BigRational, Poly, Polyhedron, Region, Variable};
 use num_traits::ToPrimitive;
 
 use super::layers::Panel;
-use super::outline::{Outline, Point, closure, corners};
+use super::outline::{Outline, Point, boundary, closure, corners, sights};
 use super::palette::{Kind, TRACE};
 use super::window::{Range, decimal, landmarks};
 use super::{Trace, View};
@@ -40,19 +40,14 @@ struct Painter<'a> {
 fn ranges(panels: &[Panel], view: &View, budget: &Budget) -> Result<[Range; 2], Stop> {
     let (mut boundaries, mut initial) = (Region::empty(2), Region::empty(2));
     for (kind, region) in panels.iter().flat_map(|panel| &panel.layers).filter(|_| view.window.contains(&None)) {
-        // Where a region's pieces meet is arbitrary, so only the corners of its outline count.
-        let Outline { thin, included, excluded, .. } = Outline::of(region, &Poly::universe(2), budget)?;
         let all = if *kind == Kind::Initial { &mut initial } else { &mut boundaries };
-        [thin, included, excluded].iter().flat_map(Region::pieces).for_each(|piece| all.push(piece.clone()));
+        *all = all.union(&boundary(region, budget)?);
     }
     Ok(std::array::from_fn(|axis| {
         if let Some([low, high]) = view.window[axis].clone() {
             return Range { low, high };
         }
-        let mut shown = landmarks(boundaries.pieces(), axis);
-        if shown.is_empty() {
-            shown.extend(boundaries.pieces().iter().filter_map(|line| Some(line.any_point()?.swap_remove(axis))));
-        }
+        let mut shown = sights(&boundaries, axis);
         shown.extend(view.trace.iter().flat_map(Trace::states).map(|state| point(view, state)[axis].clone()));
         Range::around_and_near(shown, landmarks(initial.pieces(), axis))
     }))

@@ -2,6 +2,7 @@
 
 use nnc_polyhedra::{BigRational, Poly, Polyhedron, Region, Relation};
 
+use super::window::landmarks;
 use crate::geometry::{merge, subtract};
 use crate::limits::{Budget, Stop};
 
@@ -47,6 +48,21 @@ impl Outline {
             areas,
         })
     }
+}
+
+/// The lines and points that bound a region. Where its pieces meet is arbitrary, so only these should decide a window.
+pub(super) fn boundary(region: &Region<Poly>, budget: &Budget) -> Result<Region<Poly>, Stop> {
+    let Outline { thin, included, excluded, .. } = Outline::of(region, &Poly::universe(2), budget)?;
+    Ok(thin.union(&included).union(&excluded))
+}
+
+/// The values along an axis that a window must hold to show a boundary: its corners, or else a point of each line.
+pub(super) fn sights(boundary: &Region<Poly>, axis: usize) -> Vec<BigRational> {
+    let mut values = landmarks(boundary.pieces(), axis);
+    if values.is_empty() {
+        values.extend(boundary.pieces().iter().filter_map(|line| Some(line.any_point()?.swap_remove(axis))));
+    }
+    values
 }
 
 /// The corners of a bounded piece, anticlockwise: one for a point, and two for a segment.

@@ -50,6 +50,16 @@ impl<P: Polyhedron> Parameters<P> {
         Ok(Some(Self { variables, domain, good, is_exact: outcome.solution().is_some() }))
     }
 
+    /// Says in a few words for which values the controller wins.
+    pub fn summary(&self, automaton: &Automaton) -> String {
+        let good = self.describe(&self.good, automaton);
+        match (self.good.is_empty(), self.is_exact) {
+            (true, _) => "no values make every initial state win".to_owned(),
+            (false, true) => format!("every initial state wins for {good}"),
+            (false, false) => format!("every initial state wins at most for {good}"),
+        }
+    }
+
     /// Writes one of its regions as a formula, such as `535 <= notice <= 1000`.
     pub fn describe(&self, region: &Region<P>, automaton: &Automaton) -> String {
         let names: Vec<&String> = self.variables.iter().map(|&variable| &automaton.variables()[variable]).collect();

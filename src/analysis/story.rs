@@ -24,7 +24,6 @@ pub(crate) struct Passage {
 pub(crate) struct Remark {
     pub text: String,
     /// Where the command would have led.
-    #[allow(dead_code, reason = "for the page")]
     pub outcome: Option<State>,
 }
 

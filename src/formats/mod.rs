@@ -57,6 +57,7 @@ mod syntax;
 mod system;
 #[cfg(test)]
 mod tests;
+mod wording;
 
 pub use crate::model::SafetyProblem;
 pub use diagnostic::Diagnostic;
@@ -68,6 +69,7 @@ pub(crate) use inert::{inert, inert_ascii, revived};
 pub use limits::Limits;
 pub use load::{load, load_sources};
 pub(crate) use load::{read, read_sources};
+pub(crate) use objective::goal_name;
 pub use options::LoadOptions;
 pub(crate) use options::outcomes_name;
 pub(crate) use origins::Origin;
@@ -79,3 +81,4 @@ pub use spaceex::{SpaceExFiles, write_spaceex};
 pub use state_table::parse_states;
 pub(crate) use state_table::{TRACE_COLUMNS, as_text, trace_heading};
 pub use state_text::{TextError, parse_number, parse_state};
+pub(crate) use wording::{WrittenJump, WrittenLocation};

@@ -17,7 +17,7 @@ pub(super) fn objective_named(word: &str) -> Result<Objective> {
 }
 
 /// The name of the goal at a position: `goal`, `goal2`, `goal3` and so on.
-pub(super) fn goal_name(position: usize) -> String {
+pub(crate) fn goal_name(position: usize) -> String {
     if position == 0 { "goal".to_owned() } else { format!("goal{}", position + 1) }
 }
 

@@ -78,6 +78,10 @@ impl Span {
         &self.source.text()[self.range.clone()]
     }
 
+    pub(super) fn start(&self) -> usize {
+        self.range.start
+    }
+
     /// The line on which it starts, counted from 1.
     pub fn line(&self) -> usize {
         self.source.text()[..self.range.start].bytes().filter(|&byte| byte == b'\n').count() + 1

@@ -30,7 +30,7 @@ impl Problem {
         invocation.add(Role::Game, self.change_flags());
         invocation.add(Role::Question, self.question_flags());
         invocation.add(Role::Method, self.method_flags());
-        invocation.add(Role::Method, self.limit_flags());
+        invocation.add(Role::Limit, self.limit_flags());
         invocation
     }
 
@@ -81,22 +81,22 @@ impl Problem {
 
     fn method_flags(&self) -> Vec<Option<Flag>> {
         let algorithm = Some(self.options.algorithm).filter(|algorithm| *algorithm != Algorithm::default());
-        vec![
+        let mut flags = vec![
             Flag::of("--backend", Some(self.backend.name())),
             Flag::of("--algorithm", algorithm.map(Algorithm::name)),
             Flag::switch("--from-initial", self.options.from_initial),
-        ]
+        ];
+        flags.extend(self.load.limits.changed().map(|(flag, setting)| Flag::of(flag, Some(setting))));
+        flags
     }
 
     fn limit_flags(&self) -> Vec<Option<Flag>> {
         let budget = &self.requests.budget;
         let timeout = self.requests.timeout.into_iter().chain(budget.time_allowed()).min();
-        let mut flags = vec![
+        vec![
             Flag::of("--timeout", timeout.map(|time| time.as_secs_f64())),
             Flag::of("--max-iterations", budget.iterations_allowed()),
             Flag::of("--max-memory", budget.bytes_allowed()),
-        ];
-        flags.extend(self.load.limits.changed().map(|(flag, setting)| Flag::of(flag, Some(setting))));
-        flags
+        ]
     }
 }

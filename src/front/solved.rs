@@ -9,13 +9,14 @@ use nnc_polyhedra::{BigRational, Poly};
 
 use super::origin::Found;
 use super::requests::Requests;
+use super::subject::Subject;
 use super::{Backend, CrossCheck, Error, ErrorKind, Problem, Result};
 use crate::analysis::{
     Explanation, Held, Parameters, Threshold, Warning, WellFormedness, explain, explain_evasion, several_outcomes,
 };
 use crate::certificate::{Certificate, Checked};
 use crate::controller::{Controller, Program};
-use crate::formats::{Source, parse_state};
+use crate::formats::parse_state;
 use crate::geometry::{State, States};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective};
@@ -38,7 +39,7 @@ use crate::synthesis::{Algorithm, Options, Outcome, Solution, Statistics, Verdic
 pub struct Solved {
     pub(super) found: Found,
     pub(super) requests: Requests,
-    pub(super) sources: Vec<Source>,
+    pub(super) subject: Subject,
     is_part: bool,
     backend: Backend,
     algorithm: Algorithm,
@@ -85,7 +86,7 @@ impl Problem {
         Ok(Solved {
             found,
             requests: self.requests.clone(),
-            sources: self.text()?.map_or_else(Vec::new, |document| document.sources().to_vec()),
+            subject: self.subject()?,
             is_part: self.solved_in_parts()?.is_some(),
             backend: self.backend,
             algorithm: self.options.algorithm,
@@ -290,11 +291,15 @@ impl Solved {
 
     /// How the environment wins from a state that is known to lose.
     pub fn explain(&self, state: &State) -> Result<Explanation> {
-        self.requests.run(|budget| match self.game().objective() {
+        self.requests.run(|budget| self.explain_within(state, budget))
+    }
+
+    pub(super) fn explain_within(&self, state: &State, budget: &Budget) -> Result<Explanation> {
+        match self.game().objective() {
             Objective::Safety => Ok(explain(self.outcome(), state, budget)?),
             Objective::Reach => Ok(explain_evasion(self.outcome(), state, budget)?),
             _ => self.explain_endless(state, budget),
-        })
+        }
     }
 
     /// `None` if there is no region in which time could stop.

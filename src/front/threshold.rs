@@ -130,6 +130,7 @@ impl Problem {
             self.search.watcher.iter().for_each(|watcher| watcher(&threshold));
         }
         let mut solved = best.expect("the first end was tried")?;
+        solved.subject.command = self.command();
         (solved.requests, solved.threshold) = (self.requests.clone(), Some(threshold));
         Ok(solved)
     }

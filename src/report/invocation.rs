@@ -2,14 +2,16 @@
 
 use std::fmt::{self, Display};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
     /// It makes the game differ from the one in the files.
     Game,
     /// It says what is asked about the game, and only `solve` takes it.
     Question,
-    /// It says how the answer is sought, or for how long.
+    /// It says how the answer is sought.
     Method,
+    /// It says when to give up.
+    Limit,
 }
 
 #[derive(Clone, Debug)]
@@ -52,11 +54,33 @@ impl Invocation {
 
     pub fn add(&mut self, role: Role, flags: Vec<Option<Flag>>) {
         self.flags.extend(flags.into_iter().flatten().map(|flag| (role, flag)));
+        self.flags.sort_by_key(|(role, _)| *role);
     }
 
     /// The command that repeats the run, if the model is in files.
     pub fn solve(&self) -> Option<String> {
-        self.command("solve", &[Role::Game, Role::Question, Role::Method])
+        self.command("solve", &[Role::Game, Role::Question, Role::Method, Role::Limit])
+    }
+
+    /// The command that explains a loss of the same game.
+    pub fn explain(&self) -> Option<String> {
+        self.command("explain", &[Role::Game, Role::Method])
+    }
+
+    /// The flags that change the game.
+    pub fn changes(&self) -> Vec<String> {
+        self.flags(&[Role::Game])
+    }
+
+    /// Gives a flag that changes the game another value, or takes it away.
+    pub fn replace(&mut self, name: &'static str, value: Option<impl Display>) {
+        self.flags.retain(|(_, flag)| flag.name != name);
+        self.add(Role::Game, vec![Flag::of(name, value)]);
+    }
+
+    pub fn switch_on(&mut self, name: &'static str) {
+        let is_off = self.flags.iter().all(|(_, flag)| flag.name != name);
+        self.add(Role::Method, vec![Flag::switch(name, is_off)]);
     }
 
     fn flags(&self, roles: &[Role]) -> Vec<String> {

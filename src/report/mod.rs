@@ -8,5 +8,6 @@ pub(crate) mod markup;
 pub mod page;
 pub mod plot;
 mod region;
+pub(crate) mod scene;
 
 pub use region::{losing_file, winning_file};

@@ -2,19 +2,9 @@
 
 const find = (selector) => document.querySelector(selector);
 const findAll = (selector) => [...document.querySelectorAll(selector)];
-
-function handBack(work) {
-  let value = null;
-  try {
-    value = work();
-  } catch (error) {
-    errors.push(error.stack);
-  }
-  const output = Object.assign(document.createElement('output'), { id: 'result' });
-  const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  output.textContent = JSON.stringify({ value, errors }).replace(/[<>&\u00a0]/g, escaped);
-  document.body.append(output);
-}
+const textsOf = (selector) => findAll(selector).map((element) => element.textContent);
+const boxOf = (selector) => find(selector).getBoundingClientRect();
+const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 
 function enter(selector, value) {
   find(selector).value = value;
@@ -61,7 +51,7 @@ function typeStates(states) {
 
 /** The picture after each of a series of actions. */
 function useControls() {
-  const picture = () => find('#layers').innerHTML;
+  const picture = () => find('#regions').innerHTML;
   const actions = {
     start: () => {},
     slid: () => enter('#slider-2', Math.round(find('#slider-2').max / 2)),
@@ -80,7 +70,7 @@ function outlines(third) {
   enter('#value-2', third);
   const panels = findAll('#location option').map(({ value, textContent }) => {
     enter('#location', value);
-    const paths = findAll('#layers path').map((path) => [path.getAttribute('class'), path.getAttribute('d')]);
+    const paths = findAll('#regions > path').map((path) => [path.getAttribute('class'), path.getAttribute('d')]);
     const size = ['width', 'height'].map((name) => Number(find('#layers').getAttribute(name)));
     return { name: textContent, size, paths: Object.fromEntries(paths) };
   });
@@ -91,3 +81,50 @@ function contents() {
   const shown = findAll('#location option').map(({ value }) => (enter('#location', value), find('main').textContent));
   return { text: shown.join(), scripts: findAll('script').length, images: findAll('img').length, ran: 'ran' in window };
 }
+
+/** The lines of the play, as `explain` prints them. */
+const story = () => textsOf('#steps [data-step], #steps ul span, #ending');
+
+/** What the page shows at each stop of the play. */
+function stepThrough() {
+  find('#step-first').click();
+  const stop = () => ({ ...answer(), step: Number(find('#steps [aria-current="step"]').dataset.step), is_marked: isMarked() });
+  const stops = [stop()];
+  while (find('#step-on').getAttribute('aria-disabled') === 'false') {
+    find('#step-on').click();
+    stops.push(stop());
+  }
+  return stops;
+}
+
+const isMarked = () => find('#marker')?.tagName === 'g' && overlap(boxOf('#marker'), boxOf('#area'));
+const legend = () => textsOf('#legend > span');
+const facts = () => Object.fromEntries(findAll('#findings tr, #facts tr').map((row) => [...row.cells].map((cell) => cell.textContent)));
+
+/** All that depends on the reader's choices. */
+const everything = () => ({
+  ...answer(),
+  lists: findAll('select').map((list) => list.selectedOptions[0].textContent),
+  fields: findAll('input').map(({ value }) => value),
+  slice: find('#slice-name').textContent,
+  picture: find('#regions').innerHTML,
+});
+
+/** The outcome after each text is typed, letter by letter, into a variable's field. */
+function typeSlowly(at, texts) {
+  return texts.map((text) => {
+    for (let end = 0; end <= text.length; end++) enter(`#value-${at}`, text.slice(0, end));
+    return find('#outcome') ? answer() : find('#answer').textContent;
+  });
+}
+
+/** How many pairs of labels and boxes in the graph overlap. */
+function overprints() {
+  const boxes = findAll('.graph .label, .graph [data-location]').map((element) => element.getBoundingClientRect());
+  return boxes.flatMap((box, at) => boxes.slice(0, at).filter((other) => overlap(box, other))).length;
+}
+
+const layout = () => ({
+  overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+  span: boxOf('#answer').bottom - boxOf('#picture').top,
+});

@@ -6,8 +6,13 @@ mod browser;
 #[path = "../common/mod.rs"]
 mod common;
 mod generate;
+mod limits;
 mod names;
+mod pages;
+mod plays;
 mod plot;
+mod reading;
 mod report;
 mod reproduce;
+mod settings;
 mod svg;

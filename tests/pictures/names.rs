@@ -37,7 +37,7 @@ fn names_stay_text_in_the_report() {
         (2, 0, 0)
     );
     let Some(seen) = drive(&page, "contents()") else { return };
-    assert_eq!((&seen["scripts"], &seen["images"], &seen["ran"]), (&4.into(), &0.into(), &false.into()));
+    assert_eq!((&seen["scripts"], &seen["images"], &seen["ran"]), (&2.into(), &0.into(), &false.into()));
     for text in [MARKUP, FILE, "</pre></script>"] {
         assert!(seen["text"].as_str().unwrap().contains(text), "{text} is not shown");
     }

@@ -2,6 +2,7 @@ use serde_json::Value;
 
 use crate::browser::drive;
 use crate::common::Scratch;
+use crate::pages::agree_with_query;
 use crate::svg::{Panel, length, subpaths};
 
 /// A folder with the game as `game.pha`, its controller and its report, and the report's text.
@@ -14,30 +15,11 @@ fn solved(file: &str) -> (Scratch, String) {
     (scratch, page)
 }
 
-/// Holds the page's answers against those of `query`, and returns them.
-fn agree_with_query<'a>(scratch: &Scratch, answers: &'a Value) -> &'a [Value] {
-    let answers = answers.as_array().unwrap();
-    scratch.write(
-        "states",
-        answers.iter().map(|answer| answer["state"].as_str().unwrap().to_owned() + "\n").collect::<String>(),
-    );
-    let lines = scratch.line("query c.json --backend rust --states states --json").stdout;
-    assert_eq!(lines.lines().count(), answers.len());
-    for (answer, line) in answers.iter().zip(lines.lines()) {
-        let query: Value = serde_json::from_str(line).unwrap();
-        let labels: Value =
-            query["permitted"].as_array().unwrap().iter().map(|command| command["label"].clone()).collect();
-        assert_eq!(query["winning"], answer["outcome"] == "winning", "{answer}");
-        assert_eq!((&query["may_wait"], &labels), (&answer["may_wait"], &answer["permitted"]), "{answer}");
-    }
-    answers
-}
-
 #[test]
 fn clicks_agree_with_query() {
     for (file, grid) in [
         ("models/tanks.pha", "[-0.5, 0.5, 3, 8], [0, 4.5], ['1']"),
-        ("models/truck.pha", "[-1, -0.25, 2], [-0.25, 1, 2], ['0', '1']"),
+        ("models/truck.pha", "[-1, -0.2, 2], [-0.2, 1, 2], ['0', '1']"),
     ] {
         let (scratch, page) = solved(file);
         let Some(answers) = drive(&page, &format!("clickGrid({grid})")) else { return };

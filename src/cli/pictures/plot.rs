@@ -166,6 +166,9 @@ fn game(args: &Args, problem: &Problem, view: &View) -> Result<(String, Status)>
         output::note(format_args!("stopped: {stop}; some states are undecided"));
     }
     solved.left_out_of_pictures().into_iter().for_each(output::note);
+    if !solved.losing().is_empty() && view.misses(solved.losing()) {
+        output::note("note: no state loses at these values; try `--fix` or `--project`");
+    }
     if !args.no_controller
         && let Some(controller) = solved.pictured_controller()?
     {

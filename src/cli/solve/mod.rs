@@ -103,8 +103,10 @@ impl Args {
     pub fn configured(&self, problem: Problem) -> Result<Problem> {
         let results = &self.results;
         let mut problem = self.threshold.apply(self.timing.apply(self.how.apply(problem)?), results.json);
-        problem =
-            problem.strict(results.strict).cross_check(results.cross_check).keep_reasons(results.certificate.is_some());
+        problem = problem
+            .strict(results.strict)
+            .cross_check(results.cross_check)
+            .keep_reasons(results.certificate.is_some() || results.report.is_some());
         if let Some(margin) = &results.margin {
             problem = problem.margin(margin);
         }

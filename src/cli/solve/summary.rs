@@ -128,14 +128,7 @@ fn parameters(solved: &Solved) -> Result<Option<String>> {
         }
         parameters => parameters?,
     };
-    Ok(parameters.map(|parameters| {
-        let good = parameters.describe(&parameters.good, solved.game().automaton());
-        match (parameters.good.is_empty(), parameters.is_exact) {
-            (true, _) => "no values make every initial state win".to_owned(),
-            (false, true) => format!("every initial state wins for {good}"),
-            (false, false) => format!("every initial state wins at most for {good}"),
-        }
-    }))
+    Ok(parameters.map(|parameters| parameters.summary(solved.game().automaton())))
 }
 
 fn controller(solved: &Solved) -> Option<String> {

@@ -100,7 +100,7 @@ impl<P: Polyhedron> Serialize for Located<'_, P> {
 }
 
 /// A region as a list of pieces, each a list of constraints.
-pub(crate) struct Pieces<'a, P>(pub &'a Region<P>);
+struct Pieces<'a, P>(pub &'a Region<P>);
 
 impl<P: Polyhedron> Serialize for Pieces<'_, P> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,139 +1,172 @@
 //! What the page's script knows about the game.
 
-use nnc_polyhedra::{BigInt, BigRational, Constraint, Generator, Optimum, Polyhedron, Region, Relation, Variable};
-use num_traits::Signed;
-use serde_json::{Value, json};
+use nnc_polyhedra::{BigInt, BigRational, Optimum, Polyhedron, Region, Variable};
+use rustc_hash::FxHashSet;
+use serde_json::{Map, Value, json};
 
+use super::about::{About, task};
+use super::formulas::Descriptions;
+use super::opening::{Opening, Sights, pieces};
+use super::play::{Play, exact};
+use super::regions::Writer;
+use super::{clipped, graph};
 use crate::controller::Controller;
-use crate::geometry::{Lookup, States};
+use crate::geometry::States;
 use crate::limits::{Budget, Stop};
-use crate::model::{Formula, Game, Update};
-use crate::report::json::{FORMAT_VERSION, Pieces};
-use crate::report::plot::first_initial_state;
-use crate::report::plot::palette::Kind;
-use crate::report::plot::window::{MOST_DIMENSIONS_FOR_CORNERS, Range, landmarks, round_step};
-use crate::synthesis::Outcome;
+use crate::report::json::FORMAT_VERSION;
+use crate::report::plot::palette::{Kind, TRACE};
+use crate::report::plot::window::{Range, round_step};
+use crate::report::scene::Scene;
 
 /// A slider has at most about this many steps.
 const SLIDER_STEPS: i32 = 200;
+/// More than a play can visit.
+const MOST_LOCATIONS: usize = 2048;
+/// Of one location.
+const MOST_COMMANDS: usize = 100;
 
+/// The data, and a note on each thing that it leaves out.
 pub(super) fn of<P: Polyhedron>(
-    outcome: &Outcome<P>,
-    controller: Option<&Controller<P>>,
-    bands: Option<&States<P>>,
+    scene: &Scene<'_, P>,
+    about: &About,
+    play: Option<&Play>,
+    budget: &Budget,
+) -> Result<(Value, Vec<String>), Stop> {
+    let (game, arena) = (scene.game(), scene.outcome.arena());
+    let (plant, automaton) = (arena.plant(), game.automaton());
+    let sights = Sights {
+        all: plant.all_states(),
+        initial: plant.initial_states(),
+        unsafe_states: arena.unsafe_states(),
+        goals: game.goal_states().map(|goals| plant.states(&goals)),
+    };
+    let opening = Opening::of(scene, &sights, play, budget)?;
+
+    let in_play = play.into_iter().flat_map(|play| play.states().chain(play.outcomes())).map(|state| state.location);
+    let wanted =
+        [opening.state.location].into_iter().chain(in_play).chain(graph::chosen(game)).chain(plant.locations());
+    let mut seen = FxHashSet::default();
+    let kept: Vec<usize> = wanted.filter(|&location| seen.insert(location)).take(MOST_LOCATIONS).collect();
+
+    let mut descriptions = Descriptions::new(game, about.locations.as_deref().unwrap_or_default());
+    let (mut writer, mut locations) = (Writer::new(budget), Vec::new());
+    for (done, &at) in kept.iter().enumerate() {
+        writer.begin_location(kept.len() - done);
+        let mut location = location(scene, &sights, at, &mut writer, budget)?;
+        location["descriptions"] = descriptions.of(at, plant.outgoing(at));
+        locations.push(location);
+    }
+    locations.sort_by_key(|location| location["number"].as_u64());
+
+    let variable = |(at, name): (usize, &String)| variable(name, &opening.windows[at], &sights.all, at);
+    let data = json!({
+        "format_version": FORMAT_VERSION,
+        "task": task(game),
+        "has_goal": sights.goals.is_some(),
+        "has_controller": scene.controller.is_some(),
+        "has_sensors": game.provenance().sensors().is_some(),
+        "is_complete": scene.is_complete(),
+        "explain": about.explain,
+        "opening": {
+            "location": opening.state.location,
+            "values": exact(&opening.state.values),
+            "axes": opening.axes,
+            "step": opening.step,
+        },
+        "play": play.map(Play::data),
+        "play_colour": TRACE,
+        "layers": layers(),
+        "variables": automaton.variables().iter().enumerate().map(variable).collect::<Value>(),
+        "locations": locations,
+        "descriptions": descriptions.all,
+    });
+    let all = automaton.locations().len();
+    let notes = [
+        (kept.len() < all).then(|| format!("the page holds only {} of the {all} locations", kept.len())),
+        (writer.left_out > 0).then(|| {
+            let count = writer.left_out;
+            format!(
+                "{count} pieces of the regions are left out, being too many or having too long numbers; `query` has all"
+            )
+        }),
+    ];
+    Ok((data, notes.into_iter().flatten().collect()))
+}
+
+/// A location's regions and commands. `cut` names those of which a part is missing.
+fn location<P: Polyhedron>(
+    scene: &Scene<'_, P>,
+    sights: &Sights<P>,
+    at: usize,
+    writer: &mut Writer<'_>,
     budget: &Budget,
 ) -> Result<Value, Stop> {
-    // Once a limit is reached the rest is skipped, and the check at the end reports it.
-    let region = |region: &Region<P>| if budget.check().is_ok() { json!(Pieces(region)) } else { Value::Null };
-    let (arena, losing) = (outcome.arena(), &outcome.known().losing);
-    let (game, plant) = (arena.game(), arena.plant());
-    let automaton = game.automaton();
-    let (unsafe_states, initial) = (arena.unsafe_states(), plant.initial_states());
-    let goals = game.goal_states().map(|goals| plant.states(&goals));
-    let winning = outcome.solution().map(|solution| solution.winning());
-    let start = outcome.lost_initial_state().cloned().or_else(|| first_initial_state(plant));
-    let start = start.expect("a game that was solved has an initial state");
-
-    let location = |at: usize| {
-        let commands = controller.iter().flat_map(|controller| controller.commands(at)).map(|command| {
-            let targets: Vec<usize> = command.edges().iter().map(|&edge| plant.target(edge)).collect();
-            json!({ "label": automaton.labels()[command.label()], "targets": targets, "permitted": region(command.permitted()) })
-        });
-        let optional = |states: Option<&States<P>>| states.map_or(json!([]), |states| region(states.at(at)));
-        let mut object = formulas(game, at, plant.outgoing(at));
-        object["commands"] = commands.collect();
-        object["regions"] = json!({
-            "invariant": region(plant.invariant(at)),
-            "losing": region(losing.at(at)),
-            "unsafe": region(unsafe_states.at(at)),
-            "winning": optional(winning),
-            "must-act": optional(controller.map(Controller::must_act)),
-            "goal": optional(goals.as_ref()),
-            "band": optional(bands),
-            "initial": region(initial.at(at)),
-        });
-        object
-    };
-
-    let all_states = plant.all_states();
-    let corners = corners(losing, winning, budget)?;
-    let variable = |(at, name): (usize, &String)| {
-        let marked = pieces(&unsafe_states).chain(pieces(&all_states)).chain(goals.iter().flat_map(pieces));
-        let mut values = landmarks(marked, at);
-        values.extend(corners.iter().map(|corner| corner[at].clone()));
-        let range = Range::around_and_near(values, landmarks(pieces(&initial), at));
-        let step = round_step(&(range.length() / BigInt::from(SLIDER_STEPS)));
-        let [least, most] = within(&range, &all_states, at).map(|end| end / &step);
-        json!({
-            "name": name,
-            "start": start.values[at].to_string(),
-            "window": [range.low.to_string(), range.high.to_string()],
-            "slider": [(least.ceil() * &step).to_string(), (most.floor() * &step).to_string()],
-            "step": step.to_string(),
-        })
-    };
-
-    let is_complete = outcome.solution().is_some_and(|solution| solution.is_maximal());
-    let kinds = [
-        Kind::Undecided,
-        Kind::Losing,
-        Kind::Unsafe,
-        Kind::Winning,
-        Kind::Band,
-        Kind::MustAct,
-        Kind::Goal,
-        Kind::Initial,
+    let (plant, automaton) = (scene.outcome.arena().plant(), scene.game().automaton());
+    let name = |location: usize| clipped(automaton.locations()[location].name());
+    let sets: [(&str, Option<&States<P>>); 8] = [
+        ("invariant", Some(&sights.all)),
+        ("initial", Some(&sights.initial)),
+        ("goal", sights.goals.as_ref()),
+        ("unsafe", Some(&sights.unsafe_states)),
+        ("losing", Some(scene.losing())),
+        ("winning", scene.winning(budget)?),
+        ("must-act", scene.controller.map(Controller::must_act)),
+        ("band", scene.bands),
     ];
-    let is_shown = |kind: &Kind| goals.is_some() || !matches!(kind, Kind::Band | Kind::Goal);
+    let (mut regions, mut cut, nothing) = (Map::new(), Vec::new(), Region::empty(plant.dimension()));
+    for (kind, states) in sets {
+        let (pieces, is_whole) = writer.region(states.map_or(&nothing, |states| states.at(at)))?;
+        regions.insert(kind.to_owned(), pieces.into());
+        cut.extend((!is_whole || kind == "losing" && scene.left_out > 0).then_some(kind));
+    }
+    let all_commands = scene.controller.map_or(&[][..], |controller| controller.commands(at));
+    let (mut commands, mut has_all) = (Vec::new(), all_commands.len() <= MOST_COMMANDS);
+    for command in all_commands.iter().take(MOST_COMMANDS) {
+        let (permitted, is_whole) = writer.region(command.permitted())?;
+        let mut targets: Vec<usize> = command.edges().iter().map(|&edge| plant.target(edge)).collect();
+        targets.sort_unstable();
+        targets.dedup();
+        let targets = clipped(&targets.into_iter().map(name).collect::<Vec<_>>().join(" or "));
+        let label = clipped(&automaton.labels()[command.label()]);
+        commands.push(json!({ "label": label, "targets": targets, "permitted": permitted }));
+        has_all &= is_whole;
+    }
+    cut.extend((!has_all).then_some("commands"));
+    Ok(json!({ "number": at, "name": name(at), "regions": regions, "commands": commands, "cut": cut }))
+}
+
+fn variable<P: Polyhedron>(name: &str, window: &Range, states: &States<P>, at: usize) -> Value {
+    let step = round_step(&(window.length() / BigInt::from(SLIDER_STEPS)));
+    let [least, most] = within(window, states, at).map(|end| end / &step);
+    json!({
+        "name": name,
+        "window": [window.low.to_string(), window.high.to_string()],
+        "slider": [(least.ceil() * &step).to_string(), (most.floor() * &step).to_string()],
+        "step": step.to_string(),
+    })
+}
+
+/// How each kind of state looks, in the order of painting.
+fn layers() -> Value {
+    use Kind::{Band, Goal, Initial, Losing, MustAct, Undecided, Unsafe, Winning};
     let layer = |kind: Kind| {
         let look = kind.look();
         json!({
-            "region": if kind == Kind::Undecided { "invariant" } else { look.class },
+            "region": if kind == Undecided { "invariant" } else { look.class },
             "class": look.class,
             "name": look.name,
-            "fill": if kind == Kind::Initial { "#009e7340" } else { look.fill },
+            "fill": match kind {
+                Initial => "#009e7340",
+                Goal => "url(#goal-stripes)",
+                _ => look.fill,
+            },
             "edge": look.edge,
             "line": look.line,
             "overlay": kind.is_overlay(),
+            "translucent": matches!(kind, Goal | Initial),
         })
     };
-    let data = json!({
-        "format_version": FORMAT_VERSION,
-        "task": goals.as_ref().map(|_| game.objective().task()),
-        "has_controller": controller.is_some(),
-        "start_location": start.location,
-        "layers": kinds.into_iter().skip(usize::from(is_complete)).filter(is_shown).map(layer).collect::<Value>(),
-        "variables": automaton.variables().iter().enumerate().map(variable).collect::<Value>(),
-        "locations": plant.locations().map(location).collect::<Value>(),
-    });
-    budget.check().map(|()| data)
-}
-
-fn pieces<P: Polyhedron>(states: &States<P>) -> impl Iterator<Item = &P> {
-    states.regions().iter().flat_map(Region::pieces)
-}
-
-/// The corners of the losing pieces that border on winning states. The others may lie anywhere.
-fn corners<P: Polyhedron>(
-    losing: &States<P>,
-    winning: Option<&States<P>>,
-    budget: &Budget,
-) -> Result<Vec<Vec<BigRational>>, Stop> {
-    let mut corners = Vec::new();
-    for (at, lost) in
-        losing.regions().iter().enumerate().filter(|(_, lost)| lost.dimension() <= MOST_DIMENSIONS_FOR_CORNERS)
-    {
-        let near = winning.map(|winning| Lookup::new(&winning.at(at).flat_map(|piece| [piece.closure()])));
-        for piece in lost.pieces() {
-            budget.check()?;
-            let closed = piece.closure();
-            let generators = closed.generators();
-            let borders = |corner: &&Generator| near.as_ref().is_none_or(|near| near.has(corner));
-            let found = generators.iter().filter(|generator| !generator.kind().is_direction()).filter(borders);
-            corners.extend(found.map(|corner| corner.coordinates(lost.dimension())));
-        }
-    }
-    Ok(corners)
+    [Undecided, Losing, Unsafe, Winning, Band, MustAct, Goal, Initial].map(layer).into()
 }
 
 /// The ends of a range, cut to the values that a variable has in some state.
@@ -147,46 +180,4 @@ fn within<P: Polyhedron>(range: &Range, states: &States<P>, variable: usize) -> 
         pieces(states).map(|piece| bound(piece.minimize(&expr), &range.low)).min().unwrap_or(range.low.clone()),
         pieces(states).map(|piece| bound(piece.maximize(&expr), &range.high)).max().unwrap_or(range.high.clone()),
     ]
-}
-
-/// An update with each constraint solved for a new value, as in `x' == x + 1`. `names` has the old, then the new ones.
-fn update(update: &Update, names: &[String]) -> String {
-    let solved = |constraint: &Constraint| {
-        let Some(new) = constraint.variables().last().filter(|&last| 2 * last >= names.len()) else {
-            return constraint.display(names).to_string();
-        };
-        let factor = constraint.coefficient(new);
-        let symbol = match constraint.relation() {
-            Relation::Equal => "==",
-            Relation::GreaterOrEqual => [">=", "<="][usize::from(factor.is_negative())],
-            Relation::Greater => [">", "<"][usize::from(factor.is_negative())],
-        };
-        format!("{} {symbol} {}", names[new], (Variable(new) - constraint.expr() / factor).display(names))
-    };
-    let parts: Vec<String> = update.constraints().iter().map(solved).collect();
-    if parts.is_empty() { "true".to_owned() } else { parts.join(" & ") }
-}
-
-/// A location and its edges as text.
-fn formulas(game: &Game, at: usize, outgoing: &[usize]) -> Value {
-    let automaton = game.automaton();
-    let (names, location) = (automaton.variables(), &automaton.locations()[at]);
-    let primed: Vec<String> = names.iter().map(|name| format!("{name}'")).collect();
-    let both = [names, &primed].concat();
-    let edge = |&edge: &usize| {
-        let edge = &automaton.edges()[edge];
-        json!({
-            "label": edge.label().map_or("", |label| &automaton.labels()[label]),
-            "owner": if game.is_controllable(edge) { "controller" } else { "environment" },
-            "guard": edge.guard().display(names).to_string(),
-            "update": update(edge.update(), &both),
-            "target": edge.target(),
-        })
-    };
-    json!({
-        "name": location.name(),
-        "invariant": location.invariant().display(names).to_string(),
-        "flow": Formula::all(location.flow().iter().cloned()).display(&primed).to_string(),
-        "edges": outgoing.iter().map(edge).collect::<Value>(),
-    })
 }

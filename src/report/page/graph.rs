@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use petgraph::algo::dijkstra;
 use petgraph::graph::{NodeIndex, UnGraph};
 
+use super::clipped;
 use crate::model::Game;
 use crate::report::figure::{INK, Pixel, canvas, label, moved, shortened, stroke, text_width};
 use crate::report::markup::{Element, Px, tag};
@@ -22,7 +23,7 @@ const ENVIRONMENT: &str = "#b5480f";
 type Arrows<'a> = BTreeMap<(usize, usize, bool), BTreeSet<&'a str>>;
 
 /// The locations to draw, breadth first from the initial ones.
-fn chosen(game: &Game) -> Vec<usize> {
+pub(super) fn chosen(game: &Game) -> Vec<usize> {
     let automaton = game.automaton();
     let all = 0..automaton.locations().len();
     if all.len() <= MOST_NODES {
@@ -114,31 +115,74 @@ fn arrowhead(tip: Pixel, from: Pixel, colour: &str) -> Element {
     moved(tip, tag("g").child(tag("path").with("d", "M1 0L-9 4V-4z").with("fill", colour).with("transform", turn)))
 }
 
-/// An arrow, and the place and anchor of its label. The two owners' arrows bend by different amounts, and their loops
-/// are on different sides.
-fn arrow(from: &Node, to: &Node, is_loop: bool, is_command: bool) -> (Element, Pixel, &'static str) {
-    let (a, b, colour) = (from.centre, to.centre, if is_command { CONTROLLER } else { ENVIRONMENT });
-    let (pulls, place, anchor) = if is_loop {
-        let side = if is_command { -1.0 } else { 1.0 };
-        ([[a[0] - 30.0, a[1] + 58.0 * side], [a[0] + 30.0, a[1] + 58.0 * side]], [a[0], a[1] + 59.0 * side], "middle")
-    } else {
-        let normal = [b[1] - a[1], a[0] - b[0]].map(|part| part / distance(a, b).max(1e-6));
-        let aside = |share: f64, by: f64| [0, 1].map(|i| a[i] + share * (b[i] - a[i]) + by * normal[i]);
-        let bend = if is_command { 20.0 } else { 50.0 };
-        let anchor = if normal[0].abs() < 0.5 {
-            "middle"
-        } else if normal[0] > 0.0 {
-            "start"
+/// A cubic Bézier curve.
+#[derive(Clone, Copy)]
+struct Curve([Pixel; 4]);
+
+impl Curve {
+    /// The two owners' arrows bend by different amounts, and their loops are on different sides.
+    fn between(from: &Node, to: &Node, is_loop: bool, is_command: bool) -> Self {
+        let (a, b) = (from.centre, to.centre);
+        let pulls = if is_loop {
+            let side = if is_command { -1.0 } else { 1.0 };
+            [[a[0] - 30.0, a[1] + 58.0 * side], [a[0] + 30.0, a[1] + 58.0 * side]]
         } else {
-            "end"
+            let normal = [b[1] - a[1], a[0] - b[0]].map(|part| part / distance(a, b).max(1e-6));
+            let bend = if is_command { 20.0 } else { 50.0 };
+            [0.33, 0.67].map(|share| [0, 1].map(|i| a[i] + share * (b[i] - a[i]) + bend * normal[i]))
         };
-        ([aside(0.33, bend), aside(0.67, bend)], aside(0.5, 0.85 * bend + 9.0), anchor)
-    };
-    let (start, end) = (from.rim(pulls[0]), to.rim(pulls[1]));
-    let [p, q, r, s] = [start, pulls[0], pulls[1], end].map(|[x, y]| format!("{} {}", Px(x), Px(y)));
-    let line = stroke(&format!("M{p}C{q} {r} {s}"), colour, 1.4);
-    let line = if is_command { line } else { line.with("stroke-dasharray", "5 3") };
-    (tag("g").children([line, arrowhead(end, pulls[1], colour)]), place, anchor)
+        Self([from.rim(pulls[0]), pulls[0], pulls[1], to.rim(pulls[1])])
+    }
+
+    fn at(&self, share: f64) -> Pixel {
+        let rest = 1.0 - share;
+        let weights = [rest.powi(3), 3.0 * rest * rest * share, 3.0 * rest * share * share, share.powi(3)];
+        [0, 1].map(|axis| self.0.iter().zip(weights).map(|(point, weight)| weight * point[axis]).sum())
+    }
+
+    fn arrow(&self, is_command: bool) -> Element {
+        let [p, q, r, s] = self.0.map(|[x, y]| format!("{} {}", Px(x), Px(y)));
+        let line = stroke(&format!("M{p}C{q} {r} {s}"), colour(is_command), 1.4);
+        let line = if is_command { line } else { line.with("stroke-dasharray", "5 3") };
+        tag("g").children([line, arrowhead(self.0[3], self.0[2], colour(is_command))])
+    }
+}
+
+fn colour(is_command: bool) -> &'static str {
+    if is_command { CONTROLLER } else { ENVIRONMENT }
+}
+
+/// A rectangle, by its centre and half its size.
+#[derive(Clone, Copy)]
+struct Patch {
+    centre: Pixel,
+    reach: Pixel,
+}
+
+impl Patch {
+    fn overlaps(&self, other: &Self) -> bool {
+        (0..2).all(|axis| (self.centre[axis] - other.centre[axis]).abs() < self.reach[axis] + other.reach[axis])
+    }
+
+    /// A place for a label beside its arrow that covers nothing `taken`. The best crosses the fewest arrows, and then
+    /// lies nearest to the middle.
+    fn beside(curve: &Curve, width: f64, taken: &[Self], curves: &[Curve]) -> Option<Self> {
+        let reach = [width / 2.0 + 2.0, 8.0];
+        let place = |share: f64, side: f64| {
+            let (on, before, after) = (curve.at(share), curve.at(share - 0.01), curve.at(share + 0.01));
+            let normal =
+                [after[1] - before[1], before[0] - after[0]].map(|part| part / distance(before, after).max(1e-6));
+            let clearance = normal[0].abs() * reach[0] + normal[1].abs() * reach[1] + 2.0;
+            Self { centre: [0, 1].map(|axis| on[axis] + side * clearance * normal[axis]), reach }
+        };
+        let crossings = |patch: &Self| {
+            let is_inside = |point: Pixel| patch.overlaps(&Self { centre: point, reach: [0.0; 2] });
+            curves.iter().filter(|curve| (0..=40).any(|step| is_inside(curve.at(f64::from(step) / 40.0)))).count()
+        };
+        let shares = [0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78];
+        let places = [1.0, -1.0].into_iter().flat_map(|side| shares.map(|share| place(share, side)));
+        places.filter(|patch| !taken.iter().any(|other| patch.overlaps(other))).min_by_key(crossings)
+    }
 }
 
 pub(super) fn figure(game: &Game) -> Element {
@@ -151,27 +195,37 @@ pub(super) fn figure(game: &Game) -> Element {
             labels.extend(edge.label().map(|label| automaton.labels()[label].as_str()));
         }
     }
-    let name = |at: usize| automaton.locations()[shown[at]].name();
-    let names: Vec<String> = (0..shown.len()).map(|at| shortened(name(at), 150.0)).collect();
+    let name = |at: usize| clipped(automaton.locations()[shown[at]].name());
+    let names: Vec<String> = (0..shown.len()).map(|at| shortened(&name(at), 150.0)).collect();
     let widths: Vec<f64> = names.iter().map(|name| text_width(name) + 28.0).collect();
     let places = layout(shown.len(), &arrows);
     let is_labelled = arrows.len() <= MOST_LABELS;
     let scale = [widths.iter().copied().fold(0.0, f64::max) + 190.0, if is_labelled { 160.0 } else { 140.0 }];
     let has_loops = arrows.keys().any(|arrow| arrow.0 == arrow.1 || !arrow.2);
-    let (margin, ends) = ([170.0, if has_loops { 76.0 } else { 42.0 }], [0, 1].map(|axis| extent(&places, axis)));
+    let (margin, ends) = ([120.0, if has_loops { 76.0 } else { 42.0 }], [0, 1].map(|axis| extent(&places, axis)));
     let pixel = |place: Pixel| [0, 1].map(|axis| margin[axis] + scale[axis] * (place[axis] - ends[axis][0]));
     let nodes: Vec<Node> = places.iter().zip(widths).map(|(&at, width)| Node { centre: pixel(at), width }).collect();
 
-    let (mut lines, mut texts) = (Vec::new(), Vec::new());
-    for (&(from, to, is_command), labels) in &arrows {
-        let (line, [x, y], anchor) = arrow(&nodes[from], &nodes[to], from == to, is_command);
-        let labels = labels.iter().copied().collect::<Vec<_>>().join(", ");
-        lines.push(line.child(tag("title").text(format_args!("{} → {}  {labels}", name(from), name(to)))));
-        let text = label([x, y + 4.0], anchor, &shortened(&labels, 130.0)).with("font-size", 12);
-        let text = text.with("fill", if is_command { CONTROLLER } else { ENVIRONMENT });
-        texts.extend(
-            is_labelled.then(|| text.with("stroke", "#fff").with("stroke-width", 3).with("paint-order", "stroke")),
-        );
+    let curve = |&(from, to, is_command): &_| Curve::between(&nodes[from], &nodes[to], from == to, is_command);
+    let curves: Vec<Curve> = arrows.keys().map(curve).collect();
+    let patch = |node: &Node| Patch { centre: node.centre, reach: [node.width / 2.0, NODE_HEIGHT / 2.0] };
+    let (mut lines, mut texts, mut taken) = (Vec::new(), Vec::new(), nodes.iter().map(patch).collect::<Vec<_>>());
+    let mut hides_labels = false;
+    for ((&(from, to, is_command), labels), curve) in arrows.iter().zip(&curves) {
+        let labels = clipped(&labels.iter().copied().collect::<Vec<_>>().join(", "));
+        let tooltip = tag("title").text(format_args!("{} → {}  {labels}", name(from), name(to)));
+        lines.push(curve.arrow(is_command).child(tooltip));
+        let words = shortened(&labels, 130.0);
+        match is_labelled.then(|| Patch::beside(curve, text_width(&words), &taken, &curves)).flatten() {
+            _ if labels.is_empty() => {}
+            None => hides_labels = true,
+            Some(patch) => {
+                let text = label([patch.centre[0], patch.centre[1] + 4.0], "middle", &words).with("font-size", 12);
+                let text = text.with("class", "label").with("fill", colour(is_command));
+                texts.push(text.with("stroke", "#fff").with("stroke-width", 3).with("paint-order", "stroke"));
+                taken.push(patch);
+            }
+        }
     }
     let boxes = nodes.iter().enumerate().map(|(at, Node { centre: [x, y], width })| {
         let border = |inset: f64| {
@@ -189,9 +243,14 @@ pub(super) fn figure(game: &Game) -> Element {
     let mut caption = "Solid arrows are the controller's and dashed ones the environment's. An initial location has a \
         double border. Click a location to see it."
         .to_owned();
+    if hides_labels {
+        caption += " Point at an arrow to see its labels.";
+    }
     if shown.len() < automaton.locations().len() {
         caption += &format!(" These are the first {} of {} locations.", shown.len(), automaton.locations().len());
     }
-    let picture = picture.children(lines).children(boxes).children(texts);
+    // On a narrow screen it shrinks only so far that it can still be read, and then scrolls by itself.
+    let least_width = format!("min-width: {}px", Px(0.7 * (far[0] + margin[0])));
+    let picture = tag("div").child(picture.with("style", least_width).children(lines).children(boxes).children(texts));
     tag("figure").with("class", "graph").children([picture, tag("figcaption").text(caption)])
 }

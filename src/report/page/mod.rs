@@ -1,35 +1,53 @@
 //! A game's results as one HTML file that works offline.
 //!
-//! The page holds the exact regions. Its script slices them and answers clicks in integers of any size.
+//! The page holds the exact regions. Its script slices them and answers clicks in integers of any size. Every part of
+//! it has a limit, so that a browser can open the page of any game, and the page says what that leaves out.
 
+mod about;
 mod data;
+mod formulas;
 mod graph;
+mod opening;
+mod play;
+mod regions;
 
 use nnc_polyhedra::Polyhedron;
 
+pub(crate) use self::about::{About, Constant};
+pub(crate) use self::play::Play;
 use super::markup::{self, Element, tag};
-use super::plot::window::decimal;
+use super::scene::Scene;
 use crate::controller::Controller;
 use crate::formats::Source;
-use crate::geometry::States;
 use crate::limits::{Budget, Stop};
-use crate::synthesis::{Outcome, Verdict};
-use crate::transform::Timing;
+use crate::synthesis::Outcome;
 
 const SCRIPT: &str = concat!(
     "'use strict';\n",
-    include_str!("exact.js"),
-    include_str!("slice.js"),
-    include_str!("picture.js"),
-    include_str!("explorer.js")
+    include_str!("script/exact.js"),
+    include_str!("script/slice.js"),
+    include_str!("script/elements.js"),
+    include_str!("script/view.js"),
+    include_str!("script/regions.js"),
+    include_str!("script/legend.js"),
+    include_str!("script/play.js"),
+    include_str!("script/charts.js"),
+    include_str!("script/picture.js"),
+    include_str!("script/answer.js"),
+    include_str!("script/location.js"),
+    include_str!("script/controls.js"),
 );
 
-/// A longer file is only named.
-const LONGEST_SOURCE: usize = 1 << 20;
+/// The text of all files together. A file that would go beyond it is only named.
+const MOST_SOURCE_BYTES: usize = 1 << 20;
+/// A longer formula, name or message is cut short.
+const LONGEST_TEXT: usize = 2000;
+const MOST_WARNINGS: usize = 20;
 
 /// The page for an outcome: its verdict, the `warnings`, the automaton, the regions, and the text of the `sources`.
 ///
 /// With a `controller` of that outcome, it also shows where to act and what is permitted.
+/// [`Solved::report`](crate::Solved::report) adds the settings and a play.
 ///
 /// ```
 /// use lha_synth::limits::Budget;
@@ -52,117 +70,102 @@ pub fn render<P: Polyhedron>(
     sources: &[Source],
     warnings: &[String],
 ) -> String {
-    Budget::unlimited(|budget| render_within(outcome, controller, None, sources, warnings, budget))
+    let mut about = About::new(outcome.arena().game(), outcome.verdict(), warnings.to_vec());
+    about.sources = sources.to_vec();
+    Budget::unlimited(|budget| render_within(&Scene::new(outcome, controller), &about, None, budget))
 }
 
 /// [`render`] under limits.
 pub(crate) fn render_within<P: Polyhedron>(
-    outcome: &Outcome<P>,
-    controller: Option<&Controller<P>>,
-    bands: Option<&States<P>>,
-    sources: &[Source],
-    warnings: &[String],
+    scene: &Scene<'_, P>,
+    about: &About,
+    play: Option<&Play>,
     budget: &Budget,
 ) -> Result<String, Stop> {
-    let (game, verdict) = (outcome.arena().game(), outcome.verdict());
-    let success = format!("The controller can {} from every initial state.", game.objective().task());
-    let (tone, meaning) = match verdict {
-        Verdict::Controllable if !game.objective().is_safety() => ("good", success.as_str()),
-        Verdict::Controllable => ("good", "The controller can stay safe for ever from every initial state."),
-        Verdict::Uncontrollable => {
-            ("bad", "From some initial state the environment wins, whatever the controller does.")
-        }
-        Verdict::Unknown => ("open", "No initial state is known to lose, but the run did not finish."),
-    };
-    let badge = tag("span").with("id", "verdict").with("class", format_args!("badge {tone}")).text(verdict.name());
+    let (data, left_out) = data::of(scene, about, play, budget)?;
     let heading = |text: &str| tag("h2").text(text);
+    let notes = scene.note_on_left_out().into_iter().chain(left_out).map(|note| format!("note: {note}"));
     let main = tag("main")
-        .children([tag("h1").text(game.automaton().name()).child(badge), tag("p").text(meaning)])
-        .child(facts(outcome, controller))
-        .children(warnings.iter().map(|warning| tag("p").with("class", "warning").text(warning.trim_end())))
-        .children([heading("Regions"), explorer(), heading("Automaton"), graph::figure(game)])
-        .child(tag("div").with("id", "details"))
-        .children((!sources.is_empty()).then(|| heading("Source")))
-        .children(sources.iter().map(source));
-    let scripts =
-        [markup::data("game", &data::of(outcome, controller, bands, budget)?), markup::code("script", SCRIPT)];
-    let title = format!("{}: {}", game.automaton().name(), verdict.name());
+        .children(about.headline(scene))
+        .children(warnings(&about.warnings))
+        .children(notes.map(|note| tag("p").with("class", "warning left-out").text(note)))
+        .child(explorer(play.map(|play| play.section(scene.game(), about))))
+        .children([heading("The game"), about.facts(scene)])
+        .children([heading("Automaton"), graph::figure(scene.game()), tag("div").with("id", "details")])
+        .children((!about.sources.is_empty()).then(|| heading("Source")))
+        .children(about.note_on_sources())
+        .children(sources(&about.sources));
+    let scripts = [markup::data("game", &data), markup::code("script", SCRIPT)];
+    let title = format!("{}: {}", clipped(scene.game().automaton().name()), about.verdict.name());
     Ok(markup::page(&title, tag("body").child(main).children(scripts)))
 }
 
-fn facts<P: Polyhedron>(outcome: &Outcome<P>, controller: Option<&Controller<P>>) -> Element {
-    let game = outcome.arena().game();
-    let automaton = game.automaton();
-    let labels: Vec<&str> = game.controllable().iter().map(|&label| automaton.labels()[label].as_str()).collect();
-    let count = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
-    let sizes = [
-        count(automaton.dimension(), "variable"),
-        count(automaton.locations().len(), "location"),
-        count(automaton.edges().len(), "transition"),
-    ];
-    let losing = count(outcome.known().losing.piece_count(), "convex piece");
-    let regions = match outcome {
-        Outcome::Solved(solution) if solution.is_maximal() => {
-            format!("exact and complete; the losing one has {losing}")
-        }
-        Outcome::Solved(_) => "the winning one is enough for the initial states, but perhaps not maximal".to_owned(),
-        Outcome::Stopped(partial) => {
-            let cause = partial.stop().map_or("an initial state was lost".to_owned(), |stop| stop.to_string());
-            format!("incomplete, as {cause}; the losing one has {losing} so far")
-        }
-    };
-    let strategy = controller.map(|controller| match controller.margin() {
-        _ if !game.objective().is_safety() => "follows the layers to the goal".to_owned(),
-        Some(margin) => format!("acts within {} of a deadline that has no last safe moment", decimal(margin)),
-        None if controller.is_most_permissive() => "the most permissive one".to_owned(),
-        None => "stays inside the winning region".to_owned(),
-    });
-    let rows = [
-        ("Lost state", outcome.lost_initial_state().map(|state| state.display(automaton).to_string())),
-        ("Game", Some(sizes.join(", "))),
-        ("Objective", (!game.objective().is_safety()).then(|| game.objective().to_string())),
-        ("Deadline", game.provenance().deadline().map(ToString::to_string)),
-        ("Timing", Some(Timing::of(game)).filter(|timing| *timing != Timing::default()).map(|it| it.to_string())),
-        ("Sensors", game.provenance().sensors().map(|sensors| sensors.describe_with_rounding(automaton))),
-        ("Commands", Some(if labels.is_empty() { "none".to_owned() } else { labels.join(", ") })),
-        ("Regions", Some(regions)),
-        ("Controller", strategy),
-    ];
-    let row = |(name, value): (&str, Option<String>)| {
-        Some(tag("tr").children([tag("th").text(name), tag("td").text(value?)]))
-    };
-    tag("table").with("class", "facts").children(rows.into_iter().filter_map(row))
+fn clipped(text: &str) -> String {
+    match text.char_indices().nth(LONGEST_TEXT) {
+        Some((end, _)) => format!("{}… ({} more characters)", &text[..end], text[end..].chars().count()),
+        None => text.to_owned(),
+    }
 }
 
-/// The places that the script fills.
-fn explorer() -> Element {
-    let part = |name, id: &str| tag(name).with("id", id);
-    let choice =
-        |id: &str, text: &str| [tag("label").with("for", id).text(text), part("select", id).with("class", "wide")];
-    let buttons =
-        [("zoom-in", "+", "Zoom in"), ("zoom-out", "−", "Zoom out"), ("zoom-reset", "Reset", "Reset the window")];
-    let buttons = buttons.map(|(id, text, title)| part("button", id).with("title", title).text(text));
-    let controls = part("div", "controls")
-        .with("class", "controls")
-        .children(
-            [("location", "location"), ("across", "across"), ("upward", "upward")]
-                .into_iter()
-                .flat_map(|(id, text)| choice(id, text)),
-        )
-        .children([tag("label").text("zoom"), tag("div").with("class", "wide").children(buttons)]);
-    let hint = "Click a state, or type exact values such as 7/3.";
-    let picture = part("svg", "picture").with("role", "img").with("aria-label", "The regions of the chosen location");
-    tag("div").with("class", "explorer").children([
-        tag("div").children([tag("noscript").text("The regions need JavaScript."), picture, part("div", "legend")]),
-        tag("div").children([
-            controls,
-            tag("p").with("class", "aside").text(hint),
-            part("div", "answer").with("aria-live", "polite"),
-        ]),
-    ])
+fn warnings(warnings: &[String]) -> impl Iterator<Item = Element> {
+    let more = (warnings.len() > MOST_WARNINGS).then(|| format!("{} more warnings", warnings.len() - MOST_WARNINGS));
+    let shown = warnings.iter().take(MOST_WARNINGS).map(|warning| clipped(warning.trim_end()));
+    shown.chain(more).map(|warning| tag("p").with("class", "warning").text(warning))
 }
 
-fn source(source: &Source) -> Element {
-    let text = if source.text().len() <= LONGEST_SOURCE { source.text() } else { "This file is too long to show." };
-    tag("details").children([tag("summary").text(source.name()), tag("pre").text(text)])
+fn part(name: &'static str, id: &str) -> Element {
+    tag(name).with("id", id)
+}
+
+fn button(id: &str, text: &str, meaning: &str) -> Element {
+    part("button", id).with("type", "button").with("title", meaning).with("aria-label", meaning).text(text)
+}
+
+/// The places that the script fills, beside the play if there is one.
+fn explorer(play: Option<Element>) -> Element {
+    let stepper = part("span", "stepper").children([
+        button("step-first", "Start", "Go to the start of the play"),
+        button("step-back", "‹ Back", "The step before"),
+        button("step-on", "Next ›", "The next step"),
+    ]);
+    let zoom = tag("span").children([
+        button("zoom-in", "+", "Zoom in"),
+        button("zoom-out", "−", "Zoom out"),
+        button("zoom-reset", "Reset", "Reset the window"),
+    ]);
+    let picture = part("svg", "picture").with("role", "img").with("tabindex", 0);
+    let stage = tag("div").with("class", "stage").children([
+        tag("noscript").text("The regions need JavaScript."),
+        picture,
+        tag("div").with("class", "toolbar").children(play.is_some().then_some(stepper)).child(zoom),
+        part("div", "answer").with("aria-live", "polite"),
+        part("div", "legend"),
+        part("p", "picture-notes").with("class", "aside"),
+    ]);
+    // A browser must not put back an earlier choice, which the picture would know nothing of.
+    let choice = |id: &str| {
+        tag("div").children([tag("label").with("for", id).text(id), part("select", id).with("autocomplete", "off")])
+    };
+    let hint =
+        "Click a state, or type exact values such as 7/3. Drag the picture, or use the arrow keys on it, to pan.";
+    let choices = tag("div").with("class", "choices").children(["location", "across", "upward"].map(choice));
+    let controls = tag("div").with("class", "chooser").children([
+        choices,
+        part("div", "controls").with("class", "controls"),
+        tag("p").with("class", "aside").text(hint),
+    ]);
+    match play {
+        Some(play) => tag("div").with("class", "explorer").children([tag("div").children([stage, controls]), play]),
+        None => tag("div").with("class", "explorer").children([stage, controls]),
+    }
+}
+
+fn sources(sources: &[Source]) -> impl Iterator<Item = Element> {
+    let mut room = MOST_SOURCE_BYTES;
+    sources.iter().map(move |source| {
+        let left = room.checked_sub(source.text().len());
+        room = left.unwrap_or(room);
+        let text = left.map_or("This file is too long to show.", |_| source.text());
+        tag("details").children([tag("summary").text(source.name()), tag("pre").text(text)])
+    })
 }

@@ -1,10 +1,11 @@
 //! Laying out the panels and painting them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use nnc_polyhedra::{BigRational, Poly, Polyhedron, Region, Variable};
 use num_traits::ToPrimitive;
 
+use super::crowd::apart_and_crowded;
 use super::layers::Panel;
 use super::outline::{Outline, Point, boundary, closure, corners, sights};
 use super::palette::{Kind, TRACE};
@@ -14,7 +15,7 @@ use crate::geometry::{State, subtract};
 use crate::limits::{Budget, Stop};
 use crate::model::Automaton;
 use crate::report::figure::{
-    Frame, INK, LINE_HEIGHT, Pixel, Ruler, canvas, label, legend, moved, shortened, stroke, through,
+    Frame, INK, LINE_HEIGHT, Pixel, Ruler, canvas, label, legend, moved, shortened, stroke, text_width, through,
 };
 use crate::report::markup::{Element, Px, tag};
 
@@ -22,6 +23,9 @@ const GAP: f64 = 18.0;
 const HEADING: f64 = 28.0;
 const DASHES: &str = "4 3";
 const THICK: f64 = 3.5;
+/// Thick lines, and edges, that are about this many pixels apart merge.
+const THICK_GAP: f64 = 5.0;
+const EDGE_GAP: f64 = 1.5;
 const ARROWHEAD: &str = "M4.5 0L-4.5 3.8V-3.8z";
 
 /// Paints panels, each in pixels from its own corner, and notes what the legend must explain.
@@ -32,6 +36,8 @@ struct Painter<'a> {
     size: Pixel,
     /// The kinds that were seen, each with the most dimensions that one of its parts had.
     kinds: BTreeMap<Kind, usize>,
+    /// The kinds of which some lines were too close to tell apart.
+    crowds: BTreeSet<Kind>,
     /// Whether an included and an excluded edge were seen.
     edges: [bool; 2],
 }
@@ -70,7 +76,13 @@ fn caption(automaton: &Automaton, view: &View) -> String {
     [automaton.name().to_owned()].into_iter().chain(parts.into_iter().flatten()).collect::<Vec<_>>().join(" ")
 }
 
-pub(super) fn picture(automaton: &Automaton, panels: &[Panel], view: &View, budget: &Budget) -> Result<String, Stop> {
+pub(super) fn picture(
+    automaton: &Automaton,
+    panels: &[Panel],
+    view: &View,
+    notes: &[String],
+    budget: &Budget,
+) -> Result<String, Stop> {
     let natural = match panels.len() {
         _ if view.upward.is_none() => 1,
         4 => 2,
@@ -92,9 +104,9 @@ pub(super) fn picture(automaton: &Automaton, panels: &[Panel], view: &View, budg
     let title = view.title.clone().unwrap_or_else(|| caption(automaton, view));
     let top = if title.is_empty() { 0.0 } else { LINE_HEIGHT + 4.0 } + HEADING;
     let centre = (left + whole_width - GAP) / 2.0;
-    let mut parts =
-        vec![patterns(), label([centre, 20.0], "middle", &shortened(&title, 0.8 * whole_width)).with("font-size", 15)];
-    let mut painter = Painter { view, budget, ranges, size, kinds: BTreeMap::new(), edges: [false; 2] };
+    let mut parts = vec![label([centre, 20.0], "middle", &shortened(&title, 0.8 * whole_width)).with("font-size", 15)];
+    let mut painter =
+        Painter { view, budget, ranges, size, kinds: BTreeMap::new(), crowds: BTreeSet::new(), edges: [false; 2] };
     for (at, panel) in panels.iter().enumerate() {
         let corner = [left + pitch[0] * (at % columns) as f64, top + pitch[1] * (at / columns) as f64];
         let name = automaton.locations()[panel.location].name();
@@ -109,17 +121,40 @@ pub(super) fn picture(automaton: &Automaton, panels: &[Panel], view: &View, budg
     }
     let bottom = top + pitch[1] * panels.len().div_ceil(columns) as f64 + 14.0;
     let (legend, height) = legend(painter.legend(automaton), whole_width, bottom);
-    Ok(format!("{}\n", canvas([whole_width, bottom + height + 6.0], &title).children(parts).child(legend)))
+    let mut bottom = bottom + height;
+    for note in notes {
+        let size = (13.0 * (whole_width - GAP) / text_width(note)).min(13.0);
+        parts.push(label([whole_width / 2.0, bottom + 15.0], "middle", note).at([("font-size", size)]));
+        bottom += LINE_HEIGHT;
+    }
+    let picture = canvas([whole_width, bottom + 6.0], &title).child(patterns(&painter.crowds));
+    Ok(format!("{}\n", picture.children(parts).child(legend)))
 }
 
-fn patterns() -> Element {
+fn crowd_pattern(kind: Kind) -> String {
+    format!("crowd-{}", kind.look().class)
+}
+
+/// Lines as a check pattern, through which the states between them show.
+fn crowd(kind: Kind, lines: Vec<Vec<Pixel>>) -> Element {
+    let path: String = lines.into_iter().map(|line| through([line[0], line[line.len() - 1]])).collect();
+    stroke(&path, &format!("url(#{})", crowd_pattern(kind)), THICK_GAP).with("stroke-linecap", "square")
+}
+
+fn patterns(crowds: &BTreeSet<Kind>) -> Element {
+    let check = |&kind: &Kind| {
+        let tile = tag("pattern").with("id", crowd_pattern(kind)).at([("width", 8.0), ("height", 8.0)]);
+        let squares = tag("path").with("d", "M0 0h4v8h4v-4h-8z").with("fill", kind.look().line);
+        tile.with("patternUnits", "userSpaceOnUse").child(squares)
+    };
     let pattern = |id: &str, ground: &str, stripe: Element| {
         let tile = tag("pattern").with("id", id).at([("width", 6.0), ("height", 6.0)]);
         let ground = tag("rect").at([("width", 6.0), ("height", 6.0)]).with("fill", ground);
         tile.with("patternUnits", "userSpaceOnUse").with("patternTransform", "rotate(20)").children([ground, stripe])
     };
-    tag("defs").children([
+    tag("defs").children(crowds.iter().map(check)).children([
         pattern("mixed", Kind::Winning.look().fill, stroke("M3 0V6", Kind::Losing.look().fill, 2.2)),
+        pattern("goal", "none", stroke("M3 0V6", Kind::Goal.look().line, 1.6)),
         pattern("initial", "none", stroke("M0 3H6", Kind::Initial.look().line, 1.0)),
     ])
 }
@@ -137,11 +172,11 @@ impl Painter<'_> {
         corners(piece).iter().map(|corner| self.place(corner)).collect()
     }
 
-    /// The path along a region's segments, and the places of its single points.
-    fn lines(&self, region: &Region<Poly>) -> (String, Vec<Pixel>) {
-        let (points, segments): (Vec<_>, Vec<_>) =
-            region.pieces().iter().map(|piece| self.places(piece)).partition(|places| places.len() == 1);
-        (segments.into_iter().map(through).collect(), points.concat())
+    /// The path along a region's segments, the places of its single points, and those of both that lie in a crowd.
+    fn lines(&self, region: &Region<Poly>, gap: f64) -> (String, Vec<Pixel>, Vec<Vec<Pixel>>) {
+        let [apart, crowded] = apart_and_crowded(region.pieces().iter().map(|piece| self.places(piece)).collect(), gap);
+        let (points, segments): (Vec<_>, Vec<_>) = apart.into_iter().partition(|places| places.len() == 1);
+        (segments.into_iter().map(through).collect(), points.concat(), crowded)
     }
 
     fn panel(&mut self, panel: &Panel) -> Result<Vec<Element>, Stop> {
@@ -163,7 +198,7 @@ impl Painter<'_> {
                 (!area.is_empty()).then(|| class("area", tag("path").with("d", &area).with("fill", look.fill))),
             );
 
-            let (segments, points) = self.lines(&outline.thin);
+            let (segments, points, mut crowded) = self.lines(&outline.thin, THICK_GAP);
             thin.extend((!segments.is_empty()).then(|| class("segments", stroke(&segments, look.line, THICK))));
             dots.extend(points.iter().map(|&at| class("point", dot(at, 4.0, look.line, "#fff"))));
             let parts = [!points.is_empty(), !segments.is_empty(), !area.is_empty()];
@@ -176,8 +211,9 @@ impl Painter<'_> {
 
             for (is_excluded, boundary) in [(false, &outline.included), (true, &outline.excluded)] {
                 // The open end of a segment is marked even where it lies on another region's edge.
-                let open_ends = self.lines(&boundary.meet(&closure(&outline.thin)).meet(&drawn)).1;
-                let (segments, mut points) = self.lines(&subtract(boundary, &drawn, self.budget)?);
+                let open_ends = self.lines(&boundary.meet(&closure(&outline.thin)).meet(&drawn), THICK_GAP).1;
+                let (segments, mut points, close) = self.lines(&subtract(boundary, &drawn, self.budget)?, EDGE_GAP);
+                crowded.extend(close);
                 points.extend(open_ends.into_iter().filter(|_| is_excluded));
                 let part = if is_excluded { "excluded" } else { "included" };
                 if !segments.is_empty() {
@@ -187,6 +223,10 @@ impl Painter<'_> {
                 }
                 let fill = if is_excluded { "#fff" } else { look.edge };
                 dots.extend(points.into_iter().map(|at| class(part, dot(at, 2.6, fill, look.edge))));
+            }
+            if !crowded.is_empty() {
+                self.crowds.insert(*kind);
+                thin.push(class("crowd", crowd(*kind, crowded)));
             }
             if !kind.is_overlay() {
                 drawn = drawn.union(&closure(&outline.included.union(&outline.excluded)));
@@ -260,6 +300,10 @@ impl Painter<'_> {
         let mut kinds: Vec<(&Kind, &usize)> = self.kinds.iter().collect();
         kinds.sort_by_key(|(kind, _)| !matches!(kind, Kind::Winning | Kind::Reachable));
         let mut entries: Vec<(Element, String)> = kinds.into_iter().map(entry).collect();
+        entries.extend(self.crowds.iter().map(|&kind| {
+            let sample = crowd(kind, vec![vec![[-8.0, -3.0], [8.0, -3.0]], vec![[-8.0, 2.0], [8.0, 2.0]]]);
+            (sample, format!("{} in places, too fine to draw", kind.look().name))
+        }));
         entries.extend(self.view.trace.as_ref().map(|_| (stroke(SAMPLE, TRACE, 2.0), "run".to_owned())));
         let edge = stroke(SAMPLE, INK, 1.3);
         entries.extend(self.edges[0].then(|| (edge.clone(), "edge included".to_owned())));

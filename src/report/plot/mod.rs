@@ -22,6 +22,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod crowd;
 mod draw;
 mod layers;
 mod outline;
@@ -37,6 +38,7 @@ pub use self::shape::Shape;
 pub use self::trace::Trace;
 pub use self::view::View;
 pub(super) use self::view::first_initial_state;
+use super::scene::Scene;
 use crate::controller::Controller;
 use crate::geometry::{Plant, States};
 use crate::limits::{Budget, Stop};
@@ -73,21 +75,16 @@ pub fn game<P: Polyhedron>(
     view: &View,
     budget: &Budget,
 ) -> Result<String, PlotError> {
-    banded(outcome, controller, None, view, budget)
+    scene(&Scene::new(outcome, controller), view, budget)
 }
 
-/// [`game`], with every second layer of a game with a goal.
-pub(crate) fn banded<P: Polyhedron>(
-    outcome: &Outcome<P>,
-    controller: Option<&Controller<P>>,
-    bands: Option<&States<P>>,
-    view: &View,
-    budget: &Budget,
-) -> Result<String, PlotError> {
-    let automaton = outcome.arena().game().automaton();
+/// [`game`], with all that the front door knows.
+pub(crate) fn scene<P: Polyhedron>(scene: &Scene<'_, P>, view: &View, budget: &Budget) -> Result<String, PlotError> {
+    let automaton = scene.game().automaton();
     view.check(automaton)?;
-    let panels = layers::of_game(outcome, controller, bands, view, budget)?;
-    Ok(draw::picture(automaton, &panels, view, budget)?)
+    let (panels, note) = layers::of_game(scene, view, budget)?;
+    let notes: Vec<String> = scene.note_on_left_out().into_iter().chain(note).collect();
+    Ok(draw::picture(automaton, &panels, view, &notes, budget)?)
 }
 
 /// An automaton's reachable states, against the unsafe ones if there are any.
@@ -102,6 +99,6 @@ pub fn reachable<P: Polyhedron>(
     budget: &Budget,
 ) -> Result<String, PlotError> {
     view.check(automaton)?;
-    let panels = layers::of_reachable(&Plant::new(automaton), reachable, unsafe_states, view, budget)?;
-    Ok(draw::picture(automaton, &panels, view, budget)?)
+    let (panels, note) = layers::of_reachable(&Plant::new(automaton), reachable, unsafe_states, view, budget)?;
+    Ok(draw::picture(automaton, &panels, view, note.as_slice(), budget)?)
 }

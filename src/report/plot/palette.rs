@@ -31,7 +31,7 @@ pub(crate) struct Look {
     pub line: &'static str,
 }
 
-pub(super) const TRACE: &str = "#a8246e";
+pub(crate) const TRACE: &str = "#a8246e";
 
 impl Kind {
     pub fn look(self) -> Look {
@@ -45,8 +45,8 @@ impl Kind {
             Self::Reachable => ("reachable", "reachable", "#9fd0f0", "#0b3c5d", "#0072b2"),
             Self::ReachableUnsafe => ("reachable and unsafe", "reachable-unsafe", "#5a2208", "#1f2933", "#5a2208"),
             Self::MustAct => ("must act", "must-act", "#4aa3df", "#0072b2", "#0072b2"),
-            Self::Band => ("every second layer", "band", "#b9d7ee", "#7fa9c9", "#7fa9c9"),
-            Self::Goal => ("goal", "goal", "#7b4fb566", "#4b2a7a", "#7b4fb5"),
+            Self::Band => ("winning, every second layer", "band", "#b9d7ee", "#7fa9c9", "#7fa9c9"),
+            Self::Goal => ("goal", "goal", "url(#goal)", "#4b2a7a", "#7b4fb5"),
             Self::Initial => ("initial", "initial", "url(#initial)", "#00694d", "#009e73"),
         };
         Look { name, class, fill, edge, line }

@@ -110,6 +110,12 @@ impl View {
         region.constrain(&self.fixed.iter().map(equal).collect::<Vec<Constraint>>())
     }
 
+    /// What the states in the window satisfy, as far as it is given.
+    pub(super) fn window_constraints(&self) -> Vec<Constraint> {
+        let given = self.axes().zip(&self.window).filter_map(|(axis, ends)| Some((Variable(axis), ends.as_ref()?)));
+        given.flat_map(|(axis, [low, high])| [axis.at_least(low), axis.at_most(high)]).collect()
+    }
+
     /// A region's slice, projected on the plane of the picture.
     pub(super) fn flatten<P: Polyhedron>(&self, region: &Region<P>, budget: &Budget) -> Result<Region<Poly>, Stop> {
         let (map, slice) = (AffineMap::selection(region.dimension(), self.axes()), self.slice(region));

@@ -5,6 +5,12 @@
 /** A little more than the window, so that the edges that clipping makes are out of sight. */
 const SHEET = [[-1n, -1n, 20n], [21n, -1n, 20n], [21n, 21n, 20n], [-1n, 21n, 20n]];
 
+/** The most milliseconds for slicing, and then for outlines. Whatever is not done by then is left out of the picture. */
+const SLICING_TIME = 1000;
+const OUTLINE_TIME = 600;
+/** More shapes than this get no outlines, which would hide them. */
+const MOST_OUTLINED = 900;
+
 const keyOf = (integers) => integers.join();
 const approximate = ([x, y, w]) => [x, y].map((n) => Number((n << 24n) / w) / 2 ** 24);
 
@@ -37,10 +43,17 @@ function boxAround(points) {
 
 const overlap = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
 
+/** A test of whether some milliseconds have passed. */
+function timer(time) {
+  const end = performance.now() + time;
+  return () => performance.now() > end;
+}
+
 /** The non-empty slices of a region's pieces. `basis` has the states that x, y and w stand for. */
-function shapesOf(region, basis) {
+function shapesOf(region, basis, isLate) {
   const shapes = [];
   for (const piece of halfSpaces(region)) {
+    if (isLate()) break;
     const sides = piece.map(({ row, strict }) => ({ row: basis.map((vector) => dot(row, vector)), strict }));
     const corners = sides.reduce((polygon, { row }) => clip(polygon, row), SHEET);
     if (corners.length && !isOpenAlong(sides, corners)) shapes.push({ sides, corners, box: boxAround(corners) });
@@ -49,9 +62,10 @@ function shapesOf(region, basis) {
 }
 
 /** The lines on which the shapes' edges lie, each with the ends of those edges. */
-function linesOf(shapes) {
+function linesOf(shapes, isLate) {
   const lines = new Map();
   for (const { corners } of shapes.filter((shape) => shape.corners.length > 1)) {
+    if (isLate()) break;
     corners.forEach((p, at) => {
       const q = corners[(at + 1) % corners.length];
       const cross = reduced([p[1] * q[2] - p[2] * q[1], p[2] * q[0] - p[0] * q[2], p[0] * q[1] - p[1] * q[0]]);
@@ -72,12 +86,13 @@ function roleOf(spans) {
 }
 
 /** Adds to each layer the stretches of a line that are its boundary or its thin parts. */
-function followLine({ row, ends }, layers) {
+function followLine({ row, ends }, layers, isLate) {
   const box = boxAround(ends);
   const axis = row[1] === 0n ? 1 : 0;
   const order = (p, q) => sign(p[axis] * q[2] - q[axis] * p[2]);
   const stops = new Map();
   const spansOf = (layer) => layer.shapes.filter((shape) => overlap(shape.box, box)).flatMap(({ sides, corners }) => {
+    if (isLate()) return [];
     const met = clip(clip(corners, row), row.map((n) => -n)).sort(order);
     met.forEach((point) => stops.set(keyOf(point), point));
     const [left, right] = [1, -1].map((side) => corners.some((corner) => sign(dot(row, corner)) === side));
@@ -86,6 +101,7 @@ function followLine({ row, ends }, layers) {
   const spans = layers.map(spansOf);
   const points = [...stops.values()].sort(order);
   points.slice(1).forEach((to, at) => {
+    if (isLate()) return;
     const from = points[at];
     // An edge between two regions is drawn once, for the upper one.
     let isDrawn = false;
@@ -104,9 +120,10 @@ function followLine({ row, ends }, layers) {
 }
 
 /** The corners that the edges and areas around them do not account for. */
-function dotsOf({ shapes, ends }) {
+function dotsOf({ shapes, ends }, isLate) {
   const corners = new Map(shapes.flatMap((shape) => shape.corners).map((corner) => [keyOf(corner), corner]));
   return [...corners].flatMap(([key, point]) => {
+    if (isLate()) return [];
     const box = boxAround([point]);
     const touching = shapes.filter((shape) => overlap(shape.box, box) && shape.sides.every(({ row }) => dot(row, point) >= 0n));
     const isMember = touching.some((shape) => satisfies(shape.sides, point));
@@ -117,10 +134,38 @@ function dotsOf({ shapes, ends }) {
   });
 }
 
-/** For each of the game's layers in a location: its shapes, its boundary, its thin parts and its dots. */
-function sliceLayers(looks, regions, basis) {
-  const blank = () => ({ included: [], excluded: [], segments: [], ends: new Set() });
-  const layers = looks.map((look) => ({ ...look, ...blank(), shapes: shapesOf(regions[look.region], basis) }));
-  for (const line of linesOf(layers.flatMap((layer) => layer.shapes))) followLine(line, layers);
-  return layers.map((layer) => ({ ...layer, dots: dotsOf(layer) }));
+/** The layers with their boundaries, thin parts and dots, or null if that takes too long. */
+function outlined(shaped) {
+  const isLate = timer(OUTLINE_TIME);
+  const layers = shaped.map((layer) => ({ ...layer, included: [], excluded: [], segments: [], ends: new Set() }));
+  for (const line of linesOf(layers.flatMap((layer) => layer.shapes), isLate)) {
+    if (isLate()) return null;
+    followLine(line, layers, isLate);
+  }
+  const dotted = layers.map((layer) => ({ ...layer, dots: dotsOf(layer, isLate) }));
+  return isLate() ? null : dotted;
 }
+
+/** A layer with no boundary, in which each shape that has no area stands for itself. */
+function rough(layer) {
+  const withCorners = (count) => layer.shapes.map(({ corners }) => corners).filter(({ length }) => length === count);
+  const segments = withCorners(2).map(([from, to]) => ({ from, to }));
+  return { ...layer, included: [], excluded: [], segments, dots: withCorners(1).map(([point]) => ({ point, role: 'point' })) };
+}
+
+/** A location's slice, as a layer for each look. The first look is the ground, which `needsGround` if the others fall short. */
+function sliceLayers(looks, regions, basis, needsGround) {
+  const isLate = timer(SLICING_TIME);
+  const shapes = new Map();
+  // Slicing may stop early, and a losing state must not be drawn as safe for lack of the unsafe ones.
+  for (const look of [...looks].sort((a, b) => isSlicedFirst(b) - isSlicedFirst(a))) {
+    shapes.set(look, shapesOf(regions[look.region], basis, isLate));
+  }
+  const isCut = isLate();
+  const shaped = looks.map((look) => ({ ...look, shapes: shapes.get(look) })).slice(needsGround || isCut ? 0 : 1);
+  const count = shaped.reduce((sum, layer) => sum + layer.shapes.length, 0);
+  const layers = isCut || count > MOST_OUTLINED ? null : outlined(shaped);
+  return { layers: layers ?? shaped.map(rough), isRough: !layers, isCut };
+}
+
+const isSlicedFirst = ({ region }) => Number(['invariant', 'initial', 'goal', 'unsafe'].includes(region));

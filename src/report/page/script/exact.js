@@ -1,5 +1,7 @@
 // Exact numbers and membership. No floating-point value decides anything here.
 
+const MOST_DIGITS = 10000;
+
 const abs = (n) => (n < 0n ? -n : n);
 const sign = (n) => Number(n > 0n) - Number(n < 0n);
 
@@ -21,14 +23,19 @@ class Fraction {
     [this.top, this.bottom] = reduced(bottom < 0n ? [-top, -bottom] : [top, bottom]);
   }
 
-  /** Reads an integer, a decimal or a fraction, or returns null. */
+  /** Reads what `query` reads: a decimal with or without an exponent, or the quotient of two. Otherwise it is null. */
   static parse(text) {
-    const parts = /^\s*([-−+]?)(\d*)(?:\.(\d*))?\s*(?:\/\s*(\d*[1-9]\d*))?\s*$/.exec(text);
+    const [above, below = ONE, ...more] = text.split('/').map(Fraction.decimal);
+    return above && below && below.top !== 0n && more.length === 0 ? above.over(below) : null;
+  }
+
+  static decimal(text) {
+    const parts = /^([-+]?)(\d*)(?:\.(\d*))?(?:[eE]([-+]?\d+))?$/.exec(text.trim().replaceAll('−', '-'));
     if (!parts) return null;
-    const [, mark, whole, decimals = '', bottom = '1'] = parts;
-    if (whole + decimals === '') return null;
-    const top = BigInt(whole + decimals);
-    return new Fraction(mark === '' || mark === '+' ? top : -top, BigInt(bottom) * 10n ** BigInt(decimals.length));
+    const [, mark, whole, decimals = '', exponent = '0'] = parts;
+    const digits = whole + decimals;
+    if (digits === '' || Math.max(digits.length, Math.abs(Number(exponent))) > MOST_DIGITS) return null;
+    return new Fraction(BigInt(mark + digits)).times(powerOfTen(Number(exponent) - decimals.length));
   }
 
   plus(other) { return new Fraction(this.top * other.bottom + other.top * this.bottom, this.bottom * other.bottom); }
@@ -46,10 +53,14 @@ class Fraction {
     return new Fraction(this.over(step).plus(new Fraction(1n, 2n)).floor()).times(step);
   }
 
+  /** The exponent of its leading digit, or one more. */
+  magnitude() {
+    return String(abs(this.top)).length - String(this.bottom).length;
+  }
+
   /** The least of 1, 2 and 5 times a power of ten that is at least this positive number. */
   roundStep() {
-    const power = BigInt(String(this.top).length - String(this.bottom).length - 1);
-    const unit = power < 0n ? new Fraction(1n, 10n ** -power) : new Fraction(10n ** power);
+    const unit = powerOfTen(this.magnitude() - 1);
     const steps = [1n, 2n, 5n, 10n, 20n, 50n, 100n].map((digit) => unit.times(new Fraction(digit)));
     return steps.find((step) => step.compare(this) >= 0);
   }
@@ -70,7 +81,24 @@ class Fraction {
     }
     return `${this.top}/${this.bottom}`;
   }
+
+  /** For a label: the number if it is short, and otherwise its first digits. */
+  brief() {
+    const text = String(this);
+    if (text.length <= (text.includes('/') ? 5 : 8)) return text.replace('-', '−');
+    const [digits, shift] = this.over(powerOfTen(this.magnitude())).approximately().toExponential(3).split('e');
+    const exponent = this.magnitude() + Number(shift);
+    const rounded = Math.abs(exponent) < 6 ? String(Number(`${digits}e${exponent}`)) : `${Number(digits)}e${exponent}`;
+    return `${Fraction.parse(rounded)?.compare(this) === 0 ? '' : '≈'}${rounded.replace(/^-/, '−')}`;
+  }
 }
+
+const powerOfTen = (power) => (power < 0 ? new Fraction(1n, 10n ** BigInt(-power)) : new Fraction(10n ** BigInt(power)));
+const ratio = (top, bottom) => new Fraction(BigInt(top), BigInt(bottom));
+/** A fraction close to a floating-point share. */
+const nearly = (share) => ratio(Math.round(share * 1e4), 1e4);
+const least = (values) => values.reduce((a, b) => (b.compare(a) < 0 ? b : a));
+const greatest = (values) => values.reduce((a, b) => (b.compare(a) > 0 ? b : a));
 
 /** Integers in the proportions of the fractions. */
 function proportions(fractions) {
@@ -84,12 +112,13 @@ const parsedRegions = new WeakMap();
 
 /** A region's pieces as lists of half-spaces. Each says that `row · (x, 1)` is at least zero, or above it. */
 function halfSpaces(region) {
-  const sides = ({ coefficients, relation, bound }) => {
-    const row = [...coefficients.map(BigInt), -BigInt(bound)];
-    const side = { row, strict: relation === '>' };
-    return relation === '==' ? [side, { row: row.map((n) => -n), strict: false }] : [side];
+  const sides = (text) => {
+    const row = text.replace(/[>=]$/, '').split(',').map(BigInt);
+    const side = { row, strict: text.endsWith('>') };
+    return text.endsWith('=') ? [side, { row: row.map((n) => -n), strict: false }] : [side];
   };
-  if (!parsedRegions.has(region)) parsedRegions.set(region, region.map((piece) => piece.flatMap(sides)));
+  const piece = (text) => (text === '' ? [] : text.split(';').flatMap(sides));
+  if (!parsedRegions.has(region)) parsedRegions.set(region, region.map(piece));
   return parsedRegions.get(region);
 }
 

@@ -1,0 +1,67 @@
+//! The play that a page shows.
+
+use nnc_polyhedra::Poly;
+
+use super::{Result, Solved};
+use crate::controller::{Controller, Environment, Scenario, Simulator, Trace};
+use crate::geometry::{Action, Run};
+use crate::limits::Budget;
+use crate::model::{Game, Objective};
+use crate::report::page::Play;
+use crate::synthesis::Verdict;
+
+/// So many runs are tried, and the one that asks most of the controller is shown.
+const RUNS: u64 = 4;
+/// A run that never arrives is followed up to this command.
+const ENOUGH_COMMANDS: usize = 8;
+/// Where the controller has nothing more to do, it is followed for this many steps more.
+const IDLE_STEPS: usize = 2;
+
+impl Solved {
+    /// The environment's win, or else the controller's, if the run has found either.
+    pub(super) fn play(&self, budget: &Budget) -> Result<Option<Play>> {
+        if let Some(state) = self.outcome().lost_initial_state() {
+            return Ok(Some(Play::of_loss(self.game(), self.explain_within(state, budget)?)));
+        }
+        if self.verdict() != Verdict::Controllable {
+            return Ok(None);
+        }
+        let controller = self.controller()?;
+        Ok(Some(Play::of_run(self.game(), controller.game(), hostile_run(controller, budget)?)))
+    }
+}
+
+fn hostile_run(controller: &Controller<Poly>, budget: &Budget) -> Result<Trace> {
+    let (game, simulator) = (controller.game(), Simulator::new(controller));
+    let must_arrive = matches!(game.objective(), Objective::Reach);
+    let steps = if must_arrive || game.provenance().skip_label().is_some() { 400 } else { 40 };
+    let mut best: Option<(usize, Trace)> = None;
+    for seed in 0..RUNS {
+        let scenario = Scenario { environment: Environment::Hostile, steps, seed, ..Scenario::default() };
+        let mut trace = simulator.run(&scenario, budget)?;
+        let commands = commands(game, &trace.run);
+        if !must_arrive && !trace.ending.stops_time() {
+            let last = commands.iter().take(ENOUGH_COMMANDS).next_back();
+            trace.run.steps.truncate(last.map_or(steps / 4, |step| step + 1 + IDLE_STEPS));
+        }
+        if best.as_ref().is_none_or(|(most, _)| commands.len() > *most) {
+            best = Some((commands.len(), trace));
+        }
+        if must_arrive || commands.len() >= ENOUGH_COMMANDS {
+            break;
+        }
+    }
+    Ok(best.expect("a run was made").1)
+}
+
+/// The steps at which the controller does something.
+fn commands(game: &Game, run: &Run) -> Vec<usize> {
+    let is_command = |&step: &usize| match run.steps[step].0 {
+        Action::Jump(edge) => {
+            let edge = &game.automaton().edges()[edge];
+            game.is_controllable(edge) && edge.label() != game.provenance().skip_label()
+        }
+        Action::Delay(_) => false,
+    };
+    (0..run.steps.len()).filter(is_command).collect()
+}

@@ -1,0 +1,48 @@
+// What is known of the chosen state.
+
+const paragraph = (...children) => html('p', {}, ...children);
+/** One word of a POSIX shell, in which nothing is expanded. */
+const quoted = (word) => `'${word.replaceAll("'", "'\\''")}'`;
+
+/** The name of the state's outcome, its tone, and what it means. `has` tests a region of its location. */
+function outcomeOf(has) {
+  const { regions, cut } = view.location;
+  if (has(regions.winning)) return ['winning', 'good', `The controller can ${game.task}.`];
+  if (has(regions.unsafe)) return ['unsafe', 'bad', 'This is one of the states to avoid.'];
+  if (has(regions.losing)) {
+    const harm = game.has_goal ? 'keep the controller from its objective' : 'force an unsafe state';
+    return ['losing', 'bad', cut.includes('unsafe') ? `The environment can ${harm}.` : `It is safe now, but the environment can ${harm}.`];
+  }
+  if (!has(regions.invariant) && !cut.includes('invariant')) return ['no state', 'open', 'These values violate the location’s invariant.'];
+  if (game.is_complete) return ['left out', 'open', 'It lies in a piece that this page has no room for.'];
+  const isShort = cut.includes('winning') || cut.includes('losing');
+  return ['undecided', 'open', `The run did not settle whether it wins${isShort ? ', or it lies in a piece that this page has no room for' : ''}.`];
+}
+
+function commandsOf(has) {
+  const { regions, commands, cut } = view.location;
+  if (cut.includes('must-act') || cut.includes('commands')) return [paragraph('The page has no room for this location’s commands; ask ', html('code', {}, 'query'), '.')];
+  const permitted = commands.filter((command) => has(command.permitted))
+    .map(({ label: name, targets }) => html('li', {}, html('code', {}, name), ` to ${targets}`));
+  const waiting = html('strong', { id: 'waiting' }, has(regions['must-act']) ? 'It must act now.' : 'It may wait.');
+  const heading = game.has_sensors ? ' Permitted if the sensors read these values:' : ' Permitted commands:';
+  return [paragraph(waiting, permitted.length ? heading : ' No command is permitted here.'), html('ul', { id: 'permitted' }, permitted)];
+}
+
+function showAnswer() {
+  const rejected = variables.find((variable) => variable.isRejected);
+  if (rejected) {
+    refill(byId('answer'), html('p', { id: 'rejected' }, `The text for ${rejected.name} is not a number such as 3, -0.25, 1e3 or 2/3.`));
+    return;
+  }
+  const has = (region) => contains(region, chosenValues());
+  const [outcome, tone, meaning] = outcomeOf(has);
+  const state = [view.location.name, ...variables.map(({ name, value }) => `${name} == ${value}`)].join(' & ');
+  const command = tone !== 'good' && outcome !== 'unsafe' && has(view.location.regions.losing) && view.step === null && game.explain;
+  refill(byId('answer'),
+    view.step !== null && html('p', { id: 'event' }, presentEvent()),
+    paragraph(html('span', { id: 'outcome', class: `badge ${tone}` }, outcome), ' ', html('code', { id: 'state' }, state)),
+    paragraph(meaning, has(view.location.regions.goal) && html('span', { id: 'goal' }, ' It is in a goal.')),
+    outcome === 'winning' && game.has_controller && commandsOf(has),
+    command && paragraph('To see how: ', html('code', { id: 'explain', class: 'command' }, `${command} --state ${quoted(state)}`)));
+}

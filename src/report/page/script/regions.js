@@ -1,0 +1,83 @@
+// Painting a slice's layers.
+
+/** Thick lines, and edges, that are about this many pixels apart merge. */
+const THICK_GAP = 5;
+const EDGE_GAP = 1.5;
+/** So many lines in and around one cell are a crowd. */
+const CROWD = 3;
+
+/** The numbers of the cells along a segment, or that of a point, in rows of 4096. */
+function cellsAlong(line, size) {
+  const [from, to] = [line[0], line.at(-1)];
+  const steps = Math.max(1, Math.ceil(distance(from, to) / size));
+  const index = (axis, step) => Math.floor((from[axis] + ((to[axis] - from[axis]) * step) / steps) / size) + 512;
+  return new Set(Array.from({ length: steps + 1 }, (_, step) => index(0, step) + 4096 * index(1, step)));
+}
+
+const NEIGHBOURS = [-4097, -4096, -4095, -1, 0, 1, 4095, 4096, 4097];
+/** Beyond this many segments and points in one layer, all of them count as a crowd. */
+const MOST_LINES = 3000;
+
+/**
+ * Splits lines into those that stand alone, and those that run in a crowd for most of their length. Drawn in full,
+ * a crowd would fill an area that the region does not have.
+ */
+function apartAndCrowded(lines, gap) {
+  if (lines.length > MOST_LINES) return [[], lines];
+  const own = lines.map((line) => [...cellsAlong(line, gap)]);
+  const near = new Map();
+  own.forEach((cells, line) => cells.forEach((cell) => NEIGHBOURS.forEach((offset) => {
+    const count = near.get(cell + offset) ?? { lines: 0 };
+    if (count.last !== line) near.set(cell + offset, Object.assign(count, { lines: count.lines + 1, last: line }));
+  })));
+  const isCrowded = own.map((cells) => 2 * cells.filter((cell) => near.get(cell).lines >= CROWD).length > cells.length);
+  return [false, true].map((wanted) => lines.filter((_, at) => isCrowded[at] === wanted));
+}
+
+/** A layer in pixels. Lines are lists of one or two places. */
+function inPixels(layer, [width, height]) {
+  const place = (point) => approximate(point).map((share, axis) => (axis ? (1 - share) * height : share * width));
+  const linesOf = (stretches) => stretches.map(({ from, to }) => [place(from), place(to)]);
+  const dotsOf = (role) => layer.dots.filter((dot) => dot.role === role).map(({ point }) => [place(point)]);
+  const [thin, included, excluded] = [
+    apartAndCrowded([...linesOf(layer.segments), ...dotsOf('point')], THICK_GAP),
+    apartAndCrowded([...linesOf(layer.included), ...dotsOf('included')], EDGE_GAP),
+    apartAndCrowded([...linesOf(layer.excluded), ...dotsOf('excluded')], EDGE_GAP),
+  ];
+  // One path for all pieces, so that no seam shows between them.
+  const area = layer.shapes.filter(({ corners }) => corners.length > 2).map(({ corners }) => `${through(corners.map(place))}Z`).join('');
+  return { look: layer, area, thin: thin[0], included: included[0], excluded: excluded[0], crowd: [...thin[1], ...included[1], ...excluded[1]] };
+}
+
+const segmentsIn = (lines) => lines.filter((line) => line.length === 2);
+const pointsIn = (lines) => lines.filter((line) => line.length === 1).flat();
+
+/** Lines as a check pattern, through which the states between them show. */
+function drawCrowd(look, lines) {
+  const d = lines.map((line) => through([line[0], line.at(-1)])).join('');
+  return stroke(d, `url(#crowd-${look.class})`, THICK_GAP, { class: `${look.class} crowd`, 'stroke-linecap': 'square' });
+}
+
+const crowdPattern = (look) => svg('pattern', { id: `crowd-${look.class}`, width: 8, height: 8, patternUnits: 'userSpaceOnUse' },
+  svg('path', { d: 'M0 0h4v8h4v-4h-8z', fill: look.line }));
+
+/** Stripes, so that a goal's states keep the colour that says whether they win. */
+const goalPattern = () => svg('pattern', { id: 'goal-stripes', width: 6, height: 6, patternUnits: 'userSpaceOnUse', patternTransform: 'rotate(20)' },
+  stroke('M3 0V6', game.layers.find(({ region }) => region === 'goal').line, 1.6));
+
+function drawLayers(layers) {
+  const along = (lines) => segmentsIn(lines).map(through).join('');
+  const areas = layers.map(({ look, area }) => svg('path', { d: area, fill: look.fill, class: `${look.class} area` }));
+  const edges = layers.flatMap(({ look, ...lines }) => ['included', 'excluded'].map((role) => {
+    const style = { class: `${look.class} ${role}`, 'stroke-dasharray': role === 'excluded' ? DASHES : 'none' };
+    return stroke(along(lines[role]), look.edge, look.overlay ? 0.7 : 1.3, style);
+  }));
+  const crowds = layers.filter(({ crowd }) => crowd.length).flatMap(({ look, crowd }) => [crowdPattern(look), drawCrowd(look, crowd)]);
+  const thin = layers.map(({ look, thin }) => stroke(along(thin), look.line, 3.5, { class: `${look.class} segments` }));
+  const dots = layers.flatMap(({ look, thin, included, excluded }) => [
+    ...pointsIn(included).map((place) => dot2d(place, 2.8, look.edge, look.edge, { class: `${look.class} included` })),
+    ...pointsIn(excluded).map((place) => dot2d(place, 2.8, '#fff', look.edge, { class: `${look.class} excluded` })),
+    ...pointsIn(thin).map((place) => dot2d(place, 4.5, look.line, '#fff', { class: `${look.class} point` })),
+  ]);
+  return [goalPattern(), ...areas, ...edges, ...crowds, ...thin, ...dots];
+}

@@ -1,0 +1,52 @@
+//! Pages and plots of results that are too large to show whole.
+
+use serde_json::json;
+
+use crate::common::Scratch;
+use crate::pages::{has, report, report_on};
+use crate::svg::{Panel, texts};
+
+#[test]
+fn a_stopped_run_says_what_is_known_and_what_is_left_out() {
+    let Some((scratch, mut page)) = report_on("tests/games/endless.pha", "--max-iterations 1500") else { return };
+    assert!(scratch.read("report.html").len() < 200_000);
+    assert_eq!(page.text("#verdict").unwrap(), "unknown");
+    assert!(page.text(".left-out").unwrap().contains("only 1000 of the 1501 losing pieces"));
+    assert!(page.call("facts().Regions").as_str().unwrap().ends_with("1501 convex pieces so far"));
+    let legend = page.call("legend()");
+    assert!(has(&legend, "losing") && has(&legend, "undecided or left out") && !has(&legend, "winning"), "{legend}");
+
+    // From afar the lines cannot be told apart, and none is drawn as if it could.
+    let outcomes = page.call("typeStates([[0, 0], [900.5, 0], [900, 0], [1400, 0]]).map(({ outcome }) => outcome)");
+    assert_eq!(outcomes, json!(["unsafe", "undecided", "losing", "undecided"]));
+    assert!(has(&page.call("legend()"), "losing in places, too fine to draw"));
+    assert_eq!(page.call("find('#regions .losing.segments').getAttribute('d')"), "");
+}
+
+#[test]
+fn lines_that_would_merge_in_a_plot_are_drawn_as_a_pattern() {
+    let scratch = Scratch::with(&["tests/games/endless.pha"]);
+    let plot = |flags: &str| scratch.line(&format!("plot endless.pha --backend rust --max-iterations 200 {flags}"));
+    let far = plot("").expect(3).stdout;
+    assert!(texts(&far).contains(&"losing in places, too fine to draw".to_owned()));
+    assert!(Panel::of(&far, "p").segments("losing segments").len() <= 2);
+    assert!(Panel::of(&far, "p").segments("losing crowd").len() >= 199);
+
+    let near = Panel::of(&plot("--window x=0.9..10.1").expect(3).stdout, "p");
+    assert_eq!((near.segments("losing segments").len(), near.segments("losing crowd").len()), (10, 0));
+}
+
+#[test]
+fn pieces_with_very_long_numbers_are_left_out_and_never_guessed() {
+    let scratch = Scratch::with(&[]);
+    scratch.write(
+        "m.pha",
+        "automaton m contr_var: x; loc a: while true wait { x' == 0 }; initially: a & x == 0; end
+         forbidden = m.{ a & 1 <= x <= 2, a & 3 + 1e-2000 <= x <= 4 };",
+    );
+    let Some(mut page) = report(&scratch, &["m.pha", "--max-digits", "3000"]) else { return };
+    assert!(page.text(".left-out").unwrap().contains("pieces of the regions are left out"));
+    let outcomes = page.call("typeStates([[0], [1], [2.5], [3.5], [5]]).map(({ outcome }) => outcome)");
+    assert_eq!(outcomes, json!(["winning", "unsafe", "left out", "left out", "winning"]));
+    assert!(has(&page.call("legend()"), "left out"));
+}

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use nnc_polyhedra::{Constraint, Variable};
 
-use super::syntax::{Conjunction, affine_refusal};
+use super::syntax::{Conjunction, affine_refusal, parameter_refusal};
 use super::{Diagnostic, Span};
-use crate::model::{AffineFlows, Automaton};
+use crate::model::{AffineFlows, Automaton, unchanged};
 
 /// One automaton of a model.
 #[derive(Clone, Debug)]
@@ -32,12 +32,33 @@ impl Component {
         self.affine.iter().map(|(&location, part)| (location, part.constraints.clone())).collect()
     }
 
+    /// Whether a variable is a parameter here, by its declaration or as its own that no flow or jump changes.
+    pub(crate) fn holds_still(&self, name: &str) -> bool {
+        let automaton = &self.automaton;
+        let Some(variable) = automaton.find_variable(name) else { return false };
+        let (still, kept) = (Variable(variable).equals(0), unchanged(variable, automaton.dimension()));
+        self.parameters.contains(&variable)
+            || self.owned.contains(&variable)
+                && automaton.locations().iter().all(|location| location.flow().contains(&still))
+                && automaton.edges().iter().all(|edge| edge.update().constraints().contains(&kept))
+    }
+
     /// The refusal of a location's flow, which depends on the state through a variable.
-    pub(crate) fn affine_refusal(&self, location: usize, variable: &str) -> Diagnostic {
+    pub(crate) fn affine_refusal(
+        &self,
+        location: usize,
+        variable: &str,
+        is_parameter: impl Fn(&str) -> bool,
+    ) -> Diagnostic {
         let terms = self.affine.get(&location).map_or(&[][..], |part| &part.terms);
         let term = terms.iter().find(|(read, _)| self.automaton.variables()[*read] == variable);
         let (written, span) = term.map_or((variable, &self.location_spans[location]), |(_, span)| (span.text(), span));
-        affine_refusal(written, span)
+        let reads_parameters_alone = terms.iter().all(|(read, _)| is_parameter(&self.automaton.variables()[*read]));
+        if term.is_some() && reads_parameters_alone {
+            parameter_refusal(variable, span)
+        } else {
+            affine_refusal(written, span)
+        }
     }
 }
 

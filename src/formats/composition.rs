@@ -99,7 +99,8 @@ impl Composition {
         let place = self.initial.get().map_or(&self.span, |(_, span)| span);
         match error {
             ModelError::AffineFlow { component, location, variable } => {
-                self.components[component].affine_refusal(location, &variable)
+                let is_parameter = |name: &str| self.components.iter().any(|part| part.holds_still(name));
+                self.components[component].affine_refusal(location, &variable, is_parameter)
             }
             ModelError::TooLarge { kind: "locations" | "edges", .. } => refusal(error, reading)
                 .at(place)

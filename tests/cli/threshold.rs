@@ -88,3 +88,36 @@ fn a_bad_range_or_constant_is_named() {
         assert!(run.stderr.contains(message), "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_rate_that_is_a_parameter_is_referred_to_the_flag() {
+    let open = INFLOW.replace("fast := 2;", "").replace("level == 0 &", "level == 0 & 1 <= fast <= 5 &");
+    let scratch = inflow();
+    scratch.write("declared.pha", open.replace("synclabs", "parameter: fast; synclabs"));
+    let still = open.replace("level, t", "level, t, fast").replace("t' == 1", "t' == 1 & fast' == 0");
+    scratch.write("still.pha", still.replace("t' == 0 } goto", "t' == 0 & fast' == fast } goto"));
+    scratch.write("changed.pha", still.replace("t' == 0 } goto", "t' == 0 & fast' == 2 } goto"));
+    for model in ["declared.pha", "still.pha"] {
+        let run = scratch.line(&format!("solve {model}")).expect(2);
+        assert!(run.stderr.contains("`--threshold fast=LOW:HIGH`") && !run.stderr.contains("affine"), "{}", run.stderr);
+    }
+    assert!(scratch.line("solve changed.pha").expect(2).stderr.contains("this flow is affine"));
+}
+
+#[test]
+fn an_open_param_of_spaceex_may_be_a_rate() {
+    let model = r#"<sspaceex><component id="m">
+        <param name="x" type="real" dynamics="any"/><param name="t" type="real" dynamics="any"/>
+        <param name="v" type="real" dynamics="const"/>
+        <location id="1" name="p"><invariant>t &lt;= 2</invariant><flow>x' == v &amp; t' == 1</flow></location>
+        </component></sspaceex>"#;
+    let scratch = Scratch::with(&[]);
+    scratch.write("m.cfg", "system = m\ninitially = \"x == 0 & t == 0 & 0 <= v <= 9\"\nforbidden = \"x > 5\"\n");
+    for flow in ["x' == v", "x' == v &amp; v * t' == v"] {
+        scratch.write("m.xml", model.replace("x' == v", flow));
+        let solve =
+            |flags: &[&str]| scratch.run(&[&["solve", "m.xml", "--backend=rust", "--controllable="], flags].concat());
+        assert!(solve(&[]).expect(2).stderr.contains("`--threshold "));
+        assert!(solve(&["--threshold=v=1:9", "--tolerance=0.3"]).expect(0).stdout.contains("v = 5/2 (2.5) wins"));
+    }
+}

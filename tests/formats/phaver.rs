@@ -95,7 +95,7 @@ fn malformed_automata_are_refused_at_the_fault() {
 #[test]
 fn a_parameter_is_no_rate() {
     let model = "automaton m contr_var: x; parameter: k; loc p: while true wait { x' == k } initially: p & k == 1; end";
-    assert_refused(&[model], "affine", "k }");
+    assert_refused(&[model], "a rate cannot be a parameter", "k }");
 }
 
 #[test]

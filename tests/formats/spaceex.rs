@@ -81,8 +81,8 @@ fn a_constant_that_the_initial_states_fix_may_be_a_rate_or_a_factor() {
     assert!(allows_rates(&fixed, 0, &[3, 2, 0]));
     assert_eq!(jumps(&fixed, 0, &[2, 0, 3], &[6, 0, 3]).len(), 1);
     assert_eq!(show(&fixed, &fixed.invariants()), "p: k == 3");
-    assert_refused(&[&model, "initially = 1 <= k <= 3"], "affine", "k &amp;");
-    assert_refused(&[&model, "initially = k == 1 | k == 3"], "affine", "k &amp;");
+    assert_refused(&[&model, "initially = 1 <= k <= 3"], "a rate cannot be a parameter", "k &amp;");
+    assert_refused(&[&model, "initially = k == 1 | k == 3"], "a rate cannot be a parameter", "k &amp;");
 }
 
 #[test]

@@ -320,8 +320,20 @@ impl<'p, 'a> FormulaReader<'p, 'a> {
         }
         // An earlier rate that an open parameter gives is the first fault.
         let earlier = self.values.iter().find(|(variable, _)| self.scope.is_parameter(*variable));
-        earlier.map_or_else(|| with_advice_on_flows(error), |(_, term)| affine_refusal(term.text(), term))
+        earlier.map_or_else(|| with_advice_on_flows(error), |(_, term)| parameter_refusal("NAME", term))
     }
+}
+
+/// The refusal of a rate that a term of a parameter gives.
+pub(crate) fn parameter_refusal(name: &str, term: &Span) -> Diagnostic {
+    Diagnostic::error(format!("a rate cannot be a parameter, but this flow depends on one through `{}`", term.text()))
+        .at(term)
+        .with_help(format!(
+            "`--threshold {name}=LOW:HIGH` finds the value at which the verdict changes, and `--set` tries one"
+        ))
+        .with_help(format!(
+            "both need a constant: `{name} := 1;` in place of the variable in PHAVer, or a `const` param in SpaceEx"
+        ))
 }
 
 /// The refusal of a flow that depends on the state through a term.

@@ -37,7 +37,7 @@ pub mod synthesis;
 pub mod transform;
 
 pub use front::{
-    Backend, CrossCheck, Error, ErrorKind, Json, LeastDeadline, Problem, ScriptRun, Solved, Unreached, Verified,
+    Backend, Cells, CrossCheck, Error, ErrorKind, Json, LeastDeadline, Problem, ScriptRun, Solved, Unreached, Verified,
 };
 
 /// The earlier name of [`limits`].

@@ -4,6 +4,7 @@ use nnc_polyhedra::Polyhedron;
 use rustc_hash::FxHashMap;
 
 use super::Held;
+use super::walls::at_walls;
 use crate::geometry::{State, reach_through};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::blocked::{blocking, plainly_goes_on, stay};
@@ -29,6 +30,12 @@ pub(super) fn held_blocking_state<P: Polyhedron>(
     let mut staying = FxHashMap::default();
     for (location, text) in plant.automaton().locations().iter().enumerate() {
         budget.check()?;
+        if text.affine().is_some() {
+            match held.point_in(location, &at_walls(arena, location, budget)?) {
+                Some(values) => return Ok(Some(State { location, values })),
+                None => continue,
+            }
+        }
         if held.lacks(location) || plainly_goes_on(arena, location) {
             continue;
         }

@@ -161,7 +161,7 @@ pub(super) fn skipping<P: Polyhedron>(
 ) -> Option<Vec<Step>> {
     let objection = objections(arena, failure, start, delay)?.into_iter().find(|objection| objection.label == skip)?;
     let Failure::Loses { from, edge, to } = objection.failure else { return None };
-    let duration = arena.plant().flow(start.location).duration(&start.values, &from.values);
+    let duration = arena.plant().duration(start.location, &start.values, &from.values);
     let to_tick = duration.map(|duration| (Action::Delay(duration), from));
     Some(to_tick.into_iter().chain([(Action::Jump(edge), to)]).collect())
 }

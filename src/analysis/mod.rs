@@ -16,6 +16,7 @@ mod stretch;
 mod threshold;
 mod unsettled;
 mod unvisited;
+mod walls;
 mod warning;
 mod well_formed;
 mod zeno;

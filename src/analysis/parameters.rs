@@ -5,7 +5,7 @@ use nnc_polyhedra::{AffineMap, BigRational, Constraint, Optimum, Polyhedron, Reg
 use crate::geometry::{Plant, merge, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, unchanged};
-use crate::synthesis::Outcome;
+use crate::synthesis::{Outcome, Verdict};
 
 /// What a game's outcome says about its parameters, the variables that no flow and no jump changes.
 #[derive(Clone, Debug)]
@@ -19,6 +19,8 @@ pub struct Parameters<P> {
     pub good: Region<P>,
     /// If not, the run stopped early, and only the values outside `good` are decided.
     pub is_exact: bool,
+    /// Whether it is the other way round, as with cells: the values in `good` win, and the others are not decided.
+    pub may_be_more: bool,
 }
 
 impl<P: Polyhedron> Parameters<P> {
@@ -47,13 +49,25 @@ impl<P: Polyhedron> Parameters<P> {
             }
         }
         let good = subtract(&domain, &merge(variables.len(), lost, budget)?, budget)?;
-        Ok(Some(Self { variables, domain, good, is_exact: outcome.solution().is_some() }))
+        Ok(Some(Self { variables, domain, good, is_exact: outcome.solution().is_some(), may_be_more: false }))
+    }
+
+    /// What an outcome at the rates of some cells shows of the plant itself.
+    pub(crate) fn on_cells(outcome: &Outcome<P>, budget: &Budget) -> Result<Option<Self>, Stop> {
+        let losses_are_real = outcome.arena().game().provenance().losses_are_real();
+        Ok(Self::of(outcome, budget)?.and_then(|found| match outcome.verdict() {
+            Verdict::Controllable => Some(found),
+            _ if losses_are_real => Some(Self { is_exact: false, ..found }),
+            _ => found.is_exact.then_some(Self { is_exact: false, may_be_more: true, ..found }),
+        }))
     }
 
     /// Says in a few words for which values the controller wins.
     pub fn summary(&self, automaton: &Automaton) -> String {
         let good = self.describe(&self.good, automaton);
         match (self.good.is_empty(), self.is_exact) {
+            (true, _) if self.may_be_more => "no values are known to make every initial state win".to_owned(),
+            (false, _) if self.may_be_more => format!("every initial state wins at least for {good}"),
             (true, _) => "no values make every initial state win".to_owned(),
             (false, true) => format!("every initial state wins for {good}"),
             (false, false) => format!("every initial state wins at most for {good}"),

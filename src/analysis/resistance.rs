@@ -131,7 +131,7 @@ impl<'a, P: Polyhedron> Resistance<'a, P> {
             }
             Reason::Flow { exposed, target } => {
                 let target = &self.ranking.entry(*target).piece;
-                let legs = plant.flow(location).through_into(&state.values, exposed, target)?.into_iter();
+                let legs = plant.through_into(location, &state.values, exposed, target)?.into_iter();
                 Some(legs.map(|(duration, values)| (Action::Delay(duration), State { location, values })).collect())
             }
             // A union's parts are older than it, and an unsafe piece has ended the play.

@@ -122,6 +122,19 @@ impl Certificate {
         Self::derive(outcome.arena().game(), Arc::new(search::goal_witness(outcome, layers, budget)?), warnings, budget)
     }
 
+    /// The proof of the verdict of a game with cells, and of its region. `outcome` is that of its safety game.
+    pub(crate) fn on_cells(
+        game: &Game,
+        outcome: &Outcome<Poly>,
+        warnings: Vec<Warning>,
+        budget: &Budget,
+    ) -> Result<Self, CertificateError> {
+        let won = outcome.solution().filter(|solution| solution.verdict() == Verdict::Controllable);
+        let claim = won.map(|solution| Claim { winning: solution.winning(), rest: None });
+        let witness = Witness { objective: game.objective(), ..search::witness(outcome, claim, budget)? };
+        Self::derive(game, Arc::new(witness), warnings, budget)
+    }
+
     /// An attempt to prove that `winning` is exactly the winning region, with the outcome's reasons for the rest.
     ///
     /// If it is not, some obligation fails.
@@ -184,6 +197,10 @@ impl Certificate {
     /// these, of the targets of their edges and of the initial ones, unless the region is claimed to be maximal.
     pub fn locations(&self) -> impl Iterator<Item = String> {
         self.witness.iter().flat_map(|witness| &witness.locations).map(|place| revived(&place.name))
+    }
+
+    pub(crate) fn has_cells(&self) -> bool {
+        self.witness.as_ref().is_some_and(|witness| witness.affine)
     }
 
     /// Whether it claims just a win within its region, or just the loss of an initial state.

@@ -32,6 +32,9 @@ pub(super) struct Data<W> {
 pub(super) struct Witness {
     #[serde(default, skip_serializing_if = "Objective::is_safety")]
     pub objective: Objective,
+    /// Whether the game's flows are affine. A game with a deadline is then proved as the safety game that it comes to.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub affine: bool,
     pub verdict: Winner,
     pub region: Extent,
     /// In the order of the coefficients.
@@ -98,6 +101,20 @@ pub(super) struct Place {
     /// In the win of a game with a goal, pieces of the invariant into which time can pass.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rooms: Vec<End>,
+    /// If the flow is affine, cells with every rate that one of their states has.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub flow_cells: Vec<FlowCell>,
+    /// For a loss under an affine flow, cells with rates that all their states have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inner_cells: Vec<FlowCell>,
+}
+
+/// A convex set, with constant bounds that stand for an affine flow in it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct FlowCell {
+    pub piece: Piece,
+    pub rates: Piece,
 }
 
 /// An edge's label and target. Edges of a location that agree in both are told apart by their order.
@@ -120,6 +137,9 @@ pub(super) struct Win {
     pub neighbours: Vec<usize>,
     /// The location's `acts` that stop time from leading anywhere else.
     pub acts: Vec<usize>,
+    /// The location's `flow_cells` that it touches.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cells: Vec<usize>,
     /// In the win of a game with a goal, its rank and what the controller does in it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub progress: Option<(usize, Duty)>,
@@ -287,6 +307,9 @@ impl Witness {
         };
         let kept = match self.objective {
             Objective::Safety => "the controller can stay in the region for ever, and the region is safe",
+            Objective::Reach if self.affine => {
+                "from the region, the controller can stay safe and within the deadline until the play is in the goal"
+            }
             Objective::Recur => "from the region, the controller can stay safe and visit each goal at ever later times",
             _ => "from the region, the controller can reach the goal, and be safe until then",
         };
@@ -298,6 +321,7 @@ impl Witness {
             Extent::Sufficient => &[kept, "nothing about the states outside the region, which need not be maximal"],
             Extent::Maximal => &[kept, "every state outside the region loses"],
         };
+        let plant = "this holds of the affine flows themselves, for piecewise analytic trajectories";
         let seen = self.tolerances.as_ref().map(|tolerances| {
             let bounds = self.variables.iter().zip(tolerances).filter(|(_, tolerance)| *tolerance != "0");
             let bounds: Vec<String> =
@@ -305,6 +329,11 @@ impl Witness {
             let bounds = if bounds.is_empty() { "exactly".to_owned() } else { bounds.join(", ") };
             format!("the controller needs only the location and a reading at each tick: {bounds}")
         });
-        [&[verdict], region].concat().into_iter().map(str::to_owned).chain(seen).collect()
+        [&[verdict], region, self.affine.then_some(plant).as_slice()]
+            .concat()
+            .into_iter()
+            .map(str::to_owned)
+            .chain(seen)
+            .collect()
     }
 }

@@ -3,6 +3,7 @@
 //! The Python package compiles this folder too: as its program, and to read its keywords as flags.
 
 mod backend;
+mod cells;
 mod compare;
 mod completions;
 pub mod controllers;

@@ -26,8 +26,9 @@ pub fn watcher() -> impl Fn(Progress) + Send + Sync {
             bar
         });
         let memory = resident_bytes().map_or(String::new(), |bytes| format!(", {}", HumanBytes(bytes)));
-        let Progress { iterations, pieces, pending, .. } = progress;
-        bar.set_message(format!("iteration {}: {pieces} pieces, {pending} pending{memory}", iterations + 1));
+        let Progress { iterations, pieces, pending, attempt, .. } = progress;
+        let attempt = attempt.map_or(String::new(), |(number, cells)| format!("attempt {number} on {cells} cells, "));
+        bar.set_message(format!("{attempt}iteration {}: {pieces} pieces, {pending} pending{memory}", iterations + 1));
     }
 }
 

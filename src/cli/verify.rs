@@ -8,6 +8,7 @@ use lha_synth::reach::{Answer, Method};
 use lha_synth::{Problem, Verified};
 
 use super::backend::BackendArg;
+use super::cells::{self, CellsArg};
 use super::files::Output;
 use super::input::ModelArgs;
 use super::supervisor::LimitArgs;
@@ -25,11 +26,13 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
     /// Also compute the exact reachable set, which may take much longer, and write it
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "cells")]
     pub reachable: Option<PathBuf>,
     /// Print one JSON object instead of the summary
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    cells: CellsArg,
     #[command(flatten)]
     pub model: ModelArgs,
     #[command(flatten)]
@@ -39,7 +42,7 @@ pub struct Args {
 impl Args {
     /// The problem with every flag that says how it is verified, but for those of the model and the limits.
     pub fn configured(&self, problem: Problem) -> Result<Problem> {
-        Ok(problem.backend(self.backend.choose()?))
+        Ok(self.cells.apply(problem).backend(self.backend.choose()?))
     }
 }
 
@@ -59,7 +62,9 @@ pub fn run(args: &Args) -> Result<Status> {
     last_words::stand_down();
     // Freeing a large product takes time that nobody gains from.
     std::mem::forget(problem);
-    report(&verified, true, style)
+    let status = report(&verified, true, style)?;
+    verified.cells().filter(|_| verified.suspect_run().is_some()).into_iter().for_each(|it| args.cells.advise(it));
+    Ok(status)
 }
 
 pub fn write_reachable(problem: &Problem, verified: &Verified, file: &Output) -> Result<()> {
@@ -89,7 +94,7 @@ fn report_without_set(verified: &Verified, file: &Path, stop: Stop, style: Style
 }
 
 pub fn summary(verified: &Verified) -> (Status, String) {
-    match verified.answer() {
+    let (status, mut text) = match verified.answer() {
         Answer::Safe(method) => {
             let proof = match method {
                 Method::Hulls => "a convex set around each location's reachable states",
@@ -103,7 +108,15 @@ pub fn summary(verified: &Verified) -> (Status, String) {
             (Status::No, format!("unsafe: this run reaches an unsafe state\n{}", run.display(verified.automaton())))
         }
         Answer::Unknown(stop) => (Status::Unknown, format!("unknown: {stop}\n")),
+    };
+    if let Some(cells) = verified.cells() {
+        text += &format!("  cells: {}\n", cells::summary(cells));
     }
+    if let Some(run) = verified.suspect_run() {
+        let (start, end) = (run.start.display(verified.automaton()), run.end().display(verified.automaton()));
+        text += &format!("  at the cells' rates, a run leads from {start}\n  to the unsafe state {end}\n");
+    }
+    (status, text)
 }
 
 fn report(verified: &Verified, is_complete: bool, style: Style) -> Result<Status> {

@@ -115,10 +115,10 @@ impl<P: Polyhedron> Check<'_, P> {
 
     /// A point of a piece from which time leads through an exit straight out of a set.
     fn leak(&self, piece: &P, exit: &Exit<P>, set: &PieceSet<P>) -> Result<Option<Point>, ControllerError> {
-        let (plant, flow) = (self.controller.arena.plant(), self.controller.arena.plant().flow(self.location));
+        let plant = self.controller.arena.plant();
         for leak in plant.leaks(self.location, piece, exit, set) {
             self.budget.check()?;
-            let before = leak.map(|leak| flow.pre_within(piece, &flow.entry(piece, &leak)));
+            let before = leak.map(|leak| plant.passing(self.location, piece, &leak));
             if let Some(point) = before.and_then(|before| before.pieces().first()?.any_point()) {
                 return Ok(Some(point));
             }

@@ -18,7 +18,7 @@ impl<P: Polyhedron> Controller<P> {
     ///
     /// The hubs have the numbers and names of the game's locations. Forbidden are the unsafe states, and those in
     /// which the controller may neither wait nor act. A run that reaches its goal goes on to a sink. That shows
-    /// safety, and says nothing of progress.
+    /// safety, and says nothing of progress. Affine flows have the rates of their cells, so more is reached.
     ///
     /// # Errors
     /// The limit that was reached.
@@ -52,12 +52,18 @@ impl<P: Polyhedron> Controller<P> {
     fn add_cells(&self, builder: &mut AutomatonBuilder, hub: usize, names: &mut FxHashSet<String>) {
         let (automaton, keep) = (self.game().automaton(), Update::identity(self.dimension()));
         let location = &automaton.locations()[hub];
-        for (number, piece) in self.wait.at(hub).pieces().iter().enumerate() {
+        let parts = self.wait.at(hub).pieces().iter().flat_map(|piece| self.arena.plant().parts(hub, piece));
+        for (number, (piece, flow)) in parts.enumerate() {
             let name = fresh(format!("{}_wait_{number}", location.name()), |name| {
                 automaton.find_location(name).is_some() || !names.insert(name.to_owned())
             });
-            let cell = builder.location(&name, formula(&piece.closure()), location.flow().to_vec());
-            builder.edge(hub, cell, None, formula(piece), keep.clone());
+            let rates = if location.affine().is_some() {
+                flow.rates().constraints().into_owned()
+            } else {
+                location.flow().to_vec()
+            };
+            let cell = builder.location(&name, formula(&piece.closure()), rates);
+            builder.edge(hub, cell, None, formula(&piece), keep.clone());
             builder.edge(cell, hub, None, location.invariant(), keep.clone());
         }
     }
@@ -67,11 +73,12 @@ impl<P: Polyhedron> Controller<P> {
         let (plant, dimension, wait) = (self.arena.plant(), self.dimension(), self.wait.at(hub));
         let origin = singleton::<P>(&vec![BigRational::default(); dimension]);
         let way = |variable: usize| Variable(dimension + variable) - Variable(variable);
-        let ways = origin.positive_post_flow(plant.flow(hub).rates());
-        let step: Vec<Constraint> = ways.constraints().iter().map(|constraint| constraint.substitute(way)).collect();
-        for piece in wait.union(&subtract(plant.invariant(hub), wait, budget)?).pieces() {
+        let pieces = wait.union(&subtract(plant.invariant(hub), wait, budget)?);
+        for (piece, flow) in &pieces.pieces().iter().flat_map(|piece| plant.parts(hub, piece)).collect::<Vec<_>>() {
             budget.check()?;
-            let faces = plant.flow(hub).now(piece).into_iter().flat_map(|entering| entering.difference(piece));
+            let ways = origin.positive_post_flow(flow.rates());
+            let step: Vec<Constraint> = ways.constraints().iter().map(|it| it.substitute(way)).collect();
+            let faces = flow.now(piece).into_iter().flat_map(|entering| entering.difference(piece));
             for guard in merge(dimension, within(self.lookups(hub).wait.set(), faces), budget)?.pieces() {
                 builder.edge(hub, hub, None, formula(guard), arriving(&step, piece));
             }

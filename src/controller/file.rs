@@ -9,10 +9,11 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::goals::Plan;
 use super::record::{FileTransformation, number};
+use super::stored_cells::{StoredFlow, stored};
 use super::{Command, Controller};
 use crate::analysis::Warning;
 use crate::formats::Limits;
-use crate::geometry::{JsonConstraint, States};
+use crate::geometry::{JsonConstraint, States, StoredPartition};
 use crate::limits::Budget;
 use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Objective, Outcomes, Update};
 use crate::synthesis::{Arena, Layer, StoredLayer};
@@ -66,6 +67,8 @@ struct File {
     goals: Vec<Vec<usize>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     layers: Vec<StoredLayer>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    partitions: Vec<StoredPartition>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -102,6 +105,8 @@ struct FileLocation {
     name: String,
     invariant: usize,
     flow: Rows,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    affine: Option<StoredFlow>,
     initial: usize,
     r#unsafe: usize,
     wait: Vec<Rows>,
@@ -167,10 +172,12 @@ impl<P: Polyhedron> Controller<P> {
         let edges = edges.collect();
         let goals =
             game.goals().iter().map(|goal| goal.formulas().iter().map(|it| table.number(it)).collect()).collect();
+        let (partitions, mut affine_flows) = stored(automaton);
         let locations = automaton.locations().iter().enumerate().map(|(number, location)| FileLocation {
             name: location.name().to_owned(),
             invariant: table.number(location.invariant()),
             flow: rows(location.flow(), dimension),
+            affine: affine_flows[number].take(),
             initial: table.number(automaton.initial().at(number)),
             r#unsafe: table.number(game.unsafe_states().at(number)),
             wait: pieces(self.wait.at(number)),
@@ -197,6 +204,7 @@ impl<P: Polyhedron> Controller<P> {
             dwell: self.timing.dwell.as_ref().map(ToString::to_string),
             objective: Some(game.objective()),
             goals,
+            partitions,
             layers: self.plan.iter().flat_map(|plan| &plan.layers).map(Layer::stored).collect(),
             transformations: Some(game.provenance().transformations().iter().map(FileTransformation::new).collect()),
             warnings: Some(Budget::unlimited(|budget| self.warnings(budget)).to_vec()),
@@ -295,9 +303,14 @@ impl File {
         each("labels", &self.labels, |at, name| {
             if builder.label(name) == at { Ok(()) } else { Err(format!("`{name}` is declared twice")) }
         })?;
+        let partitions = each("partitions", &self.partitions, |_, stored| stored.parse(dimension).map(Arc::new))?;
         let unsafe_states = each("locations", &self.locations, |at, location| {
             let flow = constraints(&location.flow, dimension)?;
             builder.location(&location.name, formula(&formulas, location.invariant)?, flow);
+            if let Some(affine) = &location.affine {
+                let plain = &mut builder.locations_mut()[at];
+                *plain = plain.clone().with_affine(affine.parse(&partitions, dimension)?);
+            }
             builder.initially(at, formula(&formulas, location.initial)?);
             formula(&formulas, location.r#unsafe).cloned()
         })?;

@@ -36,7 +36,9 @@ mod readings;
 mod record;
 mod shield;
 mod simulate;
+mod stored_cells;
 mod strategy;
+mod time_to_act;
 
 pub use code::{CodeError, Program};
 pub use error::{ControllerError, Flaw};

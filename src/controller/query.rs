@@ -1,9 +1,9 @@
 //! What a controller says about one state.
 
-use nnc_polyhedra::{BigRational, Generator, Optimum, Polyhedron, Region, Variable};
+use nnc_polyhedra::{BigRational, Generator, Polyhedron};
 
 use super::Controller;
-use crate::geometry::{Flow, State, reach_through, singleton, within};
+use crate::geometry::State;
 use crate::limits::{Budget, Stop};
 
 /// What an executable controller does in a state.
@@ -26,6 +26,7 @@ pub struct Advice {
     /// Whether it may let time pass.
     pub may_wait: bool,
     /// How long it may wait at worst, unless the environment jumps first. `None` if time alone never makes it act.
+    /// Under an affine flow it may really wait longer.
     pub time_to_act: Option<BigRational>,
     /// The permitted commands, as positions among the location's [commands](Controller::commands).
     pub permitted: Vec<usize>,
@@ -91,33 +92,5 @@ impl<P: Polyhedron> Controller<P> {
     fn point(&self, state: &State) -> Generator {
         assert_eq!(state.values.len(), self.dimension(), "the state belongs to another game");
         Generator::point(&state.values)
-    }
-
-    /// The infimum of the times at which a trajectory inside the invariant is in a state where it must act.
-    fn time_to_act(&self, state: &State, budget: &Budget) -> Result<Option<BigRational>, Stop> {
-        let (plant, dimension) = (self.arena.plant(), self.dimension());
-        let (clock, timed) = (Variable(dimension), |piece: &P| piece.resize(dimension + 1));
-        let flow = Flow::new(timed(plant.flow(state.location).rates()).constrain(&[clock.equals(1)]));
-        let start = timed(&singleton(&state.values)).constrain(&[clock.equals(0)]);
-        let invariant = Region::from_pieces(dimension + 1, plant.invariant(state.location).pieces().iter().map(timed));
-        let mut earliest: Option<BigRational> = None;
-        for reached in reach_through(&flow.reversed(), &start.into(), &invariant, budget)?.pieces() {
-            let (lookups, ahead) = (self.lookups(state.location), reached.resize(dimension));
-            for piece in within(lookups.acting.set(), [ahead]) {
-                let first_time = |piece: &P| match reached.meet(&timed(piece)).minimize(&clock.into()) {
-                    Optimum::Finite { value, .. } => Some(value),
-                    _ => None,
-                };
-                let bound = first_time(&piece);
-                for part in lookups.wait.set().outside(&piece) {
-                    budget.check()?;
-                    if earliest.is_some() && earliest <= bound {
-                        break;
-                    }
-                    earliest = earliest.into_iter().chain(part.as_ref().and_then(first_time)).min();
-                }
-            }
-        }
-        Ok(earliest)
     }
 }

@@ -15,6 +15,7 @@ pub(super) enum FileTransformation {
     Dwell { time: String, clock: usize },
     Period { period: String, clock: usize, skip: usize },
     Deadline { time: Option<String>, clock: usize },
+    Cells { count: usize },
     Memory { clock: usize, label: usize, locations: usize },
     Sensors { errors: Vec<String>, scale: u32, rounded: Vec<usize> },
 }
@@ -54,6 +55,7 @@ impl FileTransformation {
                 Self::Delay { least: least.to_string(), most: most.to_string(), clock, events, pending }
             }
             Transformation::Memory(Memory { clock, label, locations }) => Self::Memory { clock, label, locations },
+            Transformation::Cells { count, .. } => Self::Cells { count },
             Transformation::Dwell { time, clock } => Self::Dwell { time: time.to_string(), clock },
             Transformation::Period { period, clock, skip } => Self::Period { period: period.to_string(), clock, skip },
             Transformation::Deadline { time, clock } => {
@@ -114,6 +116,7 @@ impl FileTransformation {
                     pending: pending.iter().map(copy).collect::<Result<_, String>>()?,
                 }
             }
+            &Self::Cells { count } => Transformation::Cells { count, favours_controller: false },
             Self::Dwell { time, clock } => Transformation::Dwell { time: number(time)?, clock: variable(clock)? },
             Self::Deadline { time, clock } => {
                 Transformation::Deadline { time: time.as_deref().map(number).transpose()?, clock: variable(clock)? }

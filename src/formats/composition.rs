@@ -47,6 +47,7 @@ impl Composition {
             return Ok(wiring);
         }
         let mut network = Network::new(&self.name);
+        network.keeps_affine_flows = reading.keeps_affine_flows;
         for part in &self.components {
             network.add_owning(part.automaton.clone(), part.owned.clone(), part.affine_flows());
         }

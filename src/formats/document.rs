@@ -181,7 +181,8 @@ impl Document {
             None if !objective.is_safety() => StateSet::empty(automaton.locations().len()),
             stated => self.flat(&self.require(stated)?)?.clone(),
         };
-        let game = Game::new(automaton.clone(), controllable, unsafe_states, problem.outcomes);
+        let outcomes = problem.outcomes.or_else(|| problem.outcomes_for_inputs(automaton));
+        let game = Game::new(automaton.clone(), controllable, unsafe_states, outcomes);
         game.and_then(|game| game.with_objective(objective, goals)).map_err(|error| {
             let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else {
                 return Diagnostic::error(error.to_string());
@@ -272,6 +273,9 @@ impl Document {
     /// As for [`automaton`](Self::automaton), or if there are unsafe states but they cannot be told exactly.
     pub fn export(&self) -> Result<Export<'_>> {
         let problem = self.problem()?;
+        if self.automaton()?.is_affine() {
+            return Err(Diagnostic::error("a model with affine flows cannot be written"));
+        }
         let states = if problem.controllable.is_some() { &problem.unsafe_to_solve } else { &problem.unsafe_to_verify };
         Ok(Export {
             automaton: self.automaton()?,

@@ -56,7 +56,7 @@ pub(crate) fn read_sources(sources: &[Source], options: &LoadOptions) -> Result<
 }
 
 fn document_of(sources: Vec<Source>, options: &LoadOptions, flatten: Flatten) -> Result<Document> {
-    let reading = &Reading::new(options.limits).flattening(flatten);
+    let reading = &Reading::new(options.limits).flattening(flatten).keeping_affine_flows(options.keeps_affine_flows);
     sources.iter().try_for_each(|source| reading.admit(source))?;
     let mut interpreter = Interpreter::new(names_with_overrides(options, reading)?, reading);
     let format = read_files(&sources, options, &mut interpreter, reading)?;

@@ -38,6 +38,8 @@ pub struct LoadOptions {
     pub system: Option<String>,
     /// The `--max-…` flags.
     pub limits: Limits,
+    /// A problem with cells sets this. Nothing else could tell that the automaton then allows more than the model.
+    pub(crate) keeps_affine_flows: bool,
     /// The one of the constants that `--threshold` names.
     pub(crate) varied: Option<String>,
 }

@@ -1,5 +1,7 @@
 //! Choosing the automaton, the unsafe states and the controller's labels from the options and the files.
 
+use std::collections::BTreeSet;
+
 use super::aim::Aim;
 use super::diagnostic::listed;
 use super::reading::{Reading, Result};
@@ -10,7 +12,7 @@ use super::stated::{Stated, read_any};
 use super::syntax::{Kind, Parser, Passage};
 use super::system::System;
 use super::{Diagnostic, Format, LoadOptions, Source, Span, pattern};
-use crate::model::Outcomes;
+use crate::model::{Automaton, Outcomes};
 
 #[derive(Clone, Debug)]
 pub(super) struct Problem {
@@ -20,6 +22,18 @@ pub(super) struct Problem {
     pub(super) aim: Aim,
     pub(super) unsafe_to_solve: Option<Result<Stated>>,
     pub(super) unsafe_to_verify: Option<Result<Stated>>,
+}
+
+impl Problem {
+    /// An input of an affine plant is a disturbance. If commands leave only such variables free, the environment picks.
+    pub(super) fn outcomes_for_inputs(&self, automaton: &Automaton) -> Option<Outcomes> {
+        let labels = self.controllable.as_deref().filter(|_| automaton.is_affine())?;
+        let commands = automaton.edges().iter().filter(|edge| edge.label().is_some_and(|it| labels.contains(&it)));
+        let updates = commands.map(|edge| edge.update()).filter(|update| !update.is_false());
+        let free: BTreeSet<usize> = updates.flat_map(|update| update.unmentioned(automaton.dimension())).collect();
+        let is_input = |&variable: &usize| !self.system.composition.owns(&automaton.variables()[variable]);
+        (!free.is_empty() && free.iter().all(is_input)).then_some(Outcomes::Adversarial)
+    }
 }
 
 pub(super) struct Chooser<'a> {

@@ -22,6 +22,8 @@ pub(crate) enum Flatten {
 pub(crate) struct Reading {
     pub(crate) limits: Limits,
     pub(crate) flatten: Flatten,
+    /// Whether a flow that depends on the state is kept for cells, and not refused.
+    pub(crate) keeps_affine_flows: bool,
     /// Machine words of memory, or steps of like cost, that may still be spent.
     allowance: Cell<usize>,
     warnings: RefCell<Vec<Diagnostic>>,
@@ -32,6 +34,7 @@ impl Reading {
         Self {
             limits,
             flatten: Flatten::AtOnce,
+            keeps_affine_flows: false,
             allowance: Cell::new(limits.expansion / 8),
             warnings: RefCell::default(),
         }
@@ -39,6 +42,10 @@ impl Reading {
 
     pub(crate) fn flattening(self, flatten: Flatten) -> Self {
         Self { flatten, ..self }
+    }
+
+    pub(crate) fn keeping_affine_flows(self, keeps_affine_flows: bool) -> Self {
+        Self { keeps_affine_flows, ..self }
     }
 
     /// A reading that goes on with what an earlier one has left.

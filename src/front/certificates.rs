@@ -17,6 +17,9 @@ impl Problem {
             let cause = "a certificate is about one deadline: give the number that `solve` reported";
             return Err(Error::new(ErrorKind::Input, cause));
         }
+        if self.cells.is_none() && certificate.has_cells() {
+            return self.clone().cells("auto").tie(certificate);
+        }
         let large = if certificate.needs_only_its_locations() { self.large()? } else { None };
         let game = large.map_or_else(|| self.game().cloned(), |large| large.game_for(certificate))?;
         self.requests.run(|budget| Ok((certificate.about(&game, budget)?, game.clone())))

@@ -64,6 +64,7 @@ impl Problem {
             Flag::of("--sensor", self.has_sensors().then(|| errors.collect::<Vec<_>>().join(","))),
             Flag::of("--scale", self.sensing.scale),
             Flag::of("--deadline", deadline),
+            Flag::of("--cells", self.cells.as_ref()),
         ]
     }
 

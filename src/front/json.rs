@@ -62,6 +62,9 @@ impl Solved {
         if let Some(confusion) = self.confusion()? {
             fields["confusion"] = json::confusion(automaton, &confusion);
         }
+        if let Some(cells) = self.cells() {
+            fields["cells"] = cells.json(automaton);
+        }
         fields["warnings"] = json::warnings(self.warnings()?);
         if let Some(parameters) = self.parameters_in_time()? {
             fields["parameters"] = json::parameters(automaton, parameters);

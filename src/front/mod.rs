@@ -7,6 +7,7 @@
 //! [`Poly`]: nnc_polyhedra::Poly
 
 mod backend;
+mod cells;
 mod certificates;
 mod cross_check;
 mod endless;
@@ -21,6 +22,7 @@ mod plays;
 mod problem;
 mod progress;
 mod pursued;
+mod refinement;
 mod requests;
 mod scripts;
 mod sensors;
@@ -30,8 +32,10 @@ mod subject;
 mod threshold;
 mod unreached;
 mod verified;
+mod verified_cells;
 
 pub use backend::Backend;
+pub use cells::Cells;
 pub use cross_check::CrossCheck;
 pub use error::{Error, ErrorKind};
 pub use json::Json;

@@ -3,6 +3,7 @@
 use nnc_polyhedra::{BigRational, Poly, Polyhedron};
 
 use super::backend::on_backend;
+use super::cells::Coarse;
 use super::pursued::Pursued;
 use super::{Backend, Problem, Result};
 use crate::controller::Controller;
@@ -15,6 +16,7 @@ pub(super) struct Found {
     pub(super) outcome: Outcome<Poly>,
     pub(super) origin: Option<Box<dyn Origin>>,
     pub(super) pursued: Option<Pursued>,
+    pub(super) coarse: Option<Coarse>,
 }
 
 /// A solution on some back end.
@@ -37,8 +39,10 @@ impl Found {
     fn backed_by<P: Polyhedron>(outcome: Outcome<P>) -> Self {
         let copy = outcome.transferred();
         match outcome {
-            Outcome::Solved(solution) => Self { outcome: copy, origin: Some(Box::new(solution)), pursued: None },
-            Outcome::Stopped(_) => Self { outcome: copy, origin: None, pursued: None },
+            Outcome::Solved(solution) => {
+                Self { outcome: copy, origin: Some(Box::new(solution)), pursued: None, coarse: None }
+            }
+            Outcome::Stopped(_) => Self { outcome: copy, origin: None, pursued: None, coarse: None },
         }
     }
 
@@ -58,22 +62,29 @@ impl Problem {
     pub(crate) fn solve_by_rounds_on<P: Polyhedron>(&self) -> Result<super::Solved> {
         let options = Options { budget: self.requests.start(), ..self.options.clone() };
         let outcome = crate::synthesis::solve_by_rounds::<P>(self.game()?, &options)?;
-        self.solved(Found { outcome: outcome.transferred(), origin: None, pursued: None })
+        self.solved(Found { outcome: outcome.transferred(), origin: None, pursued: None, coarse: None })
     }
 
     pub(super) fn run_solver(&self, backend: Backend, options: &Options) -> Result<Found> {
+        if self.has_cells()? {
+            return self.solve_on_cells(backend, options);
+        }
         if self.has_goal()? {
             return self.pursue_goal(backend, options);
         }
         if let Some(large) = self.solved_in_parts()? {
             return match backend {
-                Backend::Rust => Ok(Found { outcome: large.solve(options)?, origin: None, pursued: None }),
+                Backend::Rust => {
+                    Ok(Found { outcome: large.solve(options)?, origin: None, pursued: None, coarse: None })
+                }
                 _ => on_backend!(backend, P => large.solve::<P>(options).map(Found::backed_by)),
             };
         }
         let game = self.game()?;
         let found = match backend {
-            Backend::Rust => solve(game, options).map(|outcome| Found { outcome, origin: None, pursued: None }),
+            Backend::Rust => {
+                solve(game, options).map(|outcome| Found { outcome, origin: None, pursued: None, coarse: None })
+            }
             _ => on_backend!(backend, P => Result::Ok(solve::<P>(game, options).map(Found::backed_by)))?,
         };
         found.map_err(|error| self.unsolvable(error))

@@ -46,7 +46,7 @@ impl Problem {
     }
 
     pub(super) fn large(&self) -> Result<Option<Large<'_>>> {
-        if self.has_goal()? || self.has_sensors() {
+        if self.has_goal()? || self.has_sensors() || self.cells.is_some() {
             return Ok(None);
         }
         let Some(document) = self.text()?.filter(|_| self.start.is_none()) else { return Ok(None) };

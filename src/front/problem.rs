@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use nnc_polyhedra::BigRational;
 
 use super::backend::Backend;
+use super::cells::CellSetting;
 use super::requests::Requests;
 use super::sensors::Sensing;
 use super::threshold::Search;
@@ -37,6 +38,7 @@ pub struct Problem {
     pub(super) timing: Timing,
     pub(super) sensing: Sensing,
     pub(super) deadline: Option<Deadline>,
+    pub(super) cells: Option<CellSetting>,
     pub(super) start: Option<String>,
     pub(super) within: Option<String>,
     pub(super) backend: Backend,
@@ -48,6 +50,8 @@ pub struct Problem {
     pub(super) search: Search,
     /// The first setting that could not be read.
     pub(super) bad_setting: Option<Error>,
+    /// What the files held, if they have been read and must be read in another way.
+    pub(super) texts_read: Option<Vec<Source>>,
     pub(super) document: OnceLock<Result<Document>>,
     pub(super) game: OnceLock<Result<Game>>,
 }
@@ -93,6 +97,8 @@ impl Problem {
             timing: Timing::default(),
             sensing: Sensing::default(),
             deadline: None,
+            cells: None,
+            texts_read: None,
             start: None,
             within: None,
             backend: Backend::default(),
@@ -114,10 +120,11 @@ impl Problem {
     /// If it cannot be read, or is a built game, which has no text.
     pub fn document(&self) -> Result<&Document> {
         self.check_settings()?;
-        let read = || match &self.model {
-            Model::Files(paths) => Ok(formats::read(paths, &self.reading_options())?),
-            Model::Texts(sources) => Ok(formats::read_sources(sources, &self.reading_options())?),
-            Model::Built(_) => Err(Error::new(ErrorKind::Input, "a game that was built in code has no text")),
+        let load = || LoadOptions { keeps_affine_flows: self.cells.is_some(), ..self.reading_options().into_owned() };
+        let read = || match (&self.model, &self.texts_read) {
+            (Model::Texts(sources), _) | (_, Some(sources)) => Ok(formats::read_sources(sources, &load())?),
+            (Model::Files(paths), None) => Ok(formats::read(paths, &load())?),
+            (Model::Built(_), None) => Err(Error::new(ErrorKind::Input, "a game that was built in code has no text")),
         };
         self.document.get_or_init(read).as_ref().map_err(Clone::clone)
     }
@@ -144,6 +151,7 @@ impl Problem {
         self.check_settings()?;
         let changed = || {
             let game = self.with_deadline(self.timing.apply(&self.written_game()?)?)?;
+            let game = self.with_first_cells(game)?;
             self.with_sensors(match &self.start {
                 Some(state) => starting_at(&game, state)?,
                 None => game,

@@ -135,7 +135,7 @@ impl Solved {
         if !self.is_lost_to_sensors() {
             return Ok(None);
         }
-        self.requests.run(|budget| Ok(Confusion::find(self.outcome(), budget)?))
+        self.requests.run(|budget| Ok(Confusion::find(self.solvers_outcome(), budget)?))
     }
 
     /// A warning if the controller bears the sensors' errors, but not the rounding of its readings too.

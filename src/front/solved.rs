@@ -240,7 +240,11 @@ impl Solved {
 
     /// The values of the parameters for which every initial state wins, if the initial states leave a choice.
     pub fn parameters(&self) -> Result<Option<&Parameters<Poly>>> {
-        Ok(self.requests.once(&self.parameters, |budget| Ok(Parameters::of(self.outcome(), budget)?))?.as_ref())
+        let found = |budget: &Budget| match &self.found.coarse {
+            Some(coarse) => Parameters::on_cells(&coarse.outcome, budget),
+            None => Parameters::of(self.outcome(), budget),
+        };
+        Ok(self.requests.once(&self.parameters, |budget| Ok(found(budget)?))?.as_ref())
     }
 
     /// The controller, which has been checked. It carries the timing and the warnings.
@@ -269,6 +273,9 @@ impl Solved {
             if self.verdict() == Verdict::Unknown {
                 return Err(crate::certificate::CertificateError::Unknown.into());
             }
+            if let Some(coarse) = &self.found.coarse {
+                return Ok(Certificate::on_cells(self.game(), &coarse.outcome, self.warnings()?.to_vec(), budget)?);
+            }
             if let Some(pursued) = &self.found.pursued {
                 return self.goal_certificate(pursued, budget);
             }
@@ -283,9 +290,11 @@ impl Solved {
         self.requests.run(|budget| Ok(certificate.check(z3.as_ref(), budget)?))
     }
 
-    /// How the environment wins from the [lost initial state](Self::lost_initial_state), if there is one.
+    /// How the environment wins from the [lost initial state](Self::lost_initial_state), if there is one. If only the
+    /// [cells](Self::cells) lose a state, the play is one at their rates, which the plant may not have.
     pub fn explanation(&self) -> Result<Option<&Explanation>> {
-        let explained = |_: &Budget| self.lost_initial_state().map(|state| self.explain(state)).transpose();
+        let lost = self.lost_initial_state().or_else(|| self.cells()?.lost_state.as_ref());
+        let explained = |_: &Budget| lost.map(|state| self.explain(state)).transpose();
         Ok(self.requests.once(&self.explanation, explained)?.as_ref())
     }
 
@@ -295,6 +304,9 @@ impl Solved {
     }
 
     pub(super) fn explain_within(&self, state: &State, budget: &Budget) -> Result<Explanation> {
+        if let Some(coarse) = &self.found.coarse {
+            return coarse.explain(self.game(), state, budget);
+        }
         match self.game().objective() {
             Objective::Safety => Ok(explain(self.outcome(), state, budget)?),
             Objective::Reach => Ok(explain_evasion(self.outcome(), state, budget)?),
@@ -305,9 +317,12 @@ impl Solved {
     /// `None` if there is no region in which time could stop.
     pub(super) fn well_formedness(&self) -> Result<Option<&WellFormedness>> {
         let found = self.requests.once(&self.well_formedness, |budget| {
-            // A play in which time stops neither arrives nor comes back.
-            let can_profit = matches!(self.game().objective(), Objective::Safety | Objective::Stay);
-            let Some(solution) = self.outcome().solution().filter(|_| can_profit) else { return Ok(None) };
+            // A play in which time stops neither arrives nor comes back. But cells make a deadline a safety game.
+            let outcome = self.solvers_outcome();
+            let can_profit = matches!(outcome.arena().game().objective(), Objective::Safety | Objective::Stay);
+            let Some(solution) = outcome.solution().filter(|_| can_profit && self.has_region()) else {
+                return Ok(None);
+            };
             Ok(Some(WellFormedness::of(solution.arena(), &Held::by(solution, budget)?, budget)?))
         });
         Ok(found?.as_ref())

@@ -4,10 +4,11 @@ use nnc_polyhedra::Poly;
 use serde_json::Value;
 
 use super::backend::on_backend;
-use super::{Backend, Problem, Result};
+use super::verified_cells::OnCells;
+use super::{Backend, Cells, Problem, Result};
 use crate::analysis::Warning;
 use crate::formats::Document;
-use crate::geometry::States;
+use crate::geometry::{Run, States};
 use crate::limits::Stop;
 use crate::model::{Automaton, NetworkProblem, SafetyProblem};
 use crate::reach::network::{self, Decided, NetworkError, verify_network};
@@ -21,6 +22,8 @@ pub struct Verified {
     automaton: Automaton,
     answer: Answer,
     warnings: Vec<Warning>,
+    cells: Option<Cells>,
+    suspect_run: Option<Run>,
 }
 
 impl Problem {
@@ -40,6 +43,16 @@ impl Problem {
     /// If the model cannot be read, has no initial state, or does not say what is unsafe. Reaching a limit is no
     /// error, but an [unknown](Answer::Unknown) answer.
     pub fn verify(&self) -> Result<Verified> {
+        if self.cells.is_some() {
+            let problem = match self.unchanged_text()? {
+                Some(document) => document.safety_problem()?,
+                None => SafetyProblem::of(self.game()?),
+            };
+            if let Some(first) = self.first_cells(&problem.automaton, &problem.unsafe_states)? {
+                let OnCells { automaton, answer, cells, suspect_run } = self.verify_on_cells(&problem, first)?;
+                return Ok(Verified { automaton, answer, warnings: self.warnings()?, cells: Some(cells), suspect_run });
+            }
+        }
         let Decided { automaton, answer } = match self.unchanged_text()? {
             Some(document) => match document.network_problem()? {
                 Some(network) => self.verify_network(document, &network)?,
@@ -47,7 +60,7 @@ impl Problem {
             },
             None => self.verify_flat(SafetyProblem::of(self.game()?))?,
         };
-        Ok(Verified { automaton, answer, warnings: self.warnings()? })
+        Ok(Verified { automaton, answer, warnings: self.warnings()?, cells: None, suspect_run: None })
     }
 
     fn verify_flat(&self, SafetyProblem { automaton, unsafe_states }: SafetyProblem) -> Result<Decided> {
@@ -86,6 +99,11 @@ impl Problem {
             Some(document) => document.automaton()?,
             None => self.game()?.automaton(),
         };
+        if automaton.is_affine() {
+            let cause =
+                "the states that affine flows reach are no union of polyhedra, so there is no exact set of them";
+            return Err(super::Error::new(super::ErrorKind::Input, cause));
+        }
         let states = self.requests.run(|budget| match self.backend {
             Backend::Rust => Ok(reach::reachable(automaton, budget)?),
             backend => on_backend!(backend, P => Ok(reach::reachable::<P>(automaton, budget)?.transferred())),
@@ -127,6 +145,16 @@ impl Verified {
         &self.warnings
     }
 
+    /// The cells on which the answer was found, if the flows are affine.
+    pub fn cells(&self) -> Option<&Cells> {
+        self.cells.as_ref()
+    }
+
+    /// If the answer is unknown, a run to an unsafe state at the cells' rates. The plant may have no such run.
+    pub fn suspect_run(&self) -> Option<&Run> {
+        self.suspect_run.as_ref()
+    }
+
     /// The same question with no answer, for a caller whose further work on it was stopped.
     #[must_use]
     pub fn stopped_by(&self, stop: Stop) -> Self {
@@ -136,6 +164,9 @@ impl Verified {
     /// The object that `verify --json` prints.
     pub fn json(&self) -> Value {
         let mut object = json::answer(&self.automaton, &self.answer);
+        if let Some(cells) = &self.cells {
+            object["cells"] = cells.json(&self.automaton);
+        }
         object["warnings"] = json::warnings(&self.warnings);
         object
     }

@@ -5,7 +5,7 @@ use std::slice;
 
 use nnc_polyhedra::{Constraint, CoverRule, PieceSet, Polyhedron, Relation};
 
-use super::Plant;
+use super::{Plant, Zone};
 use crate::limits::{Budget, Stop};
 
 /// A face through which time can lead out of a piece.
@@ -22,15 +22,17 @@ impl<P: Polyhedron> Plant<P> {
     pub(crate) fn exits(&self, location: usize, piece: &P) -> Vec<Exit<P>> {
         let (rates, invariant) = (self.flow(location).rates(), self.invariant(location).pieces());
         let exit = |beyond: Constraint| {
-            let expr = beyond.expr();
+            let stays = (beyond.expr() - beyond.constant()).at_most(0);
             let is_wall = || beyond.negation().all(|side| invariant.iter().all(|room| room.entails(&side)));
-            if rates.entails(&(expr.clone() - expr.constant()).at_most(0)) || is_wall() {
+            if rates.entails(&stays) || is_wall() {
                 return None;
             }
             let is_inside = beyond.relation() == Relation::Greater;
             let plane = [beyond.with_relation(Relation::Equal)];
             let face = if is_inside { piece.constrain(&plane) } else { piece.closure().constrain(&plane) };
-            (!face.is_empty()).then_some(Exit { beyond, face, is_inside })
+            let can_leave = || self.zones(location, &face).iter().any(|zone| !zone.flow.rates().entails(&stays));
+            let is_exit = !face.is_empty() && (self.cells(location).is_none() || can_leave());
+            is_exit.then_some(Exit { beyond, face, is_inside })
         };
         piece.constraints().iter().flat_map(Constraint::negation).filter_map(exit).collect()
     }
@@ -46,14 +48,19 @@ impl<P: Polyhedron> Plant<P> {
         exit: &'a Exit<P>,
         good: &'a PieceSet<P>,
     ) -> impl Iterator<Item = Option<P>> + use<'a, P> {
-        let (flow, invariant) = (self.flow(location), self.invariant_condition(location));
-        let ahead: Vec<P> = match exit.is_inside {
-            true => {
-                flow.beyond(&exit.face).iter().map(|later| later.constrain(slice::from_ref(&exit.beyond))).collect()
+        let invariant = self.invariant_condition(location);
+        let ahead_in = |zone: &Zone<'_, P>| -> Vec<P> {
+            if exit.is_inside {
+                let later = zone.flow.beyond(&zone.closed_part_of(&exit.face));
+                later.iter().map(|later| zone.part_of(&later.constrain(slice::from_ref(&exit.beyond)))).collect()
+            } else {
+                let later = zone.flow.beyond(&zone.part_of(piece));
+                later.iter().map(|later| zone.closed_part_of(&later.meet(&exit.face))).collect()
             }
-            false if small_cover(good, &exit.face).is_some() => Vec::new(),
-            false => flow.beyond(piece).iter().map(|later| later.meet(&exit.face)).collect(),
         };
+        let is_sealed = !exit.is_inside && small_cover(good, &exit.face).is_some();
+        let zones = if is_sealed { Vec::new() } else { self.zones(location, &exit.face) };
+        let ahead: Vec<P> = zones.iter().flat_map(ahead_in).collect();
         let ahead: Vec<P> = ahead.iter().flat_map(|later| invariant.restrict(later)).collect();
         let touch = if ahead.is_empty() { None } else { Some(touching(good, &exit.face)) };
         let near: Vec<(&P, P)> = touch.into_iter().flatten().map(|(_, other)| (other, other.closure())).collect();

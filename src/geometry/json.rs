@@ -3,6 +3,8 @@
 use nnc_polyhedra::{BigInt, Constraint, Relation};
 use serde::{Deserialize, Serialize};
 
+use crate::model::Partition;
+
 /// Longer numbers are refused, since reading one takes time that is quadratic in its length.
 const MOST_DIGITS: usize = 100_000;
 
@@ -65,4 +67,26 @@ pub(crate) fn parse_integer(text: &str) -> Result<BigInt, String> {
     }
     let value = text.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()));
     value.ok_or_else(|| format!("`{}` is not an integer", text.chars().take(40).collect::<String>()))
+}
+
+/// The cuts of a partition in order, each with the part that it cuts.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct StoredPartition(Vec<(usize, JsonConstraint)>);
+
+impl StoredPartition {
+    pub fn new(partition: &Partition, dimension: usize) -> Self {
+        Self(partition.cuts().iter().map(|(part, side)| (*part, JsonConstraint::new(side, dimension))).collect())
+    }
+
+    pub fn parse(&self, dimension: usize) -> Result<Partition, String> {
+        let mut partition = Partition::default();
+        for (number, (part, side)) in self.0.iter().enumerate() {
+            let side = side.parse(dimension)?;
+            if !partition.can_cut(*part, &side) {
+                return Err(format!("cut {number} is no inequality, or its part {part} is no cell"));
+            }
+            partition.cut(*part, side);
+        }
+        Ok(partition)
+    }
 }

@@ -7,7 +7,7 @@ use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 use rustc_hash::FxHashMap;
 
 use super::jump::Jump;
-use super::{Condition, Flow, States};
+use super::{Cells, Condition, Flow, States};
 use crate::model::{Automaton, Formula, StateSet};
 
 /// One lazily made value for each distinct key, found by the key's position.
@@ -43,6 +43,7 @@ pub struct Plant<P> {
     invariant_conditions: Shared<Condition>,
     invariants: Shared<Region<P>>,
     flows: Shared<Flow<P>>,
+    cells: Shared<Cells<P>>,
     guards: Shared<Condition>,
     jumps: Shared<Jump>,
     /// For each edge, the lifted pieces of its guard within the source's invariant.
@@ -66,6 +67,7 @@ impl<P: Polyhedron> Plant<P> {
             invariant_conditions: Shared::new(locations.iter().map(|location| location.invariant())),
             invariants: Shared::new(locations.iter().map(|location| location.invariant())),
             flows: Shared::new(locations.iter().map(|location| location.flow())),
+            cells: Shared::new(locations.iter().map(|at| at.affine().map(|it| (it, at.flow(), at.invariant())))),
             guards: Shared::new(edges.iter().map(|edge| edge.guard())),
             jumps: Shared::new(edges.iter().map(|edge| edge.update())),
             domains: edges.iter().map(|_| OnceLock::new()).collect(),
@@ -152,6 +154,14 @@ impl<P: Polyhedron> Plant<P> {
         self.invariant_conditions.get(location, || Condition::new(self.automaton.locations()[location].invariant()))
     }
 
+    /// The cells of a location whose flow is affine.
+    pub(crate) fn cells(&self, location: usize) -> Option<&Cells<P>> {
+        let written = &self.automaton.locations()[location];
+        let affine = written.affine()?;
+        Some(self.cells.get(location, || Cells::new(affine, written.flow(), self.invariant(location))))
+    }
+
+    /// Of an affine flow this is only the part that reads no value. The [zones](Self::zones) have all of it.
     pub(crate) fn flow(&self, location: usize) -> &Flow<P> {
         self.flows
             .get(location, || Flow::from_constraints(self.dimension(), self.automaton.locations()[location].flow()))

@@ -6,7 +6,7 @@ use nnc_polyhedra::BigRational;
 use num_traits::{One, Signed, Zero};
 
 use super::State;
-use crate::model::{Automaton, Formula};
+use crate::model::{Automaton, Formula, Stand};
 
 /// What takes a run to its next state.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -111,6 +111,10 @@ fn check_step(automaton: &Automaton, from: &State, action: &Action, to: &State) 
                 location.flow().iter().all(|constraint| constraint.holds_at(&rates)),
                 "the flow forbids its rates",
             )?;
+            if let Some(affine) = location.affine().filter(|affine| affine.stand == Stand::Inner) {
+                let is_true = affine.at(&from.values).chain(affine.at(&to.values)).all(|it| it.holds_at(&rates));
+                require(is_true, "the affine flow forbids its rates")?;
+            }
             require(holds_between(location.invariant(), &from.values, &to.values), "the way there leaves the invariant")
         }
     }

@@ -23,6 +23,9 @@ pub enum Stop {
     /// The interrupt flag was raised.
     #[error("the run was interrupted")]
     Interrupted,
+    /// The cells of an affine flow allow an unsafe run that the plant may not have, and no finer ones were to be tried.
+    #[error("the cells are too coarse to decide")]
+    Cells,
 }
 
 impl Stop {
@@ -33,6 +36,7 @@ impl Stop {
             Self::Iterations => "iterations",
             Self::Memory => "memory",
             Self::Interrupted => "interrupted",
+            Self::Cells => "cells",
         }
     }
 }
@@ -47,6 +51,8 @@ pub struct Progress {
     pub pieces: usize,
     /// The locations or pieces that wait for work.
     pub pending: usize,
+    /// While cells are being refined, the number of this attempt, from 1, and its cells.
+    pub attempt: Option<(usize, usize)>,
 }
 
 /// Limits on a computation, and a way to watch it. The default has no limit.
@@ -174,6 +180,12 @@ impl Budget {
     pub(crate) fn after_iterations(mut self, finished: u64) -> Self {
         self.iterations = self.iterations.map(|limit| limit.saturating_sub(finished));
         self
+    }
+
+    /// The budget of an attempt on so many cells, which its reports name.
+    pub(crate) fn in_attempt(&self, number: usize, cells: usize) -> Self {
+        let Some(watcher) = self.watcher.clone() else { return self.clone() };
+        self.clone().on_progress(move |progress| watcher(Progress { attempt: Some((number, cells)), ..progress }))
     }
 
     /// Runs work that only a limit could stop, with no limit.

@@ -6,7 +6,7 @@ use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
 use super::update::tidy;
-use super::{Formula, ModelError, StateSet, Update};
+use super::{AffineFlow, Formula, ModelError, StateSet, Update};
 
 /// A discrete mode: where the variables may be, and how fast they may change.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,12 +14,53 @@ pub struct Location {
     pub(super) name: Arc<str>,
     pub(super) invariant: Formula,
     pub(super) flow: Arc<[Constraint]>,
+    affine: Option<Arc<AffineFlow>>,
+    /// `None` unless it stands for a cell of another location.
+    open_sides: Option<Arc<[Constraint]>>,
 }
 
 impl Location {
     /// A location. In `flow`, a variable stands for its derivative.
     pub(crate) fn new(name: &str, invariant: impl Into<Formula>, flow: impl IntoIterator<Item = Constraint>) -> Self {
-        Self { name: name.into(), invariant: invariant.into(), flow: tidy(flow).into() }
+        Self::sharing(name.into(), invariant.into(), tidy(flow).into())
+    }
+
+    pub(super) fn sharing(name: Arc<str>, invariant: Formula, flow: Arc<[Constraint]>) -> Self {
+        Self { name, invariant, flow, affine: None, open_sides: None }
+    }
+
+    /// A location like [`new`](Self::new), which keeps the affine part of this one's flow.
+    pub(crate) fn changed(
+        &self,
+        name: &str,
+        invariant: impl Into<Formula>,
+        flow: impl IntoIterator<Item = Constraint>,
+    ) -> Self {
+        Self { affine: self.affine.clone(), open_sides: self.open_sides.clone(), ..Self::new(name, invariant, flow) }
+    }
+
+    pub(crate) fn with_affine(self, affine: AffineFlow) -> Self {
+        Self { affine: Some(Arc::new(affine)), ..self }
+    }
+
+    /// The location as the stand-in of a cell.
+    pub(crate) fn as_cell(&self, open_sides: Vec<Constraint>) -> Self {
+        Self { open_sides: Some(open_sides.into()), ..self.clone() }
+    }
+
+    /// The part of its flow that reads values.
+    pub(crate) fn affine(&self) -> Option<&AffineFlow> {
+        self.affine.as_deref()
+    }
+
+    pub(crate) fn is_cell(&self) -> bool {
+        self.open_sides.is_some()
+    }
+
+    /// Strict inequalities that hold during each delay, though not always at its ends. A method that ignores them
+    /// only allows more.
+    pub(crate) fn open_sides(&self) -> &[Constraint] {
+        self.open_sides.as_deref().unwrap_or_default()
     }
 
     /// Its name. In a product, the components' names joined by `~`.
@@ -33,6 +74,9 @@ impl Location {
     }
 
     /// The allowed derivatives. One that does not occur is free; if none is allowed, no time passes.
+    ///
+    /// Of an affine flow, which only a game with [cells](crate::Problem::cells) has, these are the constraints that
+    /// read no value.
     pub fn flow(&self) -> &[Constraint] {
         &self.flow
     }
@@ -141,6 +185,11 @@ impl Automaton {
         &self.initial
     }
 
+    /// Whether some rate depends on the state.
+    pub(crate) fn is_affine(&self) -> bool {
+        self.locations().iter().any(|location| location.affine.is_some())
+    }
+
     /// The invariants, as a set of states.
     pub fn invariants(&self) -> StateSet {
         self.locations().iter().map(|location| location.invariant.clone()).collect()
@@ -178,8 +227,7 @@ impl Automaton {
         updates: impl Iterator<Item = Update>,
         initial: StateSet,
     ) -> Self {
-        let location =
-            |(at, flow): (&Location, _)| Location { name: at.name.clone(), invariant: at.invariant.clone(), flow };
+        let location = |(at, flow): (&Location, _)| Location { flow, ..at.clone() };
         let edge = |(edge, update): (&Edge, _)| Edge { update, guard: edge.guard.clone(), ..*edge };
         let graph = Graph {
             name: self.name().to_owned(),

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::Extent;
 use super::conjunctions::{Conjunctions, words_of};
-use super::rates::constant_rates;
+use super::rates::{affine_rates, constant_rates};
 use super::wiring::{Step, Wiring};
-use super::{Formula, Location, ModelError, Update};
+use super::{AffineFlow, Formula, Location, ModelError, Update};
 
 type Rates = Arc<[Constraint]>;
 
@@ -19,7 +19,7 @@ pub(crate) struct Joiner<'a> {
     flows: Conjunctions<'a, Rates>,
     updates: Conjunctions<'a, Update>,
     /// What a flow, its affine part and an invariant come to.
-    resolved: FxHashMap<(Rates, Rates, Formula), Rates>,
+    resolved: FxHashMap<(Rates, Rates, Formula), (Rates, Option<AffineFlow>)>,
     resolved_words: usize,
     most_disjuncts: usize,
     parts: Vec<u32>,
@@ -65,22 +65,27 @@ impl<'a> Joiner<'a> {
     pub(crate) fn location(&mut self, tuple: &[u32]) -> Result<Location, ModelError> {
         let modes = self.wiring.modes(tuple);
         let invariant = self.invariant(tuple);
-        let mut flow = self.flows.of(refill(&mut self.parts, modes.clone().map(|mode| mode.flow)));
-        if !refill(&mut self.parts, modes.filter_map(|mode| mode.affine)).is_empty() {
-            let key = (flow, self.flows.of(&self.parts), invariant.clone());
-            flow = self.resolve(key).map_err(|variable| self.affine_error(tuple, variable))?;
+        let flow = self.flows.of(refill(&mut self.parts, modes.clone().map(|mode| mode.flow)));
+        let name = self.wiring.name_of(tuple).into();
+        if refill(&mut self.parts, modes.filter_map(|mode| mode.affine)).is_empty() {
+            return Ok(Location::sharing(name, invariant, flow));
         }
-        Ok(Location { name: self.wiring.name_of(tuple).into(), invariant, flow })
+        let key = (flow, self.flows.of(&self.parts), invariant.clone());
+        let (flow, affine) = self.resolve(key).map_err(|variable| self.affine_error(tuple, variable))?;
+        Ok(affine.into_iter().fold(Location::sharing(name, invariant, flow), Location::with_affine))
     }
 
-    fn resolve(&mut self, key: (Rates, Rates, Formula)) -> Result<Rates, usize> {
+    fn resolve(&mut self, key: (Rates, Rates, Formula)) -> Result<(Rates, Option<AffineFlow>), usize> {
         if let Some(known) = self.resolved.get(&key) {
             return Ok(known.clone());
         }
-        let rates: Rates = constant_rates(&key.0, &key.1, &key.2, &self.wiring.is_owned)?.into();
-        self.resolved_words = self.resolved_words.saturating_add(words_of(&rates));
-        self.resolved.insert(key, rates.clone());
-        Ok(rates)
+        let (rates, affine) = match constant_rates(&key.0, &key.1, &key.2, &self.wiring.is_owned) {
+            Err(_) if self.wiring.keeps_affine_flows => affine_rates(&key.0, &key.1, &key.2, &self.wiring.is_owned),
+            rates => (rates?, None),
+        };
+        let words = words_of(&rates) + affine.as_ref().map_or(0, |_| words_of(&key.1));
+        self.resolved_words = self.resolved_words.saturating_add(words);
+        Ok(self.resolved.entry(key).or_insert((rates.into(), affine)).clone())
     }
 
     fn affine_error(&self, tuple: &[u32], variable: usize) -> ModelError {

@@ -5,6 +5,7 @@
 //! [`AutomatonBuilder`].
 
 mod abstraction;
+mod affine;
 mod automaton;
 mod bounds;
 mod builder;
@@ -20,6 +21,7 @@ mod network;
 mod network_game;
 mod number;
 mod objective;
+mod partition;
 mod problem;
 mod product;
 mod provenance;
@@ -43,6 +45,7 @@ pub use sensors::{DEFAULT_SCALE, Sensors};
 pub use state_set::StateSet;
 pub use update::Update;
 
+pub(crate) use affine::{AffineConstraint, AffineFlow, Directions, Stand};
 pub(crate) use bounds::{Bounds, Extent};
 pub(crate) use builder::MAX_VARIABLES;
 pub(crate) use conjunctions::words_of;
@@ -53,6 +56,7 @@ pub(crate) use names::fresh;
 pub(crate) use network::AffineFlows;
 pub(crate) use network_game::NetworkGame;
 pub(crate) use number::Number;
+pub(crate) use partition::Partition;
 pub(crate) use problem::{NetworkProblem, Use};
 pub(crate) use product::{Composer, Product, Tuples, for_each_start};
 pub(crate) use sensors::rounding_error;

@@ -37,12 +37,20 @@ pub struct Network {
     /// For each component, the variables that it owns.
     owned: Vec<Vec<usize>>,
     affine: Vec<AffineFlows>,
+    /// Whether its product may have flows that depend on the state.
+    pub(crate) keeps_affine_flows: bool,
 }
 
 impl Network {
     /// A network with no component yet.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), components: Vec::new(), owned: Vec::new(), affine: Vec::new() }
+        Self {
+            name: name.into(),
+            components: Vec::new(),
+            owned: Vec::new(),
+            affine: Vec::new(),
+            keeps_affine_flows: false,
+        }
     }
 
     /// Adds a component, which owns all its variables but the named inputs.

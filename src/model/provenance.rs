@@ -72,6 +72,14 @@ pub enum Transformation {
         /// The variable that holds the time left.
         clock: usize,
     },
+    /// Constant rates stand for the affine ones, cell by cell. No location, variable or label is added.
+    #[non_exhaustive]
+    Cells {
+        /// The number of cells. Flows that depend on the state in the same way share theirs.
+        count: usize,
+        /// Whether a cell has only the rates that all its states have, so that a loss is real and a win is not.
+        favours_controller: bool,
+    },
     /// A controller for recurrence remembers which goal is due.
     Memory(Memory),
     /// At each tick the controller sees readings, and not the state. Nothing is added.
@@ -136,15 +144,16 @@ impl Provenance {
             | Transformation::Period { .. }
             | Transformation::Deadline { .. }
             | Transformation::Memory(_) => true,
-            Transformation::Sensors(_) => false,
+            Transformation::Cells { .. } | Transformation::Sensors(_) => false,
         })
     }
 
     /// Whether a state that the solver reports lost is lost in the real problem.
     ///
     /// That holds of an exact game, and also of one with sensors, where it reports only what is lost without error.
+    /// With cells it holds only if they favour the controller.
     pub fn losses_are_real(&self) -> bool {
-        self.0.iter().filter(|step| !matches!(step, Transformation::Sensors(_))).cloned().collect::<Self>().is_exact()
+        !self.0.iter().any(|step| matches!(step, Transformation::Cells { favours_controller: false, .. }))
     }
 
     /// The errors with which the controller sees the state, if it has any.
@@ -203,6 +212,11 @@ impl Provenance {
             Transformation::Deadline { time, .. } => time.as_ref(),
             _ => None,
         })
+    }
+
+    /// The number of cells on which constant rates stand for affine ones, if there are any.
+    pub fn cells(&self) -> Option<usize> {
+        self.0.iter().find_map(|step| if let Transformation::Cells { count, .. } = step { Some(*count) } else { None })
     }
 
     /// What a controller for recurrence has added to its game.

@@ -1,11 +1,11 @@
-//! Flows that are written with values, and yet bound the rates by constants.
+//! Flows that are written with values: what is left of them once pinned values and inputs are taken out.
 
 use nnc_polyhedra::{Constraint, LinearExpr, Relation, Variable};
 use num_traits::{Signed, Zero};
 use rustc_hash::FxHashSet;
 
-use super::Formula;
 use super::update::tidy;
+use super::{AffineConstraint, AffineFlow, Formula};
 
 /// Eliminating an input can square the number of constraints. Past this many, the flow counts as affine.
 const MOST_CONSTRAINTS: usize = 4096;
@@ -26,27 +26,8 @@ pub(super) fn constant_rates(
     is_owned: &[bool],
 ) -> Result<Vec<Constraint>, usize> {
     let dimension = is_owned.len();
-    let mut is_input: Vec<bool> = is_owned.iter().map(|owned| !owned).collect();
-    for rate in flow.iter().chain(affine).flat_map(Constraint::variables).filter(|&at| at < dimension) {
-        is_input[rate] = false;
-    }
-    let mut bounds = Vec::new();
-    for conjunct in invariant.conjuncts() {
-        match conjunct.as_atom() {
-            Some(atom) => bounds.push(atom.rename(|variable| dimension + variable)),
-            None => conjunct.atoms().flat_map(Constraint::variables).for_each(|variable| is_input[variable] = false),
-        }
-    }
+    let Pinned { mut rates, mut bounds, is_input } = Pinned::new(flow, affine, invariant, is_owned);
     let is_input = |value: usize| is_input[value - dimension];
-    let mut rates = affine.to_vec();
-    join_opposites(&mut bounds);
-    while let Some(at) = bounds.iter().position(|bound| is_equation(bound) && !bound.variables().any(is_input)) {
-        let equation = bounds.swap_remove(at);
-        rates
-            .iter_mut()
-            .chain(&mut bounds)
-            .for_each(|other| *other = put_in(&equation, equation.dimension() - 1, other));
-    }
     let has_no_state = invariant.as_truth() == Some(false) || bounds.iter().any(|bound| bound.truth() == Some(false));
     if has_no_state {
         return Ok(flow.to_vec());
@@ -78,6 +59,65 @@ pub(super) fn constant_rates(
         rates = eliminate(rates, value).ok_or(culprit - dimension)?;
     }
     Ok(tidy(flow.iter().cloned().chain(rates)))
+}
+
+/// The constant and the affine part of a flow that depends on the state. Each input that the invariant bounds apart
+/// from the state is eliminated, as in [`constant_rates`]. Any other stays, as a variable whose rate is free.
+pub(super) fn affine_rates(
+    flow: &[Constraint],
+    affine: &[Constraint],
+    invariant: &Formula,
+    is_owned: &[bool],
+) -> (Vec<Constraint>, Option<AffineFlow>) {
+    let dimension = is_owned.len();
+    let Pinned { mut rates, mut bounds, is_input } = Pinned::new(flow, affine, invariant, is_owned);
+    let is_input = |value: usize| is_input[value - dimension];
+    for input in (dimension..2 * dimension).filter(|&value| is_input(value)) {
+        let (own, others): (Vec<_>, Vec<_>) = bounds.iter().cloned().partition(|bound| mentions(bound, input));
+        if own.iter().all(|bound| bound.variables().all(is_input))
+            && let Some(rest) = eliminate([&rates[..], &own].concat(), input)
+        {
+            (rates, bounds) = (rest, others);
+        }
+    }
+    let (constant, affine): (Vec<_>, Vec<_>) = rates.into_iter().partition(|rate| rate.dimension() <= dimension);
+    let constraints = affine.iter().map(|joint| AffineConstraint::from_joint(joint, dimension));
+    (tidy(flow.iter().cloned().chain(constant)), (!affine.is_empty()).then(|| AffineFlow::new(constraints)))
+}
+
+/// The affine part of a flow and the atoms of an invariant, with the values put in that the invariant pins.
+struct Pinned {
+    rates: Vec<Constraint>,
+    bounds: Vec<Constraint>,
+    /// For each variable, whether nobody owns it, its rate is free, and it is in no disjunction of the invariant.
+    is_input: Vec<bool>,
+}
+
+impl Pinned {
+    fn new(flow: &[Constraint], affine: &[Constraint], invariant: &Formula, is_owned: &[bool]) -> Self {
+        let dimension = is_owned.len();
+        let mut is_input: Vec<bool> = is_owned.iter().map(|owned| !owned).collect();
+        for rate in flow.iter().chain(affine).flat_map(Constraint::variables).filter(|&at| at < dimension) {
+            is_input[rate] = false;
+        }
+        let mut bounds = Vec::new();
+        for conjunct in invariant.conjuncts() {
+            match conjunct.as_atom() {
+                Some(atom) => bounds.push(atom.rename(|variable| dimension + variable)),
+                None => conjunct.atoms().flat_map(Constraint::variables).for_each(|at| is_input[at] = false),
+            }
+        }
+        let pins = |bound: &Constraint| is_equation(bound) && !bound.variables().any(|at| is_input[at - dimension]);
+        let mut rates = affine.to_vec();
+        join_opposites(&mut bounds);
+        while let Some(at) = bounds.iter().position(pins) {
+            let equation = bounds.swap_remove(at);
+            for other in rates.iter_mut().chain(&mut bounds) {
+                *other = put_in(&equation, equation.dimension() - 1, other);
+            }
+        }
+        Self { rates, bounds, is_input }
+    }
 }
 
 fn is_equation(constraint: &Constraint) -> bool {

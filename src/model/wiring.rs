@@ -73,6 +73,7 @@ pub(crate) struct Wiring {
     pub(crate) members: Vec<Member>,
     /// For each variable, whether some member owns it.
     pub(crate) is_owned: Vec<bool>,
+    pub(crate) keeps_affine_flows: bool,
     pub(crate) formulas: Parts<Formula>,
     pub(crate) flows: Parts<Arc<[Constraint]>>,
     pub(crate) updates: Parts<Update>,
@@ -106,6 +107,7 @@ impl Wiring {
             participants,
             members: Vec::new(),
             is_owned: vec![false; variables.values.len()],
+            keeps_affine_flows: network.keeps_affine_flows,
             formulas: Parts::new(),
             flows: Parts::new(),
             updates: Parts::new(),

@@ -111,7 +111,7 @@ pub fn verify<P: Polyhedron>(
 }
 
 /// Verifies for as long as `may_go_on` agrees to the work that will have been done after the next step.
-fn verify_while<P: Polyhedron>(
+pub(crate) fn verify_while<P: Polyhedron>(
     automaton: &Automaton,
     unsafe_states: &StateSet,
     budget: &Budget,

@@ -106,7 +106,7 @@ impl<'a, P: Polyhedron> Search<'a, P> {
     }
 
     pub fn progress(&self) -> Progress {
-        Progress { iterations: self.depth, pieces: self.pieces, pending: self.queue.len() }
+        Progress { iterations: self.depth, pieces: self.pieces, pending: self.queue.len(), attempt: None }
     }
 
     pub fn states(&self) -> States<P> {
@@ -171,7 +171,12 @@ impl<'a, P: Polyhedron> Search<'a, P> {
         }
         let (flow, parent) = (self.flow(location), self.nodes.len());
         if let Some(invariant) = self.plant.invariant_condition(location).as_conjunction() {
-            let later = flow.post(&piece);
+            let mut later = flow.post(&piece);
+            let open_sides = self.plant.automaton().locations()[location].open_sides();
+            if !open_sides.is_empty() {
+                let ended = later.iter().flat_map(|piece| flow.reversed().now(&piece.constrain(open_sides)));
+                later = ended.chain([piece.clone()]).collect();
+            }
             self.nodes.push(Node { location, piece, link });
             for piece in later.iter().map(|piece| piece.constrain(invariant)) {
                 self.record(location, self.confined(location, piece), Link::Delay { parent });

@@ -10,7 +10,7 @@ use crate::formats::Diagnostic;
 use crate::formats::script::ScriptAutomaton;
 use crate::geometry::{Condition, States, subtract};
 use crate::limits::Budget;
-use crate::model::{Automaton, AutomatonBuilder, Formula, Location, StateSet};
+use crate::model::{Automaton, AutomatonBuilder, Formula, StateSet};
 use crate::reach::{Answer, VerifyError, explore, verify};
 
 /// A forward search that has perhaps not been made.
@@ -105,7 +105,7 @@ impl<P: Polyhedron> Sets<P> {
         }
         if let Some(set) = operand.invariants {
             for (at, invariant) in builder.locations_mut().iter_mut().zip(self.formulas(self.get(set))?.formulas()) {
-                *at = Location::new(at.name(), invariant, at.flow().iter().cloned());
+                *at = at.changed(at.name(), invariant, at.flow().iter().cloned());
             }
         }
         Ok(builder.build().map_err(|error| Diagnostic::error(error.to_string()))?)

@@ -10,12 +10,12 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::goals::{Layer, StoredLayer};
 use super::parts::Outline;
-use crate::geometry::{JsonConstraint, States};
+use crate::geometry::{JsonConstraint, States, StoredPartition};
 use crate::limits::Budget;
 use crate::model::{Formula, FormulaView, Game, Outcomes};
 
 const FORMAT: &str = "lha-synth checkpoint";
-/// Version 2 adds the layers and the part. A whole safety game has neither, and is still saved as version 1.
+/// Version 2 adds the layers, the part and the cells. A plain safety game has none, and is still saved as version 1.
 const FORMAT_VERSION: u32 = 2;
 
 /// The losing states that a run has found. Any algorithm on any back end can go on from them.
@@ -28,6 +28,16 @@ pub struct Checkpoint {
     lost: Arc<[Vec<Vec<Constraint>>]>,
     layers: Option<Vec<StoredLayer>>,
     part: Option<Box<OfPart<Checkpoint>>>,
+    cells: Option<OfCells>,
+}
+
+/// What a checkpoint has besides while cells are being refined. Its own states lose on these cells.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct OfCells {
+    pub attempt: usize,
+    pub allowance: u64,
+    pub partitions: Vec<StoredPartition>,
 }
 
 /// What a checkpoint has besides if its game is a part of a network. Its own states lose with the frontier safe.
@@ -65,6 +75,8 @@ struct File<Lost> {
     layers: Option<Vec<StoredLayer>>,
     #[serde(default = "Option::default", skip_serializing_if = "Option::is_none")]
     part: Option<Box<OfPart<File<Lost>>>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cells: Option<OfCells>,
     /// A digest of the other fields. A damaged piece would otherwise give a wrong region with no sign of it.
     checksum: String,
 }
@@ -107,7 +119,11 @@ impl Checkpoint {
             |region: &Region<P>| region.pieces().iter().map(|piece| piece.constraints().into_owned()).collect();
         let lost = lost.regions().iter().map(pieces).collect();
         let dimension = game.automaton().dimension();
-        Self { game: fingerprint(game), dimension, iterations, lost, layers: None, part: None }
+        Self { game: fingerprint(game), dimension, iterations, lost, layers: None, part: None, cells: None }
+    }
+
+    pub(crate) fn cells(&self) -> Option<&OfCells> {
+        self.cells.as_ref()
     }
 
     /// The part of a network that it is about, unless it is about a whole game.
@@ -131,7 +147,7 @@ impl Checkpoint {
     }
 
     fn format_version(&self) -> u32 {
-        if self.layers.is_some() || self.part.is_some() { FORMAT_VERSION } else { 1 }
+        if self.layers.is_some() || self.part.is_some() || self.cells.is_some() { FORMAT_VERSION } else { 1 }
     }
 
     /// Its layers, unless it was saved from a safety game or they do not fit.
@@ -183,6 +199,7 @@ impl Checkpoint {
             format_version: self.format_version(),
             layers: self.layers.clone(),
             part: part.map(Box::new),
+            cells: self.cells.clone(),
             game: self.game.clone(),
             dimension: self.dimension,
             iterations: self.iterations,
@@ -212,7 +229,7 @@ impl Checkpoint {
     }
 
     fn from_file(file: File<Vec<Vec<ReadPiece>>>) -> Result<Self, CheckpointError> {
-        let File { format_version, game, dimension, iterations, lost, layers, part, checksum, .. } = file;
+        let File { format_version, game, dimension, iterations, lost, layers, part, cells, checksum, .. } = file;
         let part = match part.map(|part| *part) {
             Some(OfPart { outline, allowance, confined }) => {
                 Some(Box::new(OfPart { outline, allowance, confined: confined.map(Self::from_file).transpose()? }))
@@ -227,7 +244,8 @@ impl Checkpoint {
         };
         let lost =
             lost.into_iter().map(|pieces| pieces.into_iter().map(piece).collect()).collect::<Result<_, String>>();
-        let checkpoint = Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)?, layers, part };
+        let checkpoint =
+            Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)?, layers, part, cells };
         if checkpoint.format_version() != format_version {
             let cause = format!("its format version is {format_version}, which does not fit its fields");
             return Err(CheckpointError(cause));
@@ -252,6 +270,9 @@ impl Checkpoint {
             digest.word(serde_json::to_string(outline).expect("numbers and lists always serialise"));
             digest.word(allowance);
             confined.iter().for_each(|confined| digest.word(confined.checksum()));
+        }
+        if let Some(cells) = &self.cells {
+            digest.word(serde_json::to_string(cells).expect("numbers and lists always serialise"));
         }
         digest.finish()
     }
@@ -337,6 +358,11 @@ impl Autosave {
     /// Calls `save` whenever `interval` has passed and the run is between two groups of locations.
     pub fn every(interval: Duration, save: impl Fn(&Checkpoint) + Send + Sync + 'static) -> Self {
         Self { interval, save: Arc::new(save) }
+    }
+
+    /// The same, with the cells of an attempt in each checkpoint.
+    pub(crate) fn with_cells(self, cells: OfCells) -> Self {
+        self.through(move |checkpoint| Checkpoint { cells: Some(cells.clone()), ..checkpoint.clone() })
     }
 
     /// The same, with each checkpoint replaced before it is saved.

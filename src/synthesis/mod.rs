@@ -2,6 +2,7 @@
 
 mod arena;
 pub(crate) mod blocked;
+mod cells;
 mod checkpoint;
 mod derivation;
 mod envelope;
@@ -27,6 +28,8 @@ mod worklist;
 
 pub use arena::Arena;
 pub(crate) use arena::Move;
+pub(crate) use cells::{Findings, Trial};
+pub(crate) use checkpoint::OfCells;
 pub use checkpoint::{Autosave, Checkpoint, CheckpointError};
 pub(crate) use derivation::{Derivation, Entry, Reason};
 pub use error::SolveError;

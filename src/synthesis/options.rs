@@ -1,6 +1,8 @@
 //! How to solve.
 
-use super::{Autosave, Checkpoint};
+use std::sync::Arc;
+
+use super::{Autosave, Checkpoint, Trial};
 use crate::limits::Budget;
 use crate::model::StateSet;
 
@@ -59,4 +61,6 @@ pub struct Options {
     pub keep_reasons: bool,
     /// Fill [`Statistics::sor_calls`](super::Statistics::sor_calls), which takes extra time.
     pub record_sor_calls: bool,
+    /// The attempt that this run belongs to, if cells are being refined.
+    pub(crate) trial: Option<Arc<Trial>>,
 }

@@ -23,6 +23,9 @@ use crate::transform::{replacing_sensors, swapping_game};
 /// How often the bound on the reachable states of a location may grow before it is widened.
 const PATIENCE: u32 = 3;
 
+/// With cells, each round of the second try solves the game anew, and finer cells are more likely to help.
+const MOST_ROUNDS_ON_CELLS: usize = 8;
+
 /// The outcome of a game with sensors. Its losing states, and any lost initial one, lose even without error.
 ///
 /// If the controller cannot also bear the rounding of its readings, the outcome's game says that they are not rounded.
@@ -120,7 +123,7 @@ impl<P: Polyhedron> Attempt<'_, P> {
         let ticks = self.bounds.regions().iter().map(|region| self.blur.at_ticks(region)).collect();
         let possible = without(&ticks, self.lost_anyway, budget)?.to_state_set();
         let swapping = swapping_game(game, &self.bounds.to_state_set(), &self.lost_anyway.to_state_set(), &possible);
-        if self.options.from_initial {
+        if self.options.from_initial || game.automaton().is_affine() {
             return self.search(&swapping);
         }
         let arena = Arc::new(Arena::<P>::new(&swapping));
@@ -131,10 +134,10 @@ impl<P: Polyhedron> Attempt<'_, P> {
         without(self.bounds, &self.late().zip_with(&worklist.lost(), Region::union), budget).map(Some)
     }
 
-    /// A region of the swapping game that holds the initial states, in the locations of the real one.
-    fn search(&mut self, swapping: &Game) -> Result<Option<States<P>>, Stop> {
+    /// A region of a game without sensors that holds the initial states, in the locations of the real one.
+    fn search(&mut self, game: &Game) -> Result<Option<States<P>>, Stop> {
         let options = Options { algorithm: Algorithm::Worklist, resume: None, autosave: None, ..self.options.clone() };
-        let outcome = solve::<P>(swapping, &options).expect("the game without error was solved with these options");
+        let outcome = solve::<P>(game, &options).expect("the game without error was solved with these options");
         *self.iterations += outcome.statistics().iterations;
         match &outcome {
             _ if outcome.verdict() == Verdict::Uncontrollable => Ok(None),
@@ -151,8 +154,17 @@ impl<P: Polyhedron> Attempt<'_, P> {
         let (plant, budget) = (self.arena.plant(), &self.options.budget);
         let mut worklist = Worklist::new(self.arena, self.workers, false);
         let mut lost = without(&plant.all_states(), self.bounds, budget)?.zip_with(self.lost_anyway, Region::union);
-        while self.survives(&mut worklist, &lost)? {
-            let region = without(self.bounds, &worklist.lost(), budget)?;
+        let mut on_cells = replacing_sensors(self.arena.game(), None);
+        for round in 0.. {
+            let region = if on_cells.automaton().is_affine() {
+                let avoided = on_cells.unsafe_states().union(&lost.to_state_set());
+                on_cells = on_cells.with_unsafe_states(avoided).expect("they are states of the game");
+                (round < MOST_ROUNDS_ON_CELLS).then(|| self.search(&on_cells)).transpose()?.flatten()
+            } else {
+                let survives = self.survives(&mut worklist, &lost)?;
+                survives.then(|| without(self.bounds, &worklist.lost(), budget)).transpose()?
+            };
+            let Some(region) = region else { break };
             let (arena, blur, index) = (self.arena, &self.blur, indexed(&region));
             let misled = self.workers.try_map(plant.locations(), |location| {
                 let readings = Readings::new(arena, blur, &index, location, budget)?;

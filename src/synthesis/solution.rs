@@ -91,13 +91,27 @@ impl<P: Polyhedron> Known<P> {
         if let Some(derivation) = self.derivation.get() {
             return Ok(derivation);
         }
-        let mut worklist = Worklist::new(&self.arena, &self.workers, true);
-        worklist.lose(&self.arena.unsafe_states(), budget)?;
-        while !worklist.is_done() && self.losing.state_outside(&worklist.lost()).is_some() {
-            worklist.sweep(budget)?;
-        }
-        Ok(self.derivation.get_or_init(|| worklist.derivation().expect("the log was kept")))
+        let derivation = match self.arena.game().automaton().is_affine() {
+            true => super::cells::derivation(self, budget)?,
+            false => derive(&self.arena, &self.workers, &|lost| self.losing.state_outside(lost).is_none(), budget)?,
+        };
+        Ok(self.derivation.get_or_init(|| derivation))
     }
+}
+
+/// Solves a game with a log, until it has lost enough.
+pub(super) fn derive<P: Polyhedron>(
+    arena: &Arc<Arena<P>>,
+    workers: &Workers,
+    is_enough: &dyn Fn(&States<P>) -> bool,
+    budget: &Budget,
+) -> Result<Derivation<P>, Stop> {
+    let mut worklist = Worklist::new(arena, workers, true);
+    worklist.lose(&arena.unsafe_states(), budget)?;
+    while !worklist.is_done() && !is_enough(&worklist.lost()) {
+        worklist.sweep(budget)?;
+    }
+    Ok(worklist.derivation().expect("the log was kept"))
 }
 
 impl<P: Polyhedron> Outcome<P> {

@@ -87,11 +87,7 @@ pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>
     let played = harder.as_ref().unwrap_or(game);
     let outcome = match game.provenance().sensors() {
         Some(sensors) => solve_with_sensors(played, sensors, &Options { within: None, ..options.clone() })?,
-        None => solve_with(played, options, |job| match options.algorithm {
-            Algorithm::Worklist if options.from_initial => job.decide_from_initial(),
-            Algorithm::Worklist => job.by_worklist(),
-            _ => job.by_rounds(),
-        })?,
+        None => solve_whole(played, options)?,
     };
     if harder.is_none() {
         return Ok(outcome);
@@ -101,13 +97,25 @@ pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>
     Ok(envelope::outcome(&game, &outcome, &options.budget))
 }
 
+/// [`solve`] with no regard to envelope or sensors.
+pub(super) fn solve_whole<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
+    if game.automaton().is_affine() && game.objective().is_safety() {
+        return super::cells::solve(game, options);
+    }
+    solve_with(game, options, |job| match options.algorithm {
+        Algorithm::Worklist if options.from_initial => job.decide_from_initial(),
+        Algorithm::Worklist => job.by_worklist(),
+        _ => job.by_rounds(),
+    })
+}
+
 /// [`solve`] for the paper's algorithms alone, which spares compiling the others for `P`.
 #[cfg(feature = "ppl")]
 pub(crate) fn solve_by_rounds<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
     solve_with(game, options, |job| job.by_rounds())
 }
 
-fn solve_with<P: Polyhedron>(
+pub(super) fn solve_with<P: Polyhedron>(
     game: &Game,
     options: &Options,
     algorithm: impl FnOnce(&mut Job<'_, P>) -> Found<P> + Send,

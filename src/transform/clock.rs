@@ -13,7 +13,7 @@ pub(super) fn with_clock(automaton: &Automaton, name: &str, start: &BigRational)
 }
 
 pub(super) fn extended(location: &Location, name: &str, bound: impl Into<Formula>, rate: Constraint) -> Location {
-    Location::new(name, location.invariant() & bound, location.flow().iter().cloned().chain([rate]))
+    location.changed(name, location.invariant() & bound, location.flow().iter().cloned().chain([rate]))
 }
 
 /// The update with the last variable, which it keeps, set to zero instead.

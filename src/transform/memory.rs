@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::clock::{extended, with_clock};
 use super::until::keep_environment_out;
-use crate::model::{AutomatonBuilder, Edge, Formula, Game, Location, Memory, StateSet, Transformation, Update, fresh};
+use crate::model::{AutomatonBuilder, Edge, Formula, Game, Memory, StateSet, Transformation, Update, fresh};
 
 /// A visit counts only this long after the one before, so that the visits go on for all time.
 pub(crate) const VISIT_GAP: i64 = 1;
@@ -41,7 +41,7 @@ pub(crate) fn with_memory(game: &Game, visits: Option<&StateSet>) -> Game {
             let name = fresh(format!("{}_for_goal{}", location.name(), number + 1), |name| {
                 automaton.find_location(name).is_some() || !names.insert(name.to_owned())
             });
-            builder.locations_mut().push(Location::new(&name, location.invariant(), location.flow().to_vec()));
+            builder.locations_mut().push(location.changed(&name, location.invariant(), location.flow().to_vec()));
         }
         let first = number * count;
         let copy = |edge: &Edge| {

@@ -109,8 +109,10 @@ impl Timing {
             let tick = Formula::from(Variable(*clock).equals(period));
             first.is_some_and(|edge| *edge.guard() == tick && game.is_controllable(edge))
         };
+        let steps = game.provenance().transformations().iter();
+        let last_change = steps.rev().find(|step| !matches!(step, Transformation::Cells { .. }));
         // A later change may have added to the guard of an earlier one.
-        let fits = *self == Self::of(game) && game.provenance().transformations().last().is_none_or(ticks);
+        let fits = *self == Self::of(game) && last_change.is_none_or(ticks);
         let is_read_at_ticks = game.provenance().sensors().is_none_or(|sensors| {
             let known = game.provenance().known_clocks();
             self.period.is_some() && known.iter().all(|(clock, _)| sensors.tolerance(*clock).is_zero())

@@ -25,6 +25,11 @@ pub(crate) fn until(game: &Game, unsafe_states: &StateSet, exit: &StateSet) -> G
     safety.and_then(|game| game.with_parts(builder.build()?, labels, avoided)).expect("the sets belong to the game")
 }
 
+/// The safety game that a reach game with a deadline comes to, if time cannot stop.
+pub(crate) fn until_goal(game: &Game) -> Game {
+    until(game, game.unsafe_states(), &game.goals()[0])
+}
+
 /// Disables the environment's edges in a set. It wins ties, so it could otherwise undo a visit.
 pub(super) fn keep_environment_out(builder: &mut AutomatonBuilder, game: &Game, states: &StateSet) {
     for edge in builder.edges_mut().iter_mut().filter(|edge| !game.is_controllable(edge)) {

@@ -32,7 +32,9 @@ fn files_follow_the_schema_and_read_back_the_same() {
 
     let timed = timed_controller(&named("deadline"), timing(Some("1"), Some(("0", "1/4")), Some("2")));
     let plain = ["heater", "huge-numbers", "corridor", "choice", "urgent"].map(|name| controller(&named(name)));
-    for controller in plain.iter().chain([&timed]) {
+    let room =
+        lha_synth::Problem::from_files([common::path("models/thermostat.pha")]).cells("x=18:22:2").solve().unwrap();
+    for controller in plain.iter().chain([&timed, room.controller().unwrap()]) {
         let again = read(&controller.to_json(), &Limits::default()).unwrap();
         validate(&controller.to_json()).unwrap();
         assert_eq!(*again.game(), with_outcomes(controller.game(), controller.game().outcomes()));

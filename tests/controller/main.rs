@@ -2,6 +2,7 @@
 //!
 //! The random tests make few runs. With `LHA_SYNTH_FULL=1` they make the full number.
 
+mod cells;
 mod certificates;
 mod closed_loop;
 mod code;
@@ -17,6 +18,7 @@ mod forgeries;
 #[path = "../common/goal_games.rs"]
 mod goal_games;
 mod goals;
+mod random_plants;
 mod shield;
 mod simulation;
 mod smt_lib;

@@ -3,6 +3,7 @@
 //! This is all that a proof rests on, beside the game and the solver. It uses no polyhedra, and believes nothing in
 //! the witness: a list of pieces only ever stands where leaving one out makes an obligation harder.
 
+mod affine;
 mod cells;
 mod delay;
 mod evasion;
@@ -29,7 +30,7 @@ use super::witness::{EdgeName, Extent, Place, Row, Winner, Witness, edge_name};
 use crate::formats::{inert, inert_ascii, parse_number, revived};
 use crate::limits::Budget;
 use crate::model::{Automaton, Game, Objective};
-use crate::transform::with_memory;
+use crate::transform::{until_goal, with_memory};
 
 type Result<T> = std::result::Result<T, CertificateError>;
 
@@ -47,14 +48,20 @@ struct Rules<'a> {
     model: Model<'a>,
     sites: Vec<Site<'a>>,
     pieces: FxHashMap<(&'static str, &'a [Row]), Predicate>,
+    /// By location.
+    real_steps: FxHashMap<usize, Predicate>,
     budget: &'a Budget,
 }
 
 /// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
 pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<Script> {
     check_claim(game, witness)?;
-    let remembering = (game.objective() == Objective::Recur).then(|| with_memory(game, None));
-    let game = remembering.as_ref().unwrap_or(game);
+    let changed = match game.objective() {
+        Objective::Recur => Some(with_memory(game, None)),
+        Objective::Reach if witness.affine => Some(until_goal(game)),
+        _ => None,
+    };
+    let game = changed.as_ref().unwrap_or(game);
     let automaton = game.automaton();
     let locations = Locations::new(automaton);
     let positions = positions(automaton, &witness.variables)?;
@@ -63,6 +70,7 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
         model: Model::new(game, positions),
         sites: sites(automaton, witness, &locations)?,
         pieces: FxHashMap::default(),
+        real_steps: FxHashMap::default(),
         budget,
     };
     rules.initial_state(witness, locations.find(&witness.initial.location)?)?;
@@ -82,6 +90,7 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
         rules.cells(location, witness.region == Extent::Maximal)?;
         if let Some(place) = place {
             rules.command_arrives(location, place)?;
+            rules.cells_fit_the_flow(location, place)?;
             rules.region_is_kept(location, place)?;
             tolerated.iter().try_for_each(|bounds| rules.readings_suffice(location, place, bounds))?;
             rules.pieces_lose(location, place)?;
@@ -98,6 +107,12 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
             witness.objective,
             game.objective()
         )));
+    }
+    if witness.affine != game.automaton().is_affine() {
+        return Err(mismatch("only one of the two has affine flows"));
+    }
+    if witness.affine && !witness.objective.is_safety() && game.provenance().deadline().is_none() {
+        return Err(mismatch("there are no rules for a goal with affine flows and no deadline"));
     }
     match (witness.objective, witness.verdict, witness.region) {
         (Objective::Safety, ..)

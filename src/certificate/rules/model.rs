@@ -32,7 +32,7 @@ impl<'a> Model<'a> {
         Self { game, script, positions, known: FxHashMap::default(), unsafe_sets: FxHashMap::default() }
     }
 
-    fn location(&self, location: usize) -> &'a Location {
+    pub fn location(&self, location: usize) -> &'a Location {
         &self.game.automaton().locations()[location]
     }
 
@@ -104,6 +104,17 @@ impl<'a> Model<'a> {
         let rates = self.script.rates.clone();
         let body = |model: &mut Self| conjunction(model.location(location).flow(), &model.ordered(&rates));
         self.define(("flow", location), &[&rates], body).at(&[&rates])
+    }
+
+    /// "The affine part of the flow allows the rates at `x`."
+    pub fn affine_flow(&mut self, location: usize) -> String {
+        let (x, rates) = (self.script.x.clone(), self.script.rates.clone());
+        let body = |model: &mut Self| {
+            let written = model.location(location).affine().into_iter().flat_map(|affine| affine.constraints.iter());
+            let joint: Vec<Constraint> = written.map(|constraint| constraint.joint(x.len())).collect();
+            conjunction(&joint, &[model.ordered(&rates), model.ordered(&x)].concat())
+        };
+        self.define(("affine_flow", location), &[&x, &rates], body).at(&[&x, &rates])
     }
 
     /// "The rates are in the closure of those that the flow allows", unless it allows none.

@@ -99,6 +99,7 @@ impl<'a> Rules<'a> {
             self.inside("win", &win.piece, &x)?,
             self.in_none(&acts, |rules, piece| rules.inside("act", piece, &x))?,
             self.model.flow(location),
+            self.cells_allow(location, place, &win.cells, false)?,
             self.model.invariant_just_after(location),
             self.in_none(&region, Self::just_after)?,
         ];
@@ -110,6 +111,7 @@ impl<'a> Rules<'a> {
                 self.model.invariant(location, &x),
                 self.in_none(&region, |rules, piece| rules.inside("win", piece, &x))?,
                 self.model.backward_flow(location),
+                self.cells_allow(location, place, &win.cells, true)?,
                 self.just_after(&win.piece)?,
                 self.in_none(&acts, Self::just_after)?,
             ];

@@ -188,7 +188,8 @@ impl<'a> Rules<'a> {
         piece: &'a [Row],
     ) -> Result<String> {
         let unknowns = self.chosen(choice, &[&self.model.script.delay[..], &self.model.script.x].concat())?;
-        Ok(all([self.model.step(location, &unknowns), self.inside(kind, piece, &unknowns[1..])?]))
+        let is_real = self.is_real_step(location, &unknowns)?;
+        Ok(all([self.model.step(location, &unknowns), is_real, self.inside(kind, piece, &unknowns[1..])?]))
     }
 
     /// The landings of a player's edges, by the game's numbers.

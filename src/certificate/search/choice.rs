@@ -5,7 +5,7 @@ use nnc_polyhedra::{Constraint, LinearExpr, Polyhedron, Relation, Variable};
 use super::position;
 use crate::certificate::rules::step;
 use crate::certificate::witness::{Choice, Leap, Row};
-use crate::geometry::Plant;
+use crate::geometry::{Flow, Plant};
 
 /// The leap by an edge into `piece`, which has the number `target`.
 pub(super) fn leap<P: Polyhedron>(plant: &Plant<P>, edge: usize, target: usize, piece: &P) -> Leap {
@@ -37,9 +37,9 @@ pub(super) fn outcome_in<P: Polyhedron>(plant: &Plant<P>, edge: usize, piece: &P
 }
 
 /// A positive delay and the point of `target` to which it leads in a straight line, for each state that has such.
-pub(super) fn delay_into<P: Polyhedron>(plant: &Plant<P>, location: usize, target: &P) -> Choice {
-    let dimension = plant.dimension();
-    let relation = [step(plant.automaton().locations()[location].flow(), dimension), shifted(target, dimension + 1)];
+pub(super) fn delay_into<P: Polyhedron>(flow: &Flow<P>, target: &P) -> Choice {
+    let dimension = target.dimension();
+    let relation = [step(&flow.rates().constraints(), dimension), shifted(target, dimension + 1)];
     solved::<P>(&relation.concat(), dimension, dimension + 1)
 }
 

@@ -55,6 +55,7 @@ pub(super) fn places(
                 jumps: Landings::new(),
                 neighbours: touching(&blocked, piece).map(|(id, _)| id).collect(),
                 acts: Vec::new(),
+                cells: Vec::new(),
                 progress: None,
             };
             place.win = blocked.pieces().map(win).collect();
@@ -78,7 +79,7 @@ pub(super) fn reason(
         let way = Way { piece: rows(piece), target, ends, commands: Landings::new(), picks: Vec::new() };
         targets.into_iter().fold(way, |way, targets| with_commands(way, arena, location, piece, targets))
     };
-    let end = |piece: &Poly| End { piece: rows(piece), arrival: delay_into(plant, location, piece), onward: None };
+    let end = |piece: &Poly| End { piece: rows(piece), arrival: delay_into(plant.flow(location), piece), onward: None };
     match &setbacks[at].cause {
         Cause::Unsafe => Loss::Unsafe(None),
         &Cause::Jump { edge, target } => {
@@ -91,7 +92,11 @@ pub(super) fn reason(
         Cause::Stall { within, end: open_end } => Loss::Stall(way(within, 0, open_end.iter().map(end).collect())),
         Cause::Flow { through, target } => {
             let goal = &setbacks[*target].piece;
-            Loss::Flow(way(through, *target, ends(plant, location, &plant.flow(location).entry(through, goal), goal)))
+            Loss::Flow(way(
+                through,
+                *target,
+                ends(plant.flow(location), &plant.flow(location).entry(through, goal), goal),
+            ))
         }
     }
 }

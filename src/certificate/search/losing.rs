@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use nnc_polyhedra::{CoverRule, PieceSet, Polyhedron, Region};
+use nnc_polyhedra::{CoverRule, PieceSet, Polyhedron};
 
 use super::choice::{delay_into, leap};
 use super::hazards::Hazards;
 use super::{position, rows};
 use crate::certificate::witness::{End, Landings, Leap, Loss, Lost, Way};
-use crate::geometry::{Plant, State};
+use crate::geometry::{Flow, State, Zone};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Derivation, Ranking, Reason};
 
@@ -88,15 +88,23 @@ impl<'a, P: Polyhedron> Losses<'a, P> {
 
     fn way(&mut self, rank: usize, exposed: &P, target: usize) -> Result<Way, Stop> {
         let (plant, entry, goal) = (self.arena.plant(), self.ranking.entry(rank), &self.ranking.entry(target).piece);
-        let flow = plant.flow(entry.location);
+        let passes =
+            |flow: &Flow<P>, way: &P, ends: &[P]| flow.pre_within(way, ends).contains(&entry.piece.clone().into());
+        let holds_way = |zone: &Zone<'_, P>| {
+            zone.cell.is_none_or(|cell| {
+                cell.closure.contains(exposed) && passes(zone.flow, exposed, &zone.flow.entry(exposed, goal))
+            })
+        };
+        let zone = plant.zones(entry.location, exposed).into_iter().find(holds_way);
+        let flow = zone.map_or(plant.flow(entry.location), |zone| zone.flow);
         // The narrower the way, the fewer pieces its commands lead to.
         let mut way = exposed.meet(&entry.piece.closure());
         let mut ends = flow.entry(&way, goal);
-        if !flow.pre_within(&way, &ends).contains(&Region::from(entry.piece.clone())) {
+        if !passes(flow, &way, &ends) {
             way = exposed.clone();
             ends = flow.entry(exposed, goal);
         }
-        let ends = self::ends(plant, entry.location, &ends, goal);
+        let ends = self::ends(flow, &ends, goal);
 
         let (mut commands, mut picks) = (Landings::new(), Vec::new());
         for choice in self.arena.moves(entry.location) {
@@ -129,11 +137,11 @@ impl<'a, P: Polyhedron> Losses<'a, P> {
 }
 
 /// The pieces at which a way passes into `goal`, with their hints.
-pub(super) fn ends<P: Polyhedron>(plant: &Plant<P>, location: usize, pieces: &[P], goal: &P) -> Vec<End> {
+pub(super) fn ends<P: Polyhedron>(flow: &Flow<P>, pieces: &[P], goal: &P) -> Vec<End> {
     let end = |end: &P| End {
         piece: rows(end),
-        arrival: delay_into(plant, location, end),
-        onward: (!goal.contains(end)).then(|| delay_into(plant, location, goal)),
+        arrival: delay_into(flow, end),
+        onward: (!goal.contains(end)).then(|| delay_into(flow, goal)),
     };
     pieces.iter().map(end).collect()
 }

@@ -18,11 +18,11 @@ use self::hazards::Hazards;
 use self::losing::Losses;
 use super::CertificateError;
 use super::rules::pending_events;
-use super::witness::{Choice, Extent, InitialState, Piece, Place, Row, Winner, Witness, edge_name};
+use super::witness::{Choice, Extent, FlowCell, InitialState, Piece, Place, Row, Winner, Witness, edge_name};
 use crate::formats::inert_ascii;
-use crate::geometry::{Blur, Plant, State, States};
+use crate::geometry::{Blur, Cell, Plant, State, States};
 use crate::limits::Budget;
-use crate::model::Objective;
+use crate::model::{Objective, Stand};
 use crate::synthesis::{Arena, Layer, Outcome, Verdict, indexed};
 use crate::transform::with_memory;
 
@@ -135,11 +135,12 @@ fn assembled<P: Polyhedron>(
     let name = |location: usize| inert_ascii(automaton.locations()[location].name());
     let named = |(location, place): (usize, Place)| {
         let edges = plant.outgoing(location).iter().map(|&edge| edge_name(automaton, edge)).collect();
-        Place { name: name(location), edges, arrivals: arrivals(arena, location), ..place }
+        with_cells(plant, location, Place { name: name(location), edges, arrivals: arrivals(arena, location), ..place })
     };
     let sensors = arena.game().provenance().sensors().filter(|_| verdict == Winner::Controllable);
     Witness {
         objective: arena.game().objective(),
+        affine: automaton.is_affine(),
         verdict,
         region,
         variables: automaton.variables().iter().map(|name| inert_ascii(name)).collect(),
@@ -150,6 +151,21 @@ fn assembled<P: Polyhedron>(
             rank,
         },
         locations: places.into_iter().map(named).collect(),
+    }
+}
+
+fn with_cells<P: Polyhedron>(plant: &Plant<P>, location: usize, place: Place) -> Place {
+    let Some((affine, cells)) = plant.automaton().locations()[location].affine().zip(plant.cells(location)) else {
+        return place;
+    };
+    let listed =
+        |cell: &Cell<P>| FlowCell { piece: rows(&cell.shape), rates: cell.bounds.iter().cloned().map(Row).collect() };
+    match affine.stand {
+        Stand::Outer => Place { flow_cells: cells.all().iter().map(listed).collect(), ..place },
+        Stand::Inner => {
+            let passable = cells.all().iter().filter(|cell| !cell.flow.rates().is_empty());
+            Place { inner_cells: passable.map(listed).collect(), ..place }
+        }
     }
 }
 

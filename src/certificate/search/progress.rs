@@ -45,7 +45,8 @@ pub(super) fn places(
     let Search { listed, mut places, may_stop, .. } = search;
     let (all_states, turn) = (plant.all_states(), arena.game().provenance().memory().map(|memory| memory.label));
     for (&location, place) in &mut places {
-        let room = |piece: &Poly| End { piece: rows(piece), arrival: delay_into(plant, location, piece), onward: None };
+        let room =
+            |piece: &Poly| End { piece: rows(piece), arrival: delay_into(plant.flow(location), piece), onward: None };
         place.rooms = plant.invariant(location).pieces().iter().map(room).collect();
         if may_stop.contains(&location) {
             let ways = ways_on(arena, location, &all_states, budget)?;
@@ -88,7 +89,14 @@ impl Search<'_> {
                 let progress = Some((rank, duty));
                 found.push((
                     location,
-                    Win { piece: rows(&piece), jumps, neighbours: Vec::new(), acts: Vec::new(), progress },
+                    Win {
+                        piece: rows(&piece),
+                        jumps,
+                        neighbours: Vec::new(),
+                        acts: Vec::new(),
+                        cells: Vec::new(),
+                        progress,
+                    },
                     piece,
                 ));
             }

@@ -89,6 +89,7 @@ impl<P: Polyhedron> Search<'_, P> {
                 jumps,
                 neighbours: Vec::from_iter(neighbours),
                 acts: numbers,
+                cells: self.arena.plant().cells(location).map_or_else(Vec::new, |cells| cells.touching(piece)),
                 progress: None,
             });
         }

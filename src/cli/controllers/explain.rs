@@ -57,6 +57,10 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     let subject = if args.state.is_some() { "the state" } else { "every initial state" };
     output::print(match (explanation, solved.verdict()) {
+        (Some(play), Verdict::Unknown) => {
+            let meaning = "at the cells' rates the environment wins like this, but the plant may have no such play";
+            format!("unknown: {meaning}\n{}", play.display(solved.game()))
+        }
         (Some(play), _) => format!("uncontrollable: the environment wins like this\n{}", play.display(solved.game())),
         (None, Verdict::Controllable) => format!("controllable: {subject} wins, so there is nothing to explain\n"),
         (None, _) if solved.is_lost_to_sensors() => {

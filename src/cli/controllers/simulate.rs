@@ -111,6 +111,11 @@ pub fn run(args: &Args) -> Result<Status> {
     last_words::stand_down();
 
     file.iter().zip(trace).try_for_each(|(file, trace)| file.write(trace))?;
+    if runs.is_numerical {
+        output::note(
+            "note: the affine flows were integrated numerically; jumps and the controller's answers are exact",
+        );
+    }
     if runs.outgrown > 0 {
         output::warn(format_args!(
             "{} ended early, since the exact numbers grew too long",
@@ -131,6 +136,7 @@ struct Runs {
     traces: Vec<Trace>,
     steps: usize,
     outgrown: u64,
+    is_numerical: bool,
     failure: Option<String>,
     arrivals: Vec<BigRational>,
     /// For each goal, the fewest and the most visits of a run.
@@ -150,6 +156,7 @@ impl Runs {
                 }
                 trace => trace.map_err(|error| args.controller.error(error))?,
             };
+            runs.is_numerical |= trace.is_numerical;
             runs.steps += trace.run.steps.len();
             runs.outgrown += u64::from(trace.ending == Ending::Outgrown);
             runs.arrivals.extend(trace.arrival.clone());

@@ -142,7 +142,7 @@ pub fn run(args: &Args) -> Result<Status> {
         false => args.model.problem()?,
     };
     let problem = args.configured(problem)?.budget(budget);
-    if !args.how.from_initial {
+    if !args.how.from_initial && !args.timing.cells.is_given() {
         hints::after(PATIENCE, SMALLER_QUESTIONS);
     }
 
@@ -167,6 +167,8 @@ pub fn run(args: &Args) -> Result<Status> {
         output::note(
             "help: a shorter period or a better sensor may win, or `--within SET` with the states that can occur",
         );
+    } else if let Some(cells) = solved.cells() {
+        cells.lost_state.iter().for_each(|_| args.timing.cells.advise(cells));
     } else if solved.verdict() == Verdict::Unknown && !args.how.from_initial {
         output::note(format_args!("help: {SMALLER_QUESTIONS}"));
     }

@@ -9,8 +9,8 @@ use lha_synth::synthesis::Verdict;
 use lha_synth::transform::Timing;
 
 use super::ResultArgs;
-use crate::cli::Result;
 use crate::cli::output::count;
+use crate::cli::{Result, cells};
 
 pub const LOST_TO_SENSORS: &str = "exact readings would win, but no controller was found for these sensors";
 
@@ -25,6 +25,9 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
             "an initial state loses within the envelope, but may win outside it"
         }
         Verdict::Unknown if solved.is_lost_to_sensors() => LOST_TO_SENSORS,
+        Verdict::Unknown if lost_on_cells(solved).is_some() => {
+            "an initial state loses at the cells' rates, but the plant itself may win"
+        }
         Verdict::Unknown => "no initial state is known to lose, but the run did not finish",
     };
     let timing = Timing::of(solved.game());
@@ -34,8 +37,10 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("lost state", solved.lost_initial_state().map(shown)),
         ("envelope", solved.lost_within_envelope().map(|state| format!("cannot be kept from {}", shown(state)))),
         ("reading", solved.confusion()?.map(|confusion| confusion.display(solved.game()).to_string())),
+        ("suspect", lost_on_cells(solved).map(shown)),
         ("game", Some(game(solved))),
         ("product", solved.is_part().then(|| "only this part of it was built".to_owned())),
+        ("cells", solved.cells().map(cells::summary)),
         ("deadline", deadline(solved)),
         ("stopped", stopped(solved)),
         ("winning", winning(solved, prints_region || args.winning.is_some())?),
@@ -64,6 +69,10 @@ pub fn rows<'a>(rows: impl IntoIterator<Item = (&'a str, Option<String>)>) -> St
 fn threshold(threshold: &Threshold) -> String {
     let solves = count(threshold.trials().len(), "solve");
     format!("{threshold}\nafter {solves}, the results are for {} = {}", threshold.constant(), threshold.value())
+}
+
+fn lost_on_cells(solved: &Solved) -> Option<&State> {
+    solved.cells()?.lost_state.as_ref()
 }
 
 fn pieces(states: &States<Poly>) -> String {

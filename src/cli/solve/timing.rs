@@ -5,6 +5,8 @@ use lha_synth::formats::parse_number;
 use lha_synth::polyhedra::BigRational;
 use lha_synth::transform::{CommandsPerTick, Timing};
 
+use crate::cli::cells::CellsArg;
+
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Real controllers")]
 pub struct TimingArgs {
@@ -29,6 +31,8 @@ pub struct TimingArgs {
     /// The goal must be reached within D; `least` finds the shortest such time
     #[arg(long, value_name = "D|least", value_parser = deadline, allow_hyphen_values = true)]
     pub deadline: Option<Deadline>,
+    #[command(flatten)]
+    pub cells: CellsArg,
 }
 
 #[derive(Clone, Debug)]
@@ -62,7 +66,7 @@ fn bounds(text: &str) -> Result<(BigRational, BigRational), String> {
 
 impl TimingArgs {
     pub fn apply(&self, problem: Problem) -> Problem {
-        let mut problem = problem.timing(self.timing());
+        let mut problem = self.cells.apply(problem.timing(self.timing()));
         for (variable, error) in &self.sensor {
             problem = problem.sensor(variable, error);
         }

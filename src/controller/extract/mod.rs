@@ -135,7 +135,8 @@ fn commands<P: Polyhedron>(
 
 impl<P: Polyhedron> Scene<'_, P> {
     fn split_without_complement(&self) -> Result<Split<P>, Stop> {
-        let rim = match self.rim(true)? {
+        // A region on cells has a piece for each, and a controller should not act at all their borders.
+        let rim = match self.rim(self.plant.cells(self.location).is_none())? {
             Some(rim) => rim,
             None => match piecewise(self)? {
                 Some(split) => return Ok(split),
@@ -162,7 +163,7 @@ impl<P: Polyhedron> Scene<'_, P> {
                     cuts_left = cuts_left.saturating_sub(1);
                     match leak {
                         Some(leak) if exit.is_inside => {
-                            let entries = self.plant.flow(self.location).now(&leak);
+                            let entries = self.plant.now(self.location, &leak);
                             rim.last.extend(entries.iter().map(|entry| entry.meet(&exit.face)));
                         }
                         Some(leak) => rim.first.push(leak),

@@ -10,7 +10,7 @@ use nnc_polyhedra::{
 };
 
 use super::{Scene, Split};
-use crate::geometry::{Flow, meeting, merge, subtract, within};
+use crate::geometry::{Zone, meeting, merge, subtract, within};
 use crate::limits::{Budget, Stop};
 
 /// Where time leads out of a region.
@@ -24,25 +24,28 @@ pub(super) struct Rim<P> {
 impl<P: Polyhedron> Rim<P> {
     /// The rim of a region, given the rest of the invariant.
     pub fn beside(scene: &Scene<'_, P>, rest: &Region<P>) -> Self {
-        let entries = boundary_entries(scene.plant.flow(scene.location), rest);
+        let entries = open_pieces(rest).flat_map(|piece| scene.plant.now(scene.location, piece));
         Self { last: within(scene.index, entries).collect(), first: rest.clone() }
     }
 }
 
 pub(super) fn split<P: Polyhedron>(scene: &Scene<'_, P>, rim: Rim<P>) -> Result<Split<P>, Stop> {
-    let &Scene { plant, region, index: good, margin, budget, .. } = scene;
-    let (dimension, flow) = (plant.dimension(), plant.flow(scene.location));
+    let &Scene { plant, location, region, index: good, margin, budget, .. } = scene;
+    let dimension = plant.dimension();
     let mut acting = merge(dimension, rim.last, budget)?;
     let mut wait = subtract(region, &acting, budget)?;
-    let deadlines = merge(dimension, within(&rim.first.indexed(), boundary_entries(&flow.reversed(), &wait)), budget)?;
+    let arrivals = open_pieces(&wait).flat_map(|piece| plant.just_left(location, piece));
+    let deadlines = merge(dimension, within(&rim.first.indexed(), arrivals), budget)?;
     if !deadlines.is_empty() {
         let helpless = subtract(region, &scene.permitted, budget)?.indexed();
         let mut early = acting.pieces().to_vec();
         for deadline in deadlines.pieces() {
             for part in split_along(deadline, &helpless, budget)? {
                 budget.check()?;
-                let approach = approach(flow, &part, &helpless, margin);
-                early.extend(within(good, approach.iter().flat_map(|piece| flow.now(piece))));
+                for zone in plant.zones(location, &part) {
+                    let approach = approach(&zone, &zone.closed_part_of(&part), &helpless, margin);
+                    early.extend(within(good, approach.iter().flat_map(|piece| zone.flow.now(piece))));
+                }
             }
         }
         acting = merge(dimension, early, budget)?;
@@ -51,9 +54,9 @@ pub(super) fn split<P: Polyhedron>(scene: &Scene<'_, P>, rim: Rim<P>) -> Result<
     Ok(Split { wait, acting, has_open_deadline: !deadlines.is_empty() })
 }
 
-/// Pieces that hold the points outside a region which can enter it at once, and otherwise only points of it.
-fn boundary_entries<P: Polyhedron>(flow: &Flow<P>, region: &Region<P>) -> impl Iterator<Item = P> {
-    region.pieces().iter().filter(|piece| !piece.is_closed()).flat_map(|piece| flow.now(piece))
+/// Only these have points outside them that can enter them at once, or that time leads to straight from them.
+fn open_pieces<P: Polyhedron>(region: &Region<P>) -> impl Iterator<Item = &P> {
+    region.pieces().iter().filter(|piece| !piece.is_closed())
 }
 
 /// Parts of a deadline, each inside or outside the closure of every piece in which no command is permitted.
@@ -71,8 +74,15 @@ fn split_along<P: Polyhedron>(deadline: &P, helpless: &PieceSet<P>, budget: &Bud
 }
 
 /// The points that every way into a deadline passes last: within the margin, and clear of the helpless states.
-fn approach<P: Polyhedron>(flow: &Flow<P>, deadline: &P, helpless: &PieceSet<P>, margin: &BigRational) -> Vec<P> {
-    let (before, mut around) = (flow.pre(deadline), widened(deadline, margin));
+fn approach<P: Polyhedron>(zone: &Zone<'_, P>, deadline: &P, helpless: &PieceSet<P>, margin: &BigRational) -> Vec<P> {
+    if deadline.is_empty() {
+        return Vec::new();
+    }
+    let mut before = zone.flow.pre(deadline);
+    if zone.cell.is_some() {
+        before = before.iter().flat_map(|piece| zone.flow.now(&zone.part_of(piece))).collect();
+    }
+    let mut around = widened(deadline, margin);
     let nearby = around.clone();
     for (_, piece) in meeting(helpless, &nearby) {
         for threatened in before.iter().map(|before| before.meet(piece)) {

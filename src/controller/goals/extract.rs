@@ -166,7 +166,7 @@ impl Extraction<'_> {
                 Ok(each.collect::<Result<Vec<_>, _>>()?.concat())
             };
             // Where the lower layers must act from the next instant on, this is the last moment to do so here.
-            let urgent = parts.acting.iter().flat_map(|piece| plant.flow(location).now(piece));
+            let urgent = parts.acting.iter().flat_map(|piece| plant.now(location, piece));
             let urgent: PieceSet<Poly> =
                 within(&any_permitted(plant.dimension(), safety.commands(location)).indexed(), urgent).collect();
             let urgent_region = Region::from_pieces(plant.dimension(), urgent.pieces().cloned());

@@ -14,7 +14,7 @@ use super::{Command, Controller};
 use crate::geometry::{State, States};
 use crate::model::Objective;
 use crate::synthesis::{Arena, Layer, Role};
-use crate::transform::until;
+use crate::transform::until_goal;
 
 /// The layers of a controller, by rank.
 #[derive(Debug)]
@@ -83,7 +83,7 @@ impl<P: Polyhedron> Controller<P> {
     /// The same for the safety game that ends in the goal, where it gives the command to leave for a sink.
     pub(super) fn until_arrival(&self) -> Self {
         let (game, dimension) = (self.game(), self.dimension());
-        let arena = Arena::<P>::new(&until(game, game.unsafe_states(), &game.goals()[0]));
+        let arena = Arena::<P>::new(&until_goal(game));
         let goal: States<P> = self.arena.plant().locations().map(|location| self.arrival(location)).collect();
         let with_sink = |states: States<P>, sink: Region<P>| states.regions().iter().cloned().chain([sink]).collect();
         let mut commands = self.commands.clone();

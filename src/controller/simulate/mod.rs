@@ -1,9 +1,9 @@
 //! The closed loop, run in exact arithmetic.
 
+mod curve;
 mod noise;
 mod pace;
 mod play;
-mod round;
 mod sample;
 mod terrain;
 mod trace;
@@ -12,12 +12,11 @@ use nnc_polyhedra::Polyhedron;
 
 use self::pace::Pace;
 use self::play::Play;
-use self::round::bits;
 use self::terrain::Terrains;
 pub use self::trace::{Ending, Trace};
 use super::{Controller, Decision};
 use crate::analysis::zeno_cycle;
-use crate::geometry::{Run, State, States};
+use crate::geometry::{Run, State, States, bits};
 use crate::limits::{Budget, Stop};
 
 /// A run ends when a value has this many bits more than the region's own numbers explain. Comparing longer

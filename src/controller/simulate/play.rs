@@ -6,25 +6,24 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::round::{bits, is_short, round_point_near};
 use super::sample::{Moment, Point, Ray, Span, earlier, point_of, ratio};
 use super::terrain::Terrains;
 use super::trace::Ending;
 use crate::controller::{Controller, Decision};
-use crate::geometry::{Action, Plant, State, States, singleton, within};
+use crate::geometry::{Action, Plant, State, States, bits, is_short, round_point_near, singleton, within};
 use crate::model::Outcomes;
 
-type Step = (Action, State);
+pub(super) type Step = (Action, State);
 
 /// Values to which an edge can lead.
 type Outcome<P> = (usize, P);
 
 pub(super) struct Play<'a, P> {
     controller: &'a Controller<P>,
-    plant: &'a Plant<P>,
-    terrains: &'a Terrains<'a, P>,
-    random: ChaCha8Rng,
-    hostile: bool,
+    pub plant: &'a Plant<P>,
+    pub terrains: &'a Terrains<'a, P>,
+    pub random: ChaCha8Rng,
+    pub hostile: bool,
     explore: bool,
     /// The reading that led to each command, by the number of its step.
     pub readings: Vec<(usize, State)>,
@@ -37,7 +36,7 @@ impl<'a, P: Polyhedron> Play<'a, P> {
         Self { controller, plant: controller.arena.plant(), terrains, random, hostile, explore, readings: Vec::new() }
     }
 
-    fn is_extreme(&mut self) -> bool {
+    pub fn is_extreme(&mut self) -> bool {
         self.random.random_bool(if self.hostile { 0.9 } else { 0.2 })
     }
 
@@ -143,6 +142,9 @@ impl<'a, P: Polyhedron> Play<'a, P> {
 
     /// Lets time pass in a straight line, if it can.
     fn delay(&mut self, state: &State, is_patient: bool) -> Option<Step> {
+        if let Some(affine) = self.plant.automaton().locations()[state.location].affine() {
+            return self.curved_delay(state, affine, is_patient);
+        }
         let (terrain, allowed) = (self.terrains.at(state.location), self.plant.flow(state.location).rates());
         if allowed.is_empty() {
             return None;
@@ -164,7 +166,8 @@ impl<'a, P: Polyhedron> Play<'a, P> {
             let rates = self.rates_into(state, &room)?;
             self.advance(state, rates, is_patient)
         })?;
-        let (duration, values) = self.rounded(state, &values, &future).unwrap_or((duration, values));
+        let (duration, values) =
+            self.rounded(state, &values, &future, &[], &ratio(1, 64)).unwrap_or((duration, values));
         Some((Action::Delay(duration), State { location: state.location, values }))
     }
 
@@ -175,14 +178,14 @@ impl<'a, P: Polyhedron> Play<'a, P> {
 
     /// The duration and the rates of a straight line to a point.
     fn line_to(&self, state: &State, end: &[BigRational]) -> Option<(BigRational, Point)> {
-        let duration = self.plant.flow(state.location).duration(&state.values, end)?;
+        let duration = self.plant.duration(state.location, &state.values, end)?;
         let rates = end.iter().zip(&state.values).map(|(end, start)| (end - start) / &duration).collect();
         Some((duration, rates))
     }
 
     /// The first moment that a delay may not reach: it goes at most until the controller stops waiting or the state
     /// is unsafe or has arrived, and stays in the invariant.
-    fn limit(&self, location: usize, ray: &Ray<P>) -> Option<Moment> {
+    pub fn limit(&self, location: usize, ray: &Ray<P>) -> Option<Moment> {
         let terrain = self.terrains.at(location);
         // With no first moment to stop at, which a sound controller rules out, the run goes a little beyond.
         let last = |(time, is_after): Moment, next: Option<Moment>| match is_after {
@@ -216,7 +219,15 @@ impl<'a, P: Polyhedron> Play<'a, P> {
     }
 
     /// A delay to a point near `end` that has shorter numbers and lies on the same faces, if `end` needs that.
-    fn rounded(&self, state: &State, end: &[BigRational], future: &P) -> Option<(BigRational, Point)> {
+    /// It moves by at most a `share` of the way, and keeps within some `borders`.
+    pub fn rounded(
+        &self,
+        state: &State,
+        end: &[BigRational],
+        future: &P,
+        borders: &[Constraint],
+        share: &BigRational,
+    ) -> Option<(BigRational, Point)> {
         if is_short(end) {
             return None;
         }
@@ -226,9 +237,10 @@ impl<'a, P: Polyhedron> Play<'a, P> {
         let same_side = |face: Constraint| {
             Some(face.with_relation(Relation::Equal)).filter(|plane| plane.holds_at(end)).unwrap_or(face)
         };
-        let faces: Vec<_> = at_hand.flat_map(|(_, piece)| piece.constraints().into_owned()).map(same_side).collect();
+        let faces = at_hand.flat_map(|(_, piece)| piece.constraints().into_owned()).chain(borders.iter().cloned());
+        let faces: Vec<_> = faces.map(same_side).collect();
         let distance = end.iter().zip(&state.values).map(|(end, start)| (end - start).abs()).max()?;
-        let radius = Some(distance * ratio(1, 64)).filter(Signed::is_positive)?;
+        let radius = Some(distance * share).filter(Signed::is_positive)?;
         let round = round_point_near(&future.constrain(&faces), end, &radius).filter(|it| bits(it) < bits(end))?;
 
         let (duration, rates) = self.line_to(state, &round)?;

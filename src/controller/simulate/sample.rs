@@ -1,9 +1,11 @@
 //! Random points of polyhedra, and where a straight line meets them.
 
-use nnc_polyhedra::{BigRational, Generator, GeneratorKind, Optimum, PieceSet, Polyhedron, Variable};
+use nnc_polyhedra::{BigRational, Generator, GeneratorKind, PieceSet, Polyhedron};
 use num_traits::{Signed, Zero};
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
+
+use crate::geometry::{Bound, fix_in_turn};
 
 pub(super) type Point = Vec<BigRational>;
 
@@ -56,29 +58,6 @@ fn point_by_ranges<P: Polyhedron>(piece: &P, extreme: bool, random: &mut impl Rn
         Span { start, end: most }.time(extreme, random).expect("the range is not empty")
     };
     fix_in_turn(piece, variables, choose).expect("the piece is not empty")
-}
-
-/// A tightest bound, and whether it is attained.
-pub(super) type Bound = (BigRational, bool);
-
-/// A point of a piece, if it has any. Each variable that still has a choice gets the value that `choose` picks
-/// between its bounds.
-pub(super) fn fix_in_turn<P: Polyhedron>(
-    piece: &P,
-    variables: Vec<usize>,
-    mut choose: impl FnMut(usize, Option<Bound>, Option<Bound>) -> BigRational,
-) -> Option<Point> {
-    let mut piece = Some(piece.clone()).filter(|piece| !piece.is_empty())?;
-    let bound =
-        |optimum| if let Optimum::Finite { value, attained } = optimum { Some((value, attained)) } else { None };
-    for variable in variables {
-        let expr = Variable(variable).into();
-        let (least, most) = (bound(piece.minimize(&expr)), bound(piece.maximize(&expr)));
-        if least.is_none() || least != most {
-            piece = piece.constrain(&[Variable(variable).equals(choose(variable, least, most))]);
-        }
-    }
-    piece.any_point()
 }
 
 /// A time, and whether the moment just after it is meant. The derived order is that of time.

@@ -66,6 +66,8 @@ pub struct Trace {
     pub arrival: Option<BigRational>,
     /// For recurrence, how many visits to each goal the controller has noted.
     pub visits: Vec<usize>,
+    /// Whether time passed under an affine flow. Such a delay follows the plant's curve numerically; all else is exact.
+    pub is_numerical: bool,
     /// With sensors, what the controller saw before each of its commands, by the position of that step.
     pub readings: BTreeMap<usize, State>,
 }
@@ -93,7 +95,10 @@ impl Trace {
             arrival = is_there(to).then(|| arrival.unwrap_or_else(|| time.clone()));
             from = to;
         }
-        Self { run, ending, arrival, visits, readings: BTreeMap::new() }
+        let is_curved = |(action, state): &(Action, State)| {
+            matches!(action, Action::Delay(_)) && automaton.locations()[state.location].affine().is_some()
+        };
+        Self { is_numerical: run.steps.iter().any(is_curved), run, ending, arrival, visits, readings: BTreeMap::new() }
     }
 
     /// A CSV table with a row for each state of each trace. Numbers are exact, or rounded to some `decimals`.

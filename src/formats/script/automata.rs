@@ -13,7 +13,7 @@ use crate::formats::reading::{Reading, Result};
 use crate::formats::stated::Stated;
 use crate::formats::system::System;
 use crate::formats::{Diagnostic, Span, pattern};
-use crate::model::{Automaton, AutomatonBuilder, Edge, Location, Update, words_of};
+use crate::model::{AffineFlow, Automaton, AutomatonBuilder, Edge, Location, Update, words_of};
 
 impl Interpreter<'_> {
     pub(crate) fn define_automaton(&mut self, system: System) {
@@ -163,7 +163,7 @@ impl Interpreter<'_> {
             let states = states.flat(self.reading)?;
             system.changed = Some(self.edit(&system, |builder| {
                 for (at, invariant) in builder.locations_mut().iter_mut().zip(states.formulas()) {
-                    *at = Location::new(at.name(), invariant, at.flow().iter().cloned());
+                    *at = at.changed(at.name(), invariant, at.flow().iter().cloned());
                 }
             })?);
         } else {
@@ -187,7 +187,8 @@ impl Interpreter<'_> {
             *builder.edges_mut() = edges;
             for at in builder.locations_mut() {
                 let flow = at.flow().iter().map(|rate| rate.substitute(|variable| -Variable(variable)));
-                *at = Location::new(at.name(), at.invariant(), flow);
+                let reversed = Location::new(at.name(), at.invariant(), flow);
+                *at = at.affine().map(AffineFlow::reversed).into_iter().fold(reversed, Location::with_affine);
             }
         })?);
         system.reversed = system.reversed.is_none().then(|| span.clone());

@@ -67,6 +67,7 @@ impl<'a, P: Polyhedron> Explorer<'a, P> {
             iterations: depth,
             pieces: self.forward.trail.links.len(),
             pending: self.queue.len(),
+            attempt: None,
         });
         self.forward.follow(find, NEVER - 1, budget).map(Some)
     }

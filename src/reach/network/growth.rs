@@ -91,7 +91,12 @@ impl Growth<'_> {
                 let finds = self.forward.follow(find, NEVER, budget)?;
                 self.enqueue(finds, commands);
             }
-            budget.report(|| Progress { iterations: depth, pieces: self.tasks.len(), pending: self.queues[0].len() });
+            budget.report(|| Progress {
+                iterations: depth,
+                pieces: self.tasks.len(),
+                pending: self.queues[0].len(),
+                attempt: None,
+            });
         }
         Ok(true)
     }

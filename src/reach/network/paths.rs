@@ -235,6 +235,7 @@ impl Scout for Paths<'_> {
             iterations: depth,
             pieces: self.trail.tuples.len(),
             pending: self.queues[0].len(),
+            attempt: None,
         });
         Ok(Turn::Running)
     }

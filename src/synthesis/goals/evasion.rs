@@ -75,11 +75,10 @@ impl<P: Polyhedron> Scene<'_, P> {
 
     pub fn leaking_through(&self, piece: &P, exit: &Exit<P>, inside: &PieceSet<P>) -> Result<Vec<P>, Stop> {
         let (plant, mut leaking) = (self.arena.plant(), Vec::new());
-        let flow = plant.flow(self.location);
         for leak in plant.leaks(self.location, piece, exit, inside) {
             self.budget.check()?;
             let Some(leak) = leak else { continue };
-            leaking.extend_from_slice(flow.pre_within(piece, &flow.entry(piece, &leak)).pieces());
+            leaking.extend_from_slice(plant.passing(self.location, piece, &leak).pieces());
         }
         Ok(leaking)
     }

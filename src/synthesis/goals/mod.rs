@@ -8,7 +8,7 @@ mod setbacks;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use nnc_polyhedra::{BigRational, Poly, Polyhedron, Variable};
+use nnc_polyhedra::{BigRational, Poly, Polyhedron, Region, Variable};
 
 pub(crate) use self::evasion::{Scene, closed_ahead, outside, stalls};
 pub(crate) use self::layer::{Layer, Role, StoredLayer};
@@ -90,6 +90,32 @@ impl<P: Polyhedron> Pursuit<P> {
 }
 
 impl Pursuit<Poly> {
+    /// What a reach game's outcome comes to if its controller only holds on until the deadline makes it arrive.
+    pub fn holding(outcome: &Outcome<Poly>) -> Self {
+        let (arena, solution) = (outcome.arena(), outcome.solution());
+        let winning = solution.map_or_else(|| nowhere(arena), |solution| solution.winning().clone());
+        let layers_of = |states: &States<Poly>, rank: usize, role: Role| {
+            let layer = |(location, region): (usize, &Region<Poly>)| Layer {
+                rank,
+                location,
+                role,
+                waiting: region.clone(),
+                acting: Region::empty(region.dimension()),
+            };
+            states.regions().iter().enumerate().map(layer).collect::<Vec<_>>()
+        };
+        let goal = arena.plant().states(&arena.game().goals()[0]);
+        Self {
+            layers: [layers_of(&goal, 0, Role::Goal), layers_of(&winning, 1, Role::Hold)].concat(),
+            winning,
+            losing: outcome.known().losing.clone(),
+            has_region: solution.is_some(),
+            is_maximal: false,
+            stop: outcome.stop(),
+            statistics: outcome.statistics().clone(),
+        }
+    }
+
     /// Its verdict and its regions, for the game that it is about. Within an envelope, no loss is real.
     pub fn outcome(&self, game: &Game, is_within_envelope: bool) -> Outcome<Poly> {
         let arena = Arc::new(Arena::<Poly>::new(game));

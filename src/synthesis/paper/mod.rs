@@ -45,6 +45,7 @@ impl<P: Polyhedron> Rounds<'_, P> {
                 iterations: statistics.iterations,
                 pieces: winning.piece_count(),
                 pending,
+                attempt: None,
             });
         }
     }

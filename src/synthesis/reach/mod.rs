@@ -83,7 +83,12 @@ impl<'a, P: Polyhedron> Attractor<'a, P> {
     }
 
     pub fn progress(&self, iterations: u64) -> Progress {
-        Progress { iterations, pieces: self.won.iter().map(PieceSet::len).sum(), pending: self.schedule.pending() }
+        Progress {
+            iterations,
+            pieces: self.won.iter().map(PieceSet::len).sum(),
+            pending: self.schedule.pending(),
+            attempt: None,
+        }
     }
 
     pub fn covers(&self, states: &States<P>) -> bool {

@@ -13,6 +13,7 @@ mod plan;
 mod rates;
 mod sketch;
 mod slabs;
+mod trial;
 
 use std::collections::VecDeque;
 
@@ -29,7 +30,7 @@ use super::solve::{End, Found, Job};
 use super::worklist::Worklist;
 use crate::geometry::formula_of;
 use crate::limits::Stop;
-use crate::model::{AutomatonBuilder, Location};
+use crate::model::AutomatonBuilder;
 use crate::reach::Hulls;
 
 /// The work that the complete solver does before anything else is tried. Small games end within it.
@@ -236,7 +237,7 @@ impl<P: Polyhedron> Job<'_, P> {
         let mut builder = AutomatonBuilder::from(game.automaton());
         for (location, hull) in builder.locations_mut().iter_mut().zip(hulls) {
             let invariant = location.invariant() & formula_of(&Region::from(hull));
-            *location = Location::new(location.name(), invariant, location.flow().to_vec());
+            *location = location.changed(location.name(), invariant, location.flow().to_vec());
         }
         let (labels, unsafe_states) = (game.controllable().to_vec(), game.unsafe_states().clone());
         let confined = builder

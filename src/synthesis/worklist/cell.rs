@@ -189,7 +189,9 @@ impl<P: Polyhedron> Cell<P> {
             }
             Stage::Inflow => {
                 let flow = turn.arena.plant().flow(turn.location);
-                Inflow { flow, exposure, lost: &mut self.lost, met: &mut self.met, meter: turn.meter }.close()?;
+                let open_sides = turn.arena.game().automaton().locations()[turn.location].open_sides();
+                Inflow { flow, open_sides, exposure, lost: &mut self.lost, met: &mut self.met, meter: turn.meter }
+                    .close()?;
                 Stage::Simplification
             }
             Stage::Simplification => {

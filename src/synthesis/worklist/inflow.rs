@@ -4,7 +4,7 @@
 //! that finds more must first enter the lost region somewhere: at a *door* of a lost piece, and from a state that is not
 //! lost. Most pieces have one door or none, and few doors border on such states. So the doors are asked first.
 
-use nnc_polyhedra::Polyhedron;
+use nnc_polyhedra::{Constraint, Polyhedron};
 
 use super::cost_of_cover;
 use super::exposure::Exposure;
@@ -28,6 +28,8 @@ pub(super) struct Met {
 
 pub(super) struct Inflow<'a, P> {
     pub flow: &'a Flow<P>,
+    /// The location's [open sides](crate::model::Location::open_sides).
+    pub open_sides: &'a [Constraint],
     pub exposure: &'a mut Exposure<P>,
     pub lost: &'a mut Lost<P>,
     pub met: &'a mut Met,
@@ -74,17 +76,37 @@ impl<P: Polyhedron> Inflow<'_, P> {
             return Ok(());
         }
         self.meter.charge(2 * cost_of_cover(self.lost.pieces(), &piece) + 4 * self.flow.rates().size())?;
-        let target = self.lost.place(into).0;
-        let mut has_found = false;
-        for found in self.flow.pre_within(&piece, &self.lost.entry(self.flow, &piece, into)).pieces() {
-            has_found |= self.lost.add(found.clone(), Some(from), || Reason::Flow { exposed: piece.clone(), target });
-        }
+        let has_found = match self.open_sides {
+            [] => {
+                let found = self.flow.pre_within(&piece, &self.lost.entry(self.flow, &piece, into));
+                self.lose(found.pieces(), &piece, Some(from), into)
+            }
+            _ => self.lose_between_open_sides(&piece, into),
+        };
         if asks_doors {
             // In a crowd, a piece that is enlarged at once covers much that would be found next.
             return self.lost.enlarge_new(self.meter);
         }
         self.met.misses = if has_found { self.met.misses.saturating_sub(1) } else { self.met.misses + 1 };
         Ok(())
+    }
+
+    /// Adds pieces that can flow through an exposed one into a lost one. Returns whether any was new.
+    fn lose(&mut self, found: &[P], exposed: &P, origin: Option<ExposedId>, into: LostId) -> bool {
+        let target = self.lost.place(into).0;
+        let reason = || Reason::Flow { exposed: exposed.clone(), target };
+        found.iter().fold(false, |has_found, piece| self.lost.add(piece.clone(), origin, reason) || has_found)
+    }
+
+    /// Time does not pass along an open side. So a point on one is lost only if it can enter a lost piece at once.
+    fn lose_between_open_sides(&mut self, exposed: &P, into: LostId) -> bool {
+        let Some(target) = self.lost.get(into) else { return false };
+        let (inside, inner_target) = (exposed.constrain(self.open_sides), target.constrain(self.open_sides));
+        let now = self.flow.now(&inner_target);
+        let entering: Vec<P> = now.iter().map(|it| it.meet(exposed)).filter(|it| !it.is_empty()).collect();
+        let entry = Flow::entry_given(&inside, &inside.closure(), target, || &now);
+        let through = self.flow.pre_within(&inside, &entry);
+        self.lose(through.pieces(), &inside, None, into) | self.lose(&entering, exposed, None, into)
     }
 
     /// False only if no state of the exposed piece that is not lost can pass straight into the lost one.

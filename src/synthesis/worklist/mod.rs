@@ -122,7 +122,7 @@ impl<P: Polyhedron> Worklist<P> {
     }
 
     pub fn progress(&self) -> Progress {
-        Progress { iterations: self.sweeps, pieces: self.pieces, pending: self.pending() }
+        Progress { iterations: self.sweeps, pieces: self.pieces, pending: self.pending(), attempt: None }
     }
 
     /// Gives a turn to the locations that have work. After a stop, what is lost is right but no work may follow.

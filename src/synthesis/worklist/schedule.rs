@@ -6,7 +6,9 @@ use nnc_polyhedra::Polyhedron;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use petgraph::unionfind::UnionFind;
+use petgraph::visit::DfsPostOrder;
 
+use crate::model::Automaton;
 use crate::synthesis::Arena;
 
 /// Locations wait for the components downstream of them to settle, but never for more sweeps than this.
@@ -35,6 +37,31 @@ pub(in crate::synthesis) struct Schedule {
     repetitions: usize,
 }
 
+/// The silent edges between cells. A cell takes its turn after those that it flows into: otherwise each would send a
+/// wave of its own through all those behind it.
+fn crossings(automaton: &Automaton) -> DiGraph<(), ()> {
+    let (mut graph, locations) = (DiGraph::new(), automaton.locations());
+    let nodes: Vec<_> = locations.iter().map(|_| graph.add_node(())).collect();
+    let silent = automaton.edges().iter().filter(|edge| edge.label().is_none()).map(|it| [it.source(), it.target()]);
+    let between_cells = silent.filter(|ends| ends.iter().all(|&end| locations[end].is_cell()));
+    graph.extend_with_edges(between_cells.map(|[source, target]| (nodes[source], nodes[target])));
+    graph
+}
+
+/// For each node, its place in an order in which it follows its successors, as far as cycles allow.
+fn downstream_first(graph: &DiGraph<(), ()>) -> Vec<usize> {
+    let (mut places, mut search) = (vec![0; graph.node_count()], DfsPostOrder::empty(graph));
+    let mut finished = 0;
+    for node in graph.node_indices().filter(|&node| graph.neighbors(node).next().is_some()) {
+        search.move_to(node);
+        while let Some(node) = search.next(graph) {
+            finished += 1;
+            places[node.index()] = finished;
+        }
+    }
+    places
+}
+
 impl Schedule {
     /// A schedule in which every location has work.
     pub fn new<P: Polyhedron>(arena: &Arena<P>) -> Self {
@@ -53,16 +80,20 @@ impl Schedule {
         graph.extend_with_edges(
             plant.automaton().edges().iter().map(|edge| (nodes[edge.source()], nodes[edge.target()])),
         );
+        let crossings = crossings(plant.automaton());
+        let places = downstream_first(&crossings);
         let mut batch_of: Vec<Option<Batch>> = vec![None; nodes.len()];
         for mut component in kosaraju_scc(&graph) {
             let downstream =
                 component.iter().flat_map(|&node| graph.neighbors(node)).filter_map(|node| batch_of[node.index()]);
             let level = downstream.map(|batch| batch.level + 1).max().unwrap_or(0);
-            component.sort_unstable();
+            component.sort_unstable_by_key(|node| (places[node.index()], *node));
             for node in component {
                 let taken: BTreeSet<Batch> =
                     graph.neighbors_undirected(node).filter_map(|other| batch_of[other.index()]).collect();
-                batch_of[node.index()] = (0..)
+                let ahead = crossings.neighbors(node).filter_map(|other| batch_of[other.index()]);
+                let first_colour = ahead.filter(|it| it.level == level).map(|it| it.colour + 1).max().unwrap_or(0);
+                batch_of[node.index()] = (first_colour..)
                     .map(|colour| Batch { level, round: round_of(node.index()), colour })
                     .find(|batch| !taken.contains(batch));
             }

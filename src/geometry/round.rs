@@ -1,23 +1,21 @@
 //! Points with short numbers. Each step of a run would lengthen its fractions, unless free choices are made round.
 
-use nnc_polyhedra::{BigInt, BigRational, Polyhedron};
-
-use super::sample::fix_in_turn;
+use nnc_polyhedra::{BigInt, BigRational, Optimum, Polyhedron, Variable};
 
 /// A point is worth rounding once a denominator has more bits than this.
 const SHORT_BITS: u64 = 24;
 
 /// The length of the longest number.
-pub(super) fn bits(point: &[BigRational]) -> u64 {
+pub(crate) fn bits(point: &[BigRational]) -> u64 {
     point.iter().map(|value| value.numer().bits().max(value.denom().bits())).max().unwrap_or(0)
 }
 
-pub(super) fn is_short(point: &[BigRational]) -> bool {
+pub(crate) fn is_short(point: &[BigRational]) -> bool {
     point.iter().all(|value| value.denom().bits() <= SHORT_BITS)
 }
 
 /// A point of `piece` whose values are round as far as the piece allows, and within `radius` of those of `point`.
-pub(super) fn round_point_near<P: Polyhedron>(
+pub(crate) fn round_point_near<P: Polyhedron>(
     piece: &P,
     point: &[BigRational],
     radius: &BigRational,
@@ -40,4 +38,27 @@ fn roundest_between(low: &BigRational, high: &BigRational) -> BigRational {
     let places = (width.denom().bits() + 1).saturating_sub(width.numer().bits());
     let scale = BigRational::from(BigInt::from(1) << places);
     ((low * &scale).floor() + BigInt::from(1)) / scale
+}
+
+/// A tightest bound, and whether it is attained.
+pub(crate) type Bound = (BigRational, bool);
+
+/// A point of a piece, if it has any. Each variable that still has a choice gets the value that `choose` picks
+/// between its bounds.
+pub(crate) fn fix_in_turn<P: Polyhedron>(
+    piece: &P,
+    variables: Vec<usize>,
+    mut choose: impl FnMut(usize, Option<Bound>, Option<Bound>) -> BigRational,
+) -> Option<Vec<BigRational>> {
+    let mut piece = Some(piece.clone()).filter(|piece| !piece.is_empty())?;
+    let bound =
+        |optimum| if let Optimum::Finite { value, attained } = optimum { Some((value, attained)) } else { None };
+    for variable in variables {
+        let expr = Variable(variable).into();
+        let (least, most) = (bound(piece.minimize(&expr)), bound(piece.maximize(&expr)));
+        if least.is_none() || least != most {
+            piece = piece.constrain(&[Variable(variable).equals(choose(variable, least, most))]);
+        }
+    }
+    piece.any_point()
 }

@@ -1,0 +1,106 @@
+//! Reachability where the flows are affine.
+
+use super::backend::on_backend;
+use super::cells::{CellSetting, Cells};
+use super::refinement::Refinement;
+use super::{Problem, Result};
+use crate::geometry::{Action, Run};
+use crate::limits::{Budget, Stop};
+use crate::model::{Automaton, SafetyProblem, Stand, StateSet};
+use crate::reach::{Answer, VerifyError, verify_while};
+use crate::synthesis::Findings;
+use crate::transform::{Partitions, Stretch, Unfolded};
+
+/// An answer that holds of the plant, with the cells that it was found on.
+pub(super) struct OnCells {
+    pub automaton: Automaton,
+    pub answer: Answer,
+    pub cells: Cells,
+    /// A run to an unsafe state at the cells' rates, which the plant may not have.
+    pub suspect_run: Option<Run>,
+}
+
+impl Problem {
+    pub(super) fn verify_on_cells(&self, problem: &SafetyProblem, first: Partitions) -> Result<OnCells> {
+        let (written, budget) = (&problem.automaton, self.requests.start());
+        let is_auto = matches!(self.cells, Some(CellSetting::Auto));
+        let mut refinement = Refinement::new(first, self.load.limits.locations);
+        let mut suspect_run = None;
+        let (automaton, answer) = loop {
+            let outer = refinement.partitions().applied(written, Stand::Outer);
+            let budget = if is_auto { refinement.budget(&budget) } else { budget.clone() };
+            let allowance = refinement.trial().allowance;
+            let (answer, findings) = self.try_cells(problem, &outer, is_auto.then_some(allowance), &budget)?;
+            match answer {
+                Answer::Unsafe(run) => suspect_run = Some(run),
+                Answer::Unknown(Stop::Cells) => {}
+                answer => break (outer, answer),
+            }
+            if !findings.was_endless && refinement.may_show_real_loss(written) {
+                let inner = refinement.partitions().bounded(written).applied(written, Stand::Inner);
+                if let (Answer::Unsafe(run), _) = self.try_cells(problem, &inner, Some(allowance), &budget)? {
+                    run.replay(&inner).map_err(|error| VerifyError::Replay(error.to_string()))?;
+                    break (inner, Answer::Unsafe(run));
+                }
+            }
+            if !is_auto || !refinement.advance(&findings, written) {
+                break (outer, Answer::Unknown(Stop::Cells));
+            }
+        };
+        let suspect_run = suspect_run.filter(|_| matches!(answer, Answer::Unknown(_)));
+        let cells = Cells {
+            count: Partitions::of(&automaton).cell_count(),
+            attempts: refinement.attempts(),
+            lost_state: suspect_run.as_ref().map(|run| run.start.clone()),
+            is_loss_likely: refinement.is_close(),
+        };
+        Ok(OnCells { automaton, answer, cells, suspect_run })
+    }
+
+    /// The answer at the rates of an automaton's cells, and where those were too coarse.
+    fn try_cells(
+        &self,
+        problem: &SafetyProblem,
+        automaton: &Automaton,
+        allowance: Option<u64>,
+        budget: &Budget,
+    ) -> Result<(Answer, Findings)> {
+        let mut findings = Findings::default();
+        let answer = budget.interrupting(|| -> Result<Answer> {
+            let unfolded = Unfolded::new(automaton, budget)?;
+            let unsafe_states = unfolded.states(&problem.unsafe_states);
+            let may_go_on = &mut |work| {
+                findings.spent = work;
+                allowance.is_none_or(|allowance| work < allowance)
+            };
+            let (flat, backend) = (&unfolded.automaton, self.backend);
+            let answer =
+                on_backend!(backend, P => Result::Ok(verify_while::<P>(flat, &unsafe_states, budget, may_go_on)));
+            Ok(match answer?.map_err(|error| self.unverifiable(error))? {
+                Some(Answer::Unsafe(run)) => {
+                    findings.errors.note(&unfolded, &stretches(&run, &unsafe_states));
+                    Answer::Unsafe(unfolded.fold_run(&run))
+                }
+                Some(answer) => answer,
+                None => {
+                    findings.was_endless = true;
+                    (0..unfolded.sites.len()).for_each(|site| findings.errors.note_restless(&unfolded, site));
+                    Answer::Unknown(Stop::Cells)
+                }
+            })
+        });
+        Ok((answer.or_else(|error| error.stop().map(Answer::Unknown).ok_or(error))?, findings))
+    }
+}
+
+fn stretches(run: &Run, unsafe_states: &StateSet) -> Vec<Stretch> {
+    let starts = [&run.start].into_iter().chain(run.steps.iter().map(|step| &step.1));
+    let delays = starts.zip(&run.steps).filter_map(|(from, (action, to))| match action {
+        Action::Delay(duration) if from != to => {
+            let is_unsafe = |values: &[_]| unsafe_states.contains(to.location, values);
+            Some(Stretch::new(from.clone(), to.values.clone(), duration.clone(), is_unsafe))
+        }
+        _ => None,
+    });
+    delays.collect()
+}

@@ -1,0 +1,332 @@
+//! Choosing where to cut cells, by how untrue to the plant a play is. Floating point ranks the cells: any choice is
+//! sound.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use nnc_polyhedra::{
+    BigInt, BigRational, Bounds, Constraint, Generator, LinearExpr, Optimum, Poly, Polyhedron, Relation,
+};
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use super::cells::Partitions;
+use super::unfold::Unfolded;
+use crate::geometry::{State, shapes};
+use crate::model::{AffineConstraint, Automaton, Directions, Partition};
+
+/// The worst cells of the plays are cut, until they make up this share of the error.
+const SHARE_TO_CUT: f64 = 0.9;
+
+/// An error below this is the noise of floating point.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// A straight stretch of a play, in a location of an unfolded automaton.
+pub(crate) struct Stretch {
+    from: State,
+    to: Vec<BigRational>,
+    duration: BigRational,
+    /// Whether the play was over as soon as it began, so that only its first rates count.
+    is_last: bool,
+}
+
+impl Stretch {
+    /// A straight way, up to about where it becomes unsafe.
+    pub fn new(
+        from: State,
+        mut to: Vec<BigRational>,
+        mut duration: BigRational,
+        is_unsafe: impl Fn(&[BigRational]) -> bool,
+    ) -> Self {
+        const MOST_HALVINGS: usize = 24;
+        let halved =
+            |end: &[BigRational]| Vec::from_iter(from.values.iter().zip(end).map(|(a, b)| (a + b) / BigInt::from(2)));
+        let mut halvings = 0;
+        while halvings < MOST_HALVINGS && is_unsafe(&to) && is_unsafe(&halved(&to)) {
+            to = halved(&to);
+            duration /= BigInt::from(2);
+            halvings += 1;
+        }
+        Self { is_last: halvings == MOST_HALVINGS, from, to, duration }
+    }
+}
+
+/// A cell, and a form along which it may be cut.
+type Place = (Directions, usize, Constraint);
+
+/// A way to cut a cell.
+struct Mark {
+    /// By how far plays in it missed the plant's way. It is zero for a cell that only lies near them.
+    error: f64,
+    /// By how much the rates that it would halve can differ.
+    spread: f64,
+    cut: Cut,
+}
+
+#[derive(Clone)]
+enum Cut {
+    InTwo(Constraint),
+    /// On a plane where a rate changes its sign. The plant may rest there, so the plane becomes a cell.
+    Around(Constraint),
+}
+
+/// What some plays say of the cells that they pass.
+#[derive(Default)]
+pub(crate) struct Errors(BTreeMap<Place, Mark>);
+
+fn float(number: &BigRational) -> f64 {
+    number.to_f64().unwrap_or(f64::MAX)
+}
+
+impl Errors {
+    /// Notes by how much each stretch misses the plant's own way, against how far the variables move in all of them.
+    pub fn note(&mut self, unfolded: &Unfolded, stretches: &[Stretch]) {
+        if stretches.is_empty() {
+            return;
+        }
+        let ranges = ranges(unfolded.automaton.dimension(), stretches);
+        let scale = |constraint: &AffineConstraint| {
+            let terms =
+                constraint.rates.terms().map(|(at, factor)| float(factor).abs() * (ranges[at].1 - ranges[at].0));
+            Some(terms.sum::<f64>()).filter(|sum| *sum > 0.0).unwrap_or(1.0)
+        };
+        for stretch @ Stretch { from, to, duration, .. } in stretches {
+            if stretch.is_last && can_really_leave(unfolded, stretch) {
+                continue;
+            }
+            let [first, last] = [&from.values, to].map(|end| end.iter().map(float).collect::<Vec<f64>>());
+            let rates: Vec<f64> = from.values.iter().zip(to).map(|(a, b)| float(&(b - a)) / float(duration)).collect();
+            let time = if stretch.is_last { moment(&rates, &ranges) } else { float(duration) };
+            for constraint in constraints_at(unfolded, from.location) {
+                let at_end = miss(constraint, &rates, &last);
+                let error = miss(constraint, &rates, &first).max(at_end) * time / scale(constraint);
+                if error > NEGLIGIBLE {
+                    self.mark(unfolded, from.location, constraint, Some(stretch), error, scale(constraint));
+                }
+            }
+        }
+        let corner = |end: fn(&(f64, f64)) -> f64| ranges.iter().map(end).collect::<Vec<f64>>();
+        let surroundings = Bounds::around(ranges.len(), &[corner(|it| it.0), corner(|it| it.1)].map(point_near));
+        for site in 0..unfolded.sites.len() {
+            if unfolded.cell(site).is_some_and(|cell| cell.closure.bounds().may_touch(&surroundings)) {
+                constraints_at(unfolded, site)
+                    .iter()
+                    .for_each(|it| self.mark(unfolded, site, it, None, 0.0, scale(it)));
+            }
+        }
+    }
+
+    /// Notes that the iteration in a cell does not end, which finer cells may cure.
+    pub fn note_restless(&mut self, unfolded: &Unfolded, site: usize) {
+        let Some(cell) = unfolded.cell(site) else { return };
+        for constraint in constraints_at(unfolded, site) {
+            let scale = constraint.rates.terms().map(|(_, factor)| float(factor).abs()).sum::<f64>().max(1.0);
+            let error = Some(spread(&cell.shape, constraint) / scale).filter(|it| it.is_finite());
+            self.mark(unfolded, site, constraint, None, error.unwrap_or(NEGLIGIBLE), scale);
+        }
+    }
+
+    fn mark(
+        &mut self,
+        unfolded: &Unfolded,
+        site: usize,
+        constraint: &AffineConstraint,
+        stretch: Option<&Stretch>,
+        error: f64,
+        scale: f64,
+    ) {
+        let (Some(cell), Some(direction)) = (unfolded.cell(site), constraint.direction()) else { return };
+        let directions = constraints_at(unfolded, site).iter().filter_map(AffineConstraint::direction).collect();
+        let place = (directions, cell.part, direction);
+        if self.0.get(&place).is_none_or(|known| known.error < error) {
+            let spread = spread(&cell.shape, constraint) / scale;
+            let cut = cut_across(&cell.shape, constraint, &place.2.expr(), stretch);
+            self.0.extend(cut.map(|cut| (place, Mark { error, spread, cut })));
+        }
+    }
+
+    /// The sum of the errors, as a share of how far the variables move.
+    pub fn total(&self) -> f64 {
+        self.0.values().map(|mark| mark.error).sum()
+    }
+
+    /// The partitions with the worst cells cut.
+    pub fn refined(&self, partitions: &Partitions) -> Partitions {
+        let mut by_cell = BTreeMap::<_, Vec<&Cut>>::new();
+        for ((directions, part, _), mark) in self.chosen(partitions.cell_count() / 2) {
+            by_cell.entry((directions, *part)).or_default().push(&mark.cut);
+        }
+        let mut refined = partitions.clone();
+        for ((directions, part), cuts) in by_cell {
+            let partition = refined.0.entry(directions.clone()).or_default();
+            // More cuts at once would multiply the cells before a play has shown the need.
+            cuts.iter()
+                .take(2)
+                .fold(vec![part], |cells, cut| cells.into_iter().flat_map(|cell| cut.apply(partition, cell)).collect());
+        }
+        refined
+    }
+
+    /// The marks with most of the error, but for cells that are far finer than the typical one among them.
+    ///
+    /// If they are fewer than `wanted`, cells nearby that are just as coarse follow: the next plays would only pass
+    /// through those. So the cells grow by a factor with each attempt, and all attempts cost a few times the last.
+    fn chosen(&self, wanted: usize) -> Vec<(&Place, &Mark)> {
+        let mut marks: Vec<(&Place, &Mark)> = self.0.iter().collect();
+        marks.sort_by(|a, b| b.1.spread.total_cmp(&a.1.spread));
+        let Some(typical) = marks.get(leading(&marks, self.total() / 2.0) - 1).map(|it| it.1.spread) else {
+            return Vec::new();
+        };
+        let mut nearby = marks.clone();
+        marks.sort_by(|a, b| b.1.error.total_cmp(&a.1.error));
+        marks.truncate(leading(&marks, SHARE_TO_CUT * self.total()));
+        marks.retain(|(_, mark)| mark.spread >= typical / 2.0);
+
+        let taken: BTreeSet<&Place> = marks.iter().map(|it| it.0).collect();
+        nearby.retain(|(place, mark)| mark.spread.is_finite() && mark.spread >= typical && !taken.contains(place));
+        nearby.truncate(wanted.saturating_sub(marks.len()));
+        [marks, nearby].concat()
+    }
+}
+
+/// How many of the first marks make up so much error, and at least one.
+fn leading(marks: &[(&Place, &Mark)], error: f64) -> usize {
+    let sums = marks.iter().scan(0.0, |sum, (_, mark)| Some(std::mem::replace(sum, *sum + mark.error)));
+    sums.take_while(|before| *before < error).count().max(1)
+}
+
+impl Partitions {
+    /// The same with a thin layer cut from each unbounded cell. All the states of such a cell seldom share a rate, and
+    /// a real play must be able to enter it.
+    pub fn bounded(&self, automaton: &Automaton) -> Self {
+        let mut bounded = self.clone();
+        for (directions, partition) in &mut bounded.0 {
+            let thickness = |end: &BigRational| end.abs().max(BigRational::one()) / BigInt::from(256);
+            for (mut cell, shape) in shapes::<Poly>(partition, automaton.dimension()) {
+                for form in directions.iter().map(Constraint::expr) {
+                    let side = match range(&shape, &form) {
+                        [Some(low), None] => form.at_most(&low + thickness(&low)),
+                        [None, Some(high)] => form.at_least(&high - thickness(&high)),
+                        _ => continue,
+                    };
+                    [cell, _] = partition.cut(cell, side);
+                }
+            }
+        }
+        bounded
+    }
+}
+
+impl Cut {
+    fn apply(&self, partition: &mut Partition, cell: usize) -> [usize; 2] {
+        match self {
+            Self::InTwo(side) => partition.cut(cell, side.clone()),
+            Self::Around(plane) => partition.cut_around(cell, plane),
+        }
+    }
+}
+
+fn constraints_at(unfolded: &Unfolded, site: usize) -> &[AffineConstraint] {
+    let location = &unfolded.folded.automaton().locations()[unfolded.sites[site].location];
+    location.affine().map_or(&[], |affine| &affine.constraints)
+}
+
+/// For each variable, its least and its greatest value in the stretches.
+fn ranges(dimension: usize, stretches: &[Stretch]) -> Vec<(f64, f64)> {
+    let range = |variable: usize| {
+        let values = stretches.iter().flat_map(|it| [&it.from.values, &it.to]).map(|point| float(&point[variable]));
+        values.fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)))
+    };
+    (0..dimension).map(range).collect()
+}
+
+/// A time in which some rates move no variable by more than a small share of its range.
+fn moment(rates: &[f64], ranges: &[(f64, f64)]) -> f64 {
+    let times = rates.iter().zip(ranges).map(|(rate, (least, most))| (most - least) / rate.abs() / 16.0);
+    times.filter(|time| time.is_finite() && *time > 0.0).reduce(f64::min).unwrap_or(1.0)
+}
+
+fn point_near(values: Vec<f64>) -> Generator {
+    Generator::point(&values.into_iter().map(|it| BigRational::from_float(it).unwrap_or_default()).collect::<Vec<_>>())
+}
+
+/// By how much some rates violate a constraint in a state.
+fn miss(constraint: &AffineConstraint, rates: &[f64], values: &[f64]) -> f64 {
+    let at = |expr: &LinearExpr, point: &[f64]| {
+        expr.terms().map(|(variable, factor)| float(factor) * point[variable]).sum::<f64>() + float(expr.constant())
+    };
+    let excess = at(&constraint.rates, rates) + at(&constraint.values, values);
+    if constraint.relation == Relation::Equal { excess.abs() } else { (-excess).max(0.0) }
+}
+
+/// By how much a constraint's bound on the rates varies in a cell.
+fn spread(shape: &Poly, constraint: &AffineConstraint) -> f64 {
+    let [low, high] = range(shape, &constraint.values);
+    low.zip(high).map_or(f64::INFINITY, |(low, high)| float(&(high - low)))
+}
+
+/// Whether the plant's own rates leave each side of the cell that a stretch starts on and leaves.
+fn can_really_leave(unfolded: &Unfolded, Stretch { from, to, .. }: &Stretch) -> bool {
+    let Some(cell) = unfolded.cell(from.location) else { return true };
+    let sides = cell.closure.constraints();
+    let is_left =
+        |side: &&Constraint| side.expr().evaluate(&from.values).is_zero() && side.expr().evaluate(to).is_positive();
+    let inward: Vec<Constraint> =
+        sides.iter().filter(is_left).map(|it| (it.expr() - it.constant()).greater_than(0)).collect();
+    let real: Vec<Constraint> = constraints_at(unfolded, from.location).iter().map(|it| it.at(&from.values)).collect();
+    !inward.is_empty() && !cell.flow.rates().constrain(&[real, inward].concat()).is_empty()
+}
+
+/// The bounds of an expression on a cell, where it has any.
+fn range(shape: &Poly, expr: &LinearExpr) -> [Option<BigRational>; 2] {
+    [shape.minimize(expr), shape.maximize(expr)].map(|optimum| match optimum {
+        Optimum::Finite { value, .. } => Some(value),
+        _ => None,
+    })
+}
+
+/// A cut across the form on which a constraint depends, unless that is constant on the cell.
+fn cut_across(
+    shape: &Poly,
+    constraint: &AffineConstraint,
+    form: &LinearExpr,
+    stretch: Option<&Stretch>,
+) -> Option<Cut> {
+    let [low, high] = range(shape, form);
+    if low.is_some() && low == high {
+        return None;
+    }
+    let turning_point = constraint.values.clone().equals(0);
+    if !shape.constrain(std::slice::from_ref(&turning_point)).is_empty() {
+        return Some(Cut::Around(turning_point));
+    }
+    let passed = |form: &LinearExpr| stretch.map(|it| [&it.from.values, &it.to].map(|end| form.evaluate(end)));
+    let line = match (low, high) {
+        (Some(low), Some(high)) => {
+            let quarter = (&high - &low) / BigInt::from(4);
+            roundest_in(&(low + &quarter), &(high - quarter))
+        }
+        (Some(low), None) => beyond(&low, passed(form)),
+        (None, Some(high)) => -beyond(&-high, passed(&-form.clone())),
+        (None, None) => unreachable!("a form that takes every value meets its turning point"),
+    };
+    Some(Cut::InTwo(form.clone().at_least(line)))
+}
+
+/// Where to bound a cell that has only a lower bound: well beyond the start of the stretch in it.
+fn beyond(low: &BigRational, passed: Option<[BigRational; 2]>) -> BigRational {
+    let [start, end] = passed.unwrap_or_else(|| [low.clone(), low.clone()]);
+    let steps = [(&start - low).max(low.abs() / BigInt::from(4)), end - low, BigRational::one()];
+    let step = steps.into_iter().find(Signed::is_positive).expect("one is positive");
+    roundest_in(&(&start + &step / BigInt::from(2)), &(start + step * BigInt::from(2)))
+}
+
+/// The multiple of the largest power of two in a range of positive length. Such lines keep the numbers short.
+fn roundest_in(low: &BigRational, high: &BigRational) -> BigRational {
+    let mut step = BigRational::from(BigInt::one() << low.abs().max(high.abs()).ceil().to_integer().bits());
+    loop {
+        let line = (low / &step).ceil() * &step;
+        if line <= *high {
+            return line;
+        }
+        step /= BigInt::from(2);
+    }
+}

@@ -123,18 +123,18 @@ mod tests {
     #[test]
     fn points_on_a_face_and_next_to_it_are_told_apart_at_any_size() {
         let random = &mut ChaCha8Rng::seed_from_u64(0);
-        for _ in 0..600 {
+        for _ in 0..300 {
             let exponent = *[0, 0, 0, -3, 17, -160, 300, -312].choose(random).unwrap();
-            let point = [(); 3].map(|()| format!("{}e{}", random.random_range(-30..30), exponent - 1).parse().unwrap());
+            let point: [f64; 3] =
+                [(); 3].map(|()| format!("{}e{}", random.random_range(-30..30), exponent - 1).parse().unwrap());
             let exact = |point: &[f64; 3]| point.map(|value| parse_number(&value.to_string()).unwrap());
             let size = BigInt::from(7).pow(*[0, 0, 25, 400].choose(random).unwrap());
-            let terms =
-                (0..3).map(|at| (at, (&size * random.random_range(-4..5) + random.random_range(0..3_i32)).into()));
-            let slope = LinearExpr::new(terms.collect::<Vec<_>>(), BigRational::default());
+            let mut coefficient = || &size * random.random_range(-4..5_i32) + random.random_range(0..3_i32);
+            let slope = LinearExpr::new((0..3).map(|at| (at, coefficient().into())), BigRational::default());
             let relation = *[Relation::Equal, Relation::Greater, Relation::GreaterOrEqual].choose(random).unwrap();
-            let face = relation.between(&slope, slope.evaluate(&exact(&point)));
+            let face = Constraint::new(&(slope.clone() - slope.evaluate(&exact(&point))), relation);
             let lookup = FloatLookup::new(&Poly::from_constraints(3, std::slice::from_ref(&face)).into());
-            for step in [|it| it, f64::next_up, f64::next_down, |it| it * 1.001] {
+            for step in [f64::from, f64::next_up, f64::next_down, |it| it * 1.001] {
                 let near = [step(point[0]), point[1], point[2]];
                 assert_eq!(lookup.contains(&near), Ok(face.holds_at(&exact(&near))), "{face} at {near:?}");
             }

@@ -205,3 +205,31 @@ impl<P: Polyhedron> Attempt<'_, P> {
         self.bounds.regions().iter().map(|region| region.constrain(&late)).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nnc_polyhedra::Poly;
+
+    use super::*;
+    use crate::Problem;
+    use crate::model::StateSet;
+
+    /// Each tick must move `x` by 1, up or down, within 0 to 10.
+    const WALKER: &str = "automaton m contr_var: x, t; synclabs: up, down;
+        loc l: while t >= 0 wait { x' == 0 & t' == 1 };
+          when true sync up do { x' == x + 1 & t' == 0 } goto l; when true sync down do { x' == x - 1 & t' == 0 } goto l;
+        initially: l & x == 5 & t == 1; end controllable: up, down; safe = m.{ l & 0 <= x <= 10 & t <= 1 };";
+
+    #[test]
+    fn with_every_state_possible_a_step_must_be_twice_the_error() {
+        // Each error is half a thousandth less than the tolerance.
+        for (error, verdict) in [("0.4995", Verdict::Controllable), ("0.6", Verdict::Uncontrollable)] {
+            let problem = Problem::from_text("walker.pha", WALKER).period(1).sensor("x", error);
+            let (game, all) = (problem.game().unwrap(), StateSet::everywhere(1, true));
+            let ticks = StateSet::everywhere(1, game.provenance().tick().unwrap());
+            let swapping = swapping_game(game, &all, &StateSet::empty(1), &ticks);
+            let options = Options { budget: Budget::default().max_iterations(200), ..Options::default() };
+            assert_eq!(solve::<Poly>(&swapping, &options).unwrap().verdict(), verdict);
+        }
+    }
+}

@@ -174,11 +174,9 @@ fn with_a_second_turn(game: &Game) -> Game {
 #[test]
 fn two_commands_win_where_a_second_turn_does() {
     let (mut compared, mut gained) = (0, 0);
-    for seed in 0..count(16, 600) as u64 {
-        let game = with_outcomes(&common::game(&families::random(seed)), Outcomes::Chosen);
-        let far = (0..game.automaton().dimension()).map(Variable).flat_map(|x| [x.less_than(-6), x.greater_than(6)]);
-        let far = Formula::any(far);
-        let game = game.with_unsafe_states(game.unsafe_states().map(|values| values | &far)).unwrap();
+    for seed in 0..count(12, 400) as u64 {
+        let text = if seed % 4 == 0 { families::random(seed) } else { crate::ticks::Plant::random(seed).model() };
+        let game = bounded(&with_outcomes(&common::game(&text), Outcomes::Chosen));
         let winning = |problem: Problem| -> Option<States<Poly>> {
             let solved = problem.backend(Backend::Rust).threads(1).budget(free().max_iterations(20)).solve().unwrap();
             Some(solved.winning().ok()?.regions()[..game.automaton().locations().len()].iter().cloned().collect())
@@ -191,5 +189,5 @@ fn two_commands_win_where_a_second_turn_does() {
         gained += usize::from(winning(sampled()).is_some_and(|single| !single.same_set(&combined)));
     }
     println!("{compared} games were compared, and a second command won more in {gained}");
-    assert!(compared >= 10);
+    assert!(compared >= 8 && gained >= 1);
 }

@@ -34,7 +34,9 @@ fn files_follow_the_schema_and_read_back_the_same() {
     let plain = ["heater", "huge-numbers", "corridor", "choice", "urgent"].map(|name| controller(&named(name)));
     let room =
         lha_synth::Problem::from_files([common::path("models/thermostat.pha")]).cells("x=18:22:2").solve().unwrap();
-    for controller in plain.iter().chain([&timed, room.controller().unwrap()]) {
+    let twins = lha_synth::Problem::from_files([common::path("models/twin-tanks.pha")]).period("1/2");
+    let twins = twins.commands_per_tick("all").sensor("x1", 0.1).solve().unwrap();
+    for controller in plain.iter().chain([&timed, room.controller().unwrap(), twins.controller().unwrap()]) {
         let again = read(&controller.to_json(), &Limits::default()).unwrap();
         validate(&controller.to_json()).unwrap();
         assert_eq!(*again.game(), with_outcomes(controller.game(), controller.game().outcomes()));

@@ -19,6 +19,7 @@ mod forgeries;
 mod goal_games;
 mod goals;
 mod random_plants;
+mod sensors;
 mod shield;
 mod simulation;
 mod smt_lib;

@@ -7,8 +7,8 @@ use lha_synth::controller::{Controller, Timing, parse_number, parse_state};
 use lha_synth::experiments::families;
 use lha_synth::formats::Limits;
 use lha_synth::geometry::{Plant, State, States};
-use lha_synth::model::{Game, Outcomes};
-use lha_synth::polyhedra::{BigRational, Poly, Polyhedron};
+use lha_synth::model::{Formula, Game, Outcomes};
+use lha_synth::polyhedra::{BigRational, Poly, Polyhedron, Variable};
 use lha_synth::synthesis::{Options, Outcome, solve};
 use serde_json::Value;
 
@@ -51,6 +51,13 @@ pub fn random_outcomes(seeds: usize) -> impl Iterator<Item = (String, Outcome<Po
 pub fn with_outcomes(game: &Game, outcomes: Outcomes) -> Game {
     let (labels, unsafe_states) = (game.controllable().to_vec(), game.unsafe_states().clone());
     Game::new(game.automaton().clone(), labels, unsafe_states, Some(outcomes)).unwrap()
+}
+
+/// The game in which no value may leave -6 to 6. Most sampled games have no fixpoint otherwise.
+pub fn bounded(game: &Game) -> Game {
+    let far = (0..game.automaton().dimension()).map(Variable).flat_map(|x| [x.less_than(-6), x.greater_than(6)]);
+    let far = Formula::any(far);
+    game.with_unsafe_states(game.unsafe_states().map(|values| values | &far)).unwrap()
 }
 
 /// A game `m` over `x` in which the controller owns `act`.

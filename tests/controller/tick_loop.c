@@ -16,10 +16,15 @@ struct edge { int source, target, label, least_r, least_x, most_x, resets; };
 #define EDGES (int)(sizeof edges / sizeof *edges)
 #define NONE (-1)
 
+/* How far a reading of x may be off. */
+#ifndef ERROR
+#define ERROR 0
+#endif
+
 /* In the runs after the plain ones, it is the shield of a controller that proposes at random. */
 enum { PLAIN_RUNS = 300, RUNS = 450 };
 
-static int at, x, r, since_command, pending, pending_for;
+static int at, x, r, since_command, pending, next_pending, pending_for;
 static int run, now, is_owed, was_tried, wants_again, ties, agains;
 static unsigned long long noise;
 
@@ -52,7 +57,7 @@ static int take(int label) {
     return 0;
 }
 
-static int32_t shielded(void) {
+static int32_t shielded(int seen) {
 #ifdef PLANT_HOLD_SINCE_COMMAND
     if (since_command > DWELL && since_command > PLANT_HOLD_SINCE_COMMAND) {
         since_command = DWELL > PLANT_HOLD_SINCE_COMMAND ? DWELL : PLANT_HOLD_SINCE_COMMAND;
@@ -68,8 +73,9 @@ static void call(void) {
         is_owed = CALLS_AFTER_AN_EFFECT;
         return;
     }
-    int32_t inputs[3] = {x, r, since_command};
-    int32_t action = run < PLAIN_RUNS ? plant_decide(at, inputs) : shielded();
+    int seen = x + ERROR * (run % 5 < 3 ? run % 5 - 1 : below(3) - 1);
+    int32_t inputs[3] = {seen, r, since_command};
+    int32_t action = run < PLAIN_RUNS ? plant_decide(at, inputs) : shielded(seen);
     ties += r == locations[at].deadline;
     require(action != PLANT_LOST, "the answer is LOST");
 #ifdef PLANT_AGAIN
@@ -80,11 +86,11 @@ static void call(void) {
 #endif
     is_owed = 0;
     if (action == PLANT_WAIT) return;
-    int label = action == PLANT_DO_LEFT ? 0 : 1;
+    int first = commands[action][0], second = commands[action][1];
     require(since_command >= DWELL, "two commands come too soon");
     since_command = 0;
-    if (MOST_DELAY == NONE) require(take(label), "the command is disabled");
-    else pending = label, pending_for = 0;
+    if (MOST_DELAY == NONE) require(take(first) && (second == NONE || take(second)), "the command is disabled");
+    else pending = first, next_pending = second, pending_for = 0;
 }
 
 /* One jump of the plant or one effect of a command, if it is forced or chance wants it. */
@@ -93,7 +99,7 @@ static int event(void) {
     int is_due = pending != NONE && pending_for >= LEAST_DELAY && (pending_for == MOST_DELAY || below(3) == 0);
     if (is_due && !(must_jump && below(2))) {
         take(pending);
-        pending = NONE;
+        pending = next_pending, next_pending = NONE;
         return 1;
     }
     if (must_jump) require(take(NONE), "time stops");

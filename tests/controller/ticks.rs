@@ -7,6 +7,7 @@ use lha_synth::controller::{Controller, Decision, Program, Timing};
 use lha_synth::model::Game;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::{Verdict, solve};
+use lha_synth::{Backend, Problem};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -35,7 +36,7 @@ struct Edge {
 }
 
 /// A game whose constants are whole numbers, so that with a period of 1 forced jumps fall on ticks.
-struct Plant {
+pub struct Plant {
     locations: Vec<Location>,
     edges: Vec<Edge>,
     start: i32,
@@ -45,7 +46,7 @@ struct Plant {
 }
 
 impl Plant {
-    fn random(seed: u64) -> Self {
+    pub fn random(seed: u64) -> Self {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let location = |_| Location {
             rates: *[(1, 1), (-1, -1), (1, 2), (-2, -1), (0, 0), (0, 1), (-1, 0)].choose(random).unwrap(),
@@ -81,7 +82,7 @@ impl Plant {
         Self { locations, edges, start: random.random_range(1..=4), delay, dwell }
     }
 
-    fn model(&self) -> String {
+    pub fn model(&self) -> String {
         let mut text = "automaton plant contr_var: x, r; synclabs: left, right, event;\n".to_owned();
         let mut safe = Vec::new();
         for (at, Location { rates, deadline, safe: (low, high) }) in self.locations.iter().enumerate() {
@@ -128,13 +129,25 @@ impl Plant {
     }
 }
 
+/// For each action, the labels of its commands as a C initialiser, going by its name.
+fn commands_of_actions(program: &Program) -> Vec<String> {
+    let initialiser = |line: &str| {
+        let (name, rest) = line.strip_prefix("#define PLANT_DO_")?.split_once(' ')?;
+        let label = |word: &str| LABELS.iter().position(|it| it.eq_ignore_ascii_case(word)).unwrap().to_string();
+        let labels: Vec<String> = name.split("_AND_").map(label).chain(["-1".to_owned()]).take(2).collect();
+        Some(format!("[{}] = {{{}}}", rest.split(' ').next()?, labels.join(", ")))
+    };
+    program.to_c("plant").lines().filter_map(initialiser).collect()
+}
+
 /// How often a call met a forced jump and how often the answer was AGAIN, or what went wrong.
 fn in_the_loop(program: &Program, tables: &str) -> Result<Vec<usize>, String> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("controller.c"), program.to_c("plant")).unwrap();
-    let readings: Vec<_> = program.readings().into_iter().map(|at| ["x", "r", "since_command"][at.min(2)]).collect();
-    std::fs::write(folder.path().join("plant.h"), format!("{tables}#define READINGS {}\n", readings.join(", ")))
-        .unwrap();
+    let readings: Vec<_> = program.readings().into_iter().map(|at| ["seen", "r", "since_command"][at.min(2)]).collect();
+    let actions = format!("static const int commands[][2] = {{{}}};", commands_of_actions(program).join(", "));
+    let header = format!("{tables}{actions}\n#define READINGS {}\n", readings.join(", "));
+    std::fs::write(folder.path().join("plant.h"), header).unwrap();
     let (source, binary) = (common::path("tests/controller/tick_loop.c"), folder.path().join("loop"));
     let mut compiler = Command::new(tool("CC", "cc"));
     assert!(
@@ -186,6 +199,30 @@ fn exported_c_stays_safe_whichever_of_a_call_and_a_jump_comes_first() {
     }
     println!("{games} games: {with_ties} met ties, {with_again} AGAIN, {delayed} had a delay, {dwelling} a dwell time");
     assert!(2 * with_ties >= games);
+}
+
+#[test]
+fn exported_c_stays_safe_with_a_noisy_sensor_and_two_commands_at_a_tick() {
+    let wanted = std::env::var("LHA_SYNTH_TICK_GAMES").map_or(8, |count| count.parse().unwrap());
+    let (mut games, mut combining, mut delayed, mut too_bold) = (0, 0, 0, 0);
+    for seed in 0.. {
+        let (plant, most) = (Plant::random(seed), 1 + seed / 3 % 2);
+        let problem = Problem::from_text("plant.pha", plant.model()).timing(plant.timing()).commands_per_tick(most);
+        // With its rounding, a reading is off by up to one half.
+        let problem = problem.sensor("x", "1/4").scale(2).backend(Backend::Rust).threads(1);
+        let Ok(program) = problem.budget(free().max_iterations(25)).solve().unwrap().program(2) else { continue };
+        let run = |error: i32| in_the_loop(&program, &format!("#define ERROR {error}\n{}", plant.tables(false)));
+        run(1).unwrap_or_else(|fault| panic!("seed {seed}: {fault}\n{}\n{}", plant.timing(), plant.model()));
+        games += 1;
+        too_bold += usize::from(run(2).is_err());
+        combining += usize::from(program.to_c("plant").contains("_AND_"));
+        delayed += usize::from(plant.delay.is_some());
+        if games == wanted {
+            break;
+        }
+    }
+    println!("{games} games: {combining} combine commands, {delayed} had a delay, {too_bold} fail at twice the error");
+    assert!(combining > 0 && too_bold > 0);
 }
 
 /// The plant must jump at time 1. By then `x` is 1, and must not pass 1.5.

@@ -343,3 +343,10 @@ fn assert_stays_safe(problem: Problem, harness: &str, bounds: [f64; 2]) {
 fn exported_c_keeps_the_oil_pump_safe_against_the_worst_readings() {
     assert_stays_safe(model("oil-pump").period("1/2").sensor("v", 0.06), "pump_loop.c", [4.9, 25.1]);
 }
+
+#[test]
+fn c_and_rust_and_their_shields_agree_with_query_on_readings() {
+    let twins = model("twin-tanks").safe("-1 <= x1 <= 2 & -1 <= x2 <= 2").period(1).commands_per_tick(2);
+    let solved = twins.sensor("x1", 0.2).sensor("x2", 0.1).solve().unwrap();
+    crate::code::assert_agrees("twins", solved.controller().unwrap(), 4);
+}

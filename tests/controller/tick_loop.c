@@ -67,6 +67,15 @@ static int32_t shielded(int seen) {
     return plant_shield(at, &readings, below(PLANT_ACTIONS + 2) - 1);
 }
 
+static int label_of(int32_t action, int position) {
+#if COMBINES
+    action = plant_command(action, position);
+#else
+    if (position > 0) action = PLANT_WAIT;
+#endif
+    return action == PLANT_WAIT ? NONE : action == PLANT_DO_RIGHT;
+}
+
 static void call(void) {
     was_tried = 1, wants_again = 0;
     if (pending != NONE) {
@@ -86,7 +95,7 @@ static void call(void) {
 #endif
     is_owed = 0;
     if (action == PLANT_WAIT) return;
-    int first = commands[action][0], second = commands[action][1];
+    int first = label_of(action, 0), second = label_of(action, 1);
     require(since_command >= DWELL, "two commands come too soon");
     since_command = 0;
     if (MOST_DELAY == NONE) require(take(first) && (second == NONE || take(second)), "the command is disabled");

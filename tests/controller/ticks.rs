@@ -129,24 +129,13 @@ impl Plant {
     }
 }
 
-/// For each action, the labels of its commands as a C initialiser, going by its name.
-fn commands_of_actions(program: &Program) -> Vec<String> {
-    let initialiser = |line: &str| {
-        let (name, rest) = line.strip_prefix("#define PLANT_DO_")?.split_once(' ')?;
-        let label = |word: &str| LABELS.iter().position(|it| it.eq_ignore_ascii_case(word)).unwrap().to_string();
-        let labels: Vec<String> = name.split("_AND_").map(label).chain(["-1".to_owned()]).take(2).collect();
-        Some(format!("[{}] = {{{}}}", rest.split(' ').next()?, labels.join(", ")))
-    };
-    program.to_c("plant").lines().filter_map(initialiser).collect()
-}
-
 /// How often a call met a forced jump and how often the answer was AGAIN, or what went wrong.
 fn in_the_loop(program: &Program, tables: &str) -> Result<Vec<usize>, String> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("controller.c"), program.to_c("plant")).unwrap();
     let readings: Vec<_> = program.readings().into_iter().map(|at| ["seen", "r", "since_command"][at.min(2)]).collect();
-    let actions = format!("static const int commands[][2] = {{{}}};", commands_of_actions(program).join(", "));
-    let header = format!("{tables}{actions}\n#define READINGS {}\n", readings.join(", "));
+    let combines = u8::from(program.to_c("plant").contains("_AND_"));
+    let header = format!("{tables}#define COMBINES {combines}\n#define READINGS {}\n", readings.join(", "));
     std::fs::write(folder.path().join("plant.h"), header).unwrap();
     let (source, binary) = (common::path("tests/controller/tick_loop.c"), folder.path().join("loop"));
     let mut compiler = Command::new(tool("CC", "cc"));

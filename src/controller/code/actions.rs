@@ -51,6 +51,8 @@ pub(super) struct Actions {
     pub names: Vec<(String, String)>,
     /// For each location in which the program is called, the action of each command.
     pub of_commands: Vec<Vec<usize>>,
+    /// For each action that gives commands, the actions of those.
+    pub parts: FxHashMap<usize, Vec<usize>>,
     /// Whether some action names a transition, since its label does not tell which is meant.
     pub names_transitions: bool,
     /// The answer in the goal, if the objective is to reach it.
@@ -65,7 +67,13 @@ impl Actions {
             ("wait".to_owned(), "give no command".to_owned()),
         ];
         let mut numbers = FxHashMap::default();
-        let mut of_commands = Vec::new();
+        let mut number = |label: usize, edge: Option<usize>| {
+            *numbers.entry((label, edge)).or_insert_with(|| {
+                names.push(action_name(game, label, edge));
+                names.len() - 1
+            })
+        };
+        let (mut of_commands, mut parts) = (Vec::new(), FxHashMap::default());
         let last = controller.arena.plant().locations().rfind(|&at| game.provenance().pending(at).is_none());
         for location in 0..last.map_or(0, |last| last + 1) {
             let commands = controller.commands(location);
@@ -73,11 +81,13 @@ impl Actions {
                 if Some(command.label) == game.provenance().skip_label() {
                     return WAIT;
                 }
-                let edge = has_rival.then_some(command.edges[0]);
-                *numbers.entry((command.label, edge)).or_insert_with(|| {
-                    names.push(action_name(game, command.label, edge));
-                    names.len() - 1
-                })
+                let action = number(command.label, has_rival.then_some(command.edges[0]));
+                let own = match &game.provenance().commands_of(command.label)[..] {
+                    [_] => vec![action],
+                    several => several.iter().map(|&label| number(label, None)).collect(),
+                };
+                parts.insert(action, own);
+                action
             };
             of_commands.push(commands.iter().zip(rivals(controller, commands, budget)?).map(action).collect());
         }
@@ -85,7 +95,13 @@ impl Actions {
         names.extend(
             arrived.map(|_| ("arrived".to_owned(), "the goal is reached: nothing more is guaranteed".to_owned())),
         );
-        Ok(Self { names, arrived, of_commands, names_transitions: numbers.keys().any(|(_, edge)| edge.is_some()) })
+        Ok(Self {
+            names,
+            arrived,
+            of_commands,
+            parts,
+            names_transitions: numbers.keys().any(|(_, edge)| edge.is_some()),
+        })
     }
 
     /// The number that [`add_again`](Self::add_again) gives. It comes last, so that no command's depends on it.

@@ -40,6 +40,7 @@ impl Program {
         };
         let actions = self.actions.len();
         let (shield_declarations, shield) = (self.c_shield_declarations(&name), self.c_shield(&name));
+        let [command_declaration, command] = self.c_commands(&name);
         format!(
             "/*
 {notes} */
@@ -60,7 +61,7 @@ impl Program {
 /* The action for a location and {upper}_INPUTS readings. An unknown location gives {upper}_LOST. */
 int32_t {name}_decide(int32_t location, const int32_t inputs[]);
 
-{shield_declarations}
+{shield_declarations}{command_declaration}
 /* Define this before including the file to get the declarations alone. */
 #ifndef {upper}_DECLARATIONS_ONLY
 
@@ -100,7 +101,7 @@ int32_t {name}_decide(int32_t location, const int32_t inputs[])
     return {name}_walk(location >= 0 && location < {upper}_LOCATIONS ? {name}_roots[location] : -1, inputs);
 }}
 
-{shield}
+{shield}{command}
 #endif
 "
         )

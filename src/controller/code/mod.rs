@@ -4,6 +4,7 @@ mod actions;
 mod arithmetic;
 mod assumptions;
 mod c;
+mod combinations;
 mod inputs;
 mod names;
 mod rounding;
@@ -84,6 +85,8 @@ pub struct Program {
     actions: Vec<Item>,
     /// For each location and each of its commands, the action.
     command_actions: Vec<Vec<usize>>,
+    /// For each action, the actions of its single commands.
+    parts: Vec<Vec<usize>>,
     again: Option<usize>,
     arrived: Option<usize>,
     /// A link is a node's number, or `-1 - action`.
@@ -168,6 +171,7 @@ impl Program {
             tests: Tests::new(&forest.tests, reading.inputs.len(), scale),
             inputs: input_names.into_iter().zip(inputs).collect(),
             locations: items(automaton.locations()[locations].iter().map(|location| named(location.name()))),
+            parts: (0..actions.names.len()).map(|action| actions.parts.remove(&action).unwrap_or_default()).collect(),
             actions: items(actions.names),
             command_actions: actions.of_commands,
             again,

@@ -29,7 +29,7 @@ impl Program {
             1 => String::new(),
             _ => format!("            sum >>= {}; // The carry, rounded down.\n", self.tests.base.ilog2()),
         };
-        let (actions, shield) = (self.actions.len(), self.rust_shield());
+        let (actions, shield) = (self.actions.len(), self.rust_shield() + &self.rust_commands());
         format!(
             "{notes}
 //! A safety controller. The comment at the top of its source says what the proof assumes.

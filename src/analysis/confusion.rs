@@ -4,7 +4,8 @@ use std::fmt;
 
 use nnc_polyhedra::{BigRational, Polyhedron, Region};
 
-use crate::geometry::{Blur, State, singleton};
+use super::threshold::simplest_between;
+use crate::geometry::{Blur, State, fix_in_turn, singleton};
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::synthesis::{Outcome, Readings, indexed, reachable_bounds, without};
@@ -43,10 +44,10 @@ impl Confusion {
             let Some(values) = typical_point(&readings.hopeless()?) else { continue };
             let fitting = Region::from(blur.around_piece(&singleton::<P>(&values)));
             let mut risks = Vec::new();
-            for choice in arena.moves(location) {
+            for (label, choice) in readings.answers() {
                 let values = typical_point(&readings.risky(choice)?.meet(&fitting)).expect("the reading is hopeless");
                 risks.push(Risk {
-                    label: plant.automaton().edges()[choice.edges[0]].label().expect("a silent edge is no command"),
+                    label,
                     is_disabled: !choice.edges.iter().any(|&edge| plant.enabled(edge).contains_point(&values)),
                     state: State { location, values },
                 });
@@ -71,6 +72,13 @@ impl Confusion {
     }
 }
 
+/// A point of a region, with numbers that are easy to read.
 fn typical_point<P: Polyhedron>(region: &Region<P>) -> Option<Vec<BigRational>> {
-    Some(region.pieces().first()?.inner_point()?.coordinates(region.dimension()))
+    let one = || BigRational::from_integer(1.into());
+    fix_in_turn(region.pieces().first()?, (0..region.dimension()).collect(), |_, least, most| match (least, most) {
+        (Some((least, _)), Some((most, _))) => simplest_between(&least, &most),
+        (Some((least, _)), None) => least.floor() + one(),
+        (None, Some((most, _))) => most.ceil() - one(),
+        (None, None) => BigRational::default(),
+    })
 }

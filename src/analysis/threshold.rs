@@ -183,7 +183,7 @@ fn with_decimals(value: &BigRational) -> String {
 }
 
 /// The fraction strictly between two with the least denominator, and among those the nearest to zero.
-fn simplest_between(low: &BigRational, high: &BigRational) -> BigRational {
+pub(super) fn simplest_between(low: &BigRational, high: &BigRational) -> BigRational {
     if low.is_negative() {
         return if high.is_positive() { BigRational::default() } else { -simplest_between(&-high, &-low) };
     }

@@ -16,12 +16,28 @@ impl<P: Polyhedron> Controller<P> {
     /// # Errors
     /// A flaw with a state that shows it, or the limit that was reached.
     pub fn check(&self, budget: &Budget) -> Result<(), ControllerError> {
+        if let Some(blur) = Blur::of(self.game()) {
+            self.check_answers(&blur, budget)?;
+            return self.as_played(&blur, budget)?.check(budget);
+        }
         if self.plan.is_some() {
             return self.transferred::<Poly>().check_plan(budget);
         }
         let checks = || self.arena.plant().locations().map(|location| Check { controller: self, location, budget });
         checks().try_for_each(|check| check.states())?;
         checks().try_for_each(|check| check.jumps().and_then(|()| check.commands()).and_then(|()| check.waiting()))
+    }
+}
+
+impl<P: Polyhedron> Controller<P> {
+    /// Some command is permitted for each reading that a winning state can give.
+    fn check_answers(&self, blur: &Blur, budget: &Budget) -> Result<(), ControllerError> {
+        for location in self.arena.plant().locations() {
+            let read = blur.read_part(self.arena.plant(), location, self.winning.at(location), budget)?;
+            let (check, answered) = (Check { controller: self, location, budget }, self.any_permitted(location));
+            check.require_cover(Flaw::Unanswered, blur.around(&read, budget)?.pieces(), &[&answered.indexed()])?;
+        }
+        Ok(())
     }
 }
 
@@ -76,25 +92,14 @@ impl<P: Polyhedron> Check<'_, P> {
 
     fn commands(&self) -> Result<(), ControllerError> {
         let (arena, lookups) = (&self.controller.arena, self.controller.lookups(self.location));
-        let (blur, winning) = (Blur::of(arena.game()), self.winning(self.location));
         for command in self.controller.commands(self.location).iter().filter(|it| !it.permitted.is_empty()) {
             let choice = Move { edges: command.edges.clone() };
             let escapes = arena.escapes_into(&choice, |target| self.winning(target), self.budget)?;
             let escapes = escapes.into_iter().map(|escape| escape.piece).collect();
-            let states = match &blur {
-                Some(blur) => {
-                    within(winning, command.permitted.pieces().iter().map(|it| blur.around_piece(it))).collect()
-                }
-                None => command.permitted.pieces().to_vec(),
-            };
-            self.require_cover(Flaw::Command, &states, &[&escapes])?;
+            self.require_cover(Flaw::Command, command.permitted.pieces(), &[&escapes])?;
         }
         let permitted = self.controller.any_permitted(self.location).indexed();
         let acting = self.controller.acting.at(self.location).pieces();
-        if let Some(blur) = &blur {
-            let readings = blur.around(&blur.at_ticks(self.controller.winning.at(self.location)), self.budget)?;
-            self.require_cover(Flaw::Unanswered, readings.pieces(), &[&permitted])?;
-        }
         self.require_cover(Flaw::Stuck, acting, &[&permitted, lookups.wait.set()])
     }
 

@@ -4,37 +4,45 @@
 //! a set of *readings*.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::slice;
+use std::sync::{Arc, OnceLock};
 
-use nnc_polyhedra::{Polyhedron, Region, Variable};
+use nnc_polyhedra::{Constraint, Polyhedron, Region, Variable};
 
-use super::{Command, Controller, Timing};
-use crate::geometry::{Blur, State, States, subtract};
+use super::goals::Plan;
+use super::strategy::any_permitted;
+use super::{Command, Controller, ControllerError, Timing};
+use crate::geometry::{Blur, State, merge, subtract, within};
 use crate::limits::{Budget, Stop};
-use crate::synthesis::{Move, Readings, Solution, indexed};
+use crate::synthesis::{Arena, Layer, Move, Readings, Solution, indexed};
+use crate::transform::replacing_sensors;
 
 impl<P: Polyhedron> Controller<P> {
-    /// The controller that permits a command for each reading whose winning states it all keeps in the region.
-    pub(super) fn over_readings(solution: &Solution<P>, blur: &Blur, budget: &Budget) -> Result<Self, Stop> {
+    /// The checked controller that permits a command for each reading whose winning states it all keeps in the region.
+    ///
+    /// A reach game has `layers` that say no more than that the deadline makes it arrive.
+    pub(crate) fn over_readings(
+        solution: &Solution<P>,
+        layers: Option<Vec<Layer<P>>>,
+        budget: &Budget,
+    ) -> Result<Self, ControllerError> {
+        let blur = &Blur::of(solution.arena().game()).expect("the game has sensors");
         let (known, winning) = (solution.known(), solution.winning_within(budget)?);
         let (arena, index) = (&known.arena, indexed(winning));
         let commands = known.workers.try_map(arena.plant().locations(), |location| {
             let readings = Readings::new(arena, blur, &index, location, budget)?;
-            let command = |choice: &Move| {
-                let label = arena.game().automaton().edges()[choice.edges[0]].label();
-                let label = label.expect("a silent edge is no command");
+            let command = |(label, choice): (usize, &Move)| {
                 Ok(Command { label, edges: choice.edges.clone(), permitted: readings.permitting(choice)? })
             };
-            arena.moves(location).iter().map(command).collect::<Result<Vec<_>, Stop>>()
+            readings.answers().map(command).collect::<Result<Vec<_>, Stop>>()
         })?;
         let (clock, period) = arena.game().provenance().period().expect("sensors are read at ticks");
-        let before_the_tick = [Variable(clock).less_than(period)];
-        let part = |of: &dyn Fn(&Region<P>) -> Region<P>| winning.regions().iter().map(of).collect::<States<P>>();
+        let part = |side: Constraint| winning.regions().iter().map(|it| it.constrain(slice::from_ref(&side))).collect();
         let controller = Self {
             arena: arena.clone(),
             winning: winning.clone(),
-            wait: part(&|region| region.constrain(&before_the_tick)),
-            acting: part(&|region| blur.at_ticks(region)),
+            wait: part(Variable(clock).less_than(period)),
+            acting: part(Variable(clock).at_least(period)),
             must_act: OnceLock::new(),
             commands,
             margin: None,
@@ -42,9 +50,49 @@ impl<P: Polyhedron> Controller<P> {
             timing: Timing::default(),
             warnings: OnceLock::new(),
             lookups: OnceLock::new(),
-            plan: None,
-        };
-        Ok(controller.arranged())
+            plan: layers.map(|layers| Plan { layers }),
+        }
+        .arranged();
+        controller.check(budget)?;
+        Ok(controller)
+    }
+
+    /// The controller without sensors that may give each command wherever some reading would make this one do so.
+    pub(super) fn as_played(&self, blur: &Blur, budget: &Budget) -> Result<Self, Stop> {
+        let mut commands = self.commands.clone();
+        for (location, commands) in commands.iter_mut().enumerate() {
+            let read = blur.read_part(self.arena.plant(), location, self.winning.at(location), budget)?.indexed();
+            for command in commands {
+                let states = within(&read, command.permitted.pieces().iter().map(|piece| blur.around_piece(piece)));
+                command.permitted = merge(self.dimension(), states, budget)?;
+            }
+        }
+        Ok(Self {
+            arena: Arc::new(Arena::new(&replacing_sensors(self.game(), None))),
+            winning: self.winning.clone(),
+            wait: self.wait.clone(),
+            acting: self.acting.clone(),
+            must_act: OnceLock::new(),
+            commands,
+            margin: None,
+            is_maximal: false,
+            timing: self.timing.clone(),
+            warnings: OnceLock::new(),
+            lookups: OnceLock::new(),
+            plan: self.plan.as_ref().map(|plan| Plan { layers: plan.layers.clone() }),
+        })
+    }
+
+    /// The inputs of a location from which it can tell that the goal is reached. No reading is one.
+    pub(super) fn seen_arrival(&self, location: usize) -> Region<P> {
+        match self.game().provenance().sensors() {
+            Some(_) => Region::empty(self.dimension()),
+            None => self.arrival(location),
+        }
+    }
+
+    pub(super) fn sees_arrival(&self, state: &State) -> bool {
+        self.has_arrived(state) && !self.takes_as_reading(state)
     }
 
     /// Whether it takes these values as a reading, which it does at the ticks of a game with sensors.
@@ -63,7 +111,7 @@ impl<P: Polyhedron> Controller<P> {
 
     /// The true states in which a command may come to be given.
     pub(super) fn where_given(&self, command: &Command<P>, budget: &Budget) -> Result<Region<P>, Stop> {
-        match Blur::of(self.game()) {
+        match Blur::of(self.game()).filter(|_| self.game().answers_a_reading(command.label)) {
             Some(blur) => blur.around(&command.permitted, budget),
             None => Ok(command.permitted.clone()),
         }
@@ -71,15 +119,17 @@ impl<P: Polyhedron> Controller<P> {
 
     /// The true states of a location in which some command is permitted, and none that is disabled, whatever is read.
     pub(super) fn surely_served(&self, location: usize, budget: &Budget) -> Result<Region<P>, Stop> {
-        let answered = self.any_permitted(location);
-        let Some(blur) = Blur::of(self.game()) else { return Ok(answered) };
+        let Some(blur) = Blur::of(self.game()) else { return Ok(self.any_permitted(location)) };
+        let commands = self.commands(location).iter().cloned();
+        let (answers, others): (Vec<_>, Vec<_>) = commands.partition(|it| self.game().answers_a_reading(it.label));
+        let answered = any_permitted(self.dimension(), &answers);
         let unanswered = subtract(&blur.around(&answered, budget)?, &answered, budget)?;
         let mut served = subtract(&answered, &blur.around(&unanswered, budget)?, budget)?;
-        for command in self.commands(location) {
+        for command in &answers {
             let enabled = command.edges.iter().flat_map(|&edge| self.arena.plant().enabled(edge).pieces().to_vec());
             let enabled = Region::from_pieces(self.dimension(), enabled);
             served = subtract(&served, &subtract(&self.where_given(command, budget)?, &enabled, budget)?, budget)?;
         }
-        Ok(served)
+        Ok(served.union(&any_permitted(self.dimension(), &others)))
     }
 }

@@ -5,7 +5,7 @@ use num_traits::Signed;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::parse_number;
-use crate::model::{Combination, Game, Memory, Outcomes, Pending, Sensors, Transformation};
+use crate::model::{Combination, Game, Memory, Objective, Outcomes, Pending, Sensors, Transformation};
 
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
@@ -42,7 +42,7 @@ pub(super) fn number(text: &str) -> Result<BigRational, String> {
 impl FileTransformation {
     pub fn new(step: &Transformation) -> Self {
         match step.clone() {
-            Transformation::Sensors(Sensors { errors, scale, rounded }) => {
+            Transformation::Sensors(Sensors { errors, scale, rounded, .. }) => {
                 Self::Sensors { errors: errors.iter().map(ToString::to_string).collect(), scale, rounded }
             }
             Transformation::Combinations { most, combinations } => {
@@ -79,11 +79,11 @@ impl FileTransformation {
                 if errors.len() != automaton.dimension() || errors.iter().any(Signed::is_negative) || *scale == 0 {
                     return Err("it needs an error of at least 0 for each variable, and a positive scale".to_owned());
                 }
-                if game.outcomes() != Outcomes::Adversarial || !game.objective().is_safety() {
-                    return Err("sensors need adversarial outcomes and the objective safety".to_owned());
+                if game.outcomes() != Outcomes::Adversarial || !matches!(game.objective(), Objective::Safety | Objective::Reach) {
+                    return Err("sensors need adversarial outcomes, and the objective safety or reach".to_owned());
                 }
                 let rounded = rounded.iter().map(variable).collect::<Result<_, _>>()?;
-                Transformation::Sensors(Sensors { errors, scale: *scale, rounded })
+                Transformation::Sensors(Sensors { errors, scale: *scale, rounded, ending: None })
             }
             Self::Combinations { most, combinations } => {
                 let is_several = |it: &FileCombination| it.commands.len() > 1;

@@ -43,7 +43,7 @@ impl<P: Polyhedron> Controller<P> {
 
     fn first_to_pass(&self, state: &State, is_proposed: impl Fn(usize) -> bool) -> Decision {
         let own = self.decide(state);
-        if own == Decision::Lost || self.has_arrived(state) {
+        if own == Decision::Lost || self.sees_arrival(state) {
             return own;
         }
         let mut proposed = self.permitted_at(state).into_iter().filter(|&command| is_proposed(command));

@@ -16,7 +16,7 @@ use crate::analysis::{Explanation, explain};
 use crate::formats::parse_number;
 use crate::geometry::State;
 use crate::limits::{Budget, Stop};
-use crate::model::{Automaton, Game, Objective, Stand, StateSet};
+use crate::model::{Automaton, Game, Objective, Sensors, Stand, StateSet};
 use crate::report::json;
 use crate::synthesis::{Algorithm, Checkpoint, Options, Outcome, Pursuit, Trial, Verdict, solve};
 use crate::transform::{Bands, Partitions, replacing_sensors, until_goal, variables_in_flows, with_cells};
@@ -45,7 +45,8 @@ pub struct Cells {
 
 /// What a run with cells knows beyond its claims.
 pub(super) struct Coarse {
-    pub cells: Cells,
+    /// A game with sensors and a deadline is solved as a safety game too, and may have none.
+    pub cells: Option<Cells>,
     /// The outcome of the safety game at the cells' rates.
     pub outcome: Outcome<Poly>,
 }
@@ -207,7 +208,7 @@ impl Problem {
     }
 
     /// Solves a safety game, or the one that a game with a deadline comes to.
-    fn solve_as_safety(&self, game: &Game, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
+    pub(super) fn solve_as_safety(&self, game: &Game, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
         let (mut game, mut options) = (game.clone(), options.clone());
         if game.objective() == Objective::Reach {
             let with_sink =
@@ -246,22 +247,36 @@ fn found_on_cells(
         lost_state: outcome.lost_initial_state().filter(|_| !game.provenance().losses_are_real()).cloned(),
         is_loss_likely: refinement.is_close(),
     };
-    // The outcome may be for readings that are not rounded.
-    let sensors = outcome.arena().game().provenance().sensors().or(game.provenance().sensors());
-    let claims = outcome.of_real_plant(&replacing_sensors(game, sensors.cloned()), stop);
-    let pursued = (game.objective() == Objective::Reach).then(|| Pursued {
-        pursuit: Pursuit::holding(&claims),
-        options: options.clone(),
-        least: None,
-    });
-    Found { outcome: claims, origin: None, pursued, coarse: Some(Coarse { cells, outcome }) }
+    Found::through_safety(game, outcome, stop, Some(cells), options)
+}
+
+impl Found {
+    /// What the outcome of a safety game proves of the game that it stands for.
+    pub(super) fn through_safety(
+        game: &Game,
+        outcome: Outcome<Poly>,
+        stop: Option<Stop>,
+        cells: Option<Cells>,
+        options: &Options,
+    ) -> Self {
+        // The outcome may be for readings that are not rounded.
+        let sensors = outcome.arena().game().provenance().sensors().or(game.provenance().sensors());
+        let sensors = sensors.map(|sensors| Sensors { ending: None, ..sensors.clone() });
+        let claims = outcome.of_real_plant(&replacing_sensors(game, sensors), stop);
+        let pursued = (game.objective() == Objective::Reach).then(|| Pursued {
+            pursuit: Pursuit::holding(&claims),
+            options: options.clone(),
+            least: None,
+        });
+        Self { outcome: claims, origin: None, pursued, coarse: Some(Coarse { cells, outcome }) }
+    }
 }
 
 /// # Affine flows
 impl Solved {
     /// The cells on which the result was found, if the plant's flows are affine.
     pub fn cells(&self) -> Option<&Cells> {
-        self.found.coarse.as_ref().map(|coarse| &coarse.cells)
+        self.found.coarse.as_ref()?.cells.as_ref()
     }
 
     /// The outcome, with the states that only the cells lose.

@@ -69,6 +69,9 @@ impl Problem {
         if self.has_cells()? {
             return self.solve_on_cells(backend, options);
         }
+        if self.has_goal()? && self.has_sensors() {
+            return self.pursue_with_sensors(backend, options);
+        }
         if self.has_goal()? {
             return self.pursue_goal(backend, options);
         }

@@ -25,6 +25,10 @@ impl Solved {
         if margin <= BigRational::default() {
             return Err(ControllerError::Margin.into());
         }
+        if let Some(solution) = self.outcome().solution().filter(|_| game.provenance().sensors().is_some()) {
+            let controller = Controller::over_readings(solution, Some(pursued.pursuit.layers.clone()), budget)?;
+            return Ok(controller.with_warnings(self.warnings()?.to_vec()));
+        }
         let observed = with_observed_goals(game);
         let first = match observed == *game {
             true => Some(pursued.pursuit.layers.clone()),

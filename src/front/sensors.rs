@@ -5,10 +5,12 @@ use std::fmt::Display;
 use nnc_polyhedra::{BigRational, Poly};
 use num_traits::Signed;
 
-use super::{Error, ErrorKind, Problem, Result, Solved};
+use super::origin::Found;
+use super::problem::Deadline;
+use super::{Backend, Error, ErrorKind, Problem, Result, Solved};
 use crate::analysis::{Confusion, Warning, WarningKind};
 use crate::model::{DEFAULT_SCALE, Game, Objective, Outcomes};
-use crate::synthesis::{Arena, Outcome};
+use crate::synthesis::{Arena, Options, Outcome};
 use crate::transform::with_sensors;
 
 /// The settings as they were given.
@@ -83,7 +85,7 @@ impl Problem {
         if self.timing.period.is_none() {
             return refused("`--sensor` needs `--period`, which says when the sensors are read");
         }
-        check_objective(game.objective())?;
+        self.check_objective(game.objective())?;
         let mut errors = self.errors_by_variable()?;
         errors.resize(game.automaton().dimension(), BigRational::default());
         Ok(with_sensors(&game, errors, self.sensing.scale.unwrap_or(DEFAULT_SCALE)))
@@ -106,15 +108,26 @@ impl Problem {
         }
         Ok(errors.into_iter().map(Option::unwrap_or_default).collect())
     }
-}
 
-fn check_objective(objective: Objective) -> Result<()> {
-    let cause = match objective {
-        Objective::Safety => return Ok(()),
-        Objective::Recur => "the controller has to note each visit to a goal, and a reading does not show one",
-        _ => "each command has to lower the rank of the state, and a reading does not show the rank",
-    };
-    refused(format!("`--sensor` is for the objective safety, not {objective}: {cause}"))
+    fn check_objective(&self, objective: Objective) -> Result<()> {
+        const NO_RANK: &str = "each command would have to lower the state's rank, which a reading does not show";
+        refused(match (objective, &self.deadline) {
+            (Objective::Safety, _) | (Objective::Reach, Some(Deadline::At(_))) => return Ok(()),
+            (Objective::Reach, Some(Deadline::Least)) => "with `--sensor`, give the deadline as a number".to_owned(),
+            (Objective::Reach, None) => format!("with `--sensor`, the objective reach needs `--deadline`: {NO_RANK}"),
+            (Objective::Recur, _) => "`--sensor` does not go with the objective recur: the controller has to note \
+                                      each visit to a goal, which a reading does not show"
+                .to_owned(),
+            _ => format!("`--sensor` does not go with the objective {objective}: {NO_RANK}"),
+        })
+    }
+
+    /// Solves a game with sensors and a deadline, as the safety game of holding on until the goal.
+    pub(super) fn pursue_with_sensors(&self, backend: Backend, options: &Options) -> Result<Found> {
+        let outcome = self.solve_as_safety(self.game()?, backend, options)?;
+        let stop = outcome.stop();
+        Ok(Found::through_safety(self.game()?, outcome, stop, None, options))
+    }
 }
 
 /// # Sensors

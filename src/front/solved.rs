@@ -240,7 +240,7 @@ impl Solved {
 
     /// The values of the parameters for which every initial state wins, if the initial states leave a choice.
     pub fn parameters(&self) -> Result<Option<&Parameters<Poly>>> {
-        let found = |budget: &Budget| match &self.found.coarse {
+        let found = |budget: &Budget| match self.found.coarse.as_ref().filter(|coarse| coarse.cells.is_some()) {
             Some(coarse) => Parameters::on_cells(&coarse.outcome, budget),
             None => Parameters::of(self.outcome(), budget),
         };

@@ -2,22 +2,24 @@
 
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
 
-use super::{Jump, merge};
+use super::{Jump, Plant, merge, subtract};
 use crate::limits::{Budget, Stop};
-use crate::model::Game;
+use crate::model::{Game, StateSet};
 
 /// The sensors of a game, as they act on sets.
 pub(crate) struct Blur {
     jump: Jump,
     /// What holds whenever they are read.
-    pub tick: Constraint,
+    tick: Constraint,
+    ended: Option<StateSet>,
 }
 
 impl Blur {
     /// `None` if the controller sees the true state.
     pub fn of(game: &Game) -> Option<Self> {
         let (provenance, dimension) = (game.provenance(), game.automaton().dimension());
-        Some(Self { jump: Jump::new(dimension, &provenance.sensors()?.blur(dimension)), tick: provenance.tick()? })
+        let jump = Jump::new(dimension, &provenance.sensors()?.blur(dimension));
+        Some(Self { jump, tick: provenance.tick()?, ended: game.ended_states().cloned() })
     }
 
     /// The readings that the values of a piece can give. Those are also the values that can give its readings.
@@ -30,8 +32,18 @@ impl Blur {
         merge(region.dimension(), region.pieces().iter().map(|piece| self.around_piece(piece)), budget)
     }
 
-    /// The part of a region in which the sensors are read.
-    pub fn at_ticks<P: Polyhedron>(&self, region: &Region<P>) -> Region<P> {
-        region.constrain(std::slice::from_ref(&self.tick))
+    /// The part of a location's region in which the sensors are read: at a tick, while the play goes on.
+    pub fn read_part<P: Polyhedron>(
+        &self,
+        plant: &Plant<P>,
+        location: usize,
+        region: &Region<P>,
+        budget: &Budget,
+    ) -> Result<Region<P>, Stop> {
+        let ticks = region.constrain(std::slice::from_ref(&self.tick));
+        match &self.ended {
+            Some(ended) => subtract(&ticks, &plant.region(location, ended.at(location)), budget),
+            None => ticks.merged_while(|| budget.check()),
+        }
     }
 }

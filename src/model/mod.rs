@@ -59,6 +59,6 @@ pub(crate) use number::Number;
 pub(crate) use partition::Partition;
 pub(crate) use problem::{NetworkProblem, Use};
 pub(crate) use product::{Composer, Product, Tuples, for_each_start};
-pub(crate) use sensors::rounding_error;
+pub(crate) use sensors::{Ending, rounding_error};
 pub(crate) use update::{is_false, unchanged};
 pub(crate) use wiring::{Member, Step, Wiring, take_move};

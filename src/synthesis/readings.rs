@@ -13,7 +13,7 @@ pub(crate) struct Readings<'a, P> {
     region: &'a [PieceSet<P>],
     location: usize,
     budget: &'a Budget,
-    /// The region's states at a tick.
+    /// The region's states in which the sensors are read.
     pub ticks: Region<P>,
     /// All that those can give.
     pub possible: Region<P>,
@@ -33,7 +33,7 @@ impl<'a, P: Polyhedron> Readings<'a, P> {
         budget: &'a Budget,
     ) -> Result<Self, Stop> {
         let own = Region::from_pieces(arena.plant().dimension(), region[location].pieces().cloned());
-        let ticks = blur.at_ticks(&own).merged_while(|| budget.check())?;
+        let ticks = blur.read_part(arena.plant(), location, &own, budget)?;
         Ok(Self { arena, blur, region, location, budget, possible: blur.around(&ticks, budget)?, ticks })
     }
 
@@ -52,10 +52,18 @@ impl<'a, P: Polyhedron> Readings<'a, P> {
         subtract(&self.possible, &self.blur.around(&self.risky(choice)?, self.budget)?, self.budget)
     }
 
+    /// The moves that can answer a reading, with their labels.
+    pub fn answers(&self) -> impl Iterator<Item = (usize, &'a Move)> + use<'a, P> {
+        let (arena, game) = (self.arena, self.arena.game());
+        let label = move |choice: &Move| game.automaton().edges()[choice.edges[0]].label().expect("it is a command");
+        let labelled = arena.moves(self.location).iter().map(move |choice| (label(choice), choice));
+        labelled.filter(move |(label, _)| game.answers_a_reading(*label))
+    }
+
     /// The possible readings that permit no move.
     pub fn hopeless(&self) -> Result<Region<P>, Stop> {
         let mut hopeless = self.possible.clone();
-        for choice in self.arena.moves(self.location) {
+        for (_, choice) in self.answers() {
             if hopeless.is_empty() {
                 break;
             }

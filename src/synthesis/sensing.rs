@@ -67,7 +67,8 @@ fn first_win<P: Polyhedron>(
     iterations: &mut u64,
 ) -> Result<Option<Win<P>>, Stop> {
     let bounds = reachable_bounds(exact.arena().plant(), &options.budget)?;
-    let unrounded = Some(sensors.unrounded()).filter(|unrounded| unrounded != sensors);
+    // While cells are being refined, finer ones may yet leave room for the rounding.
+    let unrounded = Some(sensors.unrounded()).filter(|unrounded| unrounded != sensors && options.trial.is_none());
     for sensors in [sensors.clone()].into_iter().chain(unrounded) {
         let arena = Arc::new(Arena::new(&replacing_sensors(game, Some(sensors))));
         let mut attempt = Attempt {
@@ -120,7 +121,8 @@ impl<P: Polyhedron> Attempt<'_, P> {
     /// The greatest region whose controller is right for every state that can be reached and is not lost anyway.
     fn with_fixed_possibilities(&mut self) -> Result<Option<States<P>>, Stop> {
         let (game, budget) = (self.arena.game(), &self.options.budget);
-        let ticks = self.bounds.regions().iter().map(|region| self.blur.at_ticks(region)).collect();
+        let read = |at| self.blur.read_part(self.arena.plant(), at, self.bounds.at(at), budget);
+        let ticks = self.arena.plant().locations().map(read).collect::<Result<_, _>>()?;
         let possible = without(&ticks, self.lost_anyway, budget)?.to_state_set();
         let swapping = swapping_game(game, &self.bounds.to_state_set(), &self.lost_anyway.to_state_set(), &possible);
         if self.options.from_initial || game.automaton().is_affine() {
@@ -168,7 +170,8 @@ impl<P: Polyhedron> Attempt<'_, P> {
             let (arena, blur, index) = (self.arena, &self.blur, indexed(&region));
             let misled = self.workers.try_map(plant.locations(), |location| {
                 let readings = Readings::new(arena, blur, &index, location, budget)?;
-                Ok(blur.around(&readings.hopeless()?, budget)?.meet(plant.invariant(location)))
+                let around = blur.around(&readings.hopeless()?, budget)?.meet(plant.invariant(location));
+                blur.read_part(plant, location, &around, budget)
             })?;
             lost = misled.into_iter().collect();
             if lost.is_empty() {
@@ -202,7 +205,9 @@ impl<P: Polyhedron> Attempt<'_, P> {
     fn late(&self) -> States<P> {
         let (clock, period) = self.arena.game().provenance().period().expect("sensors are read at ticks");
         let late = [Variable(clock).greater_than(period)];
-        self.bounds.regions().iter().map(|region| region.constrain(&late)).collect()
+        let has_ticks = |at: usize| !self.arena.moves(at).is_empty();
+        let part = |(region, at): (&Region<P>, _)| if has_ticks(at) { region.constrain(&late) } else { Region::empty(region.dimension()) };
+        self.bounds.regions().iter().zip(0..).map(part).collect()
     }
 }
 

@@ -10,7 +10,7 @@ use super::clock::extended;
 use super::compose::where_enabled;
 use super::on_grid;
 use crate::geometry::Plant;
-use crate::model::{AutomatonBuilder, Formula, Game, Outcomes, Sensors, StateSet, Transformation, fresh};
+use crate::model::{AutomatonBuilder, Edge, Formula, Game, Outcomes, Sensors, StateSet, Transformation, fresh};
 
 /// A sampled game whose controller reads each variable with its error, and then rounds it if that can change it.
 ///
@@ -20,7 +20,7 @@ pub(crate) fn with_sensors(game: &Game, errors: Vec<BigRational>, scale: u32) ->
     let is_read = |variable: &usize| known.iter().all(|(clock, _)| clock != variable);
     let is_rounded = |variable: &usize| !errors[*variable].is_zero() || !on_grid.contains(variable);
     let rounded = (0..errors.len()).filter(is_read).filter(is_rounded).collect();
-    let record = game.provenance().then(Transformation::Sensors(Sensors { errors, scale, rounded }));
+    let record = game.provenance().then(Transformation::Sensors(Sensors { errors, scale, rounded, ending: None }));
     game.clone().with_provenance(record)
 }
 
@@ -49,7 +49,7 @@ pub(crate) fn swapping_game(game: &Game, bounds: &StateSet, excluded: &StateSet,
     let still: Vec<_> = (0..dimension).map(|it| Variable(it).equals(i64::from(it == clock.0))).collect();
 
     let mut builder = AutomatonBuilder::from(automaton);
-    builder.edges_mut().retain(|edge| !game.is_controllable(edge));
+    builder.edges_mut().retain(|edge| !is_answer(game, edge));
     let mut avoided = game.unsafe_states().union(excluded).formulas().to_vec();
     let mut names: FxHashSet<String> = automaton.locations().iter().map(|it| it.name().to_owned()).collect();
     let mut add = |builder: &mut AutomatonBuilder, name: String, invariant: Formula, unsafe_values: Formula| {
@@ -57,44 +57,53 @@ pub(crate) fn swapping_game(game: &Game, bounds: &StateSet, excluded: &StateSet,
         builder.location(&fresh(name, |name| !names.insert(name.to_owned())), invariant, still.clone())
     };
     for (at, location) in automaton.locations().iter().enumerate() {
+        let commands = commands(game, &plant, at);
+        if commands.is_empty() {
+            // Only the sink after a goal has no ticks.
+            continue;
+        }
         let until_the_tick = bounds.at(at) & clock.at_most(period);
         builder.locations_mut()[at] = extended(location, location.name(), until_the_tick, clock.equals(1));
-        let commands = commands(game, &plant, at);
+        let is_read = game.ended_states().map_or(true.into(), |ended| !ended.at(at)) & clock.equals(period);
         if let [(_, skips)] = &Vec::from_iter(&commands)[..] {
             // With nothing to choose from, no reading can mislead.
-            skips.iter().for_each(|&edge| copy_edge(&mut builder, game, edge, at));
+            skips.iter().for_each(|&edge| copy_edge(&mut builder, game, edge, at, &is_read));
             continue;
         }
         let name = format!("{}_read", location.name());
         let reading = add(&mut builder, name, clock.at_least(period).into(), clock.greater_than(period).into());
-        builder.edge(at, reading, None, clock.equals(period), blur.clone());
+        builder.edge(at, reading, None, is_read, blur.clone());
         for (label, edges) in commands {
             let command = &automaton.labels()[label];
             let disabled = !Formula::any(edges.iter().map(|&edge| where_enabled(&plant, edge)));
             let name = format!("{}_given_{command}", location.name());
             let given = add(&mut builder, name, possible_ticks.at(at).clone(), disabled);
             builder.edge(reading, given, Some(command), clock.equals(period), blur.clone());
-            edges.iter().for_each(|&edge| copy_edge(&mut builder, game, edge, given));
+            edges.iter().for_each(|&edge| copy_edge(&mut builder, game, edge, given, &true.into()));
         }
     }
     let swapping = builder.build().and_then(|it| game.with_parts(it, game.controllable().to_vec(), avoided.into()));
     replacing_sensors(&swapping.expect("the names are fresh").with_outcomes(Outcomes::Adversarial), None)
 }
 
-/// The controller's edges from a location, by label. `skip` is always among them.
+fn is_answer(game: &Game, edge: &Edge) -> bool {
+    game.is_controllable(edge) && edge.label().is_some_and(|label| game.answers_a_reading(label))
+}
+
+/// The edges from a location by which the controller answers a reading, by label.
 fn commands(game: &Game, plant: &Plant<Poly>, location: usize) -> BTreeMap<usize, Vec<usize>> {
     let mut commands: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for &number in plant.outgoing(location) {
         let edge = &game.automaton().edges()[number];
-        if let Some(label) = edge.label().filter(|_| game.is_controllable(edge)) {
+        if let Some(label) = edge.label().filter(|_| is_answer(game, edge)) {
             commands.entry(label).or_default().push(number);
         }
     }
     commands
 }
 
-/// Gives the environment an edge of the game, from another source.
-fn copy_edge(builder: &mut AutomatonBuilder, game: &Game, edge: usize, source: usize) {
+/// Gives the environment an edge of the game, from another source and with one more guard.
+fn copy_edge(builder: &mut AutomatonBuilder, game: &Game, edge: usize, source: usize, guard: &Formula) {
     let edge = &game.automaton().edges()[edge];
-    builder.edge(source, edge.target(), None, edge.guard(), edge.update().clone());
+    builder.edge(source, edge.target(), None, edge.guard() & guard, edge.update().clone());
 }

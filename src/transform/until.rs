@@ -2,7 +2,8 @@
 
 use nnc_polyhedra::Variable;
 
-use crate::model::{AutomatonBuilder, Edge, Game, Objective, StateSet, Update, fresh};
+use super::replacing_sensors;
+use crate::model::{AutomatonBuilder, Edge, Ending, Game, Objective, Sensors, StateSet, Update, fresh};
 
 /// The safety game that is won by avoiding `unsafe_states` for ever, or until the play is in `exit`.
 ///
@@ -27,7 +28,12 @@ pub(crate) fn until(game: &Game, unsafe_states: &StateSet, exit: &StateSet) -> G
 
 /// The safety game that a reach game with a deadline comes to, if time cannot stop.
 pub(crate) fn until_goal(game: &Game) -> Game {
-    until(game, game.unsafe_states(), &game.goals()[0])
+    let safety = until(game, game.unsafe_states(), &game.goals()[0]);
+    let Some(sensors) = game.provenance().sensors() else { return safety };
+    let states = game.goals()[0].formulas().iter().cloned().chain([true.into()]).collect();
+    let label = safety.controllable().iter().copied().find(|label| !game.controllable().contains(label));
+    let ending = label.map(|label| Ending { states, label });
+    replacing_sensors(&safety, Some(Sensors { ending, ..sensors.clone() }))
 }
 
 /// Disables the environment's edges in a set. It wins ties, so it could otherwise undo a visit.

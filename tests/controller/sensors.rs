@@ -239,7 +239,8 @@ fn what_cannot_be_done_is_refused_with_its_reason() {
         (tank("much"), "the sensor's error"),
         (tank("1").sensor("x", 2), "given twice"),
         (tank("1").sensor("since_tick", 2), "no variable `since_tick`; it has x"),
-        (tank("1").objective(Objective::Reach).goal("x >= 9"), "rank"),
+        (tank("1").objective(Objective::Reach).goal("x >= 9"), "needs `--deadline`"),
+        (tank("1").objective(Objective::Reach).goal("x >= 9").least_deadline(), "as a number"),
         (tank("1").objective(Objective::Stay).goal("x >= 1"), "rank"),
         (tank("1").objective(Objective::Recur).goal("x >= 9"), "note each visit"),
         (picks.clone().outcomes(Outcomes::Chosen), "cannot pick a command's outcome"),
@@ -349,4 +350,30 @@ fn c_and_rust_and_their_shields_agree_with_query_on_readings() {
     let twins = model("twin-tanks").safe("-1 <= x1 <= 2 & -1 <= x2 <= 2").period(1).commands_per_tick(2);
     let solved = twins.sensor("x1", 0.2).sensor("x2", 0.1).solve().unwrap();
     crate::code::assert_agrees("twins", solved.controller().unwrap(), 4);
+}
+
+#[test]
+fn a_goal_is_reached_in_time_on_noisy_readings() {
+    let draining = |error, deadline| tank(error).objective(Objective::Reach).goal("up & x <= 3").deadline(deadline);
+    // It has to turn after it is surely at 3 or below, and before it can run dry.
+    let solved = assert_won(&draining("0.4", 4));
+    let (controller, closed) = (solved.controller().unwrap(), solved.controller().unwrap().closed_loop(&free()).unwrap());
+    assert!((0..6).all(|seed| hostile_ending(controller, seed, seed % 2 == 0) == Ending::Arrived));
+    assert!(matches!(verify::<Poly>(&closed.automaton, &closed.unsafe_states, &free()).unwrap(), Answer::Safe(_)));
+    assert_eq!(solved.program(1000).unwrap().arrived(), None);
+    assert!(!controller.query(&solved.state("up & x == 3 & time_left == 4").unwrap(), &free()).unwrap().has_arrived);
+    assert!(proved_of(solved.certificate().unwrap().text(), draining("0.4", 1).game().unwrap()).is_none());
+    assert_won(&draining("0.1", 5).delay(0, "1/4"));
+
+    let late = draining("0.4", 1);
+    let solved = late.solve().unwrap();
+    assert!(solved.verdict() == Verdict::Uncontrollable && solved.explanation().unwrap().is_some());
+    assert_eq!(checked(&late.tie(solved.certificate().unwrap()).unwrap().0), Checked::Proved);
+    assert!(draining("2", 4).solve().unwrap().confusion().unwrap().is_some());
+}
+
+#[test]
+fn exported_c_keeps_the_room_warm_by_its_real_equation_against_the_worst_readings() {
+    let room = model("thermostat").cells("auto").period("1/4").sensor("x", 0.05).budget(free());
+    assert_stays_safe(room, "room_loop.c", [18.0, 22.0]);
 }

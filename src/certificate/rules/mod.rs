@@ -58,7 +58,7 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
     check_claim(game, witness)?;
     let changed = match game.objective() {
         Objective::Recur => Some(with_memory(game, None)),
-        Objective::Reach if witness.affine => Some(until_goal(game)),
+        Objective::Reach if is_about_holding_on(game) => Some(until_goal(game)),
         _ => None,
     };
     let game = changed.as_ref().unwrap_or(game);
@@ -99,6 +99,11 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
     Ok(rules.model.script)
 }
 
+/// Whether a goal is proved by staying safe and in time until it is reached, and not by ranks.
+fn is_about_holding_on(game: &Game) -> bool {
+    game.automaton().is_affine() || game.provenance().sensors().is_some()
+}
+
 /// Refuses a claim about another objective, or one for which there are no rules.
 fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
     if witness.objective != game.objective() {
@@ -111,8 +116,8 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
     if witness.affine != game.automaton().is_affine() {
         return Err(mismatch("only one of the two has affine flows"));
     }
-    if witness.affine && !witness.objective.is_safety() && game.provenance().deadline().is_none() {
-        return Err(mismatch("there are no rules for a goal with affine flows and no deadline"));
+    if is_about_holding_on(game) && !witness.objective.is_safety() && game.provenance().deadline().is_none() {
+        return Err(mismatch("with affine flows or sensors, there are no rules for a goal without a deadline"));
     }
     match (witness.objective, witness.verdict, witness.region) {
         (Objective::Safety, ..)

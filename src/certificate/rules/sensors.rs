@@ -1,7 +1,7 @@
 //! The controller can stay in the region although it sees only readings.
 //!
 //! The other rules show that only a command can keep a play from leaving the region, and commands are given at ticks
-//! alone. These add that each reading of a state of the region at a tick has a command, and that the command is
+//! alone, unless the play is over in its goal. These add that each reading of a state of the region at a tick has a command, and that the command is
 //! enabled and stays in the region from *every* such state that can give the reading.
 
 use nnc_polyhedra::{BigRational, Constraint, Variable};
@@ -46,7 +46,8 @@ impl<'a> Rules<'a> {
         // The symbols of the rates serve for the reading.
         let (x, reading) = (self.model.script.x.clone(), self.model.script.rates.clone());
         let tick = self.model.game.provenance().tick().ok_or_else(|| mismatch("the game has no period"))?;
-        let fits = all([self.model.formula(&tick.into()), conjunction(bounds, &[&x[..], &reading].concat())]);
+        let goes_on = self.model.game.ended_states().map_or(true.into(), |ended| !ended.at(location));
+        let fits = all([self.model.formula(&(goes_on & tick)), conjunction(bounds, &[&x[..], &reading].concat())]);
         let fits = self.model.script.define("reads", &[&x, &reading], fits).at(&[&x, &reading]);
         let is_read = all([self.region(location)?, fits]);
 

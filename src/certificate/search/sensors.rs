@@ -21,7 +21,7 @@ pub(super) fn responses<P: Polyhedron>(
 ) -> Result<Vec<Response>, Stop> {
     let (plant, readings) = (arena.plant(), Readings::new(arena, blur, region, location, budget)?);
     let (ticks, mut answered, mut responses) = (readings.ticks.indexed(), PieceSet::default(), Vec::new());
-    for choice in arena.moves(location) {
+    for (_, choice) in readings.answers() {
         let mut pieces = Vec::new();
         for piece in readings.permitting(choice)?.pieces() {
             budget.check()?;

@@ -91,7 +91,7 @@ impl Actions {
             };
             of_commands.push(commands.iter().zip(rivals(controller, commands, budget)?).map(action).collect());
         }
-        let arrived = (game.objective() == Objective::Reach).then_some(names.len());
+        let arrived = (game.objective() == Objective::Reach && game.provenance().sensors().is_none()).then_some(names.len());
         names.extend(
             arrived.map(|_| ("arrived".to_owned(), "the goal is reached: nothing more is guaranteed".to_owned())),
         );
@@ -182,7 +182,7 @@ pub(super) fn decisions_in_turn<P: Polyhedron>(
     let is_sampled = controller.timing().period.is_some();
     let winning = reading.of(&controller.answered(location)).indexed();
     let acting = if is_sampled { winning.clone() } else { reading.of(controller.acting.at(location)).indexed() };
-    let arrival = reading.of(&controller.arrival(location));
+    let arrival = reading.of(&controller.seen_arrival(location));
     let mut pieces = Vec::from_iter(actions.arrived.iter().flat_map(|&arrived| tagged(&arrival, arrived)));
     if !is_sampled {
         pieces.extend(tagged(&reading.of(controller.wait.at(location)), WAIT));
@@ -211,7 +211,7 @@ pub(super) fn disjoint_decisions<P: Polyhedron>(
     reading: &Reading,
     budget: &Budget,
 ) -> Result<Vec<(P, usize)>, Stop> {
-    let arrival = reading.of(&controller.arrival(location));
+    let arrival = reading.of(&controller.seen_arrival(location));
     let on_the_way = |region: &Region<P>| match arrival.is_empty() {
         true => Ok(reading.of(region)),
         false => subtract(&reading.of(region), &arrival, budget),
@@ -248,7 +248,7 @@ pub(super) fn passes<P: Polyhedron>(
     reading: &Reading,
     budget: &Budget,
 ) -> Result<BTreeMap<usize, Answers<P>>, Stop> {
-    let arrival = reading.of(&controller.arrival(location));
+    let arrival = reading.of(&controller.seen_arrival(location));
     let mut functions = BTreeMap::new();
     let commands = controller.commands(location).iter().zip(&actions.of_commands[location]);
     for (command, &action) in commands.filter(|(_, action)| **action != WAIT) {

@@ -16,7 +16,7 @@ use self::permissive::Rim;
 use self::piecewise::piecewise;
 use super::strategy::any_permitted;
 use super::{Command, Controller, ControllerError, Timing};
-use crate::geometry::{Blur, Plant, merge, within};
+use crate::geometry::{Plant, merge, within};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Solution};
 
@@ -73,9 +73,8 @@ impl<P: Polyhedron> Controller<P> {
         if !margin.is_positive() {
             return Err(ControllerError::Margin);
         }
-        if let Some(blur) = Blur::of(solution.arena().game()) {
-            let controller = Self::over_readings(solution, &blur, budget)?;
-            return controller.check(budget).map(|()| controller);
+        if solution.arena().game().provenance().sensors().is_some() {
+            return Self::over_readings(solution, None, budget);
         }
         let (known, winning) = (solution.known(), solution.winning_within(budget)?);
         let plant = known.arena.plant();

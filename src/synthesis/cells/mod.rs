@@ -158,7 +158,7 @@ impl Outcome<Poly> {
             ..knowing_nothing(arena, found.statistics.clone())
         };
         match self {
-            Self::Solved(solution) if stop.is_none() && !is_real => {
+            Self::Solved(solution) if stop.is_none() && (!is_real || game.provenance().cells().is_none()) => {
                 let winning: States<Poly> = own(solution.winning());
                 Self::Solved(Solution { known, winning: winning.into(), is_maximal: false })
             }

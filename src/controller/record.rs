@@ -79,7 +79,9 @@ impl FileTransformation {
                 if errors.len() != automaton.dimension() || errors.iter().any(Signed::is_negative) || *scale == 0 {
                     return Err("it needs an error of at least 0 for each variable, and a positive scale".to_owned());
                 }
-                if game.outcomes() != Outcomes::Adversarial || !matches!(game.objective(), Objective::Safety | Objective::Reach) {
+                if game.outcomes() != Outcomes::Adversarial
+                    || !matches!(game.objective(), Objective::Safety | Objective::Reach)
+                {
                     return Err("sensors need adversarial outcomes, and the objective safety or reach".to_owned());
                 }
                 let rounded = rounded.iter().map(variable).collect::<Result<_, _>>()?;

@@ -206,7 +206,9 @@ impl<P: Polyhedron> Attempt<'_, P> {
         let (clock, period) = self.arena.game().provenance().period().expect("sensors are read at ticks");
         let late = [Variable(clock).greater_than(period)];
         let has_ticks = |at: usize| !self.arena.moves(at).is_empty();
-        let part = |(region, at): (&Region<P>, _)| if has_ticks(at) { region.constrain(&late) } else { Region::empty(region.dimension()) };
+        let part = |(region, at): (&Region<P>, _)| {
+            if has_ticks(at) { region.constrain(&late) } else { Region::empty(region.dimension()) }
+        };
         self.bounds.regions().iter().zip(0..).map(part).collect()
     }
 }

@@ -103,6 +103,17 @@ fn a_region_in_which_each_state_has_just_one_good_reading_is_refuted() {
 
     let controller =
         edited(solved.controller().unwrap(), |file| file["transformations"][1]["errors"][0] = json!("17/4"));
+    assert!(matches!(controller.check(&free()), Err(ControllerError::Flawed { flaw: Flaw::Unanswered, .. })));
+}
+
+#[test]
+fn a_command_for_a_reading_that_a_state_which_needs_another_can_give_is_a_flaw() {
+    let solved = tank("2.9").solve().unwrap();
+    let controller = edited(solved.controller().unwrap(), |file| {
+        let commands = &mut file["locations"][0]["commands"];
+        let all = [0, 1].map(|at| commands[at]["permitted"].as_array().unwrap().clone()).concat();
+        commands[0]["permitted"] = all.into();
+    });
     assert!(matches!(controller.check(&free()), Err(ControllerError::Flawed { flaw: Flaw::Command, .. })));
 }
 
@@ -357,7 +368,8 @@ fn a_goal_is_reached_in_time_on_noisy_readings() {
     let draining = |error, deadline| tank(error).objective(Objective::Reach).goal("up & x <= 3").deadline(deadline);
     // It has to turn after it is surely at 3 or below, and before it can run dry.
     let solved = assert_won(&draining("0.4", 4));
-    let (controller, closed) = (solved.controller().unwrap(), solved.controller().unwrap().closed_loop(&free()).unwrap());
+    let (controller, closed) =
+        (solved.controller().unwrap(), solved.controller().unwrap().closed_loop(&free()).unwrap());
     assert!((0..6).all(|seed| hostile_ending(controller, seed, seed % 2 == 0) == Ending::Arrived));
     assert!(matches!(verify::<Poly>(&closed.automaton, &closed.unsafe_states, &free()).unwrap(), Answer::Safe(_)));
     assert_eq!(solved.program(1000).unwrap().arrived(), None);
@@ -375,5 +387,6 @@ fn a_goal_is_reached_in_time_on_noisy_readings() {
 #[test]
 fn exported_c_keeps_the_room_warm_by_its_real_equation_against_the_worst_readings() {
     let room = model("thermostat").cells("auto").period("1/4").sensor("x", 0.05).budget(free());
+    assert_won(&room.clone().objective(Objective::Reach).goal("off & x >= 21").deadline(4).delay(0, "1/8"));
     assert_stays_safe(room, "room_loop.c", [18.0, 22.0]);
 }

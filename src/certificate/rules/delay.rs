@@ -32,6 +32,7 @@ impl Rules<'_> {
             return Ok(());
         };
         let x = self.model.script.x.clone();
+        let due = self.exit.iter().fold(due, |due, exit| due & !exit.at(location));
         let mut stuck = vec![self.model.invariant(location, &x), self.model.formula(&due)];
         for (position, choice) in &place.arrivals {
             let edge = self.named_edge(location, *position, Player::Environment)?;

@@ -29,7 +29,7 @@ use super::smt::{all, atom, not};
 use super::witness::{EdgeName, Extent, Place, Row, Winner, Witness, edge_name};
 use crate::formats::{inert, inert_ascii, parse_number, revived};
 use crate::limits::Budget;
-use crate::model::{Automaton, Game, Objective};
+use crate::model::{Automaton, Game, Objective, StateSet};
 use crate::transform::{until_goal, with_memory};
 
 type Result<T> = std::result::Result<T, CertificateError>;
@@ -50,12 +50,15 @@ struct Rules<'a> {
     pieces: FxHashMap<(&'static str, &'a [Row]), Predicate>,
     /// By location.
     real_steps: FxHashMap<usize, Predicate>,
+    /// If the game is one of holding on until a goal, that goal. The environment has no jump in it.
+    exit: Option<&'a StateSet>,
     budget: &'a Budget,
 }
 
 /// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
 pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<Script> {
     check_claim(game, witness)?;
+    let exit = game.goals().first().filter(|_| is_about_holding_on(game));
     let changed = match game.objective() {
         Objective::Recur => Some(with_memory(game, None)),
         Objective::Reach if is_about_holding_on(game) => Some(until_goal(game)),
@@ -71,6 +74,7 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
         sites: sites(automaton, witness, &locations)?,
         pieces: FxHashMap::default(),
         real_steps: FxHashMap::default(),
+        exit,
         budget,
     };
     rules.initial_state(witness, locations.find(&witness.initial.location)?)?;

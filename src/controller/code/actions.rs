@@ -91,7 +91,8 @@ impl Actions {
             };
             of_commands.push(commands.iter().zip(rivals(controller, commands, budget)?).map(action).collect());
         }
-        let arrived = (game.objective() == Objective::Reach && game.provenance().sensors().is_none()).then_some(names.len());
+        let arrived =
+            (game.objective() == Objective::Reach && game.provenance().sensors().is_none()).then_some(names.len());
         names.extend(
             arrived.map(|_| ("arrived".to_owned(), "the goal is reached: nothing more is guaranteed".to_owned())),
         );

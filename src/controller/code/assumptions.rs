@@ -161,7 +161,9 @@ impl Assumptions {
         if game.objective() == Objective::Reach {
             self.state("The play ends when the goal is entered, also if that is between two calls.");
             if provenance.sensors().is_some() {
-                self.state("No reading shows that for certain, so there is no answer ARRIVED. Later answers mean nothing.");
+                self.state(
+                    "No reading shows that for certain, so there is no answer ARRIVED. Later answers mean nothing.",
+                );
             }
         }
         if let Some((deadline, clock)) = provenance.deadline().zip(provenance.deadline_clock()) {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use nnc_polyhedra::BigRational;
+use num_traits::ToPrimitive;
 
 use super::{Explanation, Failure, Objection};
 use crate::geometry::{Action, Run, State};
@@ -11,6 +12,16 @@ use crate::model::{Automaton, Game};
 
 /// More steps than this in which nobody does anything are told as one.
 const MOST_IDLE_STEPS: usize = 6;
+
+/// A fraction of more characters than this tells a reader less than its first digits.
+pub(crate) const LONGEST_NUMBER: usize = 24;
+
+/// The first six digits of a fraction that is longer than so many characters.
+pub(crate) fn rounded(value: &BigRational, longest: usize) -> Option<f64> {
+    let is_long = !value.is_integer() && value.to_string().len() > longest;
+    let near = value.to_f64().filter(|near| is_long && (1e-9..1e12).contains(&near.abs()))?;
+    format!("{near:.5e}").parse().ok()
+}
 
 /// One step, or a series of idle ones.
 pub(crate) struct Passage {
@@ -65,6 +76,7 @@ fn event(game: &Game, actions: &[&Action]) -> String {
     }
     let delays = actions.iter().filter_map(|action| if let Action::Delay(time) = action { Some(time) } else { None });
     let time: BigRational = delays.sum();
+    let time = rounded(&time, LONGEST_NUMBER).map_or_else(|| time.to_string(), |digits| format!("about {digits}"));
     match actions.iter().filter(|action| is_skip(game, action)).count() {
         0 => format!("the environment lets {time} pass"),
         1 => format!("the controller skips a tick while the environment lets {time} pass"),

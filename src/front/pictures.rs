@@ -57,13 +57,24 @@ impl Solved {
         let (abridged, bands) = (self.abridged(), self.bands(budget)?);
         let outcome = abridged.as_ref().unwrap_or(self.outcome());
         let left_out = self.losing().piece_count() - outcome.known().losing.piece_count();
-        draw(&Scene { outcome, controller, bands: bands.as_ref(), won_so_far: self.winning_so_far(), left_out })
+        let by_cells = self.solvers_outcome();
+        let is_drawable =
+            by_cells.solution().is_some() || by_cells.known().losing.piece_count() <= MOST_PIECES_OF_A_STOPPED_RUN;
+        let suspect = (!self.game().provenance().losses_are_real() && is_drawable).then(|| &by_cells.known().losing);
+        draw(&Scene {
+            outcome,
+            controller,
+            bands: bands.as_ref(),
+            won_so_far: self.winning_so_far(),
+            suspect,
+            left_out,
+        })
     }
 
     fn about(&self) -> Result<About> {
         let warnings = self.warnings()?.iter().map(ToString::to_string).collect();
         let mut about = About::new(self.game(), self.verdict(), warnings);
-        let is_complete = self.outcome().solution().is_some_and(|solution| solution.is_maximal());
+        let is_complete = self.solvers_outcome().solution().is_some_and(|solution| solution.is_maximal());
         self.subject.describe(&mut about, self.game(), self.is_part(), is_complete)?;
         let parameters = match self.parameters() {
             Err(error) if error.stop().is_some() => Some(format!("unknown: {error}")),

@@ -33,21 +33,23 @@ impl Solved {
 
 fn hostile_run(controller: &Controller<Poly>, budget: &Budget) -> Result<Trace> {
     let (game, simulator) = (controller.game(), Simulator::new(controller));
-    let must_arrive = matches!(game.objective(), Objective::Reach);
-    let steps = if must_arrive || game.provenance().skip_label().is_some() { 400 } else { 40 };
+    let must_arrive = game.objective() == Objective::Reach;
+    let has_short_steps = game.provenance().skip_label().is_some() || game.automaton().is_affine();
+    let steps = if must_arrive || has_short_steps { 400 } else { 40 };
     let mut best: Option<(usize, Trace)> = None;
     for seed in 0..RUNS {
         let scenario = Scenario { environment: Environment::Hostile, steps, seed, ..Scenario::default() };
         let mut trace = simulator.run(&scenario, budget)?;
-        let commands = commands(game, &trace.run);
-        if !must_arrive && !trace.ending.stops_time() {
-            let last = commands.iter().take(ENOUGH_COMMANDS).next_back();
-            trace.run.steps.truncate(last.map_or(steps / 4, |step| step + 1 + IDLE_STEPS));
+        if must_arrive || trace.ending.stops_time() {
+            return Ok(trace);
         }
+        let commands = commands(game, &trace.run);
+        let last = commands.iter().take(ENOUGH_COMMANDS).next_back();
+        trace.run.steps.truncate(last.map_or(steps / 4, |step| step + 1 + IDLE_STEPS));
         if best.as_ref().is_none_or(|(most, _)| commands.len() > *most) {
             best = Some((commands.len(), trace));
         }
-        if must_arrive || commands.len() >= ENOUGH_COMMANDS {
+        if commands.len() >= ENOUGH_COMMANDS || game.controllable().is_empty() {
             break;
         }
     }

@@ -34,7 +34,8 @@ impl Subject {
     pub fn describe(&self, about: &mut About, game: &Game, is_part: bool, is_complete: bool) -> Result<()> {
         about.changes = self.invocation.changes();
         about.command.clone_from(&self.command);
-        about.explain = self.explaining(game, is_complete).explain();
+        about.explain_play = self.invocation.explain();
+        about.explain_state = self.explaining(game, is_complete).explain();
         let Some(document) = &self.document else { return Ok(()) };
         about.sources = document.sources().to_vec();
         about.locations = (!is_part).then(|| document.written_locations()).flatten();
@@ -65,6 +66,7 @@ impl Subject {
         // A state says how much time is left, so any number gives the game its clock.
         let deadline = provenance.deadline_clock().map(|_| provenance.deadline().cloned().unwrap_or_default());
         invocation.replace("--deadline", deadline);
+        invocation.lift_limits();
         if !is_complete {
             invocation.switch_on("--from-initial");
         }

@@ -64,7 +64,7 @@ impl Invocation {
 
     /// The command that explains a loss of the same game.
     pub fn explain(&self) -> Option<String> {
-        self.command("explain", &[Role::Game, Role::Method])
+        self.command("explain", &[Role::Game, Role::Method, Role::Limit])
     }
 
     /// The flags that change the game.
@@ -76,6 +76,10 @@ impl Invocation {
     pub fn replace(&mut self, name: &'static str, value: Option<impl Display>) {
         self.flags.retain(|(_, flag)| flag.name != name);
         self.add(Role::Game, vec![Flag::of(name, value)]);
+    }
+
+    pub fn lift_limits(&mut self) {
+        self.flags.retain(|(role, _)| *role != Role::Limit);
     }
 
     pub fn switch_on(&mut self, name: &'static str) {

@@ -15,13 +15,15 @@ pub(crate) struct Scene<'a, P> {
     pub bands: Option<&'a States<P>>,
     /// What a run on a game with a goal had proved to win when it stopped.
     pub won_so_far: Option<&'a States<P>>,
+    /// What loses at the rates of the cells, although the plant itself may win.
+    pub suspect: Option<&'a States<P>>,
     /// The losing pieces that were found, but are not in `outcome`.
     pub left_out: usize,
 }
 
 impl<'a, P: Polyhedron> Scene<'a, P> {
     pub fn new(outcome: &'a Outcome<P>, controller: Option<&'a Controller<P>>) -> Self {
-        Self { outcome, controller, bands: None, won_so_far: None, left_out: 0 }
+        Self { outcome, controller, bands: None, won_so_far: None, suspect: None, left_out: 0 }
     }
 
     pub fn game(&self) -> &'a Game {

@@ -119,6 +119,11 @@ fn the_page_on_controllers_is_true() {
 }
 
 #[test]
+fn the_page_on_pictures_is_true() {
+    run_page("docs/pictures.md");
+}
+
+#[test]
 fn the_page_on_goals_is_true() {
     run_page("docs/goals.md");
 }

@@ -50,3 +50,18 @@ fn pieces_with_very_long_numbers_are_left_out_and_never_guessed() {
     assert_eq!(outcomes, json!(["winning", "unsafe", "left out", "left out", "winning"]));
     assert!(has(&page.call("legend()"), "left out"));
 }
+
+#[test]
+fn a_long_play_with_long_numbers_is_cut_and_says_so() {
+    let scratch = Scratch::with(&[]);
+    scratch.write(
+        "m.pha",
+        "automaton m contr_var: x, y; synclabs: step; loc a: while true wait { x' == 0 & y' == 0 };
+         when true sync step do { x' == x - 1 & y' == y * (1 + 1e-400) } goto a; initially: a & x == 5 & y == 1; end
+         forbidden = m.{ a & x == 0 };",
+    );
+    let Some(mut page) = report(&scratch, &["m.pha", "--from-initial"]) else { return };
+    assert_eq!(page.text("#ending").unwrap(), "2 more steps are left out, after which this state is unsafe");
+    assert_eq!(page.call("story()[1]"), "1. the environment takes step, to a & x == 4 & y == ≈1");
+    assert!(page.call("stepThrough()[1].state").as_str().unwrap().len() > 800);
+}

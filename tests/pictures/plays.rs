@@ -8,7 +8,7 @@ use crate::common::{Scratch, path};
 use crate::pages::{agree_with_query, has, in_shell, report_on};
 
 /// Holds the page's story, and each state that a reader can step to, against `explain`. Returns those stops.
-pub fn assert_play_is_that_of_explain(scratch: &Scratch, page: &mut Page, problem: &Problem) -> Vec<Value> {
+fn assert_play_is_that_of_explain(scratch: &Scratch, page: &mut Page, problem: &Problem) -> Vec<Value> {
     let command = page.text("#explain-play").unwrap();
     let printed = in_shell(scratch, &command).stdout;
     let told: Vec<String> = printed.lines().skip(1).map(|line| line.trim().replace('`', "")).collect();
@@ -106,4 +106,31 @@ fn a_controller_with_memory_runs_in_the_locations_of_the_model() {
     let stops = page.call("stepThrough()");
     assert!(stops.as_array().unwrap().iter().all(|stop| stop["outcome"] == "winning"), "{stops}");
     assert!(page.texts("#steps [data-step]").iter().filter(|step| step.contains("next_goal")).count() >= 2);
+}
+
+#[test]
+fn an_affine_plant_is_told_apart_from_its_cells() {
+    let Some((scratch, mut page)) = report_on("models/thermostat.pha", "--cells x=18:22:2 --set start=21.15") else {
+        return;
+    };
+    assert_eq!(page.text("#verdict").unwrap(), "unknown");
+    assert_eq!(page.texts("#details > .facts code")[1], "x' == 3 - x/10 & t' == 1");
+    let (facts, legend) = (page.call("facts()"), page.call("legend()"));
+    assert_eq!(facts["Changed by"], "--set start=21.15 --cells x=18:22:2");
+    assert!(facts["Of the plant"].is_string() && facts["Of the cells only"].is_string(), "{facts}");
+    assert!(facts["Lost state"].is_null() && !facts["Regions"].as_str().unwrap().contains("is maximal"), "{facts}");
+    assert!(has(&legend, "loses at the cells' rates") && !has(&legend, "losing"), "{legend}");
+
+    assert_eq!(page.text("#play h2").unwrap(), "Why the cells lose");
+    let problem = Problem::from_files([path("models/thermostat.pha")]).cells("x=18:22:2").set("start", "21.15");
+    assert_eq!(assert_play_is_that_of_explain(&scratch, &mut page, &problem)[0]["outcome"], "suspect");
+    drop(page);
+
+    let Some((scratch, mut page)) = report_on("models/thermostat.pha", "--cells auto --controller c.json") else {
+        return;
+    };
+    assert_eq!(page.text("#verdict").unwrap(), "controllable");
+    let stops = page.call("stepThrough()");
+    assert!(agree_with_query(&scratch, &stops).iter().all(|stop| stop["outcome"] == "winning"), "{stops}");
+    assert!(page.text("#play .aside").unwrap().contains("the plant's own flows, numerically"));
 }

@@ -39,8 +39,10 @@ pub(crate) struct About {
     pub locations: Option<Vec<WrittenLocation>>,
     /// The command that repeats the run.
     pub command: Option<String>,
+    /// The command that prints the play of a loss.
+    pub explain_play: Option<String>,
     /// The command that explains a state, once it is given `--state`.
-    pub explain: Option<String>,
+    pub explain_state: Option<String>,
 }
 
 /// A row of a table of facts, if it has a value.
@@ -91,7 +93,8 @@ impl About {
             goals: game.goals().iter().map(|goal| spelled_out(game, goal)).collect(),
             locations: None,
             command: None,
-            explain: None,
+            explain_play: None,
+            explain_state: None,
         }
     }
 
@@ -111,6 +114,9 @@ impl About {
             Verdict::Unknown if in_envelope.is_some() => {
                 ("open", "An initial state loses within the envelope, but may win outside it.")
             }
+            Verdict::Unknown if outcome.lost_initial_state().is_some() => {
+                ("open", "An initial state loses at the cells' rates, but the plant itself may win.")
+            }
             Verdict::Unknown if self.is_lost_to_sensors => {
                 ("open", "Exact readings would win, but no controller was found for these sensors.")
             }
@@ -120,14 +126,14 @@ impl About {
         let lost =
             outcome.lost_initial_state().or(in_envelope).map(|state| state.display(game.automaton()).to_string());
         let rows = [
-            ("Lost state", lost.and_then(code)),
+            (if self.verdict == Verdict::Unknown { "Suspect state" } else { "Lost state" }, lost.and_then(code)),
             ("Changed by", (!self.changes.is_empty()).then(|| self.changes.join(" ")).and_then(code)),
         ];
         let findings = self.findings.iter().map(|(heading, text)| (*heading, words(text)));
         [
             tag("h1").text(clipped(game.automaton().name())).text(" ").child(badge.text(self.verdict.name())),
             tag("p").with("id", "meaning").text(meaning),
-            table("findings", rows.into_iter().chain(findings)),
+            table("findings", rows.into_iter().chain(findings).chain(claims(scene))),
         ]
     }
 
@@ -183,11 +189,32 @@ pub(super) fn task(game: &Game) -> &'static str {
     if game.objective().is_safety() { "stay safe for ever" } else { game.objective().task() }
 }
 
+/// With cells, what is proved of the plant itself, and what only at their rates.
+fn claims<P: Polyhedron>(scene: &Scene<'_, P>) -> Vec<Row<'static>> {
+    let provenance = scene.game().provenance();
+    let Some(cells) = provenance.cells().map(|number| count(number, "cell")) else { return Vec::new() };
+    if provenance.losses_are_real() {
+        let reason = format!("on each of {cells} the environment had only rates that the flows allow in all of it");
+        return vec![("Of the plant", words(format!("the losing states are proved to lose, since {reason}")))];
+    }
+    let of_plant = match scene.outcome.solution() {
+        Some(_) => "the winning states are proved to win, since each cell has all the rates that the flows allow in it",
+        None => "nothing is proved but which states are unsafe",
+    };
+    let of_cells = format!(
+        "the suspect states lose at the rates of {cells}. These give the environment more than it has, so the plant may win there"
+    );
+    vec![("Of the plant", words(of_plant)), ("Of the cells only", words(of_cells))]
+}
+
 fn regions<P: Polyhedron>(scene: &Scene<'_, P>) -> String {
     let losing = count(scene.losing().piece_count() + scene.left_out, "convex piece");
     match scene.outcome {
         Outcome::Solved(_) if scene.is_complete() => {
             format!("exact: the winning one is maximal, and the losing one has {losing}")
+        }
+        Outcome::Solved(_) if scene.suspect.is_some() => {
+            "the winning one is sufficient, but not known to be maximal: finer cells may add to it".to_owned()
         }
         Outcome::Solved(_) => "the winning one is enough for the initial states, but perhaps not maximal".to_owned(),
         Outcome::Stopped(partial) => {
@@ -206,7 +233,7 @@ fn strategy<P: Polyhedron>(scene: &Scene<'_, P>) -> Option<String> {
         _ if !scene.game().objective().is_safety() => "follows the layers to the goal".to_owned(),
         Some(margin) => format!("acts within {} of a deadline that has no last safe moment", decimal(margin)),
         None if scene.game().provenance().sensors().is_some() => "decides by readings".to_owned(),
-        None if controller.is_most_permissive() => "the most permissive one".to_owned(),
+        None if controller.is_most_permissive() && scene.is_complete() => "the most permissive one".to_owned(),
         None => "stays inside the winning region".to_owned(),
     })
 }

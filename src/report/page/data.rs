@@ -66,7 +66,7 @@ pub(super) fn of<P: Polyhedron>(
         "has_controller": scene.controller.is_some(),
         "has_sensors": game.provenance().sensors().is_some(),
         "is_complete": scene.is_complete(),
-        "explain": about.explain,
+        "explain": about.explain_state,
         "opening": {
             "location": opening.state.location,
             "values": exact(&opening.state.values),
@@ -103,13 +103,14 @@ fn location<P: Polyhedron>(
 ) -> Result<Value, Stop> {
     let (plant, automaton) = (scene.outcome.arena().plant(), scene.game().automaton());
     let name = |location: usize| clipped(automaton.locations()[location].name());
-    let sets: [(&str, Option<&States<P>>); 8] = [
+    let sets: [(&str, Option<&States<P>>); 9] = [
         ("invariant", Some(&sights.all)),
         ("initial", Some(&sights.initial)),
         ("goal", sights.goals.as_ref()),
         ("unsafe", Some(&sights.unsafe_states)),
         ("losing", Some(scene.losing())),
         ("winning", scene.winning(budget)?),
+        ("suspect", scene.suspect),
         ("must-act", scene.controller.map(Controller::must_act)),
         ("band", scene.bands),
     ];
@@ -148,7 +149,7 @@ fn variable<P: Polyhedron>(name: &str, window: &Range, states: &States<P>, at: u
 
 /// How each kind of state looks, in the order of painting.
 fn layers() -> Value {
-    use Kind::{Band, Goal, Initial, Losing, MustAct, Undecided, Unsafe, Winning};
+    use Kind::{Band, Goal, Initial, Losing, MustAct, Suspect, Undecided, Unsafe, Winning};
     let layer = |kind: Kind| {
         let look = kind.look();
         json!({
@@ -166,7 +167,7 @@ fn layers() -> Value {
             "translucent": matches!(kind, Goal | Initial),
         })
     };
-    [Undecided, Losing, Unsafe, Winning, Band, MustAct, Goal, Initial].map(layer).into()
+    [Undecided, Suspect, Losing, Unsafe, Winning, Band, MustAct, Goal, Initial].map(layer).into()
 }
 
 /// The ends of a range, cut to the values that a variable has in some state.

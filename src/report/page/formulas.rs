@@ -101,6 +101,7 @@ fn as_solved(game: &Game, at: usize, outgoing: &[usize]) -> Value {
     };
     let invariant = location.invariant().display(names).to_string();
     let flow = Formula::all(location.flow().iter().cloned()).display(&primed).to_string();
+    let flow = if location.affine().is_some() { format!("affine, and in every cell within {flow}") } else { flow };
     description([location.name(), &invariant, &flow], outgoing.iter().map(row))
 }
 

@@ -146,7 +146,8 @@ impl<P: Polyhedron> Sights<P> {
 fn corners<P: Polyhedron>(scene: &Scene<'_, P>, budget: &Budget) -> Result<Vec<Vec<BigRational>>, Stop> {
     let (mut corners, dimension) = (Vec::new(), scene.game().automaton().dimension());
     let winning = scene.outcome.solution().map(|solution| solution.winning_within(budget)).transpose()?;
-    for (at, lost) in scene.losing().regions().iter().enumerate().filter(|_| dimension <= MOST_DIMENSIONS_FOR_CORNERS) {
+    let losing = scene.suspect.unwrap_or(scene.losing()).regions().iter().take(scene.losing().regions().len());
+    for (at, lost) in losing.enumerate().filter(|_| dimension <= MOST_DIMENSIONS_FOR_CORNERS) {
         let near = winning.map(|winning| Lookup::new(&winning.at(at).flat_map(|piece| [piece.closure()])));
         for piece in lost.pieces().iter().take(if near.is_some() { usize::MAX } else { OLDEST_PIECES }) {
             budget.check()?;

@@ -7,14 +7,16 @@ use super::about::About;
 use super::regions::is_short;
 use super::{clipped, part};
 use crate::analysis::Explanation;
-use crate::analysis::story::{Passage, Remark, passages};
+use crate::analysis::story::{LONGEST_NUMBER, Passage, Remark, passages, rounded};
 use crate::controller::{Ending, Trace};
 use crate::geometry::{Action, Run, State};
 use crate::model::{Game, Objective};
 use crate::report::markup::{Element, tag};
 
-/// The values of all its states together.
-const MOST_VALUES: usize = 20_000;
+/// Of all its numbers together, a short one counting as a hundred.
+const MOST_BITS: u64 = 4_000_000;
+/// The longest fraction that is written out in a run whose numbers are rounded anyway.
+const LONGEST_NUMERICAL: usize = 7;
 const MOST_STEPS: usize = 2000;
 const MOST_PASSAGES: usize = 300;
 const MOST_REMARKS: usize = 12;
@@ -54,8 +56,7 @@ impl Play {
     }
 
     fn new(game: &Game, mut run: Run, mut passages: Vec<Passage>, mut ending: String, is_loss: bool) -> Self {
-        let most = MOST_STEPS.min(MOST_VALUES / run.start.values.len().max(1));
-        let fitting = run.steps.iter().take(most).take_while(|(_, state)| state.values.iter().all(is_short)).count();
+        let fitting = fitting_steps(&run);
         passages.truncate(MOST_PASSAGES);
         passages.retain(|passage| passage.steps.start < fitting);
         if let Some(last) = passages.last_mut().filter(|last| last.steps.end > fitting) {
@@ -113,7 +114,17 @@ impl Play {
 
     pub(super) fn section(&self, game: &Game, about: &About) -> Element {
         let (heading, lead) = match (self.is_loss, game.objective()) {
-            (true, Objective::Safety) => ("Why it loses", "The controller resists for as long as it can."),
+            (true, _) if !game.provenance().losses_are_real() => (
+                "Why the cells lose",
+                "The environment uses the rates of each cell that it crosses. The plant itself may have no such play.",
+            ),
+            (false, _) if game.automaton().is_affine() => (
+                "A run of the controller",
+                "The environment is hostile. The run follows the plant's own flows, numerically, and its points are joined by straight lines.",
+            ),
+            (true, _) if game.objective().is_safety() || game.automaton().is_affine() => {
+                ("Why it loses", "The controller resists for as long as it can.")
+            }
             (true, Objective::Reach) => ("Why it loses", "The controller comes as near to the goal as it can."),
             (true, _) => ("Why it loses", "This is one play of the environment's winning strategy."),
             (false, Objective::Recur) => {
@@ -121,22 +132,28 @@ impl Play {
             }
             (false, _) => ("A run of the controller", "The environment is hostile: it steers for the losing states."),
         };
+        let longest = if game.automaton().is_affine() && !self.is_loss { LONGEST_NUMERICAL } else { LONGEST_NUMBER };
         let step = |number: usize, event: Element, state: &State| {
-            let state = tag("code").text(clipped(&state.display(game.automaton()).to_string()));
+            let state = tag("code").text(readable(&state.display(game.automaton()).to_string(), longest));
             tag("button").with("type", "button").with("data-step", number).children([event, state])
         };
         let start = tag("li").child(step(0, tag("span").text("start in "), &self.run.start));
         let passage = |passage: &Passage| {
-            let event = with_code(tag("span"), &format!("{}. {}, to ", passage.number(), passage.event));
+            let event =
+                with_code(tag("span"), &format!("{}. {}, to ", passage.number(), readable(&passage.event, longest)));
             let more = passage.remarks.len().checked_sub(MOST_REMARKS + 1).map(|more| format!("and {} more", more + 1));
             let remarks = passage.remarks.iter().take(MOST_REMARKS).map(remark);
             let remarks = tag("ul").children(remarks).children(more.map(|more| tag("li").text(more)));
             let end = step(passage.steps.end, event, &self.run.steps[passage.steps.end - 1].1);
             tag("li").child(end).children((!passage.remarks.is_empty()).then_some(remarks))
         };
-        let tone = if self.is_loss { "bad" } else { "good" };
+        let tone = match self.is_loss {
+            true if game.provenance().losses_are_real() => "bad",
+            true => "open",
+            false => "good",
+        };
         let ending = part("li", "ending").with("class", tone).text(clipped(&self.ending));
-        let command = about.explain.as_ref().filter(|_| self.is_loss).map(|command| {
+        let command = about.explain_play.as_ref().filter(|_| self.is_loss).map(|command| {
             tag("p").with("class", "aside").text("As text: ").child(part("code", "explain-play").text(command))
         });
         part("section", "play")
@@ -145,6 +162,29 @@ impl Play {
             .children(command)
             .child(part("div", "charts"))
     }
+}
+
+/// How many steps of a run a page has room for.
+fn fitting_steps(run: &Run) -> usize {
+    let (mut time, mut bits) = (BigRational::default(), 0);
+    let fits = |(action, state): &&(Action, State)| {
+        if let Action::Delay(duration) = action {
+            time += duration;
+        }
+        let numbers = state.values.iter().chain([&time]);
+        bits += numbers.clone().map(|value| 100 + value.numer().bits() + value.denom().bits()).sum::<u64>();
+        bits <= MOST_BITS && numbers.into_iter().all(is_short)
+    };
+    run.steps.iter().take(MOST_STEPS).take_while(fits).count()
+}
+
+/// A text with its long fractions rounded. The answer to a step has them in full.
+fn readable(text: &str, longest: usize) -> String {
+    let word = |word: &str| {
+        let digits = word.parse().ok().and_then(|value| rounded(&value, longest));
+        digits.map_or_else(|| word.to_owned(), |digits| format!("≈{digits}"))
+    };
+    clipped(&text.split(' ').map(word).collect::<Vec<_>>().join(" "))
 }
 
 pub(super) fn exact(values: &[BigRational]) -> Vec<String> {
@@ -161,7 +201,7 @@ fn with_code(element: Element, text: &str) -> Element {
         0 => element.text(part),
         _ => element.child(tag("code").text(part)),
     };
-    clipped(text).split('`').enumerate().fold(element, add)
+    text.split('`').enumerate().fold(element, add)
 }
 
 fn remark(Remark { text, outcome }: &Remark) -> Element {
@@ -169,5 +209,5 @@ fn remark(Remark { text, outcome }: &Remark) -> Element {
         let link = tag("button").with("type", "button").with("data-outcome", state.location);
         link.with("data-values", exact(&state.values).join(" ")).text("show")
     });
-    tag("li").child(with_code(tag("span"), text)).text(" ").children(link)
+    tag("li").child(with_code(tag("span"), &readable(text, LONGEST_NUMBER))).text(" ").children(link)
 }

@@ -154,7 +154,7 @@ fn patterns(crowds: &BTreeSet<Kind>) -> Element {
     };
     tag("defs").children(crowds.iter().map(check)).children([
         pattern("mixed", Kind::Winning.look().fill, stroke("M3 0V6", Kind::Losing.look().fill, 2.2)),
-        pattern("goal", "none", stroke("M3 0V6", Kind::Goal.look().line, 1.6)),
+        pattern("goal", "none", stroke("M3 0V6", Kind::Goal.look().line, 1.1)),
         pattern("initial", "none", stroke("M0 3H6", Kind::Initial.look().line, 1.0)),
     ])
 }
@@ -224,7 +224,8 @@ impl Painter<'_> {
                 let fill = if is_excluded { "#fff" } else { look.edge };
                 dots.extend(points.into_iter().map(|at| class(part, dot(at, 2.6, fill, look.edge))));
             }
-            if !crowded.is_empty() {
+            // The undecided states are the ground, which shows between the lines of others.
+            if !crowded.is_empty() && *kind != Kind::Undecided {
                 self.crowds.insert(*kind);
                 thin.push(class("crowd", crowd(*kind, crowded)));
             }
@@ -289,7 +290,7 @@ impl Painter<'_> {
             };
             let ground = (dimension == 2).then(|| tag("path").with("d", "M-11-6.5h22v13h-22z").with("fill", look.fill));
             let name = match (kind, &hidden) {
-                (Kind::Winning | Kind::Losing | Kind::Unsafe, Some(hidden)) => {
+                (Kind::Winning | Kind::Suspect | Kind::Losing | Kind::Unsafe, Some(hidden)) => {
                     format!("{} for all {hidden}", look.name)
                 }
                 (Kind::Mixed | Kind::MustAct, Some(hidden)) => format!("{} for some {hidden}", look.name),

@@ -91,8 +91,13 @@ pub(super) fn of_game<P: Polyhedron>(
         let unsafe_states = sieve.slice(&plant.region(location, game.unsafe_states().at(location)));
         let (good, bad) = (flat(&good)?, flat(&bad)?);
         let not_good = bad.union(&open);
+        let suspect = match scene.suspect {
+            Some(states) => wholly(&sieve.slice(states.at(location)), invariant, view, budget)?.meet(&open),
+            None => Region::empty(2),
+        };
         let mut layers = vec![
-            (Kind::Undecided, subtract(&open, &good, budget)?),
+            (Kind::Undecided, subtract(&open, &good.union(&suspect), budget)?),
+            (Kind::Suspect, suspect),
             (Kind::Losing, subtract(&bad, &good.union(&open), budget)?),
             (Kind::Unsafe, wholly(&unsafe_states, invariant, view, budget)?),
             (Kind::Mixed, good.meet(&not_good)),

@@ -7,6 +7,8 @@
 pub(crate) enum Kind {
     Undecided,
     Unreached,
+    /// Losing at the rates of the cells, which proves nothing of an affine plant.
+    Suspect,
     Losing,
     Unsafe,
     /// Winning for some values of the variables that are projected away, and not for others.
@@ -38,6 +40,7 @@ impl Kind {
         let (name, class, fill, edge, line) = match self {
             Self::Undecided => ("undecided", "undecided", "#e9ecef", "#7b8794", "#9aa5b1"),
             Self::Unreached => ("not reachable", "unreached", "#f0f2f4", "#7b8794", "#c3cad2"),
+            Self::Suspect => ("loses at the cells' rates", "suspect", "#f1e6d0", "#9a8c70", "#c9b88f"),
             Self::Losing => ("losing", "losing", "#fad68a", "#9a6700", "#e69f00"),
             Self::Unsafe => ("unsafe", "unsafe", "#d9784b", "#6b2a0a", "#b5480f"),
             Self::Mixed => ("winning", "mixed", "url(#mixed)", "#0b3c5d", "#8c9aa8"),

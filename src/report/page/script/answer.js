@@ -13,6 +13,7 @@ function outcomeOf(has) {
     const harm = game.has_goal ? 'keep the controller from its objective' : 'force an unsafe state';
     return ['losing', 'bad', cut.includes('unsafe') ? `The environment can ${harm}.` : `It is safe now, but the environment can ${harm}.`];
   }
+  if (has(regions.suspect)) return ['suspect', 'open', 'It loses at the cells’ rates, but the plant itself may win.'];
   if (!has(regions.invariant) && !cut.includes('invariant')) return ['no state', 'open', 'These values violate the location’s invariant.'];
   if (game.is_complete) return ['left out', 'open', 'It lies in a piece that this page has no room for.'];
   const isShort = cut.includes('winning') || cut.includes('losing');
@@ -38,7 +39,7 @@ function showAnswer() {
   const has = (region) => contains(region, chosenValues());
   const [outcome, tone, meaning] = outcomeOf(has);
   const state = [view.location.name, ...variables.map(({ name, value }) => `${name} == ${value}`)].join(' & ');
-  const command = tone !== 'good' && outcome !== 'unsafe' && has(view.location.regions.losing) && view.step === null && game.explain;
+  const command = ['losing', 'suspect'].includes(outcome) && view.step === null && game.explain;
   refill(byId('answer'),
     view.step !== null && html('p', { id: 'event' }, presentEvent()),
     paragraph(html('span', { id: 'outcome', class: `badge ${tone}` }, outcome), ' ', html('code', { id: 'state' }, state)),

@@ -6,13 +6,13 @@ const CHART = { left: 58, right: 8, heading: 20, height: 44 };
 const totalTime = visits.at(-1)?.time ?? ZERO;
 /** How far along the charts each visit lies. A play that takes no time is spread out by its steps. */
 const moments = visits.map(({ time }, step) =>
-  (totalTime.top > 0n ? time.over(totalTime).approximately() : step / Math.max(1, visits.length - 1)));
+  (totalTime.top > 0n ? time.shareBetween(ZERO, totalTime) : step / Math.max(1, visits.length - 1)));
 
 /** For each variable of a play: its least and greatest value, and if these differ, each value's share of the way. */
 const courses = variables.slice(0, visits.length && undefined).map(({ name }, at) => {
   const values = visits.map((visit) => visit.values[at]);
   const [low, high] = [least(values), greatest(values)];
-  const shares = low.compare(high) < 0 && values.map((value) => value.minus(low).over(high.minus(low)).approximately());
+  const shares = low.compare(high) < 0 && values.map((value) => value.shareBetween(low, high));
   return { name, at, low, high, shares };
 });
 

@@ -103,7 +103,7 @@ function addPlayControls() {
     const { outcome, values } = button.dataset;
     button.hidden = !locations.has(Number(outcome));
     on(button, 'click', () => {
-      chooseState(Number(outcome), values.split(' ').map(Fraction.parse));
+      chooseState(Number(outcome), values.split(' ').map(Fraction.known));
       byId('picture').scrollIntoView({ block: 'nearest' });
     });
   }

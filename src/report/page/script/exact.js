@@ -23,6 +23,12 @@ class Fraction {
     [this.top, this.bottom] = reduced(bottom < 0n ? [-top, -bottom] : [top, bottom]);
   }
 
+  /** One of the page's own numbers. They are in lowest terms, which is slow to check if they are long. */
+  static known(text) {
+    const [top, bottom = 1n] = text.split('/').map(BigInt);
+    return Object.assign(Object.create(Fraction.prototype), { top, bottom });
+  }
+
   /** Reads what `query` reads: a decimal with or without an exponent, or the quotient of two. Otherwise it is null. */
   static parse(text) {
     const [above, below = ONE, ...more] = text.split('/').map(Fraction.decimal);
@@ -65,9 +71,15 @@ class Fraction {
     return steps.find((step) => step.compare(this) >= 0);
   }
 
+  /** How far it lies on the way from one number to a greater one. For drawing only. */
+  shareBetween(low, high) {
+    const way = (this.top * low.bottom - low.top * this.bottom) * high.bottom;
+    return Number((way << 24n) / ((high.top * low.bottom - low.top * high.bottom) * this.bottom)) / 2 ** 24;
+  }
+
   /** For drawing only. */
   approximately() {
-    return Number((this.top << 24n) / this.bottom) / 2 ** 24;
+    return this.shareBetween(ZERO, ONE);
   }
 
   /** A decimal if there is a short one, and otherwise a fraction. */
@@ -86,7 +98,7 @@ class Fraction {
   brief() {
     const text = String(this);
     if (text.length <= (text.includes('/') ? 5 : 8)) return text.replace('-', '−');
-    const [digits, shift] = this.over(powerOfTen(this.magnitude())).approximately().toExponential(3).split('e');
+    const [digits, shift] = this.shareBetween(ZERO, powerOfTen(this.magnitude())).toExponential(3).split('e');
     const exponent = this.magnitude() + Number(shift);
     const rounded = Math.abs(exponent) < 6 ? String(Number(`${digits}e${exponent}`)) : `${Number(digits)}e${exponent}`;
     return `${Fraction.parse(rounded)?.compare(this) === 0 ? '' : '≈'}${rounded.replace(/^-/, '−')}`;

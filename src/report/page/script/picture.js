@@ -39,7 +39,7 @@ function updateSlice(size) {
 
 /** The corners in the window of what loses or is a goal, as shares of it. */
 function sights() {
-  const shapes = slice.layers.filter(({ region }) => region === 'losing' || region === 'goal').flatMap((layer) => layer.shapes);
+  const shapes = slice.layers.filter(({ region }) => ['losing', 'suspect', 'goal'].includes(region)).flatMap((layer) => layer.shapes);
   const isInside = (shares) => shares.slice(0, shownAxes().length).every((share) => share > 0 && share < 1);
   return shapes.flatMap(({ corners }) => corners.map(approximate)).filter(isInside);
 }

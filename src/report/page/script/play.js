@@ -1,7 +1,7 @@
 // The play: its line on the picture, and its list of steps.
 
 const visits = (game.play?.visits ?? []).map((visit) =>
-  ({ ...visit, values: visit.values.map(Fraction.parse), time: Fraction.parse(visit.time) }));
+  ({ ...visit, values: visit.values.map(Fraction.known), time: Fraction.known(visit.time) }));
 const stepButtons = all('#steps [data-step]');
 /** The steps after which the reader can stop. The others are told together with these. */
 const stops = stepButtons.map((button) => Number(button.dataset.step));
@@ -21,7 +21,7 @@ function arrowhead([from, to]) {
 
 /** The numbers of the steps beside their ends, as far as there is room. */
 function stepNumbers(places, size) {
-  const taken = [];
+  const taken = [places[0]];
   return stops.slice(1, stops.length > MOST_NUMBERED ? 0 : undefined).flatMap((step) => {
     const [x, y] = places[step];
     if (!isInSight([places[step]], size) || taken.some((other) => distance(other, places[step]) < 22)) return [];

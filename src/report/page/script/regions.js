@@ -63,7 +63,7 @@ const crowdPattern = (look) => svg('pattern', { id: `crowd-${look.class}`, width
 
 /** Stripes, so that a goal's states keep the colour that says whether they win. */
 const goalPattern = () => svg('pattern', { id: 'goal-stripes', width: 6, height: 6, patternUnits: 'userSpaceOnUse', patternTransform: 'rotate(20)' },
-  stroke('M3 0V6', game.layers.find(({ region }) => region === 'goal').line, 1.6));
+  stroke('M3 0V6', game.layers.find(({ region }) => region === 'goal').line, 1.1));
 
 function drawLayers(layers) {
   const along = (lines) => segmentsIn(lines).map(through).join('');

@@ -5,13 +5,13 @@ const game = JSON.parse(byId('game').textContent);
 const locations = new Map(game.locations.map((place) => [place.number, place]));
 const variables = game.variables.map(({ name, window, slider, step }, at) => ({
   name,
-  value: Fraction.parse(game.opening.values[at]),
+  value: Fraction.known(game.opening.values[at]),
   /** Whether its field holds a text that is no number. */
   isRejected: false,
-  home: window.map(Fraction.parse),
-  window: window.map(Fraction.parse),
-  slider: slider.map(Fraction.parse),
-  step: Fraction.parse(step),
+  home: window.map(Fraction.known),
+  window: window.map(Fraction.known),
+  slider: slider.map(Fraction.known),
+  step: Fraction.known(step),
 }));
 const view = {
   location: locations.get(game.opening.location),
@@ -31,7 +31,7 @@ const isWithin = (value, [low, high]) => value.compare(low) >= 0 && value.compar
 
 /** How far along an axis's window a value lies. Far outside, only the side counts. */
 function shareOf(axis, value) {
-  return Math.max(-1e4, Math.min(1e4, value.minus(axis.window[0]).over(lengthOf(axis)).approximately()));
+  return Math.max(-1e4, Math.min(1e4, value.shareBetween(...axis.window)));
 }
 
 /** Where values lie in the picture, as shares of the way to the right and up. */
@@ -98,7 +98,11 @@ function zoom(factor, sights) {
   if (!view.isChosen && sights.length && !showsSome) {
     windows = around(sights.reduce((a, b) => (distance(b, [0.5, 0.5]) < distance(a, [0.5, 0.5]) ? b : a)));
   }
-  axes.forEach((axis, at) => { axis.window = windows[at]; });
+  // There is nothing to see beyond the first window of a variable that is bounded within it.
+  const isSpent = ({ home, slider, value }, [low, high]) =>
+    slider[0].compare(home[0]) > 0 && slider[1].compare(home[1]) < 0 && isWithin(value, home)
+    && high.minus(low).compare(home[1].minus(home[0])) > 0;
+  axes.forEach((axis, at) => { axis.window = isSpent(axis, windows[at]) ? axis.home : windows[at]; });
 }
 
 /** Tells this page from one that was written over it. */

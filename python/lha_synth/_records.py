@@ -56,6 +56,7 @@ class Trace:
         label: The label of a command or a jump, or else "".
         readings: With `sensor`, what the controller read for the command in a row, by the number of that row.
         ending: Why a simulation or an explanation ends, in the program's words, such as "completed".
+        is_numerical: Whether affine flows were integrated numerically. Jumps and commands are exact even then.
         arrival: When a simulation reached its goal, or since when it has stayed there.
     """
 
@@ -67,6 +68,7 @@ class Trace:
     label: NDArray[np.str_] = field(repr=False)
     readings: dict[int, State] = field(repr=False)
     ending: str | None
+    is_numerical: bool
     arrival: Fraction | None
 
     @classmethod
@@ -84,6 +86,7 @@ class Trace:
             label=np.array(["", *(step.get("label") or "" for step in steps)]),
             readings={row: State._of(step["reading"]) for row, step in enumerate(steps, 1) if "reading" in step},
             ending=run.get("ending"),
+            is_numerical=run.get("numerical", False),
             arrival=fraction(run.get("arrival")),
         )
 
@@ -195,18 +198,22 @@ class Progress:
         iterations: The iterations that are finished.
         pieces: The convex pieces of the region so far.
         pending: The locations or pieces that wait for work.
+        attempt, cells: While cells are being refined, the number of this attempt, and its cells.
         threshold: What the search for a threshold knows so far.
     """
 
     iterations: int
     pieces: int
     pending: int
+    attempt: int | None
+    cells: int | None
     threshold: Threshold | None
 
     @classmethod
     def _of(cls, record: Record) -> Self:
         threshold = record["threshold"] and Threshold._of(record["threshold"])
-        return cls(record["iterations"], record["pieces"], record["pending"], threshold)
+        attempt, cells = record["attempt"] or (None, None)
+        return cls(record["iterations"], record["pieces"], record["pending"], attempt, cells, threshold)
 
 
 class Verification:
@@ -217,6 +224,7 @@ class Verification:
         run: A run into an unsafe state, if there is one.
         proved_by: The method that proved safety.
         stopped_by: The limit that left the verdict unknown.
+        cells: The cells on which an affine plant was verified, as in the program's JSON.
         warnings: What looks wrong in the model.
     """
 
@@ -226,6 +234,7 @@ class Verification:
         self.run: Trace | None = Trace._of(fields["run"]) if "run" in fields else None
         self.proved_by: str | None = fields.get("proved_by")
         self.stopped_by: str | None = fields.get("stopped_by")
+        self.cells: dict[str, Any] | None = fields.get("cells")
         self.warnings = tuple(map(ModelWarning._of, record["warnings"]))
         self._printed: str = record["printed"].rstrip()
 

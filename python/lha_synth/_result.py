@@ -42,6 +42,7 @@ class Result:
         threshold: Where the verdict changes, if that was asked.
         least_deadline: The shortest deadline, if that was asked.
         parameters: The values of the parameters for which every initial state wins, as in the program's JSON.
+        cells: The cells on which an affine plant was solved, as in the program's JSON.
         statistics: What the run cost, as in the program's JSON.
     """
 
@@ -59,6 +60,7 @@ class Result:
             fraction(least["bound"]), least["attained"], least["exact"]
         )
         self.parameters: dict[str, Any] | None = fields.get("parameters")
+        self.cells: dict[str, Any] | None = fields.get("cells")
         self.statistics: dict[str, Any] = fields.get("statistics", {})
 
         self._summary: str = record["summary"].rstrip()

@@ -23,6 +23,7 @@ def solve(
     goal: str | Sequence[str] | None = None,
     outcomes: Literal["chosen", "adversarial"] | None = None,
     system: str | None = None,
+    cells: str | Mapping[str, tuple[Number, Number, int]] | None = None,
     period: Number | None = None,
     delay: tuple[Number, Number] | str | None = None,
     dwell: Number | None = None,
@@ -79,6 +80,8 @@ def solve(
         goal: The goal, written like `safe`. For "recur" there may be several.
         outcomes: Who picks the result of a command that has several.
         system: The automaton or component to work on.
+        cells: Accept affine flows, and bound their rates on cells: "auto" for as fine as a verdict needs, or equal
+            bands as in `{"x": (low, high, count)}`. A loss on cells is unknown, unless it is shown to be real.
         period: The controller decides only at time 0 and at each multiple of this.
         delay: The least and the most time after which a command takes effect.
         dwell: The least time between two commands.
@@ -127,6 +130,7 @@ def verify(
     safe: str | None = None,
     forbidden: str | None = None,
     system: str | None = None,
+    cells: str | Mapping[str, tuple[Number, Number, int]] | None = None,
     controllable: str | Sequence[str] | None = None,
     objective: Literal["safety", "reach", "stay", "recur"] | None = None,
     goal: str | Sequence[str] | None = None,

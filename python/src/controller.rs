@@ -176,7 +176,10 @@ impl Controller {
                 None => Start::Initial,
             };
             let trace = Simulator::new(self.inner()).run(&scenario, budget)?;
-            Ok(json::traces(self.inner().game().automaton(), &[trace], seed, &[])["runs"][0].take())
+            let is_numerical = trace.is_numerical;
+            let mut record = json::traces(self.inner().game().automaton(), &[trace], seed, &[])["runs"][0].take();
+            record["numerical"] = is_numerical.into();
+            Ok(record)
         });
         to_python(py, &record?)
     }

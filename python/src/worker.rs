@@ -102,9 +102,9 @@ impl Worker {
             if !std::mem::take(&mut news.is_fresh) {
                 return Ok(());
             }
-            let Progress { iterations, pieces, pending, .. } = news.progress;
+            let Progress { iterations, pieces, pending, attempt, .. } = news.progress;
             let threshold = news.threshold.as_ref().map(lha_synth::report::json::threshold);
-            json!({ "iterations": iterations, "pieces": pieces, "pending": pending, "threshold": threshold })
+            json!({ "iterations": iterations, "pieces": pieces, "pending": pending, "attempt": attempt, "threshold": threshold })
         };
         callback.call1((crate::to_python(callback.py(), &record)?,)).map(drop)
     }

@@ -80,6 +80,7 @@ def test_verdicts_and_states_agree(game):
         ("first", {"within": "level <= 7", "algorithm": "worklist"}, "--within 'level <= 7'"),
         ("first", {"period": 1, "sensor": {"level": 0.1}, "scale": 10}, "--period 1 --sensor level=0.1 --scale 10"),
         ("tanks", {"max_iterations": 1, "max_memory": "100G"}, "--max-iterations 1"),
+        ("thermostat", {"cells": {"x": (18, 22, 4)}}, "--cells x=18:22:4"),
         ("dock", {"deadline": "least"}, "--deadline least"),
         (
             "oven",

@@ -141,3 +141,14 @@ def test_every_public_name_has_a_docstring():
         members = [it for key, it in vars(item).items() if not key.startswith("_")] if inspect.isclass(item) else []
         functions = [it for it in members if inspect.isroutine(it) or isinstance(it, property)]
         assert all(it.__doc__ for it in [item, *functions]), name
+
+
+def test_an_affine_plant_is_solved_on_cells():
+    thermostat, seen = ROOT / "models/thermostat.pha", []
+    result = lha_synth.solve(thermostat, cells="auto", constants={"start": 21}, progress=seen.append)
+    assert result.verdict == "controllable" and not result.is_maximal and seen[-1].cells == result.cells["count"] > 1
+    assert result.controller.simulate(5).is_numerical
+    assert lha_synth.verify(thermostat, cells="auto", forbidden="x > 31").verdict == "safe"
+    # One band wins up to 20.8. The plant does up to 21.158, so what lies between is no loss.
+    threshold = lha_synth.solve(thermostat, cells="x=18:22:1", threshold={"start": (19, 21)}, tolerance=0.05).threshold
+    assert (threshold.winning, threshold.losing, threshold.unknown[-1]) == (Fraction("20.8"), None, 21)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from ._space import Space, Table, Window, complete
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Locations: TypeAlias = str | Sequence[str] | NDArray[np.str_] | None
 
 
 class Piece(NamedTuple):
@@ -41,7 +43,11 @@ class Region:
         self.locations = space.locations
         self.variables = space.variables
 
-    def contains(self, location: str | Sequence[str] | NDArray[np.str_] | None, values: Table) -> Any:  # noqa: ANN401
+    @overload
+    def contains(self, location: str | None, values: Sequence[Number] | Mapping[str, Number]) -> bool: ...
+    @overload
+    def contains(self, location: Locations, values: Table) -> Any: ...  # noqa: ANN401
+    def contains(self, location: Locations, values: Table) -> Any:
         """Whether states are in the region. The answer is exact, also on the boundary.
 
         Args:

@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 use super::{Result, Solved};
-use crate::report::json::{self, OutcomeObject};
+use crate::report::json::{self, Claims, OutcomeObject};
 
 /// The object that `solve --json` prints.
 ///
@@ -25,7 +25,7 @@ impl Solved {
     /// The limit that was reached.
     pub fn json(&self) -> Result<Json<'_>> {
         self.requests.run(|budget| self.found.winning(budget))?;
-        let mut object = OutcomeObject::with_regions(self.outcome());
+        let mut object = OutcomeObject::with_regions(self.outcome(), &self.claims());
         if let Some(winning) = self.winning_so_far().filter(|_| !self.has_region()) {
             object.add_region("winning_so_far", self.game().automaton(), winning);
         }
@@ -37,16 +37,21 @@ impl Solved {
     /// # Errors
     /// The limit that was reached.
     pub fn json_without_regions(&self) -> Result<Json<'_>> {
-        self.described(OutcomeObject::without_regions(self.outcome()))
+        self.described(OutcomeObject::without_regions(self.outcome(), &self.claims()))
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims {
+            verdict: self.verdict(),
+            is_complete: self.is_maximal(),
+            stop: self.stop(),
+            lost_initial_state: self.lost_initial_state(),
+        }
     }
 
     fn described<'a>(&self, mut object: OutcomeObject<'a, Poly>) -> Result<Json<'a>> {
         let (fields, automaton) = (&mut object.fields, self.game().automaton());
-        fields["verdict"] = self.verdict().name().into();
-        fields["complete"] = self.is_maximal().into();
-        fields["lost_initial_state"] = self.lost_initial_state().map(|state| json::state(automaton, state)).into();
         fields["statistics"]["backend"] = self.backend().name().into();
-        fields["stopped_by"] = self.stop().map(|stop| stop.name()).into();
         if let Some(rank) = self.highest_rank() {
             fields["statistics"]["highest_rank"] = rank.into();
         }
@@ -81,7 +86,7 @@ impl Solved {
     /// What a stopped run has proved is worth telling even if there is no time for its parameters.
     fn parameters_in_time(&self) -> Result<Option<&crate::analysis::Parameters<Poly>>> {
         match self.parameters() {
-            Err(error) if error.stop().is_some() && self.stop().is_some() => Ok(None),
+            Err(error) if self.may_leave_out(&error) => Ok(None),
             parameters => parameters,
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use super::Result;
+use super::{Error, Result, Solved};
 use crate::limits::Budget;
 
 #[derive(Clone, Debug, Default)]
@@ -32,5 +32,12 @@ impl Requests {
         }
         let value = self.run(work)?;
         Ok(slot.get_or_init(|| value))
+    }
+}
+
+impl Solved {
+    /// Whether a request has only run out of what a run that stopped has left. The rest is still worth telling then.
+    pub fn may_leave_out(&self, error: &Error) -> bool {
+        error.stop().is_some() && self.stop().is_some()
     }
 }

@@ -47,7 +47,7 @@ impl Files {
                     continue;
                 }
                 Err(error) if error.kind() == ErrorKind::Unproved => "the region is not complete".to_owned(),
-                Err(error) if error.stop().is_some() && solved.stop().is_some() => error.to_string(),
+                Err(error) if solved.may_leave_out(&error) => error.to_string(),
                 Err(error) => return Err(error.into()),
             };
             texts.notes.push(format!("{} is not written: {cause}", file.path().display()));

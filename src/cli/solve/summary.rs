@@ -132,7 +132,7 @@ fn losing(solved: &Solved) -> Option<String> {
 
 fn parameters(solved: &Solved) -> Result<Option<String>> {
     let parameters = match solved.parameters() {
-        Err(error) if error.stop().is_some() && solved.stop().is_some() => {
+        Err(error) if solved.may_leave_out(&error) => {
             return Ok(Some(format!("unknown: {error}")));
         }
         parameters => parameters?,

@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 pub(crate) use self::analysis::{controller, least_deadline, parameters, well_formedness};
 pub use self::analysis::{explanation, threshold, warnings};
 pub use self::controllers::{advice, checked, traces};
-pub(crate) use self::outcome::OutcomeObject;
+pub(crate) use self::outcome::{Claims, OutcomeObject};
 pub use self::outcome::{outcome, states};
 pub use self::sensors::{confusion, sensors};
 use crate::formats::Span;

@@ -6,19 +6,33 @@ use serde::ser::{SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use super::{abandoned_game, state};
-use crate::geometry::{JsonConstraint, States};
+use crate::geometry::{JsonConstraint, State, States};
 use crate::limits::Stop;
 use crate::model::Automaton;
-use crate::synthesis::Outcome;
+use crate::synthesis::{Outcome, Solution, Verdict};
 
 /// The result of solving a game. It takes the winning region's complement if that has not been done.
 pub fn outcome<P: Polyhedron>(outcome: &Outcome<P>) -> Value {
-    OutcomeObject::with_regions(outcome).to_value()
+    let claims = Claims {
+        verdict: outcome.verdict(),
+        is_complete: outcome.solution().is_some_and(Solution::is_maximal),
+        stop: if let Outcome::Stopped(partial) = outcome { partial.stop() } else { None },
+        lost_initial_state: outcome.lost_initial_state(),
+    };
+    OutcomeObject::with_regions(outcome, &claims).to_value()
 }
 
 /// A set of states, as a list of locations with their pieces, each a list of constraints.
 pub fn states<P: Polyhedron>(automaton: &Automaton, states: &States<P>) -> Value {
     json!(Located { automaton, states })
+}
+
+/// What an outcome proves of the user's problem, which may be less than of the game that was solved.
+pub(crate) struct Claims<'a> {
+    pub verdict: Verdict,
+    pub is_complete: bool,
+    pub stop: Option<Stop>,
+    pub lost_initial_state: Option<&'a State>,
 }
 
 pub(crate) struct OutcomeObject<'a, P> {
@@ -28,19 +42,16 @@ pub(crate) struct OutcomeObject<'a, P> {
 }
 
 impl<'a, P: Polyhedron> OutcomeObject<'a, P> {
-    pub fn without_regions(outcome: &Outcome<P>) -> Self {
+    pub fn without_regions(outcome: &Outcome<P>, claims: &Claims<'_>) -> Self {
         let game = outcome.arena().game();
-        let mut fields = abandoned_game(game, outcome.verdict(), None);
-        match outcome {
-            Outcome::Solved(solution) => fields["complete"] = solution.is_maximal().into(),
-            Outcome::Stopped(partial) => {
-                fields["stopped_by"] = partial.stop().map(Stop::name).into();
-                if let Some(lost) = partial.lost_within_envelope() {
-                    fields["lost_within_envelope"] = state(game.automaton(), lost);
-                }
-            }
+        let mut fields = abandoned_game(game, claims.verdict, claims.stop);
+        fields["complete"] = claims.is_complete.into();
+        if let Outcome::Stopped(partial) = outcome
+            && let Some(lost) = partial.lost_within_envelope()
+        {
+            fields["lost_within_envelope"] = state(game.automaton(), lost);
         }
-        fields["lost_initial_state"] = outcome.lost_initial_state().map(|lost| state(game.automaton(), lost)).into();
+        fields["lost_initial_state"] = claims.lost_initial_state.map(|lost| state(game.automaton(), lost)).into();
         fields["statistics"] = json!({
             "backend": P::BACKEND,
             "iterations": outcome.statistics().iterations,
@@ -50,14 +61,14 @@ impl<'a, P: Polyhedron> OutcomeObject<'a, P> {
         Self { fields, regions: Vec::new() }
     }
 
-    pub fn with_regions(outcome: &'a Outcome<P>) -> Self {
-        let mut object = Self::without_regions(outcome);
+    pub fn with_regions(outcome: &'a Outcome<P>, claims: &Claims<'_>) -> Self {
+        let mut object = Self::without_regions(outcome, claims);
         let located = |states| Located { automaton: outcome.arena().game().automaton(), states };
         if let Some(solution) = outcome.solution() {
             object.fields["statistics"]["winning_pieces"] = solution.winning().piece_count().into();
             object.regions.push(("winning", located(solution.winning())));
         }
-        let losing = if object.fields["complete"] == true { "losing" } else { "losing_so_far" };
+        let losing = if claims.is_complete { "losing" } else { "losing_so_far" };
         object.regions.push((losing, located(&outcome.known().losing)));
         object
     }

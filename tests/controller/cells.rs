@@ -155,6 +155,7 @@ fn a_certificate_is_tied_to_the_affine_text() {
 fn a_stored_controller_is_checked_against_its_affine_flow() {
     let solved = won(&model("thermostat").cells("x=18:22:2"));
     let controller = solved.controller().unwrap();
+    assert_eq!(solved.warnings().unwrap(), []);
     let uncut = edited(controller, |file| file["partitions"][0] = serde_json::json!([]));
     assert!(uncut.check(&free()).is_err());
     let closed = controller.closed_loop(&free()).unwrap();

@@ -57,11 +57,17 @@ fn in_product<'a>(composition: &'a Composition, product: &Product) -> Vec<Option
     // For each distinct flow, its first location and how many have it.
     let mut flows = FxHashMap::default();
     for (number, location) in automaton.locations().iter().enumerate().filter(|(_, at)| !is_false(at.flow())) {
-        flows.entry(location.flow().as_ptr()).or_insert((number, 0)).1 += 1;
+        flows
+            .entry((location.flow().as_ptr(), location.affine().map(|affine| affine.constraints.as_ptr())))
+            .or_insert((number, 0))
+            .1 += 1;
     }
     let mut free = vec![(usize::MAX, 0); automaton.dimension()];
     for (first, count) in flows.into_values() {
-        let bound = bound_by(automaton.locations()[first].flow().iter(), automaton.dimension());
+        let (location, dimension) = (&automaton.locations()[first], automaton.dimension());
+        let affine = location.affine().into_iter().flat_map(|affine| affine.constraints.iter());
+        let affine: Vec<Constraint> = affine.map(|constraint| constraint.joint(dimension)).collect();
+        let bound = bound_by(location.flow().iter().chain(&affine), dimension);
         for (entry, _) in free.iter_mut().zip(bound).filter(|(_, bound)| !bound) {
             *entry = (entry.0.min(first), entry.1 + count);
         }

@@ -183,3 +183,21 @@ fn impossible_views_name_their_cause_and_write_nothing() {
     }
     assert!(scratch.line("plot truck.pha --trace other.csv -o other.csv").expect(2).stderr.contains("also an input"));
 }
+
+#[test]
+fn a_plot_takes_the_flags_that_change_a_game() {
+    let scratch = Scratch::with(&["models/first.pha", "models/thermostat.pha"]);
+    let kind = |arguments: &str, location: &str, place| {
+        let svg = scratch.line(&format!("plot {arguments} --backend rust --no-controller")).expect(0).stdout;
+        Panel::of(&svg, location).kinds_at(place).last().unwrap().to_string()
+    };
+    // At level 9 and t = 1.75 the valve is free in time, but not if the next chance is a second away.
+    let tank = |flags: &str| kind(&format!("first.pha --window level=0..10,t=0..2.5 {flags}"), "filling", [0.9, 0.7]);
+    assert_eq!([tank(""), tank("--period 1")], ["winning", "losing"]);
+
+    // In its first minute the room warms from 21 to 21.86, but by 1.2 at the rates of a single cell.
+    let room =
+        |cells: &str| kind(&format!("thermostat.pha --window x=18..22,t=0..1 --cells {cells}"), "on", [0.75, 0.01]);
+    assert_eq!([room("x=18:22:1"), room("x=18:22:4")], ["suspect", "winning"]);
+    scratch.line("plot first.pha --reachable --period 1").expect(2);
+}

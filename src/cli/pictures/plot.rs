@@ -12,7 +12,7 @@ use lha_synth::report::plot::{self, PlotError, Trace, View};
 
 use crate::cli::files::Outputs;
 use crate::cli::input::ModelArgs;
-use crate::cli::solve::{MethodArgs, print_new_warnings};
+use crate::cli::solve::{MethodArgs, TimingArgs, print_new_warnings};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words, output};
 
@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     out: PathBuf,
     /// Draw the reachable states, with a run to an unsafe one if there is any
-    #[arg(long, conflicts_with_all = ["margin", "no_controller", "algorithm", "from_initial"])]
+    #[arg(long, conflicts_with_all = ["margin", "no_controller", "algorithm", "from_initial", "period", "delay", "dwell", "deadline", "cells"])]
     reachable: bool,
     /// How far before an open deadline the controller acts [default: 1/10]
     #[arg(long, value_name = "NUMBER", value_parser = parse_number)]
@@ -37,6 +37,8 @@ pub struct Args {
     how: MethodArgs,
     #[command(flatten)]
     view: ViewArgs,
+    #[command(flatten)]
+    timing: TimingArgs,
     #[command(flatten)]
     limits: LimitArgs,
     #[command(flatten)]
@@ -130,12 +132,12 @@ pub fn run(args: &Args) -> Result<Status> {
         output::note(format_args!("stopped: {stop} before the picture was complete"));
         Status::Unknown
     });
-    let mut problem = args.how.apply(args.model.problem()?)?.budget(budget.clone());
+    let mut problem = args.timing.apply(args.how.apply(args.model.problem()?)?).budget(budget.clone());
     if let Some(margin) = &args.margin {
         problem = problem.margin(margin);
     }
     let document = problem.document()?;
-    let automaton = document.automaton()?;
+    let automaton = if args.reachable { document.automaton()? } else { problem.game()?.automaton() };
     let file = args.model.outputs(document).add(&args.out)?;
     let (mut view, projected) = args.view.view(automaton)?;
     if let Some(path) = &args.view.trace {

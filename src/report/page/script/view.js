@@ -99,8 +99,8 @@ function zoom(factor, sights) {
     windows = around(sights.reduce((a, b) => (distance(b, [0.5, 0.5]) < distance(a, [0.5, 0.5]) ? b : a)));
   }
   // There is nothing to see beyond the first window of a variable that is bounded within it.
-  const isSpent = ({ home, slider, value }, [low, high]) =>
-    slider[0].compare(home[0]) > 0 && slider[1].compare(home[1]) < 0 && isWithin(value, home)
+  const isSpent = ({ home, slider, step, value }, [low, high]) =>
+    [slider[0].minus(step), slider[1].plus(step), value].every((inner) => isWithin(inner, home))
     && high.minus(low).compare(home[1].minus(home[0])) > 0;
   axes.forEach((axis, at) => { axis.window = isSpent(axis, windows[at]) ? axis.home : windows[at]; });
 }

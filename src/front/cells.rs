@@ -268,7 +268,7 @@ impl Found {
             options: options.clone(),
             least: None,
         });
-        Self { outcome: claims, origin: None, pursued, coarse: Some(Coarse { cells, outcome }) }
+        Self { pursued, coarse: Some(Coarse { cells, outcome }), ..Self::of(claims) }
     }
 }
 

@@ -113,7 +113,7 @@ impl Problem {
 fn found(game: &Game, pursuit: Pursuit<Poly>, least: Option<LeastDeadline>, options: &Options) -> Found {
     let outcome = pursuit.outcome(game, options.within.is_some());
     let options = Options { autosave: None, resume: None, ..options.clone() };
-    Found { outcome, origin: None, pursued: Some(Pursued { pursuit, options, least }), coarse: None }
+    Found { pursued: Some(Pursued { pursuit, options, least }), ..Found::of(outcome) }
 }
 
 /// # Goals

@@ -4,6 +4,7 @@ use nnc_polyhedra::{BigRational, Poly, Polyhedron};
 
 use super::backend::on_backend;
 use super::cells::Coarse;
+use super::parts::Large;
 use super::pursued::Pursued;
 use super::{Backend, Problem, Result};
 use crate::controller::Controller;
@@ -17,6 +18,8 @@ pub(super) struct Found {
     pub(super) origin: Option<Box<dyn Origin>>,
     pub(super) pursued: Option<Pursued>,
     pub(super) coarse: Option<Coarse>,
+    /// Whether the game is only a part of a network's product.
+    pub(super) is_part: bool,
 }
 
 /// A solution on some back end.
@@ -36,13 +39,15 @@ impl<P: Polyhedron> Origin for Solution<P> {
 }
 
 impl Found {
+    pub(super) fn of(outcome: Outcome<Poly>) -> Self {
+        Self { outcome, origin: None, pursued: None, coarse: None, is_part: false }
+    }
+
     fn backed_by<P: Polyhedron>(outcome: Outcome<P>) -> Self {
-        let copy = outcome.transferred();
+        let found = Self::of(outcome.transferred());
         match outcome {
-            Outcome::Solved(solution) => {
-                Self { outcome: copy, origin: Some(Box::new(solution)), pursued: None, coarse: None }
-            }
-            Outcome::Stopped(_) => Self { outcome: copy, origin: None, pursued: None, coarse: None },
+            Outcome::Solved(solution) => Self { origin: Some(Box::new(solution)), ..found },
+            Outcome::Stopped(_) => found,
         }
     }
 
@@ -62,7 +67,7 @@ impl Problem {
     pub(crate) fn solve_by_rounds_on<P: Polyhedron>(&self) -> Result<super::Solved> {
         let options = Options { budget: self.requests.start(), ..self.options.clone() };
         let outcome = crate::synthesis::solve_by_rounds::<P>(self.game()?, &options)?;
-        self.solved(Found { outcome: outcome.transferred(), origin: None, pursued: None, coarse: None })
+        self.solved(Found::of(outcome.transferred()))
     }
 
     pub(super) fn run_solver(&self, backend: Backend, options: &Options) -> Result<Found> {
@@ -75,22 +80,19 @@ impl Problem {
         if self.has_goal()? {
             return self.pursue_goal(backend, options);
         }
-        if let Some(large) = self.solved_in_parts()? {
-            return match backend {
-                Backend::Rust => {
-                    Ok(Found { outcome: large.solve(options)?, origin: None, pursued: None, coarse: None })
-                }
-                _ => on_backend!(backend, P => large.solve::<P>(options).map(Found::backed_by)),
-            };
-        }
-        let game = self.game()?;
+        let large = self.solved_in_parts()?;
         let found = match backend {
-            Backend::Rust => {
-                solve(game, options).map(|outcome| Found { outcome, origin: None, pursued: None, coarse: None })
-            }
-            _ => on_backend!(backend, P => Result::Ok(solve::<P>(game, options).map(Found::backed_by)))?,
+            Backend::Rust => self.solve_safety(large.as_ref(), options).map(Found::of),
+            _ => on_backend!(backend, P => self.solve_safety::<P>(large.as_ref(), options).map(Found::backed_by)),
         };
-        found.map_err(|error| self.unsolvable(error))
+        Ok(Found { is_part: large.is_some(), ..found? })
+    }
+
+    fn solve_safety<P: Polyhedron>(&self, large: Option<&Large<'_>>, options: &Options) -> Result<Outcome<P>> {
+        match large {
+            Some(large) => large.solve(options),
+            None => solve(self.game()?, options).map_err(|error| self.unsolvable(error)),
+        }
     }
 
     pub(super) fn unsolvable(&self, error: SolveError) -> super::Error {

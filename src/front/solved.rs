@@ -40,7 +40,6 @@ pub struct Solved {
     pub(super) found: Found,
     pub(super) requests: Requests,
     pub(super) subject: Subject,
-    is_part: bool,
     backend: Backend,
     algorithm: Algorithm,
     pub(super) margin: Option<BigRational>,
@@ -87,7 +86,6 @@ impl Problem {
             found,
             requests: self.requests.clone(),
             subject: self.subject()?,
-            is_part: self.solved_in_parts()?.is_some(),
             backend: self.backend,
             algorithm: self.options.algorithm,
             margin: self.margin.clone(),
@@ -160,7 +158,7 @@ impl Solved {
     /// Whether [`game`](Self::game) is only the part of a large network's product that the verdict needs. The verdict
     /// and the region hold of the whole.
     pub fn is_part(&self) -> bool {
-        self.is_part
+        self.found.is_part
     }
 
     /// The back end that solved it.
@@ -284,7 +282,8 @@ impl Solved {
         })
     }
 
-    /// Has z3, which is run as the program `z3`, check the certificate.
+    /// Has z3, which is run as the program `z3`, check the certificate. Its obligations were derived from
+    /// [the game](Self::game), so only one that has been read from a file needs [`Problem::tie`].
     pub fn certify(&self, z3: impl AsRef<Path>) -> Result<Checked> {
         let certificate = self.certificate()?;
         self.requests.run(|budget| Ok(certificate.check(z3.as_ref(), budget)?))

@@ -95,7 +95,7 @@ impl<P: Polyhedron> Inflow<'_, P> {
     fn lose(&mut self, found: &[P], exposed: &P, origin: Option<ExposedId>, into: LostId) -> bool {
         let target = self.lost.place(into).0;
         let reason = || Reason::Flow { exposed: exposed.clone(), target };
-        found.iter().fold(false, |has_found, piece| self.lost.add(piece.clone(), origin, reason) || has_found)
+        found.iter().filter(|&piece| self.lost.add(piece.clone(), origin, reason)).count() > 0
     }
 
     /// Time does not pass along an open side. So a point on one is lost only if it can enter a lost piece at once.

@@ -200,3 +200,23 @@ fn query_reads_a_trace_and_standard_input() {
         (from_file.clone(), 10)
     );
 }
+
+#[test]
+fn sensors_reach_the_proof_the_trace_the_picture_and_the_code() {
+    let scratch = Scratch::with(&["models/noisy-tank.pha"]);
+    let flags = "noisy-tank.pha --period 1 --sensor x=2.9";
+    let solve = format!("solve {flags} --scale 100 --controller c.json --certificate p.smt2 --json");
+    assert_eq!(scratch.line(&solve).expect(0).json()["sensors"]["tolerances"]["x"], "581/200");
+
+    let certify = |flags: &str| scratch.line(&format!("certify p.smt2 --z3 {} --model {flags}", z3().display()));
+    assert!(certify(flags).expect(0).stdout.contains("a reading at each tick: x within 581/200"));
+    assert!(certify("noisy-tank.pha --period 1").expect(2).stderr.contains("the game has none"));
+
+    let trace = scratch.line("simulate c.json --steps 3 --trace -").expect(0).stdout;
+    let is_read: Vec<bool> = trace.lines().skip(1).map(|row| !row.ends_with(',')).collect();
+    assert!(trace.lines().next().unwrap().ends_with(",reading of x") && is_read[..2] == [false, true]);
+
+    assert!(scratch.line(&format!("plot {flags}")).expect(0).stdout.contains("since_tick"));
+    assert!(scratch.line("export c.json --format c").expect(0).stdout.contains("#define TANK_SCALE 100\n"));
+    assert!(scratch.line("export c.json --format c --scale 10").expect(2).stderr.contains("solve with `--scale 10`"));
+}

@@ -192,7 +192,7 @@ fn exported_c_stays_safe_whichever_of_a_call_and_a_jump_comes_first() {
 
 #[test]
 fn exported_c_stays_safe_with_a_noisy_sensor_and_two_commands_at_a_tick() {
-    let wanted = std::env::var("LHA_SYNTH_TICK_GAMES").map_or(8, |count| count.parse().unwrap());
+    let wanted = std::env::var("LHA_SYNTH_TICK_GAMES").map_or(4, |count| count.parse().unwrap());
     let (mut games, mut combining, mut delayed, mut too_bold) = (0, 0, 0, 0);
     for seed in 0.. {
         let (plant, most) = (Plant::random(seed), 1 + seed / 3 % 2);

@@ -147,9 +147,9 @@ fn controller(solved: &Solved) -> Option<String> {
         Some(margin) if has_goal => {
             format!("follows the ranks, with a margin of {margin} where it has no exact moment to act")
         }
+        None if solved.game().provenance().sensors().is_some() => "takes readings".to_owned(),
         None if has_goal => "follows the ranks".to_owned(),
         Some(margin) => format!("acts within a margin of {margin} before open deadlines"),
-        None if solved.game().provenance().sensors().is_some() => "takes readings".to_owned(),
         None if controller.is_most_permissive() => "the most permissive".to_owned(),
         None => "the most permissive within the region".to_owned(),
     })

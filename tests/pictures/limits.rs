@@ -65,3 +65,18 @@ fn a_long_play_with_long_numbers_is_cut_and_says_so() {
     assert_eq!(page.call("story()[1]"), "1. the environment takes step, to a & x == 4 & y == ≈1");
     assert!(page.call("stepThrough()[1].state").as_str().unwrap().len() > 800);
 }
+
+#[test]
+fn a_thousand_pieces_are_drawn_without_edges_until_the_reader_zooms_in() {
+    let scratch = Scratch::with(&[]);
+    let boxes = (0..23 * 23).map(|at| format!("a & 0 <= x - {} <= 1 & 0 <= y - {} <= 1", 3 * (at % 23), 3 * (at / 23)));
+    let model = "automaton m contr_var: x, y; loc a: while true wait { x' == 0 & y' == 0 }; initially: a & x == 2 & y == 2; end";
+    scratch.write("m.pha", format!("{model} forbidden = m.{{ {} }};", boxes.collect::<Vec<_>>().join(", ")));
+    let Some(mut page) = report(&scratch, &["m.pha"]) else { return };
+    assert!(page.text("#picture-notes").unwrap().contains("Zoom in"));
+    let legend = page.call("legend()");
+    assert!(has(&legend, "unsafe") && !has(&legend, "edge excluded"), "{legend}");
+    let legend =
+        page.call("(typeStates([[2, 2]]), [1, 2, 3, 4, 5, 6].forEach(() => find('#zoom-in').click()), legend())");
+    assert!(has(&legend, "winning") && has(&legend, "edge excluded"), "{legend}");
+}

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::about::{About, task};
 use super::formulas::Descriptions;
-use super::opening::{Opening, Sights, pieces};
+use super::opening::{Opening, Sights, typical_locations};
 use super::play::{Play, exact};
 use super::regions::Writer;
 use super::{clipped, graph};
@@ -39,6 +39,7 @@ pub(super) fn of<P: Polyhedron>(
         initial: plant.initial_states(),
         unsafe_states: arena.unsafe_states(),
         goals: game.goal_states().map(|goals| plant.states(&goals)),
+        typical: typical_locations(game),
     };
     let opening = Opening::of(scene, &sights, play, budget)?;
 
@@ -58,7 +59,7 @@ pub(super) fn of<P: Polyhedron>(
     }
     locations.sort_by_key(|location| location["number"].as_u64());
 
-    let variable = |(at, name): (usize, &String)| variable(name, &opening.windows[at], &sights.all, at);
+    let variable = |(at, name): (usize, &String)| variable(name, &opening.windows[at], &sights, at);
     let data = json!({
         "format_version": FORMAT_VERSION,
         "task": task(game),
@@ -136,9 +137,9 @@ fn location<P: Polyhedron>(
     Ok(json!({ "number": at, "name": name(at), "regions": regions, "commands": commands, "cut": cut }))
 }
 
-fn variable<P: Polyhedron>(name: &str, window: &Range, states: &States<P>, at: usize) -> Value {
+fn variable<P: Polyhedron>(name: &str, window: &Range, sights: &Sights<P>, at: usize) -> Value {
     let step = round_step(&(window.length() / BigInt::from(SLIDER_STEPS)));
-    let [least, most] = within(window, states, at).map(|end| end / &step);
+    let [least, most] = within(window, sights, at).map(|end| end / &step);
     json!({
         "name": name,
         "window": [window.low.to_string(), window.high.to_string()],
@@ -171,14 +172,15 @@ fn layers() -> Value {
 }
 
 /// The ends of a range, cut to the values that a variable has in some state.
-fn within<P: Polyhedron>(range: &Range, states: &States<P>, variable: usize) -> [BigRational; 2] {
+fn within<P: Polyhedron>(range: &Range, sights: &Sights<P>, variable: usize) -> [BigRational; 2] {
     let bound = |optimum: Optimum, end: &BigRational| match optimum {
         Optimum::Finite { value, .. } => value.clamp(range.low.clone(), range.high.clone()),
         _ => end.clone(),
     };
     let expr = Variable(variable).into();
+    let pieces = || sights.pieces(&sights.all);
     [
-        pieces(states).map(|piece| bound(piece.minimize(&expr), &range.low)).min().unwrap_or(range.low.clone()),
-        pieces(states).map(|piece| bound(piece.maximize(&expr), &range.high)).max().unwrap_or(range.high.clone()),
+        pieces().map(|piece| bound(piece.minimize(&expr), &range.low)).min().unwrap_or(range.low.clone()),
+        pieces().map(|piece| bound(piece.maximize(&expr), &range.high)).max().unwrap_or(range.high.clone()),
     ]
 }

@@ -1,6 +1,7 @@
 //! What a page shows first: its axes, its state, and a window for each variable.
 
-use nnc_polyhedra::{BigInt, BigRational, Constraint, Generator, Optimum, Polyhedron, Region, Variable};
+use nnc_polyhedra::{BigInt, BigRational, Constraint, Generator, Optimum, Polyhedron, Variable};
+use rustc_hash::FxHashSet;
 
 use super::play::Play;
 use super::regions::is_short;
@@ -16,6 +17,7 @@ use crate::synthesis::Outcome;
 const OLDEST_PIECES: usize = 12;
 /// A slice is tested against this many pieces.
 const MOST_TRIALS: usize = 200;
+const MOST_TYPICAL: usize = 256;
 
 pub(super) struct Opening {
     /// The variables across and upward, as far as there are any.
@@ -32,10 +34,18 @@ pub(super) struct Sights<P> {
     pub initial: States<P>,
     pub unsafe_states: States<P>,
     pub goals: Option<States<P>>,
+    /// The locations from which windows are taken. A product has thousands that are alike.
+    pub typical: Vec<usize>,
 }
 
-pub(super) fn pieces<P: Polyhedron>(states: &States<P>) -> impl Iterator<Item = &P> {
-    states.regions().iter().flat_map(Region::pieces)
+/// One location for each different wording of the invariant, the initial states, the unsafe ones and the goals.
+pub(super) fn typical_locations(game: &Game) -> Vec<usize> {
+    let (automaton, mut seen) = (game.automaton(), FxHashSet::default());
+    let is_new = |&at: &usize| {
+        let sets = game.goals().iter().chain([game.unsafe_states(), automaton.initial()]).map(|set| set.at(at));
+        seen.insert(sets.chain([automaton.locations()[at].invariant()]).collect::<Vec<_>>())
+    };
+    (0..automaton.locations().len()).filter(is_new).take(MOST_TYPICAL).collect()
 }
 
 impl Opening {
@@ -61,8 +71,9 @@ impl Opening {
 
         let corners = corners(scene, budget)?;
         let window = |variable: usize| {
-            let marked = pieces(&sights.unsafe_states).chain(pieces(&sights.all));
-            let mut values = landmarks(marked.chain(sights.goals.iter().flat_map(pieces)), variable);
+            let marked = sights.pieces(&sights.unsafe_states).chain(sights.pieces(&sights.all));
+            let mut values =
+                landmarks(marked.chain(sights.goals.iter().flat_map(|goals| sights.pieces(goals))), variable);
             let points = play
                 .into_iter()
                 .flat_map(Play::main_states)
@@ -70,7 +81,7 @@ impl Opening {
                 .map(|state| &state.values)
                 .chain(&corners);
             values.extend(points.map(|point| point[variable].clone()));
-            let mut extras = landmarks(pieces(&sights.initial), variable);
+            let mut extras = landmarks(sights.pieces(&sights.initial), variable);
             extras.extend(play.into_iter().flat_map(Play::states).map(|state| state.values[variable].clone()));
             [&mut values, &mut extras].into_iter().for_each(|values| values.retain(is_short));
             budget.check().map(|()| Range::around_and_near(values, extras))
@@ -100,6 +111,11 @@ fn distinct(set: &StateSet) -> &[Formula] {
 }
 
 impl<P: Polyhedron> Sights<P> {
+    /// The pieces of one of its sets in the typical locations.
+    pub fn pieces<'a>(&'a self, states: &'a States<P>) -> impl Iterator<Item = &'a P> {
+        self.typical.iter().flat_map(|&location| states.at(location).pieces())
+    }
+
     fn landmarks_at(&self, location: usize) -> impl Iterator<Item = &P> {
         let goals = self.goals.iter().flat_map(move |goals| goals.at(location).pieces());
         goals.chain(self.unsafe_states.at(location).pieces()).take(MOST_TRIALS)

@@ -58,7 +58,7 @@ function showCharts() {
     still.length > 0 && `Throughout, ${fitted(still.join(', '), 2000)}.`,
     moving.length > shown.length && `${moving.length - shown.length} more variables have no chart.`,
   ];
-  refill(byId('charts'), html('h3', {}, 'Over time'), chart, html('p', { class: 'aside' }, notes.filter(Boolean).join(' ')));
+  refill(byId('charts'), html('h3', {}, 'Over time'), top + shown.length > 0 && chart, html('p', { class: 'aside' }, notes.filter(Boolean).join(' ')));
 }
 
 /** The stop that is nearest in time to a click on the charts. */

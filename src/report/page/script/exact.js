@@ -16,7 +16,17 @@ function reduced(integers) {
   return divisor > 1n ? integers.map((n) => n / divisor) : integers;
 }
 
-const dot = (a, b) => a.reduce((sum, n, at) => sum + n * b[at], 0n);
+function dot(a, b) {
+  let sum = 0n;
+  for (let at = 0; at < a.length; at++) sum += a[at] * b[at];
+  return sum;
+}
+
+/** A function that is computed once for each argument. */
+function remembered(compute) {
+  const known = new Map();
+  return (argument) => known.get(argument) ?? known.set(argument, compute(argument)).get(argument);
+}
 
 class Fraction {
   constructor(top, bottom = 1n) {
@@ -120,19 +130,16 @@ function proportions(fractions) {
 
 const ZERO = new Fraction(0n);
 const ONE = new Fraction(1n);
-const parsedRegions = new WeakMap();
 
-/** A region's pieces as lists of half-spaces. Each says that `row · (x, 1)` is at least zero, or above it. */
-function halfSpaces(region) {
-  const sides = (text) => {
-    const row = text.replace(/[>=]$/, '').split(',').map(BigInt);
-    const side = { row, strict: text.endsWith('>') };
-    return text.endsWith('=') ? [side, { row: row.map((n) => -n), strict: false }] : [side];
-  };
-  const piece = (text) => (text === '' ? [] : text.split(';').flatMap(sides));
-  if (!parsedRegions.has(region)) parsedRegions.set(region, region.map(piece));
-  return parsedRegions.get(region);
-}
+/** A row of the page's data as half-spaces. Each says that `row · (x, 1)` is at least zero, or above it. */
+const sidesOf = remembered((text) => {
+  const row = text.replace(/[>=]$/, '').split(',').map(BigInt);
+  const side = { row, strict: text.endsWith('>') };
+  return text.endsWith('=') ? [side, { row: row.map((n) => -n), strict: false }] : [side];
+});
+
+/** A region's pieces as lists of half-spaces. */
+const halfSpaces = remembered((region) => region.map((piece) => (piece === '' ? [] : piece.split(';').flatMap(sidesOf))));
 
 const satisfies = (sides, point) => sides.every(({ row, strict }) => sign(dot(row, point)) >= Number(strict));
 

@@ -51,7 +51,7 @@ function regionEntries(layers, size) {
     const thin = seen(layer.thin).filter((line) => !cover.has(String(line)));
     const samples = [
       inSight.has(layer) && swatch(look.fill),
-      segmentsIn(thin).length > 0 && stroke(SAMPLE_LINE, look.line, 3.5),
+      segmentsIn(thin).length > 0 && stroke(SAMPLE_LINE, look.line, look.thickness ?? THICK),
       pointsIn(thin).length > 0 && dot2d([11, 6.5], 4, look.line, '#fff'),
     ];
     const crowd = seen(layer.crowd).length > 0 && drawCrowd(look, [[[3, 4], [19, 4]], [[3, 9], [19, 9]]]);

@@ -27,14 +27,17 @@ function pictureSize() {
 
 function updateSlice(size) {
   const [basis, { number, regions, cut }] = [sliceBasis(), view.location];
-  const key = `${number} ${size} ${basis}`;
-  if (key === slice.key) return;
-  const isShort = cut.some((kind) => kind === 'winning' || kind === 'losing');
-  const sliced = sliceLayers(game.layers, regions, basis, isShort || !game.is_complete);
-  const ground = sliced.layers.find(({ region }) => region === 'invariant');
-  if (ground && (isShort || sliced.isCut)) ground.name = game.is_complete ? 'left out' : 'undecided or left out';
-  const layers = sliced.layers.map((layer) => inPixels(layer, size));
-  slice = { ...sliced, key, element: svg('g', { id: 'regions' }, drawLayers(layers)), entries: regionEntries(layers, size) };
+  const key = `${number} ${basis}`;
+  if (key !== slice.key) {
+    const isShort = cut.some((kind) => kind === 'winning' || kind === 'losing');
+    slice = { key, ...sliceLayers(game.layers, regions, basis, isShort || !game.is_complete) };
+    const ground = slice.layers.find(({ region }) => region === 'invariant');
+    if (ground && (isShort || slice.isCut)) ground.name = game.is_complete ? 'left out' : 'undecided or left out';
+  }
+  if (String(size) !== slice.size) {
+    const layers = slice.layers.map((layer) => inPixels(layer, size));
+    Object.assign(slice, { size: String(size), element: svg('g', { id: 'regions' }, drawLayers(layers)), entries: regionEntries(layers, size) });
+  }
 }
 
 /** The corners in the window of what loses or is a goal, as shares of it. */
@@ -106,7 +109,7 @@ function pictureNotes(hasPlay) {
   const band = game.layers.find(({ region }) => region === 'band');
   return [
     slice.isCut && 'This slice has too many pieces, or too long numbers, to draw them all in time.',
-    slice.isRough && 'There are too many pieces here to draw their edges, and gaps narrower than a pixel do not show. Zoom in for them.',
+    slice.isRough && 'Edges would take too long to draw here, and gaps narrower than a pixel do not show. Zoom in for them.',
     has('too fine') && 'A check pattern stands for lines with other states between them. Zoom in to tell them apart.',
     has(band.name) && 'The winning states lie in layers around the goal, and the shade changes from each to the next. Every jump leads to a nearer layer.',
     hasPlay && (variables.length > 2 || locations.size > 1) && `The colours hold for this slice alone, and the ${game.play.name} is projected on it. Step through to see each state in its own slice.`,

@@ -1,5 +1,6 @@
 // Painting a slice's layers.
 
+const THICK = 3.5;
 /** Thick lines, and edges, that are about this many pixels apart merge. */
 const THICK_GAP = 5;
 const EDGE_GAP = 1.5;
@@ -73,7 +74,7 @@ function drawLayers(layers) {
     return stroke(along(lines[role]), look.edge, look.overlay ? 0.7 : 1.3, style);
   }));
   const crowds = layers.filter(({ crowd }) => crowd.length).flatMap(({ look, crowd }) => [crowdPattern(look), drawCrowd(look, crowd)]);
-  const thin = layers.map(({ look, thin }) => stroke(along(thin), look.line, 3.5, { class: `${look.class} segments` }));
+  const thin = layers.map(({ look, thin }) => stroke(along(thin), look.line, look.thickness ?? THICK, { class: `${look.class} segments` }));
   const dots = layers.flatMap(({ look, thin, included, excluded }) => [
     ...pointsIn(included).map((place) => dot2d(place, 2.8, look.edge, look.edge, { class: `${look.class} included` })),
     ...pointsIn(excluded).map((place) => dot2d(place, 2.8, '#fff', look.edge, { class: `${look.class} excluded` })),

@@ -3,7 +3,12 @@
 // The window is the unit square. A point is [x, y, w] with w > 0, standing for (x/w, y/w).
 
 /** A little more than the window, so that the edges that clipping makes are out of sight. */
-const SHEET = [[-1n, -1n, 20n], [21n, -1n, 20n], [21n, 21n, 20n], [-1n, 21n, 20n]];
+const SHEET = [
+  { point: [-1n, -1n, 20n], line: [0n, 20n, 1n] },
+  { point: [21n, -1n, 20n], line: [-20n, 0n, 21n] },
+  { point: [21n, 21n, 20n], line: [0n, -20n, 21n] },
+  { point: [-1n, 21n, 20n], line: [20n, 0n, 1n] },
+];
 
 /** The most milliseconds for slicing, and then for outlines. Whatever is not done by then is left out of the picture. */
 const SLICING_TIME = 1000;
@@ -14,21 +19,32 @@ const MOST_OUTLINED = 900;
 const keyOf = (integers) => integers.join();
 const approximate = ([x, y, w]) => [x, y].map((n) => Number((n << 24n) / w) / 2 ** 24);
 
-/** The part of a convex polygon, segment or point where `row` is at least zero. */
-function clip(corners, row) {
-  const values = corners.map((corner) => dot(row, corner));
-  if (values.every((value) => value >= 0n)) return corners;
-  const kept = new Map();
-  const keep = (point) => kept.set(keyOf(point), point);
-  corners.forEach((corner, at) => {
-    const next = (at + 1) % corners.length;
-    if (values[at] >= 0n) keep(corner);
-    if (sign(values[at]) * sign(values[next]) < 0) {
-      keep(reduced(corner.map((n, axis) => n * abs(values[next]) + corners[next][axis] * abs(values[at]))));
-    }
-  });
-  return [...kept.values()];
+/** The line through two points, or the point on two lines. */
+const cross = (p, q) => [p[1] * q[2] - p[2] * q[1], p[2] * q[0] - p[0] * q[2], p[0] * q[1] - p[1] * q[0]];
+
+function crossing(line, other) {
+  const point = cross(line, other);
+  return point[2] < 0n ? point.map((n) => -n) : point;
 }
+
+/**
+ * The part of a convex polygon, segment or point where `row` is at least zero. Each corner comes with the line to the
+ * next, so a new one is where two given lines cross, and numbers do not grow from cut to cut.
+ */
+function clip(polygon, row) {
+  const sides = polygon.map(({ point }) => sign(dot(row, point)));
+  if (!sides.includes(-1)) return polygon;
+  const kept = [];
+  polygon.forEach(({ point, line }, at) => {
+    const [here, next] = [sides[at], sides[(at + 1) % sides.length]];
+    if (here >= 0) kept.push({ point, line: here === 0 && next < 0 ? row : line });
+    if (here * next < 0) kept.push({ point: crossing(line, row), line: here > 0 ? row : line });
+  });
+  // A segment is crossed there and back.
+  return polygon.length === 2 ? kept.slice(0, 2).map(({ point }) => ({ point, line: polygon[0].line })) : kept;
+}
+
+const cornersOf = (polygon) => polygon.map(({ point }) => point);
 
 /** Whether a strict side passes through all these points of a shape's closure. */
 const isOpenAlong = (sides, points) =>
@@ -49,14 +65,16 @@ function timer(time) {
   return () => performance.now() > end;
 }
 
-/** The non-empty slices of a region's pieces. `basis` has the states that x, y and w stand for. */
-function shapesOf(region, basis, isLate) {
+/** The non-empty slices of a region's pieces. `inSlice` turns a half-space into one of the plane. */
+function shapesOf(region, inSlice, isLate) {
   const shapes = [];
   for (const piece of halfSpaces(region)) {
     if (isLate()) break;
-    const sides = piece.map(({ row, strict }) => ({ row: basis.map((vector) => dot(row, vector)), strict }));
-    const corners = sides.reduce((polygon, { row }) => clip(polygon, row), SHEET);
-    if (corners.length && !isOpenAlong(sides, corners)) shapes.push({ sides, corners, box: boxAround(corners) });
+    const sides = piece.map(inSlice);
+    if (sides.some(({ row }) => row[2] < 0n && row[0] === 0n && row[1] === 0n)) continue;
+    const polygon = sides.reduce((rest, { row }) => clip(rest, row), SHEET);
+    const corners = cornersOf(polygon);
+    if (corners.length && !isOpenAlong(sides, corners)) shapes.push({ sides, polygon, corners });
   }
   return shapes;
 }
@@ -68,8 +86,8 @@ function linesOf(shapes, isLate) {
     if (isLate()) break;
     corners.forEach((p, at) => {
       const q = corners[(at + 1) % corners.length];
-      const cross = reduced([p[1] * q[2] - p[2] * q[1], p[2] * q[0] - p[0] * q[2], p[0] * q[1] - p[1] * q[0]]);
-      const row = (cross[0] || cross[1]) < 0n ? cross.map((n) => -n) : cross;
+      const line = reduced(cross(p, q));
+      const row = (line[0] || line[1]) < 0n ? line.map((n) => -n) : line;
       if (!lines.has(keyOf(row))) lines.set(keyOf(row), { row, ends: [] });
       lines.get(keyOf(row)).ends.push(p, q);
     });
@@ -91,9 +109,9 @@ function followLine({ row, ends }, layers, isLate) {
   const axis = row[1] === 0n ? 1 : 0;
   const order = (p, q) => sign(p[axis] * q[2] - q[axis] * p[2]);
   const stops = new Map();
-  const spansOf = (layer) => layer.shapes.filter((shape) => overlap(shape.box, box)).flatMap(({ sides, corners }) => {
+  const spansOf = (layer) => layer.shapes.filter((shape) => overlap(shape.box, box)).flatMap(({ sides, polygon, corners }) => {
     if (isLate()) return [];
-    const met = clip(clip(corners, row), row.map((n) => -n)).sort(order);
+    const met = cornersOf(clip(clip(polygon, row), row.map((n) => -n))).map(reduced).sort(order);
     met.forEach((point) => stops.set(keyOf(point), point));
     const [left, right] = [1, -1].map((side) => corners.some((corner) => sign(dot(row, corner)) === side));
     return met.length < 2 ? [] : [{ from: met[0], to: met.at(-1), left, right, on: !isOpenAlong(sides, met) }];
@@ -137,7 +155,9 @@ function dotsOf({ shapes, ends }, isLate) {
 /** The layers with their boundaries, thin parts and dots, or null if that takes too long. */
 function outlined(shaped) {
   const isLate = timer(OUTLINE_TIME);
-  const layers = shaped.map((layer) => ({ ...layer, included: [], excluded: [], segments: [], ends: new Set() }));
+  // From here on, equal points must be spelled alike.
+  const tidy = (shape) => (isLate() ? [] : { ...shape, corners: shape.corners.map(reduced), box: boxAround(shape.corners) });
+  const layers = shaped.map((layer) => ({ ...layer, shapes: layer.shapes.flatMap(tidy), included: [], excluded: [], segments: [], ends: new Set() }));
   for (const line of linesOf(layers.flatMap((layer) => layer.shapes), isLate)) {
     if (isLate()) return null;
     followLine(line, layers, isLate);
@@ -150,22 +170,33 @@ function outlined(shaped) {
 function rough(layer) {
   const withCorners = (count) => layer.shapes.map(({ corners }) => corners).filter(({ length }) => length === count);
   const segments = withCorners(2).map(([from, to]) => ({ from, to }));
-  return { ...layer, included: [], excluded: [], segments, dots: withCorners(1).map(([point]) => ({ point, role: 'point' })) };
+  // Beside areas, most segments are mere edges.
+  const thickness = layer.shapes.some(({ corners }) => corners.length > 2) ? 1 : undefined;
+  return { ...layer, thickness, included: [], excluded: [], segments, dots: withCorners(1).map(([point]) => ({ point, role: 'point' })) };
 }
 
-/** A location's slice, as a layer for each look. The first look is the ground, which `needsGround` if the others fall short. */
+/**
+ * A location's slice, as a layer for each look. `basis` has the states that x, y and w stand for. The first look is
+ * the ground, which is there only if the others fall short of it.
+ */
 function sliceLayers(looks, regions, basis, needsGround) {
   const isLate = timer(SLICING_TIME);
+  const inSlice = remembered(({ row, strict }) => ({ row: basis.map((vector) => dot(row, vector)), strict }));
   const shapes = new Map();
-  // Slicing may stop early, and a losing state must not be drawn as safe for lack of the unsafe ones.
-  for (const look of [...looks].sort((a, b) => isSlicedFirst(b) - isSlicedFirst(a))) {
-    shapes.set(look, shapesOf(regions[look.region], basis, isLate));
-  }
+  const count = () => [...shapes.values()].reduce((sum, { length }) => sum + length, 0);
+  const [ground, winning] = ['invariant', 'winning'].map((name) => looks.find(({ region }) => region === name));
+  const add = (look) => shapes.set(look, shapesOf(regions[look.region], inSlice, isLate));
+  // Slicing may stop early, and an unsafe state must not be drawn as one that only loses.
+  const first = ['invariant', 'initial', 'goal', 'unsafe', 'losing', 'suspect'];
+  first.forEach((name) => add(looks.find(({ region }) => region === name)));
+  // Without outlines, the winning states of a complete result are simply what the others leave uncovered.
+  const isWinningGround = !needsGround && count() > MOST_OUTLINED && !isLate();
+  looks.filter((look) => !shapes.has(look) && !(isWinningGround && look === winning)).forEach(add);
   const isCut = isLate();
-  const shaped = looks.map((look) => ({ ...look, shapes: shapes.get(look) })).slice(needsGround || isCut ? 0 : 1);
-  const count = shaped.reduce((sum, layer) => sum + layer.shapes.length, 0);
-  const layers = isCut || count > MOST_OUTLINED ? null : outlined(shaped);
+
+  const others = looks.filter((look) => look !== ground && shapes.has(look)).map((look) => ({ ...look, shapes: shapes.get(look) }));
+  const bottom = isWinningGround ? winning : (needsGround || isCut) && ground;
+  const shaped = bottom ? [{ ...bottom, shapes: shapes.get(ground) }, ...others] : others;
+  const layers = isCut || count() > MOST_OUTLINED ? null : outlined(shaped);
   return { layers: layers ?? shaped.map(rough), isRough: !layers, isCut };
 }
-
-const isSlicedFirst = ({ region }) => Number(['invariant', 'initial', 'goal', 'unsafe'].includes(region));

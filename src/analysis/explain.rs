@@ -87,7 +87,7 @@ pub fn explain<P: Polyhedron>(
     explain_skipping(outcome, state, outcome.arena().game().provenance().skip_label(), budget)
 }
 
-/// [`explain`] for a game from [`Timing::apply`] that has since been rebuilt with [`Game::new`].
+/// [`explain`] for a game from [`Timing::apply`] that has since been rebuilt with [`Game::new`](crate::model::Game::new).
 ///
 /// # Errors
 /// As for [`explain`].

@@ -251,3 +251,10 @@ fn every_checkpoint_of_a_run_in_parts_resumes_that_game_and_no_other() {
     let moved = texts.last().unwrap().replacen(r#""locations":[[0"#, r#""locations":[[1"#, 1);
     assert!(Checkpoint::from_json(&moved).unwrap_err().to_string().contains("damaged"));
 }
+
+#[test]
+fn a_stored_checkpoint_of_a_part_still_opens() {
+    let text = std::fs::read_to_string(crate::common::path("tests/stored/hall.v2.checkpoint")).unwrap();
+    let resumed = hall().resume(Checkpoint::from_json(&text).unwrap()).solve().unwrap();
+    assert_eq!((resumed.verdict(), resumed.is_part()), (Verdict::Controllable, true));
+}

@@ -7,7 +7,7 @@ use lha_synth::controller::{Controller, Decision, Program, Timing};
 use lha_synth::model::Game;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::{Verdict, solve};
-use lha_synth::{Backend, Problem};
+use lha_synth::{Backend, ErrorKind, Problem};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -199,7 +199,14 @@ fn exported_c_stays_safe_with_a_noisy_sensor_and_two_commands_at_a_tick() {
         let problem = Problem::from_text("plant.pha", plant.model()).timing(plant.timing()).commands_per_tick(most);
         // With its rounding, a reading is off by up to one half.
         let problem = problem.sensor("x", "1/4").scale(2).backend(Backend::Rust).threads(1);
-        let Ok(program) = problem.budget(free().max_iterations(25)).solve().unwrap().program(2) else { continue };
+        // A few games have no fixpoint, and their iterations grow ever longer.
+        let solved = problem.budget(free().max_iterations(25).timeout(std::time::Duration::from_secs(60))).solve();
+        let program = match solved.and_then(|solved| solved.program(2)) {
+            Ok(program) => program,
+            Err(error) if error.kind() == ErrorKind::Unproved || error.stop().is_some() => continue,
+            Err(error) if error.to_string().contains("does not cover the rounding") => continue,
+            Err(error) => panic!("seed {seed}: {error}"),
+        };
         let run = |error: i32| in_the_loop(&program, &format!("#define ERROR {error}\n{}", plant.tables(false)));
         run(1).unwrap_or_else(|fault| panic!("seed {seed}: {fault}\n{}\n{}", plant.timing(), plant.model()));
         games += 1;

@@ -3,9 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use nnc_polyhedra::{
-    BigInt, BigRational, Bounds, Constraint, Generator, LinearExpr, Optimum, Poly, Polyhedron, Relation,
-};
+use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Optimum, Poly, Polyhedron, Relation};
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::cells::Partitions;
@@ -58,6 +56,8 @@ struct Mark {
     error: f64,
     /// By how much the rates that it would halve can differ.
     spread: f64,
+    /// How many borders lie between the cell and the plays.
+    distance: usize,
     cut: Cut,
 }
 
@@ -66,6 +66,16 @@ enum Cut {
     InTwo(Constraint),
     /// On a plane where a rate changes its sign. The plant may rest there, so the plane becomes a cell.
     Around(Constraint),
+}
+
+/// Why a cell may be too coarse.
+#[derive(Clone, Copy)]
+enum Sign<'a> {
+    /// A stretch in it has this error.
+    Missed(&'a Stretch, f64),
+    Restless(f64),
+    /// It is so many borders from a play.
+    Near(usize),
 }
 
 /// What some plays say of the cells that they pass.
@@ -99,17 +109,13 @@ impl Errors {
                 let at_end = miss(constraint, &rates, &last);
                 let error = miss(constraint, &rates, &first).max(at_end) * time / scale(constraint);
                 if error > NEGLIGIBLE {
-                    self.mark(unfolded, from.location, constraint, Some(stretch), error, scale(constraint));
+                    self.mark(unfolded, from.location, constraint, Sign::Missed(stretch, error), scale(constraint));
                 }
             }
         }
-        let corner = |end: fn(&(f64, f64)) -> f64| ranges.iter().map(end).collect::<Vec<f64>>();
-        let surroundings = Bounds::around(ranges.len(), &[corner(|it| it.0), corner(|it| it.1)].map(point_near));
-        for site in 0..unfolded.sites.len() {
-            if unfolded.cell(site).is_some_and(|cell| cell.closure.bounds().may_touch(&surroundings)) {
-                constraints_at(unfolded, site)
-                    .iter()
-                    .for_each(|it| self.mark(unfolded, site, it, None, 0.0, scale(it)));
+        for (site, distance) in surroundings(unfolded, stretches) {
+            for constraint in constraints_at(unfolded, site) {
+                self.mark(unfolded, site, constraint, Sign::Near(distance), scale(constraint));
             }
         }
     }
@@ -120,26 +126,23 @@ impl Errors {
         for constraint in constraints_at(unfolded, site) {
             let scale = constraint.rates.terms().map(|(_, factor)| float(factor).abs()).sum::<f64>().max(1.0);
             let error = Some(spread(&cell.shape, constraint) / scale).filter(|it| it.is_finite());
-            self.mark(unfolded, site, constraint, None, error.unwrap_or(NEGLIGIBLE), scale);
+            self.mark(unfolded, site, constraint, Sign::Restless(error.unwrap_or(NEGLIGIBLE)), scale);
         }
     }
 
-    fn mark(
-        &mut self,
-        unfolded: &Unfolded,
-        site: usize,
-        constraint: &AffineConstraint,
-        stretch: Option<&Stretch>,
-        error: f64,
-        scale: f64,
-    ) {
+    fn mark(&mut self, unfolded: &Unfolded, site: usize, constraint: &AffineConstraint, sign: Sign<'_>, scale: f64) {
+        let (stretch, error, distance) = match sign {
+            Sign::Missed(stretch, error) => (Some(stretch), error, 0),
+            Sign::Restless(error) => (None, error, 0),
+            Sign::Near(distance) => (None, 0.0, distance),
+        };
         let (Some(cell), Some(direction)) = (unfolded.cell(site), constraint.direction()) else { return };
         let directions = constraints_at(unfolded, site).iter().filter_map(AffineConstraint::direction).collect();
         let place = (directions, cell.part, direction);
         if self.0.get(&place).is_none_or(|known| known.error < error) {
             let spread = spread(&cell.shape, constraint) / scale;
             let cut = cut_across(&cell.shape, constraint, &place.2.expr(), stretch);
-            self.0.extend(cut.map(|cut| (place, Mark { error, spread, cut })));
+            self.0.extend(cut.map(|cut| (place, Mark { error, spread, distance, cut })));
         }
     }
 
@@ -182,6 +185,7 @@ impl Errors {
 
         let taken: BTreeSet<&Place> = marks.iter().map(|it| it.0).collect();
         nearby.retain(|(place, mark)| mark.spread.is_finite() && mark.spread >= typical && !taken.contains(place));
+        nearby.sort_by_key(|(_, mark)| mark.distance);
         nearby.truncate(wanted.saturating_sub(marks.len()));
         [marks, nearby].concat()
     }
@@ -244,8 +248,22 @@ fn moment(rates: &[f64], ranges: &[(f64, f64)]) -> f64 {
     times.filter(|time| time.is_finite() && *time > 0.0).reduce(f64::min).unwrap_or(1.0)
 }
 
-fn point_near(values: Vec<f64>) -> Generator {
-    Generator::point(&values.into_iter().map(|it| BigRational::from_float(it).unwrap_or_default()).collect::<Vec<_>>())
+/// The sites within a few borders of some stretches, each with the number of those borders, the nearest first.
+fn surroundings(unfolded: &Unfolded, stretches: &[Stretch]) -> Vec<(usize, usize)> {
+    const FARTHEST: usize = 3;
+    let mut neighbours = vec![Vec::new(); unfolded.sites.len()];
+    let crossings = unfolded.automaton.edges().iter().zip(&unfolded.originals).filter(|it| it.1.is_none());
+    for (crossing, _) in crossings {
+        neighbours[crossing.source()].push(crossing.target());
+        neighbours[crossing.target()].push(crossing.source());
+    }
+    let mut seen: BTreeSet<usize> = stretches.iter().map(|stretch| stretch.from.location).collect();
+    let mut found: Vec<(usize, usize)> = seen.iter().map(|&site| (site, 0)).collect();
+    for next in 0.. {
+        let Some(&(site, distance)) = found.get(next).filter(|it| it.1 < FARTHEST) else { break };
+        found.extend(neighbours[site].iter().filter(|&&other| seen.insert(other)).map(|&other| (other, distance + 1)));
+    }
+    found
 }
 
 /// By how much some rates violate a constraint in a state.

@@ -1,7 +1,10 @@
 //! `--cells`, and what is said of the cells that a result was found on.
 
+use std::time::Duration;
+
 use lha_synth::{Cells, Problem};
 
+use super::hints;
 use super::output::{self, count};
 
 #[derive(clap::Args, Debug)]
@@ -21,12 +24,26 @@ impl CellsArg {
         self.cells.iter().fold(problem, Problem::cells)
     }
 
+    /// Has a long run say why it may not end by itself.
+    pub fn hint_if_long(&self) {
+        const PATIENCE: Duration = Duration::from_secs(10);
+        if self.is_auto() {
+            let text =
+                "if the plant really loses, finer cells may never decide; Ctrl-C or `--timeout` shows what is known";
+            hints::after(PATIENCE, text);
+        }
+    }
+
+    fn is_auto(&self) -> bool {
+        self.cells.as_deref().map(str::trim) == Some("auto")
+    }
+
     /// Says what to try next, if the cells lose a state that the plant may win.
     pub fn advise(&self, cells: &Cells) {
-        let advice = match self.cells.as_deref().map(str::trim) {
-            _ if cells.is_loss_likely => "the losing plays follow the plant closely, so the loss is probably real",
-            Some("auto") => "the cells were still too coarse when the run ended",
-            _ => "finer cells may decide, and `--cells auto` looks for them",
+        let advice = match (cells.is_loss_likely, self.is_auto()) {
+            (true, _) => "the losing plays follow the plant closely, so the loss is probably real",
+            (false, true) => "the cells were still too coarse when the run ended",
+            (false, false) => "finer cells may decide, and `--cells auto` looks for them",
         };
         output::note(format_args!("help: {advice}"));
     }

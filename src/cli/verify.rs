@@ -53,6 +53,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut outputs = args.model.outputs(problem.document()?);
     let file = outputs.optional(args.reachable.as_deref())?;
     let style = Style { json: args.json, stdout_is_taken: outputs.takes_stdout() };
+    args.cells.hint_if_long();
     let verified = problem.verify()?;
     if let Some(file) = file {
         let (known, path) = (verified.clone(), file.path().to_owned());
@@ -113,8 +114,9 @@ pub fn summary(verified: &Verified) -> (Status, String) {
         text += &format!("  cells: {}\n", cells::summary(cells));
     }
     if let Some(run) = verified.suspect_run() {
-        let (start, end) = (run.start.display(verified.automaton()), run.end().display(verified.automaton()));
-        text += &format!("  at the cells' rates, a run leads from {start}\n  to the unsafe state {end}\n");
+        let automaton = verified.automaton();
+        let (start, end) = (run.start.display(automaton), automaton.locations()[run.end().location].name());
+        text += &format!("  at the cells' rates, a run leads from {start} to an unsafe state in `{end}`\n");
     }
     (status, text)
 }

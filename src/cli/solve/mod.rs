@@ -142,6 +142,7 @@ pub fn run(args: &Args) -> Result<Status> {
         false => args.model.problem()?,
     };
     let problem = args.configured(problem)?.budget(budget);
+    args.timing.cells.hint_if_long();
     if !args.how.from_initial && !args.timing.cells.is_given() {
         hints::after(PATIENCE, SMALLER_QUESTIONS);
     }

@@ -152,9 +152,9 @@ impl Problem {
             (Objective::Safety, _) | (Objective::Reach, Some(Deadline::At(_))) => {
                 return Ok(with_cells(&game, &partitions, Stand::Outer));
             }
-            (Objective::Reach, None) => "add `--deadline`",
+            (Objective::Reach | Objective::Stay, None) => "add `--deadline`",
             (Objective::Reach, Some(Deadline::Least)) => "give the deadline as a number",
-            _ => "say by when with a clock in the model, and make it unsafe to be late",
+            _ => "give the model a clock that each visit resets, and make it unsafe to be late",
         };
         Err(refused(format!(
             "with affine flows, the objective {} needs a fixed deadline, since a plant can pass from cell to cell for \

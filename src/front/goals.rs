@@ -14,7 +14,7 @@ use crate::geometry::States;
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective};
 use crate::synthesis::{Bound, Manner, Options, Pursuit, Verdict, pursue};
-use crate::transform::with_deadline;
+use crate::transform::{settled_by, with_deadline};
 
 /// # Goals
 impl Problem {
@@ -29,6 +29,9 @@ impl Problem {
     }
 
     /// `--deadline`: the goal must be reached within this time. The game gets the variable `time_left`.
+    ///
+    /// With [cells](Self::cells) or [sensors](Self::sensor), the objective stay takes one too. It then becomes the
+    /// safety game of being in the goal from that time on.
     pub fn deadline(mut self, time: impl Display) -> Self {
         self.deadline = self.number("deadline", &time).map(Deadline::At);
         self.changed()
@@ -42,12 +45,17 @@ impl Problem {
 
     pub(super) fn with_deadline(&self, game: Game) -> Result<Game> {
         let refused = |cause: &str| Err(Error::new(ErrorKind::Input, cause));
+        // Neither cells nor readings show that a play makes progress, so only a clock can.
+        let has_no_ranks = game.automaton().is_affine() || self.has_sensors();
         match &self.deadline {
             None => Ok(game),
+            Some(Deadline::At(time)) if time.is_negative() => refused("the deadline must not be negative"),
+            Some(Deadline::At(time)) if game.objective() == Objective::Stay && has_no_ranks => {
+                Ok(settled_by(&game, time)?)
+            }
             Some(_) if game.objective() != Objective::Reach => {
                 refused(&format!("a deadline needs the objective reach, but the objective is {}", game.objective()))
             }
-            Some(Deadline::At(time)) if time.is_negative() => refused("the deadline must not be negative"),
             Some(Deadline::At(time)) => Ok(with_deadline(&game, Some(time))?),
             Some(Deadline::Least) if self.start.is_some() => {
                 refused("a state says how much time is left, so it needs a number as the deadline")

@@ -114,11 +114,10 @@ impl Problem {
         refused(match (objective, &self.deadline) {
             (Objective::Safety, _) | (Objective::Reach, Some(Deadline::At(_))) => return Ok(()),
             (Objective::Reach, Some(Deadline::Least)) => "with `--sensor`, give the deadline as a number".to_owned(),
-            (Objective::Reach, None) => format!("with `--sensor`, the objective reach needs `--deadline`: {NO_RANK}"),
             (Objective::Recur, _) => "`--sensor` does not go with the objective recur: the controller has to note \
                                       each visit to a goal, which a reading does not show"
                 .to_owned(),
-            _ => format!("`--sensor` does not go with the objective {objective}: {NO_RANK}"),
+            _ => format!("with `--sensor`, the objective {objective} needs `--deadline`: {NO_RANK}"),
         })
     }
 

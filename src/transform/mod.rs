@@ -19,7 +19,7 @@ mod until;
 pub(crate) use cells::{Bands, Partitions, variables_in_flows, with_cells};
 pub use combine::CommandsPerTick;
 pub(crate) use combine::has_longer_combination;
-pub(crate) use deadline::with_deadline;
+pub(crate) use deadline::{settled_by, with_deadline};
 pub(crate) use grid::on_grid;
 pub(crate) use memory::{VISIT_GAP, with_memory, with_visit_clock};
 pub(crate) use refine::{Errors, Stretch};

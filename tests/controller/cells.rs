@@ -206,6 +206,20 @@ fn a_goal_needs_a_deadline() {
 }
 
 #[test]
+fn staying_in_a_goal_needs_a_deadline() {
+    // Warming from 18 to 19 takes 10 ln(12 / 11) = 0.8701.
+    let room = model("thermostat").set("start", 18).objective(Objective::Stay).goal("x >= 19").cells("auto");
+    assert!(room.solve().unwrap_err().to_string().contains("`--deadline`"));
+    assert_runs(won(&room.clone().deadline(0.88)).controller().unwrap(), Ending::Completed);
+    assert_eq!(verdict(room.deadline(0.86).cells("x=18:22:8")), Verdict::Unknown);
+
+    // From 5, the tank rises by 1 or more in a tick. So it can be at 5.5 after half of one, and no sooner.
+    let tank = model("noisy-tank").period(1).sensor("x", 0.1).objective(Objective::Stay).goal("x >= 5.5");
+    assert!(won(&tank.clone().deadline(0.5)).program(1000).is_ok());
+    assert_eq!(verdict(tank.deadline(0.4)), Verdict::Uncontrollable);
+}
+
+#[test]
 fn cells_work_with_a_period_a_delay_and_open_deadlines() {
     let room = model("thermostat").cells("x=18:22:2");
     for problem in [room.clone().period(0.5), room.clone().delay(0, 0.1), room.safe("18 < x < 22")] {

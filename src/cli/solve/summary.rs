@@ -98,6 +98,9 @@ fn deadline(solved: &Solved) -> Option<String> {
     match (solved.least_deadline(), deadline) {
         (Some(least), Some(chosen)) if !least.is_attained => Some(format!("{least}; the results are for {chosen}")),
         (Some(least), _) => Some(least.to_string()),
+        (None, Some(deadline)) if solved.game().objective() == Objective::Safety => {
+            Some(format!("{deadline}; from then on, every state outside the goal counts as unsafe"))
+        }
         (None, _) => deadline.map(ToString::to_string),
     }
 }

@@ -64,7 +64,15 @@ impl<P: Polyhedron> Plant<P> {
         passing
     }
 
-    /// [`Flow::through_into`] at the rates of a zone whose closure holds `inside`.
+    /// The rates of the zones whose closure holds both a way and its target, first of those that the target reaches into.
+    pub(crate) fn flows_around(&self, location: usize, way: &P, target: &P) -> Vec<&Flow<P>> {
+        let mut zones = self.zones(location, way);
+        zones.retain(|zone| zone.cell.is_none_or(|cell| cell.closure.contains(way) && cell.closure.contains(target)));
+        zones.sort_by_cached_key(|zone| zone.part_of(target).is_empty());
+        zones.into_iter().map(|zone| zone.flow).collect()
+    }
+
+    /// [`Flow::through_into`] at the rates of a zone around both sets.
     pub(crate) fn through_into(
         &self,
         location: usize,
@@ -72,11 +80,7 @@ impl<P: Polyhedron> Plant<P> {
         inside: &P,
         target: &P,
     ) -> Option<Vec<Leg>> {
-        let mut zones = self.zones(location, &singleton(point));
-        zones
-            .retain(|zone| zone.cell.is_none_or(|cell| cell.closure.contains(inside) && cell.closure.contains(target)));
-        zones.sort_by_cached_key(|zone| zone.part_of(target).is_empty());
-        zones.iter().find_map(|zone| zone.flow.through_into(point, inside, target))
+        self.flows_around(location, inside, target).iter().find_map(|flow| flow.through_into(point, inside, target))
     }
 
     /// A positive time in which a straight line leads from one point to the other, within one zone's closure.

@@ -117,6 +117,32 @@ fn a_loss_is_real_if_rates_that_the_plant_has_everywhere_force_it() {
 }
 
 #[test]
+fn a_real_loss_along_the_border_of_a_cell_is_proved_at_the_rates_of_the_right_one() {
+    let sliding = plant(
+        "automaton m contr_var: x, y, t; synclabs: keep, clear, rest;
+         loc p: while t >= 0 & (x <= 1 | y <= 1) wait { -(x + y)/4 - 0.5 <= x' <= -(x + y)/4 & -1 <= y' <= 1 & t' == 1 };
+           when t >= 0.5 & x >= -0.5 sync keep do { x' == x & y' == y & t' == 0 } goto p;
+           when t >= 1 & x == 0.75 sync clear do { x' == x & y' == 0 & t' == 0 } goto p;
+           when t >= 1 sync rest do { x' == x & y' == y & t' == 0 } goto p;
+         initially: p & x == 0 & y == 0 & t == 0; end
+         controllable: keep, clear; outcomes: adversarial; safe = m.{ $ & -4 < x < 4 & -4 <= y <= 4 };",
+    );
+    let lost = sliding.solve().unwrap();
+    assert_eq!(lost.verdict(), Verdict::Uncontrollable);
+    assert_is_proved(&sliding, &lost);
+}
+
+#[test]
+fn stored_files_with_cells_open() {
+    let room = model("thermostat").set("start", 21).cells("auto");
+    let controller = Controller::<Poly>::from_json(include_str!("stored/cells-controller-2.json"), &Limits::default());
+    assert_runs(&controller.unwrap(), Ending::Completed);
+    assert!(proved_of(include_str!("stored/cells-certificate-2.smt2"), room.game().unwrap()).is_some());
+    let checkpoint = Checkpoint::from_json(include_str!("stored/cells-checkpoint-2.json")).unwrap();
+    assert_eq!(verdict(room.resume(checkpoint)), Verdict::Controllable);
+}
+
+#[test]
 fn a_plant_may_rest_on_the_border_of_a_cell() {
     // Every closed cell with a positive speed also holds the speed 0, where its rates would creep on for ever.
     let parked = drifting("true", "x' == y & y' == 0", "x == 0 & y == 0", "-1 <= x <= 1");

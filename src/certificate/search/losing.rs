@@ -8,7 +8,7 @@ use super::choice::{delay_into, leap};
 use super::hazards::Hazards;
 use super::{position, rows};
 use crate::certificate::witness::{End, Landings, Leap, Loss, Lost, Way};
-use crate::geometry::{Flow, State, Zone};
+use crate::geometry::{Flow, State};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Derivation, Ranking, Reason};
 
@@ -90,13 +90,9 @@ impl<'a, P: Polyhedron> Losses<'a, P> {
         let (plant, entry, goal) = (self.arena.plant(), self.ranking.entry(rank), &self.ranking.entry(target).piece);
         let passes =
             |flow: &Flow<P>, way: &P, ends: &[P]| flow.pre_within(way, ends).contains(&entry.piece.clone().into());
-        let holds_way = |zone: &Zone<'_, P>| {
-            zone.cell.is_none_or(|cell| {
-                cell.closure.contains(exposed) && passes(zone.flow, exposed, &zone.flow.entry(exposed, goal))
-            })
-        };
-        let zone = plant.zones(entry.location, exposed).into_iter().find(holds_way);
-        let flow = zone.map_or(plant.flow(entry.location), |zone| zone.flow);
+        let flows = plant.flows_around(entry.location, exposed, goal);
+        let is_its_own = |flow: &&Flow<P>| flows.len() == 1 || passes(flow, exposed, &flow.entry(exposed, goal));
+        let flow = flows.iter().copied().find(is_its_own).unwrap_or(plant.flow(entry.location));
         // The narrower the way, the fewer pieces its commands lead to.
         let mut way = exposed.meet(&entry.piece.closure());
         let mut ends = flow.entry(&way, goal);

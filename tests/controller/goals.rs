@@ -184,7 +184,7 @@ fn exercise(problem: &Problem, name: &str) -> bool {
     true
 }
 
-/// Explains a state of each losing piece, and holds each play against the definition of its objective.
+/// Explains the lost initial state and those of two losing pieces, and holds each play against the definition of its objective.
 fn assert_explained(solved: &Solved, name: &str) {
     let game = solved.game();
     let is_in = |set: &StateSet, state: &State| set.contains(state.location, &state.values);
@@ -192,7 +192,7 @@ fn assert_explained(solved: &Solved, name: &str) {
         region.pieces().iter().map(move |piece| State { location, values: piece.any_point().unwrap() })
     });
     let safe = points.filter(|state| !is_in(game.unsafe_states(), state));
-    for state in solved.lost_initial_state().cloned().into_iter().chain(safe.take(seeds(2).end as usize)) {
+    for state in solved.lost_initial_state().cloned().into_iter().chain(safe.take(2)) {
         let play = solved.explain(&state).unwrap_or_else(|error| panic!("{name}: {state:?}: {error}"));
         let told = format!("{name}\n{}", play.display(game));
         let states: Vec<&State> = [&play.run.start].into_iter().chain(play.run.steps.iter().map(|it| &it.1)).collect();

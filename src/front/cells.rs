@@ -1,33 +1,24 @@
 //! Problems whose flows are affine.
 
-use std::fmt::{self, Display};
-use std::str::FromStr;
+use std::fmt::Display;
 use std::sync::Arc;
 
-use nnc_polyhedra::{BigRational, Poly};
+use nnc_polyhedra::Poly;
 
 use super::backend::on_backend;
+use super::cell_setting::CellSetting;
 use super::origin::Found;
 use super::problem::Deadline;
 use super::pursued::Pursued;
 use super::refinement::Refinement;
 use super::{Backend, Error, ErrorKind, Problem, Result, Solved};
 use crate::analysis::{Explanation, explain};
-use crate::formats::parse_number;
 use crate::geometry::State;
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Game, Objective, Sensors, Stand, StateSet};
 use crate::report::json;
 use crate::synthesis::{Algorithm, Checkpoint, Options, Outcome, Pursuit, Trial, Verdict, solve};
 use crate::transform::{Bands, Partitions, replacing_sensors, until_goal, variables_in_flows, with_cells};
-
-/// The setting `--cells`.
-#[derive(Clone, Debug)]
-pub(super) enum CellSetting {
-    Auto,
-    /// For each variable's name, the ends of its range and the number of bands.
-    Grid(Vec<(String, BigRational, BigRational, usize)>),
-}
 
 /// The cells on which a result was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,47 +42,8 @@ pub(super) struct Coarse {
     pub outcome: Outcome<Poly>,
 }
 
-fn refused(cause: impl Display) -> Error {
+pub(super) fn refused(cause: impl Display) -> Error {
     Error::new(ErrorKind::Input, cause.to_string())
-}
-
-impl FromStr for CellSetting {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        if text.trim() == "auto" {
-            return Ok(Self::Auto);
-        }
-        let mut ranges: Vec<(String, _, _, _)> = Vec::new();
-        for item in text.split(',').map(str::trim) {
-            let malformed = || refused(format!("`--cells` takes `auto` or NAME=LOW:HIGH:COUNT,…, not `{item}`"));
-            let wrong = |cause: &dyn Display| refused(format!("`--cells {item}`: {cause}"));
-            let (name, range) = item.split_once('=').ok_or_else(malformed)?;
-            let [low, high, count] = range.split(':').map(str::trim).collect::<Vec<_>>()[..] else {
-                return Err(malformed());
-            };
-            let [low, high] = [low, high].map(|end| parse_number(end).map_err(|error| wrong(&error)));
-            let (low, high) = (low?, high?);
-            if low >= high {
-                return Err(wrong(&"LOW must be less than HIGH"));
-            }
-            let count = count.parse().ok().filter(|&count| count > 0);
-            let count = count.ok_or_else(|| wrong(&"COUNT must be a whole number from 1 on"))?;
-            if ranges.iter().any(|(earlier, ..)| earlier == name.trim()) {
-                return Err(wrong(&"the variable is listed twice"));
-            }
-            ranges.push((name.trim().to_owned(), low, high, count));
-        }
-        Ok(Self::Grid(ranges))
-    }
-}
-
-impl Display for CellSetting {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self::Grid(ranges) = self else { return out.write_str("auto") };
-        let items = ranges.iter().map(|(name, low, high, count)| format!("{name}={low}:{high}:{count}"));
-        out.write_str(&items.collect::<Vec<_>>().join(","))
-    }
 }
 
 /// # Affine flows

@@ -7,6 +7,7 @@
 //! [`Poly`]: nnc_polyhedra::Poly
 
 mod backend;
+mod cell_setting;
 mod cells;
 mod certificates;
 mod cross_check;

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use nnc_polyhedra::BigRational;
 
 use super::backend::Backend;
-use super::cells::CellSetting;
+use super::cell_setting::CellSetting;
 use super::requests::Requests;
 use super::sensors::Sensing;
 use super::threshold::Search;

@@ -1,7 +1,8 @@
 //! Reachability where the flows are affine.
 
 use super::backend::on_backend;
-use super::cells::{CellSetting, Cells};
+use super::cell_setting::CellSetting;
+use super::cells::Cells;
 use super::refinement::Refinement;
 use super::{Problem, Result};
 use crate::geometry::{Action, Run};

@@ -1,15 +1,18 @@
-//! Choosing where to cut cells, by how untrue to the plant a play is. Floating point ranks the cells: any choice is
+//! Choosing which cells to cut, by how untrue to the plant a play is. Floating point ranks the cells: any choice is
 //! sound.
+
+mod cut;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Optimum, Poly, Polyhedron, Relation};
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Poly, Polyhedron, Relation};
+use num_traits::{Signed, ToPrimitive, Zero};
 
+use self::cut::{Cut, cut_across, range};
 use super::cells::Partitions;
 use super::unfold::Unfolded;
-use crate::geometry::{State, shapes};
-use crate::model::{AffineConstraint, Automaton, Directions, Partition};
+use crate::geometry::State;
+use crate::model::{AffineConstraint, Directions};
 
 /// The worst cells of the plays are cut, until they make up this share of the error.
 const SHARE_TO_CUT: f64 = 0.9;
@@ -59,13 +62,6 @@ struct Mark {
     /// How many borders lie between the cell and the plays.
     distance: usize,
     cut: Cut,
-}
-
-#[derive(Clone)]
-enum Cut {
-    InTwo(Constraint),
-    /// On a plane where a rate changes its sign. The plant may rest there, so the plane becomes a cell.
-    Around(Constraint),
 }
 
 /// Why a cell may be too coarse.
@@ -197,37 +193,6 @@ fn leading(marks: &[(&Place, &Mark)], error: f64) -> usize {
     sums.take_while(|before| *before < error).count().max(1)
 }
 
-impl Partitions {
-    /// The same with a thin layer cut from each unbounded cell. All the states of such a cell seldom share a rate, and
-    /// a real play must be able to enter it.
-    pub fn bounded(&self, automaton: &Automaton) -> Self {
-        let mut bounded = self.clone();
-        for (directions, partition) in &mut bounded.0 {
-            let thickness = |end: &BigRational| end.abs().max(BigRational::one()) / BigInt::from(256);
-            for (mut cell, shape) in shapes::<Poly>(partition, automaton.dimension()) {
-                for form in directions.iter().map(Constraint::expr) {
-                    let side = match range(&shape, &form) {
-                        [Some(low), None] => form.at_most(&low + thickness(&low)),
-                        [None, Some(high)] => form.at_least(&high - thickness(&high)),
-                        _ => continue,
-                    };
-                    [cell, _] = partition.cut(cell, side);
-                }
-            }
-        }
-        bounded
-    }
-}
-
-impl Cut {
-    fn apply(&self, partition: &mut Partition, cell: usize) -> [usize; 2] {
-        match self {
-            Self::InTwo(side) => partition.cut(cell, side.clone()),
-            Self::Around(plane) => partition.cut_around(cell, plane),
-        }
-    }
-}
-
 fn constraints_at(unfolded: &Unfolded, site: usize) -> &[AffineConstraint] {
     let location = &unfolded.folded.automaton().locations()[unfolded.sites[site].location];
     location.affine().map_or(&[], |affine| &affine.constraints)
@@ -291,60 +256,4 @@ fn can_really_leave(unfolded: &Unfolded, Stretch { from, to, .. }: &Stretch) -> 
         sides.iter().filter(is_left).map(|it| (it.expr() - it.constant()).greater_than(0)).collect();
     let real: Vec<Constraint> = constraints_at(unfolded, from.location).iter().map(|it| it.at(&from.values)).collect();
     !inward.is_empty() && !cell.flow.rates().constrain(&[real, inward].concat()).is_empty()
-}
-
-/// The bounds of an expression on a cell, where it has any.
-fn range(shape: &Poly, expr: &LinearExpr) -> [Option<BigRational>; 2] {
-    [shape.minimize(expr), shape.maximize(expr)].map(|optimum| match optimum {
-        Optimum::Finite { value, .. } => Some(value),
-        _ => None,
-    })
-}
-
-/// A cut across the form on which a constraint depends, unless that is constant on the cell.
-fn cut_across(
-    shape: &Poly,
-    constraint: &AffineConstraint,
-    form: &LinearExpr,
-    stretch: Option<&Stretch>,
-) -> Option<Cut> {
-    let [low, high] = range(shape, form);
-    if low.is_some() && low == high {
-        return None;
-    }
-    let turning_point = constraint.values.clone().equals(0);
-    if !shape.constrain(std::slice::from_ref(&turning_point)).is_empty() {
-        return Some(Cut::Around(turning_point));
-    }
-    let passed = |form: &LinearExpr| stretch.map(|it| [&it.from.values, &it.to].map(|end| form.evaluate(end)));
-    let line = match (low, high) {
-        (Some(low), Some(high)) => {
-            let quarter = (&high - &low) / BigInt::from(4);
-            roundest_in(&(low + &quarter), &(high - quarter))
-        }
-        (Some(low), None) => beyond(&low, passed(form)),
-        (None, Some(high)) => -beyond(&-high, passed(&-form.clone())),
-        (None, None) => unreachable!("a form that takes every value meets its turning point"),
-    };
-    Some(Cut::InTwo(form.clone().at_least(line)))
-}
-
-/// Where to bound a cell that has only a lower bound: well beyond the start of the stretch in it.
-fn beyond(low: &BigRational, passed: Option<[BigRational; 2]>) -> BigRational {
-    let [start, end] = passed.unwrap_or_else(|| [low.clone(), low.clone()]);
-    let steps = [(&start - low).max(low.abs() / BigInt::from(4)), end - low, BigRational::one()];
-    let step = steps.into_iter().find(Signed::is_positive).expect("one is positive");
-    roundest_in(&(&start + &step / BigInt::from(2)), &(start + step * BigInt::from(2)))
-}
-
-/// The multiple of the largest power of two in a range of positive length. Such lines keep the numbers short.
-fn roundest_in(low: &BigRational, high: &BigRational) -> BigRational {
-    let mut step = BigRational::from(BigInt::one() << low.abs().max(high.abs()).ceil().to_integer().bits());
-    loop {
-        let line = (low / &step).ceil() * &step;
-        if line <= *high {
-            return line;
-        }
-        step /= BigInt::from(2);
-    }
 }

@@ -385,7 +385,7 @@ fn pictures_show_the_goal_and_the_layers() {
     let mut view = View::new(0, Some(1));
     view.fixed = vec![(2, number("1"))];
     let picture = solved.plot(&view, true).unwrap();
-    assert!(picture.contains(">goal<") && picture.contains(">every second layer<"));
+    assert!(picture.contains(">goal<") && picture.contains(">winning, every second layer<"));
     let page = solved.report().unwrap();
     assert!(page.contains("safely reach the goal") && !page.contains("most permissive"));
     assert!(file("models/patrol.pha").solve().unwrap().report().unwrap().contains("visit each goal"));

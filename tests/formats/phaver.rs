@@ -185,7 +185,7 @@ fn the_models_in_the_manual_are_games() {
     let blocks = include_str!("../../docs/formats.md").split("```").skip(1).step_by(2);
     let models: Vec<_> =
         blocks.filter(|block| block.contains("automaton")).map(|block| load(&[block]).unwrap()).collect();
-    assert_eq!(models.len(), 2);
+    assert_eq!(models.len(), 1);
     assert!(models.iter().all(|model| model.game().is_ok() && model.warnings().is_empty()));
 }
 

@@ -345,7 +345,7 @@ pub(crate) fn affine_refusal(term: &str, span: &Span) -> Diagnostic {
 fn with_advice_on_flows(error: Diagnostic) -> Diagnostic {
     error
         .with_help("the flow of a linear hybrid automaton bounds derivatives by constants, as in `1 <= x' <= 2`")
-        .with_help("`solve` and `verify` take affine flows, such as `x' == 3 - x/10`, with `--cells auto`")
+        .with_help("`solve` and `verify` take affine flows, such as `x' == 3 - x/10`, with `--cells auto`: see docs/real-plants.md")
 }
 
 fn joined(conjunction: bool, operands: &mut Vec<Logic>) -> Logic {

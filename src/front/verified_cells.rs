@@ -1,5 +1,7 @@
 //! Reachability where the flows are affine.
 
+use std::sync::Arc;
+
 use super::backend::on_backend;
 use super::cell_setting::CellSetting;
 use super::cells::Cells;
@@ -7,10 +9,13 @@ use super::refinement::Refinement;
 use super::{Problem, Result};
 use crate::geometry::{Action, Run};
 use crate::limits::{Budget, Stop};
-use crate::model::{Automaton, SafetyProblem, Stand, StateSet};
-use crate::reach::{Answer, VerifyError, verify_while};
-use crate::synthesis::Findings;
+use crate::model::{Automaton, Game, SafetyProblem, Stand, StateSet};
+use crate::reach::{Answer, Method, VerifyError, verify_while};
+use crate::synthesis::{Findings, Options, Trial, Verdict};
 use crate::transform::{Partitions, Stretch, Unfolded};
+
+/// Once the searches for a run take this much work, later attempts are left to the solver of games.
+const MOST_WORK_OF_A_SEARCH: u64 = 200_000;
 
 /// An answer that holds of the plant, with the cells that it was found on.
 pub(super) struct OnCells {
@@ -26,12 +31,23 @@ impl Problem {
         let (written, budget) = (&problem.automaton, self.requests.start());
         let is_auto = matches!(self.cells, Some(CellSetting::Auto));
         let mut refinement = Refinement::new(first, self.load.limits.locations);
-        let mut suspect_run = None;
+        let (mut suspect_run, mut sweeps) = (None, false);
         let (automaton, answer) = loop {
             let outer = refinement.partitions().applied(written, Stand::Outer);
             let budget = if is_auto { refinement.budget(&budget) } else { budget.clone() };
             let allowance = refinement.trial().allowance;
-            let (answer, findings) = self.try_cells(problem, &outer, is_auto.then_some(allowance), &budget)?;
+            let attempt = |sweeps: bool| match sweeps {
+                true => self.sweep_cells(problem, &outer, refinement.trial(), &budget),
+                false => self.try_cells(problem, &outer, is_auto.then_some(allowance), &budget),
+            };
+            let (mut answer, mut findings) = attempt(sweeps)?;
+            // Searches are quickest on few cells, and sweeps on many. Where one does not end, the other may.
+            if findings.was_endless || findings.spent > MOST_WORK_OF_A_SEARCH && !sweeps {
+                sweeps = !sweeps;
+            }
+            if findings.was_endless {
+                (answer, findings) = attempt(sweeps)?;
+            }
             match answer {
                 Answer::Unsafe(run) => suspect_run = Some(run),
                 Answer::Unknown(Stop::Cells) => {}
@@ -56,6 +72,25 @@ impl Problem {
             is_loss_likely: refinement.is_close(),
         };
         Ok(OnCells { automaton, answer, cells, suspect_run })
+    }
+
+    /// [`try_cells`](Self::try_cells) by the solver of games, which passes each cell once. It shows no run.
+    fn sweep_cells(
+        &self,
+        problem: &SafetyProblem,
+        automaton: &Automaton,
+        trial: Arc<Trial>,
+        budget: &Budget,
+    ) -> Result<(Answer, Findings)> {
+        let game = Game::new(automaton.clone(), [], problem.unsafe_states.clone(), None)?;
+        let options =
+            Options { threads: Some(1), budget: budget.clone(), trial: Some(trial.clone()), ..Options::default() };
+        let answer = match self.solve_as_safety(&game, self.backend, &options) {
+            Ok(outcome) if outcome.verdict() == Verdict::Controllable => Answer::Safe(Method::Backward),
+            Ok(outcome) => Answer::Unknown(outcome.stop().unwrap_or(Stop::Cells)),
+            Err(error) => Answer::Unknown(error.stop().ok_or(error)?),
+        };
+        Ok((answer, trial.take_findings()))
     }
 
     /// The answer at the rates of an automaton's cells, and where those were too coarse.

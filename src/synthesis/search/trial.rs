@@ -5,8 +5,16 @@ use nnc_polyhedra::Polyhedron;
 use super::attempt::{Attempt, Ending};
 use crate::limits::Stop;
 use crate::synthesis::Trial;
+use crate::synthesis::meter::Work;
 use crate::synthesis::solution::complement;
 use crate::synthesis::solve::{End, Found, Job};
+
+/// A run that has made only a few sweeps is more likely large than endless, and finer cells would make it larger.
+fn allowance_at(trial: &Trial, sweeps: u64) -> Work {
+    const FEW_SWEEPS: u64 = 6;
+    const PATIENCE: Work = 8;
+    trial.allowance.saturating_mul(if sweeps < FEW_SWEEPS { PATIENCE } else { 1 })
+}
 
 impl<P: Polyhedron> Job<'_, P> {
     /// The complete solver with its guesses. If its work runs out, `restless` gets the locations that still changed.
@@ -31,7 +39,7 @@ impl<P: Polyhedron> Job<'_, P> {
     ) -> Result<End<P>, Stop> {
         let budget = &self.options.budget;
         let mut early = attempt.worklist.marks();
-        while attempt.spent() < trial.allowance {
+        while attempt.spent() < allowance_at(trial, attempt.worklist.sweeps()) {
             match attempt.ending(budget)? {
                 Some(Ending::InitialStateLost) => return Ok(End::InitialStateLost),
                 Some(Ending::AtRest(_)) if attempt.worklist.is_done() => return Ok(End::Fixpoint(None)),

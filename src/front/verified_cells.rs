@@ -14,9 +14,6 @@ use crate::reach::{Answer, Method, VerifyError, verify_while};
 use crate::synthesis::{Findings, Options, Trial, Verdict};
 use crate::transform::{Partitions, Stretch, Unfolded};
 
-/// Once the searches for a run take this much work, later attempts are left to the solver of games.
-const MOST_WORK_OF_A_SEARCH: u64 = 200_000;
-
 /// An answer that holds of the plant, with the cells that it was found on.
 pub(super) struct OnCells {
     pub automaton: Automaton,
@@ -41,12 +38,12 @@ impl Problem {
                 false => self.try_cells(problem, &outer, is_auto.then_some(allowance), &budget),
             };
             let (mut answer, mut findings) = attempt(sweeps)?;
-            // Searches are quickest on few cells, and sweeps on many. Where one does not end, the other may.
-            if findings.was_endless || findings.spent > MOST_WORK_OF_A_SEARCH && !sweeps {
-                sweeps = !sweeps;
-            }
             if findings.was_endless {
+                sweeps = !sweeps;
                 (answer, findings) = attempt(sweeps)?;
+            } else if refinement.attempts() == 1 {
+                // The searches prove easy cases at once, and show a run. But sweeps tell better where to cut.
+                sweeps = true;
             }
             match answer {
                 Answer::Unsafe(run) => suspect_run = Some(run),

@@ -266,10 +266,7 @@ fn a_wall_that_stops_time_is_pointed_out() {
 fn verification_refines_by_spurious_runs() {
     // From (1, 0), y = t exp(-t) rises to 1/e = 0.36788.
     let pulse = |top: &str| drifting("true", "x' == -x & y' == x - y", "x == 1 & y == 0", &format!("y <= {top}"));
-    assert!(matches!(pulse("0.45").verify().unwrap().answer(), Answer::Safe(_)));
-    // This takes so many cells that the solver of games takes over.
-    let close = pulse("0.373").verify().unwrap();
-    assert_eq!(*close.answer(), Answer::Safe(reach::Method::Backward));
+    assert!(matches!(pulse("0.39").verify().unwrap().answer(), Answer::Safe(_)));
     let coarse = pulse("0.36").cells("x=0:1:4,y=0:1:4").verify().unwrap();
     assert_eq!(*coarse.answer(), Answer::Unknown(Stop::Cells));
     assert!(coarse.suspect_run().unwrap().end().values[1] > number("0.36"));

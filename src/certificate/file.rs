@@ -3,14 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::Certificate;
 use super::script::Script;
-use super::witness::{Data, FORMAT, FORMAT_VERSION, Witness};
-use crate::analysis::Warning;
+use super::witness::Witness;
+use crate::analysis::{Warning, WarningKind};
 use crate::formats::{inert, inert_ascii, revived};
 use crate::model::Game;
+
+const FORMAT: &str = "lha-synth certificate";
+const FORMAT_VERSION: u32 = 2;
 
 /// The commands before the data. No other option may be set.
 const PREAMBLE: [&str; 3] =
@@ -31,6 +34,17 @@ pub(super) struct Obligation {
     /// Its place in the text, from its `push` to its `pop`.
     pub place: Range<usize>,
     pub assertion: Range<usize>,
+}
+
+/// All the data of a certificate.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Data<W> {
+    format: String,
+    format_version: u32,
+    obligations: usize,
+    warnings: Vec<(WarningKind, String)>,
+    witness: W,
 }
 
 #[derive(Deserialize)]

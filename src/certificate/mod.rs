@@ -199,6 +199,11 @@ impl Certificate {
         self.witness.iter().flat_map(|witness| &witness.locations).map(|place| revived(&place.name))
     }
 
+    /// Whether it is about a game [as written](Game::as_written), as every file before version 3 is.
+    pub fn is_as_written(&self) -> bool {
+        self.witness.as_ref().is_none_or(|witness| witness.as_written)
+    }
+
     pub(crate) fn has_cells(&self) -> bool {
         self.witness.as_ref().is_some_and(|witness| witness.affine)
     }

@@ -8,24 +8,9 @@ use std::collections::BTreeMap;
 use nnc_polyhedra::{Constraint, Relation};
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::WarningKind;
 use crate::formats::inert_ascii;
 use crate::geometry::parse_integer;
 use crate::model::{Automaton, Formula, FormulaView, Objective};
-
-pub(super) const FORMAT: &str = "lha-synth certificate";
-pub(super) const FORMAT_VERSION: u32 = 2;
-
-/// All the data of a certificate.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Data<W> {
-    pub format: String,
-    pub format_version: u32,
-    pub obligations: usize,
-    pub warnings: Vec<(WarningKind, String)>,
-    pub witness: W,
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -35,6 +20,9 @@ pub(super) struct Witness {
     /// Whether the game's flows are affine. A game with a deadline is then proved as the safety game that it comes to.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub affine: bool,
+    /// Whether it is about the paper's formulas alone, as every witness of version 2 is.
+    #[serde(default = "is_from_version_2")]
+    pub as_written: bool,
     pub verdict: Winner,
     pub region: Extent,
     /// In the order of the coefficients.
@@ -44,6 +32,10 @@ pub(super) struct Witness {
     pub tolerances: Option<Vec<String>>,
     pub initial: InitialState,
     pub locations: Vec<Place>,
+}
+
+fn is_from_version_2() -> bool {
+    true
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -44,6 +44,9 @@ pub struct Overrides {
     /// Who picks the result of a command that has several [default: chosen]
     #[arg(long, value_enum)]
     outcomes: Option<OutcomesArg>,
+    /// The paper's formulas alone: time need not pass, slips only warn, the controller picks outcomes, a goal may be unsafe
+    #[arg(long)]
+    as_written: bool,
     /// The automaton or component to work on
     #[arg(long, value_name = "NAME")]
     system: Option<String>,
@@ -132,7 +135,8 @@ impl Overrides {
             flags.into_iter().chain([("system", &self.system), ("outcomes", &outcomes), ("objective", &objective)]);
         let given = flags.filter_map(|(flag, value)| Some(format!("--{flag} {}", value.as_ref()?)));
         let given = given.chain(self.goals.iter().map(|goal| format!("--goal {goal}")));
-        given.chain(self.constants.iter().map(|constant| format!("--set {constant}"))).collect()
+        let given = given.chain(self.constants.iter().map(|constant| format!("--set {constant}")));
+        given.chain(self.as_written.then(|| "--as-written".to_owned())).collect()
     }
 
     /// Reads the files and prints the warnings.
@@ -157,6 +161,7 @@ impl Overrides {
             OutcomesArg::Chosen => Outcomes::Chosen,
             OutcomesArg::Adversarial => Outcomes::Adversarial,
         });
+        options.as_written = self.as_written;
         options.limits = self.limits();
         for assignment in &self.constants {
             options.set(assignment)?;

@@ -36,6 +36,9 @@ pub struct LoadOptions {
     pub outcomes: Option<Outcomes>,
     /// `--system`: the automaton, composition or SpaceEx component to work on.
     pub system: Option<String>,
+    /// `--as-written`: the paper's formulas alone. See [`Game::as_written`](crate::model::Game::as_written). Slips only
+    /// warn, too.
+    pub as_written: bool,
     /// The `--max-…` flags.
     pub limits: Limits,
     /// A problem with cells sets this. Nothing else could tell that the automaton then allows more than the model.

@@ -43,6 +43,7 @@ impl Problem {
             Flag::of("--safe", load.safe.as_ref()),
             Flag::of("--forbidden", load.forbidden.as_ref()),
             Flag::of("--objective", load.objective),
+            Flag::switch("--as-written", load.as_written),
         ];
         flags.extend(load.goals.iter().map(|goal| Flag::of("--goal", Some(goal))));
         flags.extend(load.constants.iter().map(|(name, value)| Flag::of("--set", Some(format!("{name}={value}")))));

@@ -177,14 +177,17 @@ impl Problem {
 
     /// The game before any change.
     pub(super) fn written_game(&self) -> Result<Game> {
-        self.without_choice_of_outcomes(self.stated_game()?)
+        let game = self.stated_game()?;
+        self.without_choice_of_outcomes(if self.load.as_written { game.as_written() } else { game })
     }
 
     fn stated_game(&self) -> Result<Game> {
         let Model::Built(game) = &self.model else { return Ok(self.document()?.game()?) };
         let mut for_text = self.load.clone();
         let outcomes = for_text.outcomes.take();
-        if for_text != (LoadOptions { limits: for_text.limits, ..LoadOptions::default() }) {
+        if for_text
+            != (LoadOptions { limits: for_text.limits, as_written: for_text.as_written, ..LoadOptions::default() })
+        {
             let cause =
                 "a game that was built in code has no text, so no setting can name its labels, sets or constants";
             return Err(Error::new(ErrorKind::Input, cause));

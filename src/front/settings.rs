@@ -40,6 +40,11 @@ impl Problem {
         self.reading(|load| load.outcomes = Some(outcomes))
     }
 
+    /// `--as-written`: solve [the paper's formulas alone](crate::model::Game::as_written), and let slips only warn.
+    pub fn as_written(self, as_written: bool) -> Self {
+        self.reading(|load| load.as_written = as_written)
+    }
+
     /// `--system`: the automaton or component to work on.
     pub fn system(self, name: impl Into<String>) -> Self {
         self.reading(|load| load.system = Some(name.into()))

@@ -40,6 +40,7 @@ pub struct Game {
     controllable: Arc<[usize]>,
     unsafe_states: StateSet,
     outcomes: Option<Outcomes>,
+    is_as_written: bool,
     objective: Objective,
     goals: Arc<[StateSet]>,
     provenance: Arc<Provenance>,
@@ -51,6 +52,7 @@ impl PartialEq for Game {
             && self.controllable == other.controllable
             && self.unsafe_states == other.unsafe_states
             && self.outcomes == other.outcomes
+            && self.is_as_written == other.is_as_written
             && self.objective == other.objective
             && self.goals == other.goals
     }
@@ -82,6 +84,7 @@ impl Game {
             controllable: controllable.into(),
             unsafe_states,
             outcomes,
+            is_as_written: false,
             objective: Objective::Safety,
             goals: Arc::default(),
             provenance: Arc::default(),
@@ -112,6 +115,18 @@ impl Game {
     #[must_use]
     pub fn with_outcomes(&self, outcomes: Outcomes) -> Self {
         Self { outcomes: Some(outcomes), ..self.clone() }
+    }
+
+    /// The same game under the paper's formulas alone: a play in which time stops is safe, the controller picks
+    /// outcomes unless the game says otherwise, and a goal need not be safe. Its wins need not be the plant's.
+    #[must_use]
+    pub fn as_written(&self) -> Self {
+        Self { is_as_written: true, ..self.clone() }
+    }
+
+    /// Whether it is played [as written](Self::as_written).
+    pub fn is_as_written(&self) -> bool {
+        self.is_as_written
     }
 
     /// The same game with another objective. Safety takes no goal, recurrence any number but none, and the others one.
@@ -161,7 +176,12 @@ impl Game {
         unsafe_states: StateSet,
     ) -> Result<Self, ModelError> {
         let game = Self::new(automaton, controllable, unsafe_states, self.outcomes)?;
-        Ok(Self { objective: self.objective, goals: self.goals.clone(), provenance: self.provenance.clone(), ..game })
+        Ok(Self {
+            automaton: game.automaton,
+            controllable: game.controllable,
+            unsafe_states: game.unsafe_states,
+            ..self.clone()
+        })
     }
 
     pub(crate) fn with_provenance(self, provenance: Provenance) -> Self {

@@ -141,6 +141,7 @@ fn assembled<P: Polyhedron>(
     Witness {
         objective: arena.game().objective(),
         affine: automaton.is_affine(),
+        as_written: arena.game().is_as_written(),
         verdict,
         region,
         variables: automaton.variables().iter().map(|name| inert_ascii(name)).collect(),

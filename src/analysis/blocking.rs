@@ -3,12 +3,11 @@
 use nnc_polyhedra::Polyhedron;
 use rustc_hash::FxHashMap;
 
-use super::Held;
 use super::walls::at_walls;
 use crate::geometry::{State, reach_through};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::blocked::{blocking, plainly_goes_on, stay};
-use crate::synthesis::{Arena, Solution};
+use crate::synthesis::{Arena, Held, Solution};
 
 /// A winning state from which the environment can neither jump, nor let time pass for ever, nor reach a
 /// losing state, if there is one.

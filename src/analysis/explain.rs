@@ -2,8 +2,8 @@
 
 use nnc_polyhedra::{BigRational, Generator, Polyhedron};
 
-use super::Finale;
 use super::resistance::Resistance;
+use super::{Finale, Halt};
 use crate::geometry::{Action, Run, State, singleton};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Outcome, Ranking, Reason};
@@ -18,8 +18,10 @@ pub struct Explanation {
     pub run: Run,
     /// For each step of the run, the commands of its location and why they fail before the step is over.
     pub objections: Vec<Vec<Objection>>,
-    /// How it ends. In a safety game that is in an unsafe state.
+    /// How it ends.
     pub finale: Finale,
+    /// If the play ends in another way, where time would have stopped had the controller given no command.
+    pub halt: Option<Halt>,
     /// In a recurrence game, the position of the goal that the ending misses. A loop that misses none takes no time.
     pub missed_goal: Option<usize>,
 }
@@ -112,9 +114,12 @@ fn explain_skipping<P: Polyhedron>(
     }
     check_is_lost(outcome, state)?;
     let ranking = Ranking::new(outcome.known().derivation(budget)?, automaton.locations().len());
-    let run = Resistance::new(arena, &ranking, skip).longest_play(state, budget)?;
+    let resistance = Resistance::new(arena, &ranking, skip);
+    let run = resistance.longest_play(state, budget)?;
+    let finale = resistance.finale(run.end()).ok_or_else(broken)?;
+    let halt = (finale == Finale::Unsafe).then(|| resistance.passive_halt(state)).flatten();
     let failure = |edges: &[usize], from: State| failure(arena, &ranking, edges, from);
-    explained(arena, run, Finale::Unsafe, &failure, budget)
+    Ok(Explanation { halt, ..explained(arena, run, finale, &failure, budget)? })
 }
 
 /// The run that has not yet left a state, if that is known to lose.
@@ -146,7 +151,7 @@ pub(super) fn explained<P: Polyhedron>(
         budget.check()?;
         objections(arena, failure, from, step).ok_or_else(broken)
     });
-    Ok(Explanation { objections: objections.collect::<Result<_, _>>()?, run, finale, missed_goal: None })
+    Ok(Explanation { objections: objections.collect::<Result<_, _>>()?, run, finale, halt: None, missed_goal: None })
 }
 
 pub(super) type Step = (Action, State);
@@ -204,7 +209,7 @@ pub(super) fn failure<P: Polyhedron>(
     let (plant, rank) = (arena.plant(), ranking.rank(&from)?);
     match ranking.entry(rank).reason {
         _ if arena.game().unsafe_states().contains(from.location, &from.values) => Some(Failure::TooLate(from)),
-        Reason::Jump { .. } => Some(Failure::Preempted(from)),
+        Reason::Jump { .. } | Reason::Loop => Some(Failure::Preempted(from)),
         _ => edges.iter().find_map(|&edge| {
             let location = plant.target(edge);
             let values = plant.post(edge, &singleton(&from.values)).iter().find_map(|outcomes| {

@@ -1,7 +1,8 @@
 //! The ways in which a lost play ends.
 
-use nnc_polyhedra::BigRational;
+use nnc_polyhedra::{BigRational, LinearExpr};
 
+use super::HaltCause;
 use crate::model::{Game, Objective};
 
 /// How the environment's play ends.
@@ -18,8 +19,18 @@ pub enum Finale {
         /// The rates that they tend to. The flow may allow only those on the way there.
         limit: Vec<BigRational>,
     },
-    /// Time stops outside the goal: the environment need not jump, and no command helps.
+    /// Time stops: the environment need not jump, and no command helps.
     StopsTime,
+    /// Invariants force the environment to jump for ever from the last state, while no time passes.
+    ForcedLoop,
+    /// From the last state on, a form rises without end whatever is commanded.
+    #[non_exhaustive]
+    Drifts {
+        /// The form.
+        form: LinearExpr,
+        /// Its greatest safe value.
+        bound: BigRational,
+    },
     /// The last state is in the same convex set of losing states as the one after this many steps.
     Loops(usize),
 }
@@ -31,6 +42,8 @@ impl Finale {
             Self::Unsafe => "unsafe",
             Self::WaitsForEver { .. } => "waits_for_ever",
             Self::StopsTime => "stops_time",
+            Self::ForcedLoop => "forced_loop",
+            Self::Drifts { .. } => "drifts",
             Self::Loops(_) => "loops",
         }
     }
@@ -56,7 +69,16 @@ impl Finale {
                 rates(first),
                 rates(limit)
             ),
-            Self::StopsTime => "the environment stops time: it cannot jump, and no command helps".to_owned(),
+            Self::StopsTime => format!(
+                "the environment stops time: it cannot jump, and no command helps\n{}",
+                HaltCause::Invariant.repairs()
+            ),
+            Self::ForcedLoop => format!("time stops: {}\n{}", HaltCause::Loop.describe(), HaltCause::Loop.repairs()),
+            Self::Drifts { form, bound } => format!(
+                "from here the environment keeps {} rising whatever is commanded, and no safe state has it above {bound}\n\
+                 only infinitely many commands in finite time would put that off",
+                form.display(automaton.variables())
+            ),
             Self::Loops(step) => {
                 let start = if *step == 0 { "at the start".to_owned() } else { format!("after step {step}") };
                 let result = match (game.objective(), missed_goal) {

@@ -49,7 +49,8 @@ impl<P: Polyhedron> Parameters<P> {
             }
         }
         let good = subtract(&domain, &merge(variables.len(), lost, budget)?, budget)?;
-        Ok(Some(Self { variables, domain, good, is_exact: outcome.solution().is_some(), may_be_more: false }))
+        let is_exact = outcome.solution().is_some_and(|it| it.is_maximal() || it.verdict() == Verdict::Controllable);
+        Ok(Some(Self { variables, domain, good, is_exact, may_be_more: false }))
     }
 
     /// What an outcome at the rates of some cells shows of the plant itself.

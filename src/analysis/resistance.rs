@@ -13,9 +13,10 @@ use rustc_hash::FxHashSet;
 
 use super::explain::{Step, broken, failure};
 use super::stretch::{Span, Stretch, moments, slack};
-use super::{ExplainError, Failure};
+use super::{ExplainError, Failure, Finale, Halt, HaltCause};
 use crate::geometry::{Action, Run, State, singleton};
 use crate::limits::Budget;
+use crate::model::Drift;
 use crate::synthesis::{Arena, Ranking, Reason};
 
 /// The plays that are followed on from one piece.
@@ -65,14 +66,14 @@ impl<'a, P: Polyhedron> Resistance<'a, P> {
         Self { arena, ranking, skip, work: Cell::new(0) }
     }
 
-    /// The play from a lost state to an unsafe one that takes the most time, of those that are tried. Among equals
+    /// The play from a lost state to its end that takes the most time, of those that are tried. Among equals
     /// it is the one that misses safety most narrowly, and then the one with the fewest commands.
-    pub fn longest_play(self, start: &State, budget: &Budget) -> Result<Run, ExplainError> {
+    pub fn longest_play(&self, start: &State, budget: &Budget) -> Result<Run, ExplainError> {
         let time = BigRational::zero();
         let mut plays =
             vec![Play { before: None, steps: Vec::new(), end: start.clone(), time, efforts: 0, brink: None }];
         let (mut open, mut finished) = (BTreeMap::<usize, Vec<usize>>::new(), Vec::new());
-        match self.is_unsafe(start) {
+        match self.finale(start).is_some() {
             true => finished.push(0),
             false => open.entry(self.ranking.rank(start).ok_or_else(broken)?).or_default().push(0),
         }
@@ -89,7 +90,7 @@ impl<'a, P: Polyhedron> Resistance<'a, P> {
                 budget.check()?;
                 for Turn { steps, time, is_effort, brink } in self.turns(&plays[before].end, rank).ok_or_else(broken)? {
                     let end = steps.last().ok_or_else(broken)?.1.clone();
-                    if self.is_unsafe(&end) {
+                    if self.finale(&end).is_some() {
                         finished.push(plays.len());
                     } else {
                         let next = self.ranking.rank(&end).filter(|&next| next < rank).ok_or_else(broken)?;
@@ -116,8 +117,33 @@ impl<'a, P: Polyhedron> Resistance<'a, P> {
         self.work.set(self.work.get() + work);
     }
 
-    fn is_unsafe(&self, state: &State) -> bool {
-        self.arena.game().unsafe_states().contains(state.location, &state.values)
+    /// How a play ends in a state, if it does.
+    pub fn finale(&self, state: &State) -> Option<Finale> {
+        let game = self.arena.game();
+        if game.unsafe_states().contains(state.location, &state.values) {
+            return Some(Finale::Unsafe);
+        }
+        let standstill = game.automaton().locations()[state.location].standstill()?;
+        match self.ranking.entry(self.ranking.rank(state)?).reason {
+            Reason::Stall { .. } => Some(Finale::StopsTime),
+            Reason::Loop => Some(Finale::ForcedLoop),
+            Reason::Drift => standstill.drift.clone().map(|Drift { form, bound, .. }| Finale::Drifts { form, bound }),
+            _ => None,
+        }
+    }
+
+    /// Where time stops if the controller gives no command, if that is how the environment then wins.
+    pub fn passive_halt(&self, start: &State) -> Option<Halt> {
+        let mut state = start.clone();
+        while self.arena.game().has_standstills() {
+            match self.finale(&state) {
+                Some(Finale::StopsTime) => return Some(Halt { state, cause: HaltCause::Invariant }),
+                Some(Finale::ForcedLoop) => return Some(Halt { state, cause: HaltCause::Loop }),
+                Some(_) => break,
+                None => state = self.legs(&state, self.ranking.rank(&state)?)?.pop()?.1,
+            }
+        }
+        None
     }
 
     /// What the environment does from a state whose oldest piece has this rank, if nobody interrupts it.
@@ -134,8 +160,8 @@ impl<'a, P: Polyhedron> Resistance<'a, P> {
                 let legs = plant.through_into(location, &state.values, exposed, target)?.into_iter();
                 Some(legs.map(|(duration, values)| (Action::Delay(duration), State { location, values })).collect())
             }
-            // A union's parts are older than it, and an unsafe piece has ended the play.
-            Reason::Unsafe | Reason::Union(_) => None,
+            // A union's parts are older than it, and the others have ended the play.
+            Reason::Union(_) | Reason::Unsafe | Reason::Stall { .. } | Reason::Loop | Reason::Drift => None,
         }
     }
 

@@ -98,7 +98,7 @@ impl<'a> Stages<'a> {
     pub fn finish(self, finale: Finale, missed_goal: Option<usize>) -> Result<Explanation, ExplainError> {
         let replayed = self.run.replay(self.arena.game().automaton());
         replayed.map_err(|error| ExplainError::Replay(error.to_string()))?;
-        Ok(Explanation { run: self.run, objections: self.objections, finale, missed_goal })
+        Ok(Explanation { run: self.run, objections: self.objections, finale, halt: None, missed_goal })
     }
 }
 
@@ -112,7 +112,13 @@ pub(super) fn forcing(
     budget: &Budget,
 ) -> Result<Option<Explanation>, ExplainError> {
     let safety = until(&start.as_start_of(game), target, &losing.to_state_set().complement());
-    let options = Options { budget: budget.clone(), from_initial: true, keep_reasons: true, ..Options::default() };
+    let options = Options {
+        budget: budget.clone(),
+        from_initial: true,
+        keep_reasons: true,
+        wants_only_losses: true,
+        ..Options::default()
+    };
     let outcome = solve::<Poly>(&safety, &options).expect("the game has an initial state, and the options are plain");
     if outcome.verdict() == Verdict::Uncontrollable {
         return explain(&outcome, start, budget).map(Some);

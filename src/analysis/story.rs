@@ -143,7 +143,11 @@ impl Explanation {
             lines.push(format!("{}. {}, to {end}", passage.number(), passage.event));
             lines.extend(passage.remarks.iter().map(|remark| format!("     {}", remark.text)));
         }
-        lines.push(self.finale.describe(game, self.missed_goal));
+        lines.extend(self.finale.describe(game, self.missed_goal).lines().map(str::to_owned));
+        if let Some(halt) = &self.halt {
+            lines.push(format!("with no command, {}", halt.describe(automaton)));
+            lines.push(halt.cause.repairs().to_owned());
+        }
         lines.iter().map(|line| format!("  {line}\n")).collect::<String>()
     }
 }

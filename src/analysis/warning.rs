@@ -27,12 +27,11 @@ pub enum WarningKind {
     Model,
     /// A command has several outcomes, and nobody said who picks.
     SeveralOutcomes,
-    /// The controller can win by letting time stop.
+    /// Time can stop, which a game as it is written counts as safe.
     TimeStops,
     /// The controller may win by acting infinitely often in finite time.
     Zeno,
-    /// The environment may jump infinitely often in finite time, which cannot help the controller, and keeps it
-    /// from a goal.
+    /// The environment may jump infinitely often in finite time, which keeps the play from a goal.
     EnvironmentZeno,
     /// The controller bears the errors of its sensors, but not the rounding of its readings too.
     Rounding,

@@ -1,14 +1,14 @@
-//! Whether a win rests on something that no real controller can do.
+//! Whether a win of a game as it is written rests on something that no real controller can do.
 
 use nnc_polyhedra::Polyhedron;
 
 use super::blocking::held_blocking_state;
 use super::zeno::held_zeno_cycle;
-use super::{Held, Warning, WarningKind, ZenoCycle};
+use super::{Warning, WarningKind, ZenoCycle};
 use crate::geometry::State;
 use crate::limits::{Budget, Stop};
-use crate::model::Automaton;
-use crate::synthesis::Arena;
+use crate::model::{Automaton, Outcomes};
+use crate::synthesis::{Arena, Held};
 
 /// The ways in which time may stop within a winning region.
 #[derive(Clone, Debug)]
@@ -41,7 +41,10 @@ impl WellFormedness {
                                    `--dwell` or `--period` rules that out";
                 (WarningKind::Zeno, consequence)
             } else {
-                (WarningKind::EnvironmentZeno, "it is the environment's, so it cannot help the controller")
+                (
+                    WarningKind::EnvironmentZeno,
+                    "it is the environment's, and helps the controller if invariants force it",
+                )
             };
             let cycle = cycle.display(automaton);
             Warning::new(kind, format!("the cycle {cycle} is not proved to take time\n  {consequence}"))
@@ -50,16 +53,26 @@ impl WellFormedness {
     }
 }
 
-/// A warning if the answer rests on a reading of commands that nobody chose.
-pub(crate) fn several_outcomes<P: Polyhedron>(arena: &Arena<P>) -> Option<Warning> {
-    if arena.game().stated_outcomes().is_some() {
+/// A warning if the answer rests on a reading of commands that nobody chose: a win as written, or else a loss.
+pub(crate) fn several_outcomes<P: Polyhedron>(arena: &Arena<P>, is_won: bool) -> Option<Warning> {
+    let (game, automaton) = (arena.game(), arena.game().automaton());
+    if game.stated_outcomes().is_some() || is_won && !game.is_as_written() {
         return None;
     }
-    let automaton = arena.game().automaton();
     let edge = &automaton.edges()[arena.edge_with_several_outcomes()?];
+    let consequence = match game.outcomes() {
+        Outcomes::Chosen => {
+            "the controller is allowed to pick one\n  \
+             say `--outcomes chosen` if it can, or `--outcomes adversarial` if the environment picks"
+        }
+        Outcomes::Adversarial => {
+            "the environment picks\n  \
+             the game may be won with `--outcomes chosen`, which is right only if the controller really can pick; \
+             `outcomes: adversarial;` in the model says that it cannot"
+        }
+    };
     let message = format!(
-        "the command `{}` in `{}` can have several outcomes, and the controller is allowed to pick one\n  \
-         say `--outcomes chosen` if it can, or `--outcomes adversarial` if the environment picks",
+        "the command `{}` in `{}` can have several outcomes, and {consequence}",
         edge.label().map_or("", |label| &automaton.labels()[label]),
         automaton.locations()[edge.source()].name(),
     );

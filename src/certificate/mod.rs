@@ -27,6 +27,7 @@ mod search;
 mod smt;
 mod solver;
 mod witness;
+mod witness_of_time;
 
 use std::sync::Arc;
 
@@ -37,12 +38,12 @@ pub use self::file::ReadError;
 use self::search::Claim;
 pub use self::solver::{CheckError, Checked};
 use self::witness::{Extent, Winner, Witness};
-use crate::analysis::{Held, Warning, WellFormedness};
+use crate::analysis::{Warning, WellFormedness};
 use crate::formats::revived;
 use crate::geometry::States;
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
-use crate::synthesis::{Layer, Outcome, Verdict, rest};
+use crate::synthesis::{Held, Layer, Outcome, Verdict, rest};
 
 /// An SMT-LIB script of definitions and obligations. Its claims hold if every obligation is unsatisfiable.
 #[derive(Clone, Debug)]
@@ -80,13 +81,13 @@ pub enum CertificateError {
 impl Certificate {
     /// The proof of all that an outcome claims.
     ///
-    /// That is its verdict; that its winning region, if it has one, is safe and controlled-invariant; and, if that
+    /// That is its verdict; that its winning region, if it has one, is safe and controlled-invariant, and time passes in it; and, if that
     /// is maximal, that all other states lose.
     ///
     /// # Errors
     /// If the verdict is unknown, or the budget runs out.
     pub fn of<P: Polyhedron>(outcome: &Outcome<P>, budget: &Budget) -> Result<Self, CertificateError> {
-        let warnings = match outcome.solution() {
+        let warnings = match outcome.solution().filter(|solution| solution.arena().game().is_as_written()) {
             None => Vec::new(),
             Some(solution) => {
                 let found = WellFormedness::of(outcome.arena(), &Held::by(solution, budget)?, budget)?;
@@ -196,7 +197,8 @@ impl Certificate {
     /// The names of the locations in which its witness has pieces. Of a large product, the obligations speak only of
     /// these, of the targets of their edges and of the initial ones, unless the region is claimed to be maximal.
     pub fn locations(&self) -> impl Iterator<Item = String> {
-        self.witness.iter().flat_map(|witness| &witness.locations).map(|place| revived(&place.name))
+        let paced = self.witness.iter().flat_map(|witness| &witness.paced).flat_map(|paced| &paced.locations);
+        self.witness.iter().flat_map(|witness| &witness.locations).chain(paced).map(|place| revived(&place.name))
     }
 
     /// Whether it is about a game [as written](Game::as_written), as every file before version 3 is.

@@ -60,6 +60,12 @@ impl Script {
         }
     }
 
+    /// The same script, to go on with only the first so many coordinates.
+    pub fn narrowed(self, dimension: usize) -> Self {
+        let [x, y, rates] = [&self.x, &self.y, &self.rates].map(|point| Point::from(&point[..dimension]));
+        Self { x, y, rates, predicates: FxHashMap::default(), ..self }
+    }
+
     pub fn comment(&mut self, text: &str) {
         _ = writeln!(self.text, "\n; {text}");
     }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use nnc_polyhedra::{Constraint, Relation};
 use serde::{Deserialize, Serialize};
 
+use super::witness_of_time::{Paced, Passage, Slope};
 use crate::formats::inert_ascii;
 use crate::geometry::parse_integer;
 use crate::model::{Automaton, Formula, FormulaView, Objective};
@@ -32,6 +33,16 @@ pub(super) struct Witness {
     pub tolerances: Option<Vec<String>>,
     pub initial: InitialState,
     pub locations: Vec<Place>,
+    /// If the controller keeps a pace, the region of that game. Each piece above is then one of those after a rest, which
+    /// it names as its neighbour.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub paced: Option<Paced>,
+    /// Why the cycles in the region take time. With a pace, they are those of that game.
+    #[serde(default, skip_serializing_if = "Passage::is_empty")]
+    pub passage: Passage,
+    /// For each group of drifting locations, a bound that its safe states keep.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub drifts: BTreeMap<usize, Row>,
 }
 
 fn is_from_version_2() -> bool {
@@ -99,6 +110,26 @@ pub(super) struct Place {
     /// For a loss under an affine flow, cells with rates that all their states have.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub inner_cells: Vec<FlowCell>,
+    /// Pieces that hold the states in which no time can pass.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub walls: Vec<Piece>,
+    /// Rates, of which every other state has one that keeps the invariant.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub motions: Vec<Choice>,
+    /// By rank, states from which the environment can go on by itself.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub onward: BTreeMap<usize, Lost>,
+    /// In a safety game, states from which it cannot.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocked: Vec<Win>,
+    /// States in which no time passes, and from which the environment's jumps lead only to such.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub frozen: Vec<Win>,
+    /// Frozen states, each with jumps of which one leads to such a state again.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub looping: Vec<(Piece, Vec<Leap>)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub drift: Option<Slope>,
 }
 
 /// A convex set, with constant bounds that stand for an affine flow in it.
@@ -119,7 +150,7 @@ pub(super) fn edge_name(automaton: &Automaton, edge: usize) -> EdgeName {
 }
 
 /// A piece of the region.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Win {
     pub piece: Piece,
@@ -206,8 +237,12 @@ pub(super) enum Loss {
     Flow(Way),
     /// With a goal: time passes for ever on a way with no target, at rates that tend to these. Its one end is itself.
     Stay(Way, Vec<String>),
-    /// With a goal: time stops on a way with no target, at once if it has no end, and else as it nears one.
+    /// Time stops on a way with no target, at once if it has no end, and else as it nears one.
     Stall(Way),
+    /// It lies in the location's looping pieces.
+    Loop,
+    /// Its location drifts.
+    Drift,
 }
 
 /// A convex set in which no command helps, and through which time leads into a lost piece.
@@ -321,7 +356,12 @@ impl Witness {
             let bounds = if bounds.is_empty() { "exactly".to_owned() } else { bounds.join(", ") };
             format!("the controller needs only the location and a reading at each tick: {bounds}")
         });
-        [&[verdict], region, self.affine.then_some(plant).as_slice()]
+        let time = match (self.as_written, self.region) {
+            (true, _) => Some("the game is taken as written: time need not pass, so a win need not be the plant's"),
+            (false, Extent::None) => None,
+            (false, _) => Some("time passes in each play of the controller, unless the environment chooses to stop it"),
+        };
+        [&[verdict], region, time.as_slice(), self.affine.then_some(plant).as_slice()]
             .concat()
             .into_iter()
             .map(str::to_owned)

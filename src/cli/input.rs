@@ -41,7 +41,7 @@ pub struct Overrides {
     /// Give a constant another value
     #[arg(long = "set", value_name = "NAME=VALUE")]
     constants: Vec<String>,
-    /// Who picks the result of a command that has several [default: chosen]
+    /// Who picks the result of a command that has several [default: adversarial]
     #[arg(long, value_enum)]
     outcomes: Option<OutcomesArg>,
     /// The paper's formulas alone: time need not pass, slips only warn, the controller picks outcomes, a goal may be unsafe

@@ -110,6 +110,9 @@ pub fn summary(verified: &Verified) -> (Status, String) {
         }
         Answer::Unknown(stop) => (Status::Unknown, format!("unknown: {stop}\n")),
     };
+    if let Some((halt, automaton)) = verified.halt() {
+        text += &format!("  but {}\n  so a run may be safe only because it ends there\n", halt.describe(automaton));
+    }
     if let Some(cells) = verified.cells() {
         text += &format!("  cells: {}\n", cells::summary(cells));
     }

@@ -2,6 +2,7 @@
 
 use nnc_polyhedra::{BigRational, PieceSet, Poly, Polyhedron};
 
+use super::time::stalling_point;
 use super::{Controller, ControllerError, Flaw};
 use crate::geometry::{Blur, Exit, State, within};
 use crate::limits::Budget;
@@ -104,7 +105,9 @@ impl<P: Polyhedron> Check<'_, P> {
     }
 
     fn waiting(&self) -> Result<(), ControllerError> {
-        for piece in self.controller.wait.at(self.location).pieces() {
+        let wait = self.controller.wait.at(self.location);
+        self.rule_out(Flaw::StopsTime, stalling_point(&self.controller.arena, self.location, wait))?;
+        for piece in wait.pieces() {
             for exit in self.controller.arena.plant().exits(self.location, piece) {
                 // From a state in which it may wait, time must lead on into such states, which are winning.
                 let wait = self.controller.lookups(self.location).wait.set();

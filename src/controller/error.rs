@@ -62,4 +62,7 @@ pub enum Flaw {
     /// It may wait for ever, or until time stops.
     #[error("it may wait without ever getting nearer to the goal")]
     Idle,
+    /// It may wait until an invariant stops time.
+    #[error("it may wait until time stops")]
+    StopsTime,
 }

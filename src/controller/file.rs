@@ -20,8 +20,8 @@ use crate::synthesis::{Arena, Layer, StoredLayer};
 use crate::transform::Timing;
 
 const FORMAT: &str = "lha-synth controller";
-/// Version 1 lacks the objective, the transformations and the warnings.
-const FORMAT_VERSION: u32 = 2;
+/// Version 1 lacks the objective, the transformations and the warnings. Version 2 lacks `as_written` and the pace.
+const FORMAT_VERSION: u32 = 3;
 
 /// Why a text is not a controller.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,6 +46,7 @@ struct File {
     labels: Vec<String>,
     controllable: Vec<usize>,
     outcomes: FileOutcomes,
+    as_written: Option<bool>,
     maximal: bool,
     #[serde(deserialize_with = "required")]
     margin: Option<String>,
@@ -197,6 +198,7 @@ impl<P: Polyhedron> Controller<P> {
                 Outcomes::Chosen => FileOutcomes::Chosen,
                 Outcomes::Adversarial => FileOutcomes::Adversarial,
             },
+            as_written: Some(game.is_as_written()),
             maximal: self.is_maximal,
             margin: self.margin.as_ref().map(ToString::to_string),
             period: self.timing.period.as_ref().map(ToString::to_string),
@@ -239,12 +241,13 @@ fn parse(text: &str, limits: &Limits) -> Result<File, String> {
         return Err(format!("its format version is {format_version}, and this release reads 1 to {FORMAT_VERSION}"));
     }
     let file: File = serde_json::from_str(text).map_err(|error| error.to_string())?;
-    for (field, is_there) in [
-        ("objective", file.objective.is_some()),
-        ("transformations", file.transformations.is_some()),
-        ("warnings", file.warnings.is_some()),
+    for (field, since, is_there) in [
+        ("objective", 2, file.objective.is_some()),
+        ("transformations", 2, file.transformations.is_some()),
+        ("warnings", 2, file.warnings.is_some()),
+        ("as_written", 3, file.as_written.is_some()),
     ] {
-        if is_there != (format_version > 1) {
+        if is_there != (format_version >= since) {
             let rule = if is_there { "has no" } else { "needs the" };
             return Err(format!("its format version is {format_version}, which {rule} field `{field}`"));
         }
@@ -326,7 +329,8 @@ impl File {
         let goals =
             each("goals", &self.goals, |_, goal| goal.iter().map(|&at| formula(&formulas, at).cloned()).collect())?;
         let aimed = |game: Game| game.with_objective(self.objective.unwrap_or_default(), goals);
-        self.with_provenance(builder.build().and_then(game).and_then(aimed).map_err(|error| error.to_string())?)
+        let game = builder.build().and_then(game).and_then(aimed).map_err(|error| error.to_string())?;
+        self.with_provenance(if self.as_written == Some(true) { game.as_written() } else { game })
     }
 
     fn with_provenance(&self, game: Game) -> Result<Game, String> {

@@ -38,6 +38,7 @@ mod shield;
 mod simulate;
 mod stored_cells;
 mod strategy;
+mod time;
 mod time_to_act;
 
 pub use code::{CodeError, Program};

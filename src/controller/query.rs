@@ -41,7 +41,8 @@ impl<P: Polyhedron> Controller<P> {
     ///
     /// A sampled controller gives one at each tick where it can, `skip` first. To wait at a tick is to wait for a
     /// jump that the plant is forced to make, and then to decide again in the same instant. With sensors, the
-    /// values at a tick [are a reading](Self::takes_as_reading), here and in [`query`](Self::query).
+    /// values at a tick [are a reading](Self::takes_as_reading), here and in [`query`](Self::query). A state
+    /// that lacks the credit of a [pace](crate::model::Pace) is one after a rest.
     ///
     /// # Panics
     /// If the state is not one of its game.
@@ -65,6 +66,7 @@ impl<P: Polyhedron> Controller<P> {
     /// # Panics
     /// If the state is not one of its game.
     pub fn query(&self, state: &State, budget: &Budget) -> Result<Advice, Stop> {
+        let state = &*self.with_credit(state);
         let (lookups, point) = (self.lookups(state.location), self.point(state));
         let (is_winning, may_wait) = match self.takes_as_reading(state) {
             true => (self.decide(state) != Decision::Lost, false),
@@ -95,6 +97,7 @@ impl<P: Polyhedron> Controller<P> {
     }
 
     fn point(&self, state: &State) -> Generator {
+        let state = self.with_credit(state);
         assert_eq!(state.values.len(), self.dimension(), "the state belongs to another game");
         Generator::point(&state.values)
     }

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use nnc_polyhedra::{Constraint, Polyhedron, Region, Variable};
 
 use super::goals::Plan;
-use super::strategy::any_permitted;
+use super::strategy::{any_permitted, first_warnings};
 use super::{Command, Controller, ControllerError, Timing};
 use crate::geometry::{Blur, State, merge, subtract, within};
 use crate::limits::{Budget, Stop};
@@ -48,7 +48,7 @@ impl<P: Polyhedron> Controller<P> {
             margin: None,
             is_maximal: false,
             timing: Timing::default(),
-            warnings: OnceLock::new(),
+            warnings: first_warnings(arena.game()),
             lookups: OnceLock::new(),
             plan: layers.map(|layers| Plan { layers }),
         }

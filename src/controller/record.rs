@@ -5,7 +5,7 @@ use num_traits::Signed;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::parse_number;
-use crate::model::{Combination, Game, Memory, Objective, Outcomes, Pending, Sensors, Transformation};
+use crate::model::{Combination, Game, Memory, Objective, Outcomes, Pace, Pending, Sensors, Transformation};
 
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
@@ -13,6 +13,7 @@ pub(super) enum FileTransformation {
     Combinations { most: Option<usize>, combinations: Vec<FileCombination> },
     Delay { least: String, most: String, clock: usize, events: Vec<usize>, pending: Vec<FilePending> },
     Dwell { time: String, clock: usize },
+    Pace { labels: Vec<usize>, time: String, burst: u32, clock: usize },
     Period { period: String, clock: usize, skip: usize },
     Deadline { time: Option<String>, clock: usize },
     Cells { count: usize },
@@ -57,6 +58,9 @@ impl FileTransformation {
             Transformation::Memory(Memory { clock, label, locations }) => Self::Memory { clock, label, locations },
             Transformation::Cells { count, .. } => Self::Cells { count },
             Transformation::Dwell { time, clock } => Self::Dwell { time: time.to_string(), clock },
+            Transformation::Pace { pace: Pace { labels, time, burst }, clock } => {
+                Self::Pace { labels, time: time.to_string(), burst, clock }
+            }
             Transformation::Period { period, clock, skip } => Self::Period { period: period.to_string(), clock, skip },
             Transformation::Deadline { time, clock } => {
                 Self::Deadline { time: time.map(|time| time.to_string()), clock }
@@ -120,6 +124,17 @@ impl FileTransformation {
             }
             &Self::Cells { count } => Transformation::Cells { count, favours_controller: false },
             Self::Dwell { time, clock } => Transformation::Dwell { time: number(time)?, clock: variable(clock)? },
+            Self::Pace { labels, time, burst, clock } => {
+                let pace = Pace {
+                    labels: labels.iter().map(label).collect::<Result<_, _>>()?,
+                    time: number(time)?,
+                    burst: *burst,
+                };
+                if !pace.full_credit().is_positive() || variable(clock)? + 1 != automaton.dimension() {
+                    return Err("it needs a positive time and burst, and the last variable as its clock".to_owned());
+                }
+                Transformation::Pace { pace, clock: *clock }
+            }
             Self::Deadline { time, clock } => {
                 Transformation::Deadline { time: time.as_deref().map(number).transpose()?, clock: variable(clock)? }
             }

@@ -5,11 +5,11 @@ use std::sync::{Arc, OnceLock};
 use nnc_polyhedra::{BigRational, Polyhedron, Region};
 
 use super::goals::Plan;
-use crate::analysis::{Held, Warning, WellFormedness};
+use crate::analysis::{Warning, WellFormedness};
 use crate::geometry::{Lookup, States, transferred_region};
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
-use crate::synthesis::Arena;
+use crate::synthesis::{Arena, Held};
 use crate::transform::{Timing, TimingError};
 
 /// A memoryless strategy: where it may wait, where it must act, and where each command is permitted.
@@ -135,7 +135,7 @@ impl<P: Polyhedron> Controller<P> {
         Ok(Self { arena: Arc::new(Arena::new(&game)), ..self }.arranged())
     }
 
-    /// What to know before relying on it, such as that it might win only by stopping time.
+    /// What to know before relying on it, such as that, as written, it might win only by stopping time.
     ///
     /// # Errors
     /// The limit that was reached, if they had to be worked out first.
@@ -209,4 +209,9 @@ impl<P: Polyhedron> Controller<P> {
 
 pub(super) fn any_permitted<P: Polyhedron>(dimension: usize, commands: &[Command<P>]) -> Region<P> {
     Region::from_pieces(dimension, commands.iter().flat_map(|command| command.permitted.pieces()).cloned())
+}
+
+/// Unless its game is played as written, a controller that has just been made has nothing to warn of.
+pub(super) fn first_warnings(game: &Game) -> OnceLock<Vec<Warning>> {
+    if game.is_as_written() { OnceLock::new() } else { Vec::new().into() }
 }

@@ -17,8 +17,8 @@ use crate::geometry::State;
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Game, Objective, Sensors, Stand, StateSet};
 use crate::report::json;
-use crate::synthesis::{Algorithm, Checkpoint, Options, Outcome, Pursuit, Trial, Verdict, solve};
-use crate::transform::{Bands, Partitions, replacing_sensors, until_goal, variables_in_flows, with_cells};
+use crate::synthesis::{Algorithm, Checkpoint, Options, Outcome, Pursuit, Trial, Verdict, solve_until_goal};
+use crate::transform::{Bands, Partitions, replacing_sensors, variables_in_flows, with_cells};
 
 /// The cells on which a result was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -149,7 +149,7 @@ impl Problem {
             if stop.is_none() || last.as_ref().is_none_or(|(_, last)| last.lost_initial_state().is_none()) {
                 last = Some((outer, outcome));
             }
-            let is_open = verdict != Verdict::Controllable && matches!(stop, None | Some(Stop::Cells));
+            let is_open = verdict != Verdict::Controllable && matches!(stop, None | Some(Stop::Cells | Stop::Zeno));
             let findings = attempt.trial.filter(|_| is_open).map(|trial| trial.take_findings());
             if !findings.is_some_and(|findings| refinement.advance(&findings, game.automaton())) {
                 break stop;
@@ -161,17 +161,10 @@ impl Problem {
 
     /// Solves a safety game, or the one that a game with a deadline comes to.
     pub(super) fn solve_as_safety(&self, game: &Game, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
-        let (mut game, mut options) = (game.clone(), options.clone());
-        if game.objective() == Objective::Reach {
-            let with_sink =
-                |set: StateSet| set.union(&game.goals()[0]).formulas().iter().cloned().chain([true.into()]).collect();
-            options.within = options.within.map(with_sink);
-            game = until_goal(&game);
-        }
         options.budget.interrupting(|| {
             let outcome = match backend {
-                Backend::Rust => solve(&game, &options),
-                _ => on_backend!(backend, P => Result::Ok(solve::<P>(&game, &options).map(|it| it.transferred())))?,
+                Backend::Rust => solve_until_goal(game, options),
+                _ => on_backend!(backend, P => Result::Ok(solve_until_goal::<P>(game, options).map(|it| it.transferred())))?,
             };
             outcome.map_err(|error| self.unsolvable(error))
         })
@@ -179,7 +172,8 @@ impl Problem {
 
     /// The outcome of the game whose cells have only real rates, if that is lost too.
     fn real_loss(&self, inner: &Game, backend: Backend, options: &Options, trial: Arc<Trial>) -> Option<Outcome<Poly>> {
-        let options = Options { trial: Some(trial), autosave: None, resume: None, ..options.clone() };
+        let options =
+            Options { trial: Some(trial), wants_only_losses: true, autosave: None, resume: None, ..options.clone() };
         self.solve_as_safety(&replacing_sensors(inner, None), backend, &options)
             .ok()
             .filter(|it| it.verdict() == Verdict::Uncontrollable)
@@ -216,7 +210,7 @@ impl Found {
         let sensors = sensors.map(|sensors| Sensors { ending: None, ..sensors.clone() });
         let claims = outcome.of_real_plant(&replacing_sensors(game, sensors), stop);
         let pursued = (game.objective() == Objective::Reach).then(|| Pursued {
-            pursuit: Pursuit::holding(&claims),
+            pursuit: Pursuit::holding(claims.arena().game(), &claims),
             options: options.clone(),
             least: None,
         });

@@ -30,7 +30,12 @@ impl Solved {
     /// The plainest reason, if it holds: safety alone is lost, or the first visit to a goal.
     fn explain_by_a_part(&self, state: &State, budget: &Budget) -> Result<Option<Explanation>> {
         let game = state.as_start_of(self.game());
-        let options = Options { budget: self.variant_budget(budget), from_initial: true, ..Options::default() };
+        let options = Options {
+            budget: self.variant_budget(budget),
+            from_initial: true,
+            wants_only_losses: true,
+            ..Options::default()
+        };
         let safety = solve::<Poly>(&game.with_objective(Objective::Safety, [])?, &options)?;
         if safety.verdict() == Verdict::Uncontrollable {
             return Ok(Some(explain(&safety, state, budget)?));

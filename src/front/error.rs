@@ -40,7 +40,7 @@ pub enum ErrorKind {
     Stopped(Stop),
     /// The run did not prove enough for what was asked, as when a stopped one is asked for a controller.
     Unproved,
-    /// The controller might win only by stopping time, and the problem is [strict](crate::Problem::strict).
+    /// There is a warning, and the problem is [strict](crate::Problem::strict).
     IllFormed,
     /// Reading, writing or running another program failed.
     System,

@@ -152,7 +152,9 @@ impl Solved {
         let is_told = self.model_warnings.iter().any(|warning| warning.message().starts_with("this goal is empty"));
         for (goal, number) in game.goals().iter().zip(1..).filter(|_| !is_told) {
             if arena.plant().states(goal).is_empty() {
-                let message = format!("goal {number} is empty: none of its states satisfies its location's invariant");
+                let message = format!(
+                    "goal {number} is empty: none of its states is safe and satisfies its location's invariant"
+                );
                 warnings.push(Warning::new(WarningKind::Model, message));
             }
         }

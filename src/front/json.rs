@@ -70,6 +70,12 @@ impl Solved {
         if let Some(cells) = self.cells() {
             fields["cells"] = cells.json(automaton);
         }
+        if let Some(pace) = self.pace() {
+            fields["pace"] = json::pace(automaton, pace);
+        }
+        if let Some(halt) = self.halt() {
+            fields["halt"] = json::halt(automaton, &halt);
+        }
         fields["warnings"] = json::warnings(self.warnings()?);
         if let Some(parameters) = self.parameters_in_time()? {
             fields["parameters"] = json::parameters(automaton, parameters);

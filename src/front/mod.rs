@@ -31,6 +31,7 @@ mod settings;
 mod solved;
 mod subject;
 mod threshold;
+mod time;
 mod unreached;
 mod verified;
 mod verified_cells;

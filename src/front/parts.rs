@@ -71,7 +71,7 @@ impl Large<'_> {
     fn part(&self, outline: Outline, is_last: bool) -> Result<Part> {
         let part = self.game.around(&outline.locations, self.envelope.as_ref());
         let part = part.map_err(|error| self.document.refusal(error))?;
-        let game = self.problem.timing.apply(&part.game)?;
+        let game = self.problem.timing.apply(&self.problem.as_meant(part.game.clone()))?;
         let envelope = part.envelope.as_ref().map(|envelope| in_copies_too(envelope, &game));
         Ok(Part { outline, inside: in_copies_too(&part.inside(), &game), envelope, game, is_last })
     }

@@ -83,6 +83,8 @@ impl Solved {
         about.is_lost_to_sensors = self.is_lost_to_sensors();
         let findings = [
             ("Reading", self.confusion()?.map(|confusion| confusion.display(self.game()).to_string())),
+            ("Pace", self.pace().map(|pace| pace.describe(self.game().automaton()))),
+            ("Cycle", self.doubtful_cycle().map(|cycle| cycle.display(self.game().automaton()).to_string())),
             ("Parameters", parameters),
             ("Threshold", self.threshold().map(ToString::to_string)),
             ("Least deadline", self.least_deadline().map(ToString::to_string)),
@@ -94,7 +96,7 @@ impl Solved {
     }
 
     /// The controller that the report and the plots show. They show none that has memory, or that would need a first
-    /// moment which the game lacks.
+    /// moment which the game lacks. One with a pace is shown after a rest.
     ///
     /// # Errors
     /// The limit that was reached.
@@ -102,6 +104,9 @@ impl Solved {
         let objective = self.game().objective();
         match (self.has_region() && objective != Objective::Recur).then(|| self.controller()).transpose() {
             Err(error) if error.kind() == ErrorKind::Input && !objective.is_safety() => Ok(None),
+            Ok(Some(paced)) if paced.game().provenance().pace().is_some() => {
+                self.requests.once(&self.rested, |budget| Ok(paced.when_rested(self.game(), budget)?)).map(Some)
+            }
             controller => controller,
         }
     }

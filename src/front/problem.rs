@@ -15,7 +15,7 @@ use crate::analysis::Warning;
 use crate::formats::{self, Diagnostic, Document, LoadOptions, Sets, Source, parse_state};
 use crate::model::{Game, StateSet};
 use crate::synthesis::Options;
-use crate::transform::{CommandsPerTick, Timing, has_longer_combination};
+use crate::transform::{CommandsPerTick, Timing, has_longer_combination, with_safe_goal};
 
 /// A model, and how to read, change and solve it. Each setting is a flag of the program.
 ///
@@ -177,8 +177,12 @@ impl Problem {
 
     /// The game before any change.
     pub(super) fn written_game(&self) -> Result<Game> {
-        let game = self.stated_game()?;
-        self.without_choice_of_outcomes(if self.load.as_written { game.as_written() } else { game })
+        self.without_choice_of_outcomes(self.as_meant(self.stated_game()?))
+    }
+
+    /// A game of the model as it is to be played: as written, or with only the safe states of its goal.
+    pub(super) fn as_meant(&self, game: Game) -> Game {
+        if self.load.as_written || game.is_as_written() { game.as_written() } else { with_safe_goal(game) }
     }
 
     fn stated_game(&self) -> Result<Game> {

@@ -9,7 +9,7 @@ use crate::controller::{Controller, ControllerError, Flaw, default_margin};
 use crate::geometry::{States, subtract};
 use crate::limits::{Budget, Stop};
 use crate::model::{Formula, Game, Objective};
-use crate::synthesis::{Layer, Manner, Options, Role, Verdict, pursue};
+use crate::synthesis::{Layer, Manner, Options, Pursuit, Role, Verdict, holding_layers, pursue, solve_until_goal};
 use crate::transform::VISIT_GAP;
 
 /// How often the margin is halved in search of one that keeps the initial states.
@@ -17,6 +17,9 @@ const HALVINGS: u32 = 5;
 /// A variant of a game may take this many times its iterations, and this many more.
 const VARIANT_FACTOR: u64 = 4;
 const VARIANT_ALLOWANCE: u64 = 32;
+
+/// A game, and the layers that a controller follows in it.
+type Plan = (Game, Vec<Layer<Poly>>);
 
 impl Solved {
     /// The controller of a game with a goal. Where it would lack a first moment to act, the game is solved again.
@@ -31,8 +34,8 @@ impl Solved {
         }
         let observed = with_observed_goals(game);
         let first = match observed == *game {
-            true => Some(pursued.pursuit.layers.clone()),
-            false => self.layers_anew(&observed, pursued, None, budget)?,
+            true => Some(pursued.pursuit.plan(game)),
+            false => self.plan_anew(&observed, pursued, None, budget)?,
         };
         let Some(first) = first else {
             let cause =
@@ -40,20 +43,24 @@ impl Solved {
             return Err(Error::new(ErrorKind::Input, cause));
         };
         let warned = |controller: Controller<Poly>| Ok(controller.with_warnings(self.warnings()?.to_vec()));
-        if let Some(controller) = unless_open(Controller::following(game, first, &margin, false, budget))? {
+        let following = |(game, layers): Plan, margin: &BigRational, is_tightened: bool| {
+            unless_open(Controller::following(&game, layers, margin, is_tightened, budget))
+        };
+        if let Some(controller) = following(first, &margin, false)? {
             return warned(controller);
         }
         for margin in (0..=HALVINGS).map(|halvings| &margin / BigInt::from(1 << halvings)) {
-            let Some(layers) = self.layers_anew(&observed, pursued, Some(&margin), budget)? else { continue };
-            if let Some(controller) = unless_open(Controller::following(game, layers, &margin, true, budget))? {
+            let Some(plan) = self.plan_anew(&observed, pursued, Some(&margin), budget)? else { continue };
+            if let Some(controller) = following(plan, &margin, true)? {
                 return warned(controller);
             }
         }
         if game.provenance().deadline().is_some()
-            && let Some(controller) = unless_open(Controller::following(game, held(pursued), &margin, false, budget))?
+            && let Some(plan) = self.holding_plan(pursued, budget)?
+            && let Some(controller) = following(plan, &margin, false)?
         {
-            // It relies on time running out, so it matters whether time can stop.
-            let own = controller.until_arrival_warnings(budget)?;
+            // It relies on time running out, which need not pass in a game as written.
+            let own = if game.is_as_written() { controller.until_arrival_warnings(budget)? } else { Vec::new() };
             return Ok(controller.with_warnings([self.warnings()?, &own].concat()));
         }
         let remedy = if game.objective() == Objective::Reach { "`--deadline` or `--period`" } else { "`--period`" };
@@ -64,25 +71,40 @@ impl Solved {
         Err(Error::new(ErrorKind::Input, cause))
     }
 
-    /// The layers of a harder game, unless that loses the initial states.
-    fn layers_anew(
+    /// The plan of holding on until the deadline makes the play arrive, unless time is not proved to pass in it.
+    fn holding_plan(&self, pursued: &Pursued, budget: &Budget) -> Result<Option<Plan>> {
+        let game = self.game();
+        if game.is_as_written() {
+            return Ok(Some((game.clone(), holding_layers(game, &pursued.pursuit.winning))));
+        }
+        let options = Options { budget: budget.clone(), ..pursued.options.clone() };
+        let outcome = solve_until_goal::<Poly>(game, &options)?;
+        if let Some(stop) = outcome.stop().filter(|stop| *stop != Stop::Zeno) {
+            return Err(stop.into());
+        }
+        let is_as_good = outcome.solution().is_some() && outcome.verdict() == self.verdict();
+        Ok(is_as_good.then(|| Pursuit::holding(game, &outcome).plan(game)))
+    }
+
+    /// The plan of a harder game, unless that loses the initial states.
+    fn plan_anew(
         &self,
         game: &Game,
         pursued: &Pursued,
         margin: Option<&BigRational>,
         budget: &Budget,
-    ) -> Result<Option<Vec<Layer<Poly>>>> {
+    ) -> Result<Option<Plan>> {
         let options = Options {
             budget: self.variant_budget(budget),
             from_initial: !pursued.pursuit.is_maximal,
             ..pursued.options.clone()
         };
         let (pursuit, _) = pursue::<Poly>(game, &options, Manner { margin, slack: None })?;
-        if let Some(stop) = pursuit.stop.filter(|stop| *stop != Stop::Iterations) {
+        if let Some(stop) = pursuit.stop.filter(|stop| !matches!(stop, Stop::Iterations | Stop::Zeno)) {
             return Err(stop.into());
         }
         let keeps_initial = pursuit.outcome(game, false).verdict() == Verdict::Controllable;
-        Ok((keeps_initial || self.verdict() != Verdict::Controllable).then_some(pursuit.layers))
+        Ok((keeps_initial || self.verdict() != Verdict::Controllable).then(|| pursuit.plan(self.game())))
     }
 
     /// A variant of the game may have no fixpoint although this one has, so its iterations are limited.
@@ -134,19 +156,6 @@ fn unless_open(made: std::result::Result<Controller<Poly>, ControllerError>) -> 
         Err(error @ ControllerError::Flawed { .. }) => Err(Error::new(ErrorKind::Internal, error)),
         Err(error) => Err(error.into()),
     }
-}
-
-/// The goal, and all other winning states as one layer.
-fn held(pursued: &Pursued) -> Vec<Layer<Poly>> {
-    let goal = pursued.pursuit.layers.iter().filter(|layer| layer.role == Role::Goal).cloned();
-    let rest = pursued.pursuit.winning.regions().iter().enumerate().map(|(location, region)| Layer {
-        rank: 1,
-        location,
-        role: Role::Hold,
-        waiting: region.clone(),
-        acting: Region::empty(region.dimension()),
-    });
-    goal.chain(rest).collect()
 }
 
 /// A controller with memory must see a visit to note it, so only those at its decisions count for it.

@@ -157,7 +157,7 @@ impl Problem {
         self
     }
 
-    /// `--strict`: it is an error if the controller might win by stopping time.
+    /// `--strict`: each warning is an error.
     pub fn strict(self, is_strict: bool) -> Self {
         Self { is_strict, ..self }
     }

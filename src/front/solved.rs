@@ -12,7 +12,7 @@ use super::requests::Requests;
 use super::subject::Subject;
 use super::{Backend, CrossCheck, Error, ErrorKind, Problem, Result};
 use crate::analysis::{
-    Explanation, Held, Parameters, Threshold, Warning, WellFormedness, explain, explain_evasion, several_outcomes,
+    Explanation, Parameters, Threshold, Warning, WellFormedness, explain, explain_evasion, several_outcomes,
 };
 use crate::certificate::{Certificate, Checked};
 use crate::controller::{Controller, Program};
@@ -21,7 +21,7 @@ use crate::geometry::{State, States};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective};
 use crate::report::{losing_file, winning_file};
-use crate::synthesis::{Algorithm, Options, Outcome, Solution, Statistics, Verdict};
+use crate::synthesis::{Algorithm, Held, Options, Outcome, Solution, Statistics, Verdict};
 
 /// The result of [`Problem::solve`]: the verdict at once, and everything else on request.
 ///
@@ -49,6 +49,8 @@ pub struct Solved {
     warnings: OnceLock<Vec<Warning>>,
     parameters: OnceLock<Option<Parameters<Poly>>>,
     pub(super) controller: OnceLock<Controller<Poly>>,
+    /// The controller after a rest, if it has a pace.
+    pub(super) rested: OnceLock<Controller<Poly>>,
     certificate: OnceLock<Certificate>,
     explanation: OnceLock<Option<Explanation>>,
     pub(super) report: OnceLock<String>,
@@ -76,7 +78,7 @@ impl Problem {
         let cross_check = self.cross_checks.then(|| self.check_on_other_backend(&found, &options)).transpose()?;
         let solved = Solved { cross_check, ..self.solved(found)? };
         if self.is_strict {
-            solved.require_time_to_pass()?;
+            solved.require_no_warning()?;
         }
         Ok(solved)
     }
@@ -95,6 +97,7 @@ impl Problem {
             warnings: OnceLock::new(),
             parameters: OnceLock::new(),
             controller: OnceLock::new(),
+            rested: OnceLock::new(),
             certificate: OnceLock::new(),
             explanation: OnceLock::new(),
             report: OnceLock::new(),
@@ -227,8 +230,9 @@ impl Solved {
     pub fn warnings(&self) -> Result<&[Warning]> {
         let warnings = self.requests.once(&self.warnings, |budget| {
             let mut warnings = self.model_warnings.clone();
-            warnings.extend(several_outcomes(self.outcome().arena()));
-            warnings.extend(self.well_formedness()?.iter().flat_map(|it| it.warnings(self.game().automaton())));
+            warnings.extend(several_outcomes(self.outcome().arena(), self.verdict() == Verdict::Controllable));
+            let as_written = self.well_formedness()?.filter(|_| self.game().is_as_written());
+            warnings.extend(as_written.iter().flat_map(|it| it.warnings(self.game().automaton())));
             warnings.extend(self.goal_warnings(budget)?);
             warnings.extend(self.rounding_warning());
             Ok(warnings)
@@ -245,7 +249,8 @@ impl Solved {
         Ok(self.requests.once(&self.parameters, |budget| Ok(found(budget)?))?.as_ref())
     }
 
-    /// The controller, which has been checked. It carries the timing and the warnings.
+    /// The controller, which has been checked. It carries the timing and the warnings. If it keeps a
+    /// [pace](Self::pace), its game has one more variable.
     pub fn controller(&self) -> Result<&Controller<Poly>> {
         self.requests.once(&self.controller, |budget| {
             if let Some(pursued) = &self.found.pursued {
@@ -316,12 +321,18 @@ impl Solved {
     /// `None` if there is no region in which time could stop.
     pub(super) fn well_formedness(&self) -> Result<Option<&WellFormedness>> {
         let found = self.requests.once(&self.well_formedness, |budget| {
+            if let Some(cycle) = self.doubtful_cycle() {
+                return Ok(Some(WellFormedness { blocking_state: None, zeno_cycle: Some(cycle.clone()) }));
+            }
             // A play in which time stops neither arrives nor comes back. But cells make a deadline a safety game.
             let outcome = self.solvers_outcome();
             let can_profit = matches!(outcome.arena().game().objective(), Objective::Safety | Objective::Stay);
             let Some(solution) = outcome.solution().filter(|_| can_profit && self.has_region()) else {
                 return Ok(None);
             };
+            if !self.game().is_as_written() {
+                return Ok(Some(WellFormedness { blocking_state: None, zeno_cycle: None }));
+            }
             Ok(Some(WellFormedness::of(solution.arena(), &Held::by(solution, budget)?, budget)?))
         });
         Ok(found?.as_ref())
@@ -331,11 +342,9 @@ impl Solved {
         self.outcome().solution().ok_or_else(no_region)
     }
 
-    fn require_time_to_pass(&self) -> Result<()> {
-        let faults = self.well_formedness()?.into_iter().flat_map(|found| found.warnings(self.game().automaton()));
-        let faults: Vec<String> =
-            faults.filter(Warning::may_stop_time).map(|fault| fault.message().to_owned()).collect();
-        if faults.is_empty() { Ok(()) } else { Err(Error::new(ErrorKind::IllFormed, faults.join("\n"))) }
+    fn require_no_warning(&self) -> Result<()> {
+        let messages: Vec<String> = self.warnings()?.iter().map(|warning| warning.message().to_owned()).collect();
+        if messages.is_empty() { Ok(()) } else { Err(Error::new(ErrorKind::IllFormed, messages.join("\n"))) }
     }
 }
 

@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::backend::on_backend;
 use super::verified_cells::OnCells;
 use super::{Backend, Cells, Problem, Result};
-use crate::analysis::Warning;
+use crate::analysis::{Halt, Warning};
 use crate::formats::Document;
 use crate::geometry::{Run, States};
 use crate::limits::Stop;
@@ -24,6 +24,8 @@ pub struct Verified {
     warnings: Vec<Warning>,
     cells: Option<Cells>,
     suspect_run: Option<Run>,
+    /// With the whole automaton, which it is a state of.
+    halt: Option<(Halt, Automaton)>,
 }
 
 impl Problem {
@@ -50,7 +52,14 @@ impl Problem {
             };
             if let Some(first) = self.first_cells(&problem.automaton, &problem.unsafe_states)? {
                 let OnCells { automaton, answer, cells, suspect_run } = self.verify_on_cells(&problem, first)?;
-                return Ok(Verified { automaton, answer, warnings: self.warnings()?, cells: Some(cells), suspect_run });
+                return Ok(Verified {
+                    automaton,
+                    answer,
+                    warnings: self.warnings()?,
+                    cells: Some(cells),
+                    suspect_run,
+                    halt: None,
+                });
             }
         }
         let Decided { automaton, answer } = match self.unchanged_text()? {
@@ -60,7 +69,25 @@ impl Problem {
             },
             None => self.verify_flat(SafetyProblem::of(self.game()?))?,
         };
-        Ok(Verified { automaton, answer, warnings: self.warnings()?, cells: None, suspect_run: None })
+        let halt = self.halt_beside(&automaton, &answer)?;
+        Ok(Verified { automaton, answer, warnings: self.warnings()?, cells: None, suspect_run: None, halt })
+    }
+
+    /// Where time stops in a safe model. A part of a product lacks jumps, and a limit must not cost the answer.
+    fn halt_beside(&self, automaton: &Automaton, answer: &Answer) -> Result<Option<(Halt, Automaton)>> {
+        let whole = match self.unchanged_text()? {
+            Some(document) if document.is_flat() => document.automaton()?,
+            Some(_) => return Ok(None),
+            None => automaton,
+        };
+        if !matches!(answer, Answer::Safe(_)) {
+            return Ok(None);
+        }
+        Ok(self
+            .requests
+            .run(|budget| Ok(Halt::reached(whole, budget)?))
+            .unwrap_or_default()
+            .map(|halt| (halt, whole.clone())))
     }
 
     fn verify_flat(&self, SafetyProblem { automaton, unsafe_states }: SafetyProblem) -> Result<Decided> {
@@ -145,6 +172,12 @@ impl Verified {
         &self.warnings
     }
 
+    /// If the answer is safe, a state that a run reaches and in which time cannot go on, with the automaton that it is a
+    /// state of. What would come later is then not covered. It is looked for only in a built product with constant rates.
+    pub fn halt(&self) -> Option<(&Halt, &Automaton)> {
+        self.halt.as_ref().map(|(halt, automaton)| (halt, automaton))
+    }
+
     /// The cells on which the answer was found, if the flows are affine.
     pub fn cells(&self) -> Option<&Cells> {
         self.cells.as_ref()
@@ -166,6 +199,9 @@ impl Verified {
         let mut object = json::answer(&self.automaton, &self.answer);
         if let Some(cells) = &self.cells {
             object["cells"] = cells.json(&self.automaton);
+        }
+        if let Some((halt, automaton)) = self.halt() {
+            object["halt"] = json::halt(automaton, halt);
         }
         object["warnings"] = json::warnings(&self.warnings);
         object

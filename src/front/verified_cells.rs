@@ -79,7 +79,7 @@ impl Problem {
         trial: Arc<Trial>,
         budget: &Budget,
     ) -> Result<(Answer, Findings)> {
-        let game = Game::new(automaton.clone(), [], problem.unsafe_states.clone(), None)?;
+        let game = Game::new(automaton.clone(), [], problem.unsafe_states.clone(), None)?.as_written();
         let options =
             Options { threads: Some(1), budget: budget.clone(), trial: Some(trial.clone()), ..Options::default() };
         let answer = match self.solve_as_safety(&game, self.backend, &options) {

@@ -26,6 +26,9 @@ pub enum Stop {
     /// The cells of an affine flow allow an unsafe run that the plant may not have, and no finer ones were to be tried.
     #[error("the cells are too coarse to decide")]
     Cells,
+    /// The game is won only if infinitely many jumps may come in finite time, as far as is known.
+    #[error("time is not proved to pass")]
+    Zeno,
 }
 
 impl Stop {
@@ -37,6 +40,7 @@ impl Stop {
             Self::Memory => "memory",
             Self::Interrupted => "interrupted",
             Self::Cells => "cells",
+            Self::Zeno => "zeno",
         }
     }
 }

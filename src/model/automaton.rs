@@ -6,7 +6,7 @@ use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
 use super::update::tidy;
-use super::{AffineFlow, Formula, ModelError, StateSet, Update};
+use super::{AffineFlow, Formula, ModelError, Standstill, StateSet, Update};
 
 /// A discrete mode: where the variables may be, and how fast they may change.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub struct Location {
     affine: Option<Arc<AffineFlow>>,
     /// `None` unless it stands for a cell of another location.
     open_sides: Option<Arc<[Constraint]>>,
+    standstill: Option<Arc<Standstill>>,
+    is_frontier: bool,
 }
 
 impl Location {
@@ -26,17 +28,17 @@ impl Location {
     }
 
     pub(super) fn sharing(name: Arc<str>, invariant: Formula, flow: Arc<[Constraint]>) -> Self {
-        Self { name, invariant, flow, affine: None, open_sides: None }
+        Self { name, invariant, flow, affine: None, open_sides: None, standstill: None, is_frontier: false }
     }
 
-    /// A location like [`new`](Self::new), which keeps the affine part of this one's flow.
+    /// A location like [`new`](Self::new), which keeps all else of this one, such as the affine part of its flow.
     pub(crate) fn changed(
         &self,
         name: &str,
         invariant: impl Into<Formula>,
         flow: impl IntoIterator<Item = Constraint>,
     ) -> Self {
-        Self { affine: self.affine.clone(), open_sides: self.open_sides.clone(), ..Self::new(name, invariant, flow) }
+        Self { name: name.into(), invariant: invariant.into(), flow: tidy(flow).into(), ..self.clone() }
     }
 
     pub(crate) fn with_affine(self, affine: AffineFlow) -> Self {
@@ -46,6 +48,25 @@ impl Location {
     /// The location as the stand-in of a cell.
     pub(crate) fn as_cell(&self, open_sides: Vec<Constraint>) -> Self {
         Self { open_sides: Some(open_sides.into()), ..self.clone() }
+    }
+
+    /// The location on the frontier of a part of a network, where nothing is known to happen.
+    pub(crate) fn as_frontier(&self) -> Self {
+        Self { is_frontier: true, ..Self::new(&self.name, &self.invariant, [Constraint::unsatisfiable()]) }
+    }
+
+    /// No time passes on a frontier, but that is not the plant's doing.
+    pub(crate) fn is_frontier(&self) -> bool {
+        self.is_frontier
+    }
+
+    pub(crate) fn with_standstill(self, standstill: Option<Arc<Standstill>>) -> Self {
+        Self { standstill, ..self }
+    }
+
+    /// How time can stop in it, if it can and that has been worked out.
+    pub(crate) fn standstill(&self) -> Option<&Arc<Standstill>> {
+        self.standstill.as_ref()
     }
 
     /// The part of its flow that reads values.

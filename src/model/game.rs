@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Automaton, Edge, ModelError, Objective, Provenance, StateSet};
+use super::{Automaton, AutomatonBuilder, Edge, ModelError, Objective, Provenance, Standstill, StateSet};
 
 /// Who picks the result of a command that has several: a relational update, or one label on several enabled edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Outcomes {
     /// The controller picks.
-    #[default]
     Chosen,
     /// The environment picks. All edges with one source and one label are then one move.
+    #[default]
     Adversarial,
 }
 
@@ -65,7 +65,7 @@ impl Game {
     ///
     /// # Errors
     /// If a label or the set does not fit the automaton. With no `outcomes`, also if a controllable edge leaves a
-    /// variable unmentioned: a forgotten `x' == x` would let the controller move `x` anywhere.
+    /// variable unmentioned: a forgotten `x' == x` would let the command move `x` anywhere.
     pub fn new(
         automaton: Automaton,
         controllable: impl IntoIterator<Item = usize>,
@@ -184,6 +184,24 @@ impl Game {
         })
     }
 
+    /// The same game, with what is known of how time can stop in each location.
+    pub(crate) fn with_standstills(&self, standstills: Vec<Standstill>) -> Self {
+        let kept = |standstill: Standstill| (standstill != Standstill::default()).then(|| Arc::new(standstill));
+        let standstills: Vec<_> = standstills.into_iter().map(kept).collect();
+        if !self.has_standstills() && standstills.iter().all(Option::is_none) {
+            return self.clone();
+        }
+        let mut builder = AutomatonBuilder::from(&self.automaton);
+        for (location, standstill) in builder.locations_mut().iter_mut().zip(standstills) {
+            *location = location.clone().with_standstill(standstill);
+        }
+        Self { automaton: builder.build().expect("nothing that is checked has changed"), ..self.clone() }
+    }
+
+    pub(crate) fn has_standstills(&self) -> bool {
+        self.automaton.locations().iter().any(|location| location.standstill().is_some())
+    }
+
     pub(crate) fn with_provenance(self, provenance: Provenance) -> Self {
         Self { provenance: Arc::new(provenance), ..self }
     }
@@ -236,7 +254,7 @@ impl Game {
 
     /// Who picks the result of a command that has several.
     pub fn outcomes(&self) -> Outcomes {
-        self.outcomes.unwrap_or_default()
+        self.outcomes.unwrap_or(if self.is_as_written { Outcomes::Chosen } else { Outcomes::default() })
     }
 
     /// The reading that was asked for, or `None` if [`outcomes`](Self::outcomes) is only the default.

@@ -1,11 +1,10 @@
 //! A game on a network whose product is too large to build, and the parts of it that can be.
 
-use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashSet;
 
 use super::product::{Tuples, for_each_start};
 use super::wiring::take_move;
-use super::{AutomatonBuilder, Game, Location, Logic, ModelError, NetworkProblem, Outcomes, SafetyProblem, StateSet};
+use super::{AutomatonBuilder, Game, Logic, ModelError, NetworkProblem, Outcomes, SafetyProblem, StateSet};
 
 /// A product of up to this many locations is built whole.
 const MOST_LOCATIONS: usize = 100_000;
@@ -86,7 +85,7 @@ impl NetworkGame {
             (0..automaton.locations().len()).map(|location| distinct.contains(product.tuple(location))).collect();
         let mut builder = AutomatonBuilder::from(&automaton);
         for (location, _) in builder.locations_mut().iter_mut().zip(&is_inside).filter(|(_, is_inside)| !**is_inside) {
-            *location = Location::new(location.name(), location.invariant(), [Constraint::unsatisfiable()]);
+            *location = location.as_frontier();
         }
         let game = Game::new(builder.build()?, self.controllable.iter().copied(), unsafe_states, self.outcomes)?;
         let envelope = envelope.map(|envelope| self.problem.states_of(&product, envelope)).transpose()?;

@@ -22,7 +22,7 @@ pub enum Objective {
     /// Nothing more.
     #[default]
     Safety,
-    /// Visit the goal. The play ends there, so only the states before it must be safe.
+    /// Visit a safe state of the goal. The play ends there.
     Reach,
     /// From some time on, be in the goal for ever.
     Stay,

@@ -2,7 +2,7 @@
 
 use nnc_polyhedra::{BigRational, Constraint, Variable};
 
-use super::Sensors;
+use super::{Automaton, Sensors};
 
 /// The changes that made a game from the one in the model, in order.
 ///
@@ -54,6 +54,14 @@ pub enum Transformation {
         /// The variable that holds the time since the last command.
         clock: usize,
     },
+    /// The controller holds back some commands, which could otherwise come infinitely fast.
+    #[non_exhaustive]
+    Pace {
+        /// How it does so.
+        pace: Pace,
+        /// The variable that holds its credit, in units of time.
+        clock: usize,
+    },
     /// The controller decides only at ticks.
     #[non_exhaustive]
     Period {
@@ -84,6 +92,35 @@ pub enum Transformation {
     Memory(Memory),
     /// At each tick the controller sees readings, and not the state. Nothing is added.
     Sensors(Sensors),
+}
+
+/// A limit that a controller sets itself, so that time passes.
+///
+/// It has a credit, which grows with time up to `burst * time` and starts there. Each of these commands costs `time`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Pace {
+    /// The labels of the commands, in increasing order.
+    pub labels: Vec<usize>,
+    /// The time between two of them in the long run.
+    pub time: BigRational,
+    /// How many can be given in one instant after a rest.
+    pub burst: u32,
+}
+
+impl Pace {
+    /// The credit of a controller that has rested.
+    pub fn full_credit(&self) -> BigRational {
+        &self.time * BigRational::from_integer(self.burst.into())
+    }
+
+    /// Says it in words, as in "`start` or `stop` once in 1/10".
+    pub fn describe(&self, automaton: &Automaton) -> String {
+        let names: Vec<String> = self.labels.iter().map(|&label| format!("`{}`", automaton.labels()[label])).collect();
+        let burst =
+            if self.burst > 1 { format!(", and up to {} at once after a rest", self.burst) } else { String::new() };
+        format!("{} at most once in {}{burst}", names.join(" or "), self.time)
+    }
 }
 
 /// A label that stands for several commands, which are given at one tick.
@@ -141,6 +178,7 @@ impl Provenance {
             Transformation::Combinations { .. }
             | Transformation::Delay { .. }
             | Transformation::Dwell { .. }
+            | Transformation::Pace { .. }
             | Transformation::Period { .. }
             | Transformation::Deadline { .. }
             | Transformation::Memory(_) => true,
@@ -167,6 +205,21 @@ impl Provenance {
             Transformation::Period { clock, period, .. } => Some((*clock, period)),
             _ => None,
         })
+    }
+
+    /// The pace that a controller keeps, and the variable that holds its credit. That is the last one.
+    pub fn pace(&self) -> Option<(&Pace, usize)> {
+        self.0.iter().find_map(|step| match step {
+            Transformation::Pace { pace, clock } => Some((pace, *clock)),
+            _ => None,
+        })
+    }
+
+    /// The values that a state has unless it says otherwise: the [known clocks](Self::known_clocks), and the credit of
+    /// a controller that has rested.
+    pub fn default_values(&self) -> Vec<(usize, BigRational)> {
+        let credit = self.pace().map(|(pace, clock)| (clock, pace.full_credit()));
+        self.known_clocks().into_iter().chain(credit).collect()
     }
 
     /// What holds at a tick.

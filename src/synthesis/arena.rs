@@ -1,7 +1,10 @@
 //! A game on a back end.
 
+use std::sync::OnceLock;
+
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
+use super::Stalls;
 use crate::geometry::{Plant, States};
 use crate::model::{Game, Outcomes};
 
@@ -17,6 +20,7 @@ pub struct Arena<P> {
     game: Game,
     plant: Plant<P>,
     moves: Vec<Vec<Move>>,
+    stalls: Vec<OnceLock<Option<Box<Stalls<P>>>>>,
 }
 
 impl<P: Polyhedron> Arena<P> {
@@ -32,7 +36,7 @@ impl<P: Polyhedron> Arena<P> {
                 }
             })
             .collect();
-        Self { game: game.clone(), plant, moves }
+        Self { game: game.clone(), stalls: plant.locations().map(|_| OnceLock::new()).collect(), plant, moves }
     }
 
     /// The game.
@@ -93,6 +97,20 @@ impl<P: Polyhedron> Arena<P> {
 
     pub(crate) fn uncontrollable_edges(&self, location: usize) -> impl Iterator<Item = usize> {
         self.plant.outgoing(location).iter().copied().filter(|&edge| !is_controllable(&self.game, edge))
+    }
+
+    pub(crate) fn is_command(&self, edge: usize) -> bool {
+        is_controllable(&self.game, edge)
+    }
+
+    pub(crate) fn where_environment_can_jump(&self, location: usize) -> Region<P> {
+        let enabled = self.uncontrollable_edges(location).flat_map(|edge| self.plant.enabled(edge).pieces().to_vec());
+        Region::from_pieces(self.plant.dimension(), enabled)
+    }
+
+    /// Where time stops in a location, if its game is marked with that.
+    pub(crate) fn stalls(&self, location: usize) -> Option<&Stalls<P>> {
+        self.stalls[location].get_or_init(|| Stalls::new(&self.plant, location).map(Box::new)).as_deref()
     }
 
     /// Whether the controller needs just one good outcome among the edge's several.

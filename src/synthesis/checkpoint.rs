@@ -5,9 +5,10 @@ use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use nnc_polyhedra::{Constraint, Polyhedron, Region};
+use nnc_polyhedra::{Constraint, Poly, Polyhedron, Region};
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::Arena;
 use super::goals::{Layer, StoredLayer};
 use super::parts::Outline;
 use crate::geometry::{JsonConstraint, States, StoredPartition};
@@ -119,7 +120,15 @@ impl Checkpoint {
             |region: &Region<P>| region.pieces().iter().map(|piece| piece.constraints().into_owned()).collect();
         let lost = lost.regions().iter().map(pieces).collect();
         let dimension = game.automaton().dimension();
-        Self { game: fingerprint(game), dimension, iterations, lost, layers: None, part: None, cells: None }
+        Self {
+            game: fingerprint(game, game.outcomes(), game.has_standstills()),
+            dimension,
+            iterations,
+            lost,
+            layers: None,
+            part: None,
+            cells: None,
+        }
     }
 
     pub(crate) fn cells(&self) -> Option<&OfCells> {
@@ -168,7 +177,18 @@ impl Checkpoint {
         let region = |pieces: &Vec<Vec<_>>| {
             Region::from_pieces(dimension, pieces.iter().map(|c| P::from_constraints(dimension, c)))
         };
-        (fits && self.game == fingerprint(game)).then(|| self.lost.iter().map(region).collect())
+        (fits && self.is_of(game)).then(|| self.lost.iter().map(region).collect())
+    }
+
+    /// Whether what it knows holds of a game. What loses while time may stop also loses once it must pass, and who picks
+    /// the outcome is all the same where there is only one.
+    fn is_of(&self, game: &Game) -> bool {
+        let has = |outcomes: Outcomes| {
+            self.game == fingerprint(game, outcomes, game.has_standstills())
+                || self.layers.is_none() && self.game == fingerprint(game, outcomes, false)
+        };
+        let has_no_choice = || Arena::<Poly>::new(game).edge_with_several_outcomes().is_none();
+        has(game.outcomes()) || (has(Outcomes::Chosen) || has(Outcomes::Adversarial)) && has_no_choice()
     }
 
     /// The text of a checkpoint file.
@@ -325,9 +345,9 @@ impl Digester {
     }
 }
 
-fn fingerprint(game: &Game) -> String {
+fn fingerprint(game: &Game, outcomes: Outcomes, has_standstills: bool) -> String {
     let (automaton, mut digest) = (game.automaton(), Digester::default());
-    let adversarial = game.outcomes() == Outcomes::Adversarial;
+    let adversarial = outcomes == Outcomes::Adversarial;
     digest.word(format_args!("{} {} {adversarial}", automaton.dimension(), automaton.locations().len()));
     for (location, unsafe_values) in automaton.locations().iter().zip(game.unsafe_states().formulas()) {
         digest.formula(location.invariant());
@@ -343,6 +363,9 @@ fn fingerprint(game: &Game) -> String {
     for goal in game.goals() {
         digest.word(game.objective());
         goal.formulas().iter().for_each(|values| digest.formula(values));
+    }
+    if has_standstills {
+        digest.word("time must pass");
     }
     digest.finish()
 }

@@ -23,6 +23,12 @@ pub(crate) enum Reason<P> {
     /// It lies in `exposed`, where no move of the controller avoids the pieces of lower rank, and each of its points
     /// can flow within `exposed` into the entry `target`.
     Flow { exposed: P, target: usize },
+    /// It lies in `exposed`, as for a flow. No time passes in it, or it can flow within that into an open `end`.
+    Stall { exposed: P, end: Option<P> },
+    /// The environment is forced to jump for ever from it, and no time passes.
+    Loop,
+    /// Its location [drifts](crate::model::Drift).
+    Drift,
     /// It lies in the union of these entries of its location.
     Union(Vec<usize>),
 }

@@ -2,13 +2,12 @@
 //!
 //! The states outside it count as unsafe. That game is harder, so its wins are real and its losses are not.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use nnc_polyhedra::{Polyhedron, Region};
+use nnc_polyhedra::Polyhedron;
 
 use super::solution::Known;
 use super::{Arena, Outcome, Partial, Solution, SolveError, Verdict};
-use crate::geometry::States;
 use crate::limits::Budget;
 use crate::model::{Game, StateSet};
 
@@ -22,19 +21,12 @@ pub(super) fn game_within(game: &Game, envelope: &StateSet) -> Result<Game, Solv
 /// What the outcome of the game within an envelope proves of the real game.
 pub(super) fn outcome<P: Polyhedron>(game: &Game, within: &Outcome<P>, budget: &Budget) -> Outcome<P> {
     let arena = Arc::new(Arena::<P>::new(game));
-    let known = |losing: States<P>| Known {
-        arena: arena.clone(),
-        workers: within.known().workers.clone(),
-        losing,
-        lost_initial_state: None,
-        derivation: OnceLock::new(),
-        statistics: within.statistics().clone(),
-    };
+    let known = Known { workers: within.known().workers.clone(), ..Known::nothing(arena, within.statistics().clone()) };
     let stop = match within {
         Outcome::Solved(solution) if solution.verdict() == Verdict::Controllable => {
             match solution.winning_within(budget) {
                 Ok(winning) => {
-                    let known = known(arena.unsafe_states());
+                    let known = Known { losing: known.arena.unsafe_states(), ..known };
                     return Outcome::Solved(Solution { known, winning: winning.clone().into(), is_maximal: false });
                 }
                 Err(stop) => Some(stop),
@@ -43,10 +35,5 @@ pub(super) fn outcome<P: Polyhedron>(game: &Game, within: &Outcome<P>, budget: &
         Outcome::Solved(_) => None,
         Outcome::Stopped(partial) => partial.stop(),
     };
-    let nothing = arena.plant().locations().map(|_| Region::empty(arena.plant().dimension())).collect();
-    Outcome::Stopped(Partial {
-        known: known(nothing),
-        stop,
-        lost_within_envelope: within.lost_initial_state().cloned(),
-    })
+    Outcome::Stopped(Partial { known, stop, lost_within_envelope: within.lost_initial_state().cloned() })
 }

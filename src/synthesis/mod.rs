@@ -9,6 +9,7 @@ mod envelope;
 mod error;
 mod escapes;
 mod goals;
+mod held;
 mod meter;
 pub mod operators;
 mod options;
@@ -22,7 +23,9 @@ mod search;
 mod sensing;
 mod solution;
 mod solve;
+mod stalls;
 mod stay;
+pub(crate) mod time;
 mod transfer;
 mod worklist;
 
@@ -34,9 +37,10 @@ pub use checkpoint::{Autosave, Checkpoint, CheckpointError};
 pub(crate) use derivation::{Derivation, Entry, Reason};
 pub use error::SolveError;
 pub(crate) use goals::{
-    Cause, Evasion, Layer, Manner, Pursuit, Role, Scene, Setback, StoredLayer, outside, pursue, setbacks, stalls,
-    ways_on,
+    Cause, Evasion, Layer, Manner, Pursuit, Role, Scene, Setback, StoredLayer, holding_layers, outside, pursue,
+    setbacks, stalls, ways_on, ways_on_by,
 };
+pub(crate) use held::Held;
 pub use options::{Algorithm, Options};
 pub use paper::SorCall;
 pub(crate) use parts::{Outline, Part, solve_in_parts};
@@ -50,4 +54,6 @@ pub use solution::{Outcome, Partial, Solution, Statistics, Verdict};
 pub use solve::solve;
 #[cfg(feature = "ppl")]
 pub(crate) use solve::solve_by_rounds;
-pub(crate) use stay::holding_game;
+pub(crate) use solve::solve_until_goal;
+pub(crate) use stalls::{Stall, Stalls};
+pub(crate) use stay::{held_states, holding_game};

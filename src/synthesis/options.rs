@@ -63,4 +63,8 @@ pub struct Options {
     pub record_sor_calls: bool,
     /// The attempt that this run belongs to, if cells are being refined.
     pub(crate) trial: Option<Arc<Trial>>,
+    /// Its region is only an upper bound, in which time need not pass.
+    pub(crate) wants_only_losses: bool,
+    /// The work after which the run gives up with [`Stop::Zeno`](crate::limits::Stop::Zeno).
+    pub(crate) most_work: Option<u64>,
 }

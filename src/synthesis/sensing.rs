@@ -12,8 +12,9 @@ use nnc_polyhedra::{Polyhedron, Region, Variable};
 
 use super::readings::{Readings, indexed};
 use super::solution::Known;
+use super::solve::solve_formula;
 use super::worklist::Worklist;
-use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, SolveError, Statistics, Verdict, solve};
+use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, SolveError, Statistics, Verdict};
 use crate::geometry::{Blur, Plant, States, subtract};
 use crate::limits::{Budget, Stop, Workers};
 use crate::model::{Game, Sensors};
@@ -35,14 +36,14 @@ pub(super) fn solve_with_sensors<P: Polyhedron>(
     options: &Options,
 ) -> Result<Outcome<P>, SolveError> {
     let start = Instant::now();
-    let exact = solve::<P>(&replacing_sensors(game, None), options)?;
+    let exact = solve_formula::<P>(&replacing_sensors(game, None), options)?;
     let mut iterations = exact.statistics().iterations;
     let result = match &exact {
         Outcome::Stopped(partial) => partial.stop().map_or(Ok(None), Err),
         Outcome::Solved(solution) if solution.verdict() == Verdict::Uncontrollable => Ok(None),
         Outcome::Solved(solution) => first_win(game, sensors, solution, options, &mut iterations),
     };
-    let (Outcome::Solved(Solution { known, .. }) | Outcome::Stopped(Partial { known, .. })) = exact;
+    let known = exact.into_known();
     let statistics = Statistics { iterations, time: start.elapsed(), ..known.statistics };
     let about = |arena| Known { arena, statistics, ..known };
     Ok(match result {
@@ -139,7 +140,7 @@ impl<P: Polyhedron> Attempt<'_, P> {
     /// A region of a game without sensors that holds the initial states, in the locations of the real one.
     fn search(&mut self, game: &Game) -> Result<Option<States<P>>, Stop> {
         let options = Options { algorithm: Algorithm::Worklist, resume: None, autosave: None, ..self.options.clone() };
-        let outcome = solve::<P>(game, &options).expect("the game without error was solved with these options");
+        let outcome = solve_formula::<P>(game, &options).expect("the game without error was solved with these options");
         *self.iterations += outcome.statistics().iterations;
         match &outcome {
             _ if outcome.verdict() == Verdict::Uncontrollable => Ok(None),
@@ -236,7 +237,7 @@ mod tests {
             let ticks = StateSet::everywhere(1, game.provenance().tick().unwrap());
             let swapping = swapping_game(game, &all, &StateSet::empty(1), &ticks);
             let options = Options { budget: Budget::default().max_iterations(200), ..Options::default() };
-            assert_eq!(solve::<Poly>(&swapping, &options).unwrap().verdict(), verdict);
+            assert_eq!(solve_formula::<Poly>(&swapping, &options).unwrap().verdict(), verdict);
         }
     }
 }

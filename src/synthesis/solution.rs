@@ -3,9 +3,10 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use nnc_polyhedra::Polyhedron;
+use nnc_polyhedra::{Polyhedron, Region};
 
 use super::derivation::Derivation;
+use super::time::{Time, ZenoCycle};
 use super::worklist::Worklist;
 use super::{Arena, SorCall};
 use crate::geometry::{State, States, subtract};
@@ -47,6 +48,8 @@ pub struct Statistics {
     pub time: Duration,
     /// Each call of stay-or-reach, if [`Options::record_sor_calls`](super::Options::record_sor_calls) asked for them.
     pub sor_calls: Vec<SorCall>,
+    /// The work that the complete solver has counted.
+    pub(crate) work: u64,
 }
 
 /// The result of [`solve`](super::solve).
@@ -82,10 +85,24 @@ pub(crate) struct Known<P> {
     pub losing: States<P>,
     pub lost_initial_state: Option<State>,
     pub derivation: OnceLock<Derivation<P>>,
+    pub time: Time<P>,
     pub statistics: Statistics,
 }
 
 impl<P: Polyhedron> Known<P> {
+    /// That of a run which has proved no loss.
+    pub fn nothing(arena: Arc<Arena<P>>, statistics: Statistics) -> Self {
+        Self {
+            losing: arena.plant().locations().map(|_| Region::empty(arena.plant().dimension())).collect(),
+            arena,
+            workers: Workers::default(),
+            lost_initial_state: None,
+            derivation: OnceLock::new(),
+            time: Time::Unremarkable,
+            statistics,
+        }
+    }
+
     /// Reasons for at least the losing states. If the run kept none, the game is solved again as far as needed.
     pub fn derivation(&self, budget: &Budget) -> Result<&Derivation<P>, Stop> {
         if let Some(derivation) = self.derivation.get() {
@@ -146,11 +163,32 @@ impl<P: Polyhedron> Outcome<P> {
         &self.known().statistics
     }
 
-    pub(crate) fn known(&self) -> &Known<P> {
+    /// A cycle that is not proved to take time, if that is why there is no winning region.
+    pub fn doubtful_cycle(&self) -> Option<&ZenoCycle> {
+        if let Time::InDoubt(cycle) = &self.known().time { Some(cycle) } else { None }
+    }
+
+    /// The limit that stopped the run, if one did.
+    pub(crate) fn stop(&self) -> Option<Stop> {
         match self {
-            Self::Solved(solution) => &solution.known,
-            Self::Stopped(partial) => &partial.known,
+            Self::Solved(_) => None,
+            Self::Stopped(partial) => partial.stop,
         }
+    }
+
+    pub(crate) fn known(&self) -> &Known<P> {
+        let (Self::Solved(Solution { known, .. }) | Self::Stopped(Partial { known, .. })) = self;
+        known
+    }
+
+    pub(super) fn known_mut(&mut self) -> &mut Known<P> {
+        let (Self::Solved(Solution { known, .. }) | Self::Stopped(Partial { known, .. })) = self;
+        known
+    }
+
+    pub(super) fn into_known(self) -> Known<P> {
+        let (Self::Solved(Solution { known, .. }) | Self::Stopped(Partial { known, .. })) = self;
+        known
     }
 }
 
@@ -190,6 +228,11 @@ impl<P: Polyhedron> Solution<P> {
         }
         let winning = complement(&self.known.arena, &self.known.losing, &self.known.workers, budget)?;
         Ok(self.winning.get_or_init(|| winning))
+    }
+
+    /// The solution that its controller follows, if that has to keep a pace.
+    pub(crate) fn paced(&self) -> Option<&Self> {
+        if let Time::Paced(paced) = &self.known.time { Some(paced) } else { None }
     }
 
     pub(crate) fn known(&self) -> &Known<P> {

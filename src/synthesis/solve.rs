@@ -7,15 +7,17 @@ use nnc_polyhedra::{Polyhedron, Region};
 
 use super::checkpoint::{Checkpoint, Saver};
 use super::derivation::Derivation;
-use super::meter::Work;
+use super::meter::{Work, allowance_after};
 use super::paper::Rounds;
 use super::sensing::solve_with_sensors;
 use super::solution::{Known, complement};
+use super::time::{Time, solve_in_time};
 use super::worklist::Worklist;
 use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, SolveError, Statistics, envelope};
 use crate::geometry::States;
 use crate::limits::{Budget, Stop, Workers};
-use crate::model::Game;
+use crate::model::{Game, Objective, StateSet};
+use crate::transform::until_goal;
 
 /// One run of an algorithm.
 pub(super) struct Job<'a, P> {
@@ -58,7 +60,7 @@ pub(super) enum End<P> {
 
 /// Computes the states from which the controller can avoid the unsafe ones for ever, on the back end `P`.
 ///
-/// The problem is undecidable, so without a limit in the options' budget this may not return.
+/// Time must pass, unless the game is played [as written](Game::as_written). The problem is undecidable, so without a limit in the options' budget this may not return.
 ///
 /// ```
 /// use lha_synth::model::{AutomatonBuilder, Game, StateSet, Update};
@@ -83,6 +85,21 @@ pub(super) enum End<P> {
 /// # Errors
 /// If the game has no initial state or another objective than safety, or the options do not fit it or each other.
 pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
+    if game.is_as_written() { solve_formula(game, options) } else { solve_in_time(game, options) }
+}
+
+/// Solves a safety game, or the one of holding on until the goal that a reach game with a deadline comes to.
+pub(crate) fn solve_until_goal<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
+    if game.objective() != Objective::Reach {
+        return solve(game, options);
+    }
+    let with_sink =
+        |set: &StateSet| set.union(&game.goals()[0]).formulas().iter().cloned().chain([true.into()]).collect();
+    solve(&until_goal(game), &Options { within: options.within.as_ref().map(with_sink), ..options.clone() })
+}
+
+/// [`solve`] by the fixpoint alone. It knows of time only the standstills that the game is marked with.
+pub(super) fn solve_formula<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
     let harder = options.within.as_ref().map(|within| envelope::game_within(game, within)).transpose()?;
     let played = harder.as_ref().unwrap_or(game);
     let outcome = match game.provenance().sensors() {
@@ -155,6 +172,7 @@ pub(super) fn solve_with<P: Polyhedron>(
         losing: found.losing,
         arena,
         workers: workers.dormant(),
+        time: Time::Unremarkable,
         statistics,
     };
     Ok(match found.end {
@@ -193,7 +211,11 @@ impl<P: Polyhedron> Job<'_, P> {
     pub fn step(&mut self, worklist: &mut Worklist<P>, allowance: Option<Work>) -> Result<(), Stop> {
         let budget = &self.options.budget;
         budget.check_iteration(worklist.sweeps())?;
-        worklist.step(allowance, budget)?;
+        if self.options.most_work.is_some_and(|most| worklist.spent() > most) {
+            return Err(Stop::Zeno);
+        }
+        worklist.step(allowance.or(self.options.most_work.map(|_| allowance_after(worklist.spent()))), budget)?;
+        self.statistics.work = worklist.spent();
         self.statistics.iterations = worklist.sweeps();
         budget.report(|| worklist.progress());
         if self.saver.is_due() {

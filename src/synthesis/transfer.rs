@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use nnc_polyhedra::{Polyhedron, Region};
 
 use super::solution::Known;
+use super::time::Time;
 use super::{Arena, Derivation, Entry, Outcome, Partial, Reason, Solution};
 use crate::geometry::{States, transferred};
 use crate::limits::Workers;
@@ -16,15 +17,10 @@ fn copy_of<T, U>(slot: &OnceLock<T>, copy: impl FnOnce(&T) -> U) -> OnceLock<U> 
 impl<P: Polyhedron> Outcome<P> {
     /// The same outcome on the back end `Q`.
     pub(crate) fn transferred<Q: Polyhedron>(&self) -> Outcome<Q> {
-        let known = self.known().transferred();
         match self {
-            Self::Solved(solution) => Outcome::Solved(Solution {
-                known,
-                winning: copy_of(&solution.winning, States::transferred),
-                is_maximal: solution.is_maximal,
-            }),
+            Self::Solved(solution) => Outcome::Solved(solution.transferred()),
             Self::Stopped(partial) => Outcome::Stopped(Partial {
-                known,
+                known: partial.known.transferred(),
                 stop: partial.stop,
                 lost_within_envelope: partial.lost_within_envelope.clone(),
             }),
@@ -42,6 +38,11 @@ impl<P: Polyhedron> Known<P> {
             losing: self.losing.transferred(),
             lost_initial_state: self.lost_initial_state.clone(),
             derivation: copy_of(&self.derivation, entries),
+            time: match &self.time {
+                Time::Unremarkable => Time::Unremarkable,
+                Time::Paced(solution) => Time::Paced(Arc::new(solution.transferred())),
+                Time::InDoubt(cycle) => Time::InDoubt(cycle.clone()),
+            },
             statistics: self.statistics.clone(),
         }
     }
@@ -53,6 +54,11 @@ impl<P: Polyhedron> Entry<P> {
             Reason::Unsafe => Reason::Unsafe,
             &Reason::Jump { edge, target } => Reason::Jump { edge, target },
             Reason::Flow { exposed, target } => Reason::Flow { exposed: transferred(exposed), target: *target },
+            Reason::Stall { exposed, end } => {
+                Reason::Stall { exposed: transferred(exposed), end: end.as_ref().map(transferred) }
+            }
+            Reason::Loop => Reason::Loop,
+            Reason::Drift => Reason::Drift,
             Reason::Union(parts) => Reason::Union(parts.clone()),
         };
         Entry { location: self.location, piece: transferred(&self.piece), reason }
@@ -60,6 +66,14 @@ impl<P: Polyhedron> Entry<P> {
 }
 
 impl<P: Polyhedron> Solution<P> {
+    fn transferred<Q: Polyhedron>(&self) -> Solution<Q> {
+        Solution {
+            known: self.known.transferred(),
+            winning: copy_of(&self.winning, States::transferred),
+            is_maximal: self.is_maximal,
+        }
+    }
+
     pub(crate) fn has_winning(&self) -> bool {
         self.winning.get().is_some()
     }
@@ -89,6 +103,7 @@ impl<P: Polyhedron> Partial<P> {
             losing: kept.into_iter().collect(),
             lost_initial_state: self.known.lost_initial_state.clone(),
             derivation: OnceLock::new(),
+            time: Time::Unremarkable,
             statistics: self.known.statistics.clone(),
         };
         Self { known, stop: self.stop, lost_within_envelope: self.lost_within_envelope.clone() }

@@ -1,6 +1,6 @@
 //! Adding a clock to an automaton.
 
-use nnc_polyhedra::{BigRational, Constraint, Variable};
+use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Variable};
 
 use crate::model::{Automaton, AutomatonBuilder, Formula, Location, Update, fresh, unchanged};
 
@@ -18,7 +18,12 @@ pub(super) fn extended(location: &Location, name: &str, bound: impl Into<Formula
 
 /// The update with the last variable, which it keeps, set to zero instead.
 pub(super) fn resetting(update: &Update, clock: Variable) -> Update {
+    setting(update, clock, 0.into())
+}
+
+/// The update with the last variable, which it keeps, set to a value instead.
+pub(super) fn setting(update: &Update, clock: Variable, value: LinearExpr) -> Update {
     let (dimension, kept) = (clock.0 + 1, unchanged(clock.0, clock.0 + 1));
     let others = update.constraints().iter().filter(|&constraint| *constraint != kept).cloned();
-    Update::new(others.chain([Variable(dimension + clock.0).equals(0)]))
+    Update::new(others.chain([Variable(dimension + clock.0).equals(value)]))
 }

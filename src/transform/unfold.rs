@@ -126,14 +126,16 @@ impl Unfolding<'_> {
         let (plant, name) = (self.plant, number.to_string());
         let written = &plant.automaton().locations()[site.location];
         let Some(cell) = cell_of(plant, site) else {
-            self.builder.location(&name, written.invariant(), written.flow().iter().cloned());
+            let plain = Location::new(&name, written.invariant(), written.flow().iter().cloned());
+            self.builder.locations_mut().push(plain.with_standstill(written.standstill().cloned()));
             return self.add_jumps(number, site, plant.invariant(site.location));
         };
         let invariant = written.invariant() & Formula::all(cell.closure.constraints().iter().cloned());
         let flow = written.flow().iter().chain(&cell.bounds).cloned();
         let is_outer = written.affine().is_some_and(|affine| affine.stand == Stand::Outer);
         let open_sides = if is_outer { open_sides(cell) } else { Vec::new() };
-        self.builder.locations_mut().push(Location::new(&name, invariant, flow).as_cell(open_sides));
+        let stand_in = Location::new(&name, invariant, flow).as_cell(open_sides);
+        self.builder.locations_mut().push(stand_in.with_standstill(written.standstill().cloned()));
 
         let states = plant.invariant(site.location).flat_map(|room| [room.meet(&cell.closure)]);
         self.add_jumps(number, site, &states);

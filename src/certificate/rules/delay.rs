@@ -9,7 +9,7 @@ use nnc_polyhedra::Variable;
 use super::terms::Player;
 use super::{Result, Rules};
 use crate::certificate::smt::{all, any, not};
-use crate::certificate::witness::Place;
+use crate::certificate::witness::{Loss, Lost, Place};
 use crate::model::{Formula, Game, Transformation};
 
 /// If a command is on its way in a location: when it is due, and the edges by which it takes effect or is dropped.
@@ -28,6 +28,12 @@ pub(in crate::certificate) fn pending_events(
 
 impl Rules<'_> {
     pub(super) fn command_arrives(&mut self, location: usize, place: &Place) -> Result<()> {
+        // Such a place may be on the frontier of a part, where the witness has not seen the edges.
+        let is_plain = |lost: &Lost| matches!(lost.reason, Loss::Unsafe(_) | Loss::Union(_));
+        if place.win.is_empty() && place.drift.is_none() && place.frozen.is_empty() && place.lost.values().all(is_plain)
+        {
+            return Ok(());
+        }
         let Some((due, events)) = pending_events(self.model.game, location, &self.sites[location].outgoing) else {
             return Ok(());
         };

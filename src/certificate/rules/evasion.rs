@@ -7,22 +7,13 @@
 use nnc_polyhedra::Variable;
 
 use super::terms::{Goal, Player};
-use super::{Result, Rules, mismatch};
-use crate::certificate::smt::{all, any, atom, not};
+use super::{Result, Rules, number};
+use crate::certificate::smt::{all, atom, not};
 use crate::certificate::witness::{Loss, Lost, Place, Way};
-use crate::formats::parse_number;
 
 impl<'a> Rules<'a> {
     pub(super) fn pieces_evade(&mut self, location: usize, place: &'a Place) -> Result<()> {
-        let jumps = self.edges_of(location, Player::Environment);
-        for (number, blocked) in place.win.iter().enumerate() {
-            let name = format!("blocked piece {number}");
-            if !blocked.jumps.is_empty() {
-                return Err(self.fault(location, "a blocked piece has a jump"));
-            }
-            self.jumps_stay(location, &name, blocked, &jumps, Goal::Region)?;
-            self.is_left(location, &name, place, blocked, Goal::Region)?;
-        }
+        self.pieces_are_blocked(location, place, &place.win, Goal::Region)?;
         let commands = self.edges_of(location, Player::Controller);
         place.lost.iter().try_for_each(|(&rank, lost)| self.piece_evades(location, rank, lost, &commands))
     }
@@ -43,11 +34,15 @@ impl<'a> Rules<'a> {
                 ("has a jump to a lost piece", self.can_jump(location, leap, Player::Environment, Goal::Lost)?.1)
             }
             Loss::Flow(way) => {
-                self.ends_lead_on(location, rank, way)?;
+                self.ends_lead_on(location, rank, way, Goal::Below(rank))?;
                 ("flows to an end of its way", self.reaches_an_end(location, way)?)
             }
             Loss::Stay(way, ray) => ("can stay on its way for ever", self.stays_for_ever(location, rank, way, ray)?),
-            Loss::Stall(way) => ("is blocked, and can let time stop", self.stops_time(location, rank, lost, way)?),
+            Loss::Stall(way) => {
+                let blocked = self.region(location)?;
+                ("is blocked, and can let time stop", all([blocked, self.stops_time(location, rank, lost, way)?]))
+            }
+            Loss::Loop | Loss::Drift => return Err(self.fault(location, "a piece has a reason that only safety has")),
         };
         let holds = all([self.model.invariant(location, &x), not(self.model.goal(location)), reason]);
         let counterexample = vec![self.inside("lost", &lost.piece, &x)?, not(holds)];
@@ -68,34 +63,9 @@ impl<'a> Rules<'a> {
         };
         let mut counterexample = vec![not(self.is_endless(location, &way.piece)?)];
         for (variable, rate) in ray.iter().enumerate() {
-            let rate = parse_number(rate).map_err(|error| mismatch(error.to_string()))?;
-            counterexample.push(atom(&Variable(variable).equals(rate), &rates));
+            counterexample.push(atom(&Variable(variable).equals(number(rate)?), &rates));
         }
         self.refute(location, &format!("the way of piece {rank} has no end at its rates"), counterexample)?;
         Ok(all([self.inside("way", &way.piece, &x)?, self.can_flow(location, &end.arrival, "way", &way.piece)?]))
-    }
-
-    /// Implies that `x` is blocked, and that time cannot pass or can run into an open end of the invariant.
-    fn stops_time(&mut self, location: usize, rank: usize, lost: &'a Lost, way: &'a Way) -> Result<String> {
-        let x = self.model.script.x.clone();
-        if way.ends.is_empty() {
-            let counterexample = vec![
-                self.inside("lost", &lost.piece, &x)?,
-                self.model.flow(location),
-                self.model.invariant_just_after(location),
-            ];
-            self.refute(location, &format!("no time can pass in lost piece {rank}"), counterexample)?;
-            return Ok(all([self.region(location)?, self.inside("way", &way.piece, &x)?]));
-        }
-        for end in &way.ends {
-            let misplaced = any([not(self.in_closure(&way.piece)?), self.model.invariant(location, &x)]);
-            let counterexample = vec![self.inside("end", &end.piece, &x)?, misplaced];
-            self.refute(
-                location,
-                &format!("the way of lost piece {rank} ends where the invariant is open"),
-                counterexample,
-            )?;
-        }
-        Ok(all([self.region(location)?, self.reaches_an_end(location, way)?]))
     }
 }

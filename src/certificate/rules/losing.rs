@@ -1,7 +1,8 @@
 //! The lost pieces lose, by induction on their rank.
 //!
 //! A piece is unsafe, or has a jump of the environment into an older piece, or is a union of older ones, or flows
-//! into an older one through a convex *way* on which every command leads to older pieces.
+//! into an older one through a convex *way* on which every command leads to older pieces. Once time must pass, a piece
+//! also loses if time can stop on such a way, if it is forced round a loop, or if its location drifts.
 
 use std::collections::BTreeMap;
 
@@ -14,10 +15,17 @@ use crate::model::Outcomes;
 impl<'a> Rules<'a> {
     pub(super) fn pieces_lose(&mut self, location: usize, place: &'a Place) -> Result<()> {
         let commands = self.edges_of(location, Player::Controller);
-        place.lost.iter().try_for_each(|(&rank, lost)| self.piece_loses(location, rank, lost, &commands))
+        place.lost.iter().try_for_each(|(&rank, lost)| self.piece_loses(location, place, rank, lost, &commands))
     }
 
-    fn piece_loses(&mut self, location: usize, rank: usize, lost: &'a Lost, commands: &[usize]) -> Result<()> {
+    fn piece_loses(
+        &mut self,
+        location: usize,
+        place: &Place,
+        rank: usize,
+        lost: &'a Lost,
+        commands: &[usize],
+    ) -> Result<()> {
         let x = self.model.script.x.clone();
         let (how, reason) = match &lost.reason {
             Loss::Unsafe(hazards) => ("is unsafe".to_owned(), self.hazardous(location, hazards.as_deref())?),
@@ -29,12 +37,25 @@ impl<'a> Rules<'a> {
                 let (edge, jumps) = self.can_jump(location, leap, Player::Environment, Goal::Below(rank))?;
                 (format!("reaches an older piece by {}", self.describe(edge)), jumps)
             }
-            Loss::Stay(..) | Loss::Stall(_) => {
-                return Err(self.fault(location, "waiting is no reason to lose a safety game"));
+            Loss::Stay(..) => return Err(self.fault(location, "waiting is no reason to lose a safety game")),
+            Loss::Stall(_) | Loss::Loop | Loss::Drift if self.model.game.is_as_written() => {
+                return Err(self.fault(location, "time need not pass in a safety game as written"));
             }
+            Loss::Stall(way) => {
+                self.no_command_helps(location, rank, way, commands, Goal::Below(rank))?;
+                let blocked = self.within(Goal::Blocked, location, 0..place.blocked.len(), &x)?;
+                (
+                    "is blocked, and can let time stop".to_owned(),
+                    all([blocked, self.stops_time(location, rank, lost, way)?]),
+                )
+            }
+            Loss::Loop => {
+                ("is forced round a loop".to_owned(), self.within(Goal::Looping, location, 0..place.looping.len(), &x)?)
+            }
+            Loss::Drift => ("drifts".to_owned(), place.drift.is_some().to_string()),
             Loss::Flow(way) => {
                 self.no_command_helps(location, rank, way, commands, Goal::Below(rank))?;
-                self.ends_lead_on(location, rank, way)?;
+                self.ends_lead_on(location, rank, way, Goal::Below(rank))?;
                 ("flows to an end of its way".to_owned(), self.reaches_an_end(location, way)?)
             }
         };
@@ -76,9 +97,9 @@ impl<'a> Rules<'a> {
     }
 
     /// Each point of an end is the first of the target, or else the last of the way before the target.
-    pub(super) fn ends_lead_on(&mut self, location: usize, rank: usize, way: &'a Way) -> Result<()> {
+    pub(super) fn ends_lead_on(&mut self, location: usize, rank: usize, way: &'a Way, older: Goal) -> Result<()> {
         let x = self.model.script.x.clone();
-        let target = self.piece(Goal::Below(rank), location, way.target)?;
+        let target = self.piece(older, location, way.target)?;
         for (number, end) in way.ends.iter().enumerate() {
             let mut passes = vec![all([self.in_closure(&way.piece)?, self.inside("lost", target, &x)?])];
             if let Some(onward) = &end.onward {

@@ -5,18 +5,23 @@
 
 mod affine;
 mod cells;
+mod cycles;
 mod delay;
+mod drift;
 mod evasion;
 mod losing;
 mod model;
+mod pace;
+mod passing;
 mod progress;
 mod safety;
 mod sensors;
+mod standstill;
 mod terms;
 
 use std::collections::VecDeque;
 
-use nnc_polyhedra::Variable;
+use nnc_polyhedra::{BigRational, Variable};
 use rustc_hash::FxHashMap;
 
 pub(super) use self::delay::pending_events;
@@ -69,14 +74,11 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
     let locations = Locations::new(automaton);
     let positions = positions(automaton, &witness.variables)?;
     let tolerated = sensors::tolerated(game, witness, &positions)?;
-    let mut rules = Rules {
-        model: Model::new(game, positions),
-        sites: sites(automaton, witness, &locations)?,
-        pieces: FxHashMap::default(),
-        real_steps: FxHashMap::default(),
-        exit,
-        budget,
+    let script = match &witness.paced {
+        Some(paced) => pace::region_wins(game, witness, paced, &positions, exit, budget)?,
+        None => Script::new(positions.len()),
     };
+    let mut rules = Rules::new(Model::new(game, positions, script), &witness.locations, exit, budget)?;
     rules.initial_state(witness, locations.find(&witness.initial.location)?)?;
     for location in 0..automaton.locations().len() {
         budget.check()?;
@@ -95,10 +97,18 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<
         if let Some(place) = place {
             rules.command_arrives(location, place)?;
             rules.cells_fit_the_flow(location, place)?;
-            rules.region_is_kept(location, place)?;
+            if witness.paced.is_none() {
+                rules.region_is_kept(location, place)?;
+                rules.time_can_pass(location, place)?;
+            }
             tolerated.iter().try_for_each(|bounds| rules.readings_suffice(location, place, bounds))?;
             rules.pieces_lose(location, place)?;
+            rules.standstills_are_real(location, place)?;
+            rules.location_drifts(location, place, &witness.drifts)?;
         }
+    }
+    if game.objective().is_safety() && witness.paced.is_none() {
+        rules.cycles_take_time(&witness.locations, &witness.passage)?;
     }
     Ok(rules.model.script)
 }
@@ -117,6 +127,9 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
             game.objective()
         )));
     }
+    if witness.as_written != game.is_as_written() {
+        return Err(mismatch("only one of the two is about the game as written (`--as-written`)"));
+    }
     if witness.affine != game.automaton().is_affine() {
         return Err(mismatch("only one of the two has affine flows"));
     }
@@ -133,6 +146,10 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
 
 fn mismatch(cause: impl AsRef<str>) -> CertificateError {
     CertificateError::Mismatch(inert(&revived(cause.as_ref())))
+}
+
+fn number(text: &str) -> Result<BigRational> {
+    parse_number(text).map_err(|error| mismatch(error.to_string()))
 }
 
 /// The game's locations, by their names in a witness.
@@ -158,12 +175,13 @@ fn positions(automaton: &Automaton, variables: &[String]) -> Result<Vec<usize>> 
     })
 }
 
-fn sites<'a>(automaton: &Automaton, witness: &'a Witness, locations: &Locations) -> Result<Vec<Site<'a>>> {
+fn sites<'a>(automaton: &Automaton, places: &'a [Place]) -> Result<Vec<Site<'a>>> {
+    let locations = Locations::new(automaton);
     let mut sites = vec![Site::default(); automaton.locations().len()];
     for (number, edge) in automaton.edges().iter().enumerate() {
         sites[edge.source()].outgoing.push(number);
     }
-    for place in &witness.locations {
+    for place in places {
         let site = &mut sites[locations.find(&place.name)?];
         if site.place.replace(place).is_some() {
             return Err(mismatch(format!("it lists the location `{}` twice", place.name)));
@@ -178,6 +196,11 @@ fn sites<'a>(automaton: &Automaton, witness: &'a Witness, locations: &Locations)
 }
 
 impl<'a> Rules<'a> {
+    fn new(model: Model<'a>, places: &'a [Place], exit: Option<&'a StateSet>, budget: &'a Budget) -> Result<Self> {
+        let sites = sites(model.game.automaton(), places)?;
+        Ok(Self { model, sites, pieces: FxHashMap::default(), real_steps: FxHashMap::default(), exit, budget })
+    }
+
     fn goal_is_decided(&mut self, location: usize, place: &'a Place, verdict: Winner) -> Result<()> {
         self.command_arrives(location, place)?;
         match verdict {
@@ -194,8 +217,7 @@ impl<'a> Rules<'a> {
         }
         let mut counterexample = Vec::new();
         for (variable, value) in witness.initial.values.iter().enumerate() {
-            let value = parse_number(value).map_err(|error| mismatch(error.to_string()))?;
-            counterexample.push(atom(&Variable(variable).equals(value), &x));
+            counterexample.push(atom(&Variable(variable).equals(number(value)?), &x));
         }
         let mut facts = self.model.initial(location);
         let claim = match witness.verdict {

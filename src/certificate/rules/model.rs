@@ -27,13 +27,17 @@ pub(super) struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(game: &'a Game, positions: Vec<usize>) -> Self {
-        let script = Script::new(positions.len());
+    pub fn new(game: &'a Game, positions: Vec<usize>, script: Script) -> Self {
         Self { game, script, positions, known: FxHashMap::default(), unsafe_sets: FxHashMap::default() }
     }
 
     pub fn location(&self, location: usize) -> &'a Location {
         &self.game.automaton().locations()[location]
+    }
+
+    /// The game's variable at a position of a point.
+    pub fn variable_at(&self, position: usize) -> Option<usize> {
+        self.positions.iter().position(|&own| own == position)
     }
 
     /// A point's symbols in the order of the game's variables.
@@ -69,12 +73,16 @@ impl<'a> Model<'a> {
 
     /// "The invariant holds just after `x`, at the rates."
     pub fn invariant_just_after(&mut self, location: usize) -> String {
+        self.invariant_just_after_at(location, &self.script.rates.clone())
+    }
+
+    pub fn invariant_just_after_at(&mut self, location: usize, own_rates: &[String]) -> String {
         let (x, rates) = (self.script.x.clone(), self.script.rates.clone());
         let body = |model: &mut Self| {
             let (x, rates) = (model.ordered(&x), model.ordered(&rates));
             smt::formula(model.location(location).invariant(), &|atom| smt::atom_just_after(atom, &x, &rates))
         };
-        self.define(("invariant_after", location), &[&x, &rates], body).at(&[&x, &rates])
+        self.define(("invariant_after", location), &[&x, &rates], body).at(&[&x, own_rates])
     }
 
     /// "`x` is an initial state."
@@ -101,20 +109,28 @@ impl<'a> Model<'a> {
 
     /// "The flow allows the rates."
     pub fn flow(&mut self, location: usize) -> String {
+        self.flow_at(location, &self.script.rates.clone())
+    }
+
+    pub fn flow_at(&mut self, location: usize, own_rates: &[String]) -> String {
         let rates = self.script.rates.clone();
         let body = |model: &mut Self| conjunction(model.location(location).flow(), &model.ordered(&rates));
-        self.define(("flow", location), &[&rates], body).at(&[&rates])
+        self.define(("flow", location), &[&rates], body).at(&[own_rates])
     }
 
     /// "The affine part of the flow allows the rates at `x`."
     pub fn affine_flow(&mut self, location: usize) -> String {
+        self.affine_flow_at(location, &self.script.rates.clone())
+    }
+
+    pub fn affine_flow_at(&mut self, location: usize, own_rates: &[String]) -> String {
         let (x, rates) = (self.script.x.clone(), self.script.rates.clone());
         let body = |model: &mut Self| {
             let written = model.location(location).affine().into_iter().flat_map(|affine| affine.constraints.iter());
             let joint: Vec<Constraint> = written.map(|constraint| constraint.joint(x.len())).collect();
             conjunction(&joint, &[model.ordered(&rates), model.ordered(&x)].concat())
         };
-        self.define(("affine_flow", location), &[&x, &rates], body).at(&[&x, &rates])
+        self.define(("affine_flow", location), &[&x, &rates], body).at(&[&x, own_rates])
     }
 
     /// "The rates are in the closure of those that the flow allows", unless it allows none.

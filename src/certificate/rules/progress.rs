@@ -30,7 +30,7 @@ impl<'a> Rules<'a> {
             )?);
         }
         self.time_goes_on(location, place, any(waiting))?;
-        place.lost.iter().try_for_each(|(&rank, lost)| self.piece_goes_on(location, rank, lost))
+        place.lost.iter().try_for_each(|(&rank, lost)| self.piece_goes_on(location, rank, lost, Goal::Below(rank)))
     }
 
     /// Returns "`x` is in the piece" if the controller waits there.
@@ -148,7 +148,7 @@ impl<'a> Rules<'a> {
     }
 
     /// The environment can jump, or let time pass for ever, or get to an earlier piece that can.
-    fn piece_goes_on(&mut self, location: usize, rank: usize, lost: &'a Lost) -> Result<()> {
+    pub(super) fn piece_goes_on(&mut self, location: usize, rank: usize, lost: &'a Lost, earlier: Goal) -> Result<()> {
         let x = self.model.script.x.clone();
         if let Loss::Flow(way) | Loss::Stay(way, _) = &lost.reason {
             let counterexample = vec![self.inside("way", &way.piece, &x)?, not(self.model.invariant(location, &x))];
@@ -161,7 +161,7 @@ impl<'a> Rules<'a> {
                 self.model.jump(edge, &outcome)
             }
             Loss::Flow(way) => {
-                self.ends_lead_on(location, rank, way)?;
+                self.ends_lead_on(location, rank, way, earlier)?;
                 self.reaches_an_end(location, way)?
             }
             Loss::Stay(way, ray) => self.stays_for_ever(location, rank, way, ray)?,

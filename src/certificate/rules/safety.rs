@@ -91,9 +91,7 @@ impl<'a> Rules<'a> {
         for &number in &win.neighbours {
             region.push(self.piece(goal, location, number)?);
         }
-        let act = |&number: &usize| place.acts.get(number).map(|act| &act.piece[..]);
-        let acts: Option<Vec<&[Row]>> = win.acts.iter().map(act).collect();
-        let acts = acts.ok_or_else(|| self.fault(location, "it refers to an act piece that it does not list"))?;
+        let acts = self.acts_of(location, place, win)?;
 
         let last_point_inside = vec![
             self.inside("win", &win.piece, &x)?,
@@ -121,7 +119,13 @@ impl<'a> Rules<'a> {
         Ok(())
     }
 
-    fn in_none(
+    pub(super) fn acts_of(&self, location: usize, place: &'a Place, win: &Win) -> Result<Vec<&'a [Row]>> {
+        let act = |&number: &usize| place.acts.get(number).map(|act| &act.piece[..]);
+        let acts: Option<Vec<&[Row]>> = win.acts.iter().map(act).collect();
+        acts.ok_or_else(|| self.fault(location, "it refers to an act piece that it does not list"))
+    }
+
+    pub(super) fn in_none(
         &mut self,
         pieces: &[&'a [Row]],
         term: impl Fn(&mut Self, &'a [Row]) -> Result<String>,

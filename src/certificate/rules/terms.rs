@@ -19,6 +19,11 @@ pub(super) enum Goal {
     Lost,
     /// The lost pieces below a rank. Nothing else may stand in the reason for that rank, or the induction fails.
     Below(usize),
+    /// The onward pieces below a rank.
+    Onward(usize),
+    Blocked,
+    Frozen,
+    Looping,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -129,7 +134,11 @@ impl<'a> Rules<'a> {
                 let is_earlier = |win: &&Win| win.progress.as_ref().is_some_and(|(own, _)| *own < rank);
                 place.win.get(number).filter(is_earlier).map(|win| &win.piece[..])
             }
-            Goal::Below(rank) if number >= rank => None,
+            Goal::Below(rank) | Goal::Onward(rank) if number >= rank => None,
+            Goal::Onward(_) => place.onward.get(&number).map(|onward| &onward.piece[..]),
+            Goal::Blocked => place.blocked.get(number).map(|blocked| &blocked.piece[..]),
+            Goal::Frozen => place.frozen.get(number).map(|frozen| &frozen.piece[..]),
+            Goal::Looping => place.looping.get(number).map(|(piece, _)| &piece[..]),
             Goal::Lost | Goal::Below(_) => place.lost.get(&number).map(|lost| &lost.piece[..]),
         });
         piece.ok_or_else(|| self.fault(location, &format!("it refers to the piece {number}, which it may not use")))
@@ -150,9 +159,13 @@ impl<'a> Rules<'a> {
 
     /// "`x` is in the region."
     pub(super) fn region(&mut self, location: usize) -> Result<String> {
+        self.region_at(location, &self.model.script.x.clone())
+    }
+
+    pub(super) fn region_at(&mut self, location: usize, point: &[String]) -> Result<String> {
         let (count, x) = (self.sites[location].place.map_or(0, |place| place.win.len()), self.model.script.x.clone());
         let body = self.within(Goal::Region, location, 0..count, &x)?;
-        Ok(self.model.script.define("region", &[&x], body).at(&[&x]))
+        Ok(self.model.script.define("region", &[&x], body).at(&[point]))
     }
 
     /// Symbols for unknowns. One that has no bound takes the symbol that is given for it.

@@ -49,7 +49,7 @@ fn shifted<P: Polyhedron>(piece: &P, by: usize) -> Vec<Constraint> {
 
 /// The bounds on each unknown in the projection onto it and the values before it. Any value within them extends to
 /// a solution of the constraints, which are over the known values followed by the unknown ones.
-fn solved<P: Polyhedron>(constraints: &[Constraint], known: usize, unknowns: usize) -> Choice {
+pub(super) fn solved<P: Polyhedron>(constraints: &[Constraint], known: usize, unknowns: usize) -> Choice {
     let mut relation = P::from_constraints(known + unknowns, constraints);
     let mut choice = vec![Vec::new(); unknowns];
     for (unknown, bounds) in choice.iter_mut().enumerate().rev() {

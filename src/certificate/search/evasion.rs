@@ -6,8 +6,9 @@ use nnc_polyhedra::{PieceSet, Poly, Polyhedron, Region};
 
 use super::choice::{delay_into, leap};
 use super::losing::{early_cover, ends};
+use super::standstill::blocked_pieces;
 use super::{position, rows};
-use crate::certificate::witness::{End, Landings, Loss, Lost, Place, Way, Win};
+use crate::certificate::witness::{End, Landings, Loss, Lost, Place, Way};
 use crate::geometry::{State, States, small_cover, touching};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::blocked::blocked;
@@ -49,16 +50,7 @@ pub(super) fn places(
         }
         let mut place = Place { lost: lost.into_iter().enumerate().collect(), ..Place::default() };
         if own.iter().any(|setback| matches!(setback.cause, Cause::Stall { .. })) {
-            let blocked = blocked(arena, location, budget)?.indexed();
-            let win = |piece: &Poly| Win {
-                piece: rows(piece),
-                jumps: Landings::new(),
-                neighbours: touching(&blocked, piece).map(|(id, _)| id).collect(),
-                acts: Vec::new(),
-                cells: Vec::new(),
-                progress: None,
-            };
-            place.win = blocked.pieces().map(win).collect();
+            place.win = blocked_pieces(&blocked(arena, location, budget)?);
         }
         places.insert(location, place);
     }
@@ -123,12 +115,11 @@ fn with_commands(mut way: Way, arena: &Arena<Poly>, location: usize, piece: &Pol
 }
 
 /// The pieces of the sets in which some edges land from `source`.
-pub(super) fn landings(arena: &Arena<Poly>, sets: &[PieceSet<Poly>], edges: &[usize], source: &Poly) -> Landings {
+pub(super) fn landings<P: Polyhedron>(arena: &Arena<P>, sets: &[PieceSet<P>], edges: &[usize], source: &P) -> Landings {
     let (plant, mut landings) = (arena.plant(), Landings::new());
     for &edge in edges {
         let set = &sets[plant.target(edge)];
-        let cover =
-            |all: &Poly| small_cover(set, all).unwrap_or_else(|| touching(set, all).map(|(id, _)| id).collect());
+        let cover = |all: &P| small_cover(set, all).unwrap_or_else(|| touching(set, all).map(|(id, _)| id).collect());
         let targets: BTreeSet<usize> = plant.post(edge, source).iter().flat_map(cover).collect();
         landings.extend((!targets.is_empty()).then(|| (position(plant, edge), Vec::from_iter(targets))));
     }

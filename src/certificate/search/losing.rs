@@ -83,6 +83,20 @@ impl<'a, P: Polyhedron> Losses<'a, P> {
             Reason::Union(parts) => Loss::Union(parts.iter().map(|&part| self.cite(part)).collect()),
             &Reason::Jump { edge, target } => Loss::Jump(self.leap(edge, target)),
             Reason::Flow { exposed, target } => Loss::Flow(self.way(rank, exposed, *target)?),
+            Reason::Stall { exposed, end } => {
+                let plant = self.arena.plant();
+                let arrival = |end: &P| {
+                    let flows = plant.flows_around(entry.location, exposed, end);
+                    let leads_there =
+                        |flow: &&Flow<P>| end.positive_post_flow(flow.reversed().rates()).contains(&entry.piece);
+                    let flow = flows.into_iter().find(leads_there).unwrap_or(plant.flow(entry.location));
+                    End { piece: rows(end), arrival: delay_into(flow, end), onward: None }
+                };
+                let ends = end.iter().map(arrival).collect();
+                Loss::Stall(Way { ends, ..self.helpless_way(rank, exposed)? })
+            }
+            Reason::Loop => Loss::Loop,
+            Reason::Drift => Loss::Drift,
         })
     }
 
@@ -101,21 +115,26 @@ impl<'a, P: Polyhedron> Losses<'a, P> {
             ends = flow.entry(exposed, goal);
         }
         let ends = self::ends(flow, &ends, goal);
+        Ok(Way { target: self.cite(target), ends, ..self.helpless_way(rank, &way)? })
+    }
 
+    /// A way with the older pieces that its commands lead to, but with no target yet.
+    fn helpless_way(&mut self, rank: usize, way: &P) -> Result<Way, Stop> {
+        let (plant, entry) = (self.arena.plant(), self.ranking.entry(rank));
         let (mut commands, mut picks) = (Landings::new(), Vec::new());
         for choice in self.arena.moves(entry.location) {
             self.budget.check()?;
             match choice.edges[..] {
                 [edge] if !self.arena.environment_picks(choice) => {
-                    let outcomes = plant.post(edge, &way);
+                    let outcomes = plant.post(edge, way);
                     let lost = outcomes.iter().flat_map(|outcomes| self.older(plant.target(edge), outcomes, rank));
                     let lost: Vec<usize> = lost.collect();
                     commands.extend((!lost.is_empty()).then(|| (position(plant, edge), lost)));
                 }
-                _ => picks.extend(self.picks(&choice.edges, &way, rank)),
+                _ => picks.extend(self.picks(&choice.edges, way, rank)),
             }
         }
-        Ok(Way { piece: rows(&way), target: self.cite(target), ends, commands, picks })
+        Ok(Way { piece: rows(way), target: 0, ends: Vec::new(), commands, picks })
     }
 
     /// Outcomes below a rank, so that each point of a way at which one of the edges is enabled has one.

@@ -5,9 +5,11 @@ mod choice;
 mod evasion;
 mod hazards;
 mod losing;
+mod passage;
 mod progress;
 mod safety;
 mod sensors;
+mod standstill;
 
 use std::collections::BTreeMap;
 
@@ -15,15 +17,17 @@ use nnc_polyhedra::{Poly, Polyhedron};
 
 use self::choice::outcomes_of;
 use self::hazards::Hazards;
-use self::losing::Losses;
+use self::losing::{Losses, early_cover};
 use super::CertificateError;
 use super::rules::pending_events;
-use super::witness::{Choice, Extent, FlowCell, InitialState, Piece, Place, Row, Winner, Witness, edge_name};
+use super::witness::{Choice, Extent, FlowCell, InitialState, Piece, Place, Row, Win, Winner, Witness, edge_name};
+use super::witness_of_time::{Paced, Passage};
 use crate::formats::inert_ascii;
 use crate::geometry::{Blur, Cell, Plant, State, States};
-use crate::limits::Budget;
+use crate::limits::{Budget, Stop};
 use crate::model::{Objective, Stand};
-use crate::synthesis::{Arena, Layer, Outcome, Verdict, indexed};
+use crate::synthesis::time::when_rested;
+use crate::synthesis::{Arena, Layer, Outcome, Solution, Verdict, indexed};
 use crate::transform::with_memory;
 
 /// The region that a certificate is about.
@@ -63,8 +67,12 @@ pub(super) fn witness<P: Polyhedron>(
     let derivation = needs_losses.then(|| outcome.known().derivation(budget)).transpose()?;
     let mut losses = derivation.map(|derivation| Losses::new(arena, derivation, &hazards, budget));
     let mut places: BTreeMap<usize, Place> = BTreeMap::new();
-    if let Some(Claim { winning, rest }) = claim {
-        places = safety::places(arena, winning, &outcome.known().workers, budget)?;
+    let paced = outcome.solution().and_then(Solution::paced).filter(|_| claim.is_some());
+    if let Some(&Claim { winning, rest }) = claim.as_ref() {
+        places = match paced {
+            Some(paced) => rested_places(paced, winning, budget)?,
+            None => safety::places(arena, winning, &outcome.known().workers, budget)?,
+        };
         if let Some(blur) = Blur::of(arena.game()) {
             let region = indexed(winning);
             for (&location, place) in &mut places {
@@ -88,7 +96,65 @@ pub(super) fn witness<P: Polyhedron>(
     for (location, rank, lost) in losses.map(Losses::finish).transpose()?.into_iter().flatten() {
         places.entry(location).or_default().lost.insert(rank, lost);
     }
-    Ok(assembled(arena, verdict, region, (&initial, rank), places))
+    let drifts = standstill::add(arena, &mut places);
+    let (paced, passage) = match (paced, claim) {
+        (Some(paced), _) => paced_witness(paced, budget)?,
+        (None, Some(claim)) => (None, passage_in(arena, claim.winning, &mut places, budget)?),
+        (None, None) => (None, Passage::default()),
+    };
+    let mut witness = Witness { paced, passage, drifts, ..assembled(arena, verdict, region, (&initial, rank), places) };
+    if witness.paced.is_some() {
+        witness.locations.iter_mut().for_each(|place| place.flow_cells.clear());
+    }
+    Ok(witness)
+}
+
+fn passage_in<P: Polyhedron>(
+    arena: &Arena<P>,
+    winning: &States<P>,
+    places: &mut BTreeMap<usize, Place>,
+    budget: &Budget,
+) -> Result<Passage, Stop> {
+    if arena.game().is_as_written() {
+        return Ok(Passage::default());
+    }
+    passage::passage(&Arena::new(arena.game()), &winning.transferred(), places, budget)
+}
+
+/// The pieces of a region, each with the pieces of a paced solution that cover it after a rest.
+fn rested_places<P: Polyhedron>(
+    paced: &Solution<P>,
+    winning: &States<P>,
+    budget: &Budget,
+) -> Result<BTreeMap<usize, Place>, Stop> {
+    let mut places = BTreeMap::new();
+    for (location, at_pace) in paced.winning_within(budget)?.regions().iter().enumerate() {
+        let rested: Vec<(usize, P)> =
+            at_pace.pieces().iter().map(|it| when_rested(paced.arena().game(), it)).enumerate().collect();
+        for piece in winning.at(location).pieces() {
+            budget.check()?;
+            let neighbours = Vec::from_iter(early_cover(piece, rested.clone()));
+            let place: &mut Place = places.entry(location).or_default();
+            place.win.push(Win { piece: rows(piece), neighbours, ..Win::default() });
+        }
+    }
+    Ok(places)
+}
+
+fn paced_witness<P: Polyhedron>(paced: &Solution<P>, budget: &Budget) -> Result<(Option<Paced>, Passage), Stop> {
+    let (arena, winning) = (paced.arena(), paced.winning_within(budget)?);
+    let (hazards, mut places) = (Hazards::new(arena), safety::places(arena, winning, &paced.known().workers, budget)?);
+    for (&location, place) in &mut places {
+        place.cells = cells::cells(location, winning.at(location), &[], &hazards, budget)?;
+    }
+    let passage = passage_in(arena, winning, &mut places, budget)?;
+    let written = arena.game().provenance().pace().map(|(pace, _)| Paced {
+        labels: pace.labels.iter().map(|&label| inert_ascii(&arena.game().automaton().labels()[label])).collect(),
+        time: pace.time.to_string(),
+        burst: pace.burst,
+        locations: named(arena, places),
+    });
+    Ok((written, passage))
 }
 
 /// The witness of a win or a loss of a reach game, or of a win of recurrence.
@@ -132,11 +198,6 @@ fn assembled<P: Polyhedron>(
     places: BTreeMap<usize, Place>,
 ) -> Witness {
     let (plant, automaton) = (arena.plant(), arena.game().automaton());
-    let name = |location: usize| inert_ascii(automaton.locations()[location].name());
-    let named = |(location, place): (usize, Place)| {
-        let edges = plant.outgoing(location).iter().map(|&edge| edge_name(automaton, edge)).collect();
-        with_cells(plant, location, Place { name: name(location), edges, arrivals: arrivals(arena, location), ..place })
-    };
     let sensors = arena.game().provenance().sensors().filter(|_| verdict == Winner::Controllable);
     Witness {
         objective: arena.game().objective(),
@@ -147,12 +208,26 @@ fn assembled<P: Polyhedron>(
         variables: automaton.variables().iter().map(|name| inert_ascii(name)).collect(),
         tolerances: sensors.map(|it| (0..plant.dimension()).map(|at| it.tolerance(at).to_string()).collect()),
         initial: InitialState {
-            location: name(initial.location),
+            location: inert_ascii(automaton.locations()[initial.location].name()),
             values: initial.values.iter().map(ToString::to_string).collect(),
             rank,
         },
-        locations: places.into_iter().map(named).collect(),
+        locations: named(arena, places),
+        paced: None,
+        passage: Passage::default(),
+        drifts: BTreeMap::new(),
     }
+}
+
+/// The places in the order of their locations, each with what the game alone says of it.
+fn named<P: Polyhedron>(arena: &Arena<P>, places: BTreeMap<usize, Place>) -> Vec<Place> {
+    let (plant, automaton) = (arena.plant(), arena.game().automaton());
+    let complete = |(location, place): (usize, Place)| {
+        let name = inert_ascii(automaton.locations()[location].name());
+        let edges = plant.outgoing(location).iter().map(|&edge| edge_name(automaton, edge)).collect();
+        with_cells(plant, location, Place { name, edges, arrivals: arrivals(arena, location), ..place })
+    };
+    places.into_iter().map(complete).collect()
 }
 
 fn with_cells<P: Polyhedron>(plant: &Plant<P>, location: usize, place: Place) -> Place {

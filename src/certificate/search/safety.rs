@@ -74,6 +74,14 @@ impl<P: Polyhedron> Search<'_, P> {
                 neighbours.extend(touching(region, &exit.face).map(|(id, _)| id));
                 needed.extend(touching(&acts.pieces, &exit.face).map(|(id, _)| id));
             }
+            let plant = self.arena.plant();
+            for stall in self.arena.stalls(location).iter().flat_map(|stalls| stalls.within(plant, location, piece)) {
+                let acts = match &acts {
+                    Some(acts) => acts,
+                    None => &*acts.insert(self.acts(location)?),
+                };
+                needed.extend(touching(&acts.pieces, stall.end.as_ref().unwrap_or(&stall.piece)).map(|(id, _)| id));
+            }
             neighbours.remove(&own);
             let mut numbers = Vec::new();
             for id in needed {

@@ -4,6 +4,7 @@ use lha_synth::report::json;
 use lha_synth::synthesis::Verdict;
 
 use crate::cli::input::ModelArgs;
+use crate::cli::solve::summary::IN_DOUBT;
 use crate::cli::solve::{
     LOST_TO_SENSORS, MethodArgs, TimingArgs, print_new_warnings, status_of, suggest_more_commands,
 };
@@ -67,7 +68,12 @@ pub fn run(args: &Args) -> Result<Status> {
             let lines = confusion.map(|it| it.display(solved.game()).to_string()).unwrap_or_default();
             lines.lines().fold(format!("unknown: {LOST_TO_SENSORS}\n"), |text, line| format!("{text}  {line}\n"))
         }
-        (None, _) => format!("unknown: the run stopped before it knew whether {subject} wins\n"),
+        (None, _) => match solved.doubtful_cycle() {
+            Some(cycle) => {
+                format!("unknown: {IN_DOUBT}\n  the cycle is {}\n", cycle.display(solved.game().automaton()))
+            }
+            None => format!("unknown: the run stopped before it knew whether {subject} wins\n"),
+        },
     })?;
     suggest_more_commands(&problem, &solved)?;
     Ok(status_of(solved.verdict()))

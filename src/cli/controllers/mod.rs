@@ -88,7 +88,8 @@ fn print_warnings<'a>(controller: &'a Controller<Poly>, budget: &Budget) -> Resu
     Ok(warnings)
 }
 
-/// Reads a state of a controller's game. The clocks of a period and a delay default to the moment of a decision.
+/// Reads a state of a controller's game. The clocks of a period and a delay default to the moment of a decision,
+/// and the credit of a pace to a full one.
 fn state_of(controller: &Controller<Poly>, text: &str) -> Result<State> {
-    Ok(parse_state(controller.game().automaton(), text, &controller.game().provenance().known_clocks())?)
+    Ok(parse_state(controller.game().automaton(), text, &controller.game().provenance().default_values())?)
 }

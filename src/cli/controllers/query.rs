@@ -65,7 +65,7 @@ pub fn run(args: &Args) -> Result<Status> {
 fn states_in(path: &Path, controller: &Controller<Poly>, limits: &Limits) -> Result<Vec<State>> {
     let source = if path == Path::new("-") { standard_input(limits)? } else { Source::read(path, limits)? };
     let game = controller.game();
-    match parse_states(game.automaton(), source.text(), &game.provenance().known_clocks()) {
+    match parse_states(game.automaton(), source.text(), &game.provenance().default_values()) {
         Ok(states) if states.is_empty() => Err(Error::new(format!("{} holds no state", source.name()))),
         Ok(states) => Ok(states),
         Err(error) => Err(Error::new(format!("{}:{}: {error}", source.name(), error.line().unwrap_or(1)))),

@@ -81,7 +81,7 @@ pub struct ResultArgs {
     /// Write a self-contained HTML report
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
-    /// Exit 2 and write nothing if the controller might win by stopping time
+    /// Exit 2 and write nothing if there is a warning
     #[arg(long)]
     strict: bool,
     /// Print one JSON object instead of the summary
@@ -162,7 +162,9 @@ pub fn run(args: &Args) -> Result<Status> {
     print_new_warnings(&problem, &solved)?;
     print_cross_check(&solved);
     report(results, &solved, &files, outputs.takes_stdout())?;
-    if solved.lost_within_envelope().is_some() {
+    if let Some(advice) = summary::advice_on_time(&solved) {
+        output::note(format_args!("help: {advice}"));
+    } else if solved.lost_within_envelope().is_some() {
         output::note("help: a wider envelope, or none, may still be controllable");
     } else if solved.is_lost_to_sensors() {
         output::note(

@@ -3,6 +3,7 @@
 use lha_synth::Solved;
 use lha_synth::analysis::Threshold;
 use lha_synth::geometry::{State, States};
+use lha_synth::limits::Stop;
 use lha_synth::model::Objective;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::Verdict;
@@ -12,12 +13,15 @@ use super::ResultArgs;
 use crate::cli::output::count;
 use crate::cli::{Result, cells};
 
+const AS_WRITTEN: &str = "the paper's formulas alone: time need not pass, so a win need not be the plant's";
 pub const LOST_TO_SENSORS: &str = "exact readings would win, but no controller was found for these sensors";
+pub const IN_DOUBT: &str = "the controller wins only if jumps may come infinitely fast, as far as is known";
 
 /// The verdict, and a row for each thing that was asked for or is worth knowing.
 pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<String> {
     let success = format!("the controller can {} from every initial state", solved.game().objective().task());
     let meaning = match solved.verdict() {
+        Verdict::Controllable if solved.game().is_as_written() => &format!("as written, {success}"),
         Verdict::Controllable => &success,
         Verdict::Uncontrollable if solved.least_deadline().is_some() => "no deadline can be met",
         Verdict::Uncontrollable => "the environment wins from an initial state",
@@ -28,23 +32,29 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         Verdict::Unknown if lost_on_cells(solved).is_some() => {
             "an initial state loses at the cells' rates, but the plant itself may win"
         }
+        Verdict::Unknown if solved.stop() == Some(Stop::Zeno) => IN_DOUBT,
         Verdict::Unknown => "no initial state is known to lose, but the run did not finish",
     };
     let timing = Timing::of(solved.game());
-    let shown = |state: &State| state.display(solved.game().automaton()).to_string();
+    let automaton = solved.game().automaton();
+    let shown = |state: &State| state.display(automaton).to_string();
     let details = rows([
         ("threshold", solved.threshold().map(threshold)),
         ("lost state", solved.lost_initial_state().map(shown)),
         ("envelope", solved.lost_within_envelope().map(|state| format!("cannot be kept from {}", shown(state)))),
         ("reading", solved.confusion()?.map(|confusion| confusion.display(solved.game()).to_string())),
         ("suspect", lost_on_cells(solved).map(shown)),
+        ("cycle", solved.doubtful_cycle().map(|cycle| cycle.display(automaton).to_string())),
+        ("halt", solved.halt().map(|halt| halt.describe(automaton))),
         ("game", Some(game(solved))),
+        ("as written", solved.game().is_as_written().then(|| AS_WRITTEN.to_owned())),
         ("product", solved.is_part().then(|| "only this part of it was built".to_owned())),
         ("cells", solved.cells().map(cells::summary)),
         ("deadline", deadline(solved)),
         ("stopped", stopped(solved)),
         ("winning", winning(solved, prints_region || args.winning.is_some())?),
         ("losing", losing(solved)),
+        ("pace", solved.pace().map(|pace| format!("the controller gives {}", pace.describe(automaton)))),
         ("timing", (timing != Timing::default()).then(|| timing.to_string())),
         (
             "sensors",
@@ -153,6 +163,7 @@ fn controller(solved: &Solved) -> Option<String> {
         None if solved.game().provenance().sensors().is_some() => "takes readings".to_owned(),
         None if has_goal => "follows the ranks".to_owned(),
         Some(margin) => format!("acts within a margin of {margin} before open deadlines"),
+        None if solved.pace().is_some() => "the most permissive at its pace".to_owned(),
         None if controller.is_most_permissive() => "the most permissive".to_owned(),
         None => "the most permissive within the region".to_owned(),
     })
@@ -185,4 +196,13 @@ fn effort(solved: &Solved, with_time: bool) -> String {
         effort += &format!(", {:.3} s on {}", statistics.time.as_secs_f64(), count(statistics.threads, "thread"));
     }
     effort
+}
+
+/// How to get a verdict, or to mend the model, where time is at fault.
+pub fn advice_on_time(solved: &Solved) -> Option<&'static str> {
+    match solved.doubtful_cycle() {
+        Some(cycle) if cycle.is_controllable => Some("`--period` or `--dwell` says how fast commands can really come"),
+        Some(_) => Some("let a jump of the cycle lead a fixed distance away from the bound that forces it"),
+        None => solved.halt().map(|halt| halt.cause.repairs()),
+    }
 }

@@ -38,6 +38,7 @@ impl Assumptions {
         assumptions.calls(facts);
         assumptions.effects(facts, budget)?;
         assumptions.dwell(facts);
+        assumptions.pace(facts.controller.game());
         assumptions.goals(facts.controller.game());
         Ok(assumptions)
     }
@@ -180,6 +181,18 @@ impl Assumptions {
                 game.goals().len()
             ));
         }
+    }
+
+    fn pace(&mut self, game: &Game) {
+        let Some((pace, clock)) = game.provenance().pace() else { return };
+        let (automaton, full) = (game.automaton(), pace.full_credit());
+        self.caution(format!(
+            "Pace: the controller gives {}. The caller keeps the input {}, which is {full} at time 0, grows with \
+             time up to that, and falls by {} at each of those commands.",
+            inert(&pace.describe(automaton)),
+            inert(&automaton.variables()[clock]),
+            pace.time
+        ));
     }
 
     fn dwell<P: Polyhedron>(&mut self, facts: &Facts<'_, P>) {

@@ -37,6 +37,12 @@ pub enum CodeError {
     /// The controller failed its check, or a limit came first.
     #[error(transparent)]
     Controller(#[from] ControllerError),
+    /// The controller is for a game as it is written.
+    #[error("the controller was solved `--as-written`, so it need not keep the plant safe; solve without that flag")]
+    AsWritten,
+    /// The controller, which an earlier release made, may win only by stopping time.
+    #[error("the controller may win only by stopping time, since {0}; solve the game again")]
+    StopsTime(String),
     /// The scale is zero.
     #[error("the scale must be positive")]
     Scale,
@@ -102,12 +108,13 @@ impl Program {
     /// The program for inputs in units of `1 / scale`. The controller is [checked](Controller::check) too.
     ///
     /// # Errors
-    /// If the controller is flawed or must pick new values, the scale is zero or too coarse for its sensors, or the
+    /// If the controller is flawed, is for a game as written or must pick new values, the scale is zero or too coarse for its sensors, or the
     /// budget runs out.
     pub fn new<P: Polyhedron>(controller: &Controller<P>, scale: u32, budget: &Budget) -> Result<Self, CodeError> {
         if scale == 0 {
             return Err(CodeError::Scale);
         }
+        controller.check_time(budget)?;
         let automaton = controller.game().automaton();
         let reading = Reading::new(controller.game());
         let mut actions = Actions::new(controller, budget)?;

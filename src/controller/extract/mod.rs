@@ -14,11 +14,11 @@ use num_traits::Signed;
 
 use self::permissive::Rim;
 use self::piecewise::piecewise;
-use super::strategy::any_permitted;
+use super::strategy::{any_permitted, first_warnings};
 use super::{Command, Controller, ControllerError, Timing};
 use crate::geometry::{Plant, merge, within};
 use crate::limits::{Budget, Stop};
-use crate::synthesis::{Arena, Solution};
+use crate::synthesis::{Arena, Solution, Stalls};
 
 /// The cuts that the search for a rim may make for each exit of a piece, on average, while there is another way.
 const CUTS_PER_EXIT: usize = 8;
@@ -35,6 +35,7 @@ struct Scene<'a, P> {
     location: usize,
     region: &'a Region<P>,
     index: &'a PieceSet<P>,
+    stalls: Option<&'a Stalls<P>>,
     /// Where some command is permitted.
     permitted: Region<P>,
     margin: &'a BigRational,
@@ -59,6 +60,8 @@ impl<P: Polyhedron> Controller<P> {
     /// variable is within `margin` (by default 1/10) of an open deadline. The result has passed
     /// [`check`](Self::check).
     ///
+    /// If commands could otherwise come infinitely fast, its game has a [pace](crate::model::Pace).
+    ///
     /// # Errors
     /// If the margin is not positive, or the budget runs out.
     pub fn extract(
@@ -73,6 +76,9 @@ impl<P: Polyhedron> Controller<P> {
         if !margin.is_positive() {
             return Err(ControllerError::Margin);
         }
+        if let Some(paced) = solution.paced() {
+            return Ok(Self { is_maximal: false, ..Self::extract(paced, Some(&margin), budget)? });
+        }
         if solution.arena().game().provenance().sensors().is_some() {
             return Self::over_readings(solution, None, budget);
         }
@@ -83,7 +89,8 @@ impl<P: Polyhedron> Controller<P> {
             let commands = commands(&known.arena, location, &indexes, budget)?;
             let permitted = any_permitted(plant.dimension(), &commands);
             let (region, index) = (winning.at(location), &indexes[location]);
-            let scene = Scene { plant, location, region, index, permitted, margin: &margin, budget };
+            let stalls = known.arena.stalls(location);
+            let scene = Scene { plant, location, region, index, stalls, permitted, margin: &margin, budget };
             let split = match solution.is_maximal() {
                 _ if region.is_empty() => Split::nowhere(plant.dimension()),
                 true => permissive::split(&scene, Rim::beside(&scene, solution.losing().at(location)))?,
@@ -102,7 +109,7 @@ impl<P: Polyhedron> Controller<P> {
             commands,
             is_maximal: solution.is_maximal(),
             timing: Timing::default(),
-            warnings: OnceLock::new(),
+            warnings: first_warnings(known.arena.game()),
             lookups: OnceLock::new(),
             plan: None,
         }
@@ -134,8 +141,9 @@ fn commands<P: Polyhedron>(
 
 impl<P: Polyhedron> Scene<'_, P> {
     fn split_without_complement(&self) -> Result<Split<P>, Stop> {
-        // A region on cells has a piece for each, and a controller should not act at all their borders.
-        let rim = match self.rim(self.plant.cells(self.location).is_none())? {
+        // A region on cells has a piece for each, and a controller should not act at all their borders. Nor do
+        // the faces of the pieces show where time stops.
+        let rim = match self.rim(self.plant.cells(self.location).is_none() && self.stalls.is_none())? {
             Some(rim) => rim,
             None => match piecewise(self)? {
                 Some(split) => return Ok(split),

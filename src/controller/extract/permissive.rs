@@ -1,7 +1,8 @@
 //! The controller that waits for as long as the region lets it.
 //!
 //! It must act where a losing state can be entered at once. That is enough unless waiting can end in a *first*
-//! losing state, an open deadline. Then there is no last moment to act, and it acts a margin earlier.
+//! losing state, an open deadline. Then there is no last moment to act, and it acts a margin earlier. The end
+//! of an invariant at which the environment cannot jump is a deadline too.
 
 use std::slice;
 
@@ -30,28 +31,54 @@ impl<P: Polyhedron> Rim<P> {
 }
 
 pub(super) fn split<P: Polyhedron>(scene: &Scene<'_, P>, rim: Rim<P>) -> Result<Split<P>, Stop> {
-    let &Scene { plant, location, region, index: good, margin, budget, .. } = scene;
+    let &Scene { plant, region, index: good, budget, .. } = scene;
     let dimension = plant.dimension();
-    let mut acting = merge(dimension, rim.last, budget)?;
+    let halted = scene.stalls.iter().flat_map(|stalls| within(good, stalls.halted.pieces().iter().cloned()));
+    let mut acting = merge(dimension, rim.last.into_iter().chain(halted), budget)?;
     let mut wait = subtract(region, &acting, budget)?;
-    let arrivals = open_pieces(&wait).flat_map(|piece| plant.just_left(location, piece));
-    let deadlines = merge(dimension, within(&rim.first.indexed(), arrivals), budget)?;
-    if !deadlines.is_empty() {
+    let losses = deadlines(scene, &wait, &rim.first)?;
+    let open_ends = match scene.stalls {
+        Some(stalls) => deadlines(scene, &wait.meet(&stalls.blocked), &stalls.open_ends)?,
+        None => Region::empty(dimension),
+    };
+    let has_open_deadline = !losses.is_empty() || !open_ends.is_empty();
+    if has_open_deadline {
         let helpless = subtract(region, &scene.permitted, budget)?.indexed();
         let mut early = acting.pieces().to_vec();
-        for deadline in deadlines.pieces() {
-            for part in split_along(deadline, &helpless, budget)? {
-                budget.check()?;
-                for zone in plant.zones(location, &part) {
-                    let approach = approach(&zone, &zone.closed_part_of(&part), &helpless, margin);
-                    early.extend(within(good, approach.iter().flat_map(|piece| zone.flow.now(piece))));
-                }
-            }
-        }
+        early.extend(just_before(scene, &losses, &helpless, None)?);
+        early.extend(just_before(scene, &open_ends, &helpless, scene.stalls.map(|stalls| &stalls.blocked))?);
         acting = merge(dimension, early, budget)?;
         wait = subtract(region, &acting, budget)?;
     }
-    Ok(Split { wait, acting, has_open_deadline: !deadlines.is_empty() })
+    Ok(Split { wait, acting, has_open_deadline })
+}
+
+/// The points of `first` to which time leads straight from `wait`.
+fn deadlines<P: Polyhedron>(scene: &Scene<'_, P>, wait: &Region<P>, first: &Region<P>) -> Result<Region<P>, Stop> {
+    let arrivals = open_pieces(wait).flat_map(|piece| scene.plant.just_left(scene.location, piece));
+    merge(scene.plant.dimension(), within(&first.indexed(), arrivals), scene.budget)
+}
+
+/// The states in which to act before some deadlines. If there is a region to come `through`, only that way counts.
+fn just_before<P: Polyhedron>(
+    scene: &Scene<'_, P>,
+    deadlines: &Region<P>,
+    helpless: &PieceSet<P>,
+    through: Option<&Region<P>>,
+) -> Result<Vec<P>, Stop> {
+    let mut early = Vec::new();
+    for deadline in deadlines.pieces() {
+        for part in split_along(deadline, helpless, scene.budget)? {
+            scene.budget.check()?;
+            for zone in scene.plant.zones(scene.location, &part) {
+                let approach = approach(&zone, &zone.closed_part_of(&part), helpless, scene.margin);
+                let approach = Region::from_pieces(scene.plant.dimension(), approach);
+                let approach = through.map_or(approach.clone(), |through| approach.meet(through));
+                early.extend(within(scene.index, approach.pieces().iter().flat_map(|piece| zone.flow.now(piece))));
+            }
+        }
+    }
+    Ok(early)
 }
 
 /// Only these have points outside them that can enter them at once, or that time leads to straight from them.

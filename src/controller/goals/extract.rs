@@ -5,11 +5,12 @@ use std::sync::{Arc, OnceLock};
 use nnc_polyhedra::{BigRational, PieceSet, Poly, Region};
 
 use super::{Below, Plan};
-use crate::controller::strategy::any_permitted;
+use crate::controller::strategy::{any_permitted, first_warnings};
 use crate::controller::{Command, Controller, ControllerError, Timing};
 use crate::geometry::{States, merge, within};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective, StateSet};
+use crate::synthesis::time::with_stalls;
 use crate::synthesis::{Arena, Layer, Role, Scene, Solution, holding_game, outside};
 use crate::transform::{until, with_memory};
 
@@ -83,7 +84,7 @@ impl Controller<Poly> {
             commands,
             is_maximal: false,
             timing: Timing::default(),
-            warnings: OnceLock::new(),
+            warnings: first_warnings(&game),
             lookups: OnceLock::new(),
             plan: Some(Plan { layers }),
         }
@@ -154,7 +155,7 @@ impl Extraction<'_> {
         let mut regions = lower.regions().to_vec();
         layers.iter().for_each(|layer| regions[layer.location] = regions[layer.location].union(&layer.waiting));
         regions.push(Region::universe(plant.dimension()));
-        let solution = Solution::sufficient(&holding, regions.into_iter().collect());
+        let solution = Solution::sufficient(&with_stalls(&holding, budget)?, regions.into_iter().collect());
         let safety = Controller::extract(&solution, Some(self.margin), budget)?;
         self.uses_margin |= safety.margin.is_some();
 

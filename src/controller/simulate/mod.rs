@@ -118,6 +118,7 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
             Start::Initial => play.state_of(&self.initial),
             Start::Winning => play.state_of(controller.winning()),
             Start::At(state) => {
+                let state = &*controller.with_credit(state);
                 let is_valid = Run { start: state.clone(), steps: Vec::new() }.replay(automaton).is_ok();
                 (is_valid && controller.winning().contains(state)).then(|| state.clone())
             }

@@ -4,10 +4,12 @@ use nnc_polyhedra::{BigRational, Polyhedron};
 use serde_json::{Value, json};
 
 use super::{FORMAT_VERSION, run, state};
-use crate::analysis::{Explanation, Failure, Finale, Objection, Parameters, Threshold, Trial, Warning, WellFormedness};
+use crate::analysis::{
+    Explanation, Failure, Finale, Halt, Objection, Parameters, Threshold, Trial, Warning, WellFormedness,
+};
 use crate::controller::Controller;
 use crate::limits::Stop;
-use crate::model::Automaton;
+use crate::model::{Automaton, Pace};
 use crate::synthesis::Verdict;
 
 /// Warnings, each with its kind, its message and its place in the model's text or null.
@@ -36,7 +38,14 @@ pub fn explanation(automaton: &Automaton, verdict: Verdict, explanation: Option<
                 play["rates"] = json!({ "first": exact(first), "limit": exact(limit) })
             }
             Finale::Loops(step) => play["loops_to"] = (*step).into(),
-            Finale::Unsafe | Finale::StopsTime => {}
+            Finale::Drifts { form, bound } => {
+                play["drift"] =
+                    json!({ "form": form.display(automaton.variables()).to_string(), "bound": bound.to_string() });
+            }
+            Finale::Unsafe | Finale::StopsTime | Finale::ForcedLoop => {}
+        }
+        if let Some(found) = &explanation.halt {
+            play["halt"] = halt(automaton, found);
         }
         play
     });
@@ -87,6 +96,15 @@ pub(crate) fn least_deadline(bound: Option<&BigRational>, is_attained: bool, is_
 pub(crate) fn well_formedness(automaton: &Automaton, found: &WellFormedness) -> Value {
     let cycle = found.zeno_cycle.as_ref().map(|it| json!({ "edges": it.edges, "controllable": it.is_controllable }));
     json!({ "blocking_state": found.blocking_state.as_ref().map(|at| state(automaton, at)), "zeno_cycle": cycle })
+}
+
+pub(crate) fn halt(automaton: &Automaton, halt: &Halt) -> Value {
+    json!({ "state": state(automaton, &halt.state), "cause": halt.cause.name() })
+}
+
+pub(crate) fn pace(automaton: &Automaton, pace: &Pace) -> Value {
+    let labels: Value = pace.labels.iter().map(|&label| automaton.labels()[label].as_str()).collect();
+    json!({ "labels": labels, "time": pace.time.to_string(), "burst": pace.burst })
 }
 
 pub(crate) fn controller<P: Polyhedron>(controller: &Controller<P>) -> Value {

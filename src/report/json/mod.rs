@@ -7,7 +7,7 @@ mod sensors;
 
 use serde_json::{Map, Value, json};
 
-pub(crate) use self::analysis::{controller, least_deadline, parameters, well_formedness};
+pub(crate) use self::analysis::{controller, halt, least_deadline, pace, parameters, well_formedness};
 pub use self::analysis::{explanation, threshold, warnings};
 pub use self::controllers::{advice, checked, traces};
 pub(crate) use self::outcome::{Claims, OutcomeObject};
@@ -66,6 +66,7 @@ pub fn abandoned_game(game: &Game, verdict: Verdict, stop: Option<Stop>) -> Valu
         "variables": automaton.variables(),
         "controllable": game.controllable().iter().map(|&label| &automaton.labels()[label]).collect::<Vec<_>>(),
         "outcomes": if game.outcomes() == Outcomes::Chosen { "chosen" } else { "adversarial" },
+        "as_written": game.is_as_written(),
     })
 }
 

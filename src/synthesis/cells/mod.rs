@@ -5,13 +5,14 @@ mod plays;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use nnc_polyhedra::{Poly, Polyhedron, Region};
+use nnc_polyhedra::{Poly, Polyhedron};
 
 use super::meter::Work;
 use super::solution::Known;
+use super::time::Time;
 use super::{Arena, Derivation, Entry, Options, Outcome, Partial, Reason, Solution, SolveError, Statistics};
 use crate::geometry::States;
-use crate::limits::{Budget, Stop, Workers};
+use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::transform::{Errors, Unfolded};
 
@@ -93,6 +94,7 @@ fn fold<P: Polyhedron>(game: &Game, unfolded: &Unfolded, outcome: &Outcome<P>, b
         losing: unfolded.fold_states(&found.losing),
         lost_initial_state: found.lost_initial_state.as_ref().map(|state| unfolded.fold_state(state)),
         derivation: derivation.map_or_else(OnceLock::new, OnceLock::from),
+        time: Time::Unremarkable,
         statistics: found.statistics.clone(),
     };
     let stop = match outcome {
@@ -123,21 +125,9 @@ fn fold_derivation<P: Polyhedron>(unfolded: &Unfolded, log: &Derivation<P>) -> D
     Derivation { entries: log.entries.iter().map(entry).collect() }
 }
 
-fn knowing_nothing<P: Polyhedron>(arena: Arc<Arena<P>>, statistics: Statistics) -> Known<P> {
-    let losing = arena.plant().locations().map(|_| Region::empty(arena.plant().dimension())).collect();
-    Known {
-        arena,
-        workers: Workers::default(),
-        losing,
-        lost_initial_state: None,
-        derivation: OnceLock::new(),
-        statistics,
-    }
-}
-
 impl<P: Polyhedron> Outcome<P> {
     fn unbegun(game: &Game, stop: Stop) -> Self {
-        let known = knowing_nothing(Arc::new(Arena::new(game)), Statistics::default());
+        let known = Known::nothing(Arc::new(Arena::new(game)), Statistics::default());
         Self::Stopped(Partial { known, stop: Some(stop), lost_within_envelope: None })
     }
 }
@@ -146,7 +136,10 @@ impl Outcome<Poly> {
     /// What an outcome on cells proves of the real plant in `game`: its region wins, and a safety game's unsafe states
     /// lose. `stop` is the limit that kept finer cells from being tried.
     pub(crate) fn of_real_plant(&self, game: &Game, stop: Option<Stop>) -> Self {
-        let (found, arena) = (self.known(), Arc::new(Arena::new(game)));
+        let found = self.known();
+        // A safety game differs from the one that was solved only in that it lacks the standstills.
+        let solved = found.arena.game().clone().with_provenance(game.provenance().clone());
+        let arena = Arc::new(Arena::new(if game.objective().is_safety() { &solved } else { game }));
         // The safety game of a deadline has a sink as well.
         let own =
             |states: &States<Poly>| states.regions()[..game.automaton().locations().len()].iter().cloned().collect();
@@ -155,7 +148,8 @@ impl Outcome<Poly> {
             losing: if is_real { own(&found.losing) } else { own(&found.arena.unsafe_states()) },
             lost_initial_state: found.lost_initial_state.clone(),
             workers: found.workers.clone(),
-            ..knowing_nothing(arena, found.statistics.clone())
+            time: found.time.clone(),
+            ..Known::nothing(arena, found.statistics.clone())
         };
         match self {
             Self::Solved(solution) if stop.is_none() && (!is_real || game.provenance().cells().is_none()) => {
@@ -166,14 +160,6 @@ impl Outcome<Poly> {
             Self::Stopped(partial) => {
                 Self::Stopped(Partial { known, stop, lost_within_envelope: partial.lost_within_envelope.clone() })
             }
-        }
-    }
-
-    /// The limit that stopped the run, if one did.
-    pub(crate) fn stop(&self) -> Option<Stop> {
-        match self {
-            Self::Solved(_) => None,
-            Self::Stopped(partial) => partial.stop,
         }
     }
 }

@@ -67,7 +67,7 @@ fn follow<P: Polyhedron>(
     let (entry, location, plant) = (ranking.entry(rank), state.location, arena.plant());
     let is_unsafe = |values: &[BigRational]| arena.game().unsafe_states().contains(location, values);
     match &entry.reason {
-        Reason::Unsafe | Reason::Union(_) => Vec::new(),
+        Reason::Unsafe | Reason::Union(_) | Reason::Stall { .. } | Reason::Loop | Reason::Drift => Vec::new(),
         &Reason::Jump { edge, target } => {
             let target = ranking.entry(target);
             let outcome = plant.jump_into(edge, &state.values, &target.piece);

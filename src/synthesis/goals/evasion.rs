@@ -6,7 +6,7 @@ use num_traits::Signed;
 use crate::geometry::{Exit, Flow, Plant, meeting};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::escapes::Escape;
-use crate::synthesis::{Arena, Move};
+use crate::synthesis::{Arena, Move, Stall};
 
 /// One location, with the states of every location that a jump may lead to.
 pub(crate) struct Scene<'a, P> {
@@ -98,23 +98,20 @@ pub(crate) fn outside<P: Polyhedron>(sets: &[&PieceSet<P>], piece: P, budget: &B
     Ok(parts)
 }
 
-/// States in which the environment lets time stop.
-pub(crate) struct Stall<P> {
-    pub piece: P,
-    /// The open end of the invariant that they run into. With none, no time passes at all.
-    pub end: Option<P>,
-}
-
 /// The stalls within a piece of blocked states.
 pub(crate) fn stalls<P: Polyhedron>(plant: &Plant<P>, location: usize, blocked: &P) -> Vec<Stall<P>> {
     let (flow, invariant) = (plant.flow(location), plant.invariant(location));
     let backward = flow.reversed();
     let moving = invariant.flat_map(|room| [room.closure().meet(&room.positive_post_flow(backward.rates()))]);
     let halted = Region::from(blocked.clone()).difference(&moving);
-    let mut stalls: Vec<_> = halted.pieces().iter().map(|piece| Stall { piece: piece.clone(), end: None }).collect();
+    let mut stalls: Vec<_> = halted
+        .pieces()
+        .iter()
+        .map(|piece| Stall { piece: piece.clone(), within: blocked.clone(), end: None })
+        .collect();
     for end in Region::from(blocked.closure()).difference(invariant).pieces() {
         let piece = blocked.meet(&end.positive_post_flow(backward.rates()));
-        stalls.extend((!piece.is_empty()).then(|| Stall { piece, end: Some(end.clone()) }));
+        stalls.extend((!piece.is_empty()).then(|| Stall { piece, within: blocked.clone(), end: Some(end.clone()) }));
     }
     stalls
 }

@@ -9,7 +9,8 @@ use crate::model::{Game, Objective};
 use crate::reach::Hulls;
 use crate::synthesis::checkpoint::Saver;
 use crate::synthesis::reach::{Attractor, merged};
-use crate::synthesis::{Arena, Checkpoint, Options, Outcome, SolveError, Statistics, Verdict, solve};
+use crate::synthesis::solve::solve_formula;
+use crate::synthesis::{Arena, Checkpoint, Options, Outcome, SolveError, Statistics, Verdict};
 use crate::transform::until;
 
 /// How often a hull around the reachable states grows before it is widened.
@@ -145,7 +146,8 @@ impl<'a, P: Polyhedron> Run<'a, P> {
     fn doubt(&mut self) -> Result<(), End<P>> {
         let budget = self.options.budget.clone().max_iterations(self.iterations);
         let options = Options { threads: self.options.threads, budget, from_initial: true, ..Options::default() };
-        let outcome = solve::<P>(&safety_part(self.arena.game()), &options).expect("the game has an initial state");
+        let outcome =
+            solve_formula::<P>(&safety_part(self.arena.game()), &options).expect("the game has an initial state");
         self.next_doubt = matches!(outcome, Outcome::Stopped(_)).then_some(2 * self.iterations);
         if outcome.verdict() != Verdict::Uncontrollable {
             return Ok(());
@@ -220,6 +222,8 @@ impl<'a, P: Polyhedron> Run<'a, P> {
             has_region: false,
             is_maximal: false,
             stop: None,
+            paced: None,
+            doubtful_cycle: None,
             statistics: Statistics {
                 iterations: self.iterations,
                 threads: self.workers.count(),
@@ -229,7 +233,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
     }
 }
 
-pub(super) fn nowhere<P: Polyhedron>(arena: &Arena<P>) -> States<P> {
+pub(in crate::synthesis) fn nowhere<P: Polyhedron>(arena: &Arena<P>) -> States<P> {
     arena.plant().locations().map(|_| Region::empty(arena.plant().dimension())).collect()
 }
 

@@ -8,6 +8,7 @@ use super::{Scene, stalls};
 use crate::geometry::{Flow, States, recession, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::blocked::{blocked, stay};
+use crate::synthesis::time::Link;
 use crate::synthesis::{Arena, rest};
 
 pub(crate) struct Setback {
@@ -92,8 +93,7 @@ impl Evasion<'_> {
         for piece in blocked(arena, location, budget)?.meet(&waiting).pieces() {
             let stalls = stalls(plant, location, piece).into_iter();
             first.extend(
-                stalls
-                    .map(|it| Setback { piece: it.piece, cause: Cause::Stall { within: piece.clone(), end: it.end } }),
+                stalls.map(|it| Setback { piece: it.piece, cause: Cause::Stall { within: it.within, end: it.end } }),
             );
         }
         flowing_into(plant.flow(location), first, &waiting, budget)
@@ -109,6 +109,29 @@ pub(crate) fn ways_on(
 ) -> Result<Vec<Setback>, Stop> {
     let (flow, invariant) = (arena.plant().flow(location), states.at(location));
     let first = jumps(arena, location, states, invariant).into_iter().chain(stays(flow, invariant)).collect();
+    flowing_into(flow, first, invariant, budget)
+}
+
+/// [`ways_on`] for an environment that has only these jumps from the location. Those of a closed invariant are at its
+/// walls, to which no way needs to be shown.
+pub(crate) fn ways_on_by(
+    arena: &Arena<Poly>,
+    location: usize,
+    links: &[&Link],
+    budget: &Budget,
+) -> Result<Vec<Setback>, Stop> {
+    let (plant, mut first) = (arena.plant(), Vec::new());
+    for &&Link { edge, ref within } in links {
+        for (target, room) in plant.invariant(plant.target(edge)).pieces().iter().enumerate() {
+            let pieces = plant.pre(edge, room).map(|source| source.constrain(within)).filter(|piece| !piece.is_empty());
+            first.extend(pieces.map(|piece| Setback { piece, cause: Cause::Jump { edge, target } }));
+        }
+    }
+    let (flow, invariant) = (plant.flow(location), plant.invariant(location));
+    if invariant.pieces().iter().all(Polyhedron::is_closed) || plant.cells(location).is_some() {
+        return Ok(first);
+    }
+    first.extend(stays(flow, invariant));
     flowing_into(flow, first, invariant, budget)
 }
 

@@ -78,9 +78,15 @@ impl<P: Polyhedron> Rounds<'_, P> {
         let union = |all: Region<P>, more: Region<P>| all.union(&more);
         let threats =
             arena.uncontrollable_edges(location).map(|edge| plant.pre_region(edge, bad.at(plant.target(edge))));
-        let threats = threats.fold(Region::empty(plant.dimension()), union).merged();
+        let mut threats = threats.fold(Region::empty(plant.dimension()), union).merged();
         let escapes = arena.moves(location).iter().map(|choice| arena.escapes(choice, good, bad));
         let escapes = escapes.fold(Region::empty(plant.dimension()), union).merged();
+        if let Some(stalls) = arena.stalls(location) {
+            stalls.doomed(plant, location).into_iter().for_each(|(piece, _)| threats.push(piece));
+            for exposed in subtract(good.at(location), &escapes, self.budget)?.pieces() {
+                stalls.within(plant, location, exposed).into_iter().for_each(|stall| threats.push(stall.piece));
+            }
+        }
 
         // Leaving the invariant is no move of the environment, so it counts as reaching safety.
         let beyond = plant.invariant(location).complement();

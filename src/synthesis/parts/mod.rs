@@ -61,7 +61,8 @@ pub(crate) fn solve_in_parts<P: Polyhedron, E: From<SolveError>>(
             }
             options
         };
-        let lenient = solve::<P>(&part.game, &options_for(Frontier::Safe, part.envelope.clone()))?;
+        let for_losses = Options { wants_only_losses: true, ..options_for(Frontier::Safe, part.envelope.clone()) };
+        let lenient = solve::<P>(&part.game, &for_losses)?;
         if is_lost(&lenient) || has_hit_a_limit(&lenient) {
             return Ok(lenient);
         }
@@ -70,11 +71,12 @@ pub(crate) fn solve_in_parts<P: Polyhedron, E: From<SolveError>>(
         if confined.verdict() == Verdict::Controllable || has_hit_a_limit(&confined) {
             return Ok(without_its_loss(confined, None));
         }
-        let may_iterate_more = !is_at_limit && (stop_of(&lenient).is_some() || stop_of(&confined).is_some());
+        let may_iterate_more = !is_at_limit && [lenient.stop(), confined.stop()].contains(&Some(Stop::Iterations));
         if may_iterate_more {
             iterations = iterations.saturating_mul(2);
         }
-        let next = if part.is_last && !may_iterate_more { Err(Stop::Iterations) } else { next_part()? };
+        let is_over = part.is_last && !may_iterate_more;
+        let next = if is_over { Err(confined.stop().unwrap_or(Stop::Iterations)) } else { next_part()? };
         match next {
             Ok(next) => part = next,
             Err(stop) => return Ok(without_its_loss(confined, Some(stop))),
@@ -88,16 +90,9 @@ fn is_lost<P: Polyhedron>(outcome: &Outcome<P>) -> bool {
         || matches!(outcome, Outcome::Stopped(partial) if partial.lost_within_envelope.is_some())
 }
 
-fn stop_of<P>(outcome: &Outcome<P>) -> Option<Stop> {
-    match outcome {
-        Outcome::Solved(_) => None,
-        Outcome::Stopped(partial) => partial.stop,
-    }
-}
-
-/// Whether a limit other than that on iterations has ended a run.
-fn has_hit_a_limit<P>(outcome: &Outcome<P>) -> bool {
-    stop_of(outcome).is_some_and(|stop| stop != Stop::Iterations)
+/// Whether a limit has ended a run that neither more iterations nor a larger part would get past.
+fn has_hit_a_limit<P: Polyhedron>(outcome: &Outcome<P>) -> bool {
+    outcome.stop().is_some_and(|stop| !matches!(stop, Stop::Iterations | Stop::Zeno))
 }
 
 /// A loss within a part is nothing that the user has asked about.

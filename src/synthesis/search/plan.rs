@@ -258,7 +258,8 @@ impl<'a> Builder<'a> {
         if let Until::Boundary(bound) = until {
             unsafe_values = Formula::any(bound.negation()) | unsafe_values;
         }
-        self.automaton.locations_mut().push(Location::new(&format!("l{location}_{phase}"), invariant, flow));
+        let copy = Location::new(&format!("l{location}_{phase}"), invariant, flow);
+        self.automaton.locations_mut().push(copy.with_standstill(real.standstill().cloned()));
         unsafe_values
     }
 

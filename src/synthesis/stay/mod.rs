@@ -4,8 +4,12 @@
 //! So two steps alternate. The states that can stay in the goal *until they are won* are won, and then all that can
 //! reach a won state.
 
+mod in_time;
+
 use nnc_polyhedra::Polyhedron;
 
+pub(crate) use self::in_time::held_states;
+pub(super) use self::in_time::stay_in_time;
 use super::goals::{End, Pursuit, Role, Run};
 use super::reach::Attractor;
 use super::{Options, Outcome, solve};
@@ -42,7 +46,13 @@ impl<P: Polyhedron> Run<'_, P> {
         let mut game = holding_game(self.arena.game(), area.as_ref(), &won.to_state_set());
         game = game.with_initial(game.automaton().invariants()).expect("the invariants are states of the game");
         let budget = self.options.budget.clone().after_iterations(self.iterations);
-        let options = Options { threads: self.options.threads, budget, ..Options::default() };
+        let options = Options {
+            threads: self.options.threads,
+            budget,
+            wants_only_losses: true,
+            most_work: self.options.most_work,
+            ..Options::default()
+        };
         let outcome = solve::<P>(&game, &options).expect("the sink is an initial state, and the options are plain");
         self.iterations += outcome.statistics().iterations;
         match &outcome {

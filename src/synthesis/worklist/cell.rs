@@ -6,11 +6,12 @@ use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
 use super::cost_of_cover;
 use super::exposure::Exposure;
-use super::ids::{LogPlace, LostId};
+use super::ids::{ExposedId, LogPlace, LostId};
 use super::inflow::{Inflow, Met};
 use super::lost::Lost;
 use crate::geometry::subtract;
 use crate::limits::Stop;
+use crate::synthesis::Stall;
 use crate::synthesis::arena::{Arena, Move};
 use crate::synthesis::derivation::Reason;
 use crate::synthesis::meter::{Halt, Meter};
@@ -22,6 +23,8 @@ pub(super) struct Cell<P> {
     /// Made in the first turn.
     exposure: Option<Exposure<P>>,
     met: Met,
+    /// The first exposed piece in which no stall has been looked for.
+    unstalled: ExposedId,
     /// For each outgoing edge, the first of its target's lost pieces that has not come along it.
     arrived: Vec<LostId>,
     /// The stage of a turn that has been paused. It must go on from there: were it to start again, the losses that a
@@ -39,6 +42,7 @@ enum Stage {
     Jumps,
     Blocks,
     Exposure,
+    Stalls,
     Inflow,
     Simplification,
 }
@@ -49,6 +53,7 @@ impl<P> Default for Cell<P> {
             lost: Lost::default(),
             exposure: None,
             met: Met::default(),
+            unstalled: ExposedId::default(),
             arrived: Vec::new(),
             stage: Stage::Idle,
             found_in_stage: LostId::default(),
@@ -156,6 +161,9 @@ impl<P: Polyhedron> Cell<P> {
         let invariant_size: usize = plant.invariant(turn.location).pieces().iter().map(P::size).sum();
         turn.meter.charge(8 * invariant_size * (1 + turn.arena.moves(turn.location).len()))?;
         self.arrived = vec![LostId::default(); plant.outgoing(turn.location).len()];
+        for (piece, reason) in turn.arena.stalls(turn.location).iter().flat_map(|it| it.doomed(plant, turn.location)) {
+            self.lost.add(piece, None, || reason);
+        }
         Ok(turn.first_exposure()?)
     }
 
@@ -185,6 +193,10 @@ impl<P: Polyhedron> Cell<P> {
             }
             Stage::Exposure => {
                 exposure.update(&self.lost, turn.meter)?;
+                Stage::Stalls
+            }
+            Stage::Stalls => {
+                self.lose_stalls(turn, exposure)?;
                 if self.lost.pieces().is_empty() { Stage::Idle } else { Stage::Inflow }
             }
             Stage::Inflow => {
@@ -212,6 +224,21 @@ impl<P: Polyhedron> Cell<P> {
                 self.lost.add(piece, None, || Reason::Jump { edge, target: arrival.place.0 });
             }
             self.arrived[slot] = arrival.id.next();
+        }
+        Ok(())
+    }
+
+    /// Loses the states of new exposed pieces from which time can stop.
+    fn lose_stalls(&mut self, turn: &Turn<'_, P>, exposure: &Exposure<P>) -> Result<(), Halt> {
+        let Some(stalls) = turn.arena.stalls(turn.location) else { return Ok(()) };
+        while self.unstalled < exposure.next_id() {
+            if let Some(exposed) = exposure.get(self.unstalled) {
+                turn.meter.charge(cost_of_cover(self.lost.pieces(), exposed))?;
+                for Stall { piece, within, end } in stalls.within(turn.arena.plant(), turn.location, exposed) {
+                    self.lost.add(piece, None, || Reason::Stall { exposed: within, end });
+                }
+            }
+            self.unstalled = self.unstalled.next();
         }
         Ok(())
     }

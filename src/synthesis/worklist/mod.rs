@@ -7,6 +7,8 @@
 //! 2. A state with an uncontrollable jump to a lost state is lost.
 //! 3. A move is blocked where it is disabled or leads to a lost state.
 //! 4. A state where every move is blocked is exposed.
+//!
+//! If the game is marked with [standstills](crate::model::Standstill), an exposed state in which time stops is lost too.
 
 mod cell;
 mod exposure;
@@ -60,11 +62,14 @@ impl<P: Polyhedron> Worklist<P> {
     pub fn new(arena: &Arc<Arena<P>>, workers: &Workers, log: bool) -> Self {
         let mut cells = vec![Cell::default(); arena.plant().locations().len()];
         cells.iter_mut().for_each(|cell| cell.lost.log = log.then(Vec::new));
+        let mut schedule = Schedule::new(arena);
+        let locations = arena.game().automaton().locations().iter().enumerate();
+        locations.filter(|(_, location)| location.standstill().is_some()).for_each(|(at, _)| schedule.wake(at));
         Self {
             arena: arena.clone(),
             workers: workers.started(),
             cells,
-            schedule: Schedule::new(arena),
+            schedule,
             current: None,
             unfinished: VecDeque::new(),
             sweeps: 0,
@@ -245,7 +250,6 @@ impl<P: Polyhedron> Worklist<P> {
         let entry = |&(_, location, place): &(u64, usize, usize)| {
             let Logged { piece, reason, .. } = &logs[location][place];
             let reason = match reason {
-                Reason::Unsafe => Reason::Unsafe,
                 &Reason::Jump { edge, target } => {
                     Reason::Jump { edge, target: ranks[self.arena.plant().target(edge)][target] }
                 }
@@ -253,6 +257,7 @@ impl<P: Polyhedron> Worklist<P> {
                     Reason::Flow { exposed: exposed.clone(), target: ranks[location][*target] }
                 }
                 Reason::Union(parts) => Reason::Union(parts.iter().map(|&part| ranks[location][part]).collect()),
+                Reason::Unsafe | Reason::Stall { .. } | Reason::Loop | Reason::Drift => reason.clone(),
             };
             Entry { location, piece: piece.clone(), reason }
         };

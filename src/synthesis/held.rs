@@ -1,10 +1,10 @@
 //! The states within which a controller keeps the play. What happens elsewhere cannot help it.
 
-use nnc_polyhedra::{BigRational, Polyhedron, Region};
+use nnc_polyhedra::{BigRational, Poly, Polyhedron, Region};
 
+use super::Solution;
 use crate::geometry::{Plant, States, subtract};
 use crate::limits::{Budget, Stop};
-use crate::synthesis::Solution;
 
 /// A winning region, by whichever of itself and its complement is at hand. Taking the other can cost far more.
 pub(crate) enum Held<'a, P> {
@@ -19,6 +19,14 @@ impl<'a, P: Polyhedron> Held<'a, P> {
         } else {
             Self::Within(solution.winning_within(budget)?)
         })
+    }
+
+    /// Hands a copy on the Rust kernel to `work`.
+    pub fn on_kernel<T>(&self, work: impl FnOnce(&Held<'_, Poly>) -> T) -> T {
+        match self {
+            Self::Within(winning) => work(&Held::Within(&winning.transferred())),
+            Self::Outside(losing) => work(&Held::Outside(&losing.transferred())),
+        }
     }
 
     /// Whether it is plain that a location holds no such state.
@@ -43,14 +51,24 @@ impl<'a, P: Polyhedron> Held<'a, P> {
         }
     }
 
-    /// False only if the edge never leads from a held state to a held state.
-    pub fn may_use(&self, plant: &Plant<P>, edge: usize) -> bool {
+    /// The held part of `region`, which lies in the location's invariant.
+    pub fn part_of(&self, location: usize, region: &Region<P>, budget: &Budget) -> Result<Region<P>, Stop> {
+        match self {
+            Self::Within(winning) => Ok(region.meet(winning.at(location))),
+            Self::Outside(losing) => subtract(region, losing.at(location), budget),
+        }
+    }
+
+    /// Whether an edge leads from a held state among `sources` to a held state.
+    pub fn may_use(&self, plant: &Plant<P>, edge: usize, sources: &Region<P>) -> bool {
         let (source, target) = (plant.source(edge), plant.target(edge));
         if self.lacks(source) || self.lacks(target) {
             return false;
         }
-        let enabled = plant.enabled(edge);
-        let outcomes = || enabled.flat_map(|piece| plant.post(edge, piece));
-        self.point_in(source, &enabled).is_some() && self.point_in(target, &outcomes()).is_some()
+        let held_sources = Budget::unlimited(|budget| self.part_of(source, sources, budget));
+        let leads_in = |piece: &P| {
+            self.point_in(target, &Region::from_pieces(plant.dimension(), plant.post(edge, piece))).is_some()
+        };
+        held_sources.pieces().iter().any(leads_in)
     }
 }

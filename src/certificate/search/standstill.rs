@@ -1,0 +1,77 @@
+//! The witness for the standstills that some lost pieces rest on.
+
+use std::collections::BTreeMap;
+
+use nnc_polyhedra::{PieceSet, Polyhedron, Region};
+
+use super::choice::leap;
+use super::evasion::landings;
+use super::rows;
+use crate::certificate::witness::{Loss, Place, Row, Win};
+use crate::certificate::witness_of_time::Slope;
+use crate::geometry::{meeting, touching};
+use crate::model::{Formula, Standstill};
+use crate::synthesis::Arena;
+
+/// Adds what the reasons in the places need. Returns the bounds of the drifts.
+pub(super) fn add<P: Polyhedron>(arena: &Arena<P>, places: &mut BTreeMap<usize, Place>) -> BTreeMap<usize, Row> {
+    let cites = |place: &Place, is_it: fn(&Loss) -> bool| place.lost.values().any(|lost| is_it(&lost.reason));
+    for (&location, place) in places.iter_mut().filter(|(_, place)| cites(place, |it| matches!(it, Loss::Stall(_)))) {
+        if let Some(stalls) = arena.stalls(location) {
+            place.blocked = blocked_pieces(&stalls.blocked.union(&stalls.halted));
+        }
+    }
+    if places.values().any(|place| cites(place, |it| matches!(it, Loss::Loop))) {
+        add_loops(arena, places);
+    }
+    let mut bounds = BTreeMap::new();
+    if places.values().any(|place| cites(place, |it| matches!(it, Loss::Drift))) {
+        for (location, written) in arena.game().automaton().locations().iter().enumerate() {
+            let Some(drift) = written.standstill().and_then(|standstill| standstill.drift.as_ref()) else { continue };
+            let rates = drift.rates.as_ref().map(|rates| rates.iter().map(ToString::to_string).collect());
+            places.entry(location).or_default().drift = Some(Slope { group: drift.group, rates });
+            bounds.insert(drift.group, Row(drift.form.clone().at_most(&drift.bound)));
+        }
+    }
+    bounds
+}
+
+/// Pieces that time does not leave, each with those that it may lead into.
+pub(super) fn blocked_pieces<P: Polyhedron>(blocked: &Region<P>) -> Vec<Win> {
+    let blocked = blocked.indexed();
+    let neighbours = |piece: &P| touching(&blocked, piece).map(|(id, _)| id).collect();
+    blocked.pieces().map(|piece| Win { piece: rows(piece), neighbours: neighbours(piece), ..Win::default() }).collect()
+}
+
+fn add_loops<P: Polyhedron>(arena: &Arena<P>, places: &mut BTreeMap<usize, Place>) {
+    let plant = arena.plant();
+    let sets = |states: fn(&Standstill) -> &Formula| -> Vec<PieceSet<P>> {
+        let in_location = |location: usize| {
+            let standstill = plant.automaton().locations()[location].standstill()?;
+            Some(plant.region(location, states(standstill)).indexed())
+        };
+        plant.locations().map(|location| in_location(location).unwrap_or_default()).collect()
+    };
+    let (frozen, looping) = (sets(|it| &it.frozen), sets(|it| &it.looping));
+    for location in plant.locations().filter(|&location| !frozen[location].is_empty()) {
+        let jumps: Vec<usize> = arena.uncontrollable_edges(location).collect();
+        let place = places.entry(location).or_default();
+        for piece in frozen[location].pieces() {
+            place.frozen.push(Win {
+                piece: rows(piece),
+                jumps: landings(arena, &frozen, &jumps, piece),
+                ..Win::default()
+            });
+        }
+        for piece in looping[location].pieces() {
+            let mut leaps = Vec::new();
+            for &edge in &jumps {
+                for outcomes in plant.post(edge, piece) {
+                    let targets = meeting(&looping[plant.target(edge)], &outcomes);
+                    leaps.extend(targets.map(|(target, goal)| leap(plant, edge, target, goal)));
+                }
+            }
+            place.looping.push((rows(piece), leaps));
+        }
+    }
+}

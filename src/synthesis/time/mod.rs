@@ -1,0 +1,229 @@
+//! Solving a safety game in which time must pass.
+//!
+//! The fixpoint knows the states in which an invariant stops time, and is then an upper bound: it still counts a play
+//! with infinitely many jumps in finite time as safe. So its region stands only if that is ruled out there. If not, some
+//! states are proved to lose all the same, and then harder games are tried in which it is ruled out.
+
+mod cycles;
+mod drift;
+mod forced;
+mod gauges;
+mod link;
+mod marks;
+mod remedies;
+mod walls;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use nnc_polyhedra::{Poly, Polyhedron};
+
+pub use self::cycles::ZenoCycle;
+pub(crate) use self::cycles::{Cycles, Rule, greatest_rate};
+pub(crate) use self::forced::{Doubt, all_cycles_take_time, doubt, willing_links};
+pub(crate) use self::gauges::Gauge;
+pub(crate) use self::link::Link;
+pub(crate) use self::marks::{with_loops, with_stalls};
+pub(crate) use self::remedies::{Remedies, Remedy, region_when_rested, states_when_rested, when_rested};
+pub(crate) use self::walls::Walls;
+use super::meter::Work;
+use super::solution::Known;
+use super::solve::solve_formula;
+use super::{Algorithm, Arena, Held, Options, Outcome, Partial, Solution, SolveError, Statistics, Verdict};
+use crate::geometry::States;
+use crate::limits::{Budget, Stop};
+use crate::model::Game;
+
+/// A harder game may take this much work, and this many times that of the game itself.
+const LEAST_WORK: Work = 3_000_000;
+const WORK_FACTOR: Work = 64;
+
+/// What an outcome says about time beyond its game.
+#[derive(Clone, Debug)]
+pub(crate) enum Time<P> {
+    /// Nothing: time passes in its region, or that was not asked.
+    Unremarkable,
+    /// Its region is that of a rested controller in this solution, whose game has a pace.
+    Paced(Arc<Solution<P>>),
+    /// It has no region because of this cycle.
+    InDoubt(ZenoCycle),
+}
+
+pub(super) fn solve_in_time<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
+    let start = Instant::now();
+    let game = match with_stalls(game, &options.budget) {
+        Ok(marked) => marked,
+        // The run stops at once, and keeps what a checkpoint knows.
+        Err(stop) => return Ok(solve_formula::<P>(game, options)?.stopped_by(stop, Time::Unremarkable)),
+    };
+    let mut run = Run { outcome: solve_formula(&game, options)?, options, iterations: 0 };
+    let mut outcome = match run.settle(&game) {
+        Ok(None) => run.outcome,
+        Ok(Some(Settled::InDoubt(cycle))) => run.outcome.stopped_by(Stop::Zeno, Time::InDoubt(cycle)),
+        Ok(Some(Settled::Won(win))) => win.instead_of(run.outcome),
+        Err(stop) => run.outcome.stopped_by(stop, Time::Unremarkable),
+    };
+    let statistics = &mut outcome.known_mut().statistics;
+    statistics.iterations += run.iterations;
+    statistics.time = start.elapsed();
+    Ok(outcome)
+}
+
+struct Run<'a, P> {
+    /// The upper bound.
+    outcome: Outcome<P>,
+    options: &'a Options,
+    /// Those of all other games.
+    iterations: u64,
+}
+
+enum Settled<P> {
+    Won(Win<P>),
+    InDoubt(ZenoCycle),
+}
+
+/// A solution of a harder game in which time passes.
+struct Win<P> {
+    solution: Solution<P>,
+    /// Its region in the game itself.
+    region: States<P>,
+    is_maximal: bool,
+}
+
+impl<P: Polyhedron> Run<'_, P> {
+    /// `None` if the outcome stands.
+    fn settle(&mut self, game: &Game) -> Result<Option<Settled<P>>, Stop> {
+        let (arena, budget) = (Arena::<Poly>::new(game), &self.options.budget);
+        if self.outcome.solution().is_none() || all_cycles_take_time(&arena, budget)? {
+            return Ok(None);
+        }
+        let Some(mut doubt) = doubt_about(&arena, self.outcome.solution(), budget)? else { return Ok(None) };
+        let arena = Arena::<Poly>::new(&marks::with_loops_and_drifts(&arena, budget)?);
+        if arena.game() != game {
+            self.iterations += self.outcome.statistics().iterations;
+            self.outcome = solve_again(arena.game(), self.options.clone());
+            let Some(remaining) = doubt_about(&arena, self.outcome.solution(), budget)? else { return Ok(None) };
+            doubt = remaining;
+        }
+        if self.options.wants_only_losses {
+            return Ok(None);
+        }
+        Ok(Some(match self.try_remedies(&arena, &doubt)? {
+            Some(win) => Settled::Won(win),
+            None => Settled::InDoubt(doubt.cycle),
+        }))
+    }
+
+    /// A win stands at once if it is maximal or enough for what is asked, and otherwise the next game may better it.
+    fn try_remedies(&mut self, arena: &Arena<Poly>, doubt: &Doubt) -> Result<Option<Win<P>>, Stop> {
+        let budget = &self.options.budget;
+        let mut remedies = Remedies::new(arena, doubt, budget)?;
+        let wants_region = self.outcome.solution().is_some_and(Solution::is_maximal) && self.options.trial.is_none();
+        let mut first: Option<Win<P>> = None;
+        while let Some(remedy) = remedies.next(self.options.within.as_ref()) {
+            let is_lost_anyway = self.outcome.verdict() == Verdict::Uncontrollable;
+            let harder = self.attempt(&remedy, first.is_some() || is_lost_anyway);
+            let Some(harder) = harder.or_else(|stop| if first.is_some() { Ok(None) } else { Err(stop) })? else {
+                if first.is_some() || is_lost_anyway {
+                    break;
+                }
+                continue;
+            };
+            if let Some(doubt) = doubt_about(&Arena::new(&remedy.game), Some(&harder), budget)? {
+                remedies.note(&doubt, budget)?;
+                continue;
+            }
+            let win = self.win_by(harder)?;
+            match first {
+                Some(first) if !win.is_maximal => return Ok(Some(first)),
+                _ if win.is_maximal || !wants_region => return Ok(Some(win)),
+                _ => first = Some(win),
+            }
+        }
+        Ok(first)
+    }
+
+    /// The solution of a harder game, if its share of work finds one with the same verdict.
+    fn attempt(&mut self, remedy: &Remedy, is_complete: bool) -> Result<Option<Solution<P>>, Stop> {
+        let options = Options {
+            algorithm: Algorithm::Worklist,
+            from_initial: !is_complete,
+            within: remedy.within.clone(),
+            keep_reasons: false,
+            // An attempt on cells has its own allowance.
+            most_work: self.options.trial.is_none().then(|| most_work_after(self.outcome.statistics())),
+            ..self.options.clone()
+        };
+        let harder = solve_again::<P>(&remedy.game, options);
+        self.iterations += harder.statistics().iterations;
+        match harder.stop() {
+            Some(Stop::Zeno) | None => {}
+            Some(stop) => return Err(stop),
+        }
+        let Outcome::Solved(solution) = harder else { return Ok(None) };
+        if solution.verdict() != self.outcome.verdict() {
+            return Ok(None);
+        }
+        if solution.is_maximal() && !remedy.game.automaton().is_affine() {
+            return Ok(Some(solution));
+        }
+        let winning = remedies::with_more_credit(&remedy.game, solution.winning_within(&self.options.budget)?);
+        Ok(Some(Solution { winning: winning.into(), is_maximal: false, ..solution }))
+    }
+
+    fn win_by(&self, solution: Solution<P>) -> Result<Win<P>, Stop> {
+        let budget = &self.options.budget;
+        let region = states_when_rested(solution.arena().game(), solution.winning_within(budget)?, budget)?;
+        if let Some(bound) = self.outcome.solution().filter(|bound| bound.is_maximal()) {
+            let most = bound.winning_within(budget)?;
+            if most.state_outside(&region).is_none() {
+                return Ok(Win { solution, region: most.clone(), is_maximal: true });
+            }
+        }
+        Ok(Win { solution, region, is_maximal: false })
+    }
+}
+
+impl<P: Polyhedron> Win<P> {
+    fn instead_of(self, bound: Outcome<P>) -> Outcome<P> {
+        let known = bound.into_known();
+        let known = match self.solution.arena().game().provenance().pace() {
+            Some(_) => Known { time: Time::Paced(Arc::new(self.solution)), ..known },
+            // Its game may be for readings that are not rounded.
+            None => Known { arena: self.solution.known.arena, ..known },
+        };
+        Outcome::Solved(Solution { known, winning: self.region.into(), is_maximal: self.is_maximal })
+    }
+}
+
+impl<P: Polyhedron> Outcome<P> {
+    /// Its losses alone.
+    fn stopped_by(self, stop: Stop, time: Time<P>) -> Self {
+        let lost_within_envelope = match &self {
+            Self::Stopped(partial) => partial.lost_within_envelope.clone(),
+            Self::Solved(_) => None,
+        };
+        Self::Stopped(Partial { known: Known { time, ..self.into_known() }, stop: Some(stop), lost_within_envelope })
+    }
+}
+
+/// Solves a variant of a game that has been solved. Checkpoints belong to that one alone.
+fn solve_again<P: Polyhedron>(game: &Game, options: Options) -> Outcome<P> {
+    let options = Options { resume: None, autosave: None, ..options };
+    solve_formula(game, &options).expect("it has the initial states and the locations of a game that was solved")
+}
+
+/// Why time may not pass in the region of a solution, if there is one.
+fn doubt_about<P: Polyhedron>(
+    arena: &Arena<Poly>,
+    solution: Option<&Solution<P>>,
+    budget: &Budget,
+) -> Result<Option<Doubt>, Stop> {
+    let Some(solution) = solution else { return Ok(None) };
+    Held::by(solution, budget)?.on_kernel(|held| doubt(arena, held, budget))
+}
+
+/// The work that a harder game may take.
+pub(super) fn most_work_after(statistics: &Statistics) -> Work {
+    LEAST_WORK + WORK_FACTOR * statistics.work
+}

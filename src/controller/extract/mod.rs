@@ -16,7 +16,7 @@ use self::permissive::Rim;
 use self::piecewise::piecewise;
 use super::strategy::{any_permitted, first_warnings};
 use super::{Command, Controller, ControllerError, Timing};
-use crate::geometry::{Plant, merge, within};
+use crate::geometry::{Plant, States, merge, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Solution, Stalls};
 
@@ -33,7 +33,9 @@ pub(crate) fn default_margin() -> BigRational {
 struct Scene<'a, P> {
     plant: &'a Plant<P>,
     location: usize,
+    /// The states in which it has to decide.
     region: &'a Region<P>,
+    /// The winning states.
     index: &'a PieceSet<P>,
     stalls: Option<&'a Stalls<P>>,
     /// Where some command is permitted.
@@ -82,13 +84,26 @@ impl<P: Polyhedron> Controller<P> {
         if solution.arena().game().provenance().sensors().is_some() {
             return Self::over_readings(solution, None, budget);
         }
+        let controller = Self::keeping(solution, None, margin, budget)?;
+        controller.check(budget)?;
+        Ok(controller)
+    }
+
+    /// The controller that keeps a region, unchecked. It need not do so from the states in which its job has `ended`.
+    pub(super) fn keeping(
+        solution: &Solution<P>,
+        ended: Option<&States<P>>,
+        margin: BigRational,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
         let (known, winning) = (solution.known(), solution.winning_within(budget)?);
         let plant = known.arena.plant();
         let indexes: Vec<PieceSet<P>> = winning.regions().iter().map(Region::indexed).collect();
         let locals = known.workers.try_map(plant.locations(), |location| {
             let commands = commands(&known.arena, location, &indexes, budget)?;
             let permitted = any_permitted(plant.dimension(), &commands);
-            let (region, index) = (winning.at(location), &indexes[location]);
+            let own = ended.map(|ended| subtract(winning.at(location), ended.at(location), budget)).transpose()?;
+            let (region, index) = (own.as_ref().unwrap_or(winning.at(location)), &indexes[location]);
             let stalls = known.arena.stalls(location);
             let scene = Scene { plant, location, region, index, stalls, permitted, margin: &margin, budget };
             let split = match solution.is_maximal() {
@@ -112,10 +127,8 @@ impl<P: Polyhedron> Controller<P> {
             warnings: first_warnings(known.arena.game()),
             lookups: OnceLock::new(),
             plan: None,
-        }
-        .arranged();
-        controller.check(budget)?;
-        Ok(controller)
+        };
+        Ok(controller.arranged())
     }
 }
 

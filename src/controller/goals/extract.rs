@@ -153,10 +153,11 @@ impl Extraction<'_> {
             _ => until(game, game.unsafe_states(), &lower.to_state_set()),
         };
         let mut regions = lower.regions().to_vec();
-        layers.iter().for_each(|layer| regions[layer.location] = regions[layer.location].union(&layer.waiting));
         regions.push(Region::universe(plant.dimension()));
+        let ended: States<Poly> = regions.iter().cloned().collect();
+        layers.iter().for_each(|layer| regions[layer.location] = regions[layer.location].union(&layer.waiting));
         let solution = Solution::sufficient(&with_stalls(&holding, budget)?, regions.into_iter().collect());
-        let safety = Controller::extract(&solution, Some(self.margin), budget)?;
+        let safety = Controller::keeping(&solution, Some(&ended), self.margin.clone(), budget)?;
         self.uses_margin |= safety.margin.is_some();
 
         for &Layer { location, .. } in layers {

@@ -6,7 +6,7 @@ use super::drift::drifts;
 use super::walls::{Walls, certain_walls, follows_affine_flow};
 use crate::geometry::{States, formula_of, subtract};
 use crate::limits::{Budget, Stop};
-use crate::model::{Drift, Game, Standstill};
+use crate::model::{Game, Standstill};
 use crate::synthesis::Arena;
 use crate::synthesis::blocked::{blocked, plainly_goes_on};
 
@@ -51,29 +51,26 @@ fn stalls_in(arena: &Arena<Poly>, location: usize, budget: &Budget) -> Result<St
     Ok(Standstill { blocked: formula_of(&blocked), open_ends: formula_of(&open_ends), ..halted })
 }
 
-/// The game of an arena, which has its stalls, with the states that lose since time must pass whatever is commanded.
-pub(super) fn with_loops_and_drifts(arena: &Arena<Poly>, budget: &Budget) -> Result<Game, Stop> {
-    marked(arena, drifts(arena, budget)?, budget)
-}
-
-/// The same without drifts, which lose but do not stop time.
+/// The game of an arena, which has its stalls, with the states in which the environment is forced round a loop.
 pub(crate) fn with_loops(arena: &Arena<Poly>, budget: &Budget) -> Result<Game, Stop> {
-    marked(arena, vec![None; arena.plant().locations().len()], budget)
+    let (frozen, looping) = forced_loops(arena, budget)?;
+    let with_loop = |(location, known): (usize, Standstill)| Standstill {
+        frozen: formula_of(frozen.at(location)),
+        looping: formula_of(looping.at(location)),
+        ..known
+    };
+    Ok(arena.game().with_standstills(standstills(arena).enumerate().map(with_loop).collect()))
 }
 
-fn marked(arena: &Arena<Poly>, drifts: Vec<Option<Drift>>, budget: &Budget) -> Result<Game, Stop> {
-    let (frozen, looping) = forced_loops(arena, budget)?;
-    let mut standstills = Vec::new();
-    for (location, drift) in drifts.into_iter().enumerate() {
-        let stalls = arena.game().automaton().locations()[location].standstill();
-        standstills.push(Standstill {
-            frozen: formula_of(frozen.at(location)),
-            looping: formula_of(looping.at(location)),
-            drift,
-            ..stalls.map_or_else(Standstill::default, |stalls| Standstill::clone(stalls))
-        });
-    }
-    Ok(arena.game().with_standstills(standstills))
+/// The game of an arena with the locations that lose since time must pass, whatever is commanded.
+pub(super) fn with_drifts(arena: &Arena<Poly>, budget: &Budget) -> Result<Game, Stop> {
+    let marked = standstills(arena).zip(drifts(arena, budget)?).map(|(known, drift)| Standstill { drift, ..known });
+    Ok(arena.game().with_standstills(marked.collect()))
+}
+
+fn standstills(arena: &Arena<Poly>) -> impl Iterator<Item = Standstill> {
+    let locations = arena.game().automaton().locations().iter();
+    locations.map(|location| location.standstill().map_or_else(Standstill::default, |it| Standstill::clone(it)))
 }
 
 /// The [frozen](Standstill::frozen) and the [looping](Standstill::looping) states. Both are empty if none loops.

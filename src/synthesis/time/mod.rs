@@ -93,13 +93,18 @@ struct Win<P> {
 impl<P: Polyhedron> Run<'_, P> {
     /// `None` if the outcome stands.
     fn settle(&mut self, game: &Game) -> Result<Option<Settled<P>>, Stop> {
-        let (arena, budget) = (Arena::<Poly>::new(game), &self.options.budget);
+        let (mut arena, budget) = (Arena::<Poly>::new(game), &self.options.budget);
         if self.outcome.solution().is_none() || all_cycles_take_time(&arena, budget)? {
             return Ok(None);
         }
         let Some(mut doubt) = doubt_about(&arena, self.outcome.solution(), budget)? else { return Ok(None) };
-        let arena = Arena::<Poly>::new(&marks::with_loops_and_drifts(&arena, budget)?);
-        if arena.game() != game {
+        // Loops come first, since they are the plainer cause of a loss.
+        for mark in [with_loops, marks::with_drifts] {
+            let marked = mark(&arena, budget)?;
+            if marked == *arena.game() {
+                continue;
+            }
+            arena = Arena::new(&marked);
             self.iterations += self.outcome.statistics().iterations;
             self.outcome = solve_again(arena.game(), self.options.clone());
             let Some(remaining) = doubt_about(&arena, self.outcome.solution(), budget)? else { return Ok(None) };

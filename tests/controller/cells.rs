@@ -137,7 +137,7 @@ fn stored_files_with_cells_open() {
     let room = model("thermostat").set("start", 21).cells("auto");
     let controller = Controller::<Poly>::from_json(include_str!("stored/cells-controller-2.json"), &Limits::default());
     assert_runs(&controller.unwrap(), Ending::Completed);
-    assert!(proved_of(include_str!("stored/cells-certificate-2.smt2"), room.game().unwrap()).is_some());
+    assert!(proved_of(include_str!("stored/cells-certificate-2.smt2"), &room.game().unwrap().as_written()).is_some());
     let checkpoint = Checkpoint::from_json(include_str!("stored/cells-checkpoint-2.json")).unwrap();
     assert_eq!(verdict(room.resume(checkpoint)), Verdict::Controllable);
 }
@@ -254,9 +254,10 @@ fn cells_work_with_a_period_a_delay_and_open_deadlines() {
 }
 
 #[test]
-fn a_wall_that_stops_time_is_pointed_out() {
+fn as_written_a_wall_that_stops_time_is_pointed_out() {
     for (invariant, stops) in [("x <= 5", true), ("x < 5", true), ("x <= 10", false)] {
-        let solved = drifting(invariant, "x' == 1 - x/10 & y' == 0", "x == 0 & y == 0", "x <= 20").solve().unwrap();
+        let problem = drifting(invariant, "x' == 1 - x/10 & y' == 0", "x == 0 & y == 0", "x <= 20");
+        let solved = problem.as_written(true).solve().unwrap();
         let is_warned = solved.warnings().unwrap().iter().any(|warning| warning.kind() == WarningKind::TimeStops);
         assert_eq!(is_warned, stops, "{invariant}");
     }

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use lha_synth::controller::{CodeError, Controller, Decision, Program};
 use lha_synth::geometry::State;
-use lha_synth::model::{AutomatonBuilder, Game, StateSet, Update};
+use lha_synth::model::{AutomatonBuilder, Game, Outcomes, StateSet, Update};
 use lha_synth::polyhedra::{BigInt, BigRational, Poly, Polyhedron, Relation};
 use num_traits::ToPrimitive;
 use rand::seq::IndexedRandom;
@@ -199,7 +199,10 @@ fn odd_names_and_an_empty_tree_still_compile() {
 fn a_damaged_controller_and_one_that_must_pick_values_are_refused() {
     let refusal = |controller: &Controller<Poly>| Program::new(controller, SCALE, &free()).err().unwrap();
     assert!(matches!(refusal(&sleepy(&controller(&named("heater")))), CodeError::Controller(_)));
-    assert!(matches!(refusal(&controller(&named("choice"))), CodeError::PicksValues { .. }));
+    assert!(matches!(
+        refusal(&controller(&named("choice").with_outcomes(Outcomes::Chosen))),
+        CodeError::PicksValues { .. }
+    ));
 }
 
 #[test]
@@ -223,16 +226,6 @@ fn names_outside_ascii_stay_apart_and_readable() {
     let certificate = lha_synth::certificate::Certificate::of_region(&solved(&game), &too_large, &free()).unwrap();
     let lha_synth::certificate::Checked::Refuted { obligation, values } = checked(&certificate) else { panic!() };
     assert!(obligation.contains("in ètè,") && values[0].0 == "α" && values[1].0 == "β", "{obligation}");
-}
-
-#[test]
-fn a_win_by_stopping_time_is_named_in_the_code_and_the_certificate() {
-    let game = line_game("loc p: while true wait { x' == 1 }; when true sync act goto p;", "p & x == 0", "p & x > 1");
-    let program = Program::new(&controller(&game), 1, &free()).unwrap();
-    assert!([program.to_c("p"), program.to_rust()].iter().all(|code| code.contains("WARNING: the cycle p -(act)-> p")));
-    let text = assert_proved::<Poly>("zeno", &solved(&game)).text().to_owned();
-    let read = lha_synth::certificate::Certificate::read(text).unwrap().about(&game, &free()).unwrap();
-    assert_eq!(read.warnings(), controller(&game).warnings(&free()).unwrap());
 }
 
 #[test]

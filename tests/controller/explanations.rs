@@ -1,4 +1,5 @@
 use lha_synth::Problem;
+use lha_synth::analysis::Finale;
 use lha_synth::controller::{ExplainError, Failure, explain, explain_timed};
 use lha_synth::geometry::{Action, Run, State};
 use lha_synth::polyhedra::{BigRational, Poly, Polyhedron};
@@ -13,7 +14,8 @@ fn assert_explained<P: Polyhedron>(name: &str, outcome: &Outcome<P>, state: &Sta
     let explanation = explain(outcome, state, &free()).unwrap_or_else(|error| panic!("{name}, {state:?}: {error}"));
     let (run, end) = (&explanation.run, explanation.run.end());
     run.replay(automaton).unwrap();
-    assert!(run.start == *state && game.unsafe_states().contains(end.location, &end.values), "{name}");
+    let is_unsafe = game.unsafe_states().contains(end.location, &end.values);
+    assert!(run.start == *state && is_unsafe == (explanation.finale == Finale::Unsafe), "{name}");
     let passed = run.steps.iter().rev().skip(1).map(|step| &step.1);
     assert!(passed.into_iter().all(|state| !game.unsafe_states().contains(state.location, &state.values)), "{name}");
     for objection in explanation.objections.iter().flatten() {
@@ -25,7 +27,7 @@ fn assert_explained<P: Polyhedron>(name: &str, outcome: &Outcome<P>, state: &Sta
 }
 
 #[test]
-fn every_explanation_replays_and_ends_in_an_unsafe_state() {
+fn every_explanation_replays_and_ends_with_the_first_unsafe_state() {
     let known = known_games().into_iter().map(|(name, game)| (name, solved::<Poly>(&game)));
     let mut explained = 0;
     for (name, outcome) in known.chain(random_outcomes(count(5, 200))) {

@@ -90,8 +90,8 @@ fn only_a_controller_that_picks_the_outcome_may_risk_a_losing_one() {
     let run =
         format!("loc run: while true wait {{ x' == 1 }}; when true sync act do {{ 0 <= x' <= 2 }} goto sink; {SINK}");
     let game = line_game(&run, "run & x == 0", "$ & x > 1");
-    assert!(controller(&game).permitted(0).same_set(&states(&game, "run & x <= 1")));
-    assert!(controller(&with_outcomes(&game, Outcomes::Adversarial)).permitted(0).is_empty());
+    assert!(controller(&game.with_outcomes(Outcomes::Chosen)).permitted(0).same_set(&states(&game, "run & x <= 1")));
+    assert!(controller(&game).permitted(0).is_empty());
 }
 
 #[test]

@@ -36,10 +36,12 @@ fn files_follow_the_schema_and_read_back_the_same() {
         lha_synth::Problem::from_files([common::path("models/thermostat.pha")]).cells("x=18:22:2").solve().unwrap();
     let twins = lha_synth::Problem::from_files([common::path("models/twin-tanks.pha")]).period("1/2");
     let twins = twins.commands_per_tick("all").sensor("x1", 0.1).solve().unwrap();
-    for controller in plain.iter().chain([&timed, room.controller().unwrap(), twins.controller().unwrap()]) {
+    let paced = crate::time::sump("x' == -3").solve().unwrap();
+    let others = [&room, &twins, &paced].map(|solved| solved.controller().unwrap());
+    for controller in plain.iter().chain([&timed]).chain(others) {
         let again = read(&controller.to_json(), &Limits::default()).unwrap();
         validate(&controller.to_json()).unwrap();
-        assert_eq!(*again.game(), with_outcomes(controller.game(), controller.game().outcomes()));
+        assert_eq!(again.to_json(), controller.to_json());
         assert_eq!((again.timing(), again.margin()), (controller.timing(), controller.margin()));
         assert!(again.wait().same_set(controller.wait()) && again.must_act().same_set(controller.must_act()));
     }

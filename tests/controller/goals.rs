@@ -147,7 +147,7 @@ fn stored_files_still_open() {
     let text = |name: &str| std::fs::read_to_string(path(&format!("tests/stored/{name}"))).unwrap();
     Controller::<Poly>::from_json(&text("patrol.v2.controller"), &Limits::default()).unwrap().check(&free()).unwrap();
     let dock = file("models/dock.pha");
-    assert!(proved_of(&text("dock.v2.smt2"), dock.game().unwrap()).is_some());
+    assert!(proved_of(&text("dock.v2.smt2"), &dock.game().unwrap().as_written()).is_some());
     let checkpoint = lha_synth::synthesis::Checkpoint::from_json(&text("dock.v2.checkpoint")).unwrap();
     assert!(dock.clone().resume(checkpoint).solve().unwrap().losing().same_set(dock.solve().unwrap().losing()));
 }

@@ -26,6 +26,6 @@ mod smt_lib;
 mod state_tables;
 mod support;
 mod ticks;
+mod time;
 mod timing;
-#[cfg(all(feature = "cli", unix))]
 mod well_formed;

@@ -3,6 +3,7 @@
 use lha_synth::Problem;
 use lha_synth::controller::{Controller, Decision, Program};
 use lha_synth::geometry::States;
+use lha_synth::model::Outcomes;
 use lha_synth::polyhedra::{AffineMap, BigRational, LinearExpr, Poly, Polyhedron, Region, Variable};
 
 use crate::code::{answers, assert_agrees};
@@ -75,7 +76,7 @@ fn the_answers_settle_at_the_hold_and_no_earlier() {
 #[test]
 fn a_proposal_passes_only_if_all_its_outcomes_win() {
     let locations = "loc p: while true wait { x' == 1 }; when true sync act do { x - 3 <= x' <= x - 1 } goto p;";
-    let game = line_game(locations, "p & x == 0", "p & (x < 0 | x > 4)");
+    let game = line_game(locations, "p & x == 0", "p & (x < 0 | x > 4)").with_outcomes(Outcomes::Chosen);
     let controller = controller(&game);
     let shield = |text| controller.shield(&state(&game, text), Decision::Act(0));
     assert_eq!(controller.query(&state(&game, "x == 2"), &free()).unwrap().permitted, [0]);

@@ -1,6 +1,4 @@
-use lha_synth::controller::{
-    Controller, Ending, Environment, Scenario, Simulator, Start, Trace, blocking_state, zeno_cycle,
-};
+use lha_synth::controller::{Controller, Ending, Environment, Scenario, Simulator, Start, Trace};
 use lha_synth::geometry::{Action, State};
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::Verdict;
@@ -33,14 +31,11 @@ fn assert_safe(name: &str, controller: &Controller<Poly>, trace: &Trace) {
 }
 
 #[test]
-fn no_run_of_a_controllable_well_formed_game_leaves_the_safe_set() {
+fn no_run_of_a_controllable_game_leaves_the_safe_set() {
     let (mut games, mut steps) = (0, 0);
     for (name, game) in known_games() {
         let outcome = solved::<Poly>(&game);
-        if outcome.verdict() != Verdict::Controllable
-            || blocking_state(outcome.solution().unwrap(), &free()).unwrap().is_some()
-            || zeno_cycle(outcome.arena(), &free()).unwrap().is_some_and(|cycle| cycle.is_controllable)
-        {
+        if outcome.verdict() != Verdict::Controllable {
             continue;
         }
         let controller = controller_of(&outcome);
@@ -83,7 +78,7 @@ fn the_hostile_environment_finds_a_single_unsafe_point() {
 
 #[test]
 fn a_run_ends_where_time_stops() {
-    let game = line_game("loc p: while x <= 1 wait { x' == 1 };", "p & x == 0", "p & x > 1");
+    let game = line_game("loc p: while x <= 1 wait { x' == 1 };", "p & x == 0", "p & x > 1").as_written();
     let trace = runs(&controller(&game), 2).last().unwrap();
     assert_eq!((trace.ending, trace.run.end()), (Ending::Blocked, &state(&game, "x == 1")));
 }
@@ -105,7 +100,7 @@ fn long_run(controller: &Controller<Poly>, steps: usize) -> Trace {
 #[test]
 fn a_run_in_which_time_stands_still_is_no_success() {
     let ending = |variables, locations, initially, forbidden| {
-        let trace = long_run(&controller(&game_over(variables, locations, initially, forbidden)), 60);
+        let trace = long_run(&controller(&game_over(variables, locations, initially, forbidden).as_written()), 60);
         assert!(trace.run.steps.len() <= 60);
         trace.ending
     };

@@ -30,10 +30,10 @@ pub fn named(name: &str) -> Game {
     common::game(&std::fs::read_to_string(common::path(&format!("tests/games/{name}.pha"))).unwrap())
 }
 
-/// The games with known regions, by name.
+/// The games with known regions, by name. The controller picks outcomes, as it does for those regions.
 pub fn known_games() -> Vec<(String, Game)> {
     let names = common::games_with_regions().into_iter().map(|file| file.file_stem().unwrap().display().to_string());
-    names.map(|name| (name.clone(), named(&name))).collect()
+    names.map(|name| (name.clone(), with_outcomes(&named(&name), named(&name).as_written().outcomes()))).collect()
 }
 
 /// Generated games under both readings, each with an outcome that may have stopped early.

@@ -6,7 +6,7 @@ use lha_synth::synthesis::{Arena, Verdict};
 use crate::support::*;
 
 fn blocks(locations: &str, forbidden: &str) -> bool {
-    let game = game_over("x, y", locations, "p & x == 0 & y == 0", forbidden);
+    let game = game_over("x, y", locations, "p & x == 0 & y == 0", forbidden).as_written();
     let outcome = solved::<Poly>(&game);
     let witness = blocking_state(outcome.solution().unwrap(), &free()).unwrap();
     witness.inspect(|state| assert!(outcome.solution().unwrap().winning().contains(state))).is_some()
@@ -58,7 +58,7 @@ fn blocking_outside_the_winning_region_does_not_matter() {
 #[test]
 fn a_free_loop_wins_only_until_it_must_dwell() {
     let game = line_game("loc p: while x >= 0 wait { x' == 1 }; when true sync act goto p;", "p & x == 0", "p & x > 1");
-    assert_eq!((solved::<Poly>(&game).verdict(), zeno(&game)), (Verdict::Controllable, Some(true)));
+    assert_eq!((solved::<Poly>(&game.as_written()).verdict(), zeno(&game)), (Verdict::Controllable, Some(true)));
     let dwelling = timing(None, None, Some("1/4")).apply(&game).unwrap();
     assert_eq!((solved::<Poly>(&dwelling).verdict(), zeno(&dwelling)), (Verdict::Uncontrollable, None));
 }
@@ -68,7 +68,7 @@ fn free_switching_is_flagged_although_time_passes() {
     let locations = "loc a: while true wait { x' == 1 & y' == -2 }; when true sync act goto b;
                      loc b: while true wait { x' == -2 & y' == 1 }; when true sync act goto a;";
     let game = game_over("x, y", locations, "a & x == 1 & y == 1", "$ & x <= 0, $ & y <= 0");
-    assert_eq!((solved::<Poly>(&game).verdict(), zeno(&game)), (Verdict::Controllable, Some(true)));
+    assert_eq!((solved::<Poly>(&game.as_written()).verdict(), zeno(&game)), (Verdict::Controllable, Some(true)));
 }
 
 #[test]

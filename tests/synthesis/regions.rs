@@ -1,4 +1,4 @@
-//! Games whose regions another solver computed.
+//! Games whose regions another solver computed, by the paper's formulas.
 
 use lha_synth::formats::{self, LoadOptions, Source};
 use lha_synth::polyhedra::{Polyhedron, Region};
@@ -15,7 +15,7 @@ fn check<P: Polyhedron>(algorithm: Algorithm, most_bytes: usize) {
             continue;
         }
         let document = formats::load(&[&path], &LoadOptions::default()).unwrap();
-        let outcome = solved::<P>(&document.game().unwrap(), &options(algorithm));
+        let outcome = solved::<P>(&document.game().unwrap().as_written(), &options(algorithm));
         let (solution, plant) = (outcome.solution().unwrap(), outcome.arena().plant());
         assert_eq!(outcome.verdict() == Verdict::Uncontrollable, known.starts_with("// uncontrollable"), "{path:?}");
         let losing = plant.states(&document.read_sets(&Source::new("known", known)).unwrap().sets[0].1);

@@ -30,7 +30,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let backend = args.backend.choose()?;
-    let problem = args.overrides.problem(slice::from_ref(&args.game))?;
+    let problem = args.overrides.unplayed_problem(slice::from_ref(&args.game))?;
     let document = problem.document()?;
     let (name, first) = read(document, &args.a, &args.overrides.limits())?;
     let (other_name, mut second) = read(document, &args.b, &args.overrides.limits())?;

@@ -35,7 +35,7 @@ fn listed(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
 
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
-    let problem = args.model.problem()?;
+    let problem = args.model.unplayed_problem()?;
     let document = problem.document()?;
     let (automaton, description) = (document.automaton()?, document.description()?);
     let locations: Vec<&str> = automaton.locations().iter().map(|location| location.name()).collect();

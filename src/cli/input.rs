@@ -139,8 +139,16 @@ impl Overrides {
         given.chain(self.as_written.then(|| "--as-written".to_owned())).collect()
     }
 
-    /// Reads the files and prints the warnings.
+    /// Reads the files for a command that plays the game, and prints the warnings. A slip is left to be its error.
     pub fn problem(&self, files: &[PathBuf]) -> Result<Problem> {
+        let problem = Problem::from_files(files).load_options(self.options()?);
+        let document = problem.document()?;
+        document.warnings().iter().filter(|warning| !document.refuses_game_for(warning)).for_each(output::note);
+        Ok(problem)
+    }
+
+    /// Reads the files for a command that does not play the game, and prints the warnings with all slips.
+    pub fn unplayed_problem(&self, files: &[PathBuf]) -> Result<Problem> {
         let problem = Problem::from_files(files).load_options(self.options()?);
         problem.warnings()?.iter().for_each(output::note);
         Ok(problem)
@@ -171,9 +179,14 @@ impl Overrides {
 }
 
 impl ModelArgs {
-    /// Reads the files and prints the warnings.
+    /// See [`Overrides::problem`].
     pub fn problem(&self) -> Result<Problem> {
         self.overrides.problem(&self.files)
+    }
+
+    /// See [`Overrides::unplayed_problem`].
+    pub fn unplayed_problem(&self) -> Result<Problem> {
+        self.overrides.unplayed_problem(&self.files)
     }
 
     /// A check on outputs that knows every file that was read.

@@ -49,7 +49,7 @@ impl Args {
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
     let budget = args.limits.supervise();
-    let problem = args.configured(args.model.problem()?)?.budget(budget);
+    let problem = args.configured(args.model.unplayed_problem()?)?.budget(budget);
     let mut outputs = args.model.outputs(problem.document()?);
     let file = outputs.optional(args.reachable.as_deref())?;
     let style = Style { json: args.json, stdout_is_taken: outputs.takes_stdout() };

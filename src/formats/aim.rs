@@ -19,6 +19,11 @@ impl Aim {
         Self { objective, goals, flat: OnceLock::new() }
     }
 
+    /// The goals as they were written, or none if they are at fault.
+    pub fn stated(&self) -> &[Stated] {
+        self.goals.as_deref().unwrap_or_default()
+    }
+
     pub fn built(&self) -> Option<&[StateSet]> {
         if self.objective.is_safety() { Some(&[]) } else { self.flat.get().map(Vec::as_slice) }
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use nnc_polyhedra::{Constraint, Variable};
 
+use super::states::Entries;
 use super::syntax::{Conjunction, affine_refusal, parameter_refusal};
 use super::{Diagnostic, Span};
 use crate::model::{AffineFlows, Automaton, unchanged};
@@ -19,6 +20,8 @@ pub(crate) struct Component {
     pub(crate) parameters: Vec<usize>,
     /// For the locations whose flow reads values, the part that `automaton` lacks.
     pub(crate) affine: BTreeMap<usize, AffinePart>,
+    /// Its initial states as they were written, if it has its own.
+    pub(crate) initially: Arc<Entries>,
     pub(crate) location_spans: Vec<Span>,
     pub(crate) edge_spans: Vec<Span>,
 }

@@ -179,8 +179,12 @@ pub(crate) fn refusal(error: ModelError, reading: &Reading) -> Diagnostic {
         }
         ModelError::FreeAfterJump { ref variable, .. } => {
             return Diagnostic::error(error.to_string())
-                .with_help(format!("add `{variable}' == {variable}` if the jump should keep it"))
-                .with_help("otherwise say who picks its value: `--outcomes chosen` or `--outcomes adversarial`");
+                .with_help(format!(
+                    "add `{variable}' == {variable}` if the jump never changes it, or else the range of its new value"
+                ))
+                .with_help(
+                    "if it can really become anything, `--outcomes adversarial` lets the environment pick the value",
+                );
         }
         _ => return Diagnostic::error(error.to_string()),
     };

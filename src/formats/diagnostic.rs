@@ -43,6 +43,12 @@ impl Diagnostic {
         warning
     }
 
+    /// The error that says the same.
+    pub(crate) fn into_error(mut self) -> Self {
+        self.0.is_warning = false;
+        self
+    }
+
     /// Gives it a position.
     #[must_use]
     pub fn at(mut self, span: &Span) -> Self {

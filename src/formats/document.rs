@@ -9,6 +9,7 @@ use super::problem::Problem;
 use super::reading::{Flatten, Reading, Result};
 use super::scope::GlobalScope;
 use super::script::{Names, Script};
+use super::slips::{Slip, SlipKind};
 use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::system::System;
@@ -41,9 +42,13 @@ pub struct Document {
     pub(super) allowance: usize,
     pub(super) names: Names,
     pub(super) script: Script,
+    pub(super) has_query: bool,
     /// A script can be run even if it is not about any one automaton.
     pub(super) problem: Result<Problem>,
     pub(super) warnings: Vec<Diagnostic>,
+    /// The slips among the warnings that make the game easier.
+    pub(super) slips: Vec<Slip>,
+    pub(super) is_as_written: bool,
     pub(super) large_game: OnceLock<Option<NetworkGame>>,
 }
 
@@ -130,6 +135,24 @@ impl Document {
         &self.warnings
     }
 
+    /// Whether one of the [warnings](Self::warnings) is a slip for which the [game](Self::game) is refused.
+    pub fn refuses_game_for(&self, warning: &Diagnostic) -> bool {
+        !self.is_as_written && self.slips.iter().any(|slip| slip.warning == *warning)
+    }
+
+    /// Refuses a game that a slip makes easier. A set that is the `envelope` has a use that the files do not show.
+    pub(crate) fn check_slips(&self, envelope: Option<&str>) -> Result<()> {
+        let is_envelope =
+            |slip: &Slip| slip.kind == SlipKind::UnusedSet && envelope.map(str::trim) == Some(&slip.subject);
+        let mut slips = self.slips.iter().filter(|slip| !self.is_as_written && !is_envelope(slip));
+        let Some(first) = slips.next() else { return Ok(()) };
+        let error = first.warning.clone().into_error();
+        Err(match slips.next() {
+            Some(_) => error.with_help("the model has more slips, which `lha-synth info` lists"),
+            None => error,
+        })
+    }
+
     /// The commands in the files, with all that they use flattened.
     pub(crate) fn script(&self) -> Result<&Script> {
         self.resume(|reading| self.script.flatten(reading)).map(|()| &self.script)
@@ -171,9 +194,17 @@ impl Document {
     ///
     /// # Errors
     /// As for [`automaton`](Self::automaton), or if nothing says what is unsafe. With no outcomes stated, also if a
-    /// controllable jump leaves a variable unmentioned and free.
+    /// controllable jump leaves a variable unmentioned and free. Unless it is loaded
+    /// [as written](super::LoadOptions::as_written), also if a slip makes the game easier and the model does not say
+    /// that it is meant.
     pub fn game(&self) -> Result<Game> {
+        self.game_within(None)
+    }
+
+    /// The [game](Self::game) for a caller that will keep it within an envelope.
+    pub(crate) fn game_within(&self, envelope: Option<&str>) -> Result<Game> {
         let problem = self.problem()?;
+        self.check_slips(envelope)?;
         let controllable = problem.controllable.iter().flatten().copied();
         let automaton = self.automaton()?;
         let (objective, goals) = (problem.aim.objective, self.goals()?.to_vec());
@@ -287,6 +318,7 @@ impl Document {
             outcomes: problem.outcomes,
             objective: problem.aim.objective,
             goals: self.goals()?,
+            slips: problem.controllable.as_ref().map(|_| &self.slips[..]),
         })
     }
 

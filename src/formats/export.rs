@@ -7,6 +7,7 @@ use num_traits::{Signed, Zero};
 
 use super::objective::goal_name;
 use super::options::outcomes_name;
+use super::slips::{Slip, meant_line};
 use crate::model::{Automaton, Game, Objective, Outcomes, SafetyProblem, StateSet, Update};
 
 /// A flat model to write: an automaton, with as much of a game as is known.
@@ -36,6 +37,8 @@ pub struct Export<'a> {
     pub(super) outcomes: Option<Outcomes>,
     pub(super) objective: Objective,
     pub(super) goals: &'a [StateSet],
+    /// For a game, the slips of the files that it was read from.
+    pub(super) slips: Option<&'a [Slip]>,
 }
 
 impl<'a> From<&'a Automaton> for Export<'a> {
@@ -47,6 +50,7 @@ impl<'a> From<&'a Automaton> for Export<'a> {
             outcomes: None,
             objective: Objective::Safety,
             goals: &[],
+            slips: None,
         }
     }
 }
@@ -66,6 +70,7 @@ impl<'a> From<&'a Game> for Export<'a> {
             outcomes: game.stated_outcomes(),
             objective: game.objective(),
             goals: game.goals(),
+            slips: Some(&[]),
         }
     }
 }
@@ -78,6 +83,11 @@ impl Export<'_> {
         let outcomes = self.outcomes.map(|outcomes| ("outcomes", outcomes_name(outcomes).to_owned()));
         let objective = (!self.objective.is_safety()).then(|| ("objective", self.objective.to_string()));
         controllable.into_iter().chain(outcomes).chain(objective).collect()
+    }
+
+    /// The line that keeps what only looks like a slip in its written texts from being refused.
+    pub(super) fn meant_line(&self, texts: &[&str]) -> String {
+        self.slips.map_or_else(String::new, |slips| meant_line(texts, slips))
     }
 
     /// The goals with their names.

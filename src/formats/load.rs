@@ -9,6 +9,7 @@ use super::problem::Chooser;
 use super::reading::{Flatten, Reading, Result};
 use super::scope::{Constants, GlobalScope};
 use super::script::{Interpreter, Names};
+use super::slips::slips_to_show;
 use super::spaceex::{is_config, is_xml, read_model};
 use super::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
 use super::{Diagnostic, Document, Format, LoadOptions, Source, phaver};
@@ -66,12 +67,17 @@ fn document_of(sources: Vec<Source>, options: &LoadOptions, flatten: Flatten) ->
         let error = Diagnostic::error(format!("`{flag}` names `{name}`, which is no constant of the model"));
         return Err(error.suggesting(name, names.constants.keys()));
     }
+    let has_query = query.is_some();
     let chooser = Chooser { format, options, names: &names, query, reading };
     let problem = match chooser.system() {
         Ok(system) => Ok(chooser.problem(system)?),
         Err(error) if options.system.is_some() => return Err(error),
         Err(error) => Err(error),
     };
+    let mut slips = slips_to_show(reading.take_slips(), &names.meant, format);
+    let mut warnings = reading.take_warnings();
+    warnings.extend(slips.iter().map(|slip| slip.warning.clone()));
+    slips.retain(|slip| slip.eases);
     Ok(Document {
         format,
         sources,
@@ -79,9 +85,12 @@ fn document_of(sources: Vec<Source>, options: &LoadOptions, flatten: Flatten) ->
         allowance: reading.allowance(),
         names,
         script,
+        has_query,
         problem,
         large_game: OnceLock::new(),
-        warnings: reading.take_warnings(),
+        warnings,
+        slips,
+        is_as_written: options.as_written,
     })
 }
 

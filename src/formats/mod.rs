@@ -76,6 +76,7 @@ pub(crate) use origins::Origin;
 pub(crate) use phaver::RegionWriter;
 pub(crate) use phaver::write_set;
 pub use phaver::{write_phaver, write_region};
+pub(crate) use slips::meant_line;
 pub use source::{Source, Span};
 pub use spaceex::{SpaceExFiles, write_spaceex};
 pub use state_table::parse_states;

@@ -3,7 +3,7 @@
 use super::aim::Aim;
 use super::problem::{Chooser, named_set, option_set};
 use super::reading::Result;
-use super::slips::is_plainly_empty;
+use super::slips::{Slip, SlipKind};
 use super::stated::Stated;
 use super::system::System;
 use super::{Diagnostic, Format, Source, Span};
@@ -26,15 +26,15 @@ pub(super) fn is_goal_name(name: &str) -> bool {
     name.strip_prefix("goal").is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
-/// The warning about a goal that plays no part. `used` is the number of those that do.
-pub(super) fn unused_goal(name: &str, span: &Span, objective: Objective, used: usize) -> Diagnostic {
+/// The slip of a goal that plays no part. `used` is the number of those that do.
+pub(super) fn unused_goal(name: &str, span: &Span, objective: Objective, used: usize) -> Slip {
     let help = match objective {
         Objective::Safety => "add `--objective reach`, `stay` or `recur`, or state `objective` in the model".to_owned(),
         Objective::Recur => format!("the goals are numbered without a gap, and `{}` is missing", goal_name(used)),
         _ => "only the set `goal` counts; `recur` is the objective with several".to_owned(),
     };
-    let warning = Diagnostic::warning(format!("the objective is {objective}, which does not use the goal `{name}`"));
-    warning.at(span).with_help(help)
+    let message = format!("the objective is {objective}, which does not use the goal `{name}`");
+    Slip::new(SlipKind::UnusedSet, name, span, message).with_help(help)
 }
 
 impl Chooser<'_> {
@@ -45,12 +45,6 @@ impl Chooser<'_> {
             true => self.goals_by_names(objective, system),
             false => Ok(self.goals_by_options(objective, system)?),
         };
-        for goal in goals.iter().flatten() {
-            if is_plainly_empty(goal, system.variables(self.reading)?.len(), self.reading) {
-                let warning = Diagnostic::warning("this goal is empty: no values satisfy its conditions");
-                self.reading.warn(warning.at(goal.span()));
-            }
-        }
         Ok(Aim::new(objective, goals))
     }
 
@@ -58,7 +52,10 @@ impl Chooser<'_> {
         if self.options.goals.len() > objective.most_goals() {
             let (fault, help) = match objective {
                 Objective::Safety => ("uses no `--goal`", "add `--objective reach`, `stay` or `recur`"),
-                _ => ("takes one `--goal`", "join the sets with `|`, or visit each in turn with `--objective recur`"),
+                _ => (
+                    "takes one `--goal`",
+                    "join the sets with `&` to ask for all at once, or visit each in turn with `--objective recur`",
+                ),
             };
             return Err(Diagnostic::error(format!("the objective is {objective}, which {fault}")).with_help(help));
         }
@@ -79,7 +76,7 @@ impl Chooser<'_> {
         }
         // An option that overrides the model's objective is expected to leave goals over.
         if self.options.objective.is_none() || objective == Objective::Recur {
-            self.warn_of_unused_goals(objective, goals.len());
+            self.report_unused_goals(objective, goals.len());
         }
         if goals.is_empty() && !objective.is_safety() {
             return Err(self.missing_goal(objective, system));
@@ -87,11 +84,11 @@ impl Chooser<'_> {
         Ok(goals)
     }
 
-    fn warn_of_unused_goals(&self, objective: Objective, used: usize) {
-        let is_option = |name: &String| [&self.options.safe, &self.options.forbidden].contains(&&Some(name.clone()));
+    fn report_unused_goals(&self, objective: Objective, used: usize) {
+        let is_safety_stated = objective.is_safety() && self.names.objective.is_some();
         for (name, set) in self.names.sets.iter().filter(|(name, set)| is_goal_name(name) && !set.is_used()) {
-            if !is_option(name) && (0..used).all(|position| goal_name(position) != *name) {
-                self.reading.warn(unused_goal(name, &set.span, objective, used));
+            if !self.options.names_set(name) && (0..used).all(|position| goal_name(position) != *name) {
+                self.reading.report(unused_goal(name, &set.span, objective, used).easing(!is_safety_stated));
             }
         }
     }

@@ -22,9 +22,9 @@ pub struct LoadOptions {
     pub controllable: Option<Vec<String>>,
     /// `--safe`: a set's name, a formula, or a list of `PATTERN & formula`.
     ///
-    /// Once this or [`forbidden`](Self::forbidden) is given, the files say nothing more about what is unsafe.
+    /// It replaces the files' set `safe`. What they forbid stays forbidden.
     pub safe: Option<String>,
-    /// `--forbidden`, written like [`safe`](Self::safe).
+    /// `--forbidden`, written like [`safe`](Self::safe). It replaces the files' set `forbidden` and a script's query.
     pub forbidden: Option<String>,
     /// `--objective`: what the controller has to achieve.
     pub objective: Option<Objective>,
@@ -64,6 +64,11 @@ impl LoadOptions {
         let mut options = Self { varied: Some(constant.to_owned()), ..self.clone() };
         options.constants.push((constant.to_owned(), value.to_string()));
         options
+    }
+
+    /// Whether an option is the name of this set.
+    pub(crate) fn names_set(&self, name: &str) -> bool {
+        self.safe.iter().chain(&self.forbidden).chain(&self.goals).any(|text| text.trim() == name)
     }
 
     /// The flag that gives a constant its value.

@@ -6,8 +6,8 @@ use super::aim::Aim;
 use super::diagnostic::listed;
 use super::reading::{Reading, Result};
 use super::scope::{Directory, GlobalScope};
-use super::script::{Names, Query, SetValue};
-use super::slips::{warn_of_empty_set, warn_of_slips, warn_of_unused_sets};
+use super::script::{Names, Query};
+use super::slips::{SafetySets, find_slips};
 use super::stated::{Stated, read_any};
 use super::syntax::{Kind, Parser, Passage};
 use super::system::System;
@@ -45,10 +45,6 @@ pub(super) struct Chooser<'a> {
 }
 
 impl Chooser<'_> {
-    fn has_unsafe_option(&self) -> bool {
-        self.options.safe.is_some() || self.options.forbidden.is_some()
-    }
-
     pub(super) fn system(&self) -> Result<System> {
         let Names { systems, sets, roots, .. } = self.names;
         let query = self.query.as_ref().and_then(|query| query.as_ref().ok());
@@ -59,13 +55,14 @@ impl Chooser<'_> {
         let name = (self.options.system.as_deref())
             .or_else(|| option_sets.find_map(|set| owner_of(set)))
             .or_else(|| query.map(|query| &*query.system_name))
-            .or_else(|| telling_set.map(|set| self.owner(set)))
+            .or_else(|| telling_set.map(|set| &*set.system_name))
             .or_else(|| roots.first().filter(|_| roots.len() == 1).map(String::as_str));
         let Some(name) = name else {
             return Err(match roots.len() {
                 0 => Diagnostic::error("the files define no automaton"),
-                _ => Diagnostic::error(format!("the files define several automata: {}", listed(roots)))
-                    .with_help("compose them, as in `sys = a & b;`, or choose one with `--system`"),
+                _ => Diagnostic::error(format!("the files define several automata: {}", listed(roots))).with_help(
+                    "compose them, as in `sys = a & b;`, or name with `--system` the one that is the whole plant",
+                ),
             });
         };
         let system = match query {
@@ -78,78 +75,63 @@ impl Chooser<'_> {
         system.check_is_stated().map(|()| system.clone())
     }
 
-    /// The automaton that a set belongs to. If that is a part of a network, the user probably meant the network.
-    fn owner<'s>(&self, set: &'s SetValue) -> &'s str {
-        let part = &*set.system_name;
-        let has_part = |root: &&String| {
-            let mut components = self.names.systems.get(*root).into_iter().flat_map(|it| &it.composition.components);
-            components.any(|component| component.automaton.name() == part)
-        };
-        if !self.names.roots.contains(part)
-            && let Some(network) = self.names.roots.iter().find(has_part)
-        {
-            let message = format!("this set belongs to `{part}`, so the rest of the network `{network}` is left out");
-            let help = format!("write `{network}.{{ … }}` for the network, or pass `--system {part}` if that is meant");
-            self.reading.warn(Diagnostic::warning(message).at(&set.span).with_help(help));
-        }
-        part
-    }
-
     pub(super) fn problem(&self, system: System) -> Result<Problem> {
         system.composition.product_if_due(self.reading)?;
-        warn_of_slips(&system.composition, self.reading)?;
-        warn_of_unused_sets(self.names, self.options, self.reading);
         if let Some(command) = &system.reversed {
             self.reading
                 .warn(Diagnostic::warning("the model is taken backwards, as the script leaves it here").at(command));
         }
-        let (unsafe_to_solve, unsafe_to_verify) = match self.unsafe_by_options(&system)? {
-            Some(states) => (Some(Ok(states.clone())), Some(Ok(states))),
-            None => {
-                let (named, asked) = (self.unsafe_by_names(&system).transpose(), self.unsafe_by_query(&system));
-                (named.clone().or(asked.clone()), asked.or(named))
-            }
-        };
-        if let Some(Ok(states)) = &unsafe_to_solve {
-            warn_of_empty_set(states, system.variables(self.reading)?.len(), self.reading);
-        }
-        Ok(Problem {
+        let safe = self.safety_set("safe", self.options.safe.as_deref(), &system)?;
+        let forbidden = self.safety_set("forbidden", self.options.forbidden.as_deref(), &system)?;
+        let sets = safe.and_then(|safe| Ok(SafetySets { safe, forbidden: forbidden? }));
+        let (to_solve, to_verify) = self.with_query(sets, &system);
+        let unsafe_states = |sets: &Result<SafetySets>| sets.clone().and_then(|it| self.unsafe_states(it)).transpose();
+        let unsafe_to_solve = unsafe_states(&to_solve);
+        let problem = Problem {
             controllable: self.controllable(system.labels(self.reading)?)?,
             outcomes: self.options.outcomes.or(self.names.outcomes),
             aim: self.aim(&system)?,
             system,
+            unsafe_to_verify: to_verify.as_ref().map_or_else(|| unsafe_to_solve.clone(), unsafe_states),
             unsafe_to_solve,
-            unsafe_to_verify,
-        })
-    }
-
-    fn unsafe_by_options(&self, system: &System) -> Result<Option<Stated>> {
-        let read = |name: &str, text: &Option<String>| {
-            let is_used =
-                [&self.options.safe, &self.options.forbidden].iter().any(|text| text.as_deref() == Some(name));
-            if let (None, Some(set)) = (text, self.names.sets.get(name))
-                && self.has_unsafe_option()
-                && !is_used
-            {
-                let warning = Diagnostic::warning(format!("the options replace the set `{name}` too")).at(&set.span);
-                self.reading.warn(warning.with_help(format!("add `--{name} {name}` to keep it")));
-            }
-            let source = text.as_ref().map(|text| Source::new(format!("--{name}"), text));
-            let read = |source| {
-                self.reading
-                    .admit(&source)
-                    .and_then(|()| option_set(&source, system, self.names, self.format, self.reading))
-            };
-            source.map(read).transpose()
         };
-        self.unsafe_states(read("safe", &self.options.safe)?, read("forbidden", &self.options.forbidden)?)
+        find_slips(self, &problem, &to_solve.unwrap_or_default())?;
+        Ok(problem)
     }
 
-    fn unsafe_by_names(&self, system: &System) -> Result<Option<Stated>> {
-        self.unsafe_states(named_set("safe", system, self.names)?, named_set("forbidden", system, self.names)?)
+    /// The set `safe` or `forbidden`, from its option or else from the files. The inner error is the files', and
+    /// matters only to those who ask what is unsafe.
+    fn safety_set(&self, name: &str, option: Option<&str>, system: &System) -> Result<Result<Option<Stated>>> {
+        let Some(text) = option else {
+            // A set that an option has given another part does not play its own too.
+            return Ok(if self.options.names_set(name) { Ok(None) } else { named_set(name, system, self.names) });
+        };
+        let source = Source::new(format!("--{name}"), text);
+        self.reading.admit(&source)?;
+        Ok(Ok(Some(option_set(&source, system, self.names, self.format, self.reading)?)))
     }
 
-    fn unsafe_states(&self, safe: Option<Stated>, forbidden: Option<Stated>) -> Result<Option<Stated>> {
+    /// The sets of the game, and those of a verification if they differ. A script's query stands in for `forbidden`.
+    fn with_query(
+        &self,
+        sets: Result<SafetySets>,
+        system: &System,
+    ) -> (Result<SafetySets>, Option<Result<SafetySets>>) {
+        let Some(query) = self.unsafe_by_query(system).filter(|_| self.options.forbidden.is_none()) else {
+            return (sets, None);
+        };
+        let files_have_a_set = ["safe", "forbidden"].iter().any(|&name| self.names.sets.contains_key(name));
+        match (self.options.safe.is_some(), files_have_a_set) {
+            (true, true) => (sets, None),
+            (true, false) => (sets.map(|sets| SafetySets { forbidden: query.ok(), ..sets }), None),
+            (false, _) => {
+                let asked = query.map(|states| SafetySets { safe: None, forbidden: Some(states) });
+                if files_have_a_set { (sets, Some(asked)) } else { (asked, None) }
+            }
+        }
+    }
+
+    fn unsafe_states(&self, SafetySets { safe, forbidden }: SafetySets) -> Result<Option<Stated>> {
         match (forbidden, safe.map(|safe| safe.complement(self.reading)).transpose()?) {
             (Some(forbidden), Some(not_safe)) => forbidden.union(&not_safe, self.reading).map(Some),
             (forbidden, not_safe) => Ok(forbidden.or(not_safe)),

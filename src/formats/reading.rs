@@ -1,8 +1,9 @@
-//! What all readers share while they work: the limits, the allowance that is left, and the warnings.
+//! What all readers share while they work: the limits, the allowance that is left, the warnings and the slips.
 
 use std::cell::{Cell, RefCell};
 
 use super::limits::Limit;
+use super::slips::Slip;
 use super::{Diagnostic, Limits, Source};
 use crate::model::{Bounds, Formula, StateSet};
 
@@ -27,6 +28,7 @@ pub(crate) struct Reading {
     /// Machine words of memory, or steps of like cost, that may still be spent.
     allowance: Cell<usize>,
     warnings: RefCell<Vec<Diagnostic>>,
+    slips: RefCell<Vec<Slip>>,
 }
 
 impl Reading {
@@ -37,6 +39,7 @@ impl Reading {
             keeps_affine_flows: false,
             allowance: Cell::new(limits.expansion / 8),
             warnings: RefCell::default(),
+            slips: RefCell::default(),
         }
     }
 
@@ -109,7 +112,22 @@ impl Reading {
         }
     }
 
+    pub(crate) fn report(&self, slip: Slip) {
+        self.slips.borrow_mut().push(slip);
+    }
+
+    /// Notes that some slips have turned out not to make the game easier.
+    pub(crate) fn excuse_slips(&self, is_harmless: impl Fn(&Slip) -> bool) {
+        self.slips.borrow_mut().iter_mut().filter(|slip| is_harmless(slip)).for_each(|slip| slip.eases = false);
+    }
+
+    pub(crate) fn take_slips(&self) -> Vec<Slip> {
+        self.slips.take()
+    }
+
+    /// The warnings, and as warnings the slips that have not been taken.
     pub(crate) fn take_warnings(&self) -> Vec<Diagnostic> {
+        self.take_slips().into_iter().for_each(|slip| self.warn(slip.warning));
         self.warnings.take()
     }
 }

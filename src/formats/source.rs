@@ -82,6 +82,15 @@ impl Span {
         self.range.start
     }
 
+    pub(super) fn contains(&self, other: &Self) -> bool {
+        self.range.start <= other.range.start && other.range.end <= self.range.end && self.source == other.source
+    }
+
+    /// Whether its text has a word, in any case.
+    pub(super) fn has_word(&self, word: &str) -> bool {
+        self.text().split(|letter: char| !letter.is_alphanumeric()).any(|part| part.eq_ignore_ascii_case(word))
+    }
+
     /// The line on which it starts, counted from 1.
     pub fn line(&self) -> usize {
         self.source.text()[..self.range.start].bytes().filter(|&byte| byte == b'\n').count() + 1

@@ -13,6 +13,9 @@ use crate::model::{Formula, Logic, StateSet};
 /// A set that is made from others by more operations than this is flattened, so that no walk over it goes deep.
 const MOST_OPERATIONS: usize = 64;
 
+/// What a check for slips may spend on one set.
+const WORDS_ASIDE: usize = 1_000_000;
+
 /// A set of a composition's states that needs no geometry, cheap to clone.
 #[derive(Clone, Debug)]
 pub(crate) struct Stated(Arc<Written>);
@@ -112,6 +115,16 @@ impl Stated {
     /// Where it was written, or last changed.
     pub(crate) fn span(&self) -> &Span {
         &self.0.span
+    }
+
+    /// Its entries, if it is written as a list of them.
+    pub(crate) fn entries(&self) -> Option<&Entries> {
+        if let Form::Entries(entries) = &self.0.form { Some(entries) } else { None }
+    }
+
+    /// Its [logic](Self::logic) for a check, which must not use up what the product may need.
+    pub(crate) fn logic_aside(&self, reading: &Reading) -> Option<Logic> {
+        self.logic(&Reading::resume(reading.limits, reading.allowance().min(WORDS_ASIDE)))
     }
 
     /// Whether both have the same formulas.

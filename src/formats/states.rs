@@ -51,6 +51,11 @@ impl Entries {
         Ok(entries)
     }
 
+    /// Each pattern with its formulas.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Span, &[Formula])> {
+        self.0.iter().map(|(pattern, formulas)| (pattern, &formulas[..]))
+    }
+
     pub(crate) fn patterns(&self) -> Vec<Span> {
         self.0.iter().map(|(pattern, _)| pattern.clone()).collect()
     }

@@ -82,6 +82,7 @@ impl System {
             inputs: select(&|name| !self.composition.owns(name)),
             parameters: select(&|name| self.composition.is_parameter(name)),
             affine: BTreeMap::new(),
+            initially: Arc::default(),
             location_spans: vec![self.composition.span.clone(); automaton.locations().len()],
             edge_spans: vec![self.composition.span.clone(); automaton.edges().len()],
         })])

@@ -65,6 +65,11 @@ impl Document {
         self.names.sets.contains_key(name)
     }
 
+    /// Whether a script's query says what is unsafe in the game.
+    pub(crate) fn solves_for_query(&self) -> bool {
+        !self.has_set("safe") && !self.has_set("forbidden") && self.has_query
+    }
+
     /// The text of a named set, if one statement gives all of it.
     pub(crate) fn written_set(&self, name: &str) -> Option<String> {
         let span = &self.names.sets.get(name)?.span;

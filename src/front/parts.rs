@@ -69,6 +69,7 @@ impl Large<'_> {
     }
 
     fn part(&self, outline: Outline, is_last: bool) -> Result<Part> {
+        self.document.check_slips(self.problem.within.as_deref())?;
         let part = self.game.around(&outline.locations, self.envelope.as_ref());
         let part = part.map_err(|error| self.document.refusal(error))?;
         let game = self.problem.timing.apply(&self.problem.as_meant(part.game.clone()))?;

@@ -186,7 +186,7 @@ impl Problem {
     }
 
     fn stated_game(&self) -> Result<Game> {
-        let Model::Built(game) = &self.model else { return Ok(self.document()?.game()?) };
+        let Model::Built(game) = &self.model else { return Ok(self.document()?.game_within(self.within.as_deref())?) };
         let mut for_text = self.load.clone();
         let outcomes = for_text.outcomes.take();
         if for_text

@@ -20,12 +20,12 @@ impl Problem {
         self.reading(|load| load.controllable = Some(labels.into_iter().map(Into::into).collect()))
     }
 
-    /// `--safe`: the states to stay in, as a set's name or a formula. It replaces both sets of the files.
+    /// `--safe`: the states to stay in, as a set's name or a formula. It replaces the files' set `safe`.
     pub fn safe(self, set: impl Into<String>) -> Self {
         self.reading(|load| load.safe = Some(set.into()))
     }
 
-    /// `--forbidden`: the states to avoid, written like [`safe`](Self::safe).
+    /// `--forbidden`: the states to avoid, written like [`safe`](Self::safe). It replaces the files' set `forbidden`.
     pub fn forbidden(self, set: impl Into<String>) -> Self {
         self.reading(|load| load.forbidden = Some(set.into()))
     }

@@ -76,10 +76,13 @@ impl Subject {
     /// The safe and the forbidden set, if each that counts has a text.
     fn safety(&self, document: &Document) -> Option<Vec<(&'static str, String)>> {
         let sets = [("safe", "Safe set", &self.load.safe), ("forbidden", "Forbidden set", &self.load.forbidden)];
-        let has_option = sets.iter().any(|(.., option)| option.is_some());
+        if self.load.forbidden.is_none() && document.solves_for_query() {
+            return None;
+        }
         let row = |(name, heading, option): (&str, &'static str, &Option<String>)| match option {
             Some(option) => Some(set_in_option(document, option).map(|text| (heading, text))),
-            None => (!has_option && document.has_set(name)).then(|| Some((heading, document.written_set(name)?))),
+            None => (document.has_set(name) && !self.load.names_set(name))
+                .then(|| Some((heading, document.written_set(name)?))),
         };
         sets.into_iter().filter_map(row).collect::<Option<Vec<_>>>().filter(|rows| !rows.is_empty())
     }

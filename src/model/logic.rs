@@ -143,7 +143,7 @@ impl Logic {
     }
 
     /// What is left to ask once a component is known to be in a location.
-    fn given(&self, known: (usize, u32), steps: &mut usize) -> Self {
+    pub(crate) fn given(&self, known: (usize, u32), steps: &mut usize) -> Self {
         *steps += 4;
         match self {
             Self::At { component, location } if *component == known.0 => Self::Values((*location == known.1).into()),

@@ -65,4 +65,4 @@ pub(crate) use product::{Composer, Product, Tuples, for_each_start};
 pub(crate) use sensors::{Ending, rounding_error};
 pub(crate) use standstill::{Drift, Standstill};
 pub(crate) use update::{is_false, unchanged};
-pub(crate) use wiring::{Member, Step, Wiring, take_move};
+pub(crate) use wiring::{Member, Mode, Step, Wiring, take_move};

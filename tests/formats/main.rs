@@ -1,5 +1,6 @@
 //! The model, the readers and the writers.
 
+mod easier_games;
 mod encodings;
 mod limits;
 mod model;

@@ -36,10 +36,16 @@ fn a_set_option_takes_every_spelling() {
 }
 
 #[test]
-fn an_option_replaces_both_sets_of_the_files_and_says_so() {
-    let document = load_with(&[TANK, GAME], |options| options.forbidden = Some("drain".into()));
-    assert_says(&document.as_ref().unwrap().warnings()[0], "`--safe safe`", "safe =");
-    assert_eq!(unsafe_states(document), "drain: true");
+fn an_option_replaces_only_its_own_set() {
+    let forbidden = load_with(&[TANK, GAME], |options| options.forbidden = Some("drain".into()));
+    assert_eq!(forbidden.as_ref().unwrap().warnings(), []);
+    assert_eq!(unsafe_states(forbidden), "fill: h > 9; drain: true");
+    let with_safe =
+        |texts: &[&str], set: &str| unsafe_states(load_with(texts, |options| options.safe = Some(set.into())));
+    assert_eq!(with_safe(&[TANK, GAME], "h <= 7"), "fill: h > 7; drain: t > 5 | h > 7");
+    let query = "bad = tank.{ drain & t > 5 }; r = tank.is_reachable(bad);";
+    assert_eq!(with_safe(&[TANK, query], "h <= 7"), "fill: h > 7; drain: t > 5 | h > 7");
+    assert_eq!(with_safe(&[TANK, "forbidden = tank.{ fill & true };"], "forbidden"), "drain: true");
 }
 
 #[test]

@@ -78,8 +78,9 @@ fn a_start_outside_the_product_is_refused() {
 
 #[test]
 fn a_name_keeps_its_stated_set_after_a_query_has_cut_it() {
-    let document = load_with(&[TANK, BAD, "bad.intersection_assign(r);"], |options| options.safe = Some("bad".into()));
-    assert_eq!(unsafe_states(document), "fill: true; drain: h >= 1");
+    let document =
+        load_with(&[TANK, BAD, "bad.intersection_assign(r);"], |options| options.forbidden = Some("bad".into()));
+    assert_eq!(unsafe_states(document), "drain: h < 1");
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn contradictions_within_a_component_are_named() {
         ("t' == 0 }", "t' == 0 & t' == t }", "its assignment has no result", "when t"),
         ("t' == 0 }", "t' == t + 3 }", "its result violates the invariant of its target", "when t"),
         ("t' == 0 }", "t' == 0 & k' == -1 }", "assigns to the constant `k`", "when t"),
-        ("x > 7", "x > 7 & x < 6", "no state is unsafe", "forbidden"),
+        ("x > 7", "x > 7 & x < 6", "no state is forbidden", "forbidden"),
     ];
     for (old, new, words, place) in slips {
         assert_warned(&[&edit(VALVE, old, new)], words, place);

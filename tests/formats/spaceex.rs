@@ -174,7 +174,7 @@ fn faults_in_the_cfg_are_reported_at_their_place() {
     ] {
         assert_refused(&[PLANT, &edit(PLANT_CONFIG, old, new)], words, place);
     }
-    assert_warned(&[PLANT, &edit(PLANT_CONFIG, "forbidden", "forbiden")], "nearest name is `forbidden`", "forbiden");
+    assert_warned(&[PLANT, &edit(PLANT_CONFIG, "forbidden", "forbiden")], "only `forbidden` counts", "forbiden");
 }
 
 #[test]

@@ -42,3 +42,23 @@ fn info_describes_a_model() {
     let text = scratch.line("info m").expect(0).stdout;
     assert!(text.starts_with("m (PHAVer)\n") && text.contains("constants     1: k = 1/2\n"), "{text}");
 }
+
+#[test]
+fn a_slip_is_shown_once_and_stops_only_the_commands_that_play() {
+    let scratch = Scratch::with(&[]);
+    let model = "automaton m contr_var: x; synclabs: c, fail;
+        loc a: while x >= 0 wait { x' == 0 } when x < 0 sync fail goto b; loc b: while true wait { x' == 0 }
+        initially: a & x == 0; end controllable: c; forbidden = m.{ b & true };";
+    scratch.write("m", model);
+    let shown = |line: &str, status: i32, level: &str| {
+        let stderr = scratch.line(line).expect(status).stderr;
+        assert_eq!(stderr.matches("can never be taken").count(), 1, "{line}: {stderr}");
+        assert!(stderr.starts_with(&format!("{level}: the jump `fail`")), "{line}: {stderr}");
+    };
+    for line in ["verify m", "info m", "convert m -o m.xml", "run m", "solve m --as-written --certificate p.smt2"] {
+        shown(line, 0, "warning");
+    }
+    for line in ["solve m", "solve m.xml", "explain m", "plot m -o m.svg", "certify p.smt2 --model m"] {
+        shown(line, 2, "error");
+    }
+}

@@ -39,7 +39,7 @@ pub fn run(args: &Args) -> Result<Status> {
     if format == Format::Phaver && args.cfg.is_some() {
         return Err(Error::new("a PHAVer model is one file, so `--cfg` needs `--to spaceex`"));
     }
-    let problem = args.model.problem()?;
+    let problem = args.model.unplayed_problem()?;
     let document = problem.document()?;
     let mut outputs = args.model.outputs(document);
     let model = outputs.add(&args.out)?;

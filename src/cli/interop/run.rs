@@ -40,7 +40,7 @@ fn without_game_flags(flag: clap::Arg) -> clap::Arg {
 
 pub fn run(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
-    let problem = args.model.problem()?.backend(args.backend.choose()?).budget(budget);
+    let problem = args.model.unplayed_problem()?.backend(args.backend.choose()?).budget(budget);
     let script = problem.run_script()?;
     let mut files = BTreeMap::new();
     for &(path, span) in script.files() {

@@ -132,7 +132,8 @@ pub fn run(args: &Args) -> Result<Status> {
         output::note(format_args!("stopped: {stop} before the picture was complete"));
         Status::Unknown
     });
-    let mut problem = args.timing.apply(args.how.apply(args.model.problem()?)?).budget(budget.clone());
+    let problem = if args.reachable { args.model.unplayed_problem()? } else { args.model.problem()? };
+    let mut problem = args.timing.apply(args.how.apply(problem)?).budget(budget.clone());
     if let Some(margin) = &args.margin {
         problem = problem.margin(margin);
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::text::{Dice, Edge, Location, Model};
+use crate::formats::meant_line;
 
 /// A small game with open sets, odd flows and jumps of both players. A seed gives the same game everywhere.
 ///
@@ -13,7 +14,7 @@ pub fn random(seed: u64) -> String {
     let locations = names.iter().map(|name| location(&mut dice, name, names)).collect();
     let patterns = [&["$", "$"], names].concat();
     let states = (0..dice.pick(&[1, 2, 3])).map(|_| format!("{} & {}", dice.pick(&patterns), patch(&mut dice)));
-    Model {
+    let text = Model {
         name: "small",
         comment: format!(
             "The random game with the seed {seed}. The controller owns `act`, and the environment `fault`.\n\n\
@@ -28,7 +29,9 @@ pub fn random(seed: u64) -> String {
         goal: "forbidden",
         states: states.collect(),
     }
-    .to_string()
+    .to_string();
+    let meant = meant_line(&[&text], &[]);
+    text + &meant
 }
 
 fn integer(dice: &mut Dice, range: Range<i64>) -> i64 {

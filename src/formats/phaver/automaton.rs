@@ -1,6 +1,7 @@
 //! Reading `automaton … end`.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -11,6 +12,7 @@ use crate::formats::diagnostic::listed;
 use crate::formats::limits::Limit;
 use crate::formats::reading::Result;
 use crate::formats::scope::{Constants, GlobalScope, undeclared};
+use crate::formats::slips::{Slip, SlipKind};
 use crate::formats::states::Entries;
 use crate::formats::syntax::{Conjunction, FormulaReader, Kind, Parser, Role, Scope, Token};
 use crate::formats::system::System;
@@ -109,11 +111,12 @@ pub(super) fn read_automaton(parser: &mut Parser, constants: &Constants, keep_un
         inputs: declarations.numbers(&[Ownership::Input]),
         parameters: declarations.numbers(&[Ownership::Parameter]),
         affine: BTreeMap::new(),
+        initially: Arc::new(entries),
         location_spans,
         edge_spans,
     };
     let unstarted = Composition::lone(component.clone(), span.clone());
-    let initial = parser.place(start, entries.flatten(&unstarted, reading))?;
+    let initial = parser.place(start, component.initially.flatten(&unstarted, reading))?;
     let automaton = component.automaton.with_initial(initial).map_err(invalid)?;
     Ok(System::new(Composition::lone(Component { automaton, affine, ..component }, span), initially))
 }
@@ -160,15 +163,18 @@ fn declare_variables<'a>(
 ) -> Result<()> {
     loop {
         let (name, span) = parser.name("the name of a variable")?;
-        let warn = |message: String| parser.reading.warn(Diagnostic::warning(message).at(&span));
         if matches!(name, "true" | "True" | "false" | "False") {
             return Err(Diagnostic::error(format!("`{name}` cannot be the name of a variable")).at(&span));
         } else if constants.contains_key(name) {
-            warn(format!("the constant `{name}` hides this variable"));
+            let slip = Slip::new(SlipKind::Replaced, name, &span, format!("the constant `{name}` hides this variable"));
+            parser.reading.report(slip.with_help("guards and sets would read the constant; rename one of the two"));
         }
         match variables.iter().find(|variable| variable.0 == name) {
             None => variables.push((name, ownership)),
-            Some(earlier) if earlier.1 != ownership => warn(format!("`{name}` keeps the kind that it was first given")),
+            Some(earlier) if earlier.1 != ownership => {
+                let warning = Diagnostic::warning(format!("`{name}` keeps the kind that it was first given"));
+                parser.reading.warn(warning.at(&span));
+            }
             Some(_) => {}
         }
         parser
@@ -284,7 +290,9 @@ impl Body<'_, '_> {
         let guard = FormulaReader::new(self.parser, self.scope, Role::State).formula()?;
         if self.parser.at_word("ASAP") {
             let error = self.parser.error(self.parser.token().range(), "urgent transitions (`ASAP`) are not supported");
-            return Err(error.with_help("an invariant that ends where the guard begins stops time there too"));
+            return Err(
+                error.with_help("if the plant itself never waits there, end the invariant where the guard begins")
+            );
         }
         let mut update = self.read_update()?;
         self.parser.expect_word("sync")?;
@@ -318,32 +326,31 @@ impl Body<'_, '_> {
             return Ok(None);
         }
         let variables = &self.declarations.variables;
-        let parse =
-            |parser: &mut Parser| {
-                let Conjunction { mut constraints, primed, .. } =
-                    FormulaReader::new(parser, self.scope, Role::Jump).conjunction()?;
-                let mut named = vec![false; variables.len()];
-                primed.into_iter().for_each(|variable| named[variable] = true);
-                let mut forgotten = Vec::new();
-                for (variable, &(name, ownership)) in variables.iter().enumerate() {
-                    let omitted = ownership == Ownership::Controlled && !named[variable];
-                    if ownership == Ownership::Parameter || omitted && self.keep_unmentioned {
-                        constraints.push(unchanged(variable, variables.len()));
-                    } else if omitted && !std::mem::replace(&mut self.warned[variable], true) {
-                        forgotten.push(format!("{name}'"));
-                    }
+        let parse = |parser: &mut Parser| {
+            let Conjunction { mut constraints, primed, .. } =
+                FormulaReader::new(parser, self.scope, Role::Jump).conjunction()?;
+            let mut named = vec![false; variables.len()];
+            primed.into_iter().for_each(|variable| named[variable] = true);
+            let mut forgotten = Vec::new();
+            for (variable, &(name, ownership)) in variables.iter().enumerate() {
+                let omitted = ownership == Ownership::Controlled && !named[variable];
+                if ownership == Ownership::Parameter || omitted && self.keep_unmentioned {
+                    constraints.push(unchanged(variable, variables.len()));
+                } else if omitted && !std::mem::replace(&mut self.warned[variable], true) {
+                    forgotten.push(format!("{name}'"));
                 }
-                if !forgotten.is_empty() {
-                    let kept = format!("{} == {}", forgotten[0], forgotten[0].trim_end_matches('\''));
-                    let message = format!("this `do` leaves {} free: it may take any value", listed(forgotten));
-                    let warning = Diagnostic::warning(message).at(&parser.span_since(start));
-                    parser.reading.warn(warning.with_help(format!(
-                        "`{kept}` keeps it; `PARSER_FIX_DPOST = true;` keeps all that are omitted"
+            }
+            if !forgotten.is_empty() {
+                let kept = format!("{} == {}", forgotten[0], forgotten[0].trim_end_matches('\''));
+                let message = format!("this `do` leaves {} free: it may take any value", listed(forgotten));
+                let warning = Diagnostic::warning(message).at(&parser.span_since(start));
+                parser.reading.warn(warning.with_help(format!(
+                        "give all the new values that the plant can have; that is `{kept}` only if the jump never changes it"
                     )));
-                }
-                parser.place(start, parser.reading.spend(words_of(&constraints)))?;
-                Ok(Update::new(constraints))
-            };
+            }
+            parser.place(start, parser.reading.spend(words_of(&constraints)))?;
+            Ok(Update::new(constraints))
+        };
         read_block(self.parser, &mut self.updates, parse).map(Some)
     }
 }

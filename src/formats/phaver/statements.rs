@@ -9,8 +9,10 @@ use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::GlobalScope;
 use crate::formats::script::{Action, Interpreter};
+use crate::formats::slips::{Slip, SlipKind};
 use crate::formats::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
 use crate::formats::{Diagnostic, Source, Span};
+use crate::model::Outcomes;
 
 /// Reads a file into the name space that earlier files have left.
 pub(crate) fn read_statements(source: &Source, script: &mut Interpreter, reading: &Reading) -> Result<()> {
@@ -40,7 +42,11 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
         }
         (_, Kind::Is) => {
             parser.advance();
+            let earlier = script.names.sets.get(name).cloned();
             read_definition(parser, script, (name, &span), start)?;
+            if let Some(earlier) = earlier {
+                script.names.note_replacement(name, &earlier, parser.span_since(start));
+            }
         }
         (_, Kind::Dot) => {
             parser.advance();
@@ -55,12 +61,27 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
         ("outcomes", Kind::Colon) => {
             parser.advance();
             let (word, span) = parser.name("`chosen` or `adversarial`")?;
-            script.names.outcomes = Some(outcomes_named(word).map_err(|error| error.at(&span))?);
+            let outcomes = outcomes_named(word).map_err(|error| error.at(&span))?;
+            if script.names.outcomes.replace(outcomes).is_some_and(|earlier| earlier != outcomes) {
+                parser.reading.report(restated(name, &span).easing(outcomes == Outcomes::Chosen));
+            }
         }
         ("objective", Kind::Colon) => {
             parser.advance();
             let (word, span) = parser.name("`safety`, `reach`, `stay` or `recur`")?;
-            script.names.objective = Some((objective_named(word).map_err(|error| error.at(&span))?, span));
+            let objective = objective_named(word).map_err(|error| error.at(&span))?;
+            if script
+                .names
+                .objective
+                .replace((objective, span.clone()))
+                .is_some_and(|(earlier, _)| earlier != objective)
+            {
+                parser.reading.report(restated(name, &span));
+            }
+        }
+        ("meant", Kind::Colon) => {
+            parser.advance();
+            script.names.meant.read(parser)?;
         }
         ("echo", _) => {
             let text = parser.string()?;
@@ -70,7 +91,7 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
         ("get_parameters", Kind::Open) => read_parameter_query(parser, script, start)?,
         _ => {
             let error = parser.unexpected(&format!("`:=`, `=` or `.` after `{name}`"));
-            let keywords = ["automaton", "controllable", "outcomes", "objective", "echo"];
+            let keywords = ["automaton", "controllable", "outcomes", "objective", "meant", "echo"];
             let meant = keywords.into_iter().find(|word| is_near(name, word));
             return Err(meant
                 .into_iter()
@@ -80,12 +101,20 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
     parser.expect(Kind::Semicolon, "`;`").map(drop)
 }
 
+fn restated(keyword: &str, span: &Span) -> Slip {
+    let message = format!("`{keyword}` is stated twice, with different values");
+    Slip::new(SlipKind::Replaced, keyword, span, message).with_help("only the last counts; remove the wrong one")
+}
+
 /// What follows `name =`.
 fn read_definition(parser: &mut Parser, script: &mut Interpreter, target: (&str, &Span), start: usize) -> Result<()> {
     let (name, span) = target;
     let is_object = parser.kind() == Kind::Name && script.names.has_object(parser.text(parser.token()));
     if name == "objective" && !is_object {
         return Err(Diagnostic::error("the objective is stated as `objective: reach;`").at(span));
+    }
+    if name == "meant" && !is_object {
+        return Err(Diagnostic::error("what is meant is stated as `meant: dead_jump(fail);`").at(span));
     }
     if !is_object && (is_setting(name) || parser.kind() != Kind::Name || truth(parser.text(parser.token())).is_some()) {
         return read_setting(parser, script, target, start);

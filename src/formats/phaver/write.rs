@@ -85,7 +85,8 @@ pub fn write_phaver<'a>(model: impl Into<Export<'a>>) -> String {
             );
         }
     }
-    text
+    let meant = model.meant_line(&[&text]);
+    text + &meant
 }
 
 struct Names {

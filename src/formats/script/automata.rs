@@ -10,6 +10,7 @@ use super::{Action, Interpreter, Mention, Query};
 use crate::formats::composition::{Composition, refusal};
 use crate::formats::normal_form::convex_pieces;
 use crate::formats::reading::{Reading, Result};
+use crate::formats::slips::{Slip, SlipKind};
 use crate::formats::stated::Stated;
 use crate::formats::system::System;
 use crate::formats::{Diagnostic, Span, pattern};
@@ -19,9 +20,10 @@ impl Interpreter<'_> {
     pub(crate) fn define_automaton(&mut self, system: System) {
         let Composition { name, span, .. } = &*system.composition;
         if let Some(earlier) = self.names.systems.get(name) {
-            let warning = Diagnostic::warning(format!("this replaces the automaton `{name}`")).at(span);
-            self.reading
-                .warn(warning.with_help(format!("it was defined in {}", earlier.composition.span.source().name())));
+            let slip = Slip::new(SlipKind::Replaced, name, span, format!("this replaces the automaton `{name}`"));
+            let help = format!("it was defined at {}; give each automaton its own name", earlier.composition.span);
+            // One that has become a part of a network is not lost.
+            self.reading.report(slip.easing(self.names.roots.contains(name)).with_help(help));
         }
         self.names.roots.insert(name.clone());
         self.names.systems.insert(name.clone(), system);

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::names::SetValue;
 use super::query::{Knowledge, Questions};
 use super::{Action, Command, Mention, NamedSet, Names, Query, Script, ScriptAutomaton, SetShape};
+use crate::formats::Span;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::stated::Stated;
 use crate::formats::system::System;
-use crate::formats::{Diagnostic, Span};
 
 pub(crate) struct Interpreter<'a> {
     pub(crate) names: Names,
@@ -91,13 +91,6 @@ impl<'a> Interpreter<'a> {
         patterns: Vec<Span>,
         span: &Span,
     ) -> Result<()> {
-        if matches!(name, "safe" | "forbidden")
-            && let Some(earlier) = self.names.sets.get(name).filter(|earlier| !earlier.is_used())
-        {
-            let warning =
-                Diagnostic::warning(format!("this replaces the set `{name}`, which nothing has used")).at(span);
-            self.reading.warn(warning.with_help(format!("it was defined at {}", earlier.span)));
-        }
         let set = SetValue { patterns: patterns.into(), ..self.new_set(of, Knowledge::Stated(states.clone()), span)? };
         let result = set.number;
         self.bind(name, set, Action::Define { result, states });

@@ -22,7 +22,7 @@ use super::system::System;
 use crate::model::Automaton;
 
 pub(crate) use interpreter::Interpreter;
-pub(crate) use names::{Mention, Names, SetValue};
+pub(crate) use names::{Mention, Names, Replacement};
 pub(crate) use query::Query;
 
 /// The commands of a document, in order.

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::query::Knowledge;
 use crate::formats::reading::Result;
 use crate::formats::scope::{Constants, undeclared};
+use crate::formats::slips::Meant;
 use crate::formats::stated::Stated;
 use crate::formats::syntax::Number;
 use crate::formats::system::System;
@@ -40,6 +41,14 @@ impl SetValue {
     }
 }
 
+/// A set that was defined again before anything had used it.
+#[derive(Clone, Debug)]
+pub(crate) struct Replacement {
+    pub(crate) name: String,
+    pub(crate) earlier: Span,
+    pub(crate) later: Span,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
     pub(crate) constants: Constants,
@@ -52,6 +61,8 @@ pub(crate) struct Names {
     pub(crate) controllable: Option<Vec<(String, Span)>>,
     pub(crate) outcomes: Option<Outcomes>,
     pub(crate) objective: Option<(Objective, Span)>,
+    pub(crate) replacements: Vec<Replacement>,
+    pub(crate) meant: Meant,
 }
 
 impl Names {
@@ -60,6 +71,13 @@ impl Names {
             (value, *taken) = (replacement.clone(), true);
         }
         self.constants.insert(name.to_owned(), value);
+    }
+
+    /// Notes it if the statement at `later` has put another set in place of an unused one.
+    pub(crate) fn note_replacement(&mut self, name: &str, earlier: &SetValue, later: Span) {
+        if !earlier.is_used() && self.sets.get(name).is_some_and(|now| !Arc::ptr_eq(&now.used, &earlier.used)) {
+            self.replacements.push(Replacement { name: name.to_owned(), earlier: earlier.span.clone(), later });
+        }
     }
 
     pub(crate) fn has_object(&self, name: &str) -> bool {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
+use super::{Slip, SlipKind};
 use crate::formats::composition::Composition;
 use crate::formats::diagnostic::listed;
 use crate::formats::reading::{Reading, Result};
@@ -20,7 +21,7 @@ struct FreeRate<'a> {
     others: String,
 }
 
-pub(super) fn warn_of_freedom(composition: &Composition, reading: &Reading) -> Result<()> {
+pub(super) fn check(composition: &Composition, reading: &Reading) -> Result<()> {
     let free_rates = match composition.built() {
         Some(product) => in_product(composition, product),
         None => in_components(composition, composition.wiring(reading)?),
@@ -35,10 +36,12 @@ pub(super) fn warn_of_freedom(composition: &Composition, reading: &Reading) -> R
     let variables = composition.alphabet(reading)?.0;
     for (variable, free) in variables.iter().zip(free_rates).filter(|(name, _)| !disturbances.contains(name)) {
         if let Some(FreeRate { location, span, others }) = free {
-            let warning = Diagnostic::warning(format!("`{variable}'` is unconstrained in `{location}`{others}"))
-                .at(span)
-                .with_help(format!("`{variable}` may change at any rate there; `{variable}' == 0` holds it still"));
-            reading.warn(warning);
+            let message = format!("`{variable}'` is unconstrained in `{location}`{others}");
+            let help = format!(
+                "`{variable}` may change at any rate there; if the plant is slower, give all the rates that it can have, \
+                 as in `LOW <= {variable}' <= HIGH`"
+            );
+            reading.report(Slip::new(SlipKind::FreeRate, variable, span, message).easing(false).with_help(help));
         }
     }
     let unowned: Vec<_> =

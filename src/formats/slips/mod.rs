@@ -1,49 +1,69 @@
-//! Warnings of what has a meaning, but hardly the one that its author had in mind.
+//! What has a meaning, but hardly the one that its author had in mind.
 //!
-//! A slip that takes a move from the environment, or a state from the unsafe set, makes a model look safer than it is.
-//! All checks look at one component at a time, or at two, and never at the locations of the product.
+//! A slip that takes a move from the environment, or a state from the initial or the unsafe ones, makes the game
+//! easier, and a win of it says nothing of the plant. So such a game is refused unless its model says that the slip is
+//! meant. Any other slip is a warning. No check needs the locations of the product.
 
 mod alone;
+mod bounds;
 mod freedom;
+mod labels;
+mod left_out;
+mod meant;
+mod narrow;
+mod plant;
+mod precedence;
 mod probe;
-mod sets;
+mod set_contents;
+mod set_names;
+mod slip;
+mod starts;
 mod together;
 
-use std::collections::BTreeSet;
+pub(crate) use self::meant::{Meant, meant_line};
+use self::plant::Plant;
+use self::probe::Probe;
+pub(crate) use self::set_names::resembled_demand;
+pub(crate) use self::slip::{Slip, SlipKind, slips_to_show};
+use super::Diagnostic;
+use super::problem::{Chooser, Problem};
+use super::reading::Result;
+use super::stated::Stated;
 
-pub(super) use self::sets::{is_plainly_empty, warn_of_empty_set, warn_of_unused_sets};
-use super::composition::Composition;
-use super::reading::{Reading, Result};
-use crate::model::Formula;
-
-pub(super) fn warn_of_slips(composition: &Composition, reading: &Reading) -> Result<()> {
-    freedom::warn_of_freedom(composition, reading)?;
-    let mut probe = probe::Probe::new();
-    let given = given_parameters(composition, reading)?;
-    let possible: Vec<Vec<bool>> =
-        composition.components.iter().map(|part| alone::check(part, &given, &mut probe)).collect();
-    if composition.components.len() > 1 {
-        together::check(composition, composition.wiring(reading)?, &possible, &mut probe);
-    }
-    probe.into_warnings().for_each(|warning| reading.warn(warning));
-    Ok(())
+/// The sets that say what is unsafe, as they were written.
+#[derive(Clone, Default)]
+pub(super) struct SafetySets {
+    pub(super) safe: Option<Stated>,
+    pub(super) forbidden: Option<Stated>,
 }
 
-/// The parameters that the initial states speak of.
-fn given_parameters(composition: &Composition, reading: &Reading) -> Result<Vec<String>> {
-    if composition.components.iter().all(|part| part.parameters.is_empty()) {
-        return Ok(Vec::new());
+/// Finds the slips that show only once it is known which game the files state.
+pub(super) fn find_slips(chooser: &Chooser, problem: &Problem, sets: &SafetySets) -> Result<()> {
+    let (reading, composition) = (chooser.reading, &*problem.system.composition);
+    let is_game = problem.controllable.is_some();
+    let probe = &mut Probe::new(is_game);
+    let plant = &Plant::new(problem, reading)?;
+
+    left_out::check(chooser, composition);
+    set_names::check(chooser, problem);
+    set_contents::check(sets, problem.aim.stated(), reading, probe);
+    precedence::excuse(plant, sets.safe.iter().chain(problem.aim.stated()));
+    freedom::check(composition, reading)?;
+
+    let starts = starts::written(plant, probe.renewed())?;
+    starts::check(plant, &starts, probe.renewed());
+    let possible = alone::check(plant, probe.renewed());
+    if composition.components.len() > 1 {
+        together::check(plant, &possible, &starts, probe.renewed());
+        labels::check(plant, probe.renewed());
     }
-    let mut names = BTreeSet::new();
-    let mut note = |formula: &Formula, variables: &[String]| {
-        let mentioned: BTreeSet<usize> = formula.atoms().flat_map(|atom| atom.variables()).collect();
-        names.extend(mentioned.into_iter().map(|variable| variables[variable].clone()));
-    };
-    if let Some((initial, _)) = composition.initial.get() {
-        note(&initial.in_any_location(), composition.alphabet(reading)?.0);
+    narrow::check(plant, &possible, probe.renewed());
+    if let Some(Ok(unsafe_states)) = &problem.unsafe_to_solve {
+        bounds::check(plant, unsafe_states, probe.renewed());
     }
-    for automaton in composition.automata() {
-        note(&Formula::any(automaton.initial().formulas()), automaton.variables());
+    if is_game && probe.has_gaps() {
+        let warning = Diagnostic::warning("the model is too large to be checked for all slips").at(&composition.span);
+        reading.warn(warning.with_help("`info --unreached` lists the locations and jumps that no play gets to"));
     }
-    Ok(names.into_iter().filter(|name| composition.is_parameter(name)).collect())
+    Ok(())
 }

@@ -1,84 +1,75 @@
-//! What the checks share: a test for contradictions whose work is bounded, and the slips found so far.
+//! A test for contradictions whose work is bounded.
 
-use crate::formats::{Diagnostic, Span};
-use crate::model::{Feasibility, LinearSystem, Sum};
+use crate::model::{Feasibility, Formula, LinearSystem, Sum};
 
-/// The work that one test may take, and that all may take together. A test that is cut short finds no slip.
-const WORK_FOR_ONE: u64 = 10_000;
-const WORK_FOR_ALL: u64 = 80_000;
-
-/// Generated models repeat a slip thousands of times, so only the first few of a kind are shown.
-const MOST_OF_A_KIND: usize = 3;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Slip {
-    Flow,
-    Invariant,
-    Jump,
-    Assignment,
-    Partner,
-}
-
-#[derive(Default)]
-struct Found {
-    shown: Vec<Diagnostic>,
-    others: usize,
-}
+/// The work that one check may take. A game's verdict rests on it. A model that is only verified may be huge, and its
+/// slips only warn.
+const WORK_FOR_A_GAME: u64 = 5_000_000;
+const WORK_OTHERWISE: u64 = 80_000;
+/// One hard question must leave work for the others.
+const FEWEST_QUESTIONS: u64 = 8;
 
 pub(super) struct Probe {
+    work_for_a_check: u64,
     work_left: u64,
-    found: std::collections::BTreeMap<Slip, Found>,
+    has_gaps: bool,
 }
 
 impl Probe {
-    pub(super) fn new() -> Self {
-        Self { work_left: WORK_FOR_ALL, found: Default::default() }
+    pub(super) fn new(is_game: bool) -> Self {
+        let work = if is_game { WORK_FOR_A_GAME } else { WORK_OTHERWISE };
+        Self { work_for_a_check: work, work_left: work, has_gaps: false }
     }
 
-    pub(super) fn is_spent(&self) -> bool {
-        self.work_left == 0
+    /// Starts the next check, which gets its own share of work.
+    pub(super) fn renewed(&mut self) -> &mut Self {
+        self.work_left = self.work_for_a_check;
+        self
+    }
+
+    /// Pays for some work. It is false if none is left, and the caller then leaves that work undone.
+    pub(super) fn affords(&mut self, work: usize) -> bool {
+        let has_some = self.work_left > 0;
+        self.work_left = self.work_left.saturating_sub(work as u64);
+        self.has_gaps |= !has_some;
+        has_some
+    }
+
+    /// Whether a question has been left open.
+    pub(super) fn has_gaps(&self) -> bool {
+        self.has_gaps
     }
 
     /// Whether it is certain that no point meets what `require` asks of it.
     pub(super) fn refutes(&mut self, dimension: usize, require: impl FnOnce(&mut LinearSystem, &[Sum])) -> bool {
-        if self.is_spent() {
-            return false;
+        self.decide(dimension, require) == Feasibility::Infeasible
+    }
+
+    /// Whether it is certain that some point meets what `require` asks of it.
+    pub(super) fn admits(&mut self, dimension: usize, require: impl FnOnce(&mut LinearSystem, &[Sum])) -> bool {
+        self.decide(dimension, require) == Feasibility::Feasible
+    }
+
+    pub(super) fn is_empty(&mut self, formula: &Formula) -> bool {
+        self.affords(formula.size().atoms)
+            && self.refutes(formula.dimension(), |system, point| system.require(formula, point))
+    }
+
+    pub(super) fn has_point(&mut self, formula: &Formula) -> bool {
+        self.affords(formula.size().atoms)
+            && self.admits(formula.dimension(), |system, point| system.require(formula, point))
+    }
+
+    fn decide(&mut self, dimension: usize, require: impl FnOnce(&mut LinearSystem, &[Sum])) -> Feasibility {
+        if !self.affords(1) {
+            return Feasibility::Undecided;
         }
         let mut system = LinearSystem::default();
         let point = system.unknowns(dimension);
         require(&mut system, &point);
-        let feasibility = system.check(system.work() + WORK_FOR_ONE);
-        self.work_left = self.work_left.saturating_sub(1 + system.work());
-        feasibility == Feasibility::Infeasible
+        let feasibility = system.check(system.work() + self.work_for_a_check / FEWEST_QUESTIONS);
+        self.work_left = self.work_left.saturating_sub(system.work());
+        self.has_gaps |= feasibility == Feasibility::Undecided;
+        feasibility
     }
-
-    pub(super) fn report(&mut self, slip: Slip, span: &Span, message: String, help: &str) {
-        let found = self.found.entry(slip).or_default();
-        // The instances of one SpaceEx component share their text.
-        if found.shown.iter().any(|warning| warning.span() == Some(span)) {
-            return;
-        }
-        if found.shown.len() < MOST_OF_A_KIND {
-            found.shown.push(Diagnostic::warning(message).at(span).with_help(help));
-        } else {
-            found.others += 1;
-        }
-    }
-
-    pub(super) fn into_warnings(self) -> impl Iterator<Item = Diagnostic> {
-        self.found.into_values().flat_map(|Found { mut shown, others }| {
-            if others > 0 {
-                let last = shown
-                    .pop()
-                    .map(|last| last.with_help(format!("the model has at least {others} more of this kind")));
-                shown.extend(last);
-            }
-            shown
-        })
-    }
-}
-
-/// How a message names a jump.
-pub(super) fn jump_name(label: Option<&String>, source: &str) -> String {
-    label.map_or_else(|| format!("this jump from `{source}`"), |label| format!("the jump `{label}` from `{source}`"))
 }

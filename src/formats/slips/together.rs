@@ -1,115 +1,191 @@
-//! Slips that show only between two components.
+//! Contradictions that show only between two components.
 
 use std::collections::BTreeSet;
 
 use nnc_polyhedra::Constraint;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::alone::assigned_variable;
-use super::probe::{Probe, Slip, jump_name};
-use crate::formats::composition::Composition;
-use crate::model::{Step, Wiring, is_false, unchanged};
+use super::alone::{Possible, assigned_variable};
+use super::plant::{Plant, variables_of};
+use super::probe::Probe;
+use super::starts::Start;
+use super::{Slip, SlipKind};
+use crate::model::{LinearSystem, Mode, Step, Sum, Update, is_false, unchanged};
 
-/// `possible` tells, for each edge of each component, whether that component alone may take it.
-pub(super) fn check(composition: &Composition, wiring: &Wiring, possible: &[Vec<bool>], probe: &mut Probe) {
-    check_flows(composition, wiring, probe);
-    let modes = || wiring.members.iter().flat_map(|member| &member.modes);
-    let steps = || modes().flat_map(|mode| mode.steps().map(move |step| (mode, step)));
-    let is_possible = |step: &Step| possible[step.member as usize][step.edge as usize];
-    let mut jumps = Jumps { wiring, offers: FxHashMap::default(), owners: vec![Vec::new(); wiring.dimension()] };
-    for (_, step) in steps().filter(|(_, step)| is_possible(step)) {
-        jumps.offers.entry((step.member as usize, step.label)).or_default().insert((step.guard, step.update));
-    }
-    for (number, member) in wiring.members.iter().enumerate() {
-        let part = &composition.components[number];
-        let is_parameter =
-            |variable: usize| part.names(&part.parameters).any(|name| *name == wiring.variables[variable]);
-        member
-            .owned
-            .iter()
-            .filter(|&&variable| !is_parameter(variable))
-            .for_each(|&variable| jumps.owners[variable].push(number));
-    }
-    let mut seen = FxHashSet::default();
-    for (mode, step) in steps().filter(|(_, step)| is_possible(step)) {
-        if !seen.insert((step.member, step.label, step.guard, step.update)) {
-            continue;
-        }
-        let span = &composition.components[step.member as usize].edge_spans[step.edge as usize];
-        let name = || jump_name(step.label.map(|label| &wiring.labels[label as usize]), &mode.name);
-        if let Some(cause) = jumps.why_unanswered(step, probe) {
-            let help = "every automaton that declares a label must take it at the same time";
-            probe.report(Slip::Partner, span, format!("{} can never be taken: {cause}", name()), help);
-        } else if let Some((variable, owner)) = jumps.held_variable(step) {
-            let message = format!(
-                "{} assigns to `{}`, which `{}` keeps",
-                name(),
-                wiring.variables[variable],
-                wiring.members[owner].name
-            );
-            let help = "a jump that would change it is never taken; its owner must take part, and leave the value open";
-            probe.report(Slip::Assignment, span, message, help);
+pub(super) fn check(plant: &Plant, possible: &Possible, starts: &[Start], probe: &mut Probe) {
+    check_flows(plant, probe);
+    probe.renewed();
+    let network = Network::new(plant, possible, starts);
+    let mut faults = FxHashMap::default();
+    for (mode, step) in plant.steps().filter(|(_, step)| possible.has(step)) {
+        let jump = Jump::of(plant, mode, step);
+        let fault = faults.entry((step.member, step.label, jump)).or_insert_with(|| {
+            (network.unanswered(step, jump, probe))
+                .or_else(|| network.held(step))
+                .or_else(|| network.out_of_bounds(step, jump, probe))
+        });
+        if let Some(Fault { words, repair }) = fault {
+            let slip = plant.jump_slip(SlipKind::DeadJump, step.member as usize, step.edge as usize, words, probe);
+            plant.reading.report(slip.with_help(*repair));
         }
     }
 }
 
-/// The guards and updates of some possible steps.
-type Offers = BTreeSet<(u32, u32)>;
+/// The numbers of a step's formulas.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Jump {
+    source: u32,
+    guard: u32,
+    update: u32,
+    target: u32,
+}
 
-struct Jumps<'a> {
-    wiring: &'a Wiring,
-    /// By member and label.
-    offers: FxHashMap<(usize, Option<u32>), Offers>,
+impl Jump {
+    fn of(plant: &Plant, mode: &Mode, step: &Step) -> Self {
+        Self { source: mode.invariant, guard: step.guard, update: step.update, target: plant.target(step).invariant }
+    }
+}
+
+struct Fault {
+    words: String,
+    repair: &'static str,
+}
+
+impl Fault {
+    fn never_taken(cause: String, repair: &'static str) -> Self {
+        Self { words: format!("can never be taken: {cause}"), repair }
+    }
+}
+
+struct Network<'a> {
+    plant: &'a Plant<'a>,
+    /// By member and label, the possible jumps from the locations that the member can get to.
+    offers: FxHashMap<(usize, Option<u32>), BTreeSet<Jump>>,
     /// For each variable that is no parameter, the members that own it.
     owners: Vec<Vec<usize>>,
 }
 
-impl Jumps<'_> {
-    fn participants(&self, step: &Step) -> &[usize] {
-        step.label.map_or(&[], |label| &self.wiring.participants[label as usize])
+impl<'a> Network<'a> {
+    fn new(plant: &'a Plant, possible: &Possible, starts: &[Start]) -> Self {
+        let wiring = plant.wiring;
+        let mut network = Self { plant, offers: FxHashMap::default(), owners: vec![Vec::new(); wiring.dimension()] };
+        for (number, member) in wiring.members.iter().enumerate() {
+            for mode in entered_modes(&member.modes, starts.iter().filter(|start| start.member == number), possible) {
+                for step in mode.steps().filter(|step| possible.has(step)) {
+                    network.offers.entry((number, step.label)).or_default().insert(Jump::of(plant, mode, step));
+                }
+            }
+            let part = &plant.composition.components[number];
+            for &variable in &member.owned {
+                if part.names(&part.parameters).all(|name| *name != wiring.variables[variable]) {
+                    network.owners[variable].push(number);
+                }
+            }
+        }
+        network
     }
 
-    fn why_unanswered(&self, step: &Step, probe: &mut Probe) -> Option<String> {
-        let wiring = self.wiring;
-        let guard = &wiring.formulas[step.guard];
-        for &partner in self.participants(step).iter().filter(|&&partner| partner != step.member as usize) {
+    /// Requires that some jumps are taken together, and returns the values after them.
+    fn take(&self, jumps: &[Jump], system: &mut LinearSystem, before: &[Sum]) -> Vec<Sum> {
+        let wiring = self.plant.wiring;
+        let update = Update::new(jumps.iter().flat_map(|jump| wiring.updates[jump.update].constraints()).cloned());
+        let after = system.jump(&update, before);
+        for jump in jumps {
+            system.require(&wiring.formulas[jump.source], before);
+            system.require(&wiring.formulas[jump.guard], before);
+            system.require(&wiring.formulas[jump.target], &after);
+        }
+        after
+    }
+
+    /// Finds a partner that never takes part.
+    fn unanswered(&self, step: &Step, jump: Jump, probe: &mut Probe) -> Option<Fault> {
+        let wiring = self.plant.wiring;
+        for partner in self.plant.partners(step) {
             let name = &wiring.members[partner].name;
             let Some(offers) = self.offers.get(&(partner, step.label)) else {
-                return Some(format!("`{name}` declares its label, and never offers it"));
+                return Some(Fault::never_taken(
+                    format!("`{name}` declares its label, and never offers it"),
+                    "all that declare a label take it together: give that automaton a jump with it in each location, \
+                     or take the label off its list",
+                ));
             };
-            let clashes = |&(other, _): &(u32, u32)| {
-                let other = &wiring.formulas[other];
-                other.as_truth().is_none()
-                    && probe.refutes(wiring.dimension(), |system, point| system.require(&(guard & other), point))
+            let clashes = |&offer: &Jump| {
+                probe.refutes(wiring.dimension(), |system, before| _ = self.take(&[jump, offer], system, before))
             };
-            if guard.as_truth().is_none() && offers.iter().all(clashes) {
-                return Some(format!("its guard contradicts each that `{name}` has for its label"));
+            if offers.iter().all(clashes) {
+                let guard = &wiring.formulas[jump.guard];
+                let cause = match offers.iter().all(|offer| probe.is_empty(&(guard & &wiring.formulas[offer.guard]))) {
+                    true => format!("its guard contradicts each that `{name}` has for its label"),
+                    false => format!("it contradicts each jump that `{name}` has for its label"),
+                };
+                let repair =
+                    "all that declare a label take it together: make their guards, new values and invariants agree";
+                return Some(Fault::never_taken(cause, repair));
             }
         }
         None
     }
 
-    /// A variable that a step assigns to, with another member that keeps it whenever the step is taken.
-    fn held_variable(&self, step: &Step) -> Option<(usize, usize)> {
-        let wiring = self.wiring;
+    /// Finds a variable that a step assigns to, and that another member keeps whenever the step is taken.
+    fn held(&self, step: &Step) -> Option<Fault> {
+        let wiring = self.plant.wiring;
         let dimension = wiring.dimension();
         let constraints = wiring.updates[step.update].constraints();
         constraints.iter().filter_map(|constraint| assigned_variable(constraint, dimension)).find_map(|variable| {
-            let keeps = |&(_, update): &(u32, u32)| {
-                wiring.updates[update].constraints().contains(&unchanged(variable, dimension))
-            };
+            let keeps =
+                |jump: &Jump| wiring.updates[jump.update].constraints().contains(&unchanged(variable, dimension));
             let always_keeps = |owner: usize| {
-                !self.participants(step).contains(&owner)
+                self.plant.partners(step).all(|partner| partner != owner)
                     || self.offers.get(&(owner, step.label)).is_some_and(|offers| offers.iter().all(keeps))
             };
             let mut others = self.owners[variable].iter().copied().filter(|&owner| owner != step.member as usize);
-            others.find(|&owner| always_keeps(owner)).map(|owner| (variable, owner))
+            let owner = &wiring.members[others.find(|&owner| always_keeps(owner))?].name;
+            Some(Fault {
+                words: format!("assigns to `{}`, which `{owner}` keeps", wiring.variables[variable]),
+                repair: "a jump that would change it is never taken; let its owner take part, and give the new value",
+            })
         })
+    }
+
+    /// Finds a member whose invariants rule a step out, in whichever location it is.
+    fn out_of_bounds(&self, step: &Step, jump: Jump, probe: &mut Probe) -> Option<Fault> {
+        let (wiring, dimension) = (self.plant.wiring, self.plant.wiring.dimension());
+        let mut variables = variables_of(&wiring.formulas[jump.guard]);
+        let constraints = wiring.updates[jump.update].constraints().iter();
+        variables.extend(constraints.filter_map(|constraint| assigned_variable(constraint, dimension)));
+        let rules_out = |&other: &usize| {
+            let promise = self.plant.promise(other);
+            probe.affords(promise.size().atoms)
+                && probe.refutes(dimension, |system, before| {
+                    let after = self.take(&[jump], system, before);
+                    system.require(promise, before);
+                    system.require(promise, &after);
+                })
+        };
+        let other = self.plant.others_bounding(step.member as usize, &variables).into_iter().find(rules_out)?;
+        Some(Fault::never_taken(
+            format!("it contradicts every invariant of `{}`", wiring.members[other].name),
+            "mend the jump, or widen those invariants so that a play can get that far",
+        ))
     }
 }
 
+/// The locations of a member that its own jumps lead to from its starts. With no start known, all count.
+fn entered_modes<'a>(modes: &'a [Mode], starts: impl Iterator<Item = &'a Start>, possible: &Possible) -> Vec<&'a Mode> {
+    let mut pending: Vec<usize> = starts.flat_map(|start| start.locations.iter().copied()).collect();
+    let mut is_entered = vec![pending.is_empty(); modes.len()];
+    while let Some(location) = pending.pop() {
+        if !std::mem::replace(&mut is_entered[location], true) {
+            pending.extend(modes[location].steps().filter(|step| possible.has(step)).map(|step| step.target as usize));
+        }
+    }
+    modes.iter().zip(is_entered).filter(|(_, is_entered)| *is_entered).map(|(mode, _)| mode).collect()
+}
+
 /// Finds a flow that contradicts every flow of another component.
-fn check_flows(composition: &Composition, wiring: &Wiring, probe: &mut Probe) {
+fn check_flows(plant: &Plant, probe: &mut Probe) {
+    let Plant { composition, wiring, .. } = *plant;
     let flows_of = |member: usize| -> BTreeSet<u32> {
         wiring.members[member]
             .modes
@@ -147,16 +223,13 @@ fn check_flows(composition: &Composition, wiring: &Wiring, probe: &mut Probe) {
                     "the flow of `{}` contradicts every flow of `{}`",
                     modes[location].name, wiring.members[other].name
                 );
-                let span = &composition.components[one].location_spans[location];
-                probe.report(
-                    Slip::Flow,
-                    span,
-                    message,
-                    "no time passes there, since all components must agree on a rate",
-                );
+                let span = plant.location_span(one, location);
+                let slip = Slip::new(SlipKind::EmptyFlow, &modes[location].name, span, message);
+                let help = "all components must agree on a rate, or no time passes; leave each rate to one of them";
+                plant.reading.report(slip.with_help(help));
             }
         }
-        if probe.is_spent() {
+        if !probe.affords(1) {
             return;
         }
     }

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use nnc_polyhedra::Variable;
 use rustc_hash::FxHashMap;
@@ -91,6 +92,7 @@ impl<'a> ComponentReader<'a> {
             inputs: self.inputs,
             parameters: self.parameters,
             affine,
+            initially: Arc::default(),
             location_spans: template.modes.iter().map(|mode| mode.element.span_of("name")).collect(),
             edge_spans: template.transitions.iter().map(|transition| transition.element.span()).collect(),
         })

@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use crate::formats::objective::is_goal_name;
 use crate::formats::reading::{Reading, Result};
+use crate::formats::slips::{Slip, SlipKind, resembled_demand};
 use crate::formats::syntax::{Passage, advice_on, is_typographic_quote};
-use crate::formats::{Diagnostic, Source, Span};
+use crate::formats::{Diagnostic, LoadOptions, Source, Span};
 
-const MEANINGFUL: [&str; 8] =
-    ["system", "initially", "forbidden", "safe", "controllable", "outcomes", "objective", "goal"];
+const MEANINGFUL: [&str; 9] =
+    ["system", "initially", "forbidden", "safe", "controllable", "outcomes", "objective", "goal", "meant"];
 
 /// Keys that steer SpaceEx's own analysis or output, by how they begin. Exact answers do not depend on them.
 const IGNORED: [&str; 17] = [
@@ -97,7 +98,7 @@ impl<'a> Entry<'a> {
 pub(super) struct Config<'a>(Vec<Entry<'a>>);
 
 impl<'a> Config<'a> {
-    pub(super) fn read(sources: &[&'a Source], reading: &Reading) -> Result<Self> {
+    pub(super) fn read(sources: &[&'a Source], options: &LoadOptions, reading: &Reading) -> Result<Self> {
         let mut entries = Vec::new();
         for source in sources {
             let mut at = 0;
@@ -106,9 +107,7 @@ impl<'a> Config<'a> {
                 if MEANINGFUL.contains(&key) || is_goal_name(key) {
                     entries.push(entry);
                 } else if !is_ignored(key) {
-                    let warning = Diagnostic::warning(format!("the key `{key}` is unknown, and has no effect"));
-                    let near = |known: &&str| key.len() < 20 && strsim::osa_distance(key, known) <= 2;
-                    reading.warn(warning.at(&entry.key_span()).suggesting(key, MEANINGFUL.into_iter().filter(near)));
+                    report_unknown_key(&entry, options, reading);
                 }
             }
         }
@@ -118,6 +117,11 @@ impl<'a> Config<'a> {
     /// The keys that name goals, each with its place.
     pub(super) fn goal_keys(&self) -> BTreeMap<String, Span> {
         self.0.iter().map(|entry| (entry.key(), entry.key_span())).filter(|(key, _)| is_goal_name(key)).collect()
+    }
+
+    /// The entries with a key that may be given several times.
+    pub(super) fn all(&self, key: &str) -> impl Iterator<Item = &Entry<'a>> {
+        self.0.iter().filter(move |entry| entry.key() == key && !entry.text().is_empty())
     }
 
     /// The entry with a key, unless it is missing or blank.
@@ -131,6 +135,23 @@ impl<'a> Config<'a> {
                 .with_help(format!("it is first given at {}", first.key_span()))),
         }
     }
+}
+
+fn report_unknown_key(entry: &Entry, options: &LoadOptions, reading: &Reading) {
+    let (key, span) = (&*entry.key(), entry.key_span());
+    let message = format!("the key `{key}` is unknown, and has no effect");
+    let is_near = |known: &&str| key.len() < 20 && strsim::osa_distance(key, known) <= 2;
+    let slip = match resembled_demand(key) {
+        Some(demand) => demand.missed_by(key, &span, message).easing(!demand.is_overridden(options)),
+        None if is_near(&"initially") => Slip::new(SlipKind::UnusedSet, key, &span, message)
+            .with_help("join all initial states in `initially` with `|`"),
+        None => {
+            let warning = Diagnostic::warning(message).at(&span);
+            return reading.warn(warning.suggesting(key, MEANINGFUL.into_iter().filter(is_near)));
+        }
+    };
+    let eases = slip.eases && !entry.text().is_empty();
+    reading.report(slip.easing(eases));
 }
 
 fn next_entry<'a>(source: &'a Source, at: &mut usize) -> Result<Option<Entry<'a>>> {

@@ -10,6 +10,7 @@ use crate::formats::diagnostic::listed;
 use crate::formats::limits::Limit;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::{Constants, GlobalScope, undeclared};
+use crate::formats::slips::{Slip, SlipKind};
 use crate::formats::syntax::{Dialect, FormulaReader, Kind, Number, Parser, Role};
 use crate::formats::{Diagnostic, Span};
 
@@ -41,6 +42,31 @@ pub(super) struct Unfolding<'a> {
     pub(super) instances: Vec<Instance<'a>>,
 }
 
+/// What a component shows to others. Finding it out refuses nothing in a component that is not used.
+#[derive(Default)]
+struct Outline<'a> {
+    binds: Vec<&'a str>,
+    labels: FxHashSet<&'a str>,
+    controlled: FxHashSet<&'a str>,
+}
+
+impl<'a> Outline<'a> {
+    fn of(component: Element<'a>) -> Self {
+        let mut outline = Self::default();
+        for child in component.all_children() {
+            let has = |attribute: &str, value: &str| child.attribute(attribute).is_some_and(|it| it.trim() == value);
+            match child.name() {
+                "bind" => outline.binds.extend(child.attribute("component").map(str::trim)),
+                "param" if has("local", "true") || has("controlled", "false") || has("dynamics", "const") => {}
+                "param" if has("type", "label") => outline.labels.extend(child.attribute("name")),
+                "param" => outline.controlled.extend(child.attribute("name")),
+                _ => {}
+            }
+        }
+        outline
+    }
+}
+
 /// The components of a file. Only those that the system uses are read.
 pub(super) struct Library<'a> {
     elements: Vec<Element<'a>>,
@@ -69,18 +95,36 @@ impl<'a> Library<'a> {
     }
 
     /// The components that no other binds.
-    pub(super) fn roots(&self) -> Result<Vec<&'a str>> {
-        let mut bound = FxHashSet::default();
-        for element in &self.elements {
-            let children = element.children(&["param", "location", "transition", "bind"])?;
-            bound.extend(children.iter().filter_map(|child| child.attribute("component")));
+    pub(super) fn roots(&self) -> Vec<&'a str> {
+        let bound: FxHashSet<&str> = self.elements.iter().flat_map(|&element| Outline::of(element).binds).collect();
+        let ids = self.elements.iter().filter_map(|element| element.attribute("id")).map(str::trim);
+        ids.filter(|id| !bound.contains(id)).collect()
+    }
+
+    /// Reports a network of which the system is a part, and a component that nothing binds though it has a label of
+    /// the system and no variable of its own in common with it.
+    pub(super) fn report_left_out(&self, system: &str, named_at: &Span) -> Result<()> {
+        let Some(&own) = self.numbers.get(system) else { return Ok(()) };
+        let own = Outline::of(self.elements[own]);
+        let roots: FxHashSet<&str> = self.roots().into_iter().collect();
+        for &element in &self.elements {
+            let (id, other) = (element.required("id")?, Outline::of(element));
+            if other.binds.len() > 1 && other.binds.contains(&system) {
+                let message = format!("the model is `{system}`, so the rest of the network `{id}` is left out");
+                let slip = Slip::new(SlipKind::LeftOut, id, named_at, message);
+                self.reading.report(slip.with_help(format!("write `system = {id}`")));
+            } else if id != system
+                && roots.contains(id)
+                && other.binds.is_empty()
+                && !other.labels.is_disjoint(&own.labels)
+                && other.controlled.is_disjoint(&own.controlled)
+            {
+                let message = format!("`{id}` shares labels with the model `{system}`, but is left out of it");
+                let slip = Slip::new(SlipKind::LeftOut, id, &element.span_of("id"), message);
+                self.reading.report(slip.with_help("bind both in one network, and make that the `system`"));
+            }
         }
-        Ok(self
-            .elements
-            .iter()
-            .filter_map(|element| element.attribute("id"))
-            .filter(|id| !bound.contains(id))
-            .collect())
+        Ok(())
     }
 
     /// Unfolds the component with this id, which was named at `span`. Also returns the place of its id.
@@ -152,7 +196,7 @@ impl<'a> Library<'a> {
 
         let maps = bind.children(&["map"])?;
         let keys = index_by(&maps, "key", "map of")?;
-        self.check_keys(&template, &maps, &keys, bind)?;
+        self.check_keys(&template, &maps, &keys, bind, &network.template)?;
         let mut bindings = Vec::new();
         for param in &template.params {
             let full_name = || format!("{path}.{}", param.name);
@@ -182,6 +226,7 @@ impl<'a> Library<'a> {
         maps: &[Element<'a>],
         keys: &FxHashMap<&str, usize>,
         bind: Element,
+        network: &Template,
     ) -> Result<()> {
         let id = template.id;
         let unmapped: Vec<&Param> =
@@ -206,10 +251,14 @@ impl<'a> Library<'a> {
         }
         let labels = unmapped.iter().filter(|param| param.is_label).map(|param| param.name);
         let labels: Vec<&str> = labels.filter(|&label| self.unmapped_labels.insert((id, label))).collect();
-        if !labels.is_empty() {
-            let message = format!("`{}` does not map the label {} of `{id}`", bind.required("as")?, listed(labels));
-            let help = "a label that is not mapped is local: no other instance takes part";
-            self.reading.warn(Diagnostic::warning(message).at(&bind.span_of("as")).with_help(help));
+        // The network has a label of that name, or a map was probably meant for it.
+        let was_to_be_shared = |label: &str| !spare.is_empty() || network.param_numbers.contains_key(label);
+        if let Some(&first) = labels.iter().find(|label| was_to_be_shared(label)).or(labels.first()) {
+            let message = format!("`{}` does not map the label {} of `{id}`", bind.required("as")?, listed(&labels));
+            let slip =
+                Slip::new(SlipKind::LoneLabel, first, &bind.span_of("as"), message).easing(was_to_be_shared(first));
+            self.reading
+                .report(slip.with_help("a label that is not mapped is local: add a `<map>` for others to take part"));
         }
         Ok(())
     }

@@ -30,9 +30,12 @@ pub(crate) fn read_model(
 ) -> Result<()> {
     let tree = Tree::parse(xml, reading)?;
     let library = Library::new(tree.root(), reading)?;
-    let config = Config::read(configs, reading)?;
+    let config = Config::read(configs, options, reading)?;
     let initially = config.get("initially")?.ok_or_else(|| no_initial_states(xml, configs))?;
     let (name, named_at) = system_name(options, &config, &library, &tree)?;
+    if options.system.is_none() {
+        library.report_left_out(&name, &named_at)?;
+    }
     let (mut unfolding, span) = library.unfold(&name, &named_at)?;
     let overrides = apply_overrides(&mut unfolding, &mut script.names, options)?;
     let constants = script.names.constants.clone();
@@ -67,12 +70,13 @@ pub(crate) fn read_model(
     // With no objective, a key of this name may be another tool's, and is not read.
     if script.names.objective.is_none() && options.objective.is_none() {
         for (key, place) in std::mem::take(&mut goals) {
-            reading.warn(unused_goal(&key, &place, Objective::Safety, 0));
+            reading.report(unused_goal(&key, &place, Objective::Safety, 0));
         }
     }
     for key in ["forbidden", "safe"].into_iter().chain(goals.keys().map(String::as_str)) {
         let entry = match config.get(key) {
-            Err(_) if !goals.contains_key(key) && (options.forbidden.is_some() || options.safe.is_some()) => None,
+            Err(_) if key == "forbidden" && options.forbidden.is_some() => None,
+            Err(_) if key == "safe" && options.safe.is_some() => None,
             entry => entry?,
         };
         if let Some(entry) = entry {
@@ -85,6 +89,11 @@ pub(crate) fn read_model(
     script.names.controllable = config.get("controllable")?.map(Entry::items);
     let outcomes = |entry: &Entry| outcomes_named(entry.text()).map_err(|error| error.at(&entry.span()));
     script.names.outcomes = config.get("outcomes")?.map(outcomes).transpose()?;
+    for entry in config.all("meant") {
+        let mut parser = Parser::new(entry.passage(), Dialect::SpaceEx, reading);
+        script.names.meant.read(&mut parser)?;
+        parser.expect(Kind::End, "`,` or the end of the list")?;
+    }
     Ok(())
 }
 
@@ -102,11 +111,11 @@ fn system_name(options: &LoadOptions, config: &Config, library: &Library, tree: 
     } else if let Some(entry) = config.get("system")? {
         return Ok((entry.text().to_owned(), entry.span()));
     }
-    match library.roots()?[..] {
-        [only] => Ok((only.trim().to_owned(), tree.root().span())),
+    match library.roots()[..] {
+        [only] => Ok((only.to_owned(), tree.root().span())),
         [] => Err(Diagnostic::error("no component can be the system").at(&tree.root().span())),
         ref several => Err(Diagnostic::error(format!("the system may be {}", listed(several)))
-            .with_help("name it with `system = …` in the cfg, or with `--system`")),
+            .with_help("name the whole plant with `system = …` in the cfg, or with `--system`")),
     }
 }
 

@@ -50,10 +50,9 @@ pub fn write_spaceex<'a>(model: impl Into<Export<'a>>) -> SpaceExFiles {
     let goals: Vec<_> = model.named_goals().collect();
     entries.extend(goals.iter().map(|(name, goal)| (name.as_str(), writer.states(goal))));
     let config: String = entries.iter().map(|(key, value)| format!("{key} = \"{value}\"\n")).collect();
-    SpaceExFiles {
-        xml: writer.xml(),
-        config: config + "scenario = \"phaver\"\nset-aggregation = \"none\"\niter-max = -1\n",
-    }
+    let xml = writer.xml();
+    let meant = model.meant_line(&[&xml, &config]);
+    SpaceExFiles { xml, config: config + &meant + "scenario = \"phaver\"\nset-aggregation = \"none\"\niter-max = -1\n" }
 }
 
 struct Writer<'a> {

@@ -192,7 +192,7 @@ impl<'a> Element<'a> {
     /// Its children apart from drawing data. Any but the `known` ones would be lost, and so is an error.
     pub(super) fn children(self, known: &[&str]) -> Result<Vec<Self>> {
         let mut children = Vec::new();
-        for child in self.node.children().filter(Node::is_element).map(|node| Self { node, ..self }) {
+        for child in self.all_children() {
             if known.contains(&child.name()) {
                 children.push(child);
             } else if !DRAWING.contains(&child.name()) {
@@ -201,6 +201,10 @@ impl<'a> Element<'a> {
             }
         }
         Ok(children)
+    }
+
+    pub(super) fn all_children(self) -> impl Iterator<Item = Self> {
+        self.node.children().filter(Node::is_element).map(move |node| Self { node, ..self })
     }
 
     /// The content of each of the named children, if it is there and not blank.

@@ -10,6 +10,7 @@ use super::linear::Linear;
 use super::{Dialect, Kind, Number, Parser, Token};
 use crate::formats::limits::Limit;
 use crate::formats::reading::Result;
+use crate::formats::slips::{Slip, SlipKind};
 use crate::formats::{Diagnostic, Span};
 use crate::model::{Formula, FormulaView, Logic};
 
@@ -122,10 +123,14 @@ impl<'p, 'a> FormulaReader<'p, 'a> {
             _ => None,
         };
         let Some(constraints) = formula.conjuncts().iter().map(constraint).collect() else {
-            let (what, part) =
-                if self.role == Role::Flow { ("a flow", "location") } else { ("an update", "transition") };
+            let (what, help) = match self.role {
+                Role::Flow => {
+                    ("a flow", "give each alternative a location, with jumps of the environment between them")
+                }
+                _ => ("an update", "give each alternative a transition of its own"),
+            };
             let error = self.parser.error(self.parser.since(start), format!("{what} must be a plain conjunction"));
-            return Err(error.with_help(format!("give each alternative a {part} of its own")));
+            return Err(error.with_help(help));
         };
         Ok(Conjunction { constraints, primed: self.primed, values: self.values })
     }
@@ -172,9 +177,9 @@ impl<'p, 'a> FormulaReader<'p, 'a> {
         if by.kind == Kind::Or {
             disjuncts.push(joined(true, conjuncts));
         } else if self.parser.dialect == Dialect::Phaver && !disjuncts.is_empty() {
-            let warning =
-                Diagnostic::warning("`a | b & c` means `(a | b) & c`: PHAVer gives `&` and `|` the same rank");
-            self.parser.reading.warn(warning.at(&self.parser.span(by.range())).with_help("add parentheses"));
+            let message = "`a | b & c` means `(a | b) & c`: PHAVer gives `&` and `|` the same rank";
+            let slip = Slip::new(SlipKind::Precedence, "", &self.parser.span(by.range()), message);
+            self.parser.reading.report(slip.with_help("add parentheses, as in `a | (b & c)`"));
             let left = self.close(disjuncts, conjuncts, start)?;
             conjuncts.push(left);
         }
@@ -329,7 +334,7 @@ pub(crate) fn parameter_refusal(name: &str, term: &Span) -> Diagnostic {
     Diagnostic::error(format!("a rate cannot be a parameter, but this flow depends on one through `{}`", term.text()))
         .at(term)
         .with_help(format!(
-            "`--threshold {name}=LOW:HIGH` finds the value at which the verdict changes, and `--set` tries one"
+            "`--threshold {name}=LOW:HIGH` finds the value at which the verdict changes, and `--set` decides one value alone"
         ))
         .with_help(format!(
             "both need a constant: `{name} := 1;` in place of the variable in PHAVer, or a `const` param in SpaceEx"

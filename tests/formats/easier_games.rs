@@ -189,7 +189,7 @@ fn a_set_that_does_not_count_is_an_error() {
         assert_slip(&[SUMP, SAFE, reach, more], words, entry);
     }
     let hidden = "x := 0; automaton m contr_var: x; loc l: while true wait { true }; initially: l & true; end
-        forbidden = m.{ $ & x > 1 };";
+        forbidden = m.{ $ & x > 1 }; meant: empty_set;";
     assert_slip(&[hidden], "the constant `x` hides this variable", "replaced(x)");
 }
 
@@ -342,7 +342,8 @@ fn the_front_door_refuses_a_slip_only_to_those_who_play() {
     let problem = Problem::from_text("site", texts.concat());
     let lamp = |k| {
         format!(
-            "automaton lamp{k} loc a: while true wait {{ true }}; loc b: while true wait {{ true }}; initially: $ & true; end "
+            "automaton lamp{k} loc a: while true wait {{ true }}; when true sync TAU goto b;
+            loc b: while true wait {{ true }}; initially: a & true; end "
         )
     };
     let lamps: String = (0..18).map(lamp).collect();

@@ -181,12 +181,13 @@ fn a_huge_line_is_cut_around_the_fault() {
 }
 
 #[test]
-fn the_models_in_the_manual_are_games() {
+fn the_models_in_the_manual_are_a_game_and_a_slip() {
     let blocks = include_str!("../../docs/formats.md").split("```").skip(1).step_by(2);
     let models: Vec<_> =
-        blocks.filter(|block| block.contains("automaton")).map(|block| load(&[block]).unwrap()).collect();
-    assert_eq!(models.len(), 1);
-    assert!(models.iter().all(|model| model.game().is_ok() && model.warnings().is_empty()));
+        blocks.filter(|block| block.contains("\nautomaton")).map(|block| load(&[block]).unwrap()).collect();
+    let [sound, slipped] = &models[..] else { panic!("{} models", models.len()) };
+    assert!(sound.game().is_ok() && sound.warnings().is_empty());
+    assert_says(&slipped.game().unwrap_err(), "can never be taken", "when t > 15");
 }
 
 #[test]

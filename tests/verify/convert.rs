@@ -10,7 +10,7 @@ fn a_converted_game_has_the_known_losing_region() {
         scratch.write("back.pha", scratch.line("convert there.xml").expect(0).stdout);
         let status = i32::from(scratch.read(&format!("{name}.expected")).starts_with("// uncontrollable"));
         for model in ["there.xml", "back.pha"] {
-            scratch.line(&format!("solve {model} --backend rust --losing lost")).expect(status);
+            scratch.line(&format!("solve {model} --as-written --backend rust --losing lost")).expect(status);
             let (found, known) = (scratch.read("lost"), scratch.read(&format!("{name}.expected")));
             let check = "losing.contains(found); found.contains(losing);";
             scratch.write("check", format!("{found} found = losing; {known} {check}"));

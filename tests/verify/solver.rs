@@ -1,4 +1,4 @@
-//! With nothing controllable, a game is won exactly if its model is safe.
+//! With nothing controllable, the paper's formulas win a game exactly if its model is safe.
 
 use lha_synth::control::Budget;
 use lha_synth::experiments::families;
@@ -17,7 +17,7 @@ fn compare<P: Polyhedron>(games: impl Iterator<Item = String>) -> [usize; 2] {
     for text in games {
         let game = game(&text);
         let (automaton, unsafe_states) = (game.automaton(), game.unsafe_states());
-        let game = Game::new(automaton.clone(), [], unsafe_states.clone(), None).unwrap();
+        let game = Game::new(automaton.clone(), [], unsafe_states.clone(), None).unwrap().as_written();
         let solved = solve::<Poly>(&game, &options).unwrap().verdict();
         match (verify::<P>(automaton, unsafe_states, &options.budget).unwrap(), solved) {
             (Answer::Safe(_), Verdict::Controllable) => counts[0] += 1,

@@ -62,7 +62,7 @@ fn of_components(plant: &Plant) -> Result<Vec<Start>> {
 
 pub(super) fn check(plant: &Plant, starts: &[Start], probe: &mut Probe) {
     let mut admitted = vec![Vec::new(); plant.wiring.members.len()];
-    let mut sound = Vec::new();
+    let (mut kept, mut lost) = (Vec::new(), Vec::new());
     for start in starts.iter().filter(|start| !start.locations.is_empty()) {
         if !probe.affords(start.locations.len()) {
             return;
@@ -70,20 +70,29 @@ pub(super) fn check(plant: &Plant, starts: &[Start], probe: &mut Probe) {
         let modes = &plant.wiring.members[start.member].modes;
         let invariant = Formula::any(start.locations.iter().map(|&location| plant.invariant(&modes[location])));
         let states = &start.values & &invariant;
-        if probe.is_empty(&start.values) {
-            report(plant, start, "contradicts itself");
-        } else if probe.is_empty(&states) {
-            report(plant, start, "violates the invariant");
-        } else if let Some(bound) = overstepped_bound(start, &invariant, probe) {
-            report(plant, start, &format!("reaches beyond the invariant `{}`", bound.display(&plant.wiring.variables)));
-        } else {
-            admitted[start.member].push(states.clone());
-            sound.push((start, states));
+        if probe.is_empty(&states) {
+            lost.push(start);
+            continue;
         }
+        if let Some(bound) = overstepped_bound(start, &invariant, probe) {
+            report(plant, start, &format!("reaches beyond the invariant `{}`", bound.display(&plant.wiring.variables)));
+        }
+        admitted[start.member].push(states.clone());
+        kept.push((start, states));
+    }
+    // With no initial state at all the model is refused anyway, whatever is meant.
+    if admitted.iter().any(Vec::is_empty) {
+        return;
+    }
+    for start in lost {
+        report(
+            plant,
+            start,
+            if probe.is_empty(&start.values) { "contradicts itself" } else { "violates the invariant" },
+        );
     }
     let admitted: Vec<Formula> = admitted.into_iter().map(Formula::any).collect();
-    for (start, states) in sound {
-        // A member with no sound start has been reported.
+    for (start, states) in kept {
         let mut others = (0..admitted.len()).filter(|&it| it != start.member && admitted[it].as_truth().is_none());
         if let Some(other) = others.find(|&other| probe.is_empty(&(&states & &admitted[other]))) {
             report(plant, start, &format!("contradicts every start of `{}`", plant.wiring.members[other].name));

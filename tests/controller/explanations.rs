@@ -108,7 +108,7 @@ fn no_controller_is_sure_to_outlast_the_one_in_the_play() {
         };
         let time = duration(&changed(text.clone()).solve().unwrap().explanation().unwrap().unwrap().run);
         let timed = changed(format!("{text} {stopwatch} timed = {automaton} & watch;")).system("timed");
-        let in_time = timed.forbidden(format!("({harm}) & now <= {time}")).solve().unwrap();
+        let in_time = timed.safe("true").forbidden(format!("({harm}) & now <= {time}")).solve().unwrap();
         assert_eq!(in_time.verdict(), Verdict::Uncontrollable, "{model} can last longer than {time}");
     }
 }

@@ -249,7 +249,7 @@ fn reach(invariant: &str, edges: &str, goal: &str) -> Problem {
     problem(&line(
         invariant,
         edges,
-        &format!("objective: reach; goal = m.{{ {goal} }}; forbidden = m.{{ dead & true }};"),
+        &format!("objective: reach; goal = m.{{ {goal} }}; forbidden = m.{{ dead & true }}; meant: dead_jump(fault);"),
     ))
 }
 

@@ -133,9 +133,10 @@ fn the_distance_is_zero_in_unsafe_locations_and_infinite_only_where_none_follows
 
 #[test]
 fn parts_of_a_game_give_the_verdict_of_the_whole() {
+    const MEANT: &str = "meant: dead_jump, narrow_jump, empty_flow, empty_set, enforced_bound, lost_start;";
     let mut agreed = [0; 2];
     for seed in 0..seeds() {
-        let text = random_network(seed) + "controllable: own0, own1, link2; outcomes: chosen;";
+        let text = random_network(seed) + "controllable: own0, own1, link2; outcomes: chosen; " + MEANT;
         let problem = Problem::from_text("random", text)
             .backend(Backend::Rust)
             .threads(1)

@@ -76,7 +76,7 @@ impl Finale {
             Self::ForcedLoop => format!("time stops: {}\n{}", HaltCause::Loop.describe(), HaltCause::Loop.repairs()),
             Self::Drifts { form, bound } => format!(
                 "from here the environment keeps {} rising whatever is commanded, and no safe state has it above {bound}\n\
-                 only infinitely many commands in finite time would put that off",
+                 only infinitely many jumps in finite time would put that off",
                 form.display(automaton.variables())
             ),
             Self::Loops(step) => {

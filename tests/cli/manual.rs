@@ -124,6 +124,11 @@ fn the_page_on_pictures_is_true() {
 }
 
 #[test]
+fn the_page_on_time_is_true() {
+    run_page("docs/time.md");
+}
+
+#[test]
 fn the_page_on_goals_is_true() {
     run_page("docs/goals.md");
 }
@@ -142,7 +147,7 @@ fn every_link_between_pages_leads_to_a_file_and_a_heading() {
     let pages = fs::read_dir(common::path("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
-        .chain([common::path("README.md")]);
+        .chain(["README.md", "CHANGELOG.md"].map(common::path));
     for page in pages.filter(|page| page.extension().is_some_and(|kind| kind == "md")) {
         for link in fs::read_to_string(&page).unwrap().split("](").skip(1).filter(|link| !link.starts_with("http")) {
             let link = link.split(')').next().unwrap();

@@ -1,6 +1,6 @@
 //! Time passes with every objective, and with cells, sensors, a delay, an envelope and parts.
 
-use lha_synth::model::{Objective, Outcomes};
+use lha_synth::model::Outcomes;
 
 use super::*;
 
@@ -9,8 +9,7 @@ fn never_wins(problem: Problem) {
     let solved = problem.solve().unwrap();
     assert_ne!(solved.verdict(), Verdict::Controllable);
     if solved.verdict() == Verdict::Uncontrollable {
-        assert_is_proved(&problem, &solved);
-        solved.explanation().unwrap().unwrap();
+        proved(&problem, Verdict::Uncontrollable).explanation().unwrap().unwrap();
     }
 }
 

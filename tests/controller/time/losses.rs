@@ -1,7 +1,6 @@
 //! Plays that stop time are lost.
 
 use lha_synth::analysis::{Finale, HaltCause};
-use lha_synth::limits::Stop;
 use lha_synth::synthesis::Algorithm;
 
 use super::*;
@@ -102,12 +101,10 @@ fn a_loop_that_the_environment_is_free_to_leave_does_no_harm() {
 }
 
 #[test]
-fn a_ball_that_bounces_ever_faster_is_never_won() {
+fn a_ball_that_bounces_ever_faster_loses() {
     let ball =
         "loc p: while x <= y wait { x' == 1 & y' == 0 }; when x == y sync fault do { x' == 0 & 2*y' == y } goto p;";
-    let solved = plant("x, y", ball, "p & x == 0 & y == 1", "$ & y > 0").solve().unwrap();
-    assert_eq!((solved.verdict(), solved.stop()), (Verdict::Unknown, Some(Stop::Zeno)));
-    assert!(!solved.doubtful_cycle().unwrap().is_controllable && solved.winning().is_err());
+    lost_to_time(&plant("x, y", ball, "p & x == 0 & y == 1", "$ & y >= 0"));
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod random;
 use lha_synth::controller::{Controller, Ending, Environment, Scenario, Simulator, Trace};
 use lha_synth::formats::Limits;
 use lha_synth::geometry::Action;
+use lha_synth::model::Objective;
 use lha_synth::polyhedra::{BigRational, Poly};
 use lha_synth::synthesis::Verdict;
 use lha_synth::{Backend, Problem, Solved};
@@ -45,7 +46,10 @@ pub fn sump(pumping: &str) -> Problem {
 fn proved(problem: &Problem, verdict: Verdict) -> Solved {
     let solved = problem.solve().unwrap();
     assert_eq!(solved.verdict(), verdict);
-    assert_is_proved(problem, &solved);
+    // Staying in a goal has no certificate.
+    if solved.game().objective() != Objective::Stay {
+        assert_is_proved(problem, &solved);
+    }
     solved
 }
 

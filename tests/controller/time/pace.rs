@@ -2,7 +2,7 @@
 
 use lha_synth::controller::{CodeError, Decision, Program};
 use lha_synth::geometry::State;
-use lha_synth::model::Objective;
+use lha_synth::limits::Stop;
 
 use super::*;
 
@@ -58,7 +58,9 @@ fn a_narrow_band_gets_a_quicker_pace() {
 
 #[test]
 fn a_single_safe_point_is_held_only_by_chattering() {
-    assert_ne!(sump("x' == -3").safe("x == 50").solve().unwrap().verdict(), Verdict::Controllable);
+    let solved = sump("x' == -3").safe("x == 50").solve().unwrap();
+    assert_eq!((solved.verdict(), solved.stop()), (Verdict::Unknown, Some(Stop::Zeno)));
+    assert!(solved.doubtful_cycle().unwrap().is_controllable && solved.winning().is_err());
 }
 
 #[test]
@@ -75,7 +77,7 @@ fn a_paced_controller_yields_code_and_pictures() {
     let solved = won(&sump("x' == -3"));
     assert!(solved.program(1000).unwrap().to_c("sump").contains("credit"));
     assert!(solved.report().unwrap().contains("at most once in"));
-    assert_eq!(solved.controller().unwrap().decide(&solved.state("loc == idle & x == 90").unwrap()), Decision::Act(0));
+    assert_eq!(solved.controller().unwrap().decide(&solved.state("idle & x == 90").unwrap()), Decision::Act(0));
 }
 
 #[test]

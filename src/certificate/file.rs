@@ -1,19 +1,23 @@
 //! The certificate's file. It is read strictly, so that it cannot make the solver do anything but check.
 
+use std::borrow::Cow;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Certificate;
 use super::script::Script;
 use super::witness::Witness;
+use super::{Certificate, ModelReference};
 use crate::analysis::{Warning, WarningKind};
 use crate::formats::{inert, inert_ascii, revived};
 use crate::model::Game;
 
 const FORMAT: &str = "lha-synth certificate";
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
+const FIRST_WITH_NOTES: u32 = 2;
+pub(super) const FIRST_WITH_SETTINGS: u32 = 3;
 
 /// The commands before the data. No other option may be set.
 const PREAMBLE: [&str; 3] =
@@ -42,6 +46,7 @@ pub(super) struct Obligation {
 struct Data<W> {
     format: String,
     format_version: u32,
+    model: Option<ModelReference>,
     obligations: usize,
     warnings: Vec<(WarningKind, String)>,
     witness: W,
@@ -58,6 +63,7 @@ impl Certificate {
         let data = Data {
             format: FORMAT.to_owned(),
             format_version: FORMAT_VERSION,
+            model: None,
             obligations: script.obligation_count(),
             warnings: warnings.iter().map(|warning| (warning.kind(), inert_ascii(warning.message()))).collect(),
             witness: &*witness,
@@ -69,6 +75,9 @@ impl Certificate {
 
         let mut header = vec![format!("{FORMAT}, version {FORMAT_VERSION}")];
         header.push(format!("game: {}", inert_ascii(game.automaton().name())));
+        if witness.as_written {
+            header.push("as written: the claims are for the game as written, where time need not pass".to_owned());
+        }
         header.extend(witness.claims().iter().map(|claim| format!("claim: {claim}")));
         header.extend(
             warnings
@@ -78,19 +87,61 @@ impl Certificate {
         );
         header.push(format!("outcomes: {:?}", game.outcomes()).to_lowercase());
         header.extend(witness.variables.iter().enumerate().map(|(at, name)| format!("variable: x{at} is {name}")));
-        header.push("The claims hold if every check-sat answers unsat. Well-formedness is not among them.".to_owned());
-        header.push("Comments decide nothing: `lha-synth certify --model` reads the notes below alone.".to_owned());
+        header.push("The claims hold if every check-sat answers unsat.".to_owned());
+        header.push("Comments decide nothing: `lha-synth certify` reads the notes below alone.".to_owned());
 
         let mut text: String = header.iter().map(|line| format!("; {line}\n")).collect();
         text += &format!("{}\n(set-logic QF_LRA)\n{DATA_START}{json}{DATA_END}\n\n", PREAMBLE.join("\n"));
         text += &script.into_text();
         let obligations = contents(&text).expect("what is written can be read").obligations;
-        Self::new(text, obligations, witness, warnings)
+        Self { is_derived: true, ..Self::new(text, obligations, witness, warnings) }
+    }
+
+    /// A certificate that has just been derived, with its model in its first comments and in its data.
+    pub(crate) fn naming(mut self, model: ModelReference) -> Self {
+        let old_length = self.text.len();
+        self.text.replace_range(self.model_place().expect("it was written here"), &model_field(Some(&model)));
+        let files = model.files.iter().map(|file| format!("; model: {}\n", inert_ascii(file)));
+        let settings = model.settings.iter().map(|flag| format!("; setting: {}\n", inert_ascii(&flag.to_string())));
+        let second_line = self.text.find('\n').map_or(0, |end| end + 1);
+        self.text.insert_str(second_line, &files.chain(settings).collect::<String>());
+
+        let added = self.text.len() - old_length;
+        for place in self.obligations.iter_mut().flat_map(|it| [&mut it.place, &mut it.assertion]) {
+            *place = place.start + added..place.end + added;
+        }
+        Self { model: Some(model), ..self }
+    }
+
+    /// The text of a certificate that has just been derived, for a file at `path`.
+    pub(crate) fn text_at(&self, path: &Path) -> Cow<'_, str> {
+        let field = model_field(self.model.as_ref().map(|model| model.seen_from(path)).as_ref());
+        let place = self.model_place().expect("it was written here");
+        if self.text[place.clone()] == field {
+            return Cow::Borrowed(&self.text);
+        }
+        Cow::Owned([&self.text[..place.start], &field, &self.text[place.end..]].concat())
+    }
+
+    /// No comment and no name holds a quote, so the first match is the field itself.
+    fn model_place(&self) -> Option<Range<usize>> {
+        let field = model_field(self.model.as_ref());
+        self.text.find(&field).map(|start| start..start + field.len())
     }
 
     fn new(text: String, obligations: Vec<Obligation>, witness: Arc<Witness>, warnings: Vec<Warning>) -> Self {
         let variables = witness.variables.iter().map(|name| revived(name)).collect();
-        Self { text, claims: witness.claims(), variables, obligations, warnings, witness: Some(witness) }
+        Self {
+            text,
+            claims: witness.claims(),
+            variables,
+            obligations,
+            warnings,
+            witness: Some(witness),
+            model: None,
+            version: FORMAT_VERSION,
+            is_derived: false,
+        }
     }
 
     /// Reads the text of a certificate. It may hold only its data, definitions, and as many obligations as it says.
@@ -117,7 +168,12 @@ impl Certificate {
             Warning::new(*kind, revived(message).lines().map(inert).collect::<Vec<_>>().join("\n"))
         });
         let warnings = warnings.collect();
-        Ok(Self::new(text, obligations, Arc::new(data.witness), warnings))
+        let model = data.model.map(|model| model.map(revived));
+        Ok(Self {
+            model,
+            version: data.format_version,
+            ..Self::new(text, obligations, Arc::new(data.witness), warnings)
+        })
     }
 
     /// Version 1 has no data, and tells what it is in its first comments.
@@ -130,8 +186,23 @@ impl Certificate {
             return Err(ReadError("its header makes no claim".to_owned()));
         }
         let variables = field("variable: ").filter_map(|line| Some(line.split_once(" is ")?.1.to_owned())).collect();
-        Ok(Self { text, claims, variables, obligations, warnings: Vec::new(), witness: None })
+        Ok(Self {
+            text,
+            claims,
+            variables,
+            obligations,
+            warnings: Vec::new(),
+            witness: None,
+            model: None,
+            version: 1,
+            is_derived: false,
+        })
     }
+}
+
+fn model_field(model: Option<&ModelReference>) -> String {
+    let json = serde_json::to_string(&model.map(|model| model.map(inert_ascii)));
+    format!("\"model\":{}", json.expect("strings and lists always serialise"))
 }
 
 fn header(text: &str) -> impl Iterator<Item = &str> {
@@ -162,10 +233,14 @@ fn parse(json: &str) -> Result<Data<Witness>, String> {
     if format != FORMAT {
         return Err(format!("its format is not `{FORMAT}`"));
     }
-    if format_version != FORMAT_VERSION {
-        return Err(format!("its version is {format_version}, and this release reads 1 and {FORMAT_VERSION}"));
+    if !(FIRST_WITH_NOTES..=FORMAT_VERSION).contains(&format_version) {
+        return Err(format!("its version is {format_version}, and this release reads 1 to {FORMAT_VERSION}"));
     }
-    serde_json::from_str(json).map_err(|error| format!("{:.300}", error.to_string()))
+    let data: Data<Witness> = serde_json::from_str(json).map_err(|error| format!("{:.300}", error.to_string()))?;
+    if format_version < FIRST_WITH_SETTINGS && (data.model.is_some() || !data.witness.as_written) {
+        return Err(format!("its version is {format_version}, which does not fit its fields"));
+    }
+    Ok(data)
 }
 
 /// A position in the text, and what is wrong there.

@@ -21,6 +21,7 @@
 //! ```
 
 mod file;
+mod reference;
 mod rules;
 mod script;
 mod search;
@@ -35,6 +36,7 @@ use nnc_polyhedra::{Poly, Polyhedron};
 
 use self::file::Obligation;
 pub use self::file::ReadError;
+pub(crate) use self::reference::ModelReference;
 use self::search::Claim;
 pub use self::solver::{CheckError, Checked};
 use self::witness::{Extent, Winner, Witness};
@@ -55,6 +57,10 @@ pub struct Certificate {
     warnings: Vec<Warning>,
     /// A file of version 1 has none.
     witness: Option<Arc<Witness>>,
+    model: Option<ModelReference>,
+    version: u32,
+    /// Whether its obligations were derived from a game by this process, and not read.
+    is_derived: bool,
 }
 
 /// Why there is no certificate.
@@ -157,13 +163,15 @@ impl Certificate {
 
     /// The certificate with the same claim and witness, and every definition and obligation derived anew from a game.
     ///
-    /// If that one is [proved](Self::check), the claims hold of this game, whatever was done to the file.
+    /// If that one is [proved](Self::check), the claims hold of this game, whatever was done to the file. Those of a
+    /// file of version 2 hold of the game [as written](Game::as_written).
     ///
     /// # Errors
     /// If there is no witness, it does not fit the game, or the budget runs out.
     pub fn about(&self, game: &Game, budget: &Budget) -> Result<Self, CertificateError> {
         let witness = self.witness.clone().ok_or(CertificateError::NoWitness)?;
-        Self::derive(game, witness, self.warnings.clone(), budget)
+        let as_written = self.predates_settings().then(|| game.as_written());
+        Self::derive(as_written.as_ref().unwrap_or(game), witness, self.warnings.clone(), budget)
     }
 
     fn derive(
@@ -204,6 +212,21 @@ impl Certificate {
     /// Whether it is about a game [as written](Game::as_written), as every file before version 3 is.
     pub fn is_as_written(&self) -> bool {
         self.witness.as_ref().is_none_or(|witness| witness.as_written)
+    }
+
+    /// Whether it is from before version 3, when every game was solved as written.
+    pub(crate) fn predates_settings(&self) -> bool {
+        self.version < file::FIRST_WITH_SETTINGS
+    }
+
+    /// Whether it claims a win whose tolerances leave no room for rounding the readings of the game's sensors.
+    pub(crate) fn bears_just_the_errors_of(&self, game: &Game) -> bool {
+        let (Some(witness), Some(sensors)) = (&self.witness, game.provenance().sensors()) else { return false };
+        let is_the_error = |(name, tolerance): (&String, &String)| {
+            let variable = game.automaton().find_variable(name);
+            variable.is_some_and(|variable| sensors.error(variable).to_string() == *tolerance)
+        };
+        witness.tolerances.as_ref().is_some_and(|tolerances| self.variables.iter().zip(tolerances).all(is_the_error))
     }
 
     pub(crate) fn has_cells(&self) -> bool {

@@ -16,8 +16,11 @@ use crate::limits::{Budget, Stop};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Checked {
-    /// Every obligation holds, and so do the claims.
+    /// Every obligation holds. They were derived from a game, so the claims hold of that.
     Proved,
+    /// Every obligation holds, but they are the file's own, and may say anything. This proves nothing of any model:
+    /// [`Problem::tie`](crate::Problem::tie) and [`Certificate::about`] derive them from one.
+    Consistent,
     /// This is the first obligation that does not hold.
     Refuted {
         /// Its number and what it says.
@@ -128,7 +131,7 @@ impl Certificate {
                 }
             }
         }
-        Ok(Checked::Proved)
+        Ok(if self.is_derived { Checked::Proved } else { Checked::Consistent })
     }
 
     /// Asks again about one obligation alone, this time for its counterexample.

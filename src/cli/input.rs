@@ -125,20 +125,6 @@ impl Overrides {
         self.limits.max_file_size.map(|_| self.limits().file_size)
     }
 
-    /// The flags that were given to change the game.
-    pub fn changes(&self) -> Vec<String> {
-        let labels = self.controllable.as_ref().map(|lists| lists.join(","));
-        let outcomes = self.outcomes.map(|outcomes| format!("{outcomes:?}").to_lowercase());
-        let objective = self.objective.map(|objective| objective.to_string());
-        let flags = [("controllable", &labels), ("safe", &self.safe), ("forbidden", &self.forbidden)];
-        let flags =
-            flags.into_iter().chain([("system", &self.system), ("outcomes", &outcomes), ("objective", &objective)]);
-        let given = flags.filter_map(|(flag, value)| Some(format!("--{flag} {}", value.as_ref()?)));
-        let given = given.chain(self.goals.iter().map(|goal| format!("--goal {goal}")));
-        let given = given.chain(self.constants.iter().map(|constant| format!("--set {constant}")));
-        given.chain(self.as_written.then(|| "--as-written".to_owned())).collect()
-    }
-
     /// Reads the files for a command that plays the game, and prints the warnings. A slip is left to be its error.
     pub fn problem(&self, files: &[PathBuf]) -> Result<Problem> {
         let problem = Problem::from_files(files).load_options(self.options()?);

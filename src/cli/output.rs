@@ -62,6 +62,16 @@ pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
 }
 
+/// A stranger's text on one line, with nothing that a terminal would act on.
+pub fn printable(text: &str) -> String {
+    let shown = |letter: char| match letter {
+        _ if letter.is_ascii_graphic() || letter.is_alphanumeric() => letter.to_string(),
+        ' ' | '\t' | '\n' => " ".to_owned(),
+        _ => letter.escape_debug().to_string(),
+    };
+    text.chars().map(shown).collect()
+}
+
 /// "1 piece" or "2 pieces".
 pub fn count(number: impl TryInto<u64> + Display + Copy, noun: &str) -> String {
     format!("{number} {noun}{}", if number.try_into().is_ok_and(|number| number == 1) { "" } else { "s" })

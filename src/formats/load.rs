@@ -12,7 +12,7 @@ use super::script::{Interpreter, Names};
 use super::slips::slips_to_show;
 use super::spaceex::{is_config, is_xml, read_model};
 use super::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
-use super::{Diagnostic, Document, Format, LoadOptions, Source, phaver};
+use super::{Diagnostic, Document, Format, Limits, LoadOptions, Source, phaver};
 
 /// Reads the files of one run.
 ///
@@ -22,25 +22,39 @@ use super::{Diagnostic, Document, Format, LoadOptions, Source, phaver};
 /// # Errors
 /// The first fault in the files or the options, or the first limit that they exceed.
 pub fn load(paths: &[impl AsRef<Path>], options: &LoadOptions) -> Result<Document> {
-    from_files(paths, options, Flatten::AtOnce)
+    ModelFiles::read(paths, &options.limits)?.parse(options, Flatten::AtOnce)
 }
 
-/// Reads files as [`load`] does, but keeps the network as it is written.
-///
-/// A product that is too large, or a flow that is affine, is refused only by the methods of the document that need the
-/// flat automaton.
-pub(crate) fn read(paths: &[impl AsRef<Path>], options: &LoadOptions) -> Result<Document> {
-    from_files(paths, options, Flatten::OnRequest)
+/// What the files of one run held. A pipe cannot be read again, and a file may be edited meanwhile.
+#[derive(Clone, Debug)]
+pub(crate) struct ModelFiles {
+    sources: Vec<Source>,
+    /// A warning if one of them had to be guessed.
+    doubt: Option<Diagnostic>,
 }
 
-fn from_files(paths: &[impl AsRef<Path>], options: &LoadOptions, flatten: Flatten) -> Result<Document> {
-    let mut sources = paths.iter().map(|path| Source::read(path, &options.limits)).collect::<Result<Vec<_>>>()?;
-    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
-    let (companion, doubt) = find_companion(&paths, &sources, &options.limits)?.unzip();
-    sources.extend(companion);
-    let mut document = options.limits.with_stack(|| document_of(sources, options, flatten))?;
-    document.warnings.splice(..0, doubt.flatten());
-    Ok(document)
+impl ModelFiles {
+    pub fn read(paths: &[impl AsRef<Path>], limits: &Limits) -> Result<Self> {
+        let mut sources = paths.iter().map(|path| Source::read(path, limits)).collect::<Result<Vec<_>>>()?;
+        let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+        let (companion, doubt) = find_companion(&paths, &sources, limits)?.unzip();
+        sources.extend(companion);
+        Ok(Self { sources, doubt: doubt.flatten() })
+    }
+
+    /// What [`load`] gives, but with the network as it is written.
+    ///
+    /// A product that is too large, or a flow that is affine, is refused only by the methods of the document that need
+    /// the flat automaton.
+    pub fn document(&self, options: &LoadOptions) -> Result<Document> {
+        self.parse(options, Flatten::OnRequest)
+    }
+
+    fn parse(&self, options: &LoadOptions, flatten: Flatten) -> Result<Document> {
+        let mut document = options.limits.with_stack(|| document_of(self.sources.clone(), options, flatten))?;
+        document.warnings.splice(..0, self.doubt.clone());
+        Ok(document)
+    }
 }
 
 /// Reads texts in memory, as [`load`] reads files. It never touches the file system.
@@ -51,7 +65,7 @@ pub fn load_sources(sources: &[Source], options: &LoadOptions) -> Result<Documen
     options.limits.with_stack(|| document_of(sources.to_vec(), options, Flatten::AtOnce))
 }
 
-/// Reads texts in memory, as [`read`] reads files.
+/// Reads texts in memory, as [`ModelFiles::document`] reads files.
 pub(crate) fn read_sources(sources: &[Source], options: &LoadOptions) -> Result<Document> {
     options.limits.with_stack(|| document_of(sources.to_vec(), options, Flatten::OnRequest))
 }

@@ -67,9 +67,6 @@ impl Problem {
             Ok(cells) => self.cells = Some(cells),
             Err(error) => self.bad_setting = self.bad_setting.or(Some(error)),
         }
-        // A pipe cannot be read again.
-        let read = self.document.get().and_then(|read| read.as_ref().ok());
-        self.texts_read = read.map(|document| document.sources().to_vec()).or(self.texts_read);
         self.reading(|_| {})
     }
 

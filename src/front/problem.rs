@@ -12,7 +12,7 @@ use super::sensors::Sensing;
 use super::threshold::Search;
 use super::{Error, ErrorKind, Result};
 use crate::analysis::Warning;
-use crate::formats::{self, Diagnostic, Document, LoadOptions, Sets, Source, parse_state};
+use crate::formats::{self, Diagnostic, Document, LoadOptions, ModelFiles, Sets, Source, parse_state};
 use crate::model::{Game, StateSet};
 use crate::synthesis::Options;
 use crate::transform::{CommandsPerTick, Timing, has_longer_combination, with_safe_goal};
@@ -50,8 +50,8 @@ pub struct Problem {
     pub(super) search: Search,
     /// The first setting that could not be read.
     pub(super) bad_setting: Option<Error>,
-    /// What the files held, if they have been read and must be read in another way.
-    pub(super) texts_read: Option<Vec<Source>>,
+    /// No setting has them read again.
+    pub(super) files: OnceLock<ModelFiles>,
     pub(super) document: OnceLock<Result<Document>>,
     pub(super) game: OnceLock<Result<Game>>,
 }
@@ -98,7 +98,7 @@ impl Problem {
             sensing: Sensing::default(),
             deadline: None,
             cells: None,
-            texts_read: None,
+            files: OnceLock::new(),
             start: None,
             within: None,
             backend: Backend::default(),
@@ -121,12 +121,20 @@ impl Problem {
     pub fn document(&self) -> Result<&Document> {
         self.check_settings()?;
         let load = || LoadOptions { keeps_affine_flows: self.cells.is_some(), ..self.reading_options().into_owned() };
-        let read = || match (&self.model, &self.texts_read) {
-            (Model::Texts(sources), _) | (_, Some(sources)) => Ok(formats::read_sources(sources, &load())?),
-            (Model::Files(paths), None) => Ok(formats::read(paths, &load())?),
-            (Model::Built(_), None) => Err(Error::new(ErrorKind::Input, "a game that was built in code has no text")),
+        let read = || match &self.model {
+            Model::Texts(sources) => Ok(formats::read_sources(sources, &load())?),
+            Model::Files(paths) => Ok(self.read_once(paths)?.document(&load())?),
+            Model::Built(_) => Err(Error::new(ErrorKind::Input, "a game that was built in code has no text")),
         };
         self.document.get_or_init(read).as_ref().map_err(Clone::clone)
+    }
+
+    pub(super) fn read_once(&self, paths: &[PathBuf]) -> Result<&ModelFiles> {
+        if let Some(files) = self.files.get() {
+            return Ok(files);
+        }
+        let files = ModelFiles::read(paths, &self.load.limits)?;
+        Ok(self.files.get_or_init(|| files))
     }
 
     /// What looks wrong in the model's text.

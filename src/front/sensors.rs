@@ -153,13 +153,19 @@ impl Solved {
     /// A warning if the controller bears the sensors' errors, but not the rounding of its readings too.
     pub(super) fn rounding_warning(&self) -> Option<Warning> {
         let sensors = self.game().provenance().sensors()?;
-        let needs_rounding = with_sensors(self.game(), sensors.errors.clone(), sensors.scale());
         let message = format!(
             "no controller was found that also bears the rounding of its readings to 1/{}\n  \
              the result is for readings that are not rounded, so it cannot be exported as code at that scale; \
              a larger `--scale` may leave room",
             sensors.scale()
         );
-        (needs_rounding.provenance().sensors() != Some(sensors)).then(|| Warning::new(WarningKind::Rounding, message))
+        leaves_out_rounding(self.game()).then(|| Warning::new(WarningKind::Rounding, message))
     }
+}
+
+/// Whether a game's readings are not rounded, although rounding to its scale could change them.
+pub(super) fn leaves_out_rounding(game: &Game) -> bool {
+    game.provenance().sensors().is_some_and(|sensors| {
+        with_sensors(game, sensors.errors.clone(), sensors.scale()).provenance().sensors() != Some(sensors)
+    })
 }

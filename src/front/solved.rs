@@ -272,7 +272,7 @@ impl Solved {
 
     /// The proof of the verdict and of the region, for an SMT solver.
     pub fn certificate(&self) -> Result<&Certificate> {
-        self.requests.once(&self.certificate, |budget| {
+        let derived = |budget: &Budget| -> Result<Certificate> {
             if self.verdict() == Verdict::Unknown {
                 return Err(crate::certificate::CertificateError::Unknown.into());
             }
@@ -284,7 +284,8 @@ impl Solved {
             }
             self.found.winning(budget)?;
             Ok(Certificate::with_warnings(self.outcome(), self.warnings()?.to_vec(), budget)?)
-        })
+        };
+        self.requests.once(&self.certificate, |budget| Ok(self.subject.named_in(derived(budget)?, self.game())))
     }
 
     /// Has z3, which is run as the program `z3`, check the certificate. Its obligations were derived from

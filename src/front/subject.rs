@@ -1,17 +1,17 @@
 //! What a result keeps of its problem, in order to say which game it is about.
 
 use super::{Problem, Result};
+use crate::formats::invocation::Invocation;
 use crate::formats::{Document, LoadOptions, goal_name};
 use crate::model::Game;
-use crate::report::invocation::Invocation;
 use crate::report::page::{About, Constant};
 
 pub(super) struct Subject {
-    document: Option<Document>,
+    pub document: Option<Document>,
     load: LoadOptions,
     envelope: Option<String>,
     /// The settings of this very game.
-    invocation: Invocation,
+    pub invocation: Invocation,
     /// The command that led to it, which may have solved other games too.
     pub command: Option<String>,
 }

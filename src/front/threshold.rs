@@ -7,6 +7,7 @@ use std::sync::Arc;
 use nnc_polyhedra::BigRational;
 use num_traits::Signed;
 
+use super::problem::Model;
 use super::requests::Requests;
 use super::{Error, ErrorKind, Problem, Result, Solved};
 use crate::analysis::{Threshold, Trial};
@@ -107,6 +108,10 @@ impl Problem {
 
     pub(super) fn search_for(&self, mut threshold: Threshold) -> Result<Solved> {
         self.check_settings()?;
+        if let Model::Files(paths) = &self.model {
+            // Each solve is on a copy of this problem, which then has the texts.
+            self.read_once(paths)?;
+        }
         threshold.tolerance.clone_from(&self.search.tolerance);
         let (budget, mut best) = (self.requests.start(), None);
         while let Some(value) = threshold.next_value() {

@@ -75,6 +75,11 @@ impl Sensors {
         self.scale
     }
 
+    /// Whether any [tolerance](Self::tolerance) covers rounding.
+    pub fn are_rounded(&self) -> bool {
+        !self.rounded.is_empty()
+    }
+
     /// Writes the errors, as in `x within 1/20, y within 2`.
     pub fn describe(&self, automaton: &Automaton) -> String {
         let errors = automaton.variables().iter().zip(&self.errors).filter(|(_, error)| !error.is_zero());

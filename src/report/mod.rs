@@ -2,7 +2,6 @@
 
 pub(crate) mod chart;
 mod figure;
-pub(crate) mod invocation;
 pub mod json;
 pub(crate) mod markup;
 pub mod page;

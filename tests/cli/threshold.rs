@@ -1,8 +1,11 @@
 //! `solve --threshold`.
 
+use std::io::Write;
+use std::process::Stdio;
+
 use serde_json::{Value, json};
 
-use crate::common::Scratch;
+use crate::common::{Finished, Scratch};
 
 /// A flush of `drain` must make up for 2 seconds of inflow, so the game is won exactly if `2 * fast <= drain <= 10`.
 const INFLOW: &str = "fast := 2; drain := 6;
@@ -119,5 +122,21 @@ fn an_open_param_of_spaceex_may_be_a_rate() {
             |flags: &[&str]| scratch.run(&[&["solve", "m.xml", "--backend=rust", "--controllable="], flags].concat());
         assert!(solve(&[]).expect(2).stderr.contains("`--threshold "));
         assert!(solve(&["--threshold=v=1:9", "--tolerance=0.3"]).expect(0).stdout.contains("v = 5/2 (2.5) wins"));
+    }
+}
+
+#[test]
+fn a_search_reads_its_files_once() {
+    let scratch = inflow();
+    let path = scratch.path("m.pha");
+    let problem = lha_synth::Problem::from_files([&path]).threshold("fast", 1, 10).tolerance(0.25);
+    let solved = problem.on_trial(move |_| std::fs::write(&path, "no model").unwrap()).solve().unwrap();
+    assert_eq!(solved.threshold().unwrap().winning().unwrap().to_string(), "3");
+
+    if cfg!(unix) {
+        let mut command = scratch.command(&["solve", "/dev/stdin", "--threshold=fast=1:10", "--tolerance=1/4"]);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(INFLOW.as_bytes()).unwrap();
+        assert!(Finished::from(child.wait_with_output().unwrap()).expect(0).stdout.contains("fast = 3 wins"));
     }
 }

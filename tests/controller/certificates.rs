@@ -143,10 +143,10 @@ fn a_far_hazard_that_the_geometry_never_saw_is_not_overlooked() {
 
 #[test]
 fn a_stored_certificate_is_still_accepted_and_a_changed_model_is_not() {
-    assert_eq!(checked(&Certificate::read(STORED).unwrap()), Checked::Proved);
+    assert_eq!(checked(&Certificate::read(STORED).unwrap()), Checked::Consistent);
     assert_eq!(
         checked(&Certificate::read(format!("\u{feff}{}", STORED.replace('\n', "\r\n"))).unwrap()),
-        Checked::Proved
+        Checked::Consistent
     );
     let lower_top = STORED.replacen("(> (+ x0 (- 10)) 0)", "(> (+ x0 (- (/ 19 2))) 0)", 1);
     let Checked::Refuted { obligation, values } = checked(&Certificate::read(lower_top).unwrap()) else { panic!() };

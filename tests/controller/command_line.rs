@@ -150,11 +150,10 @@ fn certify_says_which_verdict_is_proved_of_which_game() {
     let scratch = Scratch::with(&["models/first.pha", "tests/controller/stored/first.smt2"]);
     z3();
     scratch.line("solve first.pha --period 1 --set rest=1 --certificate p.smt2").expect(0);
-    assert!(scratch.line("certify p.smt2").expect(0).stdout.contains("has not been tied to a model"));
     let line = "certify p.smt2 --model first.pha --period 1 --set rest=1";
     let summary = scratch.line(line).expect(0).stdout;
     assert!(
-        summary.starts_with("proved: `tank` of first.pha is controllable\n  with period 1; --set rest=1\n"),
+        summary.starts_with("proved: `tank` of first.pha is controllable\n  with --set rest=1 --period 1\n"),
         "{summary}"
     );
     let model = &scratch.line(&format!("{line} --json")).expect(0).json()["model"];
@@ -163,7 +162,6 @@ fn certify_says_which_verdict_is_proved_of_which_game() {
     let refuted = scratch.line("certify p.smt2 --model first.pha --period 1 --set rest=6 --json").expect(1).json();
     assert!(refuted["model"]["verdict"].is_null() && refuted["values"]["level"].is_string());
     assert!(scratch.line("certify p.smt2 --model first.pha").expect(2).stderr.contains("does not fit the game"));
-    assert!(scratch.line("certify p.smt2 --set rest=6").expect(2).stderr.contains("needs `--model`"));
     assert!(scratch.line("certify first.smt2 --model first.pha --json").expect(2).json()["error"].is_string());
     assert_eq!(scratch.line(&format!("{line} --timeout 0 --json")).expect(3).json()["verdict"], "unknown");
 }

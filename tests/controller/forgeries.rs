@@ -1,6 +1,8 @@
 //! Whatever is done to a certificate, it proves nothing false of a model.
 
+use lha_synth::Problem;
 use lha_synth::certificate::{Certificate, CertificateError, Checked};
+use lha_synth::formats::Limits;
 use lha_synth::geometry::States;
 use lha_synth::model::{Game, Outcomes};
 use lha_synth::polyhedra::{BigInt, Constraint, Poly, Polyhedron, Region, Relation};
@@ -177,9 +179,26 @@ fn a_certificate_proves_its_own_model_and_no_other_whatever_its_script_says() {
 #[test]
 fn a_stored_certificate_of_version_2_still_proves_its_model() {
     let stored = include_str!("stored/first.v2.smt2");
-    assert_eq!(checked(&Certificate::read(stored).unwrap()), Checked::Proved);
+    assert_eq!(checked(&Certificate::read(stored).unwrap()), Checked::Consistent);
     assert_eq!(proved_of(stored, &tank("2")).unwrap().verdict(), Some(Verdict::Controllable));
     assert!(proved_of(&format!("\u{feff}{}", stored.replace('\n', "\r\n")), &tank("2")).is_some());
+}
+
+#[test]
+fn only_obligations_that_were_derived_from_a_game_are_proved() {
+    let path = common::path("models/first.pha");
+    let solved = Problem::from_files([&path]).set("rest", 3).starting_at("level == 1, t == 0").solve().unwrap();
+    let read = Certificate::read(solved.certificate().unwrap().text()).unwrap();
+    assert_eq!((solved.certify(z3()).unwrap(), checked(&read)), (Checked::Proved, Checked::Consistent));
+    assert_eq!(read.settings(), ["--set rest=3", "--state 'level == 1, t == 0'"]);
+
+    let model = read.find_model("anywhere.smt2", &Limits::default()).unwrap().unwrap();
+    let (tied, game) = Problem::from_sources(model).with_settings_of(&read).unwrap().tie(&read).unwrap();
+    assert_eq!((checked(&tied), &game), (Checked::Proved, solved.game()));
+
+    let built = Problem::from_game(tank("2")).solve().unwrap();
+    assert_eq!(built.certify(z3()).unwrap(), Checked::Proved);
+    assert_eq!(built.certificate().unwrap().find_model(path, &Limits::default()), Ok(None));
 }
 
 #[test]

@@ -16,7 +16,8 @@ use crate::model::Game;
 /// How far a reading may be from the state, as constraints over both in the witness's order. `None` if the claim is
 /// not about readings.
 ///
-/// A game with sensors takes just two claims: a win that bears at least its errors, and a loss even without them.
+/// A game with sensors takes just two claims: a win that bears at least its errors and its rounding, and a loss even
+/// without them.
 pub(super) fn tolerated(game: &Game, witness: &Witness, positions: &[usize]) -> Result<Option<Vec<Constraint>>> {
     let (sensors, tolerances) =
         match (game.provenance().sensors(), &witness.tolerances, witness.verdict, witness.region) {
@@ -34,6 +35,13 @@ pub(super) fn tolerated(game: &Game, witness: &Witness, positions: &[usize]) -> 
         let (name, error) = (&witness.variables[position], sensors.error(variable));
         if tolerance < error {
             return Err(mismatch(format!("it bears an error of {tolerance} in {name}, and the sensor's is {error}")));
+        }
+        if tolerance < sensors.tolerance(variable) {
+            return Err(mismatch(format!(
+                "it bears an error of {tolerance} in {name}, and with the rounding of `--scale {}` that is {}",
+                sensors.scale(),
+                sensors.tolerance(variable)
+            )));
         }
         let gap = Variable(positions.len() + position) - Variable(position);
         bounds.extend([gap.clone().at_most(&tolerance), gap.at_least(-tolerance)]);

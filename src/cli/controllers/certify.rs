@@ -3,16 +3,18 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
+use lha_synth::Problem;
 use lha_synth::analysis::{Warning, WarningKind};
 use lha_synth::certificate::{Certificate, CheckError, Checked};
-use lha_synth::formats::Source;
+use lha_synth::formats::{Diagnostic, Limits, Source};
+use lha_synth::limits::Budget;
 use lha_synth::model::Game;
 use lha_synth::report::json;
-use lha_synth::transform::Timing;
+use lha_synth::synthesis::Verdict;
 
 use super::in_file;
 use crate::cli::input::Overrides;
-use crate::cli::output::{self, count};
+use crate::cli::output::{self, count, printable};
 use crate::cli::solve::TimingArgs;
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words};
@@ -20,18 +22,21 @@ use crate::cli::{Error, Result, Status, last_words};
 /// A certificate may be this large, unless `--max-file-size` says otherwise.
 const FILE_SIZE: usize = 1 << 30;
 
-/// Have z3 check a certificate, and name the obligation that fails
+const AS_WRITTEN: &str = "as written, where time need not pass";
+
+/// Have z3 prove a certificate's claim of its model, or name the obligation that fails
 ///
-/// With --model, only the witness is taken from the certificate, and every obligation is derived anew from the model.
-/// Give the flags that changed the game when it was solved.
+/// Every obligation is derived anew from the model, with the settings that the certificate holds. With --model, or a
+/// flag that changes the game, those settings do not count: the command line alone says which game is meant.
 ///
-/// The exit status is 0 if every obligation is proved, 1 if one is refuted, and 3 if one stays undecided.
+/// The exit status is 0 if the claim is proved of the model, 1 if an obligation is refuted, and 3 if one stays undecided
+/// or no model is found.
 #[derive(clap::Args, Debug)]
 pub struct Args {
     /// A file that `solve --certificate` wrote
     #[arg(value_name = "CERTIFICATE")]
     file: PathBuf,
-    /// Prove the claim of the game in these files
+    /// Prove the claim of the game in these files [default: those that the certificate names]
     #[arg(long, value_name = "FILE", num_args = 1..)]
     model: Vec<PathBuf>,
     /// The solver, which may also be cvc5 [default: $LHA_SYNTH_Z3, or else z3 on the PATH]
@@ -51,23 +56,13 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
     let budget = args.limits.supervise();
-    let is_timed = args.timing.timing() != Timing::default() || args.timing.deadline.is_some();
-    if args.model.is_empty() && (!args.overrides.changes().is_empty() || is_timed) {
-        return Err(Error::new("a flag that changes the game needs `--model`"));
-    }
-    let mut limits = args.overrides.limits();
-    limits.file_size = args.overrides.stated_file_size().unwrap_or(FILE_SIZE);
-    let read = Certificate::read(Source::read(&args.file, &limits)?.text());
-    let mut certificate = read.map_err(|error| in_file(&args.file, error))?;
-    let mut game = None;
-    if !args.model.is_empty() {
-        let problem = args.timing.apply(args.overrides.problem(&args.model)?).budget(budget.clone());
-        let tied = problem.tie(&certificate).map_err(|error| match error.diagnostic() {
-            Some(_) => error.into(),
-            None => in_file(&args.file, error),
-        })?;
-        (certificate, game) = (tied.0, Some(tied.1));
-    }
+    let read = Certificate::read(Source::read(&args.file, &args.size_limit())?.text());
+    let read = read.map_err(|error| in_file(&args.file, error))?;
+    let tied = match args.model.is_empty() {
+        true => args.tie_to_its_own_model(&read, &budget)?,
+        false => Some(args.tie_to_the_given_model(&read, &budget)?),
+    };
+    let (certificate, game) = tied.map_or((read, None), |(certificate, game)| (certificate, Some(game)));
 
     let named = std::env::var_os("LHA_SYNTH_Z3").filter(|name| !name.is_empty()).map(PathBuf::from);
     let z3 = args.z3.clone().or(named).unwrap_or_else(|| "z3".into());
@@ -80,14 +75,15 @@ pub fn run(args: &Args) -> Result<Status> {
     })?;
     last_words::stand_down();
 
-    // Those of the model have just been printed, if it was read.
-    let is_new = |warning: &&Warning| game.is_none() || warning.kind() != WarningKind::Model;
+    // Those of a given model have just been printed.
+    let is_new = |warning: &&Warning| args.model.is_empty() || warning.kind() != WarningKind::Model;
     certificate.warnings().iter().filter(is_new).for_each(output::note);
     if args.json {
         output::print_json(&json::checked(&certificate, &checked, game.as_ref()))?;
     } else {
         let solver = z3.file_name().unwrap_or_default().display();
-        output::print(summary(args, &certificate, &checked, game.as_ref(), &solver).join("\n  ") + "\n")?;
+        let lines = summary(&certificate, &checked, game.as_ref(), &solver);
+        output::print(lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n  ") + "\n")?;
     }
     Ok(match checked {
         Checked::Proved => Status::Yes,
@@ -96,28 +92,90 @@ pub fn run(args: &Args) -> Result<Status> {
     })
 }
 
-/// A headline and its details.
-fn summary(
-    args: &Args,
-    certificate: &Certificate,
-    checked: &Checked,
-    game: Option<&Game>,
-    solver: &dyn Display,
-) -> Vec<String> {
-    let accepted = format!("{solver} accepts {}", count(certificate.obligation_count(), "obligation"));
-    match (checked, game.zip(certificate.verdict())) {
-        (Checked::Proved, Some((game, verdict))) => {
-            let files: Vec<String> = args.model.iter().map(|file| file.display().to_string()).collect();
-            let headline =
-                format!("proved: `{}` of {} is {}", game.automaton().name(), files.join(", "), verdict.name());
-            let details = [settings(args, game), format!("{accepted}, derived from the model")];
-            [headline].into_iter().chain(details).chain(certificate.claims().iter().skip(1).cloned()).collect()
+impl Args {
+    fn size_limit(&self) -> Limits {
+        let mut limits = self.overrides.limits();
+        limits.file_size = self.overrides.stated_file_size().unwrap_or(FILE_SIZE);
+        limits
+    }
+
+    fn tie_to_the_given_model(&self, certificate: &Certificate, budget: &Budget) -> Result<(Certificate, Game)> {
+        let problem = self.timing.apply(self.overrides.problem(&self.model)?).budget(budget.clone());
+        problem.tie(certificate).map_err(|error| match error.diagnostic() {
+            Some(_) => error.into(),
+            None => self.misfit(&error, certificate),
+        })
+    }
+
+    /// `None` if that is not found.
+    fn tie_to_its_own_model(&self, certificate: &Certificate, budget: &Budget) -> Result<Option<(Certificate, Game)>> {
+        let found = certificate.find_model(&self.file, &self.size_limit());
+        let found = found.map_err(|error| self.misfit(&error.into(), certificate))?;
+        let problem = Problem::from_sources(found.iter().flatten().cloned()).load_options(self.overrides.options()?);
+        let problem = self.timing.apply(problem).budget(budget.clone());
+        let has_flags = !problem.changes().is_empty();
+        let Some(sources) = found else {
+            let cause = format!("{}, so a flag that changes the game needs `--model`", why_no_model(certificate));
+            return if has_flags { Err(Error::new(printable(&cause))) } else { Ok(None) };
+        };
+        let problem = if has_flags { Ok(problem) } else { problem.with_settings_of(certificate) };
+        let tied = problem.and_then(|problem| problem.tie(certificate));
+        tied.map(Some).map_err(|error| match error.diagnostic().and_then(Diagnostic::span) {
+            // The certificate chose these files, so nothing in them is shown.
+            Some(place) if sources.contains(place.source()) => Error::new(printable(&format!(
+                "{}: the model that it names has a fault at {place}; `--model` with its files says which",
+                self.file.display()
+            ))),
+            _ => self.misfit(&error, certificate),
+        })
+    }
+
+    fn misfit(&self, error: &lha_synth::Error, certificate: &Certificate) -> Error {
+        if let Some(stop) = error.stop() {
+            return Error::Stopped(stop);
         }
-        (Checked::Proved, None) => {
-            let remedy = if certificate.verdict().is_some() { "`--model` does that" } else { "it is of version 1" };
-            let caveat = format!("the file is consistent in itself, and has not been tied to a model: {remedy}");
-            let claims = certificate.claims().iter().map(|claim| format!("it claims: {claim}"));
-            [format!("proved: {accepted}"), caveat].into_iter().chain(claims).collect()
+        let mut message = printable(&format!("{}: {}", self.file.display(), error.message()));
+        if !certificate.model_files().is_empty() {
+            let made = format!("{} {}", certificate.model_files().join(", "), settings(certificate));
+            message += &format!("\n  help: it was made for {}", printable(&made));
+        }
+        Error::new(message)
+    }
+}
+
+fn why_no_model(certificate: &Certificate) -> String {
+    match certificate.model_files() {
+        [] => "the certificate names no model".to_owned(),
+        files => format!("the model {} is not found", files.join(", ")),
+    }
+}
+
+fn settings(certificate: &Certificate) -> String {
+    let flags = certificate.settings();
+    format!("with {}", if flags.is_empty() { "no flag".to_owned() } else { flags.join(" ") })
+}
+
+/// A headline and its details. `game` is the one that the obligations were derived from.
+fn summary(certificate: &Certificate, checked: &Checked, game: Option<&Game>, solver: &dyn Display) -> Vec<String> {
+    let accepted = format!("{solver} accepts {}", count(certificate.obligation_count(), "obligation"));
+    let name = |game: &Game| format!("`{}` of {}", game.automaton().name(), certificate.model_files().join(", "));
+    let mut lines = match (checked, game.zip(certificate.verdict())) {
+        (Checked::Proved, Some((game, verdict))) => {
+            let headline = format!("proved: {} is {}{}", name(game), verdict.name(), caveats(certificate, game));
+            let lines = [headline, settings(certificate), format!("{accepted}, derived from the model")];
+            return lines.into_iter().chain(certificate.claims().iter().skip(1).cloned()).collect();
+        }
+        (Checked::Consistent, _) => {
+            let remedy = match certificate.verdict() {
+                Some(_) => "`--model` says where the model is, and takes the flags that changed the game",
+                None => "it is of version 1, so the game must be solved again",
+            };
+            let lines = [
+                format!("unknown: {}", why_no_model(certificate)),
+                format!("{accepted} of the file's own, which shows only that it is consistent in itself"),
+                remedy.to_owned(),
+            ];
+            lines.into_iter().chain(certificate.claims().iter().map(|claim| format!("it claims: {claim}"))).collect()
         }
         (Checked::Refuted { obligation, values }, _) => {
             let values: Vec<String> = values.iter().map(|(name, value)| format!("{name} == {value}")).collect();
@@ -129,14 +187,21 @@ fn summary(
             vec![format!("unknown: obligation {obligation}"), cause]
         }
         _ => vec!["unknown".to_owned()],
-    }
+    };
+    lines.extend(game.map(|game| format!("it is about {} {}", name(game), settings(certificate))));
+    lines.extend(certificate.is_as_written().then(|| format!("its claims are for the game {AS_WRITTEN}")));
+    lines
 }
 
-/// What makes the game differ from the files' own.
-fn settings(args: &Args, game: &Game) -> String {
-    let deadline = game.provenance().deadline().map(|deadline| format!("deadline {deadline}"));
-    let sensors = game.provenance().sensors().map(|it| format!("sensors for {}", it.describe(game.automaton())));
-    let settings =
-        [Timing::of(game).to_string()].into_iter().chain(sensors).chain(deadline).chain(args.overrides.changes());
-    format!("with {}", settings.collect::<Vec<_>>().join("; "))
+/// What makes a verdict mean less than it seems to.
+fn caveats(certificate: &Certificate, game: &Game) -> String {
+    let mut caveats = String::new();
+    if certificate.is_as_written() {
+        caveats += &format!(" {AS_WRITTEN}");
+    }
+    let is_win = certificate.verdict() == Some(Verdict::Controllable);
+    if is_win && game.provenance().sensors().is_some_and(|sensors| !sensors.are_rounded()) {
+        caveats += ", for readings that are not rounded";
+    }
+    caveats
 }

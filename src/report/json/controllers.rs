@@ -8,7 +8,7 @@ use crate::analysis::Warning;
 use crate::certificate::{Certificate, Checked};
 use crate::controller::{Advice, Controller, Decision, Trace};
 use crate::geometry::State;
-use crate::model::{Automaton, Game, Outcomes};
+use crate::model::{Automaton, Game, Outcomes, Sensors};
 use crate::transform::Timing;
 
 /// What a controller says about a state.
@@ -60,6 +60,7 @@ pub fn traces(automaton: &Automaton, traces: &[Trace], first_seed: u64, caveats:
 pub fn checked(certificate: &Certificate, checked: &Checked, game: Option<&Game>) -> Value {
     let (verdict, failed, values, stop) = match checked {
         Checked::Proved => ("proved", None, &[][..], None),
+        Checked::Consistent => ("unknown", None, &[][..], None),
         Checked::Refuted { obligation, values } => ("refuted", Some(obligation), &values[..], None),
         Checked::Undecided { obligation, stop } => ("unknown", Some(obligation), &[][..], *stop),
     };
@@ -67,6 +68,8 @@ pub fn checked(certificate: &Certificate, checked: &Checked, game: Option<&Game>
         let Timing { period, delay, dwell, commands_per_tick } = Timing::of(game);
         json!({
             "automaton": game.automaton().name(),
+            "files": certificate.model_files(),
+            "settings": certificate.settings(),
             "verdict": certificate.verdict().filter(|_| *checked == Checked::Proved).map(|verdict| verdict.name()),
             "outcomes": if game.outcomes() == Outcomes::Chosen { "chosen" } else { "adversarial" },
             "objective": game.objective(),
@@ -75,12 +78,15 @@ pub fn checked(certificate: &Certificate, checked: &Checked, game: Option<&Game>
             "delay": delay.map(|(least, most)| [least.to_string(), most.to_string()]),
             "dwell": dwell.map(|dwell| dwell.to_string()),
             "sensors": game.provenance().sensors().map(|it| super::sensors(game.automaton(), it)["errors"].take()),
+            "scale": game.provenance().sensors().filter(|it| it.are_rounded()).map(Sensors::scale),
             "commands_per_tick": commands_per_tick.to_string(),
         })
     });
     json!({
         "format_version": FORMAT_VERSION,
         "verdict": verdict,
+        "consistent": matches!(checked, Checked::Proved | Checked::Consistent),
+        "as_written": certificate.is_as_written(),
         "model": model,
         "claims": certificate.claims(),
         "obligations": certificate.obligation_count(),

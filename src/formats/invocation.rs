@@ -2,32 +2,41 @@
 
 use std::fmt::{self, Display};
 
+use serde::{Deserialize, Serialize};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
     /// It makes the game differ from the one in the files.
     Game,
+    /// It gives the game another initial state, and only `explain` takes it.
+    Start,
     /// It says what is asked about the game, and only `solve` takes it.
     Question,
     /// It says how the answer is sought.
     Method,
+    /// It says how large the model may be.
+    Input,
     /// It says when to give up.
     Limit,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Flag {
-    name: &'static str,
-    value: Option<String>,
+    #[serde(rename = "flag")]
+    pub name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<String>,
 }
 
 impl Flag {
     /// A flag with a value, if there is one.
-    pub fn of(name: &'static str, value: Option<impl Display>) -> Option<Self> {
-        value.map(|value| Self { name, value: Some(value.to_string()) })
+    pub fn of(name: &str, value: Option<impl Display>) -> Option<Self> {
+        value.map(|value| Self { name: name.to_owned(), value: Some(value.to_string()) })
     }
 
-    pub fn switch(name: &'static str, is_on: bool) -> Option<Self> {
-        is_on.then_some(Self { name, value: None })
+    pub fn switch(name: &str, is_on: bool) -> Option<Self> {
+        is_on.then(|| Self { name: name.to_owned(), value: None })
     }
 }
 
@@ -59,17 +68,22 @@ impl Invocation {
 
     /// The command that repeats the run, if the model is in files.
     pub fn solve(&self) -> Option<String> {
-        self.command("solve", &[Role::Game, Role::Question, Role::Method, Role::Limit])
+        self.command("solve", &[Role::Game, Role::Question, Role::Method, Role::Input, Role::Limit])
     }
 
     /// The command that explains a loss of the same game.
     pub fn explain(&self) -> Option<String> {
-        self.command("explain", &[Role::Game, Role::Method, Role::Limit])
+        self.command("explain", &[Role::Game, Role::Method, Role::Input, Role::Limit])
     }
 
     /// The flags that change the game.
     pub fn changes(&self) -> Vec<String> {
         self.flags(&[Role::Game])
+    }
+
+    /// All that it takes to make the same game from the files again.
+    pub fn recipe(&self) -> Vec<Flag> {
+        self.with_roles(&[Role::Game, Role::Start, Role::Input]).cloned().collect()
     }
 
     /// Gives a flag that changes the game another value, or takes it away.
@@ -87,8 +101,12 @@ impl Invocation {
         self.add(Role::Method, vec![Flag::switch(name, is_off)]);
     }
 
+    fn with_roles(&self, roles: &[Role]) -> impl Iterator<Item = &Flag> {
+        self.flags.iter().filter(|(role, _)| roles.contains(role)).map(|(_, flag)| flag)
+    }
+
     fn flags(&self, roles: &[Role]) -> Vec<String> {
-        self.flags.iter().filter(|(role, _)| roles.contains(role)).map(|(_, flag)| flag.to_string()).collect()
+        self.with_roles(roles).map(Flag::to_string).collect()
     }
 
     fn command(&self, subcommand: &str, roles: &[Role]) -> Option<String> {

@@ -38,7 +38,7 @@ class InputError(Error, ValueError):
 
 
 class StoppedError(Error):
-    """A limit came before the answer to a request. `solve` and `verify` give the verdict unknown instead."""
+    """A limit came before the answer to a request. `solve` and `verify` return what they know instead."""
 
 
 class UnprovedError(Error):

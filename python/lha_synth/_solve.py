@@ -22,6 +22,7 @@ def solve(
     objective: Literal["safety", "reach", "stay", "recur"] | None = None,
     goal: str | Sequence[str] | None = None,
     outcomes: Literal["chosen", "adversarial"] | None = None,
+    as_written: bool = False,
     system: str | None = None,
     cells: str | Mapping[str, tuple[Number, Number, int]] | None = None,
     period: Number | None = None,
@@ -79,6 +80,7 @@ def solve(
         objective: What the controller has to achieve, beside staying safe.
         goal: The goal, written like `safe`. For "recur" there may be several.
         outcomes: Who picks the result of a command that has several.
+        as_written: The paper's formulas alone, under which time need not pass.
         system: The automaton or component to work on.
         cells: Accept affine flows, and bound their rates on cells: "auto" for as fine as a verdict needs, or equal
             bands as in `{"x": (low, high, count)}`. A loss on cells is unknown, unless it is shown to be real.
@@ -135,6 +137,7 @@ def verify(
     objective: Literal["safety", "reach", "stay", "recur"] | None = None,
     goal: str | Sequence[str] | None = None,
     outcomes: Literal["chosen", "adversarial"] | None = None,
+    as_written: bool = False,
     backend: Literal["rust", "ppl"] | None = None,
     threads: int | None = None,
     timeout: float | None = None,

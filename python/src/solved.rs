@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use lha_synth::Problem;
 use lha_synth::limits::Stop;
 use lha_synth::report::json;
 use pyo3::prelude::*;
@@ -10,6 +11,7 @@ use serde_json::{Value, json};
 
 use crate::cli::solve::files::Files;
 use crate::cli::solve::{Args, summary};
+use crate::cli::unfinished::{Known, NotWritten};
 use crate::controller::Controller;
 use crate::errors::{self, Failure, Result};
 use crate::job::{self, Job};
@@ -48,6 +50,22 @@ fn abandoned(stop: Stop, worker: &Worker) -> Value {
     json!({ "fields": fields, "summary": summary, "warnings": [], "notes": [], "has_region": false })
 }
 
+fn described(solved: &lha_synth::Solved, args: &Args) -> Result<Value> {
+    Ok(json!({
+        "fields": solved.json_without_regions()?.with_time(),
+        "summary": summary::of(solved, &args.results, false).map_err(Failure::of_program)?,
+        "warnings": errors::warnings(solved.warnings()?),
+    }))
+}
+
+/// The verdict stands even if a limit falls while it is described.
+fn cut_short(solved: &lha_synth::Solved, problem: &Problem, stop: Stop) -> Result<Value> {
+    let known = Known::of(solved);
+    let mut fields = known.json(stop);
+    fields["complete"] = solved.is_maximal().into();
+    Ok(json!({ "fields": fields, "summary": known.text(stop), "warnings": errors::warnings(&problem.warnings()?) }))
+}
+
 impl Solved {
     fn new(job: &Job, worker: &Worker) -> Result<(Self, Value)> {
         let args: Args = job.args()?;
@@ -63,19 +81,18 @@ impl Solved {
         // A run that has filled its memory could otherwise tell nothing.
         let memory = args.limits.max_memory.filter(|_| solved.stop() != Some(Stop::Memory));
         solved.set_limits(
-            memory.into_iter().fold(worker.budget(), |it, bytes| it.max_memory(bytes)),
+            memory.into_iter().fold(worker.budget().near_system_limits(), |it, bytes| it.max_memory(bytes)),
             args.limits.timeout,
         );
 
-        let mut texts = files.texts(&solved).map_err(Failure::of_program)?;
-        let record = json!({
-            "fields": solved.json_without_regions()?.with_time(),
-            "summary": summary::of(&solved, &args.results, false).map_err(Failure::of_program)?,
-            "warnings": errors::warnings(solved.warnings()?),
-            "notes": std::mem::take(&mut texts.notes),
-            "has_region": solved.has_region(),
-            "texts": job::texts(&problem)?,
-        });
+        let texts = files.texts(&solved).map_err(Failure::of_program)?;
+        let mut record = match described(&solved, &args) {
+            Err(Failure::Library(error)) => cut_short(&solved, &problem, error.stop().ok_or(error)?)?,
+            record => record?,
+        };
+        record["notes"] = texts.missing.iter().map(NotWritten::to_string).collect();
+        record["has_region"] = solved.has_region().into();
+        record["texts"] = job::texts(&problem)?;
         texts.write().map_err(Failure::of_program)?;
         Ok((Self { solved: Arc::new(solved), args, files, worker: worker.clone() }, record))
     }
@@ -131,7 +148,12 @@ impl Solved {
     }
 
     fn certify<'py>(&self, py: Python<'py>, z3: PathBuf) -> PyResult<Bound<'py, PyAny>> {
-        to_python(py, &self.request(py, |solved| Ok(json::checked(solved.certificate()?, &solved.certify(z3)?, None)))?)
+        to_python(
+            py,
+            &self.request(py, |solved| {
+                Ok(json::checked(solved.certificate()?, &solved.certify(z3)?, Some(solved.game())))
+            })?,
+        )
     }
 
     fn explanation<'py>(&self, py: Python<'py>, state: Option<StateText>) -> PyResult<Bound<'py, PyAny>> {

@@ -3,6 +3,7 @@
 use pyo3::prelude::*;
 use serde_json::json;
 
+use crate::cli::unfinished::NotWritten;
 use crate::cli::verify::{Args, summary, write_reachable};
 use crate::errors::{self, Failure};
 use crate::job::Job;
@@ -21,9 +22,7 @@ pub fn verify<'py>(py: Python<'py>, job: Job, progress: Option<Bound<'py, PyAny>
         let mut notes = Vec::new();
         if let Some(file) = file {
             match write_reachable(&problem, &verified, &file) {
-                Err(cli::Error::Stopped(stop)) => {
-                    notes.push(format!("{} is not written: {stop}", file.path().display()))
-                }
+                Err(cli::Error::Stopped(stop)) => notes.push(NotWritten::stopped(file.path(), stop).to_string()),
                 written => written.map_err(Failure::of_program)?,
             }
         }

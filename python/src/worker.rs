@@ -31,9 +31,9 @@ struct News {
 }
 
 impl Worker {
-    /// A budget that ends when the waiting thread gets an exception.
+    /// A budget that ends when the waiting thread gets an exception, and before the system refuses memory.
     pub fn budget(&self) -> Budget {
-        Budget::default().interrupt_on(self.interrupt.clone())
+        Budget::default().below_system_limits().interrupt_on(self.interrupt.clone())
     }
 
     pub fn note_progress(&self, progress: Progress) {

@@ -1,9 +1,12 @@
 """Threads, signals, progress and other processes."""
 
 import multiprocessing
+import os
 import signal
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from conftest import ENDLESS, FIRST, ROOT
@@ -71,3 +74,20 @@ def test_a_result_works_in_a_forked_process():
     child.start()
     child.join(PATIENCE)
     assert child.exitcode == 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells how much memory is held")
+def test_a_verdict_outlives_a_file_for_which_there_is_no_room():
+    # The unsafe states are found at once, and the winning region is what lies between them all.
+    names = [f"x{number}" for number in range(60)]
+    corners = ", ".join(
+        f"p & {first} > 1 & {second} > 1" for first, second in zip(names[::2], names[1::2], strict=True)
+    )
+    still, start = (" & ".join(f"{name}{mark} == 0" for name in names) for mark in ("'", ""))
+    model = f"""automaton m contr_var: {", ".join(names)};
+                loc p: while true wait {{ {still} }} initially: p & {start}; end
+                forbidden = m.{{ {corners} }};"""
+    held = int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    with pytest.warns(lha_synth.ModelWarning, match="w is not written: the memory limit"):
+        result = lha_synth.solve(model, as_written=True, threads=1, max_memory=held + (30 << 20), winning="w")
+    assert result.verdict == "controllable" and not Path("w").exists()

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use lha_synth::formats::{Limits, Source, SpaceExFiles};
 use tempfile::NamedTempFile;
 
-use super::{Error, Result, last_words, output};
+use super::{Error, Result, last_words, output, signals};
 
 /// The files of one command. Each output is checked against the inputs and the outputs before it.
 pub struct Outputs {
@@ -71,7 +71,7 @@ impl Outputs {
             if let Some((_, role)) = self.taken.iter().find(|taken| taken.0 == *real) {
                 return Err(failed(&format!("it is also {role}")));
             }
-            temporary_beside(real).map_err(|error| failed(&error.kind()))?;
+            with_temporary_files(|| temporary_beside(real).map(drop)).map_err(|error| failed(&error.kind()))?;
             self.taken.push((real.clone(), "another output"));
         }
         Ok(Output { path: path.to_owned(), sink })
@@ -108,6 +108,11 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
     }
 }
 
+/// Runs work without the process being ended by a limit or a signal, which would leave its temporary files behind.
+fn with_temporary_files<R>(work: impl FnOnce() -> R) -> R {
+    last_words::undisturbed(|| signals::deferred(work))
+}
+
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     // Created like any new file, and not private to its owner.
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
@@ -128,7 +133,8 @@ impl Output {
     }
 
     pub fn write_with(&self, mut write: impl FnMut(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        last_words::undisturbed(|| self.stage(&mut write)?.map_or(Ok(()), Staged::replace))
+        last_words::undisturbed(|| self.write_in_place(&mut write))?;
+        with_temporary_files(|| self.stage(&mut write)?.map_or(Ok(()), Staged::replace))
     }
 
     /// Refuses to replace a file that the user has not named, unless it is an earlier cfg of the same model.
@@ -143,32 +149,42 @@ impl Output {
         )))
     }
 
-    /// Writes a regular file's new contents beside it, and anything else in place.
-    fn stage(&self, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>) -> Result<Option<Staged<'_>>> {
-        let mut fill = |file: &fs::File| {
-            let mut buffer = BufWriter::new(file);
-            write(&mut buffer).and_then(|()| buffer.flush())
-        };
-        let staged = match &self.sink {
-            Sink::Stdout => return output::print_with(write).map(|()| None),
+    /// Writes anything but a regular file. That may wait for a reader, so no temporary file may exist meanwhile.
+    fn write_in_place(&self, write: Writer<'_>) -> Result<()> {
+        match &self.sink {
+            Sink::Stdout => output::print_with(write),
             Sink::Special => {
-                OpenOptions::new().write(true).open(&self.path).and_then(|file| fill(&file)).map(|()| None)
+                let file = signals::fatal_during(|| OpenOptions::new().write(true).open(&self.path));
+                file.and_then(|file| fill(&file, write)).map_err(|error| self.failed(&error))
             }
-            Sink::Regular(real) => temporary_beside(real).and_then(|file| {
-                if let Ok(earlier) = fs::metadata(real) {
-                    file.as_file().set_permissions(earlier.permissions())?;
-                }
-                fill(file.as_file())?;
-                file.as_file().sync_all()?;
-                Ok(Some(Staged { output: self, real, file }))
-            }),
-        };
+            Sink::Regular(_) => Ok(()),
+        }
+    }
+
+    /// Writes a regular file's new contents beside it.
+    fn stage(&self, write: Writer<'_>) -> Result<Option<Staged<'_>>> {
+        let Sink::Regular(real) = &self.sink else { return Ok(None) };
+        let staged = temporary_beside(real).and_then(|file| {
+            if let Ok(earlier) = fs::metadata(real) {
+                file.as_file().set_permissions(earlier.permissions())?;
+            }
+            fill(file.as_file(), write)?;
+            file.as_file().sync_all()?;
+            Ok(Some(Staged { output: self, real, file }))
+        });
         staged.map_err(|error| self.failed(&error))
     }
 
     fn failed(&self, error: &io::Error) -> Error {
         Error::new(format!("cannot write {}: {error}", self.path.display()))
     }
+}
+
+type Writer<'a> = &'a mut dyn FnMut(&mut dyn Write) -> io::Result<()>;
+
+fn fill(file: &fs::File, write: Writer<'_>) -> io::Result<()> {
+    let mut buffer = BufWriter::new(file);
+    write(&mut buffer).and_then(|()| buffer.flush())
 }
 
 /// A file's new contents, complete and on disk under another name.
@@ -186,8 +202,12 @@ impl Staged<'_> {
 
 /// Writes files that belong together. If the disk has no room for one, none is replaced.
 pub fn write_together<'a>(files: impl IntoIterator<Item = (&'a Output, &'a str)>) -> Result<()> {
+    let files = Vec::from_iter(files);
     last_words::undisturbed(|| {
-        let staged = files.into_iter().map(|(file, text)| file.stage(&mut |out| out.write_all(text.as_bytes())));
+        files.iter().try_for_each(|(file, text)| file.write_in_place(&mut |out| out.write_all(text.as_bytes())))
+    })?;
+    with_temporary_files(|| {
+        let staged = files.iter().map(|(file, text)| file.stage(&mut |out| out.write_all(text.as_bytes())));
         staged.collect::<Result<Vec<_>>>()?.into_iter().flatten().try_for_each(Staged::replace)
     })
 }

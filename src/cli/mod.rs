@@ -18,8 +18,10 @@ mod manual;
 mod output;
 mod pictures;
 mod progress;
+mod signals;
 pub mod solve;
 pub mod supervisor;
+pub mod unfinished;
 pub mod verify;
 
 use std::ffi::OsString;
@@ -108,6 +110,7 @@ fn parse(words: &[OsString]) -> Command {
 
 /// Runs the program on its command line, which starts with its name.
 pub fn main(words: &[OsString]) -> Status {
+    signals::catch();
     let result = match parse(words) {
         Command::Solve(args) => solve::run(&args),
         Command::Verify(args) => verify::run(&args),

@@ -1,20 +1,19 @@
-//! Limits and signals.
+//! Limits.
 //!
 //! The library stops by itself soon after a limit, but not in the middle of a call to PPL or of reading a model. If
 //! a run has not ended by then, another thread ends the process for it.
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use lha_synth::Solved;
-use lha_synth::limits::{Budget, Stop, resident_bytes};
+use lha_synth::limits::{Alarm, Budget, Stop, resident_bytes};
 use lha_synth::report::json;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::{Status, hints, last_words, output, progress};
+use super::{Status, hints, last_words, output, progress, signals};
 
 /// How long the library has to stop by itself.
 const GRACE: Duration = Duration::from_millis(700);
@@ -29,15 +28,6 @@ const POLL: Duration = Duration::from_millis(25);
 static SAVES: AtomicBool = AtomicBool::new(false);
 /// The budget that the run is held to.
 static WATCHED: LazyLock<Mutex<Budget>> = LazyLock::new(Mutex::default);
-/// Ctrl-C and SIGTERM raise it from its first use on, instead of ending the process.
-static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-    let flag = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        // If this fails, the signal keeps its default action.
-        let _ = signal_hook::flag::register(signal, flag.clone());
-    }
-    flag
-});
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Stopping early")]
@@ -69,13 +59,13 @@ pub fn bytes(text: &str) -> Result<u64, String> {
 }
 
 impl LimitArgs {
-    /// Starts the clock, and returns a budget that also ends on Ctrl-C and SIGTERM. Call it once.
+    /// Starts the clock, and returns a budget that also ends on a signal. Call it once.
     pub fn supervise(&self) -> Budget {
         if self.max_memory.is_some() && resident_bytes().is_none() {
             output::warn("--max-memory has no effect on this system");
         }
         last_words::if_stopped(report_bare_stop);
-        let mut budget = watch(self.timeout, self.max_memory);
+        let mut budget = watch(Budget::default().below_system_limits(), self.timeout, self.max_memory);
         // Without the thread, the library's own checks remain.
         let _ = thread::Builder::new().spawn(keep_watch);
         if let Some(iterations) = self.max_iterations {
@@ -94,14 +84,9 @@ impl LimitArgs {
             let held = resident_bytes().unwrap_or(0).max(limit);
             held.saturating_add((limit / 8).max(LEAST_SPARE_BYTES))
         });
-        INTERRUPTED.store(false, Ordering::Relaxed);
-        solved.set_limits(watch(Some(time), memory), None);
+        signals::interrupt_flag().store(false, Ordering::Relaxed);
+        solved.set_limits(watch(Budget::default().near_system_limits(), Some(time), memory), None);
     }
-}
-
-/// A flag that Ctrl-C and SIGTERM raise from now on, instead of ending the process.
-pub fn interrupt_flag() -> Arc<AtomicBool> {
-    INTERRUPTED.clone()
 }
 
 pub fn allow_time_to_save() {
@@ -109,8 +94,8 @@ pub fn allow_time_to_save() {
 }
 
 /// A budget that starts now, and that the run is held to from now on.
-fn watch(timeout: Option<Duration>, memory: Option<u64>) -> Budget {
-    let mut budget = Budget::default().interrupt_on(interrupt_flag());
+fn watch(budget: Budget, timeout: Option<Duration>, memory: Option<u64>) -> Budget {
+    let mut budget = budget.interrupt_on(signals::interrupt_flag());
     if let Some(timeout) = timeout {
         budget = budget.timeout(timeout);
     }
@@ -131,12 +116,13 @@ fn keep_watch() {
     loop {
         thread::sleep(POLL);
         hints::give_due();
-        let Err(stop) = watched().check() else {
+        let Some(Alarm { stop, is_urgent, .. }) = watched().alarm() else {
             patience_ends = None;
             continue;
         };
         let to_save = SAVES.load(Ordering::Relaxed).then(|| start.elapsed().min(MOST_TIME_TO_SAVE));
-        if Instant::now() >= *patience_ends.get_or_insert(Instant::now() + GRACE + to_save.unwrap_or_default()) {
+        let end = *patience_ends.get_or_insert(Instant::now() + GRACE + to_save.unwrap_or_default());
+        if is_urgent || Instant::now() >= end {
             last_words::abandon(stop);
         }
     }

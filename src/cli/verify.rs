@@ -12,12 +12,13 @@ use super::cells::{self, CellsArg};
 use super::files::Output;
 use super::input::ModelArgs;
 use super::supervisor::LimitArgs;
+use super::unfinished::{self, NotWritten};
 use super::{Result, Status, last_words, output};
 
 /// Decide whether an unsafe state can be reached, with nobody in control
 ///
-/// The exit status is 0 if none can, 1 if one can, and 3 if the run stopped before it knew. The verdict is exact,
-/// whatever the files say about hulls or iterations.
+/// The exit status is 0 if none can, 1 if one can, and 3 if the run stopped before it knew or before it had
+/// the reachable set. The verdict is exact, whatever the files say about hulls or iterations.
 #[derive(clap::Args, Debug)]
 pub struct Args {
     #[command(flatten)]
@@ -63,7 +64,7 @@ pub fn run(args: &Args) -> Result<Status> {
     last_words::stand_down();
     // Freeing a large product takes time that nobody gains from.
     std::mem::forget(problem);
-    let status = report(&verified, true, style)?;
+    let status = report(&verified, style)?;
     verified.cells().filter(|_| verified.suspect_run().is_some()).into_iter().for_each(|it| args.cells.advise(it));
     Ok(status)
 }
@@ -84,14 +85,19 @@ struct Style {
     stdout_is_taken: bool,
 }
 
-/// A run that cannot hand over the reachable set counts as stopped, so it claims only an unsafe run.
+/// Says the verdict, with the exit status of a stop, so that a script does not go on with an earlier file.
 fn report_without_set(verified: &Verified, file: &Path, stop: Stop, style: Style) -> Result<Status> {
-    output::note(format_args!("{} is not written: {stop} before the set was complete", file.display()));
-    if let Answer::Safe(_) = verified.answer() {
-        output::note("the model is safe: without `--reachable`, the run ends with that verdict");
-        return report(&verified.stopped_by(stop), false, style);
+    let missing = NotWritten::stopped(file, stop);
+    output::note(&missing);
+    if style.json {
+        let mut object = verified.json();
+        object["complete"] = false.into();
+        object["stopped_by"] = stop.name().into();
+        unfinished::print_json(&object, &[missing])?;
+    } else {
+        report(verified, style)?;
     }
-    report(verified, false, style)
+    Ok(Status::Unknown)
 }
 
 pub fn summary(verified: &Verified) -> (Status, String) {
@@ -124,12 +130,10 @@ pub fn summary(verified: &Verified) -> (Status, String) {
     (status, text)
 }
 
-fn report(verified: &Verified, is_complete: bool, style: Style) -> Result<Status> {
+fn report(verified: &Verified, style: Style) -> Result<Status> {
     let (status, text) = summary(verified);
     if style.json {
-        let mut object = verified.json();
-        object["complete"] = (is_complete && status != Status::Unknown).into();
-        output::print_json(&object)?;
+        output::print_json(&verified.json())?;
     } else {
         output::print_or_note(text, style.stdout_is_taken)?;
     }

@@ -9,7 +9,6 @@ use super::{Backend, Cells, Problem, Result};
 use crate::analysis::{Halt, Warning};
 use crate::formats::Document;
 use crate::geometry::{Run, States};
-use crate::limits::Stop;
 use crate::model::{Automaton, NetworkProblem, SafetyProblem};
 use crate::reach::network::{self, Decided, NetworkError, verify_network};
 use crate::reach::{self, Answer, VerifyError};
@@ -186,12 +185,6 @@ impl Verified {
     /// If the answer is unknown, a run to an unsafe state at the cells' rates. The plant may have no such run.
     pub fn suspect_run(&self) -> Option<&Run> {
         self.suspect_run.as_ref()
-    }
-
-    /// The same question with no answer, for a caller whose further work on it was stopped.
-    #[must_use]
-    pub fn stopped_by(&self, stop: Stop) -> Self {
-        Self { answer: Answer::Unknown(stop), ..self.clone() }
     }
 
     /// The object that `verify --json` prints.

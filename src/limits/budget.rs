@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::resident_bytes;
+use super::memory::{MemoryWatch, Pressure, Reserve};
+use super::system::Ceilings;
 
 /// Why a computation ended before its answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -17,7 +18,7 @@ pub enum Stop {
     /// The allowed iterations were used.
     #[error("the iteration limit was reached")]
     Iterations,
-    /// The process held more memory than allowed.
+    /// The process held more memory than allowed, or nearly all that the system allows.
     #[error("the memory limit was reached")]
     Memory,
     /// The interrupt flag was raised.
@@ -76,28 +77,19 @@ pub struct Budget {
     deadline: Option<Instant>,
     timeout: Option<Duration>,
     iterations: Option<u64>,
-    memory: Option<Arc<MemoryLimit>>,
+    memory: Option<Arc<MemoryWatch>>,
     interrupt: Option<Arc<AtomicBool>>,
     watcher: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
-/// Asking the system is slow, so it is asked every few milliseconds.
-struct MemoryLimit {
-    bytes: u64,
-    start: Instant,
-    next_poll_millis: AtomicU64,
-}
-
-impl MemoryLimit {
-    fn is_exceeded(&self) -> bool {
-        let now = self.start.elapsed().as_millis() as u64;
-        if now < self.next_poll_millis.load(Ordering::Relaxed) {
-            return false;
-        }
-        let exceeded = resident_bytes().is_some_and(|bytes| bytes > self.bytes);
-        self.next_poll_millis.store(if exceeded { 0 } else { now + 5 }, Ordering::Relaxed);
-        exceeded
-    }
+/// A limit that has been reached, as one sees it who watches the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Alarm {
+    /// The limit.
+    pub stop: Stop,
+    /// Whether memory is running away, so that there is no waiting for the work to stop by itself.
+    pub is_urgent: bool,
 }
 
 impl Budget {
@@ -116,10 +108,33 @@ impl Budget {
         self
     }
 
-    /// Stops once the whole process holds more than this. It has no effect where [`resident_bytes`] is `None`.
+    /// Stops once the whole process holds more than this. It has no effect where
+    /// [`resident_bytes`](super::resident_bytes) is `None`.
     #[must_use]
     pub fn max_memory(mut self, bytes: u64) -> Self {
-        self.memory = Some(Arc::new(MemoryLimit { bytes, start: Instant::now(), next_poll_millis: AtomicU64::new(0) }));
+        self.memory = Some(Arc::new(MemoryWatch::new(Some(bytes), self.memory.and_then(|watch| watch.ceilings))));
+        self
+    }
+
+    /// Stops before the process meets a limit of the system on its address space or its data (`ulimit -v`, `-d`), which
+    /// would abort it. About a sixth is kept for the checkpoint and the results. It has an effect on Linux alone.
+    #[must_use]
+    pub fn below_system_limits(self) -> Self {
+        self.keeping_free(Reserve::Whole)
+    }
+
+    /// [`below_system_limits`](Self::below_system_limits) for the results of a run that has stopped there. It keeps
+    /// half as much.
+    #[must_use]
+    pub fn near_system_limits(self) -> Self {
+        self.keeping_free(Reserve::Half)
+    }
+
+    fn keeping_free(mut self, reserve: Reserve) -> Self {
+        let ceilings = Ceilings::current();
+        if ceilings.exist() {
+            self.memory = Some(Arc::new(MemoryWatch::new(self.bytes_allowed(), Some((ceilings, reserve)))));
+        }
         self
     }
 
@@ -143,12 +158,23 @@ impl Budget {
     /// The limit that has been reached.
     #[inline]
     pub fn check(&self) -> Result<(), Stop> {
+        self.check_flag_and_time()?;
+        if self.memory.as_ref().is_some_and(|watch| watch.is_exceeded()) { Err(Stop::Memory) } else { Ok(()) }
+    }
+
+    /// [`check`](Self::check) for one who watches the work, and may have to end it.
+    pub fn alarm(&self) -> Option<Alarm> {
+        let pressure = self.memory.as_ref().map_or(Pressure::None, |watch| watch.pressure());
+        let stop = self.check_flag_and_time().err().or((pressure > Pressure::None).then_some(Stop::Memory))?;
+        Some(Alarm { stop, is_urgent: pressure == Pressure::Urgent })
+    }
+
+    #[inline]
+    fn check_flag_and_time(&self) -> Result<(), Stop> {
         if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             Err(Stop::Interrupted)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Stop::Timeout)
-        } else if self.memory.as_ref().is_some_and(|limit| limit.is_exceeded()) {
-            Err(Stop::Memory)
         } else {
             Ok(())
         }
@@ -163,7 +189,7 @@ impl Budget {
     }
 
     pub(crate) fn bytes_allowed(&self) -> Option<u64> {
-        self.memory.as_ref().map(|limit| limit.bytes)
+        self.memory.as_ref()?.most_resident
     }
 
     /// The budget with this much time from now, if that ends before its own deadline.

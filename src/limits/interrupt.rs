@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use nnc_polyhedra::interruptible;
 
-use super::{Budget, Stop};
+use super::{Alarm, Budget, Stop};
 
 /// Work that stops between two operations keeps its partial results, so it has this long to get there.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -33,10 +33,10 @@ impl Budget {
         let overdue: Rc<Cell<Option<(Stop, Instant)>>> = Rc::default();
         let (budget, noticed) = (self.clone(), overdue.clone());
         let should_stop = move || {
-            let Err(stop) = budget.check() else { return false };
+            let Some(Alarm { stop, is_urgent }) = budget.alarm() else { return false };
             let (_, since) = noticed.get().unwrap_or_else(|| (stop, Instant::now()));
             noticed.set(Some((stop, since)));
-            since.elapsed() >= PATIENCE
+            is_urgent || since.elapsed() >= PATIENCE
         };
         let outer = CURRENT.replace(Some(self.clone()));
         let result = catch_unwind(AssertUnwindSafe(|| interruptible(should_stop, work)));

@@ -3,8 +3,9 @@
 mod budget;
 mod interrupt;
 mod memory;
+mod system;
 mod workers;
 
-pub use budget::{Budget, Progress, Stop};
-pub use memory::resident_bytes;
+pub use budget::{Alarm, Budget, Progress, Stop};
+pub use system::resident_bytes;
 pub(crate) use workers::Workers;

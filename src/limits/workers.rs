@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::interrupt::Scope;
+use super::system::Ceilings;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Workers {
@@ -20,13 +21,13 @@ pub(crate) enum Workers {
 }
 
 impl Workers {
-    /// At most `threads` workers, or one for each core. A back end that cannot use them gets none.
+    /// At most `threads` workers, or one for each core, as far as there is room. A back end that cannot use them gets none.
     pub fn for_backend<P: Polyhedron>(threads: Option<usize>) -> Self {
         if !P::PARALLEL || threads == Some(1) {
             return Self::None;
         }
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-        let count = threads.map_or(cores, |threads| threads.min(4 * cores));
+        let count = threads.map_or(cores, |threads| threads.min(4 * cores)).min(Ceilings::current().most_workers());
         if count > 1 { Self::Dormant(count).started() } else { Self::None }
     }
 

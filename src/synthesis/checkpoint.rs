@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use super::Arena;
 use super::goals::{Layer, StoredLayer};
 use super::parts::Outline;
+use super::saved_pieces::SavedPieces;
 use crate::geometry::{JsonConstraint, States, StoredPartition};
 use crate::limits::Budget;
 use crate::model::{Formula, FormulaView, Game, Outcomes};
@@ -25,8 +26,7 @@ pub struct Checkpoint {
     game: String,
     dimension: usize,
     iterations: u64,
-    /// For each location, its pieces. Options are cloned freely, and this may fill most of the memory.
-    lost: Arc<[Vec<Vec<Constraint>>]>,
+    lost: SavedPieces,
     layers: Option<Vec<StoredLayer>>,
     part: Option<Box<OfPart<Checkpoint>>>,
     cells: Option<OfCells>,
@@ -84,14 +84,15 @@ struct File<Lost> {
 
 /// The pieces of one location, each converted only while it is written.
 struct JsonPieces<'a> {
-    pieces: &'a Vec<Vec<Constraint>>,
+    pieces: &'a SavedPieces,
+    location: usize,
     dimension: usize,
 }
 
 impl Serialize for JsonPieces<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let rows = |piece: &Vec<Constraint>| piece.iter().map(|row| JsonConstraint::new(row, self.dimension)).collect();
-        serializer.collect_seq(self.pieces.iter().map::<Vec<_>, _>(rows))
+        let rows = |piece: Vec<Constraint>| piece.iter().map(|row| JsonConstraint::new(row, self.dimension)).collect();
+        serializer.collect_seq(self.pieces.at(self.location).map::<Vec<_>, _>(rows))
     }
 }
 
@@ -116,9 +117,7 @@ impl TryFrom<Vec<JsonConstraint>> for ReadPiece {
 
 impl Checkpoint {
     pub(super) fn new<P: Polyhedron>(game: &Game, lost: &States<P>, iterations: u64) -> Self {
-        let pieces =
-            |region: &Region<P>| region.pieces().iter().map(|piece| piece.constraints().into_owned()).collect();
-        let lost = lost.regions().iter().map(pieces).collect();
+        let lost = SavedPieces::of_states(lost);
         let dimension = game.automaton().dimension();
         Self {
             game: fingerprint(game, game.outcomes(), game.has_standstills()),
@@ -173,11 +172,10 @@ impl Checkpoint {
     /// Its states, unless it was saved from another game.
     pub(super) fn lost_in<P: Polyhedron>(&self, game: &Game) -> Option<States<P>> {
         let (automaton, dimension) = (game.automaton(), self.dimension);
-        let fits = (self.lost.len(), dimension) == (automaton.locations().len(), automaton.dimension());
-        let region = |pieces: &Vec<Vec<_>>| {
-            Region::from_pieces(dimension, pieces.iter().map(|c| P::from_constraints(dimension, c)))
-        };
-        (fits && self.is_of(game)).then(|| self.lost.iter().map(region).collect())
+        let fits = (self.lost.location_count(), dimension) == (automaton.locations().len(), automaton.dimension());
+        let piece = |rows: Vec<Constraint>| P::from_constraints(dimension, &rows);
+        let regions = self.lost.by_location().map(|pieces| Region::from_pieces(dimension, pieces.map(piece)));
+        (fits && self.is_of(game)).then(|| regions.collect())
     }
 
     /// Whether what it knows holds of a game. What loses while time may stop also loses once it must pass, and who picks
@@ -208,7 +206,7 @@ impl Checkpoint {
     }
 
     fn file(&self) -> File<Vec<JsonPieces<'_>>> {
-        let location = |pieces| JsonPieces { pieces, dimension: self.dimension };
+        let location = |location| JsonPieces { pieces: &self.lost, location, dimension: self.dimension };
         let part = self.part().map(|part| OfPart {
             outline: part.outline.clone(),
             allowance: part.allowance,
@@ -223,7 +221,7 @@ impl Checkpoint {
             game: self.game.clone(),
             dimension: self.dimension,
             iterations: self.iterations,
-            lost: self.lost.iter().map(location).collect(),
+            lost: (0..self.lost.location_count()).map(location).collect(),
             checksum: self.checksum(),
         }
     }
@@ -264,8 +262,15 @@ impl Checkpoint {
         };
         let lost =
             lost.into_iter().map(|pieces| pieces.into_iter().map(piece).collect()).collect::<Result<_, String>>();
-        let checkpoint =
-            Self { game, dimension, iterations, lost: lost.map_err(CheckpointError)?, layers, part, cells };
+        let checkpoint = Self {
+            game,
+            dimension,
+            iterations,
+            lost: lost.map(SavedPieces::of_rows).map_err(CheckpointError)?,
+            layers,
+            part,
+            cells,
+        };
         if checkpoint.format_version() != format_version {
             let cause = format!("its format version is {format_version}, which does not fit its fields");
             return Err(CheckpointError(cause));
@@ -279,9 +284,9 @@ impl Checkpoint {
     fn checksum(&self) -> String {
         let mut digest = Digester::default();
         digest.word(format_args!("{} {} {}", self.game, self.dimension, self.iterations));
-        for pieces in self.lost.iter() {
+        for pieces in self.lost.by_location() {
             digest.word(pieces.len());
-            pieces.iter().for_each(|piece| digest.constraints(piece));
+            pieces.for_each(|piece| digest.constraints(&piece));
         }
         for layer in self.layers.iter().flatten() {
             digest.word(serde_json::to_string(layer).expect("strings and lists always serialise"));
@@ -432,7 +437,12 @@ impl<'a> Saver<'a> {
         if let Some(autosave) = self.autosave {
             let iterations = self.earlier_iterations.saturating_add(iterations);
             // The last checkpoint is made after a limit has been reached, and must not be cut short by it.
-            (autosave.save)(&Budget::unlimited(|free| free.interrupting(|| Ok(checkpoint(self.game, iterations)))));
+            Budget::unlimited(|free| {
+                free.interrupting(|| {
+                    (autosave.save)(&checkpoint(self.game, iterations));
+                    Ok(())
+                })
+            });
             self.last = Instant::now();
         }
     }

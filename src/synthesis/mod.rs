@@ -19,6 +19,7 @@ mod ranking;
 mod reach;
 mod readings;
 mod recur;
+mod saved_pieces;
 mod search;
 mod sensing;
 mod solution;

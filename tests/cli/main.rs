@@ -5,13 +5,19 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+#[cfg(unix)]
+mod certify;
 mod enumerate;
 #[cfg(target_os = "linux")]
 mod faults;
 #[cfg(unix)]
 mod manual;
 #[cfg(target_os = "linux")]
+mod memory;
+#[cfg(target_os = "linux")]
 mod nothing_lost;
+#[cfg(target_os = "linux")]
+mod signals;
 mod solve;
 #[cfg(unix)]
 mod stopping;

@@ -58,7 +58,12 @@ fn a_stop_at_any_moment_leaves_each_output_as_it_was_or_whole() {
         }
         // Without a status, the signal came before its handler or had none.
         if run.status != -1 {
-            assert_eq!(run.json()["verdict"], if run.status == 0 { "controllable" } else { "unknown" }, "{way}");
+            let object = run.json();
+            assert!(object["verdict"] == "controllable" || object["verdict"] == "unknown" && run.status == 3, "{way}");
+            for kind in kinds.iter().filter(|_| object["verdict"] == "controllable") {
+                let is_listed = object["not_written"].as_array().into_iter().flatten().any(|it| it["file"] == *kind);
+                assert_eq!(is_listed, scratch.read(kind) == "earlier", "{kind} after {way}");
+            }
         }
     }
 }

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use serde_json::json;
 
-use crate::common::{Finished, Scratch};
+use crate::common::{Finished, Scratch, cube};
 
 fn start(scratch: &Scratch, line: &str) -> Child {
     let mut command = scratch.command(&line.split(' ').collect::<Vec<_>>());
@@ -42,22 +43,38 @@ fn a_stopped_run_that_has_lost_an_initial_state_is_uncontrollable() {
     assert!(object["complete"] == false && object["lost_initial_state"]["values"]["x"] == "3", "{object}");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_verdict_is_said_even_if_a_limit_keeps_a_file_back() {
+    let scratch = Scratch::with(&["tests/games/endless.pha"]);
+    scratch.write("lost.pha", scratch.read("endless.pha").replace("1/2", "3")).write("w", "earlier");
+    let object = scratch.line("solve lost.pha --max-iterations 9 --winning w --json").expect(3).json();
+    assert_eq!(object["verdict"], "uncontrollable");
+    assert_eq!(object["not_written"], json!([{ "file": "w", "stopped_by": "iterations" }]));
+
+    // The unsafe states are found at once, and the winning region is what lies between them all.
+    let variables = Vec::from_iter((0..60).map(|number| format!("x{number}")));
+    let all = |each: fn(&String) -> String| variables.iter().map(each).collect::<Vec<_>>().join(" & ");
+    let corners = Vec::from_iter(variables.chunks(2).map(|pair| format!("p & {} > 1 & {} > 1", pair[0], pair[1])));
+    let model = format!(
+        "automaton m contr_var: {}; loc p: while true wait {{ {} }} initially: p & {}; end forbidden = m.{{ {} }};",
+        variables.join(", "),
+        all(|x| format!("{x}' == 0")),
+        all(|x| format!("{x} == 0")),
+        corners.join(", "),
+    );
+    let line = "solve wide.pha --as-written --backend rust --threads 1 --max-memory 50M";
+    let text = scratch.write("wide.pha", model).line(&format!("{line} --winning w")).expect(3);
+    assert!(text.stdout.starts_with("controllable") && text.stderr.contains("w is not written: the memory limit"));
+    let object = scratch.line(&format!("{line} --winning w --json")).expect(3).json();
+    assert_eq!((&object["verdict"], &object["not_written"][0]["file"]), (&json!("controllable"), &json!("w")));
+    assert_eq!(scratch.read("w"), "earlier");
+}
+
 #[test]
 fn a_limit_ends_even_one_endless_operation() {
-    // The unsafe set is a cube with 2^40 vertices.
-    let variables: Vec<String> = (0..40).map(|number| format!("x{number}")).collect();
-    let all = |each: fn(&String) -> String| variables.iter().map(each).collect::<Vec<_>>().join(" & ");
     let scratch = Scratch::with(&[]);
-    scratch.write(
-        "cube.pha",
-        format!(
-            "automaton m contr_var: {}; loc p: while true wait {{ {} }} initially: p & {}; end forbidden = m.{{ p & {} }};",
-            variables.join(", "),
-            all(|x| format!("{x}' == 1")),
-            all(|x| format!("{x} == 0")),
-            all(|x| format!("1 <= {x} <= 2")),
-        ),
-    );
+    scratch.write("cube.pha", cube(40));
     assert_eq!(scratch.line("solve cube.pha --timeout 0.3 --json").expect(3).json()["stopped_by"], "timeout");
 }
 

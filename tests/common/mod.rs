@@ -32,6 +32,19 @@ pub fn games_with_regions() -> Vec<PathBuf> {
     games
 }
 
+/// A model whose unsafe set is a cube, so that one operation meets all its vertices.
+pub fn cube(dimension: usize) -> String {
+    let variables: Vec<String> = (0..dimension).map(|number| format!("x{number}")).collect();
+    let all = |each: fn(&String) -> String| variables.iter().map(each).collect::<Vec<_>>().join(" & ");
+    format!(
+        "automaton m contr_var: {}; loc p: while true wait {{ {} }} initially: p & {}; end forbidden = m.{{ p & {} }};",
+        variables.join(", "),
+        all(|x| format!("{x}' == 1")),
+        all(|x| format!("{x} == 0")),
+        all(|x| format!("1 <= {x} <= 2")),
+    )
+}
+
 /// A finished run of the program.
 pub struct Finished {
     pub status: i32,

@@ -23,12 +23,17 @@ fn an_unsafe_model_is_shown_with_its_run() {
 }
 
 #[test]
-fn a_run_that_stops_claims_nothing_and_writes_nothing() {
+fn a_run_that_stops_claims_only_what_it_knows_and_writes_nothing() {
     let scratch = Scratch::with(&[]);
     scratch.write("m", HALVING).write("all", "earlier");
     for limit in ["--max-iterations 20", "--timeout 0.2"] {
         assert!(scratch.line(&format!("verify m --forbidden 3*x==1 {limit}")).expect(3).stdout.starts_with("unknown"));
-        scratch.line(&format!("verify m --forbidden y>0 --reachable all {limit}")).expect(3);
+        let line = format!("verify m --forbidden y>0 --reachable all {limit}");
+        assert!(scratch.line(&line).expect(3).stdout.starts_with("safe"));
+        let object = scratch.line(&format!("{line} --json")).expect(3).json();
+        assert!(
+            object["verdict"] == "safe" && object["complete"] == false && object["not_written"][0]["file"] == "all"
+        );
         assert_eq!(scratch.read("all"), "earlier");
     }
     agreed(&scratch, &["verify", "m", "--forbidden", "y > 0"]).expect(0);

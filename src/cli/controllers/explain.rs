@@ -9,6 +9,7 @@ use crate::cli::solve::{
     LOST_TO_SENSORS, MethodArgs, TimingArgs, print_new_warnings, status_of, suggest_more_commands,
 };
 use crate::cli::supervisor::LimitArgs;
+use crate::cli::unfinished::{Asked, Known};
 use crate::cli::{Result, Status, last_words, output};
 
 /// Show how the environment wins from a losing state, and why no command helps
@@ -41,6 +42,7 @@ pub fn run(args: &Args) -> Result<Status> {
         problem = problem.starting_at(state);
     }
     let mut solved = problem.solve()?;
+    Known::of(&solved).tell_if_stopped(&Asked { prints_more_if: Some(Verdict::Uncontrollable), ..Asked::default() });
     args.limits.allow_overtime(&mut solved);
     print_new_warnings(&problem, &solved)?;
     let explanation = solved.explanation()?;

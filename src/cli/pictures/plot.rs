@@ -1,6 +1,6 @@
 //! `lha-synth plot`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use lha_synth::Problem;
 use lha_synth::formats::{Source, parse_number};
@@ -9,11 +9,13 @@ use lha_synth::model::Automaton;
 use lha_synth::polyhedra::{BigRational, Poly};
 use lha_synth::reach::Answer;
 use lha_synth::report::plot::{self, PlotError, Trace, View};
+use lha_synth::synthesis::Verdict;
 
 use crate::cli::files::Outputs;
 use crate::cli::input::ModelArgs;
 use crate::cli::solve::{MethodArgs, TimingArgs, print_new_warnings};
 use crate::cli::supervisor::LimitArgs;
+use crate::cli::unfinished::NotWritten;
 use crate::cli::{Error, Result, Status, last_words, output};
 
 /// Draw a game's regions, or a model's reachable states, as SVG with a panel for each location
@@ -128,10 +130,7 @@ impl ViewArgs {
 
 pub fn run(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
-    last_words::if_stopped(|stop| {
-        output::note(format_args!("stopped: {stop} before the picture was complete"));
-        Status::Unknown
-    });
+    report_if_stopped(&args.out, Verdict::Unknown);
     let problem = if args.reachable { args.model.unplayed_problem()? } else { args.model.problem()? };
     let mut problem = args.timing.apply(args.how.apply(problem)?).budget(budget.clone());
     if let Some(margin) = &args.margin {
@@ -160,9 +159,20 @@ pub fn run(args: &Args) -> Result<Status> {
     file.write(picture).map(|()| status)
 }
 
+fn report_if_stopped(picture: &Path, verdict: Verdict) {
+    let picture = picture.to_owned();
+    last_words::if_stopped(move |stop| {
+        output::note(NotWritten::stopped(&picture, stop));
+        let headline = if verdict == Verdict::Unknown { "stopped" } else { verdict.name() };
+        output::note(format_args!("{headline}: {stop} before the picture was complete"));
+        Status::Unknown
+    });
+}
+
 /// A picture, and the status with which to end once it is written.
 fn game(args: &Args, problem: &Problem, view: &View) -> Result<(String, Status)> {
     let mut solved = problem.solve()?;
+    report_if_stopped(&args.out, solved.verdict());
     args.limits.allow_overtime(&mut solved);
     print_new_warnings(problem, &solved)?;
     if let Some(stop) = solved.stop() {

@@ -10,11 +10,7 @@ mod timing;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use lha_synth::geometry::State;
-use lha_synth::limits::Stop;
-use lha_synth::model::Game;
 use lha_synth::polyhedra::BigRational;
-use lha_synth::report::json;
 use lha_synth::synthesis::Verdict;
 use lha_synth::transform::Timing;
 use lha_synth::{CrossCheck, Json, Problem, Solved};
@@ -27,7 +23,8 @@ use self::threshold::ThresholdArgs;
 pub use self::timing::TimingArgs;
 use super::input::ModelArgs;
 use super::supervisor::LimitArgs;
-use super::{Result, Status, hints, last_words, output};
+use super::unfinished::{self, Asked, Known};
+use super::{Error, Result, Status, hints, last_words, output};
 
 /// After this long, a run for the complete region says what else could be asked.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -38,7 +35,7 @@ controller without it, and `--within SET` solves an operating envelope alone";
 /// Compute the states from which the controller can stay safe for ever or achieve a goal, and the verdict
 ///
 /// The exit status is 0 if the controller wins from every initial state, 1 if not, and 3 if the run stopped before
-/// it knew. The winning region is printed unless a file is asked for.
+/// it knew, or before it had all that was asked for. The winning region is printed unless a file is asked for.
 #[derive(clap::Args, Debug)]
 pub struct Args {
     #[command(flatten)]
@@ -102,7 +99,7 @@ impl Args {
     /// The problem with every flag that says what is solved and how, but for those of the model and the limits.
     pub fn configured(&self, problem: Problem) -> Result<Problem> {
         let results = &self.results;
-        let mut problem = self.threshold.apply(self.timing.apply(self.how.apply(problem)?), results.json);
+        let mut problem = self.threshold.apply(self.timing.apply(self.how.apply(problem)?));
         problem = problem
             .strict(results.strict)
             .cross_check(results.cross_check)
@@ -150,18 +147,22 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut outputs = args.model.outputs(problem.document()?);
     let (problem, saved) = args.checkpoints.prepare(problem, &mut outputs)?;
     let files = Files::new(results, &mut outputs)?;
-    report_if_stopped(&problem.first_game()?, None, results.json);
+    let asked = Asked {
+        files: files.paths(),
+        stdout_is_taken: outputs.takes_stdout(),
+        prints_more_if: (!results.no_region && (results.json || files.is_empty())).then_some(Verdict::Controllable),
+    };
+    Known::before_solving(problem.first_game()?).tell_if_stopped(&asked);
+    let of_search = asked.clone();
+    let problem = problem.on_trial(move |so_far| threshold::watch(so_far, &of_search));
     let mut solved = problem.solve()?;
     saved.check()?;
 
-    match solved.threshold() {
-        Some(found) => threshold::report_if_stopped(found, results.json),
-        None => report_if_stopped(solved.game(), solved.lost_initial_state(), results.json),
-    }
+    Known::of(&solved).tell_if_stopped(&asked);
     args.limits.allow_overtime(&mut solved);
     print_new_warnings(&problem, &solved)?;
     print_cross_check(&solved);
-    report(results, &solved, &files, outputs.takes_stdout())?;
+    let status = report(results, &solved, &files, &asked)?;
     if let Some(advice) = summary::advice_on_time(&solved) {
         output::note(format_args!("help: {advice}"));
     } else if solved.lost_within_envelope().is_some() {
@@ -176,7 +177,6 @@ pub fn run(args: &Args) -> Result<Status> {
         output::note(format_args!("help: {SMALLER_QUESTIONS}"));
     }
     suggest_more_commands(&problem, &solved)?;
-    let status = status_of(solved.verdict());
     // Freeing a large region takes time that nobody gains from.
     std::mem::forget((problem, solved));
     Ok(status)
@@ -219,37 +219,27 @@ impl ResultArgs {
     }
 }
 
-/// Computes all results, and only then writes any.
-fn report(args: &ResultArgs, solved: &Solved, files: &Files, stdout_is_taken: bool) -> Result<()> {
+/// What goes to standard output.
+enum Printed<'a> {
+    Json(Json<'a>),
+    Text(String),
+}
+
+/// Computes all results that the limits allow, and only then writes any.
+fn report(args: &ResultArgs, solved: &Solved, files: &Files, asked: &Asked) -> Result<Status> {
     let texts = files.texts(solved)?;
-    if args.json {
-        let object = args.json(solved)?;
-        last_words::stand_down();
-        texts.write()?;
-        return output::print_json(&object);
-    }
-    let text = args.text(solved, files)?;
+    let printed =
+        if args.json { args.json(solved).map(Printed::Json) } else { args.text(solved, files).map(Printed::Text) };
+    let printed = match printed {
+        Err(Error::Stopped(stop)) => Err(stop),
+        printed => Ok(printed?),
+    };
     last_words::stand_down();
     texts.write()?;
-    output::print_or_note(text, stdout_is_taken)
-}
-
-/// A run that cannot hand over its results counts as stopped, so it claims only an initial state that is lost.
-fn report_if_stopped(game: &Game, lost: Option<&State>, as_json: bool) {
-    let (game, lost) = (game.clone(), lost.cloned());
-    last_words::if_stopped(move |stop| report_stop(&game, lost.as_ref(), stop, as_json).unwrap_or(Status::Error));
-}
-
-fn report_stop(game: &Game, lost: Option<&State>, stop: Stop, as_json: bool) -> Result<Status> {
-    let automaton = game.automaton();
-    let verdict = lost.map_or(Verdict::Unknown, |_| Verdict::Uncontrollable);
-    if as_json {
-        let mut object = json::abandoned_game(game, verdict, Some(stop));
-        object["lost_initial_state"] = lost.map(|state| json::state(automaton, state)).into();
-        output::print_json(&object)?;
-    } else {
-        let row = lost.map_or(String::new(), |state| format!("  lost state  {}\n", state.display(automaton)));
-        output::print(format!("{}: {stop} before the results were complete\n{row}", verdict.name()))?;
+    match printed {
+        Ok(Printed::Json(object)) => unfinished::print_json(&object, &texts.missing)?,
+        Ok(Printed::Text(text)) => output::print_or_note(text, asked.stdout_is_taken)?,
+        Err(stop) => return Known::of(solved).tell(stop, asked, &texts.missing),
     }
-    Ok(status_of(verdict))
+    Ok(unfinished::status(solved.verdict(), &texts.missing))
 }

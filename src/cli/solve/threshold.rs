@@ -5,13 +5,11 @@ use std::io::IsTerminal;
 use lha_synth::Problem;
 use lha_synth::analysis::Threshold;
 use lha_synth::formats::parse_number;
-use lha_synth::limits::Stop;
 use lha_synth::polyhedra::BigRational;
-use lha_synth::report::json;
 
-use super::summary::rows;
 use super::timing::positive;
-use crate::cli::{Result, Status, last_words, output, progress};
+use crate::cli::progress;
+use crate::cli::unfinished::{Asked, Known};
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Thresholds")]
@@ -43,32 +41,17 @@ impl ThresholdArgs {
         self.threshold.is_some()
     }
 
-    pub fn apply(&self, problem: Problem, as_json: bool) -> Problem {
+    pub fn apply(&self, problem: Problem) -> Problem {
         let Some(Range { constant, low, high }) = &self.threshold else { return problem };
-        let problem = problem.threshold(constant, low, high).on_trial(move |so_far| watch(so_far, as_json));
+        let problem = problem.threshold(constant, low, high);
         self.tolerance.iter().fold(problem, Problem::tolerance)
     }
 }
 
-fn watch(so_far: &Threshold, as_json: bool) {
+/// Shows each verdict as it comes, and keeps what the search has proved in case it is cut short.
+pub fn watch(so_far: &Threshold, asked: &Asked) {
     if let Some(trial) = so_far.trials().last().filter(|_| std::io::stderr().is_terminal()) {
         progress::print_above(&format!("{} = {}: {}", so_far.constant(), trial.value, trial.verdict.name()));
     }
-    report_if_stopped(so_far, as_json);
-}
-
-/// What the search has proved is told even if the run cannot hand over its other results.
-pub fn report_if_stopped(so_far: &Threshold, as_json: bool) {
-    let so_far = so_far.clone();
-    last_words::if_stopped(move |stop| report_stop(&so_far, stop, as_json).map_or(Status::Error, |()| Status::Unknown));
-}
-
-fn report_stop(so_far: &Threshold, stop: Stop, as_json: bool) -> Result<()> {
-    if as_json {
-        let mut object = json::abandoned(stop);
-        object["threshold"] = json::threshold(so_far);
-        return output::print_json(&object);
-    }
-    let found = rows([("threshold", Some(so_far.to_string()))]);
-    output::print(format!("unknown: {stop} before the results were complete\n{found}"))
+    Known::during_search(so_far).tell_if_stopped(asked);
 }

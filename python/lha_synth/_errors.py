@@ -46,7 +46,7 @@ class UnprovedError(Error):
 
 
 class IllFormedError(Error):
-    """The controller might win only by stopping time, and `strict` was set."""
+    """There is a warning, and `strict` was set."""
 
 
 class LostError(Error):

@@ -97,7 +97,7 @@ def solve(
         from_initial: Decide the verdict without the complete region, which often works where that is huge or endless.
         within: An operating envelope, written like `safe`. A loss within it is unknown.
         margin: Where a deadline is open, the controller acts once each variable is this near to it.
-        strict: Raise IllFormedError if the controller might win by stopping time.
+        strict: Raise IllFormedError if there is a warning.
         algorithm: The worklist is the fastest, and the others are the paper's.
         backend, cross_check: This package has the Rust back end alone, so asking for PPL is an error.
         threads: The most threads to use, by default one for each core.

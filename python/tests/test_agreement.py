@@ -47,8 +47,8 @@ def holds(constraint, point):
 
 @pytest.mark.parametrize("game", GAMES, ids=lambda path: path.stem)
 def test_verdicts_and_states_agree(game):
-    result = lha_synth.solve(game, threads=1)
-    printed = json.loads(program("solve", game, flags="--json --threads 1"))
+    result = lha_synth.solve(game, as_written=True, threads=1)
+    printed = json.loads(program("solve", game, flags="--as-written --json --threads 1"))
     assert (result.verdict, list(result.variables)) == (printed["verdict"], printed["variables"])
     assert [warning.cause for warning in result.warnings] == [warning["message"] for warning in printed["warnings"]]
 

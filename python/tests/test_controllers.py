@@ -28,7 +28,8 @@ def test_a_command_names_one_of_several_transitions():
         """automaton m contr_var: x; synclabs: go;
            loc a: while true wait { x' == 0 }; when true sync go goto b; when true sync go goto c;
            loc b: while true wait { x' == 0 }; loc c: while true wait { x' == 0 };
-           initially: a & x == 0; end controllable: go; forbidden = m.{ b & x > 0 };"""
+           initially: a & x == 0; end controllable: go; forbidden = m.{ b & x > 0 };""",
+        outcomes="chosen",
     ).controller
     to_b, to_c = controller.permitted("a", [0])
     assert [controller.shield("a", [0], it).targets for it in (to_b, to_c)] == [("b",), ("c",)]
@@ -56,7 +57,7 @@ def test_with_sensors_the_shield_takes_readings():
 
 
 def test_the_shield_gives_no_command_whose_outcome_matters():
-    controller = lha_synth.solve(ROOT / "tests/games/choice.pha").controller
+    controller = lha_synth.solve(ROOT / "tests/games/choice.pha", outcomes="chosen").controller
     with pytest.raises(lha_synth.InputError, match="has outcomes that lose"):
         controller.shield("p", [4, 2], None)
 

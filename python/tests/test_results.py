@@ -51,7 +51,7 @@ def test_an_error_has_its_place_and_cause():
         (FIRST, {"backend": "ppl"}, lha_synth.InputError, "needs PPL"),
         ("copy.pha", {"winning": "copy.pha"}, lha_synth.InputError, "also an input"),
         (FIRST, {"max_variables": 1}, lha_synth.InputError, "exceeds the limit"),
-        (ZENO, {"strict": True}, lha_synth.IllFormedError, "not proved to take time"),
+        (ZENO, {"strict": True, "as_written": True}, lha_synth.IllFormedError, "not proved to take time"),
     ],
 )
 def test_bad_input_is_an_exception(model, keywords, error, message):
@@ -69,7 +69,7 @@ def test_a_panic_becomes_an_exception(first):
 
 def test_warnings_are_kept_and_issued_at_the_callers_line():
     with pytest.warns(lha_synth.ModelWarning, match="not proved to take time") as issued:
-        result = lha_synth.solve(ZENO)
+        result = lha_synth.solve(ZENO, as_written=True)
     assert [it.kind for it in result.warnings] == [it.kind for it in copied(result.controller).warnings] == ["zeno"]
     assert issued[0].filename == __file__
     slip = lha_synth.solve(FIRST.read_text().replace(" & t' == 1", ""), max_iterations=0).warnings[0]

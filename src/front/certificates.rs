@@ -8,6 +8,7 @@ use super::sensors::leaves_out_rounding;
 use super::subject::Subject;
 use super::{Error, ErrorKind, Problem, Result, Solved};
 use crate::certificate::{Certificate, ModelReference};
+use crate::formats::invocation::Flag;
 use crate::model::{Game, Sensors};
 use crate::transform::replacing_sensors;
 
@@ -72,7 +73,10 @@ impl Subject {
         let (mut invocation, provenance) = (self.invocation.clone(), game.provenance());
         invocation.replace("--scale", provenance.sensors().filter(|_| !leaves_out_rounding(game)).map(Sensors::scale));
         invocation.replace("--deadline", provenance.deadline());
+        let mut settings = invocation.recipe();
+        // The claim is about the whole game, but a set of the model that nothing uses would be a slip.
+        settings.extend(Flag::of("--within", self.envelope.as_ref().filter(|set| document.has_set(set.trim()))));
         let files = document.sources().iter().map(|source| source.name().to_owned());
-        certificate.naming(ModelReference::new(files.collect(), invocation.recipe()))
+        certificate.naming(ModelReference::new(files.collect(), settings))
     }
 }

@@ -92,6 +92,7 @@ const SETTINGS: &[Setting] = &[
     ),
     game("--cells", |it| each(&it.cells), |it, cells| Some(it.cells(cells))),
     Setting { role: Role::Start, ..game("--state", |it| each(&it.start), |it, state| Some(it.starting_at(state))) },
+    Setting { role: Role::Question, ..game("--within", |it| each(&it.within), |it, set| Some(it.within(set))) },
 ];
 
 impl Problem {
@@ -153,7 +154,6 @@ impl Problem {
     /// What only `solve` takes.
     fn question_flags(&self) -> Vec<Option<Flag>> {
         vec![
-            Flag::of("--within", self.within.as_ref()),
             Flag::of("--threshold", self.search.range()),
             Flag::of("--tolerance", self.search.tolerance.as_ref()),
             Flag::of("--margin", self.margin.as_ref()),

@@ -9,7 +9,7 @@ use crate::report::page::{About, Constant};
 pub(super) struct Subject {
     pub document: Option<Document>,
     load: LoadOptions,
-    envelope: Option<String>,
+    pub envelope: Option<String>,
     /// The settings of this very game.
     pub invocation: Invocation,
     /// The command that led to it, which may have solved other games too.

@@ -23,6 +23,7 @@ fn a_certificate_holds_every_setting_that_makes_its_game() {
     let scratch =
         Scratch::with(&["models/first.pha", "models/dock.pha", "models/noisy-tank.pha", "models/thermostat.pha"]);
     scratch.write("a|b \"ü\".pha", scratch.read("first.pha"));
+    scratch.write("enveloped.pha", scratch.read("first.pha") + "low = tank.{ $ & level <= 9 };");
     for (words, status, settings) in [
         ("first.pha", 0, "no flag"),
         ("a|b \"ü\".pha;--safe;2*level <= 19 | t < 0", 0, "--safe '2*level <= 19 | t < 0'"),
@@ -34,6 +35,7 @@ fn a_certificate_holds_every_setting_that_makes_its_game() {
         ("first.pha;--threshold;rest=1:10;--tolerance;1/2", 0, "--set rest=3"),
         ("first.pha;--as-written;--max-digits;2000", 0, "--as-written --max-digits 2000"),
         ("first.pha;--within;level<=9;--from-initial;--timeout;500", 0, "no flag"),
+        ("enveloped.pha;--within;low", 0, "--within low"),
         ("dock.pha;--deadline;least", 0, "--deadline 6"),
         ("noisy-tank.pha;--period;1;--sensor;x=2", 0, "--period 1 --sensor x=2 --scale 1000"),
         ("thermostat.pha;--set;start=21;--cells;auto", 0, "--set start=21 --cells auto"),

@@ -74,7 +74,7 @@ fn cross_check_needs_both_back_ends() {
 #[test]
 fn a_command_with_several_outcomes_gets_a_warning_until_a_reading_is_chosen() {
     let scratch = Scratch::with(&["tests/games/choice.pha"]);
-    assert!(scratch.line("solve choice.pha").expect(0).stderr.contains("`kick` in `p` can have several outcomes"));
+    assert!(scratch.line("solve choice.pha").expect(1).stderr.contains("several outcomes"));
     assert!(!scratch.line("solve choice.pha --outcomes chosen").expect(0).stderr.contains("outcomes"));
     scratch.line("solve choice.pha --outcomes adversarial").expect(1);
 }

@@ -121,7 +121,12 @@ fn an_open_param_of_spaceex_may_be_a_rate() {
         let solve =
             |flags: &[&str]| scratch.run(&[&["solve", "m.xml", "--backend=rust", "--controllable="], flags].concat());
         assert!(solve(&[]).expect(2).stderr.contains("`--threshold "));
-        assert!(solve(&["--threshold=v=1:9", "--tolerance=0.3"]).expect(0).stdout.contains("v = 5/2 (2.5) wins"));
+        assert!(
+            solve(&["--threshold=v=1:9", "--tolerance=0.3", "--as-written"])
+                .expect(0)
+                .stdout
+                .contains("v = 5/2 (2.5) wins")
+        );
     }
 }
 

@@ -67,8 +67,10 @@ pub(super) struct Gauge {
 #[serde(deny_unknown_fields)]
 pub(super) struct Slope {
     pub group: usize,
-    /// The rates that the environment keeps. With none, no time passes.
+    /// The rates that the environment keeps. With neither these nor `least`, no time passes.
     pub rates: Option<Vec<String>>,
+    /// If it keeps none: in a safe state, all rates tighten the bound at least this fast.
+    pub least: Option<String>,
 }
 
 impl Passage {

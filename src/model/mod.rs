@@ -63,6 +63,6 @@ pub(crate) use partition::Partition;
 pub(crate) use problem::{NetworkProblem, Use};
 pub(crate) use product::{Composer, Product, Tuples, for_each_start};
 pub(crate) use sensors::{Ending, rounding_error};
-pub(crate) use standstill::{Drift, Standstill};
+pub(crate) use standstill::{Ascent, Drift, Standstill};
 pub(crate) use update::{is_false, unchanged};
 pub(crate) use wiring::{Member, Mode, Step, Wiring, take_move};

@@ -31,8 +31,18 @@ pub(crate) struct Drift {
     pub form: LinearExpr,
     /// Its greatest safe value in the group.
     pub bound: BigRational,
-    /// Rates at which it rises, and which keep the invariant wherever any do. `None` if no time passes here.
-    pub rates: Option<Vec<BigRational>>,
+    pub ascent: Ascent,
+}
+
+/// How the form of a [`Drift`] rises in one location.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Ascent {
+    /// No time passes here.
+    Timeless,
+    /// The environment keeps these rates, which keep the invariant wherever any do.
+    Steered(Vec<BigRational>),
+    /// The flow is affine, and in a safe state all its rates raise the form at least this fast.
+    Inevitable(BigRational),
 }
 
 impl Default for Standstill {

@@ -2,7 +2,8 @@
 //!
 //! The environment keeps the location's rates for as long as time can pass at all, and jumps only where it cannot. At
 //! those rates the group's bound gets tighter, and no jump that is then made loosens it, unless it leads to an earlier
-//! group. So the play stops time or turns unsafe.
+//! group. So the play stops time or turns unsafe. Where all rates tighten the bound, it need keep none, and may make any
+//! jump.
 
 use std::collections::BTreeMap;
 
@@ -25,8 +26,8 @@ impl<'a> Rules<'a> {
         let Some(slope) = &place.drift else { return Ok(()) };
         let (x, y) = (self.model.script.x.clone(), self.model.script.y.clone());
         let bound = bounds.get(&slope.group).filter(|bound| bound.0.dimension() <= x.len());
-        let Some(Row(bound)) = bound.filter(|_| self.model.location(location).affine().is_none()) else {
-            return Err(self.fault(location, "a drift needs a bound for its group, and constant rates"));
+        let Some(Row(bound)) = bound else {
+            return Err(self.fault(location, "a drift needs a bound for its group"));
         };
         let is_safe = all([self.model.invariant(location, &x), not(self.hazardous(location, None)?)]);
         self.refute(
@@ -34,7 +35,11 @@ impl<'a> Rules<'a> {
             "the safe states keep the bound of the drift",
             vec![is_safe.clone(), not(atom(bound, &x))],
         )?;
-        self.rates_tighten(location, slope, bound)?;
+        match (&slope.least, &slope.rates, self.model.location(location).affine()) {
+            (Some(least), None, _) => self.all_rates_tighten(location, &is_safe, least, bound)?,
+            (None, _, None) => self.rates_tighten(location, slope, bound)?,
+            _ => return Err(self.fault(location, "a drift keeps rates only if the flow is constant")),
+        }
 
         let slack = bound.expr();
         let loosens = slack.substitute(|at| Variable(x.len() + at).into()).greater_than(&slack);
@@ -57,6 +62,17 @@ impl<'a> Rules<'a> {
             }
         }
         Ok(())
+    }
+
+    fn all_rates_tighten(&mut self, location: usize, is_safe: &str, least: &str, bound: &Constraint) -> Result<()> {
+        let (least, slack) = (number(least)?, bound.expr());
+        if !least.is_positive() {
+            return Err(self.fault(location, "the least rate of a drift is not positive"));
+        }
+        let is_slower = atom(&(slack.clone() - slack.constant()).greater_than(-least), &self.model.script.rates);
+        let counterexample =
+            vec![is_safe.to_owned(), self.model.flow(location), self.model.affine_flow(location), is_slower];
+        self.refute(location, "all rates tighten the bound of the drift", counterexample)
     }
 
     /// The rates tighten the bound, keep the invariant wherever any do, and never run into an open end.

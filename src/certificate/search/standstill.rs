@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use nnc_polyhedra::{PieceSet, Polyhedron, Region};
+use nnc_polyhedra::{Constraint, PieceSet, Polyhedron, Region};
 
 use super::choice::leap;
 use super::evasion::landings;
@@ -10,7 +10,7 @@ use super::rows;
 use crate::certificate::witness::{Loss, Place, Row, Win};
 use crate::certificate::witness_of_time::Slope;
 use crate::geometry::{meeting, touching};
-use crate::model::{Formula, Standstill};
+use crate::model::{Ascent, Drift, Formula, Standstill};
 use crate::synthesis::Arena;
 
 /// Adds what the reasons in the places need. Returns the bounds of the drifts.
@@ -28,12 +28,25 @@ pub(super) fn add<P: Polyhedron>(arena: &Arena<P>, places: &mut BTreeMap<usize, 
     if places.values().any(|place| cites(place, |it| matches!(it, Loss::Drift))) {
         for (location, written) in arena.game().automaton().locations().iter().enumerate() {
             let Some(drift) = written.standstill().and_then(|standstill| standstill.drift.as_ref()) else { continue };
-            let rates = drift.rates.as_ref().map(|rates| rates.iter().map(ToString::to_string).collect());
-            places.entry(location).or_default().drift = Some(Slope { group: drift.group, rates });
-            bounds.insert(drift.group, Row(drift.form.clone().at_most(&drift.bound)));
+            let bound = drift.form.clone().at_most(&drift.bound);
+            places.entry(location).or_default().drift = Some(slope(drift, &bound));
+            bounds.insert(drift.group, Row(bound));
         }
     }
     bounds
+}
+
+fn slope(drift: &Drift, bound: &Constraint) -> Slope {
+    let (rates, least) = match &drift.ascent {
+        Ascent::Timeless => (None, None),
+        Ascent::Steered(rates) => (Some(rates.iter().map(ToString::to_string).collect()), None),
+        Ascent::Inevitable(least) => {
+            // The bound has whole coefficients, and so is a multiple of the form.
+            let scale = bound.variables().next().map(|at| -bound.expr().coefficient(at) / drift.form.coefficient(at));
+            (None, Some(scale.map_or_else(|| least.clone(), |scale| scale * least).to_string()))
+        }
+    };
+    Slope { group: drift.group, rates, least }
 }
 
 /// Pieces that time does not leave, each with those that it may lead into.

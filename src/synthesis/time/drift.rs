@@ -1,30 +1,41 @@
 //! Locations that lose only because time must pass: whatever is commanded, a form rises beyond its safe values.
 //!
 //! The environment keeps one rate in each location, and jumps only where it must. Those rates are chosen for a guess of
-//! the form. The form is then a solution of linear conditions, which are added as candidates violate them.
+//! the form. The form is then a solution of linear conditions, which are added as candidates violate them. Under an
+//! affine flow no rate can be kept, so the form must rise at all of them.
+
+use std::ops::Neg;
 
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Optimum, Poly, Polyhedron, Region, Relation, Variable};
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, Zero};
 
 use super::Link;
 use super::forced::links_at;
-use super::walls::{Sides, certain_walls};
-use crate::geometry::recession;
+use super::walls::{Sides, certain_walls, true_flow};
+use crate::geometry::{Plant, recession};
 use crate::limits::{Budget, Stop};
-use crate::model::{Drift, groups_downstream_first};
+use crate::model::{Ascent, Drift, Location, groups_downstream_first};
 use crate::synthesis::Arena;
 
 /// The most sides of the safe set that are tried as the form, and the most candidates for each.
 const MOST_GUESSES: usize = 32;
 const MOST_CANDIDATES: usize = 64;
 
-/// A location in which the environment can keep one rate for as long as time can pass at all.
+/// A location that may drift.
 struct Slope {
     safe: Region<Poly>,
-    /// Those rates. `None` if no time passes.
-    rates: Option<Poly>,
+    rates: Rates,
     /// The commands, and the jumps that the environment can be forced to make.
     links: Vec<Link>,
+}
+
+enum Rates {
+    /// No time passes.
+    None,
+    /// The environment can keep any one of these for as long as time can pass at all.
+    Steady(Poly),
+    /// All that an affine flow has in safe states.
+    Varying(Vec<Poly>),
 }
 
 /// For each location, why it drifts out of the safe set, if that is found.
@@ -47,9 +58,9 @@ pub(super) fn drifts(arena: &Arena<Poly>, budget: &Budget) -> Result<Vec<Option<
             continue;
         }
         let mut search = FormSearch { arena, members: &members, links: &inner, conditions: Vec::new(), budget };
-        let Some(Rise { form, bound, rates }) = search.run()? else { continue };
-        for (&location, rates) in locations.iter().zip(rates) {
-            drifts[location] = Some(Drift { group, form: form.clone(), bound: bound.clone(), rates });
+        let Some(Rise { form, bound, ascents }) = search.run()? else { continue };
+        for (&location, ascent) in locations.iter().zip(ascents) {
+            drifts[location] = Some(Drift { group, form: form.clone(), bound: bound.clone(), ascent });
             is_lost[location] = true;
         }
     }
@@ -62,36 +73,75 @@ impl Slope {
         let written = &plant.automaton().locations()[location];
         let safe = plant.region(location, &!arena.game().unsafe_states().at(location));
         if safe.is_empty() {
-            return Ok(Some(Self { safe, rates: None, links: Vec::new() }));
+            return Ok(Some(Self { safe, rates: Rates::None, links: Vec::new() }));
         }
-        if written.affine().is_some() || written.is_frontier() {
+        if written.is_frontier() {
             return Ok(None);
+        }
+        let from_safety = |link: &Link| link.sources(plant).intersects(&safe);
+        if written.affine().is_some() {
+            let links = plant.outgoing(location).iter().map(|&edge| Link::whole(edge)).filter(from_safety).collect();
+            let rates = Rates::Varying(rates_within(written, &safe));
+            return Ok(Some(Self { safe, rates, links }));
         }
         let walls = certain_walls(plant, location, budget)?;
-        let rates = match (walls.contains(plant.invariant(location)), Sides::of(plant, location)) {
-            (true, _) => None,
-            (false, Some(sides)) => {
-                let bounds = plant.invariant_condition(location).as_conjunction().unwrap_or_default();
-                let open_sides = bounds.iter().filter(|side| side.relation() == Relation::Greater);
-                Some(sides.rates.constrain(&open_sides.map(recession).collect::<Vec<_>>()))
-            }
-            (false, None) => return Ok(None),
+        let rates = if walls.contains(plant.invariant(location)) {
+            Rates::None
+        } else {
+            let Some(rates) = steady_rates(plant, location) else { return Ok(None) };
+            Rates::Steady(rates)
         };
-        if rates.as_ref().is_some_and(Polyhedron::is_empty) {
-            return Ok(None);
-        }
         let commands = arena.moves(location).iter().flat_map(|choice| &choice.edges).map(|&edge| Link::whole(edge));
-        let mut links: Vec<Link> = commands.filter(|link| link.sources(plant).intersects(&safe)).collect();
+        let mut links: Vec<Link> = commands.filter(from_safety).collect();
         links.extend(links_at(arena, location, &walls));
         Ok(Some(Self { safe, rates, links }))
     }
+
+    /// The rates that the environment keeps, if it can, so that a form rises fastest.
+    fn steered_for(&self, form: &LinearExpr) -> Option<Vec<BigRational>> {
+        if let Rates::Steady(rates) = &self.rates { highest_point(rates, form) } else { None }
+    }
+
+    fn varying_rates(&self) -> &[Poly] {
+        if let Rates::Varying(rates) = &self.rates { rates } else { &[] }
+    }
+
+    fn ascent(&self, form: &LinearExpr, steered: Option<Vec<BigRational>>) -> Ascent {
+        match (steered, &self.rates) {
+            (Some(rates), _) => Ascent::Steered(rates),
+            (None, Rates::Varying(rates)) => {
+                Ascent::Inevitable(greatest(rates.iter(), &-form.clone()).map_or_else(BigRational::one, Neg::neg))
+            }
+            (None, _) => Ascent::Timeless,
+        }
+    }
 }
 
-/// A form, its greatest safe value, and for each location the rates at which it rises.
+/// The rates that keep the invariant wherever any do, and run into no open end.
+fn steady_rates(plant: &Plant<Poly>, location: usize) -> Option<Poly> {
+    let bounds = plant.invariant_condition(location).as_conjunction()?;
+    let open_sides = bounds.iter().filter(|side| side.relation() == Relation::Greater);
+    let rates = Sides::of(plant, location)?.rates.constrain(&open_sides.map(recession).collect::<Vec<_>>());
+    Some(rates).filter(|rates| !rates.is_empty())
+}
+
+/// The closure of the rates that an affine flow has in some states.
+fn rates_within(location: &Location, states: &Region<Poly>) -> Vec<Poly> {
+    let dimension = states.dimension();
+    let swapped = |row: &Constraint| row.rename(|variable| (variable + dimension) % (2 * dimension));
+    let flow: Vec<Constraint> = true_flow(location, dimension).iter().map(swapped).collect();
+    let in_piece = |piece: &Poly| {
+        let values: Vec<Constraint> = piece.constraints().iter().map(swapped).collect();
+        Poly::from_constraints(2 * dimension, &[&flow[..], &values].concat()).resize(dimension).closure()
+    };
+    states.pieces().iter().map(in_piece).filter(|rates| !rates.is_empty()).collect()
+}
+
+/// A form, its greatest safe value, and how it rises in each location.
 struct Rise {
     form: LinearExpr,
     bound: BigRational,
-    rates: Vec<Option<Vec<BigRational>>>,
+    ascents: Vec<Ascent>,
 }
 
 /// The search in one strongly connected group of locations.
@@ -102,6 +152,24 @@ struct FormSearch<'a> {
     /// What every form must satisfy, as constraints on its coefficients.
     conditions: Vec<Constraint>,
     budget: &'a Budget,
+}
+
+/// The greatest value of a form on pieces on which it is bounded.
+fn greatest<'a>(pieces: impl Iterator<Item = &'a Poly>, form: &LinearExpr) -> Option<BigRational> {
+    let highest = |piece: &Poly| match piece.maximize(form) {
+        Optimum::Finite { value, .. } => Some(value),
+        _ => None,
+    };
+    pieces.filter_map(highest).max()
+}
+
+/// A direction of a piece along which a form rises without end, if there is one.
+fn endless_direction(piece: &Poly, form: &LinearExpr) -> Option<Vec<BigRational>> {
+    if piece.maximize(form) != Optimum::Unbounded {
+        return None;
+    }
+    let directions: Vec<Constraint> = piece.constraints().iter().map(recession).collect();
+    highest_point(&Poly::from_constraints(piece.dimension(), &directions), form)
 }
 
 fn linear(coefficients: &[BigRational]) -> LinearExpr {
@@ -120,15 +188,11 @@ fn highest_point(piece: &Poly, form: &LinearExpr) -> Option<Vec<BigRational>> {
 impl FormSearch<'_> {
     fn run(&mut self) -> Result<Option<Rise>, Stop> {
         for guess in self.guesses() {
-            let fastest = |slope: &&Slope| highest_point(slope.rates.as_ref()?, &linear(&guess));
-            let rates: Vec<Option<Vec<BigRational>>> = self.members.iter().map(fastest).collect();
+            let rates: Vec<_> = self.members.iter().map(|slope| slope.steered_for(&linear(&guess))).collect();
             if let Some(form) = self.form_for(guess, &rates)? {
-                let highest = |piece: &Poly| match piece.maximize(&form) {
-                    Optimum::Finite { value, .. } => Some(value),
-                    _ => None,
-                };
-                let bound = self.safe_pieces().filter_map(highest).max().unwrap_or_default();
-                return Ok(Some(Rise { form, bound, rates }));
+                let bound = greatest(self.safe_pieces(), &form).unwrap_or_default();
+                let ascents = self.members.iter().zip(rates).map(|(slope, rates)| slope.ascent(&form, rates)).collect();
+                return Ok(Some(Rise { form, bound, ascents }));
             }
         }
         Ok(None)
@@ -169,21 +233,29 @@ impl FormSearch<'_> {
             let candidate = if forms.contains_point(&guess) { Some(guess.clone()) } else { forms.any_point() };
             let Some(form) = candidate.as_deref().map(linear) else { break };
             match self.objection_to(&form)? {
-                Some(direction) => self.conditions.push(linear(&direction).at_most(0)),
+                Some(condition) => self.conditions.push(condition),
                 None => return Ok(Some(form)),
             }
         }
         Ok(None)
     }
 
-    /// A direction along which the form rises although no such form may: one of the safe set, or a jump backwards.
-    fn objection_to(&self, form: &LinearExpr) -> Result<Option<Vec<BigRational>>, Stop> {
-        let (plant, dimension) = (self.arena.plant(), self.arena.plant().dimension());
+    /// A condition that the form violates: on a direction of the safe set, on rates of an affine flow, or on a jump.
+    fn objection_to(&self, form: &LinearExpr) -> Result<Option<Constraint>, Stop> {
+        let (plant, fall) = (self.arena.plant(), -form.clone());
         for piece in self.safe_pieces() {
             self.budget.check()?;
-            if piece.maximize(form) == Optimum::Unbounded {
-                let directions: Vec<Constraint> = piece.constraints().iter().map(recession).collect();
-                return Ok(highest_point(&Poly::from_constraints(dimension, &directions), form));
+            if let Some(direction) = endless_direction(piece, form) {
+                return Ok(Some(linear(&direction).at_most(0)));
+            }
+        }
+        for rates in self.members.iter().flat_map(|slope| slope.varying_rates()) {
+            self.budget.check()?;
+            if let Some(direction) = endless_direction(rates, &fall) {
+                return Ok(Some(linear(&direction).at_least(0)));
+            }
+            if let Some(slowest) = highest_point(rates, &fall).filter(|rates| !form.evaluate(rates).is_positive()) {
+                return Ok(Some(linear(&slowest).greater_than(0)));
             }
         }
         for link in self.links {
@@ -194,7 +266,8 @@ impl FormSearch<'_> {
             let loss = form.substitute(|variable| back[variable].clone());
             let worst = pairs.iter().filter_map(|pair| highest_point(pair, &loss));
             if let Some(pair) = worst.into_iter().find(|pair| loss.evaluate(pair).is_positive()) {
-                return Ok(Some(back.iter().map(|change| change.evaluate(&pair)).collect()));
+                let backwards: Vec<BigRational> = back.iter().map(|change| change.evaluate(&pair)).collect();
+                return Ok(Some(linear(&backwards).at_most(0)));
             }
         }
         Ok(None)

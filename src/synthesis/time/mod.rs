@@ -35,7 +35,7 @@ use crate::limits::{Budget, Stop};
 use crate::model::Game;
 
 /// A harder game may take this much work, and this many times that of the game itself.
-const LEAST_WORK: Work = 3_000_000;
+const LEAST_WORK: Work = 500_000;
 const WORK_FACTOR: Work = 64;
 
 /// What an outcome says about time beyond its game.
@@ -78,7 +78,7 @@ struct Run<'a, P> {
 }
 
 enum Settled<P> {
-    Won(Win<P>),
+    Won(Box<Win<P>>),
     InDoubt(ZenoCycle),
 }
 
@@ -114,7 +114,7 @@ impl<P: Polyhedron> Run<'_, P> {
             return Ok(None);
         }
         Ok(Some(match self.try_remedies(&arena, &doubt)? {
-            Some(win) => Settled::Won(win),
+            Some(win) => Settled::Won(Box::new(win)),
             None => Settled::InDoubt(doubt.cycle),
         }))
     }

@@ -106,7 +106,9 @@ fn cells_hide_no_halt_and_add_none() {
     never_wins(room("x <= 5"));
     never_wins(room("x < 5"));
     won(&room("x <= 10"));
-    never_wins(sump("x' == 1 - x/1000").cells("x=10:90:2"));
+    for cells in ["x=10:90:2", "auto"] {
+        lost_to_time(&sump("3*x' == 1 - x/1000").safe("10 <= x <= 90.5").cells(cells));
+    }
     won(&sump("x' == -1 - x/100").cells("x=10:90:2"));
 }
 

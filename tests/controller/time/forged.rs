@@ -20,10 +20,11 @@ fn wall(jump: &str) -> Problem {
 }
 
 /// Pairs of games that differ in little, of which the first is won and the second lost to time.
-fn twins() -> [(Problem, Problem); 4] {
+fn twins() -> [(Problem, Problem); 5] {
     let jump = |guard: &str, value: &str| wall(&format!("when {guard} sync fault do {{ x' == {value} }} goto p;"));
     [
         (sump("x' == -3"), sump("x' == 1")),
+        (sump("x' == 1 - x/10").cells("x=10:90:4"), sump("x' == 1 - x/1000").cells("x=10:90:4")),
         (hose(4), hose(3)),
         (jump("x >= 4", "0"), jump("x == 4", "0")),
         (jump("x >= 5", "0"), jump("x >= 5", "5")),

@@ -19,7 +19,7 @@ const BATCH: usize = 1024;
 
 /// The names of a game, the commands that each label stands for, the clocks that a state may leave out, and an initial state.
 pub fn space(game: &Game) -> Value {
-    let (automaton, clocks) = (game.automaton(), game.provenance().known_clocks());
+    let (automaton, clocks) = (game.automaton(), game.provenance().default_values());
     let initial = Plant::<Poly>::new(automaton).initial_states();
     let start = initial.common_state(&initial).map(|state| state.values);
     let name = |label: usize| automaton.labels()[label].as_str();

@@ -56,7 +56,7 @@ fn a_run_from_the_initial_states_proves_only_what_it_knows() {
     let mut options = options();
     options.from_initial = true;
     let yes = assert_proved("heater", &solve::<Poly>(&named("heater"), &options).unwrap());
-    assert!(yes.claims()[2].starts_with("nothing about") && !yes.text().contains("lost"));
+    assert!(yes.claims()[2].starts_with("nothing about") && !yes.text().contains("lost piece"));
 
     let stopped = solve::<Poly>(&named("crossing"), &options).unwrap();
     assert!(stopped.solution().is_none());

@@ -115,13 +115,13 @@ fn certify_believes_only_a_solver_that_proves_each_obligation() {
 }
 
 #[test]
-fn ill_formed_games_warn_and_strict_refuses_them_before_writing() {
+fn as_written_ill_formed_games_warn_and_strict_refuses_them_before_writing() {
     let scratch = Scratch::with(&["tests/games/heater.pha", "tests/games/corridor.pha"]);
     scratch.write("zeno.pha", ZENO);
-    assert!(scratch.line("solve zeno.pha").expect(0).stderr.contains("warning: the cycle p -(act)-> p"));
-    assert!(scratch.line("solve corridor.pha").expect(0).stderr.contains("letting time stop, as from p &"));
+    assert!(scratch.line("solve zeno.pha --as-written").expect(0).stderr.contains("warning: the cycle p -(act)-> p"));
+    assert!(scratch.line("solve corridor.pha --as-written").expect(0).stderr.contains("letting time stop, as from p &"));
     for game in ["zeno", "corridor"] {
-        scratch.line(&format!("solve {game}.pha --strict --winning w.pha")).expect(2);
+        scratch.line(&format!("solve {game}.pha --as-written --strict --winning w.pha")).expect(2);
         assert!(!scratch.path("w.pha").exists());
     }
     assert_eq!(scratch.line("solve zeno.pha --strict --dwell 0.5").expect(1).stderr, "");
@@ -170,20 +170,19 @@ fn certify_says_which_verdict_is_proved_of_which_game() {
 fn a_warning_travels_with_the_controller_and_the_certificate() {
     let scratch = Scratch::with(&["tests/games/corridor.pha"]);
     z3();
-    scratch.write("zeno.pha", ZENO).line("solve zeno.pha --controller c.json --certificate p.smt2").expect(0);
+    scratch.write("zeno.pha", ZENO).line("solve zeno.pha --as-written --controller c.json --certificate p.smt2").expect(0);
     for (line, status) in [
         ("query c.json --state x=0 --json", 0),
         ("simulate c.json --trace - --format json", 1),
-        ("explain zeno.pha --json", 0),
+        ("explain zeno.pha --as-written --json", 0),
         ("certify p.smt2 --json", 0),
-        ("certify p.smt2 --model zeno.pha --json", 0),
+        ("certify p.smt2 --model zeno.pha --as-written --json", 0),
     ] {
         let run = scratch.line(line).expect(status);
         assert!(run.stderr.contains("(Zeno)") && run.json()["warnings"][0]["kind"] == "zeno", "{line}");
     }
     assert!(scratch.line("simulate c.json").expect(1).stdout.starts_with("zeno: the run with seed 0 is safe only"));
-    let export = scratch.line("export c.json --format c").expect(0);
-    assert!(export.stderr.contains("(Zeno)") && export.stdout.contains("(Zeno)"));
+    assert!(scratch.line("export c.json --format c").expect(2).stderr.contains("as-written"));
 }
 
 #[test]

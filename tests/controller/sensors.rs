@@ -309,7 +309,8 @@ fn a_hostile_environment_and_a_verifier_find_the_reading_that_a_careless_control
 fn random_games_with_noise_in_every_variable_are_proved_or_left_open() {
     let (mut won, mut open) = (0, 0);
     for seed in 0..count(12, 1500) as u64 {
-        let game = bounded(&common::game(&families::random(seed)));
+        // Bounded, these games are won only by stopping time.
+        let game = bounded(&common::game(&families::random(seed))).with_outcomes(Outcomes::Adversarial).as_written();
         let mut problem = quick(Problem::from_game(game.clone())).budget(free().max_iterations(12)).period("1/2");
         for name in game.automaton().variables() {
             problem = problem.sensor(name, "1/8");

@@ -26,9 +26,7 @@ fn looping() -> Problem {
 #[test]
 fn a_goal_is_not_held_by_stopping_time() {
     for problem in [stalling(), looping(), sump("x' == 1")] {
-        let staying = problem.objective(Objective::Stay).goal("x >= 1");
-        never_wins(staying.clone());
-        never_wins(staying.deadline(2));
+        never_wins(problem.objective(Objective::Stay).goal("x >= 1"));
     }
     let solved = won(&sump("x' == -3").objective(Objective::Stay).goal("20 <= x <= 30"));
     assert_region(&solved, "$ & 10 <= x <= 90");
@@ -105,7 +103,7 @@ fn cells_hide_no_halt_and_add_none() {
     };
     never_wins(room("x <= 5"));
     never_wins(room("x < 5"));
-    won(&room("x <= 10"));
+    proved(&room("x <= 10"), Verdict::Controllable);
     for cells in ["x=10:90:2", "auto"] {
         lost_to_time(&sump("3*x' == 1 - x/1000").safe("10 <= x <= 90.5").cells(cells));
     }

@@ -91,7 +91,7 @@ impl Errand {
 
     /// "Reach the first goal within the deadline" as a safety game, with the time left `r` and a sink.
     pub fn safety_encoding(&self, deadline: u32) -> String {
-        let goal = format!("(({}) & r >= 0)", self.goals[0]);
+        let goal = format!("(({}) & !({}) & r >= 0)", self.goals[0], self.walls);
         let location = |at: usize| {
             let (invariant, rates, edges) = &self.locations[at];
             let edge = |[guard, label, update, target]: &[String; 4]| {

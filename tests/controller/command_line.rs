@@ -119,7 +119,9 @@ fn as_written_ill_formed_games_warn_and_strict_refuses_them_before_writing() {
     let scratch = Scratch::with(&["tests/games/heater.pha", "tests/games/corridor.pha"]);
     scratch.write("zeno.pha", ZENO);
     assert!(scratch.line("solve zeno.pha --as-written").expect(0).stderr.contains("warning: the cycle p -(act)-> p"));
-    assert!(scratch.line("solve corridor.pha --as-written").expect(0).stderr.contains("letting time stop, as from p &"));
+    assert!(
+        scratch.line("solve corridor.pha --as-written").expect(0).stderr.contains("letting time stop, as from p &")
+    );
     for game in ["zeno", "corridor"] {
         scratch.line(&format!("solve {game}.pha --as-written --strict --winning w.pha")).expect(2);
         assert!(!scratch.path("w.pha").exists());
@@ -170,7 +172,10 @@ fn certify_says_which_verdict_is_proved_of_which_game() {
 fn a_warning_travels_with_the_controller_and_the_certificate() {
     let scratch = Scratch::with(&["tests/games/corridor.pha"]);
     z3();
-    scratch.write("zeno.pha", ZENO).line("solve zeno.pha --as-written --controller c.json --certificate p.smt2").expect(0);
+    scratch
+        .write("zeno.pha", ZENO)
+        .line("solve zeno.pha --as-written --controller c.json --certificate p.smt2")
+        .expect(0);
     for (line, status) in [
         ("query c.json --state x=0 --json", 0),
         ("simulate c.json --trace - --format json", 1),

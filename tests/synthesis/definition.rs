@@ -86,7 +86,7 @@ fn every_algorithm_equals_the_literal_fixpoint<P: Polyhedron>() {
     for (seed, outcomes) in (1..=seeds).flat_map(|seed| [(seed, Outcomes::Chosen), (seed, Outcomes::Adversarial)]) {
         let game = common::game(&families::random(seed));
         let (labels, bad) = (game.controllable().to_vec(), game.unsafe_states().clone());
-        let game = Game::new(game.automaton().clone(), labels, bad, Some(outcomes)).unwrap();
+        let game = Game::new(game.automaton().clone(), labels, bad, Some(outcomes)).unwrap().as_written();
         let arena = Arena::<P>::new(&game);
         let mut winning = arena.plant().states(&game.unsafe_states().complement());
         for round in 0..4 {

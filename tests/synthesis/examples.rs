@@ -109,7 +109,8 @@ fn assert_wins<P: Polyhedron>(body: &str, sets: &str, outcomes: Outcomes, expect
     let game = document.game().unwrap();
     let game =
         Game::new(game.automaton().clone(), game.controllable().to_vec(), game.unsafe_states().clone(), Some(outcomes))
-            .unwrap();
+            .unwrap()
+            .as_written();
     let expected = Arena::<P>::new(&game)
         .plant()
         .states(&document.parse_set(&Source::new("expected", expected)).unwrap().sets[0].1);

@@ -30,7 +30,7 @@ fn backends() -> impl Iterator<Item = Backend> {
 }
 
 fn kinds_of_warning(model: &str) -> Vec<WarningKind> {
-    let solved = Problem::from_text("test.pha", model).backend(Backend::Rust).solve().unwrap();
+    let solved = Problem::from_text("test.pha", model).as_written(true).backend(Backend::Rust).solve().unwrap();
     solved.warnings().unwrap().iter().map(|warning| warning.kind()).collect()
 }
 
@@ -38,7 +38,7 @@ fn kinds_of_warning(model: &str) -> Vec<WarningKind> {
 fn every_back_end_hands_over_the_known_regions_and_a_sound_controller() {
     for (name, backend) in ["heater", "crossing", "pinhole"].into_iter().flat_map(|it| backends().map(move |b| (it, b)))
     {
-        let problem = file(&format!("tests/games/{name}.pha")).backend(backend);
+        let problem = file(&format!("tests/games/{name}.pha")).as_written(true).backend(backend);
         let solved = problem.solve().unwrap();
         let expected = Source::read(common::path(&format!("tests/games/{name}.expected")), &Limits::default()).unwrap();
         let losing = problem.document().unwrap().read_sets(&expected).unwrap().sets.remove(0).1;
@@ -127,7 +127,7 @@ const ZENO: &str = "automaton a contr_var: x; synclabs: nop;
 
 #[test]
 fn a_win_by_stopping_time_is_named_in_every_result() {
-    let problem = Problem::from_text("zeno.pha", ZENO);
+    let problem = Problem::from_text("zeno.pha", ZENO).as_written(true);
     let solved = problem.solve().unwrap();
     let read = Controller::<Poly>::from_json(&solved.controller().unwrap().to_json(), &Limits::default()).unwrap();
     assert_eq!(read.warnings(&Budget::default()).unwrap()[0].kind(), WarningKind::Zeno);

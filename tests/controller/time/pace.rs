@@ -5,6 +5,7 @@ use lha_synth::geometry::State;
 use lha_synth::limits::Stop;
 
 use super::*;
+use crate::forgeries::proved_of;
 
 #[test]
 fn free_commands_win_the_whole_region_at_a_pace() {
@@ -107,4 +108,12 @@ fn a_controller_of_version_2_yields_code_only_if_time_passes_under_it() {
     assert!(matches!(program(sump("x' == 1")), Err(CodeError::StopsTime(_))));
     let wall = plant("x", "loc p: while x <= 5 wait { x' == 1 };", "p & x == 0", "$ & x >= 0");
     assert!(matches!(program(wall), Err(CodeError::StopsTime(_))));
+}
+
+#[test]
+fn stored_files_of_version_3_open() {
+    let controller = Controller::<Poly>::from_json(include_str!("../stored/sump.v3.json"), &Limits::default()).unwrap();
+    assert!(controller.game().provenance().pace().is_some() && Program::new(&controller, 1000, &free()).is_ok());
+    let proof = proved_of(include_str!("../stored/sump.v3.smt2"), sump("x' == -3").game().unwrap());
+    assert_eq!(proof.unwrap().verdict(), Some(Verdict::Controllable));
 }

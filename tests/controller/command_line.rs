@@ -89,7 +89,13 @@ fn a_timeout_does_not_take_away_the_proof_of_a_no() {
          when true sync up do { x' == x + 1 } goto p; initially: p & x == 0; end forbidden = m.{ p & x == 2 };",
     );
     z3();
-    assert!(scratch.line("solve m.pha --timeout 2 --certificate no.smt2").expect(1).stdout.contains("time limit"));
+    assert!(
+        scratch
+            .line("solve m.pha --backend rust --timeout 1 --certificate no.smt2")
+            .expect(1)
+            .stdout
+            .contains("time limit")
+    );
     scratch.line("certify no.smt2").expect(0);
 }
 

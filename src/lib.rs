@@ -22,28 +22,37 @@ pub use nnc_polyhedra as polyhedra;
 pub use ppl_polyhedra as ppl;
 
 pub mod analysis;
+mod backend;
 pub mod certificate;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod controller;
+mod error;
 pub mod experiments;
+mod explain;
 pub mod formats;
 mod front;
 pub mod geometry;
 pub mod limits;
 pub mod model;
-pub mod reach;
+mod plan;
 pub mod report;
 pub mod script;
 pub mod synthesis;
 pub mod transform;
+mod verification;
 
-pub use front::{
-    Backend, Cells, CrossCheck, Error, ErrorKind, Json, LeastDeadline, Problem, ScriptRun, Solved, Unreached, Verified,
-};
+pub use self::backend::Backend;
+pub use self::error::{Error, ErrorKind};
+pub use self::front::{Problem, ScriptRun, Solved, Unreached, Verified};
+pub use self::plan::Refusal;
+pub use self::report::json::Json;
+pub use self::synthesis::{Cells, CrossCheck, LeastDeadline};
 
-/// The earlier name of [`limits`].
-pub mod control {
-    #[doc(no_inline)]
-    pub use crate::limits::{Budget, Progress, Stop, resident_bytes};
+/// Reachability: what an automaton can do with nobody in control.
+pub mod reach {
+    pub use crate::verification::{Answer, Method, VerifyError, reachable, verify};
 }
 
 /// Runs the Rust examples of the manual.

@@ -2,8 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    (cli::main(&Vec::from_iter(std::env::args_os())) as u8).into()
+    (lha_synth::cli::main(&Vec::from_iter(std::env::args_os())) as u8).into()
 }

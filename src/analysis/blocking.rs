@@ -3,7 +3,7 @@
 use nnc_polyhedra::Polyhedron;
 use rustc_hash::FxHashMap;
 
-use super::walls::at_walls;
+use crate::explain::at_walls;
 use crate::geometry::{State, reach_through};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::blocked::{blocking, plainly_goes_on, stay};
@@ -16,8 +16,8 @@ use crate::synthesis::{Arena, Held, Solution};
 ///
 /// # Errors
 /// The limit that was reached.
-pub fn blocking_state<P: Polyhedron>(solution: &Solution<P>, budget: &Budget) -> Result<Option<State>, Stop> {
-    held_blocking_state(solution.arena(), &Held::by(solution, budget)?, budget)
+pub fn blocking_state<P: Polyhedron>(solution: Solution<'_, P>, budget: &Budget) -> Result<Option<State>, Stop> {
+    held_blocking_state(solution.arena(), &solution.held(budget)?, budget)
 }
 
 pub(super) fn held_blocking_state<P: Polyhedron>(

@@ -25,10 +25,14 @@ pub struct Parameters<P> {
 
 impl<P: Polyhedron> Parameters<P> {
     /// `None` if the game has no parameter, or its initial states leave no choice of values.
-    ///
-    /// # Errors
-    /// The limit that was reached.
-    pub fn of(outcome: &Outcome<P>, budget: &Budget) -> Result<Option<Self>, Stop> {
+    pub(crate) fn of(outcome: &Outcome<P>, budget: &Budget) -> Result<Option<Self>, Stop> {
+        match outcome.cells {
+            Some(_) => Self::on_cells(outcome.as_solved(), budget),
+            None => Self::in_game(outcome, budget),
+        }
+    }
+
+    fn in_game(outcome: &Outcome<P>, budget: &Budget) -> Result<Option<Self>, Stop> {
         let plant = outcome.arena().plant();
         let variables: Vec<usize> = (0..plant.dimension()).filter(|&variable| is_parameter(plant, variable)).collect();
         if variables.is_empty() {
@@ -41,7 +45,7 @@ impl<P: Polyhedron> Parameters<P> {
             return Ok(None);
         }
         let mut lost = Vec::new();
-        for (initial, losing) in initial.regions().iter().zip(outcome.known().losing.regions()) {
+        for (initial, losing) in initial.regions().iter().zip(outcome.losing.regions()) {
             let initial = initial.indexed();
             for piece in losing.pieces().iter().take_while(|_| !initial.is_empty()) {
                 budget.check()?;
@@ -54,9 +58,9 @@ impl<P: Polyhedron> Parameters<P> {
     }
 
     /// What an outcome at the rates of some cells shows of the plant itself.
-    pub(crate) fn on_cells(outcome: &Outcome<P>, budget: &Budget) -> Result<Option<Self>, Stop> {
+    fn on_cells(outcome: &Outcome<P>, budget: &Budget) -> Result<Option<Self>, Stop> {
         let losses_are_real = outcome.arena().game().provenance().losses_are_real();
-        Ok(Self::of(outcome, budget)?.and_then(|found| match outcome.verdict() {
+        Ok(Self::in_game(outcome, budget)?.and_then(|found| match outcome.verdict() {
             Verdict::Controllable => Some(found),
             _ if losses_are_real => Some(Self { is_exact: false, ..found }),
             _ => found.is_exact.then_some(Self { is_exact: false, may_be_more: true, ..found }),

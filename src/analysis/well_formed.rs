@@ -1,14 +1,14 @@
 //! Whether a win of a game as it is written rests on something that no real controller can do.
 
-use nnc_polyhedra::Polyhedron;
+use nnc_polyhedra::{Poly, Polyhedron};
 
 use super::blocking::held_blocking_state;
 use super::zeno::held_zeno_cycle;
 use super::{Warning, WarningKind, ZenoCycle};
 use crate::geometry::State;
 use crate::limits::{Budget, Stop};
-use crate::model::{Automaton, Outcomes};
-use crate::synthesis::{Arena, Held};
+use crate::model::{Automaton, Objective};
+use crate::synthesis::{Arena, Held, Outcome};
 
 /// The ways in which time may stop within a winning region.
 #[derive(Clone, Debug)]
@@ -18,7 +18,26 @@ pub(crate) struct WellFormedness {
 }
 
 impl WellFormedness {
-    pub fn of<P: Polyhedron>(arena: &Arena<P>, held: &Held<'_, P>, budget: &Budget) -> Result<Self, Stop> {
+    /// `None` if there is no region in which time could stop.
+    pub fn of(outcome: &Outcome<Poly>, budget: &Budget) -> Result<Option<Self>, Stop> {
+        if let Some(cycle) = outcome.doubtful_cycle() {
+            return Ok(Some(Self { blocking_state: None, zeno_cycle: Some(cycle.clone()) }));
+        }
+        // A play in which time stops neither arrives nor comes back. But cells make a deadline a safety game.
+        let can_profit = match outcome.as_solved().game().objective() {
+            Objective::Safety | Objective::Stay => true,
+            Objective::Reach | Objective::Recur => false,
+        };
+        let Some(solution) = outcome.as_solved().solution().filter(|_| can_profit && outcome.has_region()) else {
+            return Ok(None);
+        };
+        if !outcome.game().is_as_written() {
+            return Ok(Some(Self { blocking_state: None, zeno_cycle: None }));
+        }
+        Self::within(solution.arena(), &solution.held(budget)?, budget).map(Some)
+    }
+
+    pub fn within<P: Polyhedron>(arena: &Arena<P>, held: &Held<'_, P>, budget: &Budget) -> Result<Self, Stop> {
         Ok(Self {
             blocking_state: held_blocking_state(arena, held, budget)?,
             zeno_cycle: held_zeno_cycle(arena, held, budget)?,
@@ -51,30 +70,4 @@ impl WellFormedness {
         });
         blocking.chain(zeno).collect()
     }
-}
-
-/// A warning if the answer rests on a reading of commands that nobody chose: a win as written, or else a loss.
-pub(crate) fn several_outcomes<P: Polyhedron>(arena: &Arena<P>, is_won: bool) -> Option<Warning> {
-    let (game, automaton) = (arena.game(), arena.game().automaton());
-    if game.stated_outcomes().is_some() || is_won && !game.is_as_written() {
-        return None;
-    }
-    let edge = &automaton.edges()[arena.edge_with_several_outcomes()?];
-    let consequence = match game.outcomes() {
-        Outcomes::Chosen => {
-            "the controller is allowed to pick one\n  \
-             say `--outcomes chosen` if it can, or `--outcomes adversarial` if the environment picks"
-        }
-        Outcomes::Adversarial => {
-            "the environment picks\n  \
-             the game may be won with `--outcomes chosen`, which is right only if the controller really can pick; \
-             `outcomes: adversarial;` in the model says that it cannot"
-        }
-    };
-    let message = format!(
-        "the command `{}` in `{}` can have several outcomes, and {consequence}",
-        edge.label().map_or("", |label| &automaton.labels()[label]),
-        automaton.locations()[edge.source()].name(),
-    );
-    Some(Warning::new(WarningKind::SeveralOutcomes, message))
 }

@@ -3,7 +3,7 @@
 use nnc_polyhedra::{Poly, Polyhedron};
 
 use crate::limits::{Budget, Stop};
-use crate::synthesis::time::{Cycles, Link, ZenoCycle};
+use crate::synthesis::reductions::time::{Cycles, Link, ZenoCycle};
 use crate::synthesis::{Arena, Held};
 
 /// A cycle that may allow infinitely many jumps in finite time, one with a command if possible. `None` proves that

@@ -7,17 +7,17 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::script::Script;
-use super::witness::Witness;
-use super::{Certificate, ModelReference};
 use crate::analysis::{Warning, WarningKind};
 use crate::formats::{inert, inert_ascii, revived};
 use crate::model::Game;
+use super::{Certificate, ModelReference};
+use super::record::{FIRST_WITH_SETTINGS, Obligation};
+use super::script::Script;
+use super::witness::Witness;
 
 const FORMAT: &str = "lha-synth certificate";
 const FORMAT_VERSION: u32 = 3;
 const FIRST_WITH_NOTES: u32 = 2;
-pub(super) const FIRST_WITH_SETTINGS: u32 = 3;
 
 /// The commands before the data. No other option may be set.
 const PREAMBLE: [&str; 3] =
@@ -31,14 +31,6 @@ const DATA_END: &str = "|)";
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("not a usable certificate: {0}")]
 pub struct ReadError(String);
-
-#[derive(Clone, Debug)]
-pub(super) struct Obligation {
-    pub name: String,
-    /// Its place in the text, from its `push` to its `pop`.
-    pub place: Range<usize>,
-    pub assertion: Range<usize>,
-}
 
 /// All the data of a certificate.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -85,7 +77,7 @@ impl Certificate {
                 .map(|warning| warning.message().replace("\n ", ";"))
                 .map(|message| format!("warning: {}", inert_ascii(&message))),
         );
-        header.push(format!("outcomes: {:?}", game.outcomes()).to_lowercase());
+        header.push(format!("outcomes: {}", game.outcomes().name()));
         header.extend(witness.variables.iter().enumerate().map(|(at, name)| format!("variable: x{at} is {name}")));
         header.push("The claims hold if every check-sat answers unsat.".to_owned());
         header.push("Comments decide nothing: `lha-synth certify` reads the notes below alone.".to_owned());

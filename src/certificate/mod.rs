@@ -5,22 +5,20 @@
 //! one of them fail. A certificate holds both, and [`about`](Certificate::about) derives the obligations anew.
 //!
 //! ```no_run
+//! use lha_synth::Problem;
 //! use lha_synth::certificate::{Certificate, Checked};
-//! use lha_synth::formats::{self, LoadOptions};
 //! use lha_synth::limits::Budget;
-//! use lha_synth::polyhedra::Poly;
-//! use lha_synth::synthesis::{Options, solve};
 //!
-//! let game = formats::load(&["models/tanks.pha"], &LoadOptions::default())?.game()?;
-//! let outcome = solve::<Poly>(&game, &Options::default())?;
-//! let text = Certificate::of(&outcome, &Budget::default())?.text().to_owned();
+//! let problem = Problem::from_files(["models/tanks.pha"]);
+//! let text = problem.solve()?.certificate()?.text().to_owned();
 //!
-//! let certificate = Certificate::read(text)?.about(&game, &Budget::default())?;
+//! let certificate = Certificate::read(text)?.about(problem.game()?, &Budget::default())?;
 //! assert_eq!(certificate.check("z3".as_ref(), &Budget::default())?, Checked::Proved);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), lha_synth::Error>(())
 //! ```
 
 mod file;
+mod proving;
 mod reference;
 mod rules;
 mod script;
@@ -29,138 +27,27 @@ mod smt;
 mod solver;
 mod witness;
 mod witness_of_time;
+mod error;
+mod record;
+mod finding;
 
 use std::sync::Arc;
 
-use nnc_polyhedra::{Poly, Polyhedron};
-
-use self::file::Obligation;
+use crate::analysis::Warning;
+use crate::formats::revived;
+use crate::limits::Budget;
+use crate::model::Game;
+use crate::synthesis::Verdict;
+pub use self::error::CertificateError;
 pub use self::file::ReadError;
+pub(crate) use self::proving::{certificate_of, certificate_of_region};
+use self::record::FIRST_WITH_SETTINGS;
+pub use self::record::Certificate;
 pub(crate) use self::reference::ModelReference;
-use self::search::Claim;
 pub use self::solver::{CheckError, Checked};
 use self::witness::{Extent, Winner, Witness};
-use crate::analysis::{Warning, WellFormedness};
-use crate::formats::revived;
-use crate::geometry::States;
-use crate::limits::{Budget, Stop};
-use crate::model::Game;
-use crate::synthesis::{Held, Layer, Outcome, Verdict, rest};
-
-/// An SMT-LIB script of definitions and obligations. Its claims hold if every obligation is unsatisfiable.
-#[derive(Clone, Debug)]
-pub struct Certificate {
-    text: String,
-    claims: Vec<String>,
-    variables: Vec<String>,
-    obligations: Vec<Obligation>,
-    warnings: Vec<Warning>,
-    /// A file of version 1 has none.
-    witness: Option<Arc<Witness>>,
-    model: Option<ModelReference>,
-    version: u32,
-    /// Whether its obligations were derived from a game by this process, and not read.
-    is_derived: bool,
-}
-
-/// Why there is no certificate.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum CertificateError {
-    /// A limit came first.
-    #[error(transparent)]
-    Stopped(#[from] Stop),
-    /// The run stopped before it had a verdict.
-    #[error("the verdict is unknown, so there is nothing to prove")]
-    Unknown,
-    /// The witness names something that the game lacks, or is damaged.
-    #[error("the certificate does not fit the game: {0}")]
-    Mismatch(String),
-    /// There is no such proof for the game's objective.
-    #[error("{0}")]
-    Unsupported(String),
-    /// The certificate is of version 1.
-    #[error("a certificate of version 1 holds no witness, so it cannot be tied to a model; solve the game again")]
-    NoWitness,
-}
 
 impl Certificate {
-    /// The proof of all that an outcome claims.
-    ///
-    /// That is its verdict; that its winning region, if it has one, is safe and controlled-invariant, and time passes in it; and, if that
-    /// is maximal, that all other states lose.
-    ///
-    /// # Errors
-    /// If the verdict is unknown, or the budget runs out.
-    pub fn of<P: Polyhedron>(outcome: &Outcome<P>, budget: &Budget) -> Result<Self, CertificateError> {
-        let warnings = match outcome.solution().filter(|solution| solution.arena().game().is_as_written()) {
-            None => Vec::new(),
-            Some(solution) => {
-                let found = WellFormedness::of(outcome.arena(), &Held::by(solution, budget)?, budget)?;
-                found.warnings(outcome.arena().game().automaton())
-            }
-        };
-        Self::with_warnings(outcome, warnings, budget)
-    }
-
-    /// [`of`](Self::of), for a caller that has the outcome's warnings at hand.
-    pub(crate) fn with_warnings<P: Polyhedron>(
-        outcome: &Outcome<P>,
-        warnings: Vec<Warning>,
-        budget: &Budget,
-    ) -> Result<Self, CertificateError> {
-        let claim = match outcome.solution() {
-            None => None,
-            Some(solution) => {
-                let rest = solution.is_maximal().then(|| solution.losing());
-                Some(Claim { winning: solution.winning_within(budget)?, rest })
-            }
-        };
-        Self::derive(outcome.arena().game(), Arc::new(search::witness(outcome, claim, budget)?), warnings, budget)
-    }
-
-    /// The proof of the verdict of a game with a goal, and for a win of its layers.
-    pub(crate) fn of_goal(
-        outcome: &Outcome<Poly>,
-        layers: &[Layer<Poly>],
-        warnings: Vec<Warning>,
-        budget: &Budget,
-    ) -> Result<Self, CertificateError> {
-        Self::derive(outcome.arena().game(), Arc::new(search::goal_witness(outcome, layers, budget)?), warnings, budget)
-    }
-
-    /// The proof of the verdict of a game with cells, and of its region. `outcome` is that of its safety game.
-    pub(crate) fn on_cells(
-        game: &Game,
-        outcome: &Outcome<Poly>,
-        warnings: Vec<Warning>,
-        budget: &Budget,
-    ) -> Result<Self, CertificateError> {
-        let won = outcome.solution().filter(|solution| solution.verdict() == Verdict::Controllable);
-        let claim = won.map(|solution| Claim { winning: solution.winning(), rest: None });
-        let witness = Witness { objective: game.objective(), ..search::witness(outcome, claim, budget)? };
-        Self::derive(game, Arc::new(witness), warnings, budget)
-    }
-
-    /// An attempt to prove that `winning` is exactly the winning region, with the outcome's reasons for the rest.
-    ///
-    /// If it is not, some obligation fails.
-    ///
-    /// # Errors
-    /// If the verdict is unknown, or the budget runs out.
-    ///
-    /// # Panics
-    /// If the set belongs to another game.
-    pub fn of_region<P: Polyhedron>(
-        outcome: &Outcome<P>,
-        winning: &States<P>,
-        budget: &Budget,
-    ) -> Result<Self, CertificateError> {
-        let claim = Claim { winning, rest: Some(&rest(outcome.arena(), winning, budget)?) };
-        let witness = search::witness(outcome, Some(claim), budget)?;
-        Self::derive(outcome.arena().game(), Arc::new(witness), Vec::new(), budget)
-    }
-
     /// The certificate with the same claim and witness, and every definition and obligation derived anew from a game.
     ///
     /// If that one is [proved](Self::check), the claims hold of this game, whatever was done to the file. Those of a
@@ -174,7 +61,8 @@ impl Certificate {
         Self::derive(as_written.as_ref().unwrap_or(game), witness, self.warnings.clone(), budget)
     }
 
-    fn derive(
+    /// The certificate of a witness, with its obligations derived from a game.
+    pub(crate) fn derive(
         game: &Game,
         witness: Arc<Witness>,
         warnings: Vec<Warning>,
@@ -216,7 +104,7 @@ impl Certificate {
 
     /// Whether it is from before version 3, when every game was solved as written.
     pub(crate) fn predates_settings(&self) -> bool {
-        self.version < file::FIRST_WITH_SETTINGS
+        self.version < FIRST_WITH_SETTINGS
     }
 
     /// Whether it claims a win whose tolerances leave no room for rounding the readings of the game's sensors.

@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 use nnc_polyhedra::{Constraint, Relation};
 use serde::{Deserialize, Serialize};
 
-use super::witness_of_time::{Paced, Passage, Slope};
 use crate::formats::inert_ascii;
 use crate::geometry::parse_integer;
 use crate::model::{Automaton, Formula, FormulaView, Objective};
+use super::witness_of_time::{Passage, Slope};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -368,4 +368,14 @@ impl Witness {
             .chain(seen)
             .collect()
     }
+}
+
+/// A [pace](crate::model::Pace), and the region of the game that has it. The credit is the last coordinate.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Paced {
+    pub labels: Vec<String>,
+    pub time: String,
+    pub burst: u32,
+    pub locations: Vec<Place>,
 }

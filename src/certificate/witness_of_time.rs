@@ -2,18 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::witness::Place;
-
-/// A [pace](crate::model::Pace), and the region of the game that has it. The credit is the last coordinate.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Paced {
-    pub labels: Vec<String>,
-    pub time: String,
-    pub burst: u32,
-    pub locations: Vec<Place>,
-}
-
 /// Why the commands and the environment's onward jumps cannot come infinitely fast.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,14 +1,13 @@
 //! `lha-synth compare`.
 
 use std::path::{Path, PathBuf};
-use std::slice;
 
-use lha_synth::formats::{Document, Limits, Source};
-use lha_synth::model::StateSet;
-
-use super::backend::BackendArg;
-use super::input::Overrides;
+use super::flags::{Flags, to_inspect};
 use super::{Error, Result, Status, output};
+use crate::Problem;
+use crate::formats::{Document, Limits, Source};
+use crate::model::StateSet;
+use crate::plan::group;
 
 /// Decide whether two region files describe the same states of a model
 ///
@@ -23,17 +22,15 @@ pub struct Args {
     /// Another one
     b: PathBuf,
     #[command(flatten)]
-    backend: BackendArg,
-    #[command(flatten)]
-    overrides: Overrides,
+    flags: Flags<{ group::READING | group::BACKEND }>,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let backend = args.backend.choose()?;
-    let problem = args.overrides.unplayed_problem(slice::from_ref(&args.game))?;
+    let problem = to_inspect(args.flags.applied_to(Problem::from_files([&args.game]))?)?;
+    let backend = problem.settings().backend;
     let document = problem.document()?;
-    let (name, first) = read(document, &args.a, &args.overrides.limits())?;
-    let (other_name, mut second) = read(document, &args.b, &args.overrides.limits())?;
+    let (name, first) = read(document, &args.a, &args.flags.limits())?;
+    let (other_name, mut second) = read(document, &args.b, &args.flags.limits())?;
     if matches!([&name[..], &other_name], ["winning", "losing"] | ["losing", "winning"]) {
         second = second.complement();
     }

@@ -1,9 +1,8 @@
 //! `lha-synth completions`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::{Command, Result, Status, output};
+use super::{Result, Status, output};
 
 /// Print a script that makes a shell complete subcommands and flags
 #[derive(clap::Args, Debug)]
@@ -12,9 +11,9 @@ pub struct Args {
     shell: Shell,
 }
 
-pub fn run(args: &Args) -> Result<Status> {
+pub fn run(args: &Args, mut program: clap::Command) -> Result<Status> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Command::command(), "lha-synth", &mut script);
+    clap_complete::generate(args.shell, &mut program, "lha-synth", &mut script);
     output::print(script)?;
     Ok(Status::Yes)
 }

@@ -4,7 +4,7 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use lha_synth::formats::{Limits, Source, SpaceExFiles};
+use crate::formats::{Limits, Source, SpaceExFiles};
 use tempfile::NamedTempFile;
 
 use super::{Error, Result, last_words, output, signals};
@@ -210,4 +210,9 @@ pub fn write_together<'a>(files: impl IntoIterator<Item = (&'a Output, &'a str)>
         let staged = files.iter().map(|(file, text)| file.stage(&mut |out| out.write_all(text.as_bytes())));
         staged.collect::<Result<Vec<_>>>()?.into_iter().flatten().try_for_each(Staged::replace)
     })
+}
+
+/// The text of one of our own JSON files.
+pub fn read_text(path: &Path) -> Result<String> {
+    std::fs::read_to_string(path).map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))
 }

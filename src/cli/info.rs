@@ -1,12 +1,13 @@
 //! `lha-synth info`.
 
-use lha_synth::Unreached;
-use lha_synth::report::json::FORMAT_VERSION;
 use serde_json::{Map, Value, json};
 
-use super::input::ModelArgs;
+use super::flags::{ModelArgs, to_inspect};
 use super::output::{self, count};
 use super::{Result, Status};
+use crate::Unreached;
+use crate::plan::group;
+use crate::report::json::FORMAT_VERSION;
 
 /// Describe a model: its components, variables, labels, objective, constants and sets
 #[derive(clap::Args, Debug)]
@@ -18,7 +19,7 @@ pub struct Args {
     #[arg(long)]
     unreached: bool,
     #[command(flatten)]
-    model: ModelArgs,
+    model: ModelArgs<{ group::READING }>,
 }
 
 /// A list for a person, who does not want thousands of names.
@@ -35,7 +36,7 @@ fn listed(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
 
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
-    let problem = args.model.unplayed_problem()?;
+    let problem = to_inspect(args.model.problem()?)?;
     let document = problem.document()?;
     let (automaton, description) = (document.automaton()?, document.description()?);
     let locations: Vec<&str> = automaton.locations().iter().map(|location| location.name()).collect();

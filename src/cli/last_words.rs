@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use lha_synth::limits::Stop;
+use crate::limits::Stop;
 
 use super::Status;
 

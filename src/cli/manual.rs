@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
 use clap_mangen::Man;
 
 use super::files::Outputs;
-use super::{Command, Error, Result, Status, output};
+use super::{Error, Result, Status, output};
 
 /// Print the manual page, or write one for each subcommand
 #[derive(clap::Args, Debug)]
@@ -22,8 +21,8 @@ fn render(page: &Man) -> Result<Vec<u8>> {
     Ok(text)
 }
 
-pub fn run(args: &Args) -> Result<Status> {
-    let mut program = Command::command().disable_help_subcommand(true);
+pub fn run(args: &Args, program: clap::Command) -> Result<Status> {
+    let mut program = program.disable_help_subcommand(true);
     program.build();
     let Some(folder) = &args.out else {
         output::print(render(&Man::new(program))?)?;

@@ -1,17 +1,18 @@
-//! The command line: one file for each subcommand, on top of the library's public interface.
+//! The command line: one file for each subcommand.
 //!
-//! The Python package compiles this folder too: as its program, and to read its keywords as flags.
+//! It is public for the program and the Python package alone, which reads its keywords as flags. It may change freely.
 
-mod backend;
+#![allow(missing_docs, reason = "doc comments here are the program's help")]
+
 mod cells;
 mod compare;
 mod completions;
 pub mod controllers;
 mod enumerate;
 pub mod files;
+pub mod flags;
 mod hints;
 mod info;
-pub mod input;
 mod interop;
 mod last_words;
 mod manual;
@@ -20,17 +21,17 @@ mod pictures;
 mod progress;
 mod signals;
 pub mod solve;
+mod status;
 pub mod supervisor;
 pub mod unfinished;
 pub mod verify;
 
 use std::ffi::OsString;
-use std::fmt;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
-use lha_synth::formats::Diagnostic;
-use lha_synth::limits::Stop;
-use lha_synth::report::json;
+
+pub use self::status::{Error, Result, Status};
+use crate::report::json;
 
 /// Exact safety-controller synthesis and verification for linear hybrid automata.
 #[derive(Parser, Debug)]
@@ -59,45 +60,6 @@ fn version() -> &'static str {
     return concat!(env!("CARGO_PKG_VERSION"), " (without PPL)");
 }
 
-/// The exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Yes = 0,
-    No = 1,
-    Error = 2,
-    Unknown = 3,
-}
-
-/// What ends a subcommand early.
-#[derive(Debug)]
-pub enum Error {
-    /// A fault, for [`Status::Error`].
-    Failed(String),
-    /// The same, with its place in the input.
-    Placed(Diagnostic),
-    /// A limit, which the [last words](last_words) report.
-    Stopped(Stop),
-}
-
-pub type Result<T> = std::result::Result<T, Error>;
-
-impl Error {
-    pub fn new(message: impl fmt::Display) -> Self {
-        Self::Failed(message.to_string())
-    }
-}
-
-impl<E: Into<lha_synth::Error>> From<E> for Error {
-    fn from(error: E) -> Self {
-        let error = error.into();
-        match (error.stop(), error.diagnostic()) {
-            (Some(stop), _) => Self::Stopped(stop),
-            (None, Some(diagnostic)) => Self::Placed(diagnostic.clone()),
-            (None, None) => Self::new(error),
-        }
-    }
-}
-
 /// Building every subcommand's flags would take a good part of a small solve, so only the program's own help does.
 fn parse(words: &[OsString]) -> Command {
     let mut program = Command::command();
@@ -120,8 +82,8 @@ pub fn main(words: &[OsString]) -> Status {
         Command::Controllers(command) => controllers::run(&command),
         Command::Pictures(command) => pictures::run(&command),
         Command::Enumerate(args) => enumerate::run(&args),
-        Command::Completions(args) => completions::run(&args),
-        Command::Manual(args) => manual::run(&args),
+        Command::Completions(args) => completions::run(&args, Command::command()),
+        Command::Manual(args) => manual::run(&args, Command::command()),
     };
     last_words::stand_down();
     match result {

@@ -76,3 +76,11 @@ pub fn printable(text: &str) -> String {
 pub fn count(number: impl TryInto<u64> + Display + Copy, noun: &str) -> String {
     format!("{number} {noun}{}", if number.try_into().is_ok_and(|number| number == 1) { "" } else { "s" })
 }
+
+/// The rows that have a value, of which each may have several lines.
+pub fn rows<'a>(rows: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
+    let indent = format!("\n{:14}", "");
+    let row =
+        |(name, value): (&str, Option<String>)| Some(format!("  {name:<10}  {}\n", value?.replace('\n', &indent)));
+    rows.into_iter().filter_map(row).collect()
+}

@@ -9,11 +9,11 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use lha_synth::Solved;
-use lha_synth::limits::{Alarm, Budget, Stop, resident_bytes};
-use lha_synth::report::json;
-
 use super::{Status, hints, last_words, output, progress, signals};
+use crate::Solved;
+use crate::limits::{Alarm, Budget, Stop, resident_bytes};
+use crate::plan::bytes;
+use crate::report::json;
 
 /// How long the library has to stop by itself.
 const GRACE: Duration = Duration::from_millis(700);
@@ -46,16 +46,6 @@ pub struct LimitArgs {
 pub fn seconds(text: &str) -> Result<Duration, String> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| "expected a number of seconds, such as 30 or 0.5".to_owned())
-}
-
-pub fn bytes(text: &str) -> Result<u64, String> {
-    let upper = text.to_ascii_uppercase();
-    let number = upper.strip_suffix("IB").or(upper.strip_suffix('B')).unwrap_or(&upper);
-    let unit = number.chars().last().and_then(|letter| "KMGT".find(letter));
-    let value = number[..number.len() - usize::from(unit.is_some())].trim().parse::<f64>().ok();
-    let scale = 1024f64.powi(unit.map_or(0, |unit| unit as i32 + 1));
-    let size = value.filter(|value| value.is_finite() && *value >= 0.0).map(|value| (value * scale) as u64);
-    size.ok_or_else(|| "expected a size in bytes, such as 500M or 4G".to_owned())
 }
 
 impl LimitArgs {

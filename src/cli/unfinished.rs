@@ -3,21 +3,21 @@
 //! A verdict that is known is said. But the exit status is 3 if a limit has kept back something that was asked for, so
 //! that a script does not go on with an earlier file.
 
+use crate::report::json;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
-use lha_synth::Solved;
-use lha_synth::analysis::Threshold;
-use lha_synth::geometry::State;
-use lha_synth::limits::Stop;
-use lha_synth::model::Game;
-use lha_synth::report::json;
-use lha_synth::synthesis::Verdict;
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::solve::status_of;
-use super::solve::summary::rows;
-use super::{Result, Status, last_words, output};
+use super::output::{self, rows};
+use super::status::status_of;
+use super::{Result, Status, last_words};
+use crate::Solved;
+use crate::analysis::Threshold;
+use crate::geometry::State;
+use crate::limits::Stop;
+use crate::model::Game;
+use crate::synthesis::Verdict;
 
 /// A file that was asked for, and is left as it was.
 #[derive(Clone)]
@@ -38,7 +38,7 @@ impl NotWritten {
     }
 
     pub fn json(&self) -> Value {
-        json!({ "file": self.file.display().to_string(), "stopped_by": self.stop.map(Stop::name) })
+        serde_json::json!({ "file": self.file.display().to_string(), "stopped_by": self.stop.map(Stop::name) })
     }
 }
 
@@ -86,7 +86,7 @@ impl Known {
     pub fn of(solved: &Solved) -> Self {
         Self {
             verdict: solved.verdict(),
-            game: Some(solved.game().clone()),
+            game: Some(solved.outcome().asked().clone()),
             lost: solved.lost_initial_state().cloned(),
             threshold: solved.threshold().cloned(),
         }

@@ -2,18 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use lha_synth::formats::write_region;
-use lha_synth::limits::Stop;
-use lha_synth::reach::{Answer, Method};
-use lha_synth::{Problem, Verified};
-
-use super::backend::BackendArg;
-use super::cells::{self, CellsArg};
 use super::files::Output;
-use super::input::ModelArgs;
+use super::flags::{ModelArgs, to_inspect};
 use super::supervisor::LimitArgs;
 use super::unfinished::{self, NotWritten};
-use super::{Result, Status, last_words, output};
+use super::{Result, Status, cells, last_words, output};
+use crate::formats::write_region;
+use crate::limits::Stop;
+use crate::plan::group;
+use crate::verification::{Answer, Method};
+use crate::{Problem, Verified};
 
 /// Decide whether an unsafe state can be reached, with nobody in control
 ///
@@ -21,11 +19,6 @@ use super::{Result, Status, last_words, output};
 /// the reachable set. The verdict is exact, whatever the files say about hulls or iterations.
 #[derive(clap::Args, Debug)]
 pub struct Args {
-    #[command(flatten)]
-    backend: BackendArg,
-    /// An upper bound on the threads; verification uses one
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    threads: Option<u16>,
     /// Also compute the exact reachable set, which may take much longer, and write it
     #[arg(long, value_name = "FILE", conflicts_with = "cells")]
     pub reachable: Option<PathBuf>,
@@ -33,28 +26,19 @@ pub struct Args {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    cells: CellsArg,
-    #[command(flatten)]
-    pub model: ModelArgs,
+    pub model: ModelArgs<{ group::READING | group::CELLS | group::BACKEND | group::THREADS }>,
     #[command(flatten)]
     pub limits: LimitArgs,
-}
-
-impl Args {
-    /// The problem with every flag that says how it is verified, but for those of the model and the limits.
-    pub fn configured(&self, problem: Problem) -> Result<Problem> {
-        Ok(self.cells.apply(problem).backend(self.backend.choose()?))
-    }
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
     let budget = args.limits.supervise();
-    let problem = args.configured(args.model.unplayed_problem()?)?.budget(budget);
+    let problem = to_inspect(args.model.problem()?)?.budget(budget);
     let mut outputs = args.model.outputs(problem.document()?);
     let file = outputs.optional(args.reachable.as_deref())?;
     let style = Style { json: args.json, stdout_is_taken: outputs.takes_stdout() };
-    args.cells.hint_if_long();
+    cells::hint_if_long(problem.settings());
     let verified = problem.verify()?;
     if let Some(file) = file {
         let (known, path) = (verified.clone(), file.path().to_owned());
@@ -62,10 +46,12 @@ pub fn run(args: &Args) -> Result<Status> {
         write_reachable(&problem, &verified, &file)?;
     }
     last_words::stand_down();
+    let status = report(&verified, style)?;
+    if let Some(cells) = verified.cells().filter(|_| verified.suspect_run().is_some()) {
+        cells::advise(problem.settings(), cells);
+    }
     // Freeing a large product takes time that nobody gains from.
     std::mem::forget(problem);
-    let status = report(&verified, style)?;
-    verified.cells().filter(|_| verified.suspect_run().is_some()).into_iter().for_each(|it| args.cells.advise(it));
     Ok(status)
 }
 

@@ -7,10 +7,6 @@ use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::goals::Plan;
-use super::record::{FileTransformation, number};
-use super::stored_cells::{StoredFlow, stored};
-use super::{Command, Controller};
 use crate::analysis::Warning;
 use crate::formats::Limits;
 use crate::geometry::{JsonConstraint, States, StoredPartition};
@@ -18,6 +14,11 @@ use crate::limits::Budget;
 use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Objective, Outcomes, Update};
 use crate::synthesis::{Arena, Layer, StoredLayer};
 use crate::transform::Timing;
+use super::{Command, Controller};
+use super::goals::Plan;
+use super::record::{FileTransformation, number};
+use super::stored_cells::{StoredFlow, stored};
+use super::version_1::provenance_of;
 
 const FORMAT: &str = "lha-synth controller";
 /// Version 1 lacks the objective, the transformations and the warnings. Version 2 lacks `as_written` and the pace.
@@ -343,7 +344,7 @@ impl File {
         };
         let record = match &self.transformations {
             Some(steps) => each("transformations", steps, |_, step| step.parse(&game))?.into_iter().collect(),
-            None => timing.decode(&game).map_err(|error| error.to_string())?,
+            None => provenance_of(&timing, &game).map_err(|error| error.to_string())?,
         };
         let game = game.with_provenance(record);
         let timing = Timing { commands_per_tick: Timing::of(&game).commands_per_tick, ..timing };

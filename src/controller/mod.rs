@@ -2,7 +2,8 @@
 //!
 //! ```
 //! use lha_synth::limits::Budget;
-//! use lha_synth::controller::{Controller, Decision, parse_state};
+//! use lha_synth::controller::{Controller, Decision};
+//! use lha_synth::formats::parse_state;
 //! use lha_synth::model::{AutomatonBuilder, Game, StateSet, Update};
 //! use lha_synth::polyhedra::Poly;
 //! use lha_synth::synthesis::{Options, solve};
@@ -31,6 +32,7 @@ mod error;
 mod extract;
 mod file;
 mod goals;
+mod making;
 mod query;
 mod readings;
 mod record;
@@ -40,22 +42,12 @@ mod stored_cells;
 mod strategy;
 mod time;
 mod time_to_act;
+mod version_1;
 
-pub use code::{CodeError, Program};
-pub use error::{ControllerError, Flaw};
-pub(crate) use extract::default_margin;
-pub use file::FileError;
-pub use query::{Advice, Decision};
-pub use simulate::{Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
-pub use strategy::{Command, Controller};
-
-// Released paths of what lives elsewhere.
-#[doc(no_inline)]
-pub use crate::analysis::{
-    ExplainError, Explanation, Failure, Objection, Parameters, ZenoCycle, blocking_state, explain, explain_timed,
-    zeno_cycle,
-};
-#[doc(no_inline)]
-pub use crate::formats::{TextError, parse_number, parse_state};
-#[doc(no_inline)]
-pub use crate::transform::{Timing, TimingError};
+pub use self::code::{CodeError, Program};
+pub use self::error::{ControllerError, Flaw};
+pub use self::file::FileError;
+pub(crate) use self::making::Making;
+pub use self::query::{Advice, Decision};
+pub use self::simulate::{Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
+pub use self::strategy::{Command, Controller};

@@ -11,25 +11,25 @@ use nnc_polyhedra::{Constraint, Polyhedron, Region, Variable};
 
 use super::goals::Plan;
 use super::strategy::{any_permitted, first_warnings};
-use super::{Command, Controller, ControllerError, Timing};
+use super::{Command, Controller, ControllerError};
 use crate::geometry::{Blur, State, merge, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Layer, Move, Readings, Solution, indexed};
-use crate::transform::replacing_sensors;
+use crate::transform::{Timing, replacing_sensors};
 
 impl<P: Polyhedron> Controller<P> {
     /// The checked controller that permits a command for each reading whose winning states it all keeps in the region.
     ///
     /// A reach game has `layers` that say no more than that the deadline makes it arrive.
     pub(crate) fn over_readings(
-        solution: &Solution<P>,
+        solution: Solution<'_, P>,
         layers: Option<Vec<Layer<P>>>,
         budget: &Budget,
     ) -> Result<Self, ControllerError> {
         let blur = &Blur::of(solution.arena().game()).expect("the game has sensors");
-        let (known, winning) = (solution.known(), solution.winning_within(budget)?);
-        let (arena, index) = (&known.arena, indexed(winning));
-        let commands = known.workers.try_map(arena.plant().locations(), |location| {
+        let winning = solution.winning_within(budget)?;
+        let (arena, index) = (&solution.arena, indexed(winning));
+        let commands = solution.workers.try_map(arena.plant().locations(), |location| {
             let readings = Readings::new(arena, blur, &index, location, budget)?;
             let command = |(label, choice): (usize, &Move)| {
                 Ok(Command { label, edges: choice.edges.clone(), permitted: readings.permitting(choice)? })

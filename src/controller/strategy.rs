@@ -10,7 +10,7 @@ use crate::geometry::{Lookup, States, transferred_region};
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::synthesis::{Arena, Held};
-use crate::transform::{Timing, TimingError};
+use crate::transform::Timing;
 
 /// A memoryless strategy: where it may wait, where it must act, and where each command is permitted.
 ///
@@ -122,19 +122,6 @@ impl<P: Polyhedron> Controller<P> {
         &self.timing
     }
 
-    /// Says that its game came from [`Timing::apply`]. That is needed only if the game has since been rebuilt with
-    /// [`Game::new`], which forgets its provenance.
-    ///
-    /// # Errors
-    /// If the timing is not valid, or the game lacks what it adds.
-    pub fn with_timing(self, timing: Timing) -> Result<Self, TimingError> {
-        if timing == self.timing {
-            return Ok(self);
-        }
-        let game = self.game().clone().with_provenance(timing.decode(self.game())?);
-        Ok(Self { arena: Arc::new(Arena::new(&game)), ..self }.arranged())
-    }
-
     /// What to know before relying on it, such as that, as written, it might win only by stopping time.
     ///
     /// # Errors
@@ -143,7 +130,7 @@ impl<P: Polyhedron> Controller<P> {
         if let Some(warnings) = self.warnings.get() {
             return Ok(warnings);
         }
-        let found = WellFormedness::of(&self.arena, &Held::Within(&self.winning), budget)?;
+        let found = WellFormedness::within(&self.arena, &Held::Within(&self.winning), budget)?;
         Ok(self.warnings.get_or_init(|| found.warnings(self.game().automaton())))
     }
 

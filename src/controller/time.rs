@@ -10,7 +10,9 @@ use super::{CodeError, Command, Controller};
 use crate::geometry::State;
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective};
-use crate::synthesis::time::{all_cycles_take_time, doubt, region_when_rested, states_when_rested, with_stalls};
+use crate::synthesis::reductions::time::{
+    all_cycles_take_time, region_when_rested, states_when_rested, with_stalls, zeno_risk,
+};
 use crate::synthesis::{Arena, Held, Role, held_states};
 
 /// A point of a region from which time can stop within it, as far as the arena knows of its standstills.
@@ -62,7 +64,7 @@ impl<P: Polyhedron> Controller<P> {
         if all_cycles_take_time(&arena, budget)? {
             return Ok(());
         }
-        match doubt(&arena, &Held::Within(&held()), budget)? {
+        match zeno_risk(&arena, &Held::Within(&held()), budget)? {
             Some(doubt) => Err(CodeError::StopsTime(format!("it allows the cycle {}", doubt.cycle.display(automaton)))),
             None => Ok(()),
         }

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::reading::{Reading, Result};
 use super::stated::Stated;
-use crate::model::{Objective, StateSet};
+use crate::model::{Logic, Objective, StateSet};
 
 #[derive(Clone, Debug)]
 pub(super) struct Aim {
@@ -26,6 +26,11 @@ impl Aim {
 
     pub fn built(&self) -> Option<&[StateSet]> {
         if self.objective.is_safety() { Some(&[]) } else { self.flat.get().map(Vec::as_slice) }
+    }
+
+    /// The goals in terms of the components. `None` if only the product can tell one.
+    pub fn logic(&self, reading: &Reading) -> Result<Option<Vec<Logic>>> {
+        Ok(self.goals.as_ref().map_err(Clone::clone)?.iter().map(|goal| goal.logic(reading)).collect())
     }
 
     /// The goals over the product.

@@ -1,11 +1,13 @@
 //! What was loaded, and the questions that can be asked of it.
 
+use crate::formats::chooser::Problem;
 use std::sync::OnceLock;
 
 use nnc_polyhedra::BigRational;
 
+use crate::model::{Automaton, Game, GamePart, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet};
+use super::{Diagnostic, Export, Format, Limits, Source, Span};
 use super::origins::{Origin, origins};
-use super::problem::Problem;
 use super::reading::{Flatten, Reading, Result};
 use super::scope::GlobalScope;
 use super::script::{Names, Script};
@@ -13,10 +15,6 @@ use super::slips::{Slip, SlipKind};
 use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::system::System;
-use super::{Diagnostic, Export, Format, Limits, Source, Span};
-use crate::model::{
-    Automaton, Game, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet,
-};
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
 ///
@@ -177,11 +175,6 @@ impl Document {
         self.problem.as_ref().ok().map(|problem| &problem.system.initially)
     }
 
-    /// The objective that the options or the files state, or else safety.
-    pub(crate) fn objective(&self) -> Result<Objective> {
-        Ok(self.problem()?.aim.objective)
-    }
-
     fn goals(&self) -> Result<&[StateSet]> {
         let aim = &self.problem()?.aim;
         aim.built().map_or_else(|| self.resume(|reading| aim.flat(reading)), Ok)
@@ -212,7 +205,7 @@ impl Document {
             None if !objective.is_safety() => StateSet::empty(automaton.locations().len()),
             stated => self.flat(&self.require(stated)?)?.clone(),
         };
-        let outcomes = problem.outcomes.or_else(|| problem.outcomes_for_inputs(automaton));
+        let outcomes = problem.outcomes_in(automaton);
         let game = Game::new(automaton.clone(), controllable, unsafe_states, outcomes);
         game.and_then(|game| game.with_objective(objective, goals)).map_err(|error| {
             let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else {
@@ -242,40 +235,54 @@ impl Document {
     /// The [safety problem](Self::safety_problem) in terms of the components. `None` if there is only one, or if only
     /// the product can tell what is asked.
     pub(crate) fn network_problem(&self) -> Result<Option<NetworkProblem>> {
-        self.network_with(&self.problem()?.unsafe_to_verify)
+        self.network_with(&self.problem()?.unsafe_to_verify, false)
     }
 
     /// The [game](Self::game) in terms of the components, if its product is too large to be built whole.
     pub(crate) fn large_game(&self) -> Result<Option<&NetworkGame>> {
         if self.large_game.get().is_none() && !self.is_flat() {
-            let Problem { controllable, outcomes, unsafe_to_solve, .. } = self.problem()?;
-            let controllable = controllable.clone().unwrap_or_default();
-            let game = self.network_with(unsafe_to_solve)?.map(|problem| NetworkGame {
-                problem,
-                controllable,
-                outcomes: *outcomes,
-            });
+            let game = self.network_game()?;
             self.large_game.get_or_init(|| game.filter(NetworkGame::is_large));
         }
         Ok(self.large_game.get().and_then(Option::as_ref))
     }
 
-    fn network_with(&self, unsafe_states: &Option<Result<Stated>>) -> Result<Option<NetworkProblem>> {
+    fn network_game(&self) -> Result<Option<NetworkGame>> {
+        let Problem { controllable, aim, unsafe_to_solve, .. } = self.problem()?;
+        let may_lack_unsafe_states = !aim.objective.is_safety();
+        let Some(problem) = self.network_with(unsafe_to_solve, may_lack_unsafe_states)? else { return Ok(None) };
+        let controllable = controllable.clone().unwrap_or_default();
+        let goals = self.resume(|reading| aim.logic(reading))?;
+        Ok(goals.map(|goals| NetworkGame { problem, controllable, objective: aim.objective, goals }))
+    }
+
+    /// The part of the [large game](Self::large_game) that has these locations inside.
+    pub(crate) fn part(&self, game: &NetworkGame, inside: &[Vec<u32>], envelope: Option<&Logic>) -> Result<GamePart> {
+        let problem = self.problem()?;
+        game.around(inside, envelope, |automaton| problem.outcomes_in(automaton)).map_err(|error| self.refusal(error))
+    }
+
+    /// Whether one of the warnings says that a goal has no state.
+    pub(crate) fn has_empty_goal(&self) -> bool {
+        self.problem.as_ref().is_ok_and(|problem| problem.has_empty_goal)
+    }
+
+    fn network_with(
+        &self,
+        unsafe_states: &Option<Result<Stated>>,
+        may_lack_them: bool,
+    ) -> Result<Option<NetworkProblem>> {
         let System { composition, changed, .. } = &self.problem()?.system;
         if composition.components.len() == 1 || changed.is_some() {
             return Ok(None);
         }
-        let unsafe_states = self.require(unsafe_states)?;
+        let stated = (unsafe_states.is_some() || !may_lack_them).then(|| self.require(unsafe_states)).transpose()?;
         self.resume(|reading| {
             let wiring = composition.wiring(reading)?.clone();
             let initial = composition.initial.get().map(|(logic, _)| logic.clone());
             let bounds = reading.bounds();
-            Ok(unsafe_states.logic(reading).map(|unsafe_states| NetworkProblem {
-                wiring,
-                initial,
-                unsafe_states,
-                bounds,
-            }))
+            let unsafe_states = stated.map_or(Some(Logic::Values(false.into())), |stated| stated.logic(reading));
+            Ok(unsafe_states.map(|unsafe_states| NetworkProblem { wiring, initial, unsafe_states, bounds }))
         })
     }
 

@@ -5,10 +5,9 @@ use std::cmp::Ordering;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
 use num_traits::{Signed, Zero};
 
-use super::objective::goal_name;
-use super::options::outcomes_name;
-use super::slips::{Slip, meant_line};
 use crate::model::{Automaton, Game, Objective, Outcomes, SafetyProblem, StateSet, Update};
+use super::goal_name;
+use super::slips::Slip;
 
 /// A flat model to write: an automaton, with as much of a game as is known.
 ///
@@ -80,14 +79,9 @@ impl Export<'_> {
     pub(super) fn game_entries(&self, labels: &[String]) -> Vec<(&'static str, String)> {
         let controllable: Vec<&str> = self.controllable.iter().map(|&label| labels[label].as_str()).collect();
         let controllable = (!controllable.is_empty()).then(|| ("controllable", controllable.join(", ")));
-        let outcomes = self.outcomes.map(|outcomes| ("outcomes", outcomes_name(outcomes).to_owned()));
+        let outcomes = self.outcomes.map(|outcomes| ("outcomes", outcomes.name().to_owned()));
         let objective = (!self.objective.is_safety()).then(|| ("objective", self.objective.to_string()));
         controllable.into_iter().chain(outcomes).chain(objective).collect()
-    }
-
-    /// The line that keeps what only looks like a slip in its written texts from being refused.
-    pub(super) fn meant_line(&self, texts: &[&str]) -> String {
-        self.slips.map_or_else(String::new, |slips| meant_line(texts, slips))
     }
 
     /// The goals with their names.

@@ -55,46 +55,19 @@ pub(crate) enum Limit {
     Expansion,
 }
 
-impl Limit {
-    const ALL: [Self; 8] = {
-        use Limit::{Digits, Disjuncts, Edges, Expansion, FileSize, Locations, Nesting, Variables};
-        [FileSize, Nesting, Variables, Digits, Locations, Edges, Disjuncts, Expansion]
-    };
-}
-
 impl Limits {
     /// The setting, the most that it can be, its unit and its flag.
-    fn entry(&mut self, limit: Limit) -> (&mut usize, usize, &'static str, &'static str) {
+    fn describe(self, limit: Limit) -> (usize, usize, &'static str, &'static str) {
         match limit {
-            Limit::FileSize => (&mut self.file_size, usize::MAX, "bytes", "--max-file-size"),
-            Limit::Nesting => (&mut self.nesting, MAX_NESTING, "levels of nesting", "--max-nesting"),
-            Limit::Variables => (&mut self.variables, MAX_VARIABLES, "variables", "--max-variables"),
-            Limit::Digits => (&mut self.digits, usize::MAX, "digits", "--max-digits"),
-            Limit::Locations => (&mut self.locations, u32::MAX as usize, "locations", "--max-locations"),
-            Limit::Edges => (&mut self.edges, usize::MAX, "edges", "--max-edges"),
-            Limit::Disjuncts => (&mut self.disjuncts, usize::MAX, "disjuncts when multiplied out", "--max-disjuncts"),
-            Limit::Expansion => (&mut self.expansion, usize::MAX, "bytes when expanded", "--max-expansion"),
+            Limit::FileSize => (self.file_size, usize::MAX, "bytes", "--max-file-size"),
+            Limit::Nesting => (self.nesting, MAX_NESTING, "levels of nesting", "--max-nesting"),
+            Limit::Variables => (self.variables, MAX_VARIABLES, "variables", "--max-variables"),
+            Limit::Digits => (self.digits, usize::MAX, "digits", "--max-digits"),
+            Limit::Locations => (self.locations, u32::MAX as usize, "locations", "--max-locations"),
+            Limit::Edges => (self.edges, usize::MAX, "edges", "--max-edges"),
+            Limit::Disjuncts => (self.disjuncts, usize::MAX, "disjuncts when multiplied out", "--max-disjuncts"),
+            Limit::Expansion => (self.expansion, usize::MAX, "bytes when expanded", "--max-expansion"),
         }
-    }
-
-    fn describe(mut self, limit: Limit) -> (usize, usize, &'static str, &'static str) {
-        let (setting, ceiling, unit, flag) = self.entry(limit);
-        (*setting, ceiling, unit, flag)
-    }
-
-    /// The flag and the setting of each limit that is not the default.
-    pub(crate) fn changed(&self) -> impl Iterator<Item = (&'static str, usize)> {
-        Limit::ALL.into_iter().filter_map(|limit| {
-            let (setting, .., flag) = self.describe(limit);
-            (setting != Self::default().describe(limit).0).then_some((flag, setting))
-        })
-    }
-
-    /// The limits with that of a flag changed. `None` if no limit has that flag.
-    pub(crate) fn with(mut self, flag: &str, setting: usize) -> Option<Self> {
-        let limit = Limit::ALL.into_iter().find(|&limit| self.describe(limit).3 == flag)?;
-        *self.entry(limit).0 = setting;
-        Some(self)
     }
 
     pub(crate) fn of(&self, limit: Limit) -> usize {

@@ -77,14 +77,7 @@ impl LoadOptions {
     }
 }
 
-/// How the readings are spelled in files.
-const OUTCOMES: [(&str, Outcomes); 2] = [("chosen", Outcomes::Chosen), ("adversarial", Outcomes::Adversarial)];
-
-pub(crate) fn outcomes_name(outcomes: Outcomes) -> &'static str {
-    OUTCOMES.iter().find(|(_, named)| *named == outcomes).expect("each reading has a name").0
-}
-
 pub(crate) fn outcomes_named(word: &str) -> Result<Outcomes, Diagnostic> {
-    let found = OUTCOMES.iter().find(|(name, _)| *name == word).map(|&(_, outcomes)| outcomes);
+    let found = Outcomes::ALL.iter().copied().find(|outcomes| outcomes.name() == word);
     found.ok_or_else(|| Diagnostic::error(format!("the outcomes are `chosen` or `adversarial`, not `{word}`")))
 }

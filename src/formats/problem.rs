@@ -1,48 +1,16 @@
 //! Choosing the automaton, the unsafe states and the controller's labels from the options and the files.
 
-use std::collections::BTreeSet;
-
-use super::aim::Aim;
+use crate::formats::chooser::Problem;
+use super::{Diagnostic, Format, Source, Span, pattern};
+use super::chooser::{Chooser, SafetySets};
 use super::diagnostic::listed;
 use super::reading::{Reading, Result};
 use super::scope::{Directory, GlobalScope};
-use super::script::{Names, Query};
-use super::slips::{SafetySets, find_slips};
+use super::script::Names;
+use super::slips::find_slips;
 use super::stated::{Stated, read_any};
 use super::syntax::{Kind, Parser, Passage};
 use super::system::System;
-use super::{Diagnostic, Format, LoadOptions, Source, Span, pattern};
-use crate::model::{Automaton, Outcomes};
-
-#[derive(Clone, Debug)]
-pub(super) struct Problem {
-    pub(super) system: System,
-    pub(super) controllable: Option<Vec<usize>>,
-    pub(super) outcomes: Option<Outcomes>,
-    pub(super) aim: Aim,
-    pub(super) unsafe_to_solve: Option<Result<Stated>>,
-    pub(super) unsafe_to_verify: Option<Result<Stated>>,
-}
-
-impl Problem {
-    /// An input of an affine plant is a disturbance. If commands leave only such variables free, the environment picks.
-    pub(super) fn outcomes_for_inputs(&self, automaton: &Automaton) -> Option<Outcomes> {
-        let labels = self.controllable.as_deref().filter(|_| automaton.is_affine())?;
-        let commands = automaton.edges().iter().filter(|edge| edge.label().is_some_and(|it| labels.contains(&it)));
-        let updates = commands.map(|edge| edge.update()).filter(|update| !update.is_false());
-        let free: BTreeSet<usize> = updates.flat_map(|update| update.unmentioned(automaton.dimension())).collect();
-        let is_input = |&variable: &usize| !self.system.composition.owns(&automaton.variables()[variable]);
-        (!free.is_empty() && free.iter().all(is_input)).then_some(Outcomes::Adversarial)
-    }
-}
-
-pub(super) struct Chooser<'a> {
-    pub(super) format: Format,
-    pub(super) options: &'a LoadOptions,
-    pub(super) names: &'a Names,
-    pub(super) query: Option<Result<Query>>,
-    pub(super) reading: &'a Reading,
-}
 
 impl Chooser<'_> {
     pub(super) fn system(&self) -> Result<System> {
@@ -87,7 +55,8 @@ impl Chooser<'_> {
         let (to_solve, to_verify) = self.with_query(sets, &system);
         let unsafe_states = |sets: &Result<SafetySets>| sets.clone().and_then(|it| self.unsafe_states(it)).transpose();
         let unsafe_to_solve = unsafe_states(&to_solve);
-        let problem = Problem {
+        let mut problem = Problem {
+            has_empty_goal: false,
             controllable: self.controllable(system.labels(self.reading)?)?,
             outcomes: self.options.outcomes.or(self.names.outcomes),
             aim: self.aim(&system)?,
@@ -95,7 +64,7 @@ impl Chooser<'_> {
             unsafe_to_verify: to_verify.as_ref().map_or_else(|| unsafe_to_solve.clone(), unsafe_states),
             unsafe_to_solve,
         };
-        find_slips(self, &problem, &to_solve.unwrap_or_default())?;
+        find_slips(self, &mut problem, &to_solve.unwrap_or_default())?;
         Ok(problem)
     }
 

@@ -7,45 +7,19 @@
 //! [`Poly`]: nnc_polyhedra::Poly
 
 mod backend;
-mod cell_setting;
-mod cells;
 mod certificates;
-mod cross_check;
-mod endless;
-mod error;
-mod flags;
-mod goals;
 mod json;
-mod origin;
-mod parts;
 mod pictures;
-mod plays;
 mod problem;
-mod progress;
-mod pursued;
-mod refinement;
 mod requests;
 mod scripts;
-mod sensors;
 mod settings;
 mod solved;
-mod subject;
-mod threshold;
-mod time;
 mod unreached;
 mod verified;
-mod verified_cells;
 
-pub use backend::Backend;
-pub use cells::Cells;
-pub use cross_check::CrossCheck;
-pub use error::{Error, ErrorKind};
-pub use json::Json;
-pub use problem::Problem;
-pub use pursued::LeastDeadline;
-pub use scripts::ScriptRun;
-pub use solved::Solved;
-pub use unreached::Unreached;
-pub use verified::Verified;
-
-type Result<T> = std::result::Result<T, Error>;
+pub use self::problem::Problem;
+pub use self::scripts::ScriptRun;
+pub use self::solved::Solved;
+pub use self::unreached::Unreached;
+pub use self::verified::Verified;

@@ -2,19 +2,19 @@
 
 use nnc_polyhedra::Poly;
 
-use super::{ErrorKind, Result, Solved};
+use super::Solved;
+use crate::ErrorKind;
 use crate::controller::Controller;
+use crate::error::Result;
 use crate::limits::Budget;
 use crate::model::Objective;
-use crate::report::page::{self, About};
+use crate::report::page::{self, About, Play};
 use crate::report::plot::{self, View};
-use crate::report::scene::{Scene, note_on_left_out};
-use crate::synthesis::Outcome;
+use crate::report::scene::Scene;
+use crate::synthesis::Verdict;
 
 /// The play may take the time that is left over this, so that a page without one can still be made.
 const SHARES: u32 = 3;
-/// An endless run finds pieces far faster than they can be drawn. Those left out are shown as undecided.
-const MOST_PIECES_OF_A_STOPPED_RUN: usize = 1000;
 
 /// # Pages and pictures
 impl Solved {
@@ -25,15 +25,13 @@ impl Solved {
     /// The limit that was reached.
     pub fn report(&self) -> Result<&str> {
         let text = self.requests.once(&self.report, |budget| {
-            self.with_scene(self.pictured_controller()?, budget, |scene| {
-                let mut about = self.about()?;
-                let share = budget.clone().sharing_time(SHARES);
-                let play = share.interrupting(|| self.play(&share)).unwrap_or_else(|cause| {
-                    about.warnings.push(format!("note: no play is shown: {cause}"));
-                    None
-                });
-                Ok(page::render_within(scene, &about, play.as_ref(), budget)?)
-            })
+            let (scene, mut about) = (Scene::new(&self.outcome, self.pictured_controller()?, budget)?, self.about()?);
+            let share = budget.clone().sharing_time(SHARES);
+            let play = share.interrupting(|| self.play(&share)).unwrap_or_else(|cause| {
+                about.warnings.push(format!("note: no play is shown: {cause}"));
+                None
+            });
+            Ok(page::render(&scene, &about, play.as_ref(), budget)?)
         });
         Ok(text?)
     }
@@ -44,43 +42,28 @@ impl Solved {
     /// If the view does not fit the game, or a limit is reached.
     pub fn plot(&self, view: &View, shows_controller: bool) -> Result<String> {
         let controller = if shows_controller { self.pictured_controller()? } else { None };
-        self.requests.run(|budget| self.with_scene(controller, budget, |scene| Ok(plot::scene(scene, view, budget)?)))
+        self.requests.run(|budget| Ok(plot::scene(&Scene::new(&self.outcome, controller, budget)?, view, budget)?))
     }
 
-    fn with_scene(
-        &self,
-        controller: Option<&Controller<Poly>>,
-        budget: &Budget,
-        draw: impl FnOnce(&Scene<'_, Poly>) -> Result<String>,
-    ) -> Result<String> {
-        self.found.winning(budget)?;
-        let (abridged, bands) = (self.abridged(), self.bands(budget)?);
-        let outcome = abridged.as_ref().unwrap_or(self.outcome());
-        let left_out = self.losing().piece_count() - outcome.known().losing.piece_count();
-        let by_cells = self.solvers_outcome();
-        let is_drawable =
-            by_cells.solution().is_some() || by_cells.known().losing.piece_count() <= MOST_PIECES_OF_A_STOPPED_RUN;
-        let suspect = (!self.game().provenance().losses_are_real() && is_drawable).then(|| &by_cells.known().losing);
-        draw(&Scene {
-            outcome,
-            controller,
-            bands: bands.as_ref(),
-            won_so_far: self.winning_so_far(),
-            suspect,
-            left_out,
-        })
+    /// The environment's win, or else the controller's, if the run has found either.
+    fn play(&self, budget: &Budget) -> Result<Option<Play>> {
+        match self.lost_initial_state().or(self.outcome.lost_on_cells()) {
+            Some(state) => Ok(Some(Play::of_loss(self.game(), self.explain_within(state, budget)?))),
+            None if self.verdict() == Verdict::Controllable => {
+                Ok(Some(Play::of_win(self.game(), self.controller()?, budget)?))
+            }
+            None => Ok(None),
+        }
     }
 
     fn about(&self) -> Result<About> {
         let warnings = self.warnings()?.iter().map(ToString::to_string).collect();
-        let mut about = About::new(self.game(), self.verdict(), warnings);
-        let is_complete = self.solvers_outcome().solution().is_some_and(|solution| solution.is_maximal());
-        self.subject.describe(&mut about, self.game(), self.is_part(), is_complete)?;
+        let mut about = About { command: self.command.clone(), ..About::new(&self.outcome, warnings) };
+        about.describe(&self.plan, &self.invocation, &self.outcome, self.is_part())?;
         let parameters = match self.parameters() {
             Err(error) if error.stop().is_some() => Some(format!("unknown: {error}")),
             parameters => parameters?.map(|parameters| parameters.summary(self.game().automaton())),
         };
-        about.is_lost_to_sensors = self.is_lost_to_sensors();
         let findings = [
             ("Reading", self.confusion()?.map(|confusion| confusion.display(self.game()).to_string())),
             ("Pace", self.pace().map(|pace| pace.describe(self.game().automaton()))),
@@ -108,22 +91,6 @@ impl Solved {
                 self.requests.once(&self.rested, |budget| Ok(paced.when_rested(self.game(), budget)?)).map(Some)
             }
             controller => controller,
-        }
-    }
-
-    /// What the report and the plots leave out, if anything.
-    pub fn left_out_of_pictures(&self) -> Option<String> {
-        let pieces = self.losing().piece_count();
-        (!self.has_region() && pieces > MOST_PIECES_OF_A_STOPPED_RUN)
-            .then(|| format!("note: {}", note_on_left_out(MOST_PIECES_OF_A_STOPPED_RUN, pieces)))
-    }
-
-    fn abridged(&self) -> Option<Outcome<Poly>> {
-        match self.outcome() {
-            Outcome::Stopped(partial) if self.left_out_of_pictures().is_some() => {
-                Some(Outcome::Stopped(partial.abridged(MOST_PIECES_OF_A_STOPPED_RUN)))
-            }
-            _ => None,
         }
     }
 }

@@ -1,21 +1,17 @@
 //! A model with all that is to be done to it.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use nnc_polyhedra::BigRational;
-
-use super::backend::Backend;
-use super::cell_setting::CellSetting;
 use super::requests::Requests;
-use super::sensors::Sensing;
-use super::threshold::Search;
-use super::{Error, ErrorKind, Result};
+use crate::Error;
 use crate::analysis::Warning;
-use crate::formats::{self, Diagnostic, Document, LoadOptions, ModelFiles, Sets, Source, parse_state};
-use crate::model::{Game, StateSet};
-use crate::synthesis::Options;
-use crate::transform::{CommandsPerTick, Timing, has_longer_combination, with_safe_goal};
+use crate::error::Result;
+use crate::formats::{Document, ModelFiles, Source, read_sources};
+use crate::model::Game;
+use crate::plan::{Invocation, Large, Plan, Settings, Subject, refusals};
+use crate::synthesis::{Options, Threshold};
 
 /// A model, and how to read, change and solve it. Each setting is a flag of the program.
 ///
@@ -33,40 +29,35 @@ use crate::transform::{CommandsPerTick, Timing, has_longer_combination, with_saf
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Problem {
-    pub(super) model: Model,
-    pub(super) load: LoadOptions,
-    pub(super) timing: Timing,
-    pub(super) sensing: Sensing,
-    pub(super) deadline: Option<Deadline>,
-    pub(super) cells: Option<CellSetting>,
-    pub(super) start: Option<String>,
-    pub(super) within: Option<String>,
-    pub(super) backend: Backend,
-    pub(super) options: Options,
-    pub(super) margin: Option<BigRational>,
-    pub(super) is_strict: bool,
-    pub(super) cross_checks: bool,
+    model: Model,
+    pub(super) settings: Settings,
     pub(super) requests: Requests,
-    pub(super) search: Search,
+    /// Checkpoints, and what the solver is to keep.
+    pub(super) options: Options,
+    pub(super) watcher: Option<Watcher>,
     /// The first setting that could not be read.
     pub(super) bad_setting: Option<Error>,
-    /// No setting has them read again.
-    pub(super) files: OnceLock<ModelFiles>,
-    pub(super) document: OnceLock<Result<Document>>,
-    pub(super) game: OnceLock<Result<Game>>,
+    /// Every copy shares them, and no setting has them read again.
+    files: Arc<OnceLock<ModelFiles>>,
+    subject: OnceLock<Result<Subject>>,
+    plan: OnceLock<Result<Arc<Plan>>>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Deadline {
-    At(BigRational),
-    Least,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Model {
+enum Model {
     Files(Vec<PathBuf>),
     Texts(Vec<Source>),
     Built(Game),
+}
+
+/// Is told what is known of a threshold after each solve.
+#[derive(Clone)]
+pub(super) struct Watcher(pub Arc<dyn Fn(&Threshold) + Send + Sync>);
+
+impl fmt::Debug for Watcher {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Watcher")
+    }
 }
 
 impl Problem {
@@ -93,25 +84,55 @@ impl Problem {
     fn of(model: Model) -> Self {
         Self {
             model,
-            load: LoadOptions::default(),
-            timing: Timing::default(),
-            sensing: Sensing::default(),
-            deadline: None,
-            cells: None,
-            files: OnceLock::new(),
-            start: None,
-            within: None,
-            backend: Backend::default(),
-            options: Options::default(),
-            margin: None,
-            is_strict: false,
-            cross_checks: false,
+            settings: Settings::default(),
             requests: Requests::default(),
-            search: Search::default(),
+            options: Options::default(),
+            watcher: None,
             bad_setting: None,
-            document: OnceLock::new(),
-            game: OnceLock::new(),
+            files: Arc::default(),
+            subject: OnceLock::new(),
+            plan: OnceLock::new(),
         }
+    }
+
+    /// The problem with other settings. Its text is parsed again only if they are read with it.
+    pub(crate) fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
+        let reading = self.settings.reading();
+        change(&mut self.settings);
+        if self.settings.reading() != reading {
+            self.subject = OnceLock::new();
+        }
+        Self { plan: OnceLock::new(), ..self }
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub(super) fn plan(&self) -> Result<&Arc<Plan>> {
+        let make = || {
+            self.bad_setting.clone().map_or(Ok(()), Err)?;
+            Plan::new(self.settings.clone(), || self.subject.get_or_init(|| self.read()).clone()).map(Arc::new)
+        };
+        self.plan.get_or_init(make).as_ref().map_err(Clone::clone)
+    }
+
+    fn read(&self) -> Result<Subject> {
+        let load = self.settings.reading();
+        let document = match &self.model {
+            Model::Built(game) => return Ok(Subject::Built(game.clone())),
+            Model::Texts(sources) => read_sources(sources, &load)?,
+            Model::Files(paths) => {
+                // A failure is not kept, since a limit on the input may be raised.
+                let files = match self.files.get() {
+                    Some(files) => files,
+                    None => ModelFiles::read(paths, &load.limits).map(|read| self.files.get_or_init(|| read))?,
+                };
+                files.document(&load)?
+            }
+        };
+        Ok(Subject::Text(Arc::new(document)))
     }
 
     /// The model as it was written.
@@ -119,22 +140,7 @@ impl Problem {
     /// # Errors
     /// If it cannot be read, or is a built game, which has no text.
     pub fn document(&self) -> Result<&Document> {
-        self.check_settings()?;
-        let load = || LoadOptions { keeps_affine_flows: self.cells.is_some(), ..self.reading_options().into_owned() };
-        let read = || match &self.model {
-            Model::Texts(sources) => Ok(formats::read_sources(sources, &load())?),
-            Model::Files(paths) => Ok(self.read_once(paths)?.document(&load())?),
-            Model::Built(_) => Err(Error::new(ErrorKind::Input, "a game that was built in code has no text")),
-        };
-        self.document.get_or_init(read).as_ref().map_err(Clone::clone)
-    }
-
-    pub(super) fn read_once(&self, paths: &[PathBuf]) -> Result<&ModelFiles> {
-        if let Some(files) = self.files.get() {
-            return Ok(files);
-        }
-        let files = ModelFiles::read(paths, &self.load.limits)?;
-        Ok(self.files.get_or_init(|| files))
+        self.plan()?.text().ok_or_else(|| Error::input("a game that was built in code has no text"))
     }
 
     /// What looks wrong in the model's text.
@@ -142,11 +148,11 @@ impl Problem {
     /// # Errors
     /// If it cannot be read.
     pub fn warnings(&self) -> Result<Vec<Warning>> {
-        let of_model = self.text()?.into_iter().flat_map(|document| document.warnings()).cloned();
-        let in_parts = if self.within.is_some() { self.solved_in_parts()? } else { None };
-        let of_envelope = match in_parts {
+        let plan = self.plan()?;
+        let of_model = plan.text().into_iter().flat_map(|document| document.warnings()).cloned();
+        let of_envelope = match self.settings.within.as_ref().map(|_| self.in_parts()).transpose()?.flatten() {
             Some(large) => large.envelope_warnings,
-            None => self.written_envelope()?.map_or_else(Vec::new, |sets| sets.warnings),
+            None => plan.envelope()?.map_or_else(Vec::new, |sets| sets.warnings),
         };
         Ok(of_model.chain(of_envelope).map(Warning::from).collect())
     }
@@ -156,106 +162,53 @@ impl Problem {
     /// # Errors
     /// If the model cannot be read, is no game, or does not fit the settings.
     pub fn game(&self) -> Result<&Game> {
-        self.check_settings()?;
-        let changed = || {
-            let game = self.with_deadline(self.timing.apply(&self.written_game()?)?)?;
-            let game = self.with_first_cells(game)?;
-            self.with_sensors(match &self.start {
-                Some(state) => starting_at(&game, state)?,
-                None => game,
-            })
+        Ok(&self.plan()?.games()?.solved)
+    }
+
+    pub(super) fn in_parts(&self) -> Result<Option<Large<'_>>> {
+        self.plan()?.in_parts(self.options.resume.as_ref())
+    }
+
+    /// The game on which [`solve`](Self::solve) starts, with the user's objective. It may be a part of a network.
+    #[cfg(feature = "cli")]
+    pub(crate) fn first_game(&self) -> Result<Game> {
+        let large = self.in_parts()?;
+        refusals::of_checkpoints(&self.settings, &self.options, large.is_some())?;
+        match large {
+            Some(large) => Ok(large.first_games()?.asked().clone()),
+            None => Ok(self.plan()?.games()?.asked().clone()),
+        }
+    }
+
+    /// The command that solves this problem, quoted for a POSIX shell. A game that was built in code has none.
+    ///
+    /// ```
+    /// use lha_synth::{Backend, Problem};
+    ///
+    /// let problem = Problem::from_files(["my tank.pha"]).set("rest", 7).safe("level < 9").backend(Backend::Rust);
+    /// let command = "lha-synth solve 'my tank.pha' --safe 'level < 9' --set rest=7 --backend rust";
+    /// assert_eq!(problem.command().as_deref(), Some(command));
+    /// ```
+    pub fn command(&self) -> Option<String> {
+        self.invocation().solve()
+    }
+
+    /// The flags that make its game differ from the model's own, each quoted for a POSIX shell.
+    ///
+    /// ```
+    /// let problem = lha_synth::Problem::from_files(["tank.pha"]).period(0.5).set("rest", 7).threads(2);
+    /// assert_eq!(problem.changes(), ["--set rest=7", "--period 1/2"]);
+    /// ```
+    pub fn changes(&self) -> Vec<String> {
+        self.settings.changes()
+    }
+
+    pub(super) fn invocation(&self) -> Invocation {
+        let files = match &self.model {
+            Model::Files(paths) => paths.iter().map(|path| path.display().to_string()).collect(),
+            Model::Texts(sources) => sources.iter().map(|source| source.name().to_owned()).collect(),
+            Model::Built(_) => Vec::new(),
         };
-        self.game.get_or_init(changed).as_ref().map_err(Clone::clone)
+        Invocation { files, settings: self.settings.clone(), limits: self.requests.flags() }
     }
-
-    /// Whether a loss may be due to the [limit on commands](Self::commands_per_tick): one more at a tick can do what
-    /// fewer cannot. It is false for a network whose product is not built.
-    ///
-    /// # Errors
-    /// As for [`game`](Self::game).
-    pub fn more_commands_could_help(&self) -> Result<bool> {
-        if self.timing.period.is_none() || self.solved_in_parts()?.is_some() {
-            return Ok(false);
-        }
-        Ok(match Timing::of(self.game()?).commands_per_tick {
-            CommandsPerTick::AtMost(most) => has_longer_combination(&self.written_game()?, most),
-            CommandsPerTick::All => false,
-        })
-    }
-
-    /// The game before any change.
-    pub(super) fn written_game(&self) -> Result<Game> {
-        self.without_choice_of_outcomes(self.as_meant(self.stated_game()?))
-    }
-
-    /// A game of the model as it is to be played: as written, or with only the safe states of its goal.
-    pub(super) fn as_meant(&self, game: Game) -> Game {
-        if self.load.as_written || game.is_as_written() { game.as_written() } else { with_safe_goal(game) }
-    }
-
-    fn stated_game(&self) -> Result<Game> {
-        let Model::Built(game) = &self.model else { return Ok(self.document()?.game_within(self.within.as_deref())?) };
-        let mut for_text = self.load.clone();
-        let outcomes = for_text.outcomes.take();
-        if for_text
-            != (LoadOptions { limits: for_text.limits, as_written: for_text.as_written, ..LoadOptions::default() })
-        {
-            let cause =
-                "a game that was built in code has no text, so no setting can name its labels, sets or constants";
-            return Err(Error::new(ErrorKind::Input, cause));
-        }
-        Ok(outcomes.map_or_else(|| game.clone(), |outcomes| game.with_outcomes(outcomes)))
-    }
-
-    fn written_envelope(&self) -> Result<Option<Sets>> {
-        let Some(text) = &self.within else { return Ok(None) };
-        Ok(Some(self.document()?.parse_set(&Source::new("--within", text))?))
-    }
-
-    /// The operating envelope as a set of the game's states. A pending command does not change it.
-    ///
-    /// A run in parts has no one game, and finds the envelope in each part.
-    pub(super) fn envelope(&self) -> Result<Option<StateSet>> {
-        if self.solved_in_parts()?.is_some() {
-            return Ok(None);
-        }
-        let Some((_, written)) = self.written_envelope()?.and_then(|mut sets| sets.sets.pop()) else { return Ok(None) };
-        Ok(Some(in_copies_too(&written, self.game()?)))
-    }
-
-    /// The document, unless the game was built in code.
-    pub(super) fn text(&self) -> Result<Option<&Document>> {
-        if matches!(self.model, Model::Built(_)) { Ok(None) } else { self.document().map(Some) }
-    }
-
-    pub(super) fn check_settings(&self) -> Result<()> {
-        self.bad_setting.clone().map_or_else(|| self.check_search(), Err)
-    }
-
-    /// An error about the initial states, placed where they are given.
-    pub(super) fn at_initial_states(&self, cause: impl ToString) -> Error {
-        let error =
-            Diagnostic::error(cause.to_string()).with_help("with no initial state, every verdict would be vacuous");
-        match self.document().ok().and_then(Document::initial_span) {
-            Some(span) => error.at(span).into(),
-            None => error.into(),
-        }
-    }
-}
-
-/// The game with one initial state, so that its verdict is that state's.
-fn starting_at(game: &Game, text: &str) -> Result<Game> {
-    let automaton = game.automaton();
-    let state = parse_state(automaton, text, &game.provenance().known_clocks())?;
-    if !automaton.locations()[state.location].invariant().holds_at(&state.values) {
-        let cause = format!("`{}` violates its location's invariant", state.display(automaton));
-        return Err(Error::new(ErrorKind::Input, cause));
-    }
-    Ok(state.as_start_of(game))
-}
-
-/// A set of the model's states, in the game that transformations have made of it.
-pub(super) fn in_copies_too(written: &StateSet, game: &Game) -> StateSet {
-    let original = |location| game.provenance().pending(location).map_or(location, |copy| copy.original);
-    (0..game.automaton().locations().len()).map(|location| written.at(original(location)).clone()).collect()
 }

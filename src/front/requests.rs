@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use super::{Error, Result, Solved};
+use crate::error::Result;
+use crate::formats::Flag;
 use crate::limits::Budget;
 
 #[derive(Clone, Debug, Default)]
@@ -20,6 +21,17 @@ impl Requests {
         self.timeout.map_or_else(|| self.budget.clone(), |timeout| self.budget.clone().within(timeout))
     }
 
+    /// The limits as the program's flags.
+    pub fn flags(&self) -> Vec<Flag> {
+        let timeout = self.timeout.into_iter().chain(self.budget.time_allowed()).min();
+        let flags = [
+            Flag::of("--timeout", timeout.map(|time| time.as_secs_f64())),
+            Flag::of("--max-iterations", self.budget.iterations_allowed()),
+            Flag::of("--max-memory", self.budget.bytes_allowed()),
+        ];
+        flags.into_iter().flatten().collect()
+    }
+
     pub fn run<T>(&self, work: impl FnOnce(&Budget) -> Result<T>) -> Result<T> {
         let budget = self.start();
         budget.interrupting(|| work(&budget))
@@ -32,12 +44,5 @@ impl Requests {
         }
         let value = self.run(work)?;
         Ok(slot.get_or_init(|| value))
-    }
-}
-
-impl Solved {
-    /// Whether a request has only run out of what a run that stopped has left. The rest is still worth telling then.
-    pub fn may_leave_out(&self, error: &Error) -> bool {
-        error.stop().is_some() && self.stop().is_some()
     }
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::backend::on_backend;
-use super::{Problem, Result};
+use super::Problem;
+use crate::backend::on_backend;
+use crate::error::Result;
 use crate::formats::Span;
 use crate::limits::Budget;
 use crate::script::{Printed, Runner, ScriptError};
@@ -22,7 +23,7 @@ impl Problem {
     /// If the files cannot be read, or the script needs a set that has no exact result.
     pub fn run_script(&self) -> Result<ScriptRun<'_>> {
         let (document, budget) = (self.document()?, self.requests.start());
-        on_backend!(self.backend, P => {
+        on_backend!(self.settings.backend, P => {
             let runner = Runner::<P>::new(document, &budget)?;
             Ok(ScriptRun { files: runner.files().collect(), printed: Box::new(runner), budget })
         })

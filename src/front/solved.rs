@@ -1,27 +1,29 @@
 //! A solved game, and what can be asked of it.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use nnc_polyhedra::{BigRational, Poly};
+use nnc_polyhedra::{BigRational, Poly, Polyhedron};
 
-use super::origin::Found;
+use super::Problem;
 use super::requests::Requests;
-use super::subject::Subject;
-use super::{Backend, CrossCheck, Error, ErrorKind, Problem, Result};
-use crate::analysis::{
-    Explanation, Parameters, Threshold, Warning, WellFormedness, explain, explain_evasion, several_outcomes,
-};
-use crate::certificate::{Certificate, Checked};
-use crate::controller::{Controller, Program};
-use crate::formats::parse_state;
+use crate::analysis::{Explanation, Parameters, Threshold, Warning, WellFormedness, warnings_of};
+use crate::certificate::{Certificate, Checked, certificate_of, certificate_of_region};
+use crate::controller::{Controller, Making, Program};
+use crate::error::Result;
+use crate::explain::{Confusion, Halt, explain};
+use crate::formats::{Document, parse_state};
 use crate::geometry::{State, States};
 use crate::limits::{Budget, Stop};
-use crate::model::{Game, Objective};
-use crate::report::{losing_file, winning_file};
-use crate::synthesis::{Algorithm, Held, Options, Outcome, Solution, Statistics, Verdict};
+use crate::model::{Game, Objective, Pace};
+use crate::plan::{Invocation, Plan, Settings, refusals};
+use crate::report::region_file;
+use crate::synthesis::{Algorithm, Doubt, Options, Outcome, Solution, Statistics, Verdict, ZenoCycle, cross_check};
+use crate::transform::{CommandsPerTick, Timing, has_longer_combination};
+use crate::{Backend, Cells, CrossCheck, Error, ErrorKind, LeastDeadline};
 
 /// The result of [`Problem::solve`]: the verdict at once, and everything else on request.
 ///
@@ -37,14 +39,16 @@ use crate::synthesis::{Algorithm, Held, Options, Outcome, Solution, Statistics, 
 /// Each value is computed once, under the problem's limits. A request fails with [`ErrorKind::Stopped`] if one is
 /// reached, and with [`ErrorKind::Unproved`] if the run stopped too early for what is asked.
 pub struct Solved {
-    pub(super) found: Found,
+    pub(super) outcome: Outcome<Poly>,
+    pub(super) plan: Arc<Plan>,
     pub(super) requests: Requests,
-    pub(super) subject: Subject,
-    backend: Backend,
-    algorithm: Algorithm,
-    pub(super) margin: Option<BigRational>,
+    /// The run of this very game.
+    pub(super) invocation: Invocation,
+    /// The command that led to it, which may have solved other games too.
+    pub(super) command: Option<String>,
+    is_part: bool,
     cross_check: Option<CrossCheck>,
-    pub(super) model_warnings: Vec<Warning>,
+    model_warnings: Vec<Warning>,
     well_formedness: OnceLock<Option<WellFormedness>>,
     warnings: OnceLock<Vec<Warning>>,
     parameters: OnceLock<Option<Parameters<Poly>>>,
@@ -67,30 +71,68 @@ impl Problem {
     /// If the model cannot be read, is no game, has no initial state, or does not fit the settings. Also if a single
     /// operation outlasts a limit, since the run is then left without its partial results.
     pub fn solve(&self) -> Result<Solved> {
-        if let Some(start) = &self.search.start {
-            return self.search_for(start.clone());
+        let (plan, settings) = (self.plan()?, &self.settings);
+        let is_part = settings.threshold.is_none() && self.in_parts()?.is_some();
+        refusals::of_checkpoints(settings, &self.options, is_part)?;
+        if let Some((constant, ends)) = &settings.threshold {
+            return self.search(Threshold::new(constant.clone(), ends.clone(), settings.tolerance.clone()));
         }
-        let options = Options { budget: self.requests.start(), within: self.envelope()?, ..self.options.clone() };
-        if self.cross_checks {
+        if settings.cross_checks {
             Backend::Ppl.available()?;
         }
-        let found = options.budget.interrupting(|| self.run_solver(self.backend, &options))?;
-        let cross_check = self.cross_checks.then(|| self.check_on_other_backend(&found, &options)).transpose()?;
-        let solved = Solved { cross_check, ..self.solved(found)? };
-        if self.is_strict {
+        let options = self.solver_options();
+        let solve = |backend, options: &Options| match self.in_parts()? {
+            Some(large) => large.solve_on(backend, options),
+            None => plan.solve(backend, options),
+        };
+        let outcome = options.budget.interrupting(|| solve(settings.backend, &options))?;
+        let own = (settings.backend, &outcome);
+        let cross_check = settings.cross_checks.then(|| cross_check(own, &options, solve)).transpose()?;
+        let solved = Solved { is_part, cross_check, ..self.solved(outcome)? };
+        if settings.is_strict {
             solved.require_no_warning()?;
         }
         Ok(solved)
     }
 
-    pub(super) fn solved(&self, found: Found) -> Result<Solved> {
+    /// Runs one of the paper's algorithms on polyhedra that only an experiment uses. Nothing else is compiled for them.
+    #[cfg(feature = "ppl")]
+    pub(crate) fn solve_by_rounds_on<P: Polyhedron>(&self) -> Result<Solved> {
+        self.solved(crate::synthesis::solve_by_rounds::<P>(self.game()?, &self.solver_options())?.transferred())
+    }
+
+    fn solver_options(&self) -> Options {
+        let Settings { algorithm, threads, from_initial, .. } = self.settings;
+        Options { algorithm, threads, from_initial, budget: self.requests.start(), ..self.options.clone() }
+    }
+
+    fn search(&self, mut threshold: Threshold) -> Result<Solved> {
+        let constant = threshold.constant().to_owned();
+        let solve = |value: &BigRational, budget| {
+            let mut trial = self.clone().with(|it| {
+                *it = Settings {
+                    load: it.load.varying(&constant, value),
+                    threshold: None,
+                    tolerance: None,
+                    ..it.clone()
+                };
+            });
+            trial.requests = Requests { budget, timeout: None };
+            trial.solve()
+        };
+        let watch = |so_far: &Threshold| self.watcher.iter().for_each(|watcher| watcher.0(so_far));
+        let solved = threshold.search(&self.requests.start(), solve, watch)?;
+        Ok(Solved { command: self.command(), requests: self.requests.clone(), threshold: Some(threshold), ..solved })
+    }
+
+    fn solved(&self, outcome: Outcome<Poly>) -> Result<Solved> {
         Ok(Solved {
-            found,
+            outcome,
+            plan: self.plan()?.clone(),
             requests: self.requests.clone(),
-            subject: self.subject()?,
-            backend: self.backend,
-            algorithm: self.options.algorithm,
-            margin: self.margin.clone(),
+            invocation: self.invocation(),
+            command: self.command(),
+            is_part: false,
             cross_check: None,
             model_warnings: self.warnings()?,
             well_formedness: OnceLock::new(),
@@ -110,68 +152,122 @@ impl Problem {
 impl Solved {
     /// Whether the controller wins from every initial state.
     pub fn verdict(&self) -> Verdict {
-        match self.outcome().verdict() {
-            Verdict::Uncontrollable if !self.game().provenance().losses_are_real() => Verdict::Unknown,
-            verdict => verdict,
-        }
+        self.outcome.verdict()
     }
 
     /// An initial state that is lost, if the verdict is uncontrollable.
     pub fn lost_initial_state(&self) -> Option<&State> {
-        self.outcome().lost_initial_state().filter(|_| self.verdict() == Verdict::Uncontrollable)
+        self.outcome.lost_initial_state()
     }
 
     /// An initial state from which the controller cannot stay both safe and [within the envelope](Problem::within).
     /// The verdict is then unknown.
     pub fn lost_within_envelope(&self) -> Option<&State> {
-        match self.outcome() {
-            Outcome::Solved(_) => None,
-            Outcome::Stopped(partial) => partial.lost_within_envelope(),
-        }
+        self.outcome.lost_within_envelope()
     }
 
     /// Whether there is a winning region, and so a controller. It need not hold every initial state.
     pub fn has_region(&self) -> bool {
-        self.outcome().solution().is_some()
+        self.outcome.has_region()
     }
 
     /// Whether the winning region holds every winning state, and the losing one all the others.
     pub fn is_maximal(&self) -> bool {
-        self.outcome().solution().is_some_and(Solution::is_maximal) && self.game().provenance().is_exact()
+        self.outcome.is_maximal()
     }
 
     /// The limit that stopped the run, if one did.
     pub fn stop(&self) -> Option<Stop> {
-        match self.outcome() {
-            Outcome::Solved(_) => self.pursuit()?.stop,
-            Outcome::Stopped(partial) => partial.stop(),
-        }
+        self.outcome.stop()
     }
 
     /// States that lose: all of them if the result [is maximal](Self::is_maximal), and otherwise those found.
     pub fn losing(&self) -> &States<Poly> {
-        &self.outcome().known().losing
+        self.outcome.losing()
+    }
+
+    /// Why the result is inconclusive, apart from a [limit](Self::stop).
+    pub fn doubts(&self) -> &[Doubt] {
+        self.outcome.doubts()
+    }
+
+    /// Whether the game is won with exact readings, and no controller was found for its [sensors](Problem::sensor).
+    /// The verdict is then unknown, since one may still exist.
+    pub fn is_lost_to_sensors(&self) -> bool {
+        self.outcome.is_lost_to_sensors()
+    }
+
+    /// A cycle that is not proved to take time, if that is why there is no winning region.
+    pub fn doubtful_cycle(&self) -> Option<&ZenoCycle> {
+        self.outcome.doubtful_cycle()
+    }
+
+    /// The pace that the controller keeps, if its commands could otherwise come infinitely fast. The winning region is
+    /// that of a controller that has rested.
+    pub fn pace(&self) -> Option<&Pace> {
+        self.outcome.followed().game().provenance().pace().map(|(pace, _)| pace)
+    }
+
+    /// If the game is not won, a safe state that loses since time stops in it. The loss of an initial state may have
+    /// another cause, which the [explanation](Self::explanation) shows.
+    pub fn halt(&self) -> Option<Halt> {
+        let outcome = Some(self.outcome.as_solved()).filter(|_| self.verdict() != Verdict::Controllable)?;
+        Halt::among(outcome.arena(), outcome.losing())
+    }
+
+    /// The cells on which the result was found, if the plant's flows are affine.
+    pub fn cells(&self) -> Option<&Cells> {
+        self.outcome.cells.as_ref()
+    }
+
+    /// The deadlines that can be met, if [the least was asked for](Problem::least_deadline).
+    pub fn least_deadline(&self) -> Option<&LeastDeadline> {
+        self.outcome.least_deadline.as_ref()
+    }
+
+    /// Where the verdict changes, if [that was asked](Problem::threshold).
+    pub fn threshold(&self) -> Option<&Threshold> {
+        self.threshold.as_ref()
+    }
+
+    /// The states that a run on a game with a goal has proved to win, even if it has no [region](Self::has_region).
+    pub fn winning_so_far(&self) -> Option<&States<Poly>> {
+        (!self.game().objective().is_safety()).then(|| Budget::unlimited(|budget| self.outcome.won_states(budget)))
+    }
+
+    /// The objective that the model or the settings state. That of the [game](Self::game) may be another: staying in a
+    /// goal from a deadline on is solved as safety.
+    pub fn objective(&self) -> Objective {
+        self.outcome.asked().objective()
+    }
+
+    /// The game as the model and the settings for reading it state it, before any change.
+    ///
+    /// # Errors
+    /// If it is a network whose product is too large to build.
+    pub fn stated_game(&self) -> Result<&Game> {
+        Ok(&self.plan.games()?.stated)
     }
 
     /// The game that was solved.
     pub fn game(&self) -> &Game {
-        self.outcome().arena().game()
+        self.outcome.game()
     }
 
     /// Whether [`game`](Self::game) is only the part of a large network's product that the verdict needs. The verdict
     /// and the region hold of the whole.
     pub fn is_part(&self) -> bool {
-        self.found.is_part
+        self.is_part
     }
 
     /// The back end that solved it.
     pub fn backend(&self) -> Backend {
-        self.backend
+        self.plan.settings.backend
     }
 
     /// The algorithm that solved it.
     pub fn algorithm(&self) -> Algorithm {
-        self.algorithm
+        self.plan.settings.algorithm
     }
 
     /// What the run cost.
@@ -186,7 +282,7 @@ impl Solved {
 
     /// The result as the generic layer takes it.
     pub fn outcome(&self) -> &Outcome<Poly> {
-        &self.found.outcome
+        &self.outcome
     }
 
     /// Reads a state of the game, such as `"fill & x == 1/2 & t == 0"`. The clocks of a period and a delay default
@@ -209,13 +305,14 @@ impl Solved {
 impl Solved {
     /// The states from which the controller meets its objective.
     pub fn winning(&self) -> Result<&States<Poly>> {
-        self.requests.run(|budget| self.found.winning(budget))?.ok_or_else(no_region)
+        let solution = self.solution()?;
+        self.requests.run(|budget| Ok(solution.winning_within(budget)?))
     }
 
     /// The winning region as the text of a region file.
     pub fn winning_file(&self) -> Result<String> {
-        self.winning()?;
-        self.requests.run(|_| Ok(winning_file(self.solution()?)))
+        let winning = self.winning()?;
+        self.requests.run(|_| Ok(region_file(&self.outcome, "winning", winning)))
     }
 
     /// The losing region as the text of a region file, if it is complete.
@@ -223,44 +320,37 @@ impl Solved {
         if !self.is_maximal() {
             return Err(Error::new(ErrorKind::Unproved, "the losing region is not complete"));
         }
-        self.requests.run(|_| Ok(losing_file(self.solution()?)))
+        self.requests.run(|_| Ok(region_file(&self.outcome, "losing", self.losing())))
     }
 
     /// All that may make the result mean less than it seems to. Those [of the model](Problem::warnings) come first.
     pub fn warnings(&self) -> Result<&[Warning]> {
         let warnings = self.requests.once(&self.warnings, |budget| {
-            let mut warnings = self.model_warnings.clone();
-            warnings.extend(several_outcomes(self.outcome().arena(), self.verdict() == Verdict::Controllable));
-            let as_written = self.well_formedness()?.filter(|_| self.game().is_as_written());
-            warnings.extend(as_written.iter().flat_map(|it| it.warnings(self.game().automaton())));
-            warnings.extend(self.goal_warnings(budget)?);
-            warnings.extend(self.rounding_warning());
-            Ok(warnings)
+            let has_empty_goal = self.plan.text().is_some_and(Document::has_empty_goal);
+            let own = warnings_of(&self.outcome, self.well_formedness()?, has_empty_goal, budget)?;
+            Ok([&self.model_warnings[..], &own].concat())
         });
         Ok(warnings?)
     }
 
     /// The values of the parameters for which every initial state wins, if the initial states leave a choice.
     pub fn parameters(&self) -> Result<Option<&Parameters<Poly>>> {
-        let found = |budget: &Budget| match self.found.coarse.as_ref().filter(|coarse| coarse.cells.is_some()) {
-            Some(coarse) => Parameters::on_cells(&coarse.outcome, budget),
-            None => Parameters::of(self.outcome(), budget),
-        };
-        Ok(self.requests.once(&self.parameters, |budget| Ok(found(budget)?))?.as_ref())
+        Ok(self.requests.once(&self.parameters, |budget| Ok(Parameters::of(&self.outcome, budget)?))?.as_ref())
     }
 
     /// The controller, which has been checked. It carries the timing and the warnings. If it keeps a
     /// [pace](Self::pace), its game has one more variable.
     pub fn controller(&self) -> Result<&Controller<Poly>> {
         self.requests.once(&self.controller, |budget| {
-            if let Some(pursued) = &self.found.pursued {
-                return self.solution().and_then(|_| self.progressing_controller(pursued, budget));
+            let (solution, options) = (self.solution()?, &self.options_for_variants(budget));
+            Making {
+                solution,
+                backend: self.backend(),
+                margin: self.plan.margin(),
+                warnings: self.warnings()?,
+                options,
             }
-            let controller = match &self.found.origin {
-                Some(origin) => origin.controller(self.margin.as_ref(), budget)?,
-                None => Controller::extract(self.solution()?, self.margin.as_ref(), budget)?,
-            };
-            Ok(controller.with_warnings(self.warnings()?.to_vec()))
+            .controller()
         })
     }
 
@@ -272,20 +362,41 @@ impl Solved {
 
     /// The proof of the verdict and of the region, for an SMT solver.
     pub fn certificate(&self) -> Result<&Certificate> {
-        let derived = |budget: &Budget| -> Result<Certificate> {
-            if self.verdict() == Verdict::Unknown {
-                return Err(crate::certificate::CertificateError::Unknown.into());
+        self.requests.once(&self.certificate, |budget| {
+            let certificate = certificate_of(&self.outcome, self.warnings()?.to_vec(), budget)?;
+            Ok(self.plan.named_in(certificate, self.game()))
+        })
+    }
+
+    /// An attempt to prove that a set of states is exactly the winning region of a safety game. If it is not, some
+    /// obligation fails.
+    pub fn certificate_of_region(&self, winning: &States<Poly>) -> Result<Certificate> {
+        self.requests.run(|budget| Ok(certificate_of_region(&self.outcome, winning, budget)?))
+    }
+
+    /// The text of the [certificate](Self::certificate) for a file at `path`, from where it finds its model.
+    pub fn certificate_file(&self, path: impl AsRef<Path>) -> Result<Cow<'_, str>> {
+        Ok(self.certificate()?.text_at(path.as_ref()))
+    }
+
+    /// A reading that no command suits, if the game [is lost to its sensors](Self::is_lost_to_sensors).
+    pub fn confusion(&self) -> Result<Option<Confusion>> {
+        if !self.is_lost_to_sensors() {
+            return Ok(None);
+        }
+        self.requests.run(|budget| Ok(Confusion::find(self.outcome.as_solved(), budget)?))
+    }
+
+    /// Whether a loss may be due to the [limit on commands](Problem::commands_per_tick): one more at a tick can do
+    /// what fewer cannot. It is false for a network whose product is not built.
+    pub fn more_commands_could_help(&self) -> Result<bool> {
+        let timing = Timing::of(self.game());
+        Ok(match timing.commands_per_tick {
+            CommandsPerTick::AtMost(most) if timing.period.is_some() && !self.is_part => {
+                has_longer_combination(self.stated_game()?, most)
             }
-            if let Some(coarse) = &self.found.coarse {
-                return Ok(Certificate::on_cells(self.game(), &coarse.outcome, self.warnings()?.to_vec(), budget)?);
-            }
-            if let Some(pursued) = &self.found.pursued {
-                return self.goal_certificate(pursued, budget);
-            }
-            self.found.winning(budget)?;
-            Ok(Certificate::with_warnings(self.outcome(), self.warnings()?.to_vec(), budget)?)
-        };
-        self.requests.once(&self.certificate, |budget| Ok(self.subject.named_in(derived(budget)?, self.game())))
+            _ => false,
+        })
     }
 
     /// Has z3, which is run as the program `z3`, check the certificate. Its obligations were derived from
@@ -298,7 +409,7 @@ impl Solved {
     /// How the environment wins from the [lost initial state](Self::lost_initial_state), if there is one. If only the
     /// [cells](Self::cells) lose a state, the play is one at their rates, which the plant may not have.
     pub fn explanation(&self) -> Result<Option<&Explanation>> {
-        let lost = self.lost_initial_state().or_else(|| self.cells()?.lost_state.as_ref());
+        let lost = self.lost_initial_state().or(self.outcome.lost_on_cells());
         let explained = |_: &Budget| lost.map(|state| self.explain(state)).transpose();
         Ok(self.requests.once(&self.explanation, explained)?.as_ref())
     }
@@ -309,37 +420,31 @@ impl Solved {
     }
 
     pub(super) fn explain_within(&self, state: &State, budget: &Budget) -> Result<Explanation> {
-        if let Some(coarse) = &self.found.coarse {
-            return coarse.explain(self.game(), state, budget);
-        }
-        match self.game().objective() {
-            Objective::Safety => Ok(explain(self.outcome(), state, budget)?),
-            Objective::Reach => Ok(explain_evasion(self.outcome(), state, budget)?),
-            _ => self.explain_endless(state, budget),
-        }
+        explain(&self.outcome, state, &Options { within: None, ..self.options_for_variants(budget) })
     }
 
     /// `None` if there is no region in which time could stop.
     pub(super) fn well_formedness(&self) -> Result<Option<&WellFormedness>> {
-        let found = self.requests.once(&self.well_formedness, |budget| {
-            if let Some(cycle) = self.doubtful_cycle() {
-                return Ok(Some(WellFormedness { blocking_state: None, zeno_cycle: Some(cycle.clone()) }));
-            }
-            // A play in which time stops neither arrives nor comes back. But cells make a deadline a safety game.
-            let outcome = self.solvers_outcome();
-            let can_profit = matches!(outcome.arena().game().objective(), Objective::Safety | Objective::Stay);
-            let Some(solution) = outcome.solution().filter(|_| can_profit && self.has_region()) else {
-                return Ok(None);
-            };
-            if !self.game().is_as_written() {
-                return Ok(Some(WellFormedness { blocking_state: None, zeno_cycle: None }));
-            }
-            Ok(Some(WellFormedness::of(solution.arena(), &Held::by(solution, budget)?, budget)?))
-        });
-        Ok(found?.as_ref())
+        Ok(self.requests.once(&self.well_formedness, |budget| Ok(WellFormedness::of(&self.outcome, budget)?))?.as_ref())
     }
 
-    fn solution(&self) -> Result<&Solution<Poly>> {
+    fn options_for_variants(&self, budget: &Budget) -> Options {
+        let Settings { threads, from_initial, .. } = self.plan.settings;
+        Options {
+            budget: budget.clone(),
+            threads,
+            from_initial,
+            within: self.outcome.envelope.clone(),
+            ..Options::default()
+        }
+    }
+
+    /// Whether a request has only run out of what a run that stopped has left. The rest is still worth telling then.
+    pub(crate) fn may_leave_out(&self, error: &Error) -> bool {
+        error.stop().is_some() && self.stop().is_some()
+    }
+
+    fn solution(&self) -> Result<Solution<'_, Poly>> {
         self.outcome().solution().ok_or_else(no_region)
     }
 
@@ -353,13 +458,19 @@ fn no_region() -> Error {
     Error::new(ErrorKind::Unproved, "the run ended without a winning region")
 }
 
+impl AsRef<Outcome<Poly>> for Solved {
+    fn as_ref(&self) -> &Outcome<Poly> {
+        &self.outcome
+    }
+}
+
 impl fmt::Debug for Solved {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Solved")
             .field("verdict", &self.verdict())
             .field("is_maximal", &self.is_maximal())
             .field("stop", &self.stop())
-            .field("backend", &self.backend)
+            .field("backend", &self.backend())
             .finish_non_exhaustive()
     }
 }

@@ -4,9 +4,10 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
-use super::{Problem, Result};
+use super::Problem;
+use crate::error::Result;
 use crate::formats::{Origin, Span};
-use crate::reach::is_used;
+use crate::verification::is_used;
 
 /// A location or a jump, as a component has it, that no play was found to reach.
 #[derive(Clone, Debug)]
@@ -30,12 +31,12 @@ impl Problem {
     /// # Errors
     /// If the model cannot be read or has no initial state, or a limit is reached.
     pub fn unreached(&self) -> Result<Vec<Unreached>> {
-        let document = self.document()?;
+        let (plan, document) = (self.plan()?, self.document()?);
         let (automaton, origins) = (document.automaton()?, document.origins()?);
         let questions: Vec<_> = origins.iter().map(|origin| &origin.uses).collect();
         let answers = self
             .requests
-            .run(|budget| Ok(is_used(automaton, &questions, budget).map_err(|error| self.unverifiable(error))??))?;
+            .run(|budget| Ok(is_used(automaton, &questions, budget).map_err(|error| plan.unverifiable(error))??))?;
         let unreached = |(Origin { component, location, jump, span, .. }, answer): (Origin, Option<bool>)| {
             (answer != Some(true)).then_some(Unreached { component, location, jump, span, is_proved: answer.is_some() })
         };

@@ -1,19 +1,17 @@
-//! Reachability, with nobody in control.
+//! What verifying a model yields.
 
 use nnc_polyhedra::Poly;
 use serde_json::Value;
 
-use super::backend::on_backend;
-use super::verified_cells::OnCells;
-use super::{Backend, Cells, Problem, Result};
+use crate::Cells;
 use crate::analysis::{Halt, Warning};
-use crate::formats::Document;
+use crate::error::Result;
+use crate::front::Problem;
 use crate::geometry::{Run, States};
-use crate::model::{Automaton, NetworkProblem, SafetyProblem};
-use crate::reach::network::{self, Decided, NetworkError, verify_network};
-use crate::reach::{self, Answer, VerifyError};
+use crate::model::Automaton;
 use crate::report::json;
-use crate::transform::Timing;
+use crate::verification::network::Decided;
+use crate::verification::{Answer, AnswerOnCells};
 
 /// The result of [`Problem::verify`].
 #[derive(Clone, Debug)]
@@ -44,76 +42,16 @@ impl Problem {
     /// If the model cannot be read, has no initial state, or does not say what is unsafe. Reaching a limit is no
     /// error, but an [unknown](Answer::Unknown) answer.
     pub fn verify(&self) -> Result<Verified> {
-        if self.cells.is_some() {
-            let problem = match self.unchanged_text()? {
-                Some(document) => document.safety_problem()?,
-                None => SafetyProblem::of(self.game()?),
-            };
-            if let Some(first) = self.first_cells(&problem.automaton, &problem.unsafe_states)? {
-                let OnCells { automaton, answer, cells, suspect_run } = self.verify_on_cells(&problem, first)?;
-                return Ok(Verified {
-                    automaton,
-                    answer,
-                    warnings: self.warnings()?,
-                    cells: Some(cells),
-                    suspect_run,
-                    halt: None,
-                });
-            }
-        }
-        let Decided { automaton, answer } = match self.unchanged_text()? {
-            Some(document) => match document.network_problem()? {
-                Some(network) => self.verify_network(document, &network)?,
-                None => self.verify_flat(document.safety_problem()?)?,
-            },
-            None => self.verify_flat(SafetyProblem::of(self.game()?))?,
+        let (plan, budget) = (self.plan()?, self.requests.start());
+        let (Decided { automaton, answer }, cells, suspect_run) = match plan.verify_on_cells(&budget)? {
+            Some(AnswerOnCells { decided, cells, suspect_run }) => (decided, Some(cells), suspect_run),
+            None => (plan.verify(&budget)?, None, None),
         };
-        let halt = self.halt_beside(&automaton, &answer)?;
-        Ok(Verified { automaton, answer, warnings: self.warnings()?, cells: None, suspect_run: None, halt })
-    }
-
-    /// Where time stops in a safe model. A part of a product lacks jumps, and a limit must not cost the answer.
-    fn halt_beside(&self, automaton: &Automaton, answer: &Answer) -> Result<Option<(Halt, Automaton)>> {
-        let whole = match self.unchanged_text()? {
-            Some(document) if document.is_flat() => document.automaton()?,
-            Some(_) => return Ok(None),
-            None => automaton,
-        };
-        if !matches!(answer, Answer::Safe(_)) {
-            return Ok(None);
-        }
-        Ok(self
-            .requests
-            .run(|budget| Ok(Halt::reached(whole, budget)?))
-            .unwrap_or_default()
-            .map(|halt| (halt, whole.clone())))
-    }
-
-    fn verify_flat(&self, SafetyProblem { automaton, unsafe_states }: SafetyProblem) -> Result<Decided> {
-        let answer = self.requests.run(|budget| {
-            let answer =
-                on_backend!(self.backend, P => Result::Ok(reach::verify::<P>(&automaton, &unsafe_states, budget)));
-            answer?.map_err(|error| self.unverifiable(error))
-        });
-        let answer = answer.or_else(|error| error.stop().map(Answer::Unknown).ok_or(error))?;
-        Ok(Decided { automaton, answer })
-    }
-
-    fn verify_network(&self, document: &Document, network: &NetworkProblem) -> Result<Decided> {
-        let built = document.is_flat().then(|| document.safety_problem()).transpose()?;
-        let failure = |error| self.network_failure(document, error);
-        let decided = self
-            .requests
-            .run(|budget| on_backend!(self.backend, P => verify_network::<P>(network, built, budget).map_err(failure)));
-        decided.or_else(|error| network::stopped(network, error.stop().ok_or(error)?).map_err(failure))
-    }
-
-    pub(super) fn network_failure(&self, document: &Document, error: NetworkError) -> super::Error {
-        match error {
-            NetworkError::Model(error) => document.refusal(error).into(),
-            NetworkError::Verify(error) => self.unverifiable(error),
-            NetworkError::Stopped(stop) => stop.into(),
-        }
+        // A part of a product lacks jumps, and a limit must not cost the answer.
+        let whole = plan.built_automaton()?.filter(|_| cells.is_none() && matches!(answer, Answer::Safe(_)));
+        let halt_in = |whole| self.requests.run(|budget| Ok(Halt::reached(whole, budget)?)).unwrap_or_default();
+        let halt = whole.and_then(|whole| Some((halt_in(whole)?, whole.clone())));
+        Ok(Verified { automaton, answer, warnings: self.warnings()?, cells, suspect_run, halt })
     }
 
     /// Exactly the states that can be reached, with the automaton that they belong to.
@@ -121,36 +59,8 @@ impl Problem {
     /// # Errors
     /// If the model cannot be read or has no initial state, or a limit is reached.
     pub fn reachable(&self) -> Result<(&Automaton, States<Poly>)> {
-        let automaton = match self.unchanged_text()? {
-            Some(document) => document.automaton()?,
-            None => self.game()?.automaton(),
-        };
-        if automaton.is_affine() {
-            let cause =
-                "the states that affine flows reach are no union of polyhedra, so there is no exact set of them";
-            return Err(super::Error::new(super::ErrorKind::Input, cause));
-        }
-        let states = self.requests.run(|budget| match self.backend {
-            Backend::Rust => Ok(reach::reachable(automaton, budget)?),
-            backend => on_backend!(backend, P => Ok(reach::reachable::<P>(automaton, budget)?.transferred())),
-        })?;
-        if states.is_empty() { Err(self.unverifiable(VerifyError::NoInitialState)) } else { Ok((automaton, states)) }
-    }
-
-    /// The document, unless only the game says what is to be verified.
-    fn unchanged_text(&self) -> Result<Option<&Document>> {
-        if self.search.start.is_some() {
-            return Err(super::Error::new(super::ErrorKind::Input, "only `solve` searches for a threshold"));
-        }
-        if self.timing != Timing::default() || self.has_sensors() {
-            let cause = "a period, a delay, a dwell time or a sensor limits a controller, and verification has none";
-            return Err(super::Error::new(super::ErrorKind::Input, cause));
-        }
-        Ok(self.text()?.filter(|_| self.start.is_none()))
-    }
-
-    pub(super) fn unverifiable(&self, error: VerifyError) -> super::Error {
-        if error == VerifyError::NoInitialState { self.at_initial_states(error) } else { error.into() }
+        let plan = self.plan()?;
+        self.requests.run(|budget| plan.reachable(budget))
     }
 }
 
@@ -191,7 +101,7 @@ impl Verified {
     pub fn json(&self) -> Value {
         let mut object = json::answer(&self.automaton, &self.answer);
         if let Some(cells) = &self.cells {
-            object["cells"] = cells.json(&self.automaton);
+            object["cells"] = json::cells(&self.automaton, cells);
         }
         if let Some((halt, automaton)) = self.halt() {
             object["halt"] = json::halt(automaton, halt);

@@ -93,6 +93,10 @@ impl<P: Polyhedron> Plant<P> {
         self.locations().map(|location| self.invariant(location).clone()).collect()
     }
 
+    pub(crate) fn no_states(&self) -> States<P> {
+        self.locations().map(|_| Region::empty(self.dimension())).collect()
+    }
+
     /// The states of a set that satisfy their invariant.
     pub fn states(&self, set: &StateSet) -> States<P> {
         let mut known = FxHashMap::default();

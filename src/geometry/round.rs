@@ -1,6 +1,7 @@
 //! Points with short numbers. Each step of a run would lengthen its fractions, unless free choices are made round.
 
 use nnc_polyhedra::{BigInt, BigRational, Optimum, Polyhedron, Variable};
+use num_traits::Signed;
 
 /// A point is worth rounding once a denominator has more bits than this.
 const SHORT_BITS: u64 = 24;
@@ -61,4 +62,20 @@ pub(crate) fn fix_in_turn<P: Polyhedron>(
         }
     }
     piece.any_point()
+}
+
+/// The fraction strictly between two with the least denominator, and among those the nearest to zero.
+pub(crate) fn simplest_between(low: &BigRational, high: &BigRational) -> BigRational {
+    if low.is_negative() {
+        return if high.is_positive() { BigRational::default() } else { -simplest_between(&-high, &-low) };
+    }
+    // The terms of a continued fraction. With no upper bound, the next whole number will do.
+    let (mut terms, mut low, mut high) = (Vec::new(), low.clone(), Some(high.clone()));
+    while let Some(top) = high.filter(|top| *top <= low.floor() + BigInt::from(1)) {
+        let whole = low.floor();
+        high = (low != whole).then(|| (&low - &whole).recip());
+        low = (top - &whole).recip();
+        terms.push(whole);
+    }
+    terms.into_iter().rev().fold(low.floor() + BigInt::from(1), |tail, whole| whole + tail.recip())
 }

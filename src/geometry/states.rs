@@ -91,6 +91,17 @@ impl<P: Polyhedron> States<P> {
         self.0.iter().map(formula_of).collect()
     }
 
+    /// Each piece, with its location.
+    pub(crate) fn located_pieces(&self) -> Vec<(usize, P)> {
+        let regions = self.0.iter().enumerate();
+        regions.flat_map(|(at, region)| region.pieces().iter().map(move |piece| (at, piece.clone()))).collect()
+    }
+
+    /// The states in the first so many locations.
+    pub(crate) fn truncated(&self, locations: usize) -> Self {
+        Self(self.0[..locations].to_vec())
+    }
+
     /// The same pieces on the back end `Q`.
     pub(crate) fn transferred<Q: Polyhedron>(&self) -> States<Q> {
         self.0.iter().map(transferred_region).collect()

@@ -16,6 +16,19 @@ pub enum Outcomes {
     Adversarial,
 }
 
+impl Outcomes {
+    /// Both readings.
+    pub const ALL: &[Self] = &[Self::Chosen, Self::Adversarial];
+
+    /// Its name in a model and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Chosen => "chosen",
+            Self::Adversarial => "adversarial",
+        }
+    }
+}
+
 /// An automaton, the labels that the controller owns, and the states that it must avoid.
 ///
 /// ```
@@ -32,9 +45,7 @@ pub enum Outcomes {
 /// assert!(game.is_controllable(&game.automaton().edges()[0]));
 /// # Ok::<(), lha_synth::model::ModelError>(())
 /// ```
-///
-/// Games are equal if they are played alike, whatever their [provenance](Self::provenance).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Game {
     automaton: Automaton,
     controllable: Arc<[usize]>,
@@ -45,20 +56,6 @@ pub struct Game {
     goals: Arc<[StateSet]>,
     provenance: Arc<Provenance>,
 }
-
-impl PartialEq for Game {
-    fn eq(&self, other: &Self) -> bool {
-        self.automaton == other.automaton
-            && self.controllable == other.controllable
-            && self.unsafe_states == other.unsafe_states
-            && self.outcomes == other.outcomes
-            && self.is_as_written == other.is_as_written
-            && self.objective == other.objective
-            && self.goals == other.goals
-    }
-}
-
-impl Eq for Game {}
 
 impl Game {
     /// A game in which the controller owns the edges with the `controllable` labels.
@@ -260,5 +257,20 @@ impl Game {
     /// The reading that was asked for, or `None` if [`outcomes`](Self::outcomes) is only the default.
     pub fn stated_outcomes(&self) -> Option<Outcomes> {
         self.outcomes
+    }
+}
+
+impl Game {
+    /// The states of a game with sensors in which the play is over.
+    pub(crate) fn ended_states(&self) -> Option<&StateSet> {
+        match self.objective() {
+            Objective::Reach => self.goals().first(),
+            _ => Some(&self.provenance().sensors()?.ending.as_ref()?.states),
+        }
+    }
+
+    /// Whether a command is one that a controller with sensors gives for a reading.
+    pub(crate) fn answers_a_reading(&self, label: usize) -> bool {
+        self.provenance().sensors().is_some_and(|it| it.ending.as_ref().is_none_or(|ending| ending.label != label))
     }
 }

@@ -1,10 +1,14 @@
 //! A game on a network whose product is too large to build, and the parts of it that can be.
 
+use nnc_polyhedra::Variable;
 use rustc_hash::FxHashSet;
 
 use super::product::{Tuples, for_each_start};
 use super::wiring::take_move;
-use super::{AutomatonBuilder, Game, Logic, ModelError, NetworkProblem, Outcomes, SafetyProblem, StateSet};
+use super::{
+    Automaton, AutomatonBuilder, Game, Location, Logic, ModelError, NetworkProblem, Objective, Outcomes, SafetyProblem,
+    StateSet,
+};
 
 /// A product of up to this many locations is built whole.
 const MOST_LOCATIONS: usize = 100_000;
@@ -15,14 +19,15 @@ const MOST_READINGS: usize = 64;
 pub(crate) struct NetworkGame {
     pub(crate) problem: NetworkProblem,
     pub(crate) controllable: Vec<usize>,
-    pub(crate) outcomes: Option<Outcomes>,
+    pub(crate) objective: Objective,
+    pub(crate) goals: Vec<Logic>,
 }
 
 /// Some locations of a game with all their edges, and a frontier of the other locations that are initial or that those
 /// edges lead to.
 ///
-/// On the frontier nothing happens any more, not even time, so only its unsafe states lose. What the controller loses
-/// here it loses in the whole game, and what it wins without entering the frontier it wins there.
+/// On the frontier nothing happens any more, not even time. What the controller wins without entering it, it wins in the
+/// whole game.
 pub(crate) struct GamePart {
     pub(crate) game: Game,
     pub(crate) envelope: Option<StateSet>,
@@ -72,8 +77,19 @@ impl NetworkGame {
             && members.iter().zip(tuple).all(|(member, &at)| (at as usize) < member.modes.len())
     }
 
+    /// The question whose answers lead a search to the locations that decide the game: unsafe ones, and goals.
+    pub(crate) fn landmarks(&self) -> NetworkProblem {
+        let sets = self.goals.iter().chain([&self.problem.unsafe_states]).cloned();
+        NetworkProblem { unsafe_states: Logic::join(false, sets), ..self.problem.clone() }
+    }
+
     /// The part that has these locations inside, and the states of an envelope in it.
-    pub(crate) fn around(&self, inside: &[Vec<u32>], envelope: Option<&Logic>) -> Result<GamePart, ModelError> {
+    pub(crate) fn around(
+        &self,
+        inside: &[Vec<u32>],
+        envelope: Option<&Logic>,
+        outcomes: impl FnOnce(&Automaton) -> Option<Outcomes>,
+    ) -> Result<GamePart, ModelError> {
         let mut composer = self.problem.composer()?;
         let mut distinct = FxHashSet::default();
         for tuple in inside.iter().filter(|&tuple| distinct.insert(tuple.as_slice())) {
@@ -87,7 +103,9 @@ impl NetworkGame {
         for (location, _) in builder.locations_mut().iter_mut().zip(&is_inside).filter(|(_, is_inside)| !**is_inside) {
             *location = location.as_frontier();
         }
-        let game = Game::new(builder.build()?, self.controllable.iter().copied(), unsafe_states, self.outcomes)?;
+        let game = Game::new(builder.build()?, self.controllable.iter().copied(), unsafe_states, outcomes(&automaton))?;
+        let goals = self.goals.iter().map(|goal| self.problem.states_of(&product, goal));
+        let game = game.with_objective(self.objective, goals.collect::<Result<Vec<_>, _>>()?)?;
         let envelope = envelope.map(|envelope| self.problem.states_of(&product, envelope)).transpose()?;
         Ok(GamePart { game, envelope, is_inside })
     }
@@ -118,4 +136,28 @@ impl GamePart {
     pub(crate) fn inside(&self) -> StateSet {
         self.is_inside.iter().map(|&is_inside| is_inside.into()).collect()
     }
+
+    /// The game in which each safe state of the frontier wins. What the controller loses there it loses in the whole.
+    pub(crate) fn lenient(&self) -> Result<Game, ModelError> {
+        let game = &self.game;
+        if game.objective().is_safety() {
+            return Ok(game.clone());
+        }
+        // A play rests there in every goal, while time passes.
+        let mut builder = AutomatonBuilder::from(game.automaton());
+        let at_rest: Vec<_> = (0..game.automaton().dimension()).map(|variable| Variable(variable).equals(0)).collect();
+        for location in builder.locations_mut().iter_mut().filter(|location| location.is_frontier()) {
+            *location = Location::new(location.name(), location.invariant(), at_rest.clone());
+        }
+        let won = self.inside().union(game.unsafe_states()).complement();
+        let resting = game.with_parts(builder.build()?, game.controllable().to_vec(), game.unsafe_states().clone())?;
+        Ok(resting.mapping_goals(|goal| goal.union(&won)))
+    }
+}
+
+/// What the frontier counts as in a run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Frontier {
+    Won,
+    Lost,
 }

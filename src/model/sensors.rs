@@ -3,7 +3,7 @@
 use nnc_polyhedra::{BigInt, BigRational, Variable};
 use num_traits::Zero;
 
-use super::{Automaton, Game, Objective, StateSet, Update};
+use super::{Automaton, StateSet, Update};
 
 /// The scale of a controller's inputs, unless another is asked for.
 pub const DEFAULT_SCALE: u32 = 1000;
@@ -36,21 +36,6 @@ pub(crate) struct Ending {
     pub states: StateSet,
     /// The command that ends the play in those states. No real controller gives it.
     pub label: usize,
-}
-
-impl Game {
-    /// The states of a game with sensors in which the play is over.
-    pub(crate) fn ended_states(&self) -> Option<&StateSet> {
-        match self.objective() {
-            Objective::Reach => self.goals().first(),
-            _ => Some(&self.provenance().sensors()?.ending.as_ref()?.states),
-        }
-    }
-
-    /// Whether a command is one that a controller with sensors gives for a reading.
-    pub(crate) fn answers_a_reading(&self, label: usize) -> bool {
-        self.provenance().sensors().is_some_and(|it| it.ending.as_ref().is_none_or(|ending| ending.label != label))
-    }
 }
 
 /// How far rounding to the nearest multiple of `1 / scale` can move a value.

@@ -1,6 +1,7 @@
 //! One allocation for equal values.
 
-use std::hash::{BuildHasher, Hash};
+use std::hash::BuildHasher;
+use std::hash::Hash;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 

@@ -9,4 +9,5 @@ pub mod plot;
 mod region;
 pub(crate) mod scene;
 
-pub use region::{losing_file, winning_file};
+pub(crate) use self::json::Json;
+pub(crate) use self::region::region_file;

@@ -2,17 +2,20 @@
 
 mod sets;
 mod text;
+mod error;
 
+use self::error::Result;
 use std::slice;
 
 use nnc_polyhedra::Polyhedron;
 
-use self::sets::{Exploration, Sets, Value};
-use crate::formats::script::{Action, Command, Script, SetShape, flattened};
 use crate::formats::{Diagnostic, Document, Span, write_phaver, write_set};
+use crate::formats::script::{Action, Command, Script, SetShape, flattened};
 use crate::geometry::Plant;
-use crate::limits::{Budget, Stop};
-use crate::reach::VerifyError;
+use crate::limits::Budget;
+use crate::verification::VerifyError;
+pub use self::error::ScriptError;
+use self::sets::{Exploration, Sets, Value};
 
 /// What a command gives its user.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,20 +32,6 @@ pub enum Printed {
     /// A command was skipped, or its output may mislead.
     Warning(Diagnostic),
 }
-
-/// Why a script did not run to its end.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ScriptError {
-    /// A limit came first.
-    #[error(transparent)]
-    Stopped(#[from] Stop),
-    /// A command cannot be run.
-    #[error(transparent)]
-    Refused(#[from] Diagnostic),
-}
-
-type Result<T> = std::result::Result<T, ScriptError>;
 
 /// Runs a document's commands on the back end `P`, and yields what they print. It touches no file.
 ///

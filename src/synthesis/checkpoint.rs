@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::Arena;
 use super::goals::{Layer, StoredLayer};
-use super::parts::Outline;
 use super::saved_pieces::SavedPieces;
 use crate::geometry::{JsonConstraint, States, StoredPartition};
 use crate::limits::Budget;
@@ -446,4 +445,16 @@ impl<'a> Saver<'a> {
             self.last = Instant::now();
         }
     }
+}
+
+/// Which part of a network it is, and how far the plays were followed to choose it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Outline {
+    /// The locations off the frontier, each as the locations of the components.
+    pub(crate) locations: Vec<Vec<u32>>,
+    /// How often the part has grown.
+    pub(crate) rounds: u32,
+    /// The jumps of the longest play that was followed.
+    pub(crate) depth: u32,
 }

@@ -2,7 +2,6 @@
 
 use nnc_polyhedra::{BigRational, Poly, Polyhedron, Region};
 
-use super::Solution;
 use crate::geometry::{Plant, States, subtract};
 use crate::limits::{Budget, Stop};
 
@@ -13,14 +12,6 @@ pub(crate) enum Held<'a, P> {
 }
 
 impl<'a, P: Polyhedron> Held<'a, P> {
-    pub fn by(solution: &'a Solution<P>, budget: &Budget) -> Result<Self, Stop> {
-        Ok(if solution.is_maximal() {
-            Self::Outside(solution.losing())
-        } else {
-            Self::Within(solution.winning_within(budget)?)
-        })
-    }
-
     /// Hands a copy on the Rust kernel to `work`.
     pub fn on_kernel<T>(&self, work: impl FnOnce(&Held<'_, Poly>) -> T) -> T {
         match self {

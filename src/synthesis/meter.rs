@@ -1,5 +1,7 @@
 //! Counting work, so that several searches can share the time in the same way on every machine.
 
+use nnc_polyhedra::PieceSet;
+use nnc_polyhedra::Polyhedron;
 use std::cell::Cell;
 
 use crate::limits::{Budget, Stop};
@@ -59,4 +61,10 @@ pub(super) fn allowance_after(spent: Work) -> Work {
 /// What one hull may cost. It cannot be paused, so it waits until other work has cost as much.
 pub(super) fn cost_of_hull(dimension: usize) -> Work {
     Work::saturating_pow(8, dimension as u32)
+}
+
+/// About the work of asking whether a set covers a piece.
+pub(super) fn cost_of_cover<P: Polyhedron>(set: &PieceSet<P>, piece: &P) -> usize {
+    let size = piece.size();
+    size * (1 + size / 16) * (4 + set.len().min(1024) / 8)
 }

@@ -15,7 +15,7 @@
 
 use nnc_polyhedra::{Polyhedron, Region};
 
-use super::paper::{Rounds, stay_or_reach};
+use super::safety::{Rounds, stay_or_reach};
 use super::{Algorithm, Arena, Statistics};
 use crate::geometry::{Flow, States, reach_through};
 use crate::limits::{Budget, Workers};

@@ -1,8 +1,9 @@
 //! How to solve.
 
+use nnc_polyhedra::BigRational;
 use std::sync::Arc;
 
-use super::{Autosave, Checkpoint, Trial};
+use super::{Autosave, CellTrial, Checkpoint};
 use crate::limits::Budget;
 use crate::model::StateSet;
 
@@ -47,10 +48,10 @@ pub struct Options {
     /// When to give up.
     pub budget: Budget,
     /// Decide the verdict without the complete region. The run stops once an initial state is lost, and a winning
-    /// region is enough for the initial states but perhaps not [maximal](super::Solution::is_maximal).
+    /// region is enough for the initial states but perhaps not [maximal](super::Outcome::is_maximal).
     pub from_initial: bool,
     /// An operating envelope: the controller must also stay in this set. A win is a win of the whole game, with a region
-    /// that is not maximal. A loss [within it](super::Partial::lost_within_envelope) leaves the verdict unknown.
+    /// that is not maximal. A loss [within it](super::Doubt::Envelope) leaves the verdict unknown.
     /// Checkpoints then belong to the game with this envelope, and to no other.
     pub within: Option<StateSet>,
     /// Go on from the losing states of an earlier run on the same game.
@@ -62,9 +63,27 @@ pub struct Options {
     /// Fill [`Statistics::sor_calls`](super::Statistics::sor_calls), which takes extra time.
     pub record_sor_calls: bool,
     /// The attempt that this run belongs to, if cells are being refined.
-    pub(crate) trial: Option<Arc<Trial>>,
+    pub(crate) trial: Option<Arc<CellTrial>>,
     /// Its region is only an upper bound, in which time need not pass.
     pub(crate) wants_only_losses: bool,
     /// The work after which the run gives up with [`Stop::Zeno`](crate::limits::Stop::Zeno).
     pub(crate) most_work: Option<u64>,
+    /// The attempts after which refining gives up.
+    pub(crate) most_attempts: Option<usize>,
+    /// With a goal, a command counts only where there is a first moment to give it. This much of each variable is
+    /// given up for that.
+    pub(crate) margin: Option<BigRational>,
+    /// The deadline is open, and the least is wanted. If there is none, the result is for one that is this far above.
+    pub(crate) slack: Option<BigRational>,
+}
+
+impl Options {
+    /// The options for a variant of the game. Checkpoints belong to the game itself.
+    pub(crate) fn without_checkpoints(&self) -> Self {
+        Self { resume: None, autosave: None, ..self.clone() }
+    }
+}
+
+pub(crate) fn default_margin() -> BigRational {
+    BigRational::new(1.into(), 10.into())
 }

@@ -2,7 +2,8 @@
 
 use nnc_polyhedra::{Generator, PieceSet, Polyhedron};
 
-use super::{Derivation, Entry};
+use super::Derivation;
+use super::derivation::Entry;
 use crate::geometry::{State, singleton};
 
 pub(crate) struct Ranking<'a, P> {

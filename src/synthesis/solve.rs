@@ -1,66 +1,19 @@
-//! Running an algorithm on a game.
+//! Which fixpoint solves a game.
 
-use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use crate::backend::on_backend;
+use nnc_polyhedra::{Poly, Polyhedron};
 
-use nnc_polyhedra::{Polyhedron, Region};
+use super::goals::{pursue, stay_in_time};
+use super::reductions::time::solve_in_time;
+use super::{Options, Outcome, SolveError, hold_on};
+use crate::Backend;
+use crate::model::{Game, Objective};
+use crate::plan::refusals;
 
-use super::checkpoint::{Checkpoint, Saver};
-use super::derivation::Derivation;
-use super::meter::{Work, allowance_after};
-use super::paper::Rounds;
-use super::sensing::solve_with_sensors;
-use super::solution::{Known, complement};
-use super::time::{Time, solve_in_time};
-use super::worklist::Worklist;
-use super::{Algorithm, Arena, Options, Outcome, Partial, Solution, SolveError, Statistics, envelope};
-use crate::geometry::States;
-use crate::limits::{Budget, Stop, Workers};
-use crate::model::{Game, Objective, StateSet};
-use crate::transform::until_goal;
-
-/// One run of an algorithm.
-pub(super) struct Job<'a, P> {
-    pub arena: &'a Arc<Arena<P>>,
-    pub options: &'a Options,
-    pub workers: &'a Workers,
-    pub initial: &'a States<P>,
-    resumed: Option<States<P>>,
-    saver: Saver<'a>,
-    statistics: Statistics,
-}
-
-/// What it found.
-pub(super) struct Found<P> {
-    pub losing: States<P>,
-    pub derivation: Option<Derivation<P>>,
-    /// More losing states, of which the derivation says nothing. Only the checkpoint gets them.
-    pub also_lost: Option<States<P>>,
-    pub end: End<P>,
-}
-
-impl<P: Polyhedron> Found<P> {
-    pub fn by(worklist: &Worklist<P>, end: End<P>) -> Self {
-        Self { derivation: worklist.derivation(), ..Self::without_reasons(worklist.lost(), end) }
-    }
-
-    fn without_reasons(losing: States<P>, end: End<P>) -> Self {
-        Self { losing, derivation: None, also_lost: None, end }
-    }
-}
-
-pub(super) enum End<P> {
-    /// The losing region is complete. Some algorithms have its complement at hand.
-    Fixpoint(Option<States<P>>),
-    /// The controller can stay in this set, which holds the initial states.
-    Sufficient(States<P>),
-    InitialStateLost,
-    Stopped(Stop),
-}
-
-/// Computes the states from which the controller can avoid the unsafe ones for ever, on the back end `P`.
+/// Computes the states from which the controller meets its objective, on the back end `P`.
 ///
-/// Time must pass, unless the game is played [as written](Game::as_written). The problem is undecidable, so without a limit in the options' budget this may not return.
+/// Time must pass, unless the game is played [as written](Game::as_written). The problem is undecidable, so without a
+/// limit in the options' budget this may not return.
 ///
 /// ```
 /// use lha_synth::model::{AutomatonBuilder, Game, StateSet, Update};
@@ -83,176 +36,30 @@ pub(super) enum End<P> {
 /// ```
 ///
 /// # Errors
-/// If the game has no initial state or another objective than safety, or the options do not fit it or each other.
+/// If the game has no initial state, or the options do not fit it or each other.
 pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
-    if game.is_as_written() { solve_formula(game, options) } else { solve_in_time(game, options) }
+    refusals::of_method(game, options)?;
+    let has_cells = game.automaton().is_affine();
+    let has_no_ranks = game.provenance().sensors().is_some() && !game.objective().is_safety();
+    if has_cells || has_no_ranks { hold_on(game, options) } else { by_own_fixpoint(game, options) }
 }
 
-/// Solves a safety game, or the one of holding on until the goal that a reach game with a deadline comes to.
-pub(crate) fn solve_until_goal<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
-    if game.objective() != Objective::Reach {
-        return solve(game, options);
+pub(crate) fn by_own_fixpoint<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
+    match game.objective() {
+        Objective::Safety => solve_in_time(game, options),
+        // A play in which time stops neither arrives nor comes back, but it does stay.
+        Objective::Reach => pursue(game, options, |run| run.reach()),
+        Objective::Recur => pursue(game, options, |run| run.recur()),
+        Objective::Stay => stay_in_time(game, options),
     }
-    let with_sink =
-        |set: &StateSet| set.union(&game.goals()[0]).formulas().iter().cloned().chain([true.into()]).collect();
-    solve(&until_goal(game), &Options { within: options.within.as_ref().map(with_sink), ..options.clone() })
 }
 
-/// [`solve`] by the fixpoint alone. It knows of time only the standstills that the game is marked with.
-pub(super) fn solve_formula<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
-    let harder = options.within.as_ref().map(|within| envelope::game_within(game, within)).transpose()?;
-    let played = harder.as_ref().unwrap_or(game);
-    let outcome = match game.provenance().sensors() {
-        Some(sensors) => solve_with_sensors(played, sensors, &Options { within: None, ..options.clone() })?,
-        None => solve_whole(played, options)?,
-    };
-    if harder.is_none() {
-        return Ok(outcome);
-    }
-    // The outcome may be for readings that are not rounded.
-    let game = game.clone().with_provenance(outcome.arena().game().provenance().clone());
-    Ok(envelope::outcome(&game, &outcome, &options.budget))
-}
-
-/// [`solve`] with no regard to envelope or sensors.
-pub(super) fn solve_whole<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
-    if game.automaton().is_affine() && game.objective().is_safety() {
-        return super::cells::solve(game, options);
-    }
-    solve_with(game, options, |job| match options.algorithm {
-        Algorithm::Worklist if options.from_initial => job.decide_from_initial(),
-        Algorithm::Worklist => job.by_worklist(),
-        _ => job.by_rounds(),
-    })
-}
-
-/// [`solve`] for the paper's algorithms alone, which spares compiling the others for `P`.
-#[cfg(feature = "ppl")]
-pub(crate) fn solve_by_rounds<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
-    solve_with(game, options, |job| job.by_rounds())
-}
-
-pub(super) fn solve_with<P: Polyhedron>(
-    game: &Game,
-    options: &Options,
-    algorithm: impl FnOnce(&mut Job<'_, P>) -> Found<P> + Send,
-) -> Result<Outcome<P>, SolveError> {
-    let start = Instant::now();
-    if !game.objective().is_safety() {
-        return Err(SolveError::NotSafety(game.objective()));
-    }
-    if options.from_initial && options.algorithm != Algorithm::Worklist {
-        return Err(SolveError::NeedsWorklist);
-    }
-    let workers = Workers::for_backend::<P>(options.threads);
-    let arena = Arc::new(Arena::<P>::new(game));
-    let initial = arena.plant().initial_states();
-    if initial.is_empty() {
-        return Err(SolveError::NoInitialState);
-    }
-    let resumed =
-        options.resume.as_ref().map(|saved| saved.lost_in(game).ok_or(SolveError::ForeignCheckpoint)).transpose()?;
-    let earlier_iterations = options.resume.as_ref().map_or(0, Checkpoint::iterations);
-    let mut job = Job {
-        arena: &arena,
-        options,
-        workers: &workers,
-        initial: &initial,
-        resumed,
-        saver: Saver::new(options.autosave.as_ref(), game, earlier_iterations),
-        statistics: Statistics { threads: workers.count(), ..Statistics::default() },
-    };
-    let found = workers.run(|| algorithm(&mut job));
-    let all_lost = found.also_lost.map(|more| more.zip_with(&found.losing, Region::union));
-    job.saver.save(all_lost.as_ref().unwrap_or(&found.losing), job.statistics.iterations);
-    let statistics = Statistics { time: start.elapsed(), ..job.statistics };
-    let known = Known {
-        lost_initial_state: initial.common_state(&found.losing),
-        derivation: found.derivation.map_or_else(OnceLock::new, OnceLock::from),
-        losing: found.losing,
-        arena,
-        workers: workers.dormant(),
-        time: Time::Unremarkable,
-        statistics,
-    };
-    Ok(match found.end {
-        End::Fixpoint(winning) => Outcome::Solved(Solution {
-            known,
-            winning: winning.map_or_else(OnceLock::new, OnceLock::from),
-            is_maximal: true,
-        }),
-        End::Sufficient(winning) => Outcome::Solved(Solution { known, winning: winning.into(), is_maximal: false }),
-        End::InitialStateLost => Outcome::Stopped(Partial { known, stop: None, lost_within_envelope: None }),
-        End::Stopped(stop) => Outcome::Stopped(Partial { known, stop: Some(stop), lost_within_envelope: None }),
-    })
-}
-
-impl<P: Polyhedron> Job<'_, P> {
-    /// The states that are lost before any work: the unsafe ones, and those of a checkpoint.
-    fn lost_at_start(&self) -> States<P> {
-        let unsafe_states = self.arena.unsafe_states();
-        let Some(resumed) = &self.resumed else { return unsafe_states };
-        resumed.zip_with(&self.arena.plant().all_states(), Region::meet).zip_with(&unsafe_states, Region::union)
-    }
-
-    /// The complete solver, with the states that are lost at the start; or what is known if a limit comes first.
-    pub fn start_worklist(&self) -> Result<Worklist<P>, Box<Found<P>>> {
-        // A checkpoint holds no reasons, so a resumed run can keep none.
-        let mut worklist = Worklist::new(self.arena, self.workers, self.options.keep_reasons && self.resumed.is_none());
-        let lost = self.lost_at_start();
-        match worklist.lose(&lost, &self.options.budget) {
-            Ok(()) => Ok(worklist),
-            // The solver has only some of them, and a checkpoint must never know less than the one before.
-            Err(stop) => Err(Box::new(Found::without_reasons(lost, End::Stopped(stop)))),
-        }
-    }
-
-    /// One step of the complete solver within the limits, with a checkpoint if one is due.
-    pub fn step(&mut self, worklist: &mut Worklist<P>, allowance: Option<Work>) -> Result<(), Stop> {
-        let budget = &self.options.budget;
-        budget.check_iteration(worklist.sweeps())?;
-        if self.options.most_work.is_some_and(|most| worklist.spent() > most) {
-            return Err(Stop::Zeno);
-        }
-        worklist.step(allowance.or(self.options.most_work.map(|_| allowance_after(worklist.spent()))), budget)?;
-        self.statistics.work = worklist.spent();
-        self.statistics.iterations = worklist.sweeps();
-        budget.report(|| worklist.progress());
-        if self.saver.is_due() {
-            self.saver.save(&worklist.lost(), self.statistics.iterations);
-        }
-        Ok(())
-    }
-
-    fn by_worklist(&mut self) -> Found<P> {
-        let mut worklist = match self.start_worklist() {
-            Ok(worklist) => worklist,
-            Err(found) => return *found,
-        };
-        while !worklist.is_done() {
-            if let Err(stop) = self.step(&mut worklist, None) {
-                return Found::by(&worklist, End::Stopped(stop));
-            }
-        }
-        Found::by(&worklist, End::Fixpoint(None))
-    }
-
-    fn by_rounds(&mut self) -> Found<P> {
-        let (arena, workers, Options { algorithm, budget, record_sor_calls, .. }) =
-            (self.arena, self.workers, self.options);
-        let lost = self.lost_at_start();
-        let mut winning = match complement(arena, &lost, workers, budget) {
-            Ok(winning) => winning,
-            Err(stop) => return Found::without_reasons(lost, End::Stopped(stop)),
-        };
-        // This costs less than a round, so it may run past a limit.
-        let rest = |winning: &_| Budget::unlimited(|budget| complement(arena, winning, workers, budget));
-        let rounds = Rounds { arena, algorithm: *algorithm, workers, budget, record_calls: *record_sor_calls };
-        let result = rounds.run(&mut winning, &mut self.statistics, |winning, iterations| {
-            if self.saver.is_due() {
-                self.saver.save(&rest(winning), iterations);
-            }
-        });
-        Found::without_reasons(rest(&winning), result.map_or_else(End::Stopped, |()| End::Fixpoint(Some(winning))))
+impl Backend {
+    /// [`solve`] on this back end. It unwinds out of an operation that outlasts a limit.
+    pub(crate) fn solve(self, game: &Game, options: &Options) -> Result<Outcome<Poly>, SolveError> {
+        options.budget.interrupting(|| match self {
+            Self::Rust => solve(game, options),
+            _ => on_backend!(self, P => solve::<P>(game, options).map(Outcome::copied_to_kernel)),
+        })
     }
 }

@@ -12,7 +12,7 @@ pub(super) fn with_clock(automaton: &Automaton, name: &str, start: &BigRational)
     (builder, clock)
 }
 
-pub(super) fn extended(location: &Location, name: &str, bound: impl Into<Formula>, rate: Constraint) -> Location {
+pub(crate) fn extended(location: &Location, name: &str, bound: impl Into<Formula>, rate: Constraint) -> Location {
     location.changed(name, location.invariant() & bound, location.flow().iter().cloned().chain([rate]))
 }
 

@@ -3,21 +3,20 @@
 //! Each sequence of commands that does something new becomes one command. The controller still decides once a tick,
 //! so it cannot stop time, and all that follows a game works as it does for single commands.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::rc::Rc;
 use std::str::FromStr;
 
 use nnc_polyhedra::{Poly, Region};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::TimingError;
-use super::compose::{in_a_row, leading_into, solved};
 use crate::geometry::{Jump, Plant};
 use crate::model::{AutomatonBuilder, Combination, Edge, Formula, Game, Outcomes, Transformation, Update, fresh};
+use super::TimingError;
+use super::compose::{in_a_row, leading_into, solved};
+use super::error::MOST_COMBINATIONS;
 
-/// The most combinations in one location. Ten independent valves have nearly so many.
-pub(super) const MOST_COMBINATIONS: usize = 1024;
 /// A location with more combinations than this that are longer than the list of labels is taken to have no last one.
 const MOST_REPETITIONS: usize = 64;
 

@@ -9,7 +9,7 @@ use crate::geometry::{Jump, Plant, formula_of};
 use crate::model::{Edge, Formula, Update};
 
 /// Where an edge of the plant can be taken.
-pub(super) fn where_enabled(plant: &Plant<Poly>, number: usize) -> Formula {
+pub(crate) fn where_enabled(plant: &Plant<Poly>, number: usize) -> Formula {
     match plant.jump(number).function() {
         Some(_) => leading_into(plant, &plant.automaton().edges()[number], &true.into()),
         None => formula_of(&plant.enabled(number)),

@@ -14,11 +14,12 @@ pub(crate) fn with_deadline(game: &Game, time: Option<&BigRational>) -> Result<G
     Ok(hurried.mapping_goals(|goal| goal.map(|values| values & clock.at_least(0))))
 }
 
-/// The safety game of being in the goal from a deadline on. Whoever wins it wins the game of staying there.
-pub(crate) fn settled_by(game: &Game, time: &BigRational) -> Result<Game, ModelError> {
+/// The stay game with that variable, and the safety game that it comes to: being in the goal from the deadline on.
+pub(crate) fn settled_by(game: &Game, time: &BigRational) -> Result<(Game, Game), ModelError> {
     let (timed, clock) = counting_down(game, Some(time))?;
     let late = game.goals()[0].complement().map(|values| values & clock.at_most(0));
-    timed.with_unsafe_states(timed.unsafe_states().union(&late))?.with_objective(Objective::Safety, [])
+    let safety = timed.with_unsafe_states(timed.unsafe_states().union(&late))?.with_objective(Objective::Safety, [])?;
+    Ok((timed, safety))
 }
 
 fn counting_down(game: &Game, time: Option<&BigRational>) -> Result<(Game, Variable), ModelError> {

@@ -5,10 +5,11 @@ use std::fmt;
 use nnc_polyhedra::{BigRational, Variable};
 use num_traits::{Signed, Zero};
 
-use super::combine::{CommandsPerTick, MOST_COMBINATIONS, combined};
+use crate::model::{Formula, Game, Transformation};
+use super::TimingError;
+use super::combine::{CommandsPerTick, combined};
 use super::delay::delayed;
 use super::pace::{resting, sampled};
-use crate::model::{Formula, Game, ModelError, Transformation};
 
 /// What limits a real controller in time. The default is the ideal one, which sees and acts at every instant.
 ///
@@ -24,36 +25,6 @@ pub struct Timing {
     pub dwell: Option<BigRational>,
     /// How many commands it may give at one tick of its period. They count as one for the dwell time.
     pub commands_per_tick: CommandsPerTick,
-}
-
-/// Why a timing does not fit a game.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum TimingError {
-    /// The period or the dwell time is zero or negative.
-    #[error("the {0} must be positive")]
-    NotPositive(&'static str),
-    /// The delay's bounds are negative or in the wrong order.
-    #[error("the delay needs 0 <= MIN <= MAX")]
-    Delay,
-    /// The number of commands at a tick is not positive, or no number.
-    #[error("the number of commands at a tick must be a positive whole number or `all`")]
-    CommandCount,
-    /// Several commands are allowed at a tick, and there are no ticks.
-    #[error("`--commands-per-tick` needs `--period`; without one, any number of commands can be given at any time")]
-    NoTicks,
-    /// The commands of this location can be combined in too many ways.
-    #[error(
-        "the commands in `{0}` can be combined in more than {MOST_COMBINATIONS} ways; \
-         give `--commands-per-tick` a smaller number"
-    )]
-    TooManyCombinations(String),
-    /// The game did not come from [`Timing::apply`].
-    #[error("the game lacks the clocks of its period, delay or dwell time")]
-    NotApplied,
-    /// The changed game is too large.
-    #[error(transparent)]
-    Model(#[from] ModelError),
 }
 
 impl Timing {

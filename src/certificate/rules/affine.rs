@@ -4,9 +4,10 @@
 //! in none. In a cell, the straight line to any of its early points has that cell's rates. Nothing needs the cells to
 //! be disjoint or to cover anything: where none is listed, only the constant part of the flow is known.
 
-use super::{Result, Rules};
+use super::context::Result;
 use crate::certificate::smt::{all, any, atom, not};
 use crate::certificate::witness::{FlowCell, Place, Row};
+use super::context::Rules;
 
 impl<'a> Rules<'a> {
     pub(super) fn cells_fit_the_flow(&mut self, location: usize, place: &'a Place) -> Result<()> {

@@ -3,12 +3,13 @@
 //! With many pieces, one query for either would be slow. So space is cut into cells, each the half of its parent
 //! on one side of a plane. The solver checks, for each cell, that the pieces which it drops do not reach into it.
 
+use super::context::Result;
 use std::slice;
 
-use super::terms::Goal;
-use super::{Result, Rules};
 use crate::certificate::smt::{all, any, atom, not};
 use crate::certificate::witness::Cell;
+use super::context::Rules;
+use super::terms::Goal;
 
 /// Terms for "`x` is in the cell", and for the winning and the unsafe states that can be in it.
 #[derive(Clone)]

@@ -3,16 +3,17 @@
 //! A play with infinitely many of them ends up in one strongly connected set. A step of the witness shows that it then
 //! takes infinite time or leaves some of them out, so smaller sets are left, until none has a cycle.
 
+use super::context::Result;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Variable};
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::terms::Player;
-use super::{Result, Rules, mismatch, number};
 use crate::certificate::smt::{all, any, atom, not};
 use crate::certificate::witness::{Loss, Place, Row};
 use crate::certificate::witness_of_time::{Gauge, LinkName, Passage, Reduction};
 use crate::model::{cyclic_parts, unchanged};
+use super::context::{Rules, mismatch, number};
+use super::terms::Player;
 
 /// So many jumps share one obligation.
 const BATCH: usize = 32;

@@ -2,15 +2,16 @@
 //!
 //! The guard that drops it is the one formula of a game that polyhedra may have computed, so it is checked too.
 
+use super::context::Result;
 use std::collections::BTreeMap;
 
 use nnc_polyhedra::Variable;
 
-use super::terms::Player;
-use super::{Result, Rules};
 use crate::certificate::smt::{all, any, not};
 use crate::certificate::witness::{Loss, Lost, Place};
 use crate::model::{Formula, Game, Transformation};
+use super::context::Rules;
+use super::terms::Player;
 
 /// If a command is on its way in a location: when it is due, and the edges by which it takes effect or is dropped.
 pub(in crate::certificate) fn pending_events(

@@ -5,16 +5,17 @@
 //! group. So the play stops time or turns unsafe. Where all rates tighten the bound, it need keep none, and may make any
 //! jump.
 
+use super::context::Result;
 use std::collections::BTreeMap;
 
 use nnc_polyhedra::{Constraint, Variable};
 use num_traits::Signed;
 
-use super::terms::Player;
-use super::{Result, Rules, number};
 use crate::certificate::smt::{all, any, atom, not};
 use crate::certificate::witness::{Place, Row};
 use crate::certificate::witness_of_time::Slope;
+use super::context::{Rules, number};
+use super::terms::Player;
 
 impl<'a> Rules<'a> {
     pub(super) fn location_drifts(

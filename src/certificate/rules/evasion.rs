@@ -4,12 +4,13 @@
 //! ever is lost too. Only time must lead to an earlier piece, or each would justify itself. The region of such a
 //! witness holds the states in which the environment may let time stop.
 
+use super::context::Result;
 use nnc_polyhedra::Variable;
 
-use super::terms::{Goal, Player};
-use super::{Result, Rules, number};
 use crate::certificate::smt::{all, atom, not};
 use crate::certificate::witness::{Loss, Lost, Place, Way};
+use super::context::{Rules, number};
+use super::terms::{Goal, Player};
 
 impl<'a> Rules<'a> {
     pub(super) fn pieces_evade(&mut self, location: usize, place: &'a Place) -> Result<()> {

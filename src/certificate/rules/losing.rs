@@ -4,13 +4,14 @@
 //! into an older one through a convex *way* on which every command leads to older pieces. Once time must pass, a piece
 //! also loses if time can stop on such a way, if it is forced round a loop, or if its location drifts.
 
+use super::context::Result;
 use std::collections::BTreeMap;
 
-use super::terms::{Goal, Player};
-use super::{Result, Rules};
 use crate::certificate::smt::{all, any, not};
 use crate::certificate::witness::{Loss, Lost, Place, Way};
 use crate::model::Outcomes;
+use super::context::Rules;
+use super::terms::{Goal, Player};
 
 impl<'a> Rules<'a> {
     pub(super) fn pieces_lose(&mut self, location: usize, place: &'a Place) -> Result<()> {

@@ -18,47 +18,24 @@ mod safety;
 mod sensors;
 mod standstill;
 mod terms;
+mod context;
 
-use std::collections::VecDeque;
-
-use nnc_polyhedra::{BigRational, Variable};
+use self::context::Result;
+use nnc_polyhedra::Variable;
 use rustc_hash::FxHashMap;
 
+use crate::formats::inert_ascii;
+use crate::limits::Budget;
+use crate::model::{Automaton, Game, Objective};
+use crate::transform::{until_goal, with_memory};
+use self::context::{Locations, Rules, mismatch, number};
 pub(super) use self::delay::pending_events;
 use self::model::Model;
 pub(super) use self::model::step;
 use self::terms::Goal;
-use super::CertificateError;
-use super::script::{Predicate, Script};
+use super::script::Script;
 use super::smt::{all, atom, not};
-use super::witness::{EdgeName, Extent, Place, Row, Winner, Witness, edge_name};
-use crate::formats::{inert, inert_ascii, parse_number, revived};
-use crate::limits::Budget;
-use crate::model::{Automaton, Game, Objective, StateSet};
-use crate::transform::{until_goal, with_memory};
-
-type Result<T> = std::result::Result<T, CertificateError>;
-
-/// The witness in a location of the game.
-#[derive(Clone, Default)]
-struct Site<'a> {
-    place: Option<&'a Place>,
-    /// The game's edges that leave it.
-    outgoing: Vec<usize>,
-    /// For each edge that the witness names, the game's.
-    named: Vec<Option<usize>>,
-}
-
-struct Rules<'a> {
-    model: Model<'a>,
-    sites: Vec<Site<'a>>,
-    pieces: FxHashMap<(&'static str, &'a [Row]), Predicate>,
-    /// By location.
-    real_steps: FxHashMap<usize, Predicate>,
-    /// If the game is one of holding on until a goal, that goal. The environment has no jump in it.
-    exit: Option<&'a StateSet>,
-    budget: &'a Budget,
-}
+use super::witness::{Extent, Place, Winner, Witness};
 
 /// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
 pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<Script> {
@@ -144,27 +121,6 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
     }
 }
 
-fn mismatch(cause: impl AsRef<str>) -> CertificateError {
-    CertificateError::Mismatch(inert(&revived(cause.as_ref())))
-}
-
-fn number(text: &str) -> Result<BigRational> {
-    parse_number(text).map_err(|error| mismatch(error.to_string()))
-}
-
-/// The game's locations, by their names in a witness.
-struct Locations(FxHashMap<String, usize>);
-
-impl Locations {
-    fn new(automaton: &Automaton) -> Self {
-        Self(automaton.locations().iter().map(|location| inert_ascii(location.name())).zip(0..).collect())
-    }
-
-    fn find(&self, name: &str) -> Result<usize> {
-        self.0.get(name).copied().ok_or_else(|| mismatch(format!("the game has no location `{name:.200}`")))
-    }
-}
-
 /// For each variable of the game, its position in the witness.
 fn positions(automaton: &Automaton, variables: &[String]) -> Result<Vec<usize>> {
     let own: Vec<String> = automaton.variables().iter().map(|name| inert_ascii(name)).collect();
@@ -175,31 +131,7 @@ fn positions(automaton: &Automaton, variables: &[String]) -> Result<Vec<usize>> 
     })
 }
 
-fn sites<'a>(automaton: &Automaton, places: &'a [Place]) -> Result<Vec<Site<'a>>> {
-    let locations = Locations::new(automaton);
-    let mut sites = vec![Site::default(); automaton.locations().len()];
-    for (number, edge) in automaton.edges().iter().enumerate() {
-        sites[edge.source()].outgoing.push(number);
-    }
-    for place in places {
-        let site = &mut sites[locations.find(&place.name)?];
-        if site.place.replace(place).is_some() {
-            return Err(mismatch(format!("it lists the location `{}` twice", place.name)));
-        }
-        let mut by_name: FxHashMap<EdgeName, VecDeque<usize>> = FxHashMap::default();
-        for &edge in &site.outgoing {
-            by_name.entry(edge_name(automaton, edge)).or_default().push_back(edge);
-        }
-        site.named = place.edges.iter().map(|name| by_name.get_mut(name)?.pop_front()).collect();
-    }
-    Ok(sites)
-}
-
 impl<'a> Rules<'a> {
-    fn new(model: Model<'a>, places: &'a [Place], exit: Option<&'a StateSet>, budget: &'a Budget) -> Result<Self> {
-        let sites = sites(model.game.automaton(), places)?;
-        Ok(Self { model, sites, pieces: FxHashMap::default(), real_steps: FxHashMap::default(), exit, budget })
-    }
 
     fn goal_is_decided(&mut self, location: usize, place: &'a Place, verdict: Winner) -> Result<()> {
         self.command_arrives(location, place)?;
@@ -238,10 +170,4 @@ impl<'a> Rules<'a> {
         self.refute(location, "the initial states are in the region", counterexample)
     }
 
-    /// Adds the obligation that the terms cannot hold together.
-    fn refute(&mut self, location: usize, claim: &str, counterexample: Vec<String>) -> Result<()> {
-        let name = self.model.game.automaton().locations()[location].name();
-        self.model.script.refute(|| format!("in {}, {claim}", inert_ascii(name)), counterexample);
-        Ok(self.budget.check()?)
-    }
 }

@@ -2,20 +2,20 @@
 //!
 //! A pace only takes commands away, so whoever wins the game with it wins the game itself.
 
+use super::context::Result;
 use nnc_polyhedra::Variable;
 use num_traits::Signed;
 
-use super::model::Model;
-use super::terms::Goal;
-use super::{Locations, Result, Rules, mismatch, number};
+use crate::transform;
 use crate::certificate::script::Script;
 use crate::certificate::smt::{atom, not};
-use crate::certificate::witness::Witness;
-use crate::certificate::witness_of_time::Paced;
+use crate::certificate::witness::{Paced, Witness};
 use crate::formats::inert_ascii;
 use crate::limits::Budget;
 use crate::model::{Game, Pace, StateSet};
-use crate::transform;
+use super::context::{Locations, Rules, mismatch, number};
+use super::model::Model;
+use super::terms::Goal;
 
 /// The script that proves that a controller with a full credit wins the paced game from the witness's region.
 pub(super) fn region_wins(

@@ -3,12 +3,13 @@
 //! From each of its states some time can pass, or the controller acts, or the environment can go on by itself. The same
 //! holds just before an open end of the invariant. [The cycles](super::cycles) of those jumps then have to take time.
 
+use super::context::Result;
 use nnc_polyhedra::Relation;
 
-use super::terms::Goal;
-use super::{Result, Rules};
 use crate::certificate::smt::{all, any, not};
 use crate::certificate::witness::{Loss, Place, Row};
+use super::context::Rules;
+use super::terms::Goal;
 
 impl<'a> Rules<'a> {
     pub(super) fn time_can_pass(&mut self, location: usize, place: &'a Place) -> Result<()> {

@@ -5,13 +5,14 @@
 //! convex, a straight line passes that point in the same way. So two local obligations are enough, and neither
 //! names a state outside the region.
 
+use super::context::Result;
 use nnc_polyhedra::Relation;
 
-use super::terms::{Goal, Player};
-use super::{Result, Rules};
 use crate::certificate::smt::{all, any, not};
 use crate::certificate::witness::{Act, Place, Row, Win};
 use crate::model::Outcomes;
+use super::context::Rules;
+use super::terms::{Goal, Player};
 
 impl<'a> Rules<'a> {
     pub(super) fn region_is_kept(&mut self, location: usize, place: &'a Place) -> Result<()> {

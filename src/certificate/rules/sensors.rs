@@ -4,14 +4,15 @@
 //! alone, unless the play is over in its goal. These add that each reading of a state of the region at a tick has a command, and that the command is
 //! enabled and stays in the region from *every* such state that can give the reading.
 
+use super::context::Result;
 use nnc_polyhedra::{BigRational, Constraint, Variable};
 
-use super::terms::{Goal, Player};
-use super::{Result, Rules, mismatch};
 use crate::certificate::smt::{all, any, conjunction, not};
 use crate::certificate::witness::{Extent, Place, Response, Winner, Witness};
 use crate::formats::parse_number;
 use crate::model::Game;
+use super::context::{Rules, mismatch};
+use super::terms::{Goal, Player};
 
 /// How far a reading may be from the state, as constraints over both in the witness's order. `None` if the claim is
 /// not about readings.

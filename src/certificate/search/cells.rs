@@ -18,7 +18,7 @@ enum Tag {
 }
 
 /// The tree of cells. `lost` has the rest of the invariant, with ranks, if the region is claimed to be maximal.
-pub(super) fn cells<P: Polyhedron>(
+pub(crate) fn cells<P: Polyhedron>(
     location: usize,
     winning: &Region<P>,
     lost: &[(usize, &P)],

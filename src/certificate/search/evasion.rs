@@ -4,15 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nnc_polyhedra::{PieceSet, Poly, Polyhedron, Region};
 
-use super::choice::{delay_into, leap};
-use super::losing::{early_cover, ends};
-use super::standstill::blocked_pieces;
-use super::{position, rows};
-use crate::certificate::witness::{End, Landings, Loss, Lost, Place, Way};
+use crate::certificate::witness::{End, Landings, Loss, Lost, Place, Way, Win};
 use crate::geometry::{State, States, small_cover, touching};
 use crate::limits::{Budget, Stop};
-use crate::synthesis::blocked::blocked;
 use crate::synthesis::{Arena, Cause, Setback, setbacks};
+use crate::synthesis::blocked::blocked;
+use super::choice::{delay_into, leap};
+use super::losing::{early_cover, ends};
+use super::naming::{position, rows};
 
 /// The pieces of the losing region, which each location lists after its setbacks.
 pub(super) struct Targets {
@@ -124,4 +123,11 @@ pub(super) fn landings<P: Polyhedron>(arena: &Arena<P>, sets: &[PieceSet<P>], ed
         landings.extend((!targets.is_empty()).then(|| (position(plant, edge), Vec::from_iter(targets))));
     }
     landings
+}
+
+/// Pieces that time does not leave, each with those that it may lead into.
+pub(super) fn blocked_pieces<P: Polyhedron>(blocked: &Region<P>) -> Vec<Win> {
+    let blocked = blocked.indexed();
+    let neighbours = |piece: &P| touching(&blocked, piece).map(|(id, _)| id).collect();
+    blocked.pieces().map(|piece| Win { piece: rows(piece), neighbours: neighbours(piece), ..Win::default() }).collect()
 }

@@ -10,25 +10,27 @@ mod progress;
 mod safety;
 mod sensors;
 mod standstill;
+mod naming;
 
 use std::collections::BTreeMap;
 
 use nnc_polyhedra::{Poly, Polyhedron};
 
-use self::choice::outcomes_of;
-use self::hazards::Hazards;
-use self::losing::{Losses, early_cover};
-use super::CertificateError;
-use super::rules::pending_events;
-use super::witness::{Choice, Extent, FlowCell, InitialState, Piece, Place, Row, Win, Winner, Witness, edge_name};
-use super::witness_of_time::{Paced, Passage};
 use crate::formats::inert_ascii;
 use crate::geometry::{Blur, Cell, Plant, State, States};
 use crate::limits::{Budget, Stop};
 use crate::model::{Objective, Stand};
-use crate::synthesis::time::when_rested;
-use crate::synthesis::{Arena, Layer, Outcome, Solution, Verdict, indexed};
+use crate::synthesis::{Arena, Outcome, Solution, Verdict, indexed};
+use crate::synthesis::reductions::time::when_rested;
 use crate::transform::with_memory;
+use self::choice::outcomes_of;
+use self::hazards::Hazards;
+use self::losing::{Losses, early_cover};
+use self::naming::rows;
+use super::CertificateError;
+use super::rules::pending_events;
+use super::witness::{Choice, Extent, FlowCell, InitialState, Paced, Place, Row, Win, Winner, Witness, edge_name};
+use super::witness_of_time::Passage;
 
 /// The region that a certificate is about.
 pub(super) struct Claim<'a, P> {
@@ -43,10 +45,6 @@ pub(super) fn witness<P: Polyhedron>(
     budget: &Budget,
 ) -> Result<Witness, CertificateError> {
     let (arena, plant) = (outcome.arena(), outcome.arena().plant());
-    if !arena.game().objective().is_safety() {
-        let cause = "an outcome gives a certificate for safety alone; for a goal, ask `Solved::certificate`";
-        return Err(CertificateError::Unsupported(cause.to_owned()));
-    }
     let (verdict, initial) = match outcome.verdict() {
         Verdict::Unknown => return Err(CertificateError::Unknown),
         Verdict::Uncontrollable => (Winner::Uncontrollable, outcome.lost_initial_state().cloned()),
@@ -64,14 +62,14 @@ pub(super) fn witness<P: Polyhedron>(
 
     let hazards = Hazards::new(arena);
     let needs_losses = verdict == Winner::Uncontrollable || region == Extent::Maximal;
-    let derivation = needs_losses.then(|| outcome.known().derivation(budget)).transpose()?;
+    let derivation = needs_losses.then(|| outcome.derivation(budget)).transpose()?;
     let mut losses = derivation.map(|derivation| Losses::new(arena, derivation, &hazards, budget));
     let mut places: BTreeMap<usize, Place> = BTreeMap::new();
     let paced = outcome.solution().and_then(Solution::paced).filter(|_| claim.is_some());
     if let Some(&Claim { winning, rest }) = claim.as_ref() {
         places = match paced {
             Some(paced) => rested_places(paced, winning, budget)?,
-            None => safety::places(arena, winning, &outcome.known().workers, budget)?,
+            None => safety::places(arena, winning, &outcome.workers, budget)?,
         };
         if let Some(blur) = Blur::of(arena.game()) {
             let region = indexed(winning);
@@ -123,7 +121,7 @@ fn passage_in<P: Polyhedron>(
 
 /// The pieces of a region, each with the pieces of a paced solution that cover it after a rest.
 fn rested_places<P: Polyhedron>(
-    paced: &Solution<P>,
+    paced: Solution<'_, P>,
     winning: &States<P>,
     budget: &Budget,
 ) -> Result<BTreeMap<usize, Place>, Stop> {
@@ -141,9 +139,9 @@ fn rested_places<P: Polyhedron>(
     Ok(places)
 }
 
-fn paced_witness<P: Polyhedron>(paced: &Solution<P>, budget: &Budget) -> Result<(Option<Paced>, Passage), Stop> {
+fn paced_witness<P: Polyhedron>(paced: Solution<'_, P>, budget: &Budget) -> Result<(Option<Paced>, Passage), Stop> {
     let (arena, winning) = (paced.arena(), paced.winning_within(budget)?);
-    let (hazards, mut places) = (Hazards::new(arena), safety::places(arena, winning, &paced.known().workers, budget)?);
+    let (hazards, mut places) = (Hazards::new(arena), safety::places(arena, winning, &paced.workers, budget)?);
     for (&location, place) in &mut places {
         place.cells = cells::cells(location, winning.at(location), &[], &hazards, budget)?;
     }
@@ -158,17 +156,14 @@ fn paced_witness<P: Polyhedron>(paced: &Solution<P>, budget: &Budget) -> Result<
 }
 
 /// The witness of a win or a loss of a reach game, or of a win of recurrence.
-pub(super) fn goal_witness(
-    outcome: &Outcome<Poly>,
-    layers: &[Layer<Poly>],
-    budget: &Budget,
-) -> Result<Witness, CertificateError> {
+pub(super) fn goal_witness(outcome: &Outcome<Poly>, budget: &Budget) -> Result<Witness, CertificateError> {
+    let layers = &outcome.layers;
     let (arena, game) = (outcome.arena(), outcome.arena().game());
     let unsupported = |what: &str| Err(CertificateError::Unsupported(format!("there is no certificate for {what}")));
     let remembering;
     let arena = match (game.objective(), outcome.lost_initial_state()) {
         (Objective::Reach, Some(lost)) => {
-            let (places, rank) = evasion::places(arena, &outcome.known().losing, lost, budget)?;
+            let (places, rank) = evasion::places(arena, &outcome.losing, lost, budget)?;
             return Ok(assembled(arena, Winner::Uncontrollable, Extent::None, (lost, rank), places));
         }
         (Objective::Reach, None) => arena,
@@ -177,7 +172,9 @@ pub(super) fn goal_witness(
             &remembering
         }
         (Objective::Recur, Some(_)) => return unsupported("a loss of the objective recur"),
-        (objective, _) => return unsupported(&format!("the objective {objective}")),
+        (objective @ (Objective::Safety | Objective::Stay), _) => {
+            return unsupported(&format!("the objective {objective}"));
+        }
     };
     let initial = arena.plant().initial_states();
     let initial = initial.common_state(&initial).ok_or(CertificateError::Unknown)?;
@@ -251,11 +248,3 @@ fn arrivals<P: Polyhedron>(arena: &Arena<P>, location: usize) -> Vec<(usize, Cho
     events.map_or_else(Vec::new, |(_, edges)| outcomes_of(plant, &edges))
 }
 
-fn rows<P: Polyhedron>(piece: &P) -> Piece {
-    piece.constraints().iter().cloned().map(Row).collect()
-}
-
-/// The number by which a witness refers to an edge.
-fn position<P: Polyhedron>(plant: &Plant<P>, edge: usize) -> usize {
-    plant.outgoing(plant.source(edge)).partition_point(|&other| other < edge)
-}

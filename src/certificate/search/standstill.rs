@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use nnc_polyhedra::{Constraint, PieceSet, Polyhedron, Region};
+use nnc_polyhedra::{Constraint, PieceSet, Polyhedron};
 
-use super::choice::leap;
-use super::evasion::landings;
-use super::rows;
 use crate::certificate::witness::{Loss, Place, Row, Win};
 use crate::certificate::witness_of_time::Slope;
-use crate::geometry::{meeting, touching};
+use crate::geometry::meeting;
 use crate::model::{Ascent, Drift, Formula, Standstill};
 use crate::synthesis::Arena;
+use super::choice::leap;
+use super::evasion::{blocked_pieces, landings};
+use super::naming::rows;
 
 /// Adds what the reasons in the places need. Returns the bounds of the drifts.
 pub(super) fn add<P: Polyhedron>(arena: &Arena<P>, places: &mut BTreeMap<usize, Place>) -> BTreeMap<usize, Row> {
@@ -47,13 +47,6 @@ fn slope(drift: &Drift, bound: &Constraint) -> Slope {
         }
     };
     Slope { group: drift.group, rates, least }
-}
-
-/// Pieces that time does not leave, each with those that it may lead into.
-pub(super) fn blocked_pieces<P: Polyhedron>(blocked: &Region<P>) -> Vec<Win> {
-    let blocked = blocked.indexed();
-    let neighbours = |piece: &P| touching(&blocked, piece).map(|(id, _)| id).collect();
-    blocked.pieces().map(|piece| Win { piece: rows(piece), neighbours: neighbours(piece), ..Win::default() }).collect()
 }
 
 fn add_loops<P: Polyhedron>(arena: &Arena<P>, places: &mut BTreeMap<usize, Place>) {

@@ -3,21 +3,20 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use lha_synth::Problem;
-use lha_synth::analysis::{Warning, WarningKind};
-use lha_synth::certificate::{Certificate, CheckError, Checked};
-use lha_synth::formats::{Diagnostic, Limits, Source};
-use lha_synth::limits::Budget;
-use lha_synth::model::Game;
-use lha_synth::report::json;
-use lha_synth::synthesis::Verdict;
-
-use super::in_file;
-use crate::cli::input::Overrides;
+use super::stored::in_file;
+use crate::Problem;
+use crate::analysis::{Warning, WarningKind};
+use crate::certificate::{Certificate, CheckError, Checked};
+use crate::cli::flags::{Flags, to_play};
 use crate::cli::output::{self, count, printable};
-use crate::cli::solve::TimingArgs;
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words};
+use crate::formats::{Diagnostic, Limits, Source};
+use crate::limits::Budget;
+use crate::model::Game;
+use crate::plan::group;
+use crate::report::json;
+use crate::synthesis::Verdict;
 
 /// A certificate may be this large, unless `--max-file-size` says otherwise.
 const FILE_SIZE: usize = 1 << 30;
@@ -46,11 +45,9 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    timing: TimingArgs,
-    #[command(flatten)]
     limits: LimitArgs,
     #[command(flatten)]
-    overrides: Overrides,
+    flags: Flags<{ group::GAME | group::INPUT }>,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
@@ -94,13 +91,15 @@ pub fn run(args: &Args) -> Result<Status> {
 
 impl Args {
     fn size_limit(&self) -> Limits {
-        let mut limits = self.overrides.limits();
-        limits.file_size = self.overrides.stated_file_size().unwrap_or(FILE_SIZE);
+        let mut limits = self.flags.limits();
+        if !self.flags.has("--max-file-size") {
+            limits.file_size = FILE_SIZE;
+        }
         limits
     }
 
     fn tie_to_the_given_model(&self, certificate: &Certificate, budget: &Budget) -> Result<(Certificate, Game)> {
-        let problem = self.timing.apply(self.overrides.problem(&self.model)?).budget(budget.clone());
+        let problem = to_play(self.flags.applied_to(Problem::from_files(&self.model))?)?.budget(budget.clone());
         problem.tie(certificate).map_err(|error| match error.diagnostic() {
             Some(_) => error.into(),
             None => self.misfit(&error, certificate),
@@ -111,8 +110,8 @@ impl Args {
     fn tie_to_its_own_model(&self, certificate: &Certificate, budget: &Budget) -> Result<Option<(Certificate, Game)>> {
         let found = certificate.find_model(&self.file, &self.size_limit());
         let found = found.map_err(|error| self.misfit(&error.into(), certificate))?;
-        let problem = Problem::from_sources(found.iter().flatten().cloned()).load_options(self.overrides.options()?);
-        let problem = self.timing.apply(problem).budget(budget.clone());
+        let problem = Problem::from_sources(found.iter().flatten().cloned());
+        let problem = self.flags.applied_to(problem)?.budget(budget.clone());
         let has_flags = !problem.changes().is_empty();
         let Some(sources) = found else {
             let cause = format!("{}, so a flag that changes the game needs `--model`", why_no_model(certificate));
@@ -130,7 +129,7 @@ impl Args {
         })
     }
 
-    fn misfit(&self, error: &lha_synth::Error, certificate: &Certificate) -> Error {
+    fn misfit(&self, error: &crate::Error, certificate: &Certificate) -> Error {
         if let Some(stop) = error.stop() {
             return Error::Stopped(stop);
         }

@@ -1,16 +1,14 @@
 //! `lha-synth explain`.
 
-use lha_synth::report::json;
-use lha_synth::synthesis::Verdict;
-
-use crate::cli::input::ModelArgs;
-use crate::cli::solve::summary::IN_DOUBT;
-use crate::cli::solve::{
-    LOST_TO_SENSORS, MethodArgs, TimingArgs, print_new_warnings, status_of, suggest_more_commands,
-};
+use crate::cli::flags::{ModelArgs, to_play};
+use crate::cli::solve::{print_new_warnings, suggest_more_commands};
+use crate::cli::status::status_of;
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::unfinished::{Asked, Known};
 use crate::cli::{Result, Status, last_words, output};
+use crate::plan::group;
+use crate::report::json;
+use crate::synthesis::Verdict;
 
 /// Show how the environment wins from a losing state, and why no command helps
 ///
@@ -18,29 +16,19 @@ use crate::cli::{Result, Status, last_words, output};
 /// before it knew.
 #[derive(clap::Args, Debug)]
 pub struct Args {
-    /// The state, as in "fill & x == 1/2 & t == 0" [default: an initial state that loses]
-    #[arg(long)]
-    state: Option<String>,
     /// Print one JSON object instead of the text
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    how: MethodArgs,
-    #[command(flatten)]
-    timing: TimingArgs,
-    #[command(flatten)]
     limits: LimitArgs,
     #[command(flatten)]
-    model: ModelArgs,
+    model: ModelArgs<{ group::SOLVING | group::STATE }>,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
     let budget = args.limits.supervise();
-    let mut problem = args.timing.apply(args.how.apply(args.model.problem()?)?).budget(budget).keep_reasons(true);
-    if let Some(state) = &args.state {
-        problem = problem.starting_at(state);
-    }
+    let problem = to_play(args.model.problem()?)?.budget(budget).keep_reasons(true);
     let mut solved = problem.solve()?;
     Known::of(&solved).tell_if_stopped(&Asked { prints_more_if: Some(Verdict::Uncontrollable), ..Asked::default() });
     args.limits.allow_overtime(&mut solved);
@@ -58,7 +46,7 @@ pub fn run(args: &Args) -> Result<Status> {
         output::print_json(&object)?;
         return Ok(status_of(solved.verdict()));
     }
-    let subject = if args.state.is_some() { "the state" } else { "every initial state" };
+    let subject = if problem.settings().start.is_some() { "the state" } else { "every initial state" };
     output::print(match (explanation, solved.verdict()) {
         (Some(play), Verdict::Unknown) => {
             let meaning = "at the cells' rates the environment wins like this, but the plant may have no such play";
@@ -66,17 +54,17 @@ pub fn run(args: &Args) -> Result<Status> {
         }
         (Some(play), _) => format!("uncontrollable: the environment wins like this\n{}", play.display(solved.game())),
         (None, Verdict::Controllable) => format!("controllable: {subject} wins, so there is nothing to explain\n"),
-        (None, _) if solved.is_lost_to_sensors() => {
-            let lines = confusion.map(|it| it.display(solved.game()).to_string()).unwrap_or_default();
-            lines.lines().fold(format!("unknown: {LOST_TO_SENSORS}\n"), |text, line| format!("{text}  {line}\n"))
+        (None, _) if solved.doubts().is_empty() => {
+            format!("unknown: the run stopped before it knew whether {subject} wins\n")
         }
-        (None, _) => match solved.doubtful_cycle() {
-            Some(cycle) => {
-                format!("unknown: {IN_DOUBT}\n  the cycle is {}\n", cycle.display(solved.game().automaton()))
-            }
-            None => format!("unknown: the run stopped before it knew whether {subject} wins\n"),
-        },
+        (None, _) => {
+            let reading = confusion.map(|it| it.display(solved.game()).to_string());
+            let cycle =
+                solved.doubtful_cycle().map(|it| format!("the cycle is {}", it.display(solved.game().automaton())));
+            let headline = format!("unknown: {}\n", solved.outcome().why_unknown());
+            reading.or(cycle).unwrap_or_default().lines().fold(headline, |text, line| format!("{text}  {line}\n"))
+        }
     })?;
-    suggest_more_commands(&problem, &solved)?;
+    suggest_more_commands(&solved)?;
     Ok(status_of(solved.verdict()))
 }

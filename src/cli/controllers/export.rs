@@ -2,18 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use lha_synth::Backend;
-use lha_synth::controller::{Controller, Program};
-use lha_synth::formats::{SpaceExFiles, write_phaver, write_spaceex};
-use lha_synth::geometry::Plant;
-use lha_synth::limits::Budget;
-use lha_synth::model::{DEFAULT_SCALE, Sensors};
-use lha_synth::polyhedra::Poly;
-
-use super::{ControllerArgs, print_warnings};
-use crate::cli::files::{Output, Outputs};
+use super::stored::{ControllerArgs, print_warnings};
+use crate::Backend;
+use crate::cli::files::{self, Output, Outputs};
 use crate::cli::supervisor::LimitArgs;
-use crate::cli::{Error, Result, Status, files, last_words, output};
+use crate::cli::{Error, Result, Status, last_words, output};
+use crate::controller::{Controller, Program};
+use crate::formats::{SpaceExFiles, write_phaver, write_spaceex};
+use crate::geometry::Plant;
+use crate::limits::Budget;
+use crate::model::{DEFAULT_SCALE, Sensors};
+use crate::polyhedra::Poly;
 
 /// Write a controller as C or Rust, or its closed loop as a model for a verifier
 #[derive(clap::Args, Debug)]
@@ -110,7 +109,7 @@ impl Target {
         controller: &Controller<Poly>,
         destination: &Destination,
         budget: &Budget,
-    ) -> std::result::Result<Exported, lha_synth::Error> {
+    ) -> std::result::Result<Exported, crate::Error> {
         let automaton = controller.game().automaton();
         let lost = Plant::<Poly>::new(automaton).initial_states().state_outside(controller.winning());
         let lost =
@@ -148,7 +147,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
     let destination = args.target.destination(args.controller.outputs())?;
     // A verifier may be asked about a flawed controller too, and code checks it only once nothing else stands in the way.
-    let (backend, controller) = (args.controller.backend.choose()?, args.controller.load_unchecked()?);
+    let (backend, controller) = (args.controller.backend.backend()?, args.controller.load_unchecked()?);
     let exported =
         args.target.export(&controller, &destination, &budget).map_err(|error| args.controller.error(error))?;
     if destination.format.is_code() && backend != Backend::Rust {

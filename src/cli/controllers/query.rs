@@ -3,15 +3,14 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use lha_synth::controller::{Advice, Controller, Decision};
-use lha_synth::formats::{Limits, Source, parse_states};
-use lha_synth::geometry::State;
-use lha_synth::polyhedra::Poly;
-use lha_synth::report::json;
-
-use super::{ControllerArgs, print_warnings, state_of};
+use super::stored::{ControllerArgs, print_warnings, state_of};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words, output};
+use crate::controller::{Advice, Controller, Decision};
+use crate::formats::{Limits, Source, parse_states};
+use crate::geometry::State;
+use crate::polyhedra::Poly;
+use crate::report::json;
 
 /// Ask a controller about a state: does it win, how long may it wait, and which commands are permitted?
 ///

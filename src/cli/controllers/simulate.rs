@@ -3,17 +3,16 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use lha_synth::controller::{Controller, Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
-use lha_synth::limits::Budget;
-use lha_synth::model::{Automaton, Objective};
-use lha_synth::polyhedra::{BigRational, Poly};
-use lha_synth::report::json;
-
-use super::{ControllerArgs, print_warnings, state_of};
+use super::stored::{ControllerArgs, print_warnings, state_of};
 use crate::cli::files::Output;
 use crate::cli::output::{self, count};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words};
+use crate::controller::{Controller, Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
+use crate::limits::Budget;
+use crate::model::{Automaton, Objective};
+use crate::polyhedra::{BigRational, Poly};
+use crate::report::json;
 
 /// Run a controller against a random or a hostile environment, in exact arithmetic
 ///

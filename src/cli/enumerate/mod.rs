@@ -1,16 +1,17 @@
 //! `lha-synth enumerate`.
 
 mod read;
+mod rows;
 mod write;
 
 use std::path::PathBuf;
 
-use lha_synth::formats::{Limits, Source};
-use lha_synth::polyhedra::{Constraint, Generator, Poly, Polyhedron};
-
-use super::backend::BackendArg;
+use self::rows::Rows;
+use super::flags::BackendFlag;
 use super::supervisor::LimitArgs;
 use super::{Result, Status, last_words, output};
+use crate::formats::{Limits, Source};
+use crate::polyhedra::{Poly, Polyhedron};
 
 /// Convert a polyhedron in cdd's format from inequalities to vertices and rays, or back
 #[derive(clap::Args, Debug)]
@@ -20,15 +21,9 @@ pub struct Args {
     #[arg(value_name = "FILE")]
     file: PathBuf,
     #[command(flatten)]
-    backend: BackendArg,
+    backend: BackendFlag,
     #[command(flatten)]
     limits: LimitArgs,
-}
-
-/// One description of a closed polyhedron.
-enum Rows {
-    Constraints(Vec<Constraint>),
-    Generators(Vec<Generator>),
 }
 
 fn on_kernel(dimension: usize, rows: &Rows) -> Rows {
@@ -39,9 +34,9 @@ fn on_kernel(dimension: usize, rows: &Rows) -> Rows {
 }
 
 #[cfg(feature = "ppl")]
-fn on_ppl(dimension: usize, rows: &Rows) -> lha_synth::ppl::Result<Rows> {
+fn on_ppl(dimension: usize, rows: &Rows) -> crate::ppl::Result<Rows> {
     // The polyhedra of the public interface would also work out which generators are redundant, in quadratic time.
-    type Set = lha_synth::ppl::Direct<lha_synth::ppl::Closed>;
+    type Set = crate::ppl::Direct<crate::ppl::Closed>;
     Ok(match rows {
         Rows::Constraints(rows) => Rows::Generators(Set::from_constraints(dimension, rows)?.minimal_generators()?),
         Rows::Generators(rows) => Rows::Constraints(Set::from_generators(dimension, rows)?.minimal_constraints()?),
@@ -49,12 +44,12 @@ fn on_ppl(dimension: usize, rows: &Rows) -> lha_synth::ppl::Result<Rows> {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let backend = args.backend.choose()?;
+    let backend = args.backend.backend()?;
     args.limits.supervise();
     let (dimension, rows) = read::polyhedron(&Source::read(&args.file, &Limits::default())?)?;
     let other = match backend {
         #[cfg(feature = "ppl")]
-        lha_synth::Backend::Ppl => on_ppl(dimension, &rows).map_err(super::Error::new)?,
+        crate::Backend::Ppl => on_ppl(dimension, &rows).map_err(super::Error::new)?,
         _ => on_kernel(dimension, &rows),
     };
     last_words::stand_down();

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use lha_synth::formats::{Source, parse_number};
-use lha_synth::polyhedra::{BigRational, Constraint, Generator, LinearExpr, MAX_DIMENSION, Relation, Variable};
 use num_traits::{Signed, Zero};
 
-use super::Rows;
+use super::rows::Rows;
 use crate::cli::{Error, Result};
+use crate::formats::{Source, parse_number};
+use crate::polyhedra::{BigRational, Constraint, Generator, LinearExpr, MAX_DIMENSION, Relation, Variable};
 
 /// A word of the file, and its line.
 #[derive(Clone, Copy)]

@@ -2,9 +2,8 @@
 
 use std::fmt::Display;
 
-use lha_synth::polyhedra::{Constraint, GeneratorKind, Relation};
-
-use super::Rows;
+use super::rows::Rows;
+use crate::polyhedra::{Constraint, GeneratorKind, Relation};
 
 /// Equalities or lines come first, and the other rows in a fixed order.
 pub fn polyhedron(dimension: usize, rows: Rows) -> String {

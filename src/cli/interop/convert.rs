@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use lha_synth::formats::{write_phaver, write_spaceex};
-
-use crate::cli::input::ModelArgs;
+use crate::cli::flags::{ModelArgs, to_inspect};
 use crate::cli::{Error, Result, Status, files};
+use crate::formats::{write_phaver, write_spaceex};
+use crate::plan::group;
 
 /// Write a model in either format, as one flat automaton with the same meaning
 ///
@@ -22,7 +22,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     cfg: Option<PathBuf>,
     #[command(flatten)]
-    model: ModelArgs,
+    model: ModelArgs<{ group::READING }>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -39,7 +39,7 @@ pub fn run(args: &Args) -> Result<Status> {
     if format == Format::Phaver && args.cfg.is_some() {
         return Err(Error::new("a PHAVer model is one file, so `--cfg` needs `--to spaceex`"));
     }
-    let problem = args.model.unplayed_problem()?;
+    let problem = to_inspect(args.model.problem()?)?;
     let document = problem.document()?;
     let mut outputs = args.model.outputs(document);
     let model = outputs.add(&args.out)?;

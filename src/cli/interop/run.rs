@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use lha_synth::formats::Diagnostic;
-use lha_synth::script::Printed;
-
-use crate::cli::backend::BackendArg;
-use crate::cli::input::ModelArgs;
+use crate::cli::flags::{ModelArgs, to_inspect};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, output};
+use crate::formats::Diagnostic;
+use crate::plan::group;
+use crate::script::Printed;
 
 /// Run the commands of a PHAVer script, and print what PHAVer would
 ///
@@ -18,13 +17,11 @@ use crate::cli::{Error, Result, Status, output};
 #[derive(clap::Args, Debug)]
 #[command(mut_args = without_game_flags)]
 pub struct Args {
-    #[command(flatten)]
-    backend: BackendArg,
     /// An upper bound on the threads; a script uses one
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
     #[command(flatten)]
-    model: ModelArgs,
+    model: ModelArgs<{ group::READING | group::BACKEND }>,
     #[command(flatten)]
     limits: LimitArgs,
 }
@@ -40,7 +37,7 @@ fn without_game_flags(flag: clap::Arg) -> clap::Arg {
 
 pub fn run(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
-    let problem = args.model.unplayed_problem()?.backend(args.backend.choose()?).budget(budget);
+    let problem = to_inspect(args.model.problem()?)?.budget(budget);
     let script = problem.run_script()?;
     let mut files = BTreeMap::new();
     for &(path, span) in script.files() {

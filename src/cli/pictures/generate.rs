@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use lha_synth::experiments::families::{self, MAX_MAZE_SIDE, MAX_TANKS, Obstacles, Speeds};
-use lha_synth::formats::parse_number;
-use lha_synth::polyhedra::BigRational;
+use crate::experiments::families::{self, MAX_MAZE_SIDE, MAX_TANKS, Obstacles, Speeds};
+use crate::formats::parse_number;
+use crate::polyhedra::BigRational;
 
 use crate::cli::files::Outputs;
 use crate::cli::{Error, Result, Status};

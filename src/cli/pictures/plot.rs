@@ -2,21 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
-use lha_synth::Problem;
-use lha_synth::formats::{Source, parse_number};
-use lha_synth::limits::Budget;
-use lha_synth::model::Automaton;
-use lha_synth::polyhedra::{BigRational, Poly};
-use lha_synth::reach::Answer;
-use lha_synth::report::plot::{self, PlotError, Trace, View};
-use lha_synth::synthesis::Verdict;
-
+use crate::Problem;
 use crate::cli::files::Outputs;
-use crate::cli::input::ModelArgs;
-use crate::cli::solve::{MethodArgs, TimingArgs, print_new_warnings};
+use crate::cli::flags::{ModelArgs, to_inspect, to_play};
+use crate::cli::solve::print_new_warnings;
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::unfinished::NotWritten;
 use crate::cli::{Error, Result, Status, last_words, output};
+use crate::formats::{Source, parse_number};
+use crate::limits::Budget;
+use crate::model::Automaton;
+use crate::plan::group;
+use crate::polyhedra::Poly;
+use crate::report::plot::{self, PlotError, Trace, View};
+use crate::report::scene::note_on_left_out;
+use crate::synthesis::Verdict;
+use crate::verification::Answer;
 
 /// Draw a game's regions, or a model's reachable states, as SVG with a panel for each location
 ///
@@ -27,24 +28,17 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     out: PathBuf,
     /// Draw the reachable states, with a run to an unsafe one if there is any
-    #[arg(long, conflicts_with_all = ["margin", "no_controller", "algorithm", "from_initial", "period", "delay", "dwell", "deadline", "cells"])]
+    #[arg(long, conflicts_with_all = ["margin", "no_controller", "algorithm", "from-initial", "period", "delay", "dwell", "deadline", "cells"])]
     reachable: bool,
-    /// How far before an open deadline the controller acts [default: 1/10]
-    #[arg(long, value_name = "NUMBER", value_parser = parse_number)]
-    margin: Option<BigRational>,
     /// Leave out where the controller must act
     #[arg(long, conflicts_with = "margin")]
     no_controller: bool,
     #[command(flatten)]
-    how: MethodArgs,
-    #[command(flatten)]
     view: ViewArgs,
-    #[command(flatten)]
-    timing: TimingArgs,
     #[command(flatten)]
     limits: LimitArgs,
     #[command(flatten)]
-    model: ModelArgs,
+    model: ModelArgs<{ group::SOLVING | group::MARGIN }>,
 }
 
 #[derive(clap::Args, Debug)]
@@ -131,18 +125,15 @@ impl ViewArgs {
 pub fn run(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
     report_if_stopped(&args.out, Verdict::Unknown);
-    let problem = if args.reachable { args.model.unplayed_problem()? } else { args.model.problem()? };
-    let mut problem = args.timing.apply(args.how.apply(problem)?).budget(budget.clone());
-    if let Some(margin) = &args.margin {
-        problem = problem.margin(margin);
-    }
+    let read = if args.reachable { to_inspect } else { to_play };
+    let problem = read(args.model.problem()?)?.budget(budget.clone());
     let document = problem.document()?;
     let automaton = if args.reachable { document.automaton()? } else { problem.game()?.automaton() };
     let file = args.model.outputs(document).add(&args.out)?;
     let (mut view, projected) = args.view.view(automaton)?;
     if let Some(path) = &args.view.trace {
         Outputs::beside([path.as_path()]).add(&args.out)?;
-        let trace = Trace::parse(automaton, Source::read(path, &args.model.overrides.limits())?.text());
+        let trace = Trace::parse(automaton, Source::read(path, &args.model.flags.limits())?.text());
         view.trace = Some(trace.map_err(|cause| Error::new(format!("{}: {cause}", path.display())))?);
     }
     view.check(automaton).map_err(|error| match error {
@@ -178,7 +169,7 @@ fn game(args: &Args, problem: &Problem, view: &View) -> Result<(String, Status)>
     if let Some(stop) = solved.stop() {
         output::note(format_args!("stopped: {stop}; some states are undecided"));
     }
-    solved.left_out_of_pictures().into_iter().for_each(output::note);
+    note_on_left_out(solved.outcome()).iter().for_each(|note| output::note(format_args!("note: {note}")));
     if !solved.losing().is_empty() && view.misses(solved.losing()) {
         output::note("note: no state loses at these values; try `--fix` or `--project`");
     }

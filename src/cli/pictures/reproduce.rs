@@ -4,16 +4,15 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
-use lha_synth::Backend;
-use lha_synth::experiments::{self, Plan, ReproduceError, Reproduction};
-use lha_synth::limits::{Budget, Stop};
 
-use crate::cli::backend::backends;
-use crate::cli::files::{self, Output, Outputs};
-use crate::cli::input::read_text;
+use crate::Backend;
+use crate::cli::files::{self, Output, Outputs, read_text};
 use crate::cli::supervisor::{self, LimitArgs};
 use crate::cli::{Error, Result, Status, last_words, output};
+use crate::experiments::{self, Plan, ReproduceError, Reproduction};
+use crate::limits::{Budget, Stop};
 
 /// Run the paper's experiments, and write their data, their figures and a page that checks its claims
 ///
@@ -34,7 +33,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     runs: Option<u16>,
     /// Measure only this polyhedra library [default: both]
-    #[arg(long, value_parser = backends())]
+    #[arg(long, value_parser = PossibleValuesParser::new(Backend::ALL.iter().map(|it| it.name())).try_map(|name| name.parse::<Backend>()))]
     backend: Option<Backend>,
     /// Give up on a single run after this long, and show it as such [default: 120, or 20 if quick]
     #[arg(long, value_name = "SECONDS", value_parser = supervisor::seconds)]

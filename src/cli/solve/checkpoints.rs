@@ -4,11 +4,10 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use lha_synth::Problem;
-use lha_synth::synthesis::{Autosave, Checkpoint};
-
-use crate::cli::files::Outputs;
-use crate::cli::{Error, Result, input, output, supervisor};
+use crate::Problem;
+use crate::cli::files::{Outputs, read_text};
+use crate::cli::{Error, Result, output, supervisor};
+use crate::synthesis::{Autosave, Checkpoint};
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Long runs")]
@@ -35,7 +34,7 @@ impl CheckpointArgs {
         let file = outputs.add(path)?;
         match (self.resume, path.is_file()) {
             (true, true) => {
-                let checkpoint = Checkpoint::from_json(&input::read_text(path)?);
+                let checkpoint = Checkpoint::from_json(&read_text(path)?);
                 problem =
                     problem.resume(checkpoint.map_err(|error| Error::new(format!("{}: {error}", path.display())))?);
             }

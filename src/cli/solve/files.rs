@@ -3,15 +3,14 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use lha_synth::{ErrorKind, Solved};
-
-use super::ResultArgs;
+use super::results::ResultArgs;
 use crate::cli::files::{self, Output, Outputs};
 use crate::cli::unfinished::NotWritten;
 use crate::cli::{Result, output};
+use crate::{ErrorKind, Solved};
 
 /// Makes the text for a file at a path.
-type Maker = for<'a> fn(&'a Solved, &Path) -> std::result::Result<Cow<'a, str>, lha_synth::Error>;
+type Maker = for<'a> fn(&'a Solved, &Path) -> std::result::Result<Cow<'a, str>, crate::Error>;
 
 pub struct Files(Vec<(Output, Maker)>);
 

@@ -2,29 +2,25 @@
 
 mod checkpoints;
 pub mod files;
-mod method;
+mod results;
 pub mod summary;
-mod threshold;
-mod timing;
 
-use std::path::PathBuf;
+use std::io::IsTerminal;
 use std::time::Duration;
-
-use lha_synth::polyhedra::BigRational;
-use lha_synth::synthesis::Verdict;
-use lha_synth::transform::Timing;
-use lha_synth::{CrossCheck, Json, Problem, Solved};
 
 use self::checkpoints::CheckpointArgs;
 use self::files::Files;
-pub use self::method::MethodArgs;
-pub use self::summary::LOST_TO_SENSORS;
-use self::threshold::ThresholdArgs;
-pub use self::timing::TimingArgs;
-use super::input::ModelArgs;
+use self::results::ResultArgs;
+use super::flags::{ModelArgs, to_play};
 use super::supervisor::LimitArgs;
 use super::unfinished::{self, Asked, Known};
-use super::{Error, Result, Status, hints, last_words, output};
+use super::{Error, Result, Status, hints, last_words, output, progress};
+use crate::cli::cells;
+use crate::plan::group;
+use crate::report::Json;
+use crate::synthesis::{Threshold, Verdict};
+use crate::transform::Timing;
+use crate::{CrossCheck, Problem, Solved};
 
 /// After this long, a run for the complete region says what else could be asked.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -39,86 +35,20 @@ controller without it, and `--within SET` solves an operating envelope alone";
 #[derive(clap::Args, Debug)]
 pub struct Args {
     #[command(flatten)]
-    how: MethodArgs,
-    /// Keep the controller in this operating envelope too, written like --safe; a loss within it is `unknown`
-    #[arg(long, value_name = "SET", conflicts_with = "losing", allow_hyphen_values = true)]
-    within: Option<String>,
-    #[command(flatten)]
     pub results: ResultArgs,
-    #[command(flatten)]
-    timing: TimingArgs,
-    #[command(flatten)]
-    threshold: ThresholdArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
     #[command(flatten)]
     pub checkpoints: CheckpointArgs,
     #[command(flatten)]
-    pub model: ModelArgs,
-}
-
-#[derive(clap::Args, Debug)]
-#[command(next_help_heading = "Results")]
-pub struct ResultArgs {
-    /// Write the winning region
-    #[arg(long, value_name = "FILE")]
-    winning: Option<PathBuf>,
-    /// Write the losing region
-    #[arg(long, value_name = "FILE", conflicts_with = "from_initial")]
-    losing: Option<PathBuf>,
-    /// Write the controller, for `query`, `simulate` and `export`
-    #[arg(long, value_name = "FILE")]
-    controller: Option<PathBuf>,
-    /// Where a deadline is open, the controller acts once each variable is this near to it [default: 0.1]
-    #[arg(long, value_name = "E", value_parser = timing::positive, allow_hyphen_values = true)]
-    margin: Option<BigRational>,
-    /// Write an SMT-LIB proof of the verdict and the region, for `certify`
-    #[arg(long, value_name = "FILE")]
-    certificate: Option<PathBuf>,
-    /// Write a self-contained HTML report
-    #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
-    /// Exit 2 and write nothing if there is a warning
-    #[arg(long)]
-    strict: bool,
-    /// Print one JSON object instead of the summary
-    #[arg(long)]
-    pub json: bool,
-    /// Leave the regions out of the summary or the JSON
-    #[arg(long)]
-    no_region: bool,
-    /// Report the solver's time, which makes the output differ between runs
-    #[arg(long)]
-    time: bool,
-    /// Solve on both back ends, and exit 2 if the regions differ
-    #[arg(long)]
-    cross_check: bool,
+    pub model: ModelArgs<{ group::SOLVING | group::QUESTION | group::MARGIN }>,
 }
 
 impl Args {
-    /// The problem with every flag that says what is solved and how, but for those of the model and the limits.
+    /// The problem with every flag but those of the limits and the checkpoints.
     pub fn configured(&self, problem: Problem) -> Result<Problem> {
-        let results = &self.results;
-        let mut problem = self.threshold.apply(self.timing.apply(self.how.apply(problem)?));
-        problem = problem
-            .strict(results.strict)
-            .cross_check(results.cross_check)
-            .keep_reasons(results.certificate.is_some() || results.report.is_some());
-        if let Some(margin) = &results.margin {
-            problem = problem.margin(margin);
-        }
-        if let Some(set) = &self.within {
-            problem = problem.within(set);
-        }
-        Ok(problem)
-    }
-}
-
-pub fn status_of(verdict: Verdict) -> Status {
-    match verdict {
-        Verdict::Controllable => Status::Yes,
-        Verdict::Uncontrollable => Status::No,
-        Verdict::Unknown => Status::Unknown,
+        let needs_reasons = self.results.certificate.is_some() || self.results.report.is_some();
+        Ok(self.model.flags.applied_to(problem)?.keep_reasons(needs_reasons))
     }
 }
 
@@ -133,14 +63,14 @@ pub fn run(args: &Args) -> Result<Status> {
     let results = &args.results;
     output::promise_json(results.json);
     let budget = args.limits.supervise();
+    let mut problem = args.configured(Problem::from_files(&args.model.files))?.budget(budget);
+    let settings = problem.settings().clone();
     // The model's warnings may depend on the constant, so those of a search wait for its result.
-    let problem = match args.threshold.is_given() {
-        true => Problem::from_files(&args.model.files).load_options(args.model.overrides.options()?),
-        false => args.model.problem()?,
-    };
-    let problem = args.configured(problem)?.budget(budget);
-    args.timing.cells.hint_if_long();
-    if !args.how.from_initial && !args.timing.cells.is_given() {
+    if settings.threshold.is_none() {
+        problem = to_play(problem)?;
+    }
+    cells::hint_if_long(&settings);
+    if !settings.from_initial && settings.cells.is_none() {
         hints::after(PATIENCE, SMALLER_QUESTIONS);
     }
 
@@ -154,7 +84,7 @@ pub fn run(args: &Args) -> Result<Status> {
     };
     Known::before_solving(problem.first_game()?).tell_if_stopped(&asked);
     let of_search = asked.clone();
-    let problem = problem.on_trial(move |so_far| threshold::watch(so_far, &of_search));
+    let problem = problem.on_trial(move |so_far| watch_threshold(so_far, &of_search));
     let mut solved = problem.solve()?;
     saved.check()?;
 
@@ -172,19 +102,19 @@ pub fn run(args: &Args) -> Result<Status> {
             "help: a shorter period or a better sensor may win, or `--within SET` with the states that can occur",
         );
     } else if let Some(cells) = solved.cells() {
-        cells.lost_state.iter().for_each(|_| args.timing.cells.advise(cells));
-    } else if solved.verdict() == Verdict::Unknown && !args.how.from_initial {
+        cells.lost_state.iter().for_each(|_| cells::advise(&settings, cells));
+    } else if solved.verdict() == Verdict::Unknown && !settings.from_initial {
         output::note(format_args!("help: {SMALLER_QUESTIONS}"));
     }
-    suggest_more_commands(&problem, &solved)?;
+    suggest_more_commands(&solved)?;
     // Freeing a large region takes time that nobody gains from.
     std::mem::forget((problem, solved));
     Ok(status)
 }
 
 /// After a loss, names the flag that allows more commands at a tick, if they could do something new.
-pub fn suggest_more_commands(problem: &Problem, solved: &Solved) -> Result<()> {
-    if solved.verdict() != Verdict::Controllable && solved.stop().is_none() && problem.more_commands_could_help()? {
+pub fn suggest_more_commands(solved: &Solved) -> Result<()> {
+    if solved.verdict() != Verdict::Controllable && solved.stop().is_none() && solved.more_commands_could_help()? {
         let allowed = Timing::of(solved.game()).commands_per_tick;
         output::note(format_args!(
             "help: the most commands at one tick is {allowed}; a larger `--commands-per-tick` may be controllable"
@@ -242,4 +172,12 @@ fn report(args: &ResultArgs, solved: &Solved, files: &Files, asked: &Asked) -> R
         Err(stop) => return Known::of(solved).tell(stop, asked, &texts.missing),
     }
     Ok(unfinished::status(solved.verdict(), &texts.missing))
+}
+
+/// Shows each verdict as it comes, and keeps what the search has proved in case it is cut short.
+fn watch_threshold(so_far: &Threshold, asked: &Asked) {
+    if let Some(trial) = so_far.trials().last().filter(|_| std::io::stderr().is_terminal()) {
+        progress::print_above(&format!("{} = {}: {}", so_far.constant(), trial.value, trial.verdict.name()));
+    }
+    Known::during_search(so_far).tell_if_stopped(asked);
 }

@@ -1,39 +1,27 @@
 //! What `solve` tells a person.
 
-use lha_synth::Solved;
-use lha_synth::analysis::Threshold;
-use lha_synth::geometry::{State, States};
-use lha_synth::limits::Stop;
-use lha_synth::model::Objective;
-use lha_synth::polyhedra::Poly;
-use lha_synth::synthesis::Verdict;
-use lha_synth::transform::Timing;
-
-use super::ResultArgs;
-use crate::cli::output::count;
+use super::results::ResultArgs;
+use crate::Solved;
+use crate::analysis::Threshold;
+use crate::cli::output::{count, rows};
 use crate::cli::{Result, cells};
+use crate::geometry::{State, States};
+use crate::model::Objective;
+use crate::polyhedra::Poly;
+use crate::synthesis::Verdict;
+use crate::transform::Timing;
 
 const AS_WRITTEN: &str = "the paper's formulas alone: time need not pass, so a win need not be the plant's";
-pub const LOST_TO_SENSORS: &str = "exact readings would win, but no controller was found for these sensors";
-pub const IN_DOUBT: &str = "the controller wins only if jumps may come infinitely fast, as far as is known";
 
 /// The verdict, and a row for each thing that was asked for or is worth knowing.
 pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<String> {
-    let success = format!("the controller can {} from every initial state", solved.game().objective().task());
+    let success = format!("the controller can {} from every initial state", solved.objective().task());
     let meaning = match solved.verdict() {
         Verdict::Controllable if solved.game().is_as_written() => &format!("as written, {success}"),
         Verdict::Controllable => &success,
         Verdict::Uncontrollable if solved.least_deadline().is_some() => "no deadline can be met",
         Verdict::Uncontrollable => "the environment wins from an initial state",
-        Verdict::Unknown if solved.lost_within_envelope().is_some() => {
-            "an initial state loses within the envelope, but may win outside it"
-        }
-        Verdict::Unknown if solved.is_lost_to_sensors() => LOST_TO_SENSORS,
-        Verdict::Unknown if lost_on_cells(solved).is_some() => {
-            "an initial state loses at the cells' rates, but the plant itself may win"
-        }
-        Verdict::Unknown if solved.stop() == Some(Stop::Zeno) => IN_DOUBT,
-        Verdict::Unknown => "no initial state is known to lose, but the run did not finish",
+        Verdict::Unknown => solved.outcome().why_unknown(),
     };
     let timing = Timing::of(solved.game());
     let automaton = solved.game().automaton();
@@ -43,7 +31,7 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("lost state", solved.lost_initial_state().map(shown)),
         ("envelope", solved.lost_within_envelope().map(|state| format!("cannot be kept from {}", shown(state)))),
         ("reading", solved.confusion()?.map(|confusion| confusion.display(solved.game()).to_string())),
-        ("suspect", lost_on_cells(solved).map(shown)),
+        ("suspect", solved.outcome().lost_on_cells().map(shown)),
         ("cycle", solved.doubtful_cycle().map(|cycle| cycle.display(automaton).to_string())),
         ("halt", solved.halt().map(|halt| halt.describe(automaton))),
         ("game", Some(game(solved))),
@@ -68,21 +56,9 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
     Ok(format!("{}: {meaning}\n{details}", solved.verdict().name()))
 }
 
-/// The rows that have a value, of which each may have several lines.
-pub fn rows<'a>(rows: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
-    let indent = format!("\n{:14}", "");
-    let row =
-        |(name, value): (&str, Option<String>)| Some(format!("  {name:<10}  {}\n", value?.replace('\n', &indent)));
-    rows.into_iter().filter_map(row).collect()
-}
-
 fn threshold(threshold: &Threshold) -> String {
     let solves = count(threshold.trials().len(), "solve");
     format!("{threshold}\nafter {solves}, the results are for {} = {}", threshold.constant(), threshold.value())
-}
-
-fn lost_on_cells(solved: &Solved) -> Option<&State> {
-    solved.cells()?.lost_state.as_ref()
 }
 
 fn pieces(states: &States<Poly>) -> String {
@@ -108,7 +84,7 @@ fn deadline(solved: &Solved) -> Option<String> {
     match (solved.least_deadline(), deadline) {
         (Some(least), Some(chosen)) if !least.is_attained => Some(format!("{least}; the results are for {chosen}")),
         (Some(least), _) => Some(least.to_string()),
-        (None, Some(deadline)) if solved.game().objective() == Objective::Safety => {
+        (None, Some(deadline)) if solved.objective() == Objective::Stay => {
             Some(format!("{deadline}; from then on, every state outside the goal counts as unsafe"))
         }
         (None, _) => deadline.map(ToString::to_string),

@@ -6,56 +6,27 @@
 
 mod permissive;
 mod piecewise;
+mod scene;
 
 use std::sync::OnceLock;
 
 use nnc_polyhedra::{BigRational, PieceSet, Polyhedron, Region};
 use num_traits::Signed;
 
+use crate::geometry::{States, merge, subtract, within};
+use crate::limits::{Budget, Stop};
+use crate::synthesis::{Arena, Solution, default_margin};
+use crate::transform::Timing;
 use self::permissive::Rim;
 use self::piecewise::piecewise;
+use self::scene::{Scene, Split};
+use super::{Command, Controller, ControllerError};
 use super::strategy::{any_permitted, first_warnings};
-use super::{Command, Controller, ControllerError, Timing};
-use crate::geometry::{Plant, States, merge, subtract, within};
-use crate::limits::{Budget, Stop};
-use crate::synthesis::{Arena, Solution, Stalls};
 
 /// The cuts that the search for a rim may make for each exit of a piece, on average, while there is another way.
 const CUTS_PER_EXIT: usize = 8;
 /// From this dimension on, an open deadline has too many corners for its approach to be worked out.
 const HIGH_DIMENSION: usize = 7;
-
-pub(crate) fn default_margin() -> BigRational {
-    BigRational::new(1.into(), 10.into())
-}
-
-/// One location, with its part of the region.
-struct Scene<'a, P> {
-    plant: &'a Plant<P>,
-    location: usize,
-    /// The states in which it has to decide.
-    region: &'a Region<P>,
-    /// The winning states.
-    index: &'a PieceSet<P>,
-    stalls: Option<&'a Stalls<P>>,
-    /// Where some command is permitted.
-    permitted: Region<P>,
-    margin: &'a BigRational,
-    budget: &'a Budget,
-}
-
-/// Where the controller waits in a location, and where it acts.
-struct Split<P> {
-    wait: Region<P>,
-    acting: Region<P>,
-    has_open_deadline: bool,
-}
-
-impl<P: Polyhedron> Split<P> {
-    fn nowhere(dimension: usize) -> Self {
-        Self { wait: Region::empty(dimension), acting: Region::empty(dimension), has_open_deadline: false }
-    }
-}
 
 impl<P: Polyhedron> Controller<P> {
     /// The most permissive controller of a maximal solution if there is one, and otherwise one that acts once every
@@ -67,7 +38,7 @@ impl<P: Polyhedron> Controller<P> {
     /// # Errors
     /// If the margin is not positive, or the budget runs out.
     pub fn extract(
-        solution: &Solution<P>,
+        solution: Solution<'_, P>,
         margin: Option<&BigRational>,
         budget: &Budget,
     ) -> Result<Self, ControllerError> {
@@ -91,20 +62,20 @@ impl<P: Polyhedron> Controller<P> {
 
     /// The controller that keeps a region, unchecked. It need not do so from the states in which its job has `ended`.
     pub(super) fn keeping(
-        solution: &Solution<P>,
+        solution: Solution<'_, P>,
         ended: Option<&States<P>>,
         margin: BigRational,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let (known, winning) = (solution.known(), solution.winning_within(budget)?);
-        let plant = known.arena.plant();
+        let winning = solution.winning_within(budget)?;
+        let plant = solution.arena.plant();
         let indexes: Vec<PieceSet<P>> = winning.regions().iter().map(Region::indexed).collect();
-        let locals = known.workers.try_map(plant.locations(), |location| {
-            let commands = commands(&known.arena, location, &indexes, budget)?;
+        let locals = solution.workers.try_map(plant.locations(), |location| {
+            let commands = commands(&solution.arena, location, &indexes, budget)?;
             let permitted = any_permitted(plant.dimension(), &commands);
             let own = ended.map(|ended| subtract(winning.at(location), ended.at(location), budget)).transpose()?;
             let (region, index) = (own.as_ref().unwrap_or(winning.at(location)), &indexes[location]);
-            let stalls = known.arena.stalls(location);
+            let stalls = solution.arena.stalls(location);
             let scene = Scene { plant, location, region, index, stalls, permitted, margin: &margin, budget };
             let split = match solution.is_maximal() {
                 _ if region.is_empty() => Split::nowhere(plant.dimension()),
@@ -115,7 +86,7 @@ impl<P: Polyhedron> Controller<P> {
         })?;
         let (splits, commands): (Vec<Split<P>>, _) = locals.into_iter().unzip();
         let controller = Self {
-            arena: known.arena.clone(),
+            arena: solution.arena.clone(),
             winning: winning.clone(),
             wait: splits.iter().map(|split| split.wait.clone()).collect(),
             acting: splits.iter().map(|split| split.acting.clone()).collect(),
@@ -124,7 +95,7 @@ impl<P: Polyhedron> Controller<P> {
             commands,
             is_maximal: solution.is_maximal(),
             timing: Timing::default(),
-            warnings: first_warnings(known.arena.game()),
+            warnings: first_warnings(solution.arena.game()),
             lookups: OnceLock::new(),
             plan: None,
         };

@@ -4,15 +4,16 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{BigRational, PieceSet, Poly, Region};
 
-use super::{Below, Plan};
+use crate::controller::{Command, Controller, ControllerError};
 use crate::controller::strategy::{any_permitted, first_warnings};
-use crate::controller::{Command, Controller, ControllerError, Timing};
 use crate::geometry::{States, merge, within};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective, StateSet};
-use crate::synthesis::time::with_stalls;
-use crate::synthesis::{Arena, Layer, Role, Scene, Solution, holding_game, outside};
-use crate::transform::{until, with_memory};
+use crate::synthesis::{Arena, Layer, Outcome, Role, Scene, holding_game, outside};
+use crate::synthesis::reductions::time::with_stalls;
+use crate::transform::{Timing, until, with_memory};
+use super::Below;
+use super::ranks::Plan;
 
 /// The regions of one location, as they are collected.
 struct Parts {
@@ -156,8 +157,13 @@ impl Extraction<'_> {
         regions.push(Region::universe(plant.dimension()));
         let ended: States<Poly> = regions.iter().cloned().collect();
         layers.iter().for_each(|layer| regions[layer.location] = regions[layer.location].union(&layer.waiting));
-        let solution = Solution::sufficient(&with_stalls(&holding, budget)?, regions.into_iter().collect());
-        let safety = Controller::keeping(&solution, Some(&ended), self.margin.clone(), budget)?;
+        let outcome = Outcome::sufficient(&with_stalls(&holding, budget)?, regions.into_iter().collect());
+        let safety = Controller::keeping(
+            outcome.solution().expect("it has a region"),
+            Some(&ended),
+            self.margin.clone(),
+            budget,
+        )?;
         self.uses_margin |= safety.margin.is_some();
 
         for &Layer { location, .. } in layers {

@@ -1,10 +1,11 @@
 //! The layout that all generated models share.
 
+use rand::RngCore;
 use std::fmt;
 
 use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::Signed;
-use rand::{RngCore, SeedableRng};
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 pub(super) const PAPER: &str = "Benerecetti, Faella and Minopoli (arXiv 1106.1246)";

@@ -10,66 +10,22 @@ mod plan;
 mod tables;
 #[cfg(feature = "ppl")]
 mod unfiltered;
+mod error;
+mod reproduction;
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
+use crate::limits::Budget;
+use crate::synthesis::Algorithm;
+pub use self::error::ReproduceError;
 use self::machine::Machine;
 use self::measure::{Call, Finished, Measurement};
-pub use self::plan::{Backend, Plan};
 use self::plan::{Case, Instance};
-use crate::limits::{Budget, Stop};
-use crate::synthesis::Algorithm;
+pub use self::plan::{Backend, Plan};
+use self::reproduction::Journal;
+pub use self::reproduction::Reproduction;
 
 const JOURNAL_VERSION: u32 = 1;
-
-/// Why the experiments cannot go on.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ReproduceError {
-    /// The budget ran out. What was measured before is kept.
-    #[error(transparent)]
-    Stopped(#[from] Stop),
-    /// A case's region differs from that of the named algorithm. This is a fault in lha-synth.
-    #[error("internal error: the winning region of {0} differs from that of {1} on the Rust kernel")]
-    Disagreement(String, &'static str),
-    /// The plan names a back end that this build lacks.
-    #[error("this needs PPL, and lha-synth was built without its `ppl` feature")]
-    NoPpl,
-    /// The journal cannot be continued, for this reason.
-    #[error("{0}")]
-    Journal(String),
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Journal {
-    format_version: u32,
-    machine: Machine,
-    /// By the name of the case.
-    measurements: BTreeMap<String, Measurement>,
-}
-
-/// The paper's experiments, measured one case at a time.
-///
-/// A case is a game, an algorithm and a back end. Its region is compared with other algorithms' before its time is kept.
-///
-/// ```no_run
-/// use lha_synth::limits::Budget;
-/// use lha_synth::experiments::{Plan, Reproduction};
-///
-/// let mut experiments = Reproduction::new(Plan::quick());
-/// while experiments.measure_next(&Budget::default())? {}
-/// for (name, contents) in experiments.files() {
-///     std::fs::write(name, contents)?;
-/// }
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Reproduction {
-    plan: Plan,
-    journal: Journal,
-}
 
 impl Reproduction {
     /// Experiments of which nothing is measured yet.

@@ -1,11 +1,11 @@
 //! `meant: dead_jump(fail), unused_set;`, by which a model says that what looks like a slip is none.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::slip::{Slip, SlipKind};
+use crate::formats::{Diagnostic, Format};
 use crate::formats::reading::Result;
 use crate::formats::syntax::{Kind, Parser};
-use crate::formats::{Diagnostic, Format, LoadOptions, Source, read_sources};
+use super::slip::{MOST_OF_A_KIND, Slip, SlipKind};
 
 /// Kinds of slip, each with its subject. The empty subject stands for all.
 #[derive(Clone, Debug, Default)]
@@ -48,15 +48,39 @@ impl Meant {
     }
 }
 
-/// The line that a game which a program has written needs in order to be solved, or nothing.
-///
-/// A product has jumps that can never be taken, though its components have none. The kinds of the `inherited` slips,
-/// which the game had before it was written, stay errors.
-pub(crate) fn meant_line(texts: &[&str], inherited: &[Slip]) -> String {
-    let sources: Vec<Source> = texts.iter().map(|&text| Source::new("written", text)).collect();
-    let Ok(document) = read_sources(&sources, &LoadOptions::default()) else { return String::new() };
-    let mut kinds: BTreeSet<SlipKind> = document.slips.iter().map(|slip| slip.kind).collect();
-    kinds.retain(|&kind| inherited.iter().all(|slip| slip.kind != kind));
-    let names: Vec<&str> = kinds.into_iter().map(SlipKind::name).collect();
-    if names.is_empty() { String::new() } else { Meant::statement(&names.join(", "), document.format) + "\n" }
+/// The first few slips of each kind that are not meant, each with the way to say that it is.
+pub(crate) fn slips_to_show(found: Vec<Slip>, meant: &Meant, format: Format) -> Vec<Slip> {
+    #[derive(Default)]
+    struct Group {
+        shown: Vec<Slip>,
+        others: usize,
+    }
+    let mut groups: BTreeMap<_, Group> = BTreeMap::new();
+    for slip in found.into_iter().filter(|slip| !meant.covers(slip)) {
+        let group = groups.entry((slip.kind, slip.eases)).or_default();
+        // The instances of one SpaceEx component share their text. One place may leave several rates free.
+        let is_repeated = |other: &Slip| {
+            other.warning.span() == slip.warning.span()
+                && (slip.kind != SlipKind::FreeRate || other.subject == slip.subject)
+        };
+        if group.shown.iter().any(is_repeated) {
+            continue;
+        }
+        if group.shown.len() == MOST_OF_A_KIND {
+            group.others += 1;
+            continue;
+        }
+        let place = if format == Format::SpaceEx { "cfg" } else { "model" };
+        let help = format!("if this is meant, add `{}` to the {place}", Meant::statement(&slip.entry(), format));
+        group.shown.push(slip.with_help(help));
+    }
+    let count_the_rest = |Group { mut shown, others }| {
+        if others > 0 {
+            let last =
+                shown.pop().map(|last| last.with_help(format!("the model has at least {others} more of this kind")));
+            shown.extend(last);
+        }
+        shown
+    };
+    groups.into_values().flat_map(count_the_rest).collect()
 }

@@ -19,26 +19,21 @@ mod set_names;
 mod slip;
 mod starts;
 mod together;
+mod restating;
 
-pub(crate) use self::meant::{Meant, meant_line};
+use crate::formats::chooser::Problem;
+pub(crate) use self::meant::{Meant, slips_to_show};
 use self::plant::Plant;
 use self::probe::Probe;
+pub(crate) use self::restating::meant_line;
 pub(crate) use self::set_names::resembled_demand;
-pub(crate) use self::slip::{Slip, SlipKind, slips_to_show};
+pub(crate) use self::slip::{Slip, SlipKind};
 use super::Diagnostic;
-use super::problem::{Chooser, Problem};
+use super::chooser::{Chooser, SafetySets};
 use super::reading::Result;
-use super::stated::Stated;
-
-/// The sets that say what is unsafe, as they were written.
-#[derive(Clone, Default)]
-pub(super) struct SafetySets {
-    pub(super) safe: Option<Stated>,
-    pub(super) forbidden: Option<Stated>,
-}
 
 /// Finds the slips that show only once it is known which game the files state.
-pub(super) fn find_slips(chooser: &Chooser, problem: &Problem, sets: &SafetySets) -> Result<()> {
+pub(super) fn find_slips(chooser: &Chooser, problem: &mut Problem, sets: &SafetySets) -> Result<()> {
     let (reading, composition) = (chooser.reading, &*problem.system.composition);
     let is_game = problem.controllable.is_some();
     let probe = &mut Probe::new(is_game);
@@ -46,7 +41,7 @@ pub(super) fn find_slips(chooser: &Chooser, problem: &Problem, sets: &SafetySets
 
     left_out::check(chooser, composition);
     set_names::check(chooser, problem);
-    set_contents::check(sets, problem.aim.stated(), reading, probe);
+    let has_empty_goal = set_contents::check(sets, problem.aim.stated(), reading, probe);
     precedence::excuse(plant, sets.safe.iter().chain(problem.aim.stated()));
     freedom::check(composition, reading)?;
 
@@ -65,5 +60,6 @@ pub(super) fn find_slips(chooser: &Chooser, problem: &Problem, sets: &SafetySets
         let warning = Diagnostic::warning("the model is too large to be checked for all slips").at(&composition.span);
         reading.warn(warning.with_help("`info --unreached` lists the locations and jumps that no play gets to"));
     }
+    problem.has_empty_goal = has_empty_goal;
     Ok(())
 }

@@ -1,19 +1,21 @@
 //! Sets that ask less of the controller than they seem to.
 
-use super::plant::variables_of;
-use super::probe::Probe;
-use super::{SafetySets, Slip, SlipKind};
+use crate::formats::{Diagnostic, Span, pattern};
+use crate::formats::chooser::SafetySets;
 use crate::formats::reading::Reading;
 use crate::formats::stated::Stated;
-use crate::formats::{Diagnostic, Span, pattern};
 use crate::model::{Formula, Logic};
+use super::{Slip, SlipKind};
+use super::plant::variables_of;
+use super::probe::Probe;
 
 /// A list with more entries than this describes a shape, and is no list of demands.
 const MOST_DEMANDS: usize = 32;
 /// Patterns that take longer than this to compare were not typed by hand.
 const MOST_MATCHING_WORK: usize = 1 << 20;
 
-pub(super) fn check(sets: &SafetySets, goals: &[Stated], reading: &Reading, probe: &mut Probe) {
+/// Returns whether a goal is empty.
+pub(super) fn check(sets: &SafetySets, goals: &[Stated], reading: &Reading, probe: &mut Probe) -> bool {
     if let Some(forbidden) = &sets.forbidden {
         check_forbidden(forbidden, reading, probe.renewed());
     }
@@ -21,13 +23,16 @@ pub(super) fn check(sets: &SafetySets, goals: &[Stated], reading: &Reading, prob
         check_safe(safe, reading, probe.renewed());
         check_commas("safe", safe, reading, probe);
     }
+    let mut has_empty_goal = false;
     for goal in goals {
         if alternatives(goal, reading).is_some_and(|all| all.iter().all(|(values, _)| probe.is_empty(values))) {
             let warning = Diagnostic::warning("this goal is empty: no values satisfy its conditions");
             reading.warn(warning.at(goal.span()));
+            has_empty_goal = true;
         }
         check_commas("goal", goal, reading, probe.renewed());
     }
+    has_empty_goal
 }
 
 /// What each written alternative of a set asks of the values, with its place. One that is plainly false is left out.

@@ -1,12 +1,9 @@
 //! A slip, and what a user is shown of those that were found.
 
-use std::collections::BTreeMap;
-
-use super::meant::Meant;
-use crate::formats::{Diagnostic, Format, Span};
+use crate::formats::{Diagnostic, Span};
 
 /// Generated models repeat a slip thousands of times, so only the first few of a kind are shown.
-const MOST_OF_A_KIND: usize = 3;
+pub(super) const MOST_OF_A_KIND: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum SlipKind {
@@ -80,39 +77,3 @@ impl Slip {
     }
 }
 
-/// The first few slips of each kind that are not meant, each with the way to say that it is.
-pub(crate) fn slips_to_show(found: Vec<Slip>, meant: &Meant, format: Format) -> Vec<Slip> {
-    #[derive(Default)]
-    struct Group {
-        shown: Vec<Slip>,
-        others: usize,
-    }
-    let mut groups: BTreeMap<_, Group> = BTreeMap::new();
-    for slip in found.into_iter().filter(|slip| !meant.covers(slip)) {
-        let group = groups.entry((slip.kind, slip.eases)).or_default();
-        // The instances of one SpaceEx component share their text. One place may leave several rates free.
-        let is_repeated = |other: &Slip| {
-            other.warning.span() == slip.warning.span()
-                && (slip.kind != SlipKind::FreeRate || other.subject == slip.subject)
-        };
-        if group.shown.iter().any(is_repeated) {
-            continue;
-        }
-        if group.shown.len() == MOST_OF_A_KIND {
-            group.others += 1;
-            continue;
-        }
-        let place = if format == Format::SpaceEx { "cfg" } else { "model" };
-        let help = format!("if this is meant, add `{}` to the {place}", Meant::statement(&slip.entry(), format));
-        group.shown.push(slip.with_help(help));
-    }
-    let count_the_rest = |Group { mut shown, others }| {
-        if others > 0 {
-            let last =
-                shown.pop().map(|last| last.with_help(format!("the model has at least {others} more of this kind")));
-            shown.extend(last);
-        }
-        shown
-    };
-    groups.into_values().flat_map(count_the_rest).collect()
-}

@@ -5,20 +5,20 @@ mod controllers;
 mod outcome;
 mod sensors;
 
+pub use self::outcome::Json;
+pub(crate) use self::outcome::cells;
 use serde_json::{Map, Value, json};
 
 pub(crate) use self::analysis::{controller, halt, least_deadline, pace, parameters, well_formedness};
 pub use self::analysis::{explanation, threshold, warnings};
 pub use self::controllers::{advice, checked, traces};
-pub(crate) use self::outcome::{Claims, OutcomeObject};
-pub use self::outcome::{outcome, states};
 pub use self::sensors::{confusion, sensors};
 use crate::formats::Span;
 use crate::geometry::{Action, Run, State};
 use crate::limits::Stop;
-use crate::model::{Automaton, Game, Outcomes};
-use crate::reach::Answer;
+use crate::model::{Automaton, Game};
 use crate::synthesis::Verdict;
+use crate::verification::Answer;
 
 /// The version of every object here. Fields may be added without changing it.
 pub const FORMAT_VERSION: u32 = 1;
@@ -65,7 +65,7 @@ pub fn abandoned_game(game: &Game, verdict: Verdict, stop: Option<Stop>) -> Valu
         "automaton": automaton.name(),
         "variables": automaton.variables(),
         "controllable": game.controllable().iter().map(|&label| &automaton.labels()[label]).collect::<Vec<_>>(),
-        "outcomes": if game.outcomes() == Outcomes::Chosen { "chosen" } else { "adversarial" },
+        "outcomes": game.outcomes().name(),
         "as_written": game.is_as_written(),
     })
 }

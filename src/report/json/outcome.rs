@@ -1,94 +1,119 @@
 //! The object of a solved game, whose regions are too large to be built in memory first.
 
-use nnc_polyhedra::{Polyhedron, Region};
+use std::fmt;
+
+use nnc_polyhedra::{Poly, Polyhedron, Region};
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 use serde_json::{Value, json};
 
-use super::{abandoned_game, state};
-use crate::geometry::{JsonConstraint, State, States};
-use crate::limits::Stop;
+use super::{abandoned_game, least_deadline, pace, sensors, state};
+use crate::geometry::{JsonConstraint, States};
 use crate::model::Automaton;
-use crate::synthesis::{Outcome, Solution, Verdict};
+use crate::synthesis::Outcome;
+use crate::{Backend, Cells};
 
-/// The result of solving a game. It takes the winning region's complement if that has not been done.
-pub fn outcome<P: Polyhedron>(outcome: &Outcome<P>) -> Value {
-    let claims = Claims {
-        verdict: outcome.verdict(),
-        is_complete: outcome.solution().is_some_and(Solution::is_maximal),
-        stop: if let Outcome::Stopped(partial) = outcome { partial.stop() } else { None },
-        lost_initial_state: outcome.lost_initial_state(),
-    };
-    OutcomeObject::with_regions(outcome, &claims).to_value()
-}
-
-/// A set of states, as a list of locations with their pieces, each a list of constraints.
-pub fn states<P: Polyhedron>(automaton: &Automaton, states: &States<P>) -> Value {
-    json!(Located { automaton, states })
-}
-
-/// What an outcome proves of the user's problem, which may be less than of the game that was solved.
-pub(crate) struct Claims<'a> {
-    pub verdict: Verdict,
-    pub is_complete: bool,
-    pub stop: Option<Stop>,
-    pub lost_initial_state: Option<&'a State>,
-}
-
-pub(crate) struct OutcomeObject<'a, P> {
+/// The object that `solve --json` prints.
+///
+/// Its regions are converted only while it is serialised, so writing it out takes no memory that grows with them.
+pub struct Json<'a> {
     /// All but the regions.
-    pub fields: Value,
-    regions: Vec<(&'static str, Located<'a, P>)>,
+    pub(crate) fields: Value,
+    regions: Vec<(&'static str, Located<'a, Poly>)>,
+    outcome: &'a Outcome<Poly>,
 }
 
-impl<'a, P: Polyhedron> OutcomeObject<'a, P> {
-    pub fn without_regions(outcome: &Outcome<P>, claims: &Claims<'_>) -> Self {
-        let game = outcome.arena().game();
-        let mut fields = abandoned_game(game, claims.verdict, claims.stop);
-        fields["complete"] = claims.is_complete.into();
-        if let Outcome::Stopped(partial) = outcome
-            && let Some(lost) = partial.lost_within_envelope()
-        {
-            fields["lost_within_envelope"] = state(game.automaton(), lost);
+impl<'a> Json<'a> {
+    /// What the outcome itself holds, apart from its regions.
+    pub(crate) fn new(outcome: &'a Outcome<Poly>, backend: Backend) -> Self {
+        let (game, automaton) = (outcome.game(), outcome.game().automaton());
+        let mut fields = abandoned_game(outcome.asked(), outcome.verdict(), outcome.stop());
+        fields["complete"] = outcome.is_maximal().into();
+        if let Some(lost) = outcome.lost_within_envelope() {
+            fields["lost_within_envelope"] = state(automaton, lost);
         }
-        fields["lost_initial_state"] = claims.lost_initial_state.map(|lost| state(game.automaton(), lost)).into();
+        fields["lost_initial_state"] = outcome.lost_initial_state().map(|lost| state(automaton, lost)).into();
         fields["statistics"] = json!({
-            "backend": P::BACKEND,
+            "backend": backend.name(),
             "iterations": outcome.statistics().iterations,
             "boundary_checks": outcome.statistics().boundary_checks,
-            "losing_pieces": outcome.known().losing.piece_count(),
+            "losing_pieces": outcome.losing().piece_count(),
         });
-        Self { fields, regions: Vec::new() }
-    }
-
-    pub fn with_regions(outcome: &'a Outcome<P>, claims: &Claims<'_>) -> Self {
-        let mut object = Self::without_regions(outcome, claims);
-        let located = |states| Located { automaton: outcome.arena().game().automaton(), states };
-        if let Some(solution) = outcome.solution() {
-            object.fields["statistics"]["winning_pieces"] = solution.winning().piece_count().into();
-            object.regions.push(("winning", located(solution.winning())));
+        if let Some(layer) = outcome.layers.last() {
+            fields["statistics"]["highest_rank"] = layer.rank.into();
         }
-        let losing = if claims.is_complete { "losing" } else { "losing_so_far" };
-        object.regions.push((losing, located(&outcome.known().losing)));
-        object
+        if let Some(least) = &outcome.least_deadline {
+            let bound = least.bound.as_ref();
+            fields["least_deadline"] = least_deadline(bound, least.is_attained, least.is_exact);
+        }
+        if let Some(errors) = game.provenance().sensors() {
+            fields["sensors"] = sensors(automaton, errors);
+        }
+        if let Some(found) = &outcome.cells {
+            fields["cells"] = cells(automaton, found);
+        }
+        if let Some((kept, _)) = outcome.followed().game().provenance().pace() {
+            fields["pace"] = pace(automaton, kept);
+        }
+        Self { fields, regions: Vec::new(), outcome }
     }
 
-    pub fn add_region(&mut self, key: &'static str, automaton: &'a Automaton, states: &'a States<P>) {
-        self.regions.push((key, Located { automaton, states }));
+    /// `won` are the outcome's winning states.
+    pub(crate) fn with_regions(mut self, won: &'a States<Poly>) -> Self {
+        let outcome = self.outcome;
+        let mut add = |key, states| self.regions.push((key, Located { automaton: outcome.game().automaton(), states }));
+        if outcome.has_region() {
+            self.fields["statistics"]["winning_pieces"] = won.piece_count().into();
+            add("winning", won);
+        }
+        add(if outcome.is_maximal() { "losing" } else { "losing_so_far" }, outcome.losing());
+        if !outcome.has_region() && !outcome.game().objective().is_safety() {
+            add("winning_so_far", won);
+        }
+        self
     }
 
+    /// Adds the solver's time, which differs between runs.
+    #[must_use]
+    pub fn with_time(mut self) -> Self {
+        self.fields["statistics"]["seconds"] = self.outcome.statistics().time.as_secs_f64().into();
+        self
+    }
+
+    /// The whole object in memory.
     pub fn to_value(&self) -> Value {
         json!(self)
     }
 }
 
-impl<P: Polyhedron> Serialize for OutcomeObject<'_, P> {
+impl Serialize for Json<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
         self.fields.as_object().into_iter().flatten().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
         self.regions.iter().try_for_each(|(key, states)| map.serialize_entry(key, states))?;
         map.end()
     }
+}
+
+impl fmt::Display for Json<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&serde_json::to_string(self).map_err(|_| fmt::Error)?)
+    }
+}
+
+impl fmt::Debug for Json<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Json").field("fields", &self.fields).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn cells(automaton: &Automaton, cells: &Cells) -> Value {
+    json!({
+        "count": cells.count,
+        "attempts": cells.attempts,
+        "lost_state": cells.lost_state.as_ref().map(|lost| state(automaton, lost)),
+        "loss_is_likely": cells.is_loss_likely,
+    })
 }
 
 struct Located<'a, P> {

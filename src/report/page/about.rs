@@ -1,15 +1,15 @@
 //! Which game a page is about, and what was found.
 
-use nnc_polyhedra::{BigRational, Polyhedron};
+use nnc_polyhedra::{BigRational, Poly};
 
-use super::clipped;
 use crate::formats::{Source, WrittenLocation};
 use crate::model::{Game, StateSet};
 use crate::report::markup::{Element, tag};
 use crate::report::plot::window::decimal;
 use crate::report::scene::Scene;
-use crate::synthesis::{Outcome, Verdict};
+use crate::synthesis::{Outcome, Verdict, Won};
 use crate::transform::Timing;
+use super::parts::clipped;
 
 /// A set that differs between locations is spelled out for this many.
 const MOST_LOCATIONS_OF_A_SET: usize = 12;
@@ -23,9 +23,6 @@ pub(crate) struct Constant {
 
 /// All that a page tells and an outcome does not hold.
 pub(crate) struct About {
-    pub verdict: Verdict,
-    /// Whether the verdict is unknown only because of the sensors.
-    pub is_lost_to_sensors: bool,
     pub warnings: Vec<String>,
     /// Results beside the verdict, each with its heading.
     pub findings: Vec<(&'static str, String)>,
@@ -80,10 +77,9 @@ fn spelled_out(game: &Game, set: &StateSet) -> String {
 
 impl About {
     /// As much as the game itself says.
-    pub fn new(game: &Game, verdict: Verdict, warnings: Vec<String>) -> Self {
+    pub fn new(outcome: &Outcome<Poly>, warnings: Vec<String>) -> Self {
+        let game = outcome.asked();
         Self {
-            verdict,
-            is_lost_to_sensors: false,
             warnings,
             findings: Vec::new(),
             sources: Vec::new(),
@@ -99,45 +95,35 @@ impl About {
     }
 
     /// The verdict, and what must be read with it.
-    pub(super) fn headline<P: Polyhedron>(&self, scene: &Scene<'_, P>) -> [Element; 3] {
-        let (game, outcome) = (scene.game(), scene.outcome);
-        let in_envelope = match outcome {
-            Outcome::Stopped(partial) => partial.lost_within_envelope(),
-            Outcome::Solved(_) => None,
-        };
-        let success = format!("The controller can {} from every initial state.", task(game));
-        let (tone, meaning) = match self.verdict {
-            Verdict::Controllable => ("good", success.as_str()),
+    pub(super) fn headline(&self, scene: &Scene<'_>) -> [Element; 3] {
+        let (game, outcome, verdict) = (scene.game(), scene.outcome, scene.outcome.verdict());
+        let (tone, meaning) = match verdict {
+            Verdict::Controllable => {
+                ("good", format!("The controller can {} from every initial state.", task(outcome.asked())))
+            }
             Verdict::Uncontrollable => {
-                ("bad", "From the state below the environment wins, whatever the controller does.")
+                ("bad", "From the state below the environment wins, whatever the controller does.".to_owned())
             }
-            Verdict::Unknown if in_envelope.is_some() => {
-                ("open", "An initial state loses within the envelope, but may win outside it.")
+            Verdict::Unknown => {
+                let (first, rest) = outcome.why_unknown().split_at(1);
+                ("open", format!("{}{rest}.", first.to_uppercase()))
             }
-            Verdict::Unknown if outcome.lost_initial_state().is_some() => {
-                ("open", "An initial state loses at the cells' rates, but the plant itself may win.")
-            }
-            Verdict::Unknown if self.is_lost_to_sensors => {
-                ("open", "Exact readings would win, but no controller was found for these sensors.")
-            }
-            Verdict::Unknown => ("open", "No initial state is known to lose, but the run did not finish."),
         };
         let badge = tag("span").with("id", "verdict").with("class", format_args!("badge {tone}"));
-        let lost =
-            outcome.lost_initial_state().or(in_envelope).map(|state| state.display(game.automaton()).to_string());
+        let lost = outcome.suspect_state().map(|state| state.display(game.automaton()).to_string());
         let rows = [
-            (if self.verdict == Verdict::Unknown { "Suspect state" } else { "Lost state" }, lost.and_then(code)),
+            (if verdict == Verdict::Unknown { "Suspect state" } else { "Lost state" }, lost.and_then(code)),
             ("Changed by", (!self.changes.is_empty()).then(|| self.changes.join(" ")).and_then(code)),
         ];
         let findings = self.findings.iter().map(|(heading, text)| (*heading, words(text)));
         [
-            tag("h1").text(clipped(game.automaton().name())).text(" ").child(badge.text(self.verdict.name())),
+            tag("h1").text(clipped(game.automaton().name())).text(" ").child(badge.text(verdict.name())),
             tag("p").with("id", "meaning").text(meaning),
             table("findings", rows.into_iter().chain(findings).chain(claims(scene))),
         ]
     }
 
-    pub(super) fn facts<P: Polyhedron>(&self, scene: &Scene<'_, P>) -> Element {
+    pub(super) fn facts(&self, scene: &Scene<'_>) -> Element {
         let (game, automaton) = (scene.game(), scene.game().automaton());
         let labels: Vec<&str> = game.controllable().iter().map(|&label| automaton.labels()[label].as_str()).collect();
         let sizes = [
@@ -146,7 +132,8 @@ impl About {
             count(automaton.edges().len(), "transition"),
         ];
         let timing = Some(Timing::of(game)).filter(|timing| *timing != Timing::default());
-        let objective = [("Objective", words(format!("{}: {}", game.objective(), task(game))))];
+        let asked = scene.outcome.asked();
+        let objective = [("Objective", words(format!("{}: {}", asked.objective(), task(asked))))];
         let goals = self.goals.iter().map(|goal| ("Goal", code(goal)));
         let safety = self.safety.iter().map(|(heading, set)| (*heading, code(set)));
         let command = self.command.as_ref().map(|it| tag("td").child(tag("code").with("id", "command").text(it)));
@@ -190,7 +177,7 @@ pub(super) fn task(game: &Game) -> &'static str {
 }
 
 /// With cells, what is proved of the plant itself, and what only at their rates.
-fn claims<P: Polyhedron>(scene: &Scene<'_, P>) -> Vec<Row<'static>> {
+fn claims(scene: &Scene<'_>) -> Vec<Row<'static>> {
     let provenance = scene.game().provenance();
     let Some(cells) = provenance.cells().map(|number| count(number, "cell")) else { return Vec::new() };
     if provenance.losses_are_real() {
@@ -207,18 +194,17 @@ fn claims<P: Polyhedron>(scene: &Scene<'_, P>) -> Vec<Row<'static>> {
     vec![("Of the plant", words(of_plant)), ("Of the cells only", words(of_cells))]
 }
 
-fn regions<P: Polyhedron>(scene: &Scene<'_, P>) -> String {
-    let losing = count(scene.losing().piece_count() + scene.left_out, "convex piece");
-    match scene.outcome {
-        Outcome::Solved(_) if scene.is_complete() => {
-            format!("exact: the winning one is maximal, and the losing one has {losing}")
-        }
-        Outcome::Solved(_) if scene.suspect.is_some() => {
+fn regions(scene: &Scene<'_>) -> String {
+    let outcome = scene.outcome;
+    let losing = count(outcome.losing().piece_count(), "convex piece");
+    match outcome.won {
+        Won::Maximal(_) => format!("exact: the winning one is maximal, and the losing one has {losing}"),
+        Won::Sufficient(_) if scene.suspect.is_some() => {
             "the winning one is sufficient, but not known to be maximal: finer cells may add to it".to_owned()
         }
-        Outcome::Solved(_) => "the winning one is enough for the initial states, but perhaps not maximal".to_owned(),
-        Outcome::Stopped(partial) => {
-            let cause = match (partial.stop(), scene.outcome.lost_initial_state()) {
+        Won::Sufficient(_) => "the winning one is enough for the initial states, but perhaps not maximal".to_owned(),
+        Won::SoFar(_) => {
+            let cause = match (outcome.stop(), outcome.lost_initial_state().or(outcome.lost_on_cells())) {
                 (Some(stop), _) => stop.to_string(),
                 (None, Some(_)) => "an initial state was lost".to_owned(),
                 (None, None) => "no controller was found".to_owned(),
@@ -228,12 +214,12 @@ fn regions<P: Polyhedron>(scene: &Scene<'_, P>) -> String {
     }
 }
 
-fn strategy<P: Polyhedron>(scene: &Scene<'_, P>) -> Option<String> {
+fn strategy(scene: &Scene<'_>) -> Option<String> {
     scene.controller.map(|controller| match controller.margin() {
         _ if !scene.game().objective().is_safety() => "follows the layers to the goal".to_owned(),
         Some(margin) => format!("acts within {} of a deadline that has no last safe moment", decimal(margin)),
         None if scene.game().provenance().sensors().is_some() => "decides by readings".to_owned(),
-        None if controller.is_most_permissive() && scene.is_complete() => "the most permissive one".to_owned(),
+        None if controller.is_most_permissive() && scene.outcome.is_maximal() => "the most permissive one".to_owned(),
         None => "stays inside the winning region".to_owned(),
     })
 }

@@ -1,22 +1,23 @@
 //! What the page's script knows about the game.
 
-use nnc_polyhedra::{BigInt, BigRational, Optimum, Polyhedron, Region, Variable};
+use nnc_polyhedra::{BigInt, BigRational, Optimum, Poly, Polyhedron, Region, Variable};
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
-use super::about::{About, task};
-use super::formulas::Descriptions;
-use super::opening::{Opening, Sights, typical_locations};
-use super::play::{Play, exact};
-use super::regions::Writer;
-use super::{clipped, graph};
 use crate::controller::Controller;
 use crate::geometry::States;
 use crate::limits::{Budget, Stop};
 use crate::report::json::FORMAT_VERSION;
 use crate::report::plot::palette::{Kind, TRACE};
 use crate::report::plot::window::{Range, round_step};
-use crate::report::scene::Scene;
+use crate::report::scene::{Scene, note_on_left_out};
+use super::graph;
+use super::about::{About, task};
+use super::formulas::Descriptions;
+use super::opening::{Opening, Sights, typical_locations};
+use super::parts::clipped;
+use super::play::{Play, exact};
+use super::regions::Writer;
 
 /// A slider has at most about this many steps.
 const SLIDER_STEPS: i32 = 200;
@@ -26,8 +27,8 @@ const MOST_LOCATIONS: usize = 2048;
 const MOST_COMMANDS: usize = 100;
 
 /// The data, and a note on each thing that it leaves out.
-pub(super) fn of<P: Polyhedron>(
-    scene: &Scene<'_, P>,
+pub(super) fn of(
+    scene: &Scene<'_>,
     about: &About,
     play: Option<&Play>,
     budget: &Budget,
@@ -38,7 +39,7 @@ pub(super) fn of<P: Polyhedron>(
         all: plant.all_states(),
         initial: plant.initial_states(),
         unsafe_states: arena.unsafe_states(),
-        goals: game.goal_states().map(|goals| plant.states(&goals)),
+        goals: scene.outcome.asked().goal_states().map(|goals| plant.states(&goals)),
         typical: typical_locations(game),
     };
     let opening = Opening::of(scene, &sights, play, budget)?;
@@ -53,7 +54,7 @@ pub(super) fn of<P: Polyhedron>(
     let (mut writer, mut locations) = (Writer::new(budget), Vec::new());
     for (done, &at) in kept.iter().enumerate() {
         writer.begin_location(kept.len() - done);
-        let mut location = location(scene, &sights, at, &mut writer, budget)?;
+        let mut location = location(scene, &sights, at, &mut writer)?;
         location["descriptions"] = descriptions.of(at, plant.outgoing(at));
         locations.push(location);
     }
@@ -66,7 +67,7 @@ pub(super) fn of<P: Polyhedron>(
         "has_goal": sights.goals.is_some(),
         "has_controller": scene.controller.is_some(),
         "has_sensors": game.provenance().sensors().is_some(),
-        "is_complete": scene.is_complete(),
+        "is_complete": scene.outcome.is_maximal(),
         "explain": about.explain_state,
         "opening": {
             "location": opening.state.location,
@@ -95,31 +96,30 @@ pub(super) fn of<P: Polyhedron>(
 }
 
 /// A location's regions and commands. `cut` names those of which a part is missing.
-fn location<P: Polyhedron>(
-    scene: &Scene<'_, P>,
-    sights: &Sights<P>,
+fn location(
+    scene: &Scene<'_>,
+    sights: &Sights<Poly>,
     at: usize,
     writer: &mut Writer<'_>,
-    budget: &Budget,
 ) -> Result<Value, Stop> {
     let (plant, automaton) = (scene.outcome.arena().plant(), scene.game().automaton());
     let name = |location: usize| clipped(automaton.locations()[location].name());
-    let sets: [(&str, Option<&States<P>>); 9] = [
+    let sets: [(&str, Option<&States<Poly>>); 9] = [
         ("invariant", Some(&sights.all)),
         ("initial", Some(&sights.initial)),
         ("goal", sights.goals.as_ref()),
         ("unsafe", Some(&sights.unsafe_states)),
         ("losing", Some(scene.losing())),
-        ("winning", scene.winning(budget)?),
+        ("winning", scene.winning),
         ("suspect", scene.suspect),
         ("must-act", scene.controller.map(Controller::must_act)),
-        ("band", scene.bands),
+        ("band", scene.bands.as_ref()),
     ];
     let (mut regions, mut cut, nothing) = (Map::new(), Vec::new(), Region::empty(plant.dimension()));
     for (kind, states) in sets {
         let (pieces, is_whole) = writer.region(states.map_or(&nothing, |states| states.at(at)))?;
         regions.insert(kind.to_owned(), pieces.into());
-        cut.extend((!is_whole || kind == "losing" && scene.left_out > 0).then_some(kind));
+        cut.extend((!is_whole || kind == "losing" && note_on_left_out(scene.outcome).is_some()).then_some(kind));
     }
     let all_commands = scene.controller.map_or(&[][..], |controller| controller.commands(at));
     let (mut commands, mut has_all) = (Vec::new(), all_commands.len() <= MOST_COMMANDS);

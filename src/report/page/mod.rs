@@ -4,23 +4,23 @@
 //! it has a limit, so that a browser can open the page of any game, and the page says what that leaves out.
 
 mod about;
+mod chosen_play;
 mod data;
 mod formulas;
 mod graph;
 mod opening;
 mod play;
 mod regions;
+mod subject;
+mod parts;
 
-use nnc_polyhedra::Polyhedron;
-
-pub(crate) use self::about::{About, Constant};
-pub(crate) use self::play::Play;
-use super::markup::{self, Element, tag};
-use super::scene::Scene;
-use crate::controller::Controller;
 use crate::formats::Source;
 use crate::limits::{Budget, Stop};
-use crate::synthesis::Outcome;
+pub(crate) use self::about::{About, Constant};
+use self::parts::{clipped, part};
+pub(crate) use self::play::Play;
+use super::markup::{Element, self, tag};
+use super::scene::{Scene, note_on_left_out};
 
 const SCRIPT: &str = concat!(
     "'use strict';\n",
@@ -40,51 +40,13 @@ const SCRIPT: &str = concat!(
 
 /// The text of all files together. A file that would go beyond it is only named.
 const MOST_SOURCE_BYTES: usize = 1 << 20;
-/// A longer formula, name or message is cut short.
-const LONGEST_TEXT: usize = 2000;
 const MOST_WARNINGS: usize = 20;
 
-/// The page for an outcome: its verdict, the `warnings`, the automaton, the regions, and the text of the `sources`.
-///
-/// With a `controller` of that outcome, it also shows where to act and what is permitted.
-/// [`Solved::report`](crate::Solved::report) adds the settings and a play.
-///
-/// ```
-/// use lha_synth::limits::Budget;
-/// use lha_synth::controller::Controller;
-/// use lha_synth::experiments::families;
-/// use lha_synth::formats::{self, LoadOptions, Source};
-/// use lha_synth::polyhedra::Poly;
-/// use lha_synth::report::page;
-/// use lha_synth::synthesis::{Options, solve};
-///
-/// let sources = [Source::new("tank.pha", families::tanks(1).unwrap())];
-/// let outcome = solve::<Poly>(&formats::load_sources(&sources, &LoadOptions::default())?.game()?, &Options::default())?;
-/// let controller = Controller::extract(outcome.solution().unwrap(), None, &Budget::default())?;
-/// assert!(page::render(&outcome, Some(&controller), &sources, &[]).starts_with("<!DOCTYPE html>"));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn render<P: Polyhedron>(
-    outcome: &Outcome<P>,
-    controller: Option<&Controller<P>>,
-    sources: &[Source],
-    warnings: &[String],
-) -> String {
-    let mut about = About::new(outcome.arena().game(), outcome.verdict(), warnings.to_vec());
-    about.sources = sources.to_vec();
-    Budget::unlimited(|budget| render_within(&Scene::new(outcome, controller), &about, None, budget))
-}
-
-/// [`render`] under limits.
-pub(crate) fn render_within<P: Polyhedron>(
-    scene: &Scene<'_, P>,
-    about: &About,
-    play: Option<&Play>,
-    budget: &Budget,
-) -> Result<String, Stop> {
+/// A self-contained HTML page.
+pub(crate) fn render(scene: &Scene<'_>, about: &About, play: Option<&Play>, budget: &Budget) -> Result<String, Stop> {
     let (data, left_out) = data::of(scene, about, play, budget)?;
     let heading = |text: &str| tag("h2").text(text);
-    let notes = scene.note_on_left_out().into_iter().chain(left_out).map(|note| format!("note: {note}"));
+    let notes = note_on_left_out(scene.outcome).into_iter().chain(left_out).map(|note| format!("note: {note}"));
     let main = tag("main")
         .children(about.headline(scene))
         .children(warnings(&about.warnings))
@@ -96,25 +58,14 @@ pub(crate) fn render_within<P: Polyhedron>(
         .children(about.note_on_sources())
         .children(sources(&about.sources));
     let scripts = [markup::data("game", &data), markup::code("script", SCRIPT)];
-    let title = format!("{}: {}", clipped(scene.game().automaton().name()), about.verdict.name());
+    let title = format!("{}: {}", clipped(scene.game().automaton().name()), scene.outcome.verdict().name());
     Ok(markup::page(&title, tag("body").child(main).children(scripts)))
-}
-
-fn clipped(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_TEXT) {
-        Some((end, _)) => format!("{}… ({} more characters)", &text[..end], text[end..].chars().count()),
-        None => text.to_owned(),
-    }
 }
 
 fn warnings(warnings: &[String]) -> impl Iterator<Item = Element> {
     let more = (warnings.len() > MOST_WARNINGS).then(|| format!("{} more warnings", warnings.len() - MOST_WARNINGS));
     let shown = warnings.iter().take(MOST_WARNINGS).map(|warning| clipped(warning.trim_end()));
     shown.chain(more).map(|warning| tag("p").with("class", "warning").text(warning))
-}
-
-fn part(name: &'static str, id: &str) -> Element {
-    tag(name).with("id", id)
 }
 
 fn button(id: &str, text: &str, meaning: &str) -> Element {

@@ -1,6 +1,6 @@
 //! What a page shows first: its axes, its state, and a window for each variable.
 
-use nnc_polyhedra::{BigInt, BigRational, Constraint, Generator, Optimum, Polyhedron, Variable};
+use nnc_polyhedra::{BigInt, BigRational, Constraint, Generator, Optimum, Poly, Polyhedron, Variable};
 use rustc_hash::FxHashSet;
 
 use super::play::Play;
@@ -11,7 +11,6 @@ use crate::model::{Formula, Game, StateSet};
 use crate::report::plot::first_initial_state;
 use crate::report::plot::window::{MOST_DIMENSIONS_FOR_CORNERS, Range, landmarks};
 use crate::report::scene::Scene;
-use crate::synthesis::Outcome;
 
 /// The pieces of a run that stopped may go on for ever, so its window is around the oldest few of each location.
 const OLDEST_PIECES: usize = 12;
@@ -49,18 +48,9 @@ pub(super) fn typical_locations(game: &Game) -> Vec<usize> {
 }
 
 impl Opening {
-    pub fn of<P: Polyhedron>(
-        scene: &Scene<'_, P>,
-        sights: &Sights<P>,
-        play: Option<&Play>,
-        budget: &Budget,
-    ) -> Result<Self, Stop> {
+    pub fn of(scene: &Scene<'_>, sights: &Sights<Poly>, play: Option<&Play>, budget: &Budget) -> Result<Self, Stop> {
         let (plant, axes) = (scene.outcome.arena().plant(), axes(scene.game()));
-        let lost = match scene.outcome {
-            Outcome::Stopped(partial) => partial.lost_within_envelope(),
-            Outcome::Solved(_) => None,
-        };
-        let lost = scene.outcome.lost_initial_state().or(lost);
+        let lost = scene.outcome.suspect_state();
         let start = play.map(|play| &play.run.start).or(lost).cloned().or_else(|| first_initial_state(plant));
         let start = start.expect("a game that was solved has an initial state");
         let (step, mut state) = match lost {
@@ -159,7 +149,7 @@ impl<P: Polyhedron> Sights<P> {
 }
 
 /// The corners of the losing pieces that border on winning states. The others may lie anywhere.
-fn corners<P: Polyhedron>(scene: &Scene<'_, P>, budget: &Budget) -> Result<Vec<Vec<BigRational>>, Stop> {
+fn corners(scene: &Scene<'_>, budget: &Budget) -> Result<Vec<Vec<BigRational>>, Stop> {
     let (mut corners, dimension) = (Vec::new(), scene.game().automaton().dimension());
     let winning = scene.outcome.solution().map(|solution| solution.winning_within(budget)).transpose()?;
     let losing = scene.suspect.unwrap_or(scene.losing()).regions().iter().take(scene.losing().regions().len());

@@ -68,23 +68,19 @@ fn wholly<P: Polyhedron>(
 }
 
 /// The panels, and a note if pieces are left out.
-pub(super) fn of_game<P: Polyhedron>(
-    scene: &Scene<'_, P>,
-    view: &View,
-    budget: &Budget,
-) -> Result<(Vec<Panel>, Option<String>), Stop> {
-    let Scene { outcome, controller, bands, .. } = *scene;
+pub(super) fn of_game(scene: &Scene<'_>, view: &View, budget: &Budget) -> Result<(Vec<Panel>, Option<String>), Stop> {
+    let (outcome, controller, bands) = (scene.outcome, scene.controller, scene.bands.as_ref());
     let (game, plant) = (scene.game(), outcome.arena().plant());
-    let (nothing, goals) = (Region::empty(plant.dimension()), game.goal_states());
-    let (winning, locations) = (scene.winning(budget)?, view.panels(game.automaton()));
+    let (nothing, goals) = (Region::empty(plant.dimension()), scene.outcome.asked().goal_states());
+    let (winning, locations) = (scene.winning, view.panels(game.automaton()));
     let sieve = Sieve::new(view, locations.len());
     let panel = |location: usize| {
-        let (invariant, flat) = (plant.invariant(location), |region: &Region<P>| view.flatten(region, budget));
-        let some = |region: &Region<P>| flat(&sieve.slice(region));
+        let (invariant, flat) = (plant.invariant(location), |region: &Region<Poly>| view.flatten(region, budget));
+        let some = |region: &Region<Poly>| flat(&sieve.slice(region));
         let left_out = sieve.left_out.get();
         let good = sieve.slice(winning.map_or(&nothing, |winning| winning.at(location)));
         let bad = sieve.slice(scene.losing().at(location));
-        let open = match scene.is_complete() && sieve.left_out.get() == left_out {
+        let open = match scene.outcome.is_maximal() && sieve.left_out.get() == left_out {
             true => Region::empty(2),
             false => flat(&subtract(&view.slice(invariant), &good.union(&bad), budget)?)?,
         };

@@ -31,59 +31,28 @@ mod shape;
 mod trace;
 mod view;
 pub(super) mod window;
+mod error;
 
 use nnc_polyhedra::Polyhedron;
 
+use crate::geometry::{Plant, States};
+use crate::limits::Budget;
+use crate::model::{Automaton, StateSet};
+pub use self::error::PlotError;
 pub use self::shape::Shape;
 pub use self::trace::Trace;
 pub use self::view::View;
 pub(super) use self::view::first_initial_state;
-use super::scene::Scene;
-use crate::controller::Controller;
-use crate::geometry::{Plant, States};
-use crate::limits::{Budget, Stop};
-use crate::model::{Automaton, StateSet};
-use crate::synthesis::Outcome;
-
-/// Why there is no picture.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum PlotError {
-    /// A limit came first.
-    #[error(transparent)]
-    Stopped(#[from] Stop),
-    /// The view does not fit the model, for this reason.
-    #[error("{0}")]
-    View(String),
-    /// The view has this many locations, which is none or too many.
-    #[error("a picture has from 1 to {most} locations, not {0}", most = view::MOST_PANELS)]
-    Panels(usize),
-    /// A text is not a trace of the model, for this reason.
-    #[error("{0}")]
-    Trace(String),
-}
+use super::scene::{Scene, note_on_left_out};
 
 /// The winning, losing and unsafe states of a game, its goals, and where its controller must act.
 ///
 /// States that a run left open, because it stopped early or looked only at the initial ones, are shown as undecided.
-///
-/// # Errors
-/// If the view does not fit the game, or the budget runs out.
-pub fn game<P: Polyhedron>(
-    outcome: &Outcome<P>,
-    controller: Option<&Controller<P>>,
-    view: &View,
-    budget: &Budget,
-) -> Result<String, PlotError> {
-    scene(&Scene::new(outcome, controller), view, budget)
-}
-
-/// [`game`], with all that the front door knows.
-pub(crate) fn scene<P: Polyhedron>(scene: &Scene<'_, P>, view: &View, budget: &Budget) -> Result<String, PlotError> {
+pub(crate) fn scene(scene: &Scene<'_>, view: &View, budget: &Budget) -> Result<String, PlotError> {
     let automaton = scene.game().automaton();
     view.check(automaton)?;
     let (panels, note) = layers::of_game(scene, view, budget)?;
-    let notes: Vec<String> = scene.note_on_left_out().into_iter().chain(note).collect();
+    let notes: Vec<String> = note_on_left_out(scene.outcome).into_iter().chain(note).collect();
     Ok(draw::picture(automaton, &panels, view, &notes, budget)?)
 }
 

@@ -2,13 +2,11 @@
 
 use nnc_polyhedra::{AffineMap, BigRational, Constraint, Poly, Polyhedron, Region, Variable};
 
-use super::{PlotError, Trace};
 use crate::geometry::{Plant, State, States, merge};
 use crate::limits::{Budget, Stop};
 use crate::model::Automaton;
-
-/// More panels than this make a picture that nobody can read.
-pub(super) const MOST_PANELS: usize = 64;
+use super::{PlotError, Trace};
+use super::error::MOST_PANELS;
 
 /// Which variables, locations and window a picture shows. Start from [`new`](Self::new) and set fields.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,8 +5,10 @@ use num_traits::Signed;
 
 use crate::geometry::{Exit, Flow, Plant, meeting};
 use crate::limits::{Budget, Stop};
+use crate::synthesis::Arena;
+use crate::synthesis::arena::Move;
 use crate::synthesis::escapes::Escape;
-use crate::synthesis::{Arena, Move, Stall};
+use crate::synthesis::stalls::Stall;
 
 /// One location, with the states of every location that a jump may lead to.
 pub(crate) struct Scene<'a, P> {

@@ -1,17 +1,20 @@
 //! What the runs for all objectives share: limits, progress, checkpoints, and what a run may claim when it ends.
 
+use std::sync::Arc;
+use std::time::Instant;
+
 use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region};
 
-use super::{Layer, Pursuit};
-use crate::geometry::{Plant, States, subtract};
+use super::Layer;
+use super::attractor::{Attractor, merged};
+use crate::geometry::{Plant, States};
 use crate::limits::{Stop, Workers};
 use crate::model::{Game, Objective};
-use crate::reach::Hulls;
 use crate::synthesis::checkpoint::Saver;
-use crate::synthesis::reach::{Attractor, merged};
-use crate::synthesis::solve::solve_formula;
-use crate::synthesis::{Arena, Checkpoint, Options, Outcome, SolveError, Statistics, Verdict};
+use crate::synthesis::reductions::{in_envelope, solve_formula};
+use crate::synthesis::{Arena, Checkpoint, Options, Outcome, SolveError, Statistics, Verdict, Won, without};
 use crate::transform::until;
+use crate::verification::Hulls;
 
 /// How often a hull around the reachable states grows before it is widened.
 const PATIENCE: u32 = 3;
@@ -19,7 +22,7 @@ const PATIENCE: u32 = 3;
 const FIRST_DOUBT: u64 = 16;
 
 /// Why a run ended.
-pub(in crate::synthesis) enum End<P> {
+pub(crate) enum End<P> {
     Fixpoint,
     /// The initial states are won, and no more was asked.
     Sufficient,
@@ -34,8 +37,8 @@ impl<P> From<Stop> for End<P> {
     }
 }
 
-pub(in crate::synthesis) struct Run<'a, P> {
-    pub arena: &'a Arena<P>,
+pub(crate) struct Run<'a, P> {
+    pub arena: &'a Arc<Arena<P>>,
     pub options: &'a Options,
     pub workers: &'a Workers,
     pub margin: Option<&'a BigRational>,
@@ -56,12 +59,7 @@ pub(in crate::synthesis) struct Run<'a, P> {
 }
 
 impl<'a, P: Polyhedron> Run<'a, P> {
-    pub fn new(
-        arena: &'a Arena<P>,
-        options: &'a Options,
-        workers: &'a Workers,
-        margin: Option<&'a BigRational>,
-    ) -> Result<Self, SolveError> {
+    pub fn new(arena: &'a Arc<Arena<P>>, options: &'a Options, workers: &'a Workers) -> Result<Self, SolveError> {
         let (game, plant) = (arena.game(), arena.plant());
         let initial = plant.initial_states();
         if initial.is_empty() {
@@ -69,16 +67,16 @@ impl<'a, P: Polyhedron> Run<'a, P> {
         }
         let (losing, resumed_layers) = match &options.resume {
             Some(saved) => saved.lost_in(game).zip(saved.layers_in(game)).ok_or(SolveError::ForeignCheckpoint)?,
-            None => (nowhere(arena), Vec::new()),
+            None => (plant.no_states(), Vec::new()),
         };
         Ok(Self {
             arena,
             options,
             workers,
-            margin,
+            margin: options.margin.as_ref(),
             initial,
             area: plant.all_states(),
-            safe: nowhere(arena),
+            safe: plant.no_states(),
             losing,
             resumed_layers,
             iterations: 0,
@@ -117,12 +115,28 @@ impl<'a, P: Polyhedron> Run<'a, P> {
     }
 
     pub fn without(&self, states: &States<P>, others: &States<P>) -> Result<States<P>, Stop> {
-        let pairs = states.regions().iter().zip(others.regions());
-        Ok(self
-            .workers
-            .try_map(pairs, |(own, other)| subtract(own, other, &self.options.budget))?
-            .into_iter()
-            .collect())
+        without(states, others, self.workers, &self.options.budget)
+    }
+
+    /// An attractor with the layers of a checkpoint, or else with none.
+    pub fn resumed_attractor(&mut self) -> Attractor<'a, P> {
+        let mut attractor = Attractor::new(self.arena, &self.safe, self.margin);
+        self.resumed_layers.drain(..).for_each(|layer| attractor.restore(layer));
+        attractor
+    }
+
+    /// Sweeps until nothing more is won, or until the run has what it was asked for.
+    pub fn converge(&mut self, attractor: &mut Attractor<'_, P>) -> Result<(), End<P>> {
+        loop {
+            if self.options.from_initial && attractor.covers(&self.initial) {
+                return Err(End::Sufficient);
+            }
+            if attractor.is_done() {
+                return Ok(());
+            }
+            self.sweep(attractor)?;
+            self.save_layers_if_due(&attractor.layers);
+        }
     }
 
     /// Narrows the result to the states that satisfy `bound`, and the initial ones to those that satisfy `start`.
@@ -148,12 +162,11 @@ impl<'a, P: Polyhedron> Run<'a, P> {
         let options = Options { threads: self.options.threads, budget, from_initial: true, ..Options::default() };
         let outcome =
             solve_formula::<P>(&safety_part(self.arena.game()), &options).expect("the game has an initial state");
-        self.next_doubt = matches!(outcome, Outcome::Stopped(_)).then_some(2 * self.iterations);
+        self.next_doubt = (!outcome.has_region()).then_some(2 * self.iterations);
         if outcome.verdict() != Verdict::Uncontrollable {
             return Ok(());
         }
-        let with_sink = outcome.known().losing.regions();
-        Err(End::Lost(Some(with_sink[..self.area.regions().len()].iter().cloned().collect())))
+        Err(End::Lost(Some(outcome.losing.truncated(self.area.regions().len()))))
     }
 
     pub fn save_layers_if_due(&mut self, layers: &[Layer<P>]) {
@@ -170,7 +183,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
     }
 
     /// The result of a run in which the won states grow. Each of them is final.
-    pub fn grown(&mut self, attractor: Attractor<'_, P>, end: End<P>) -> Pursuit<P> {
+    pub fn grown(&mut self, attractor: Attractor<'_, P>, end: End<P>) -> Outcome<P> {
         self.saver.save_with_layers(&self.losing, &attractor.layers, self.iterations);
         let wins = attractor.covers(&self.initial);
         let (mut winning, mut layers) = (attractor.won(), attractor.layers);
@@ -179,62 +192,71 @@ impl<'a, P: Polyhedron> Run<'a, P> {
             layers =
                 layers.iter().map(|layer| layer.map(|region| region.constrain(std::slice::from_ref(bound)))).collect();
         }
-        let mut pursuit = Pursuit { layers, has_region: wins, ..self.pursuit(winning) };
+        let (mut stop, mut is_complete) = (None, false);
         match end {
-            End::Fixpoint => match self.without(&self.area, &pursuit.winning) {
-                Ok(losing) => {
-                    pursuit.losing = losing;
-                    pursuit.is_maximal = !self.options.from_initial;
-                    pursuit.has_region |= pursuit.is_maximal;
-                }
-                Err(stop) => pursuit.stop = Some(stop),
+            End::Fixpoint => match self.without(&self.area, &winning) {
+                Ok(losing) => (self.losing, is_complete) = (losing, true),
+                Err(limit) => stop = Some(limit),
             },
             End::Sufficient | End::Lost(None) => {}
-            End::Lost(Some(losing)) => pursuit.losing = losing,
-            End::Stopped(stop) => pursuit.stop = Some(stop),
+            End::Lost(Some(losing)) => self.losing = losing,
+            End::Stopped(limit) => stop = Some(limit),
         }
-        pursuit
+        let won = match wins {
+            _ if is_complete && !self.options.from_initial => Won::Maximal(winning.into()),
+            true => Won::Sufficient(winning),
+            false => Won::SoFar(winning),
+        };
+        Outcome { won, layers, stop, ..self.losses() }
     }
 
     /// The result of a run in which candidates shrink. They win only if it has come to its end.
-    pub fn shrunk(&mut self, candidates: States<P>, layers: Vec<Layer<P>>, end: End<P>) -> Pursuit<P> {
-        let mut pursuit = self.pursuit(nowhere(self.arena));
+    pub fn shrunk(&mut self, candidates: States<P>, layers: Vec<Layer<P>>, end: End<P>) -> Outcome<P> {
+        let (mut stop, mut is_complete) = (None, false);
         match (end, self.without(&self.area, &candidates)) {
-            (End::Lost(Some(losing)), _) => pursuit.losing = losing,
-            (End::Stopped(stop), Ok(losing)) => pursuit = Pursuit { losing, stop: Some(stop), ..pursuit },
-            (End::Stopped(stop), _) | (_, Err(stop)) => pursuit.stop = Some(stop),
-            (End::Fixpoint, Ok(losing)) => {
-                let is_maximal = !self.options.from_initial;
-                pursuit = Pursuit { layers, winning: candidates, losing, has_region: true, is_maximal, ..pursuit };
-            }
-            (_, Ok(losing)) => pursuit.losing = losing,
+            (End::Lost(Some(losing)), _) => self.losing = losing,
+            (End::Stopped(limit), Ok(losing)) => (self.losing, stop) = (losing, Some(limit)),
+            (End::Stopped(limit), _) | (_, Err(limit)) => stop = Some(limit),
+            (End::Fixpoint, Ok(losing)) => (self.losing, is_complete) = (losing, true),
+            (_, Ok(losing)) => self.losing = losing,
         }
-        self.saver.save_with_layers(&pursuit.losing, &[], self.iterations);
-        pursuit
+        self.saver.save_with_layers(&self.losing, &[], self.iterations);
+        match is_complete {
+            true if self.options.from_initial => Outcome { won: Won::Sufficient(candidates), layers, ..self.losses() },
+            true => Outcome { won: Won::Maximal(candidates.into()), layers, ..self.losses() },
+            false => Outcome { stop, ..self.losses() },
+        }
     }
 
-    /// A result that claims no region.
-    pub fn pursuit(&self, winning: States<P>) -> Pursuit<P> {
-        Pursuit {
-            layers: Vec::new(),
-            winning,
+    /// An outcome that claims no win.
+    fn losses(&self) -> Outcome<P> {
+        let statistics =
+            Statistics { iterations: self.iterations, threads: self.workers.count(), ..Statistics::default() };
+        Outcome {
+            lost_initial_state: self.initial.common_state(&self.losing),
             losing: self.losing.clone(),
-            has_region: false,
-            is_maximal: false,
-            stop: None,
-            paced: None,
-            doubtful_cycle: None,
-            statistics: Statistics {
-                iterations: self.iterations,
-                threads: self.workers.count(),
-                ..Statistics::default()
-            },
+            ..Outcome::nothing(self.arena.clone(), statistics)
         }
     }
 }
 
-pub(in crate::synthesis) fn nowhere<P: Polyhedron>(arena: &Arena<P>) -> States<P> {
-    arena.plant().locations().map(|_| Region::empty(arena.plant().dimension())).collect()
+/// Solves a game with a goal by its objective's `fixpoint` alone.
+pub(crate) fn pursue<P: Polyhedron>(
+    game: &Game,
+    options: &Options,
+    fixpoint: fn(&mut Run<'_, P>) -> Outcome<P>,
+) -> Result<Outcome<P>, SolveError> {
+    let start = Instant::now();
+    let mut outcome = in_envelope(game, options, |game| {
+        let (arena, workers) = (Arc::new(Arena::new(game)), Workers::for_backend::<P>(options.threads));
+        let mut run = Run::new(&arena, options, &workers)?;
+        Ok(workers.run(|| match run.prepare() {
+            Ok(()) => fixpoint(&mut run),
+            Err(stop) => run.losses().stopped_by(stop),
+        }))
+    })?;
+    outcome.statistics.time = start.elapsed();
+    Ok(outcome)
 }
 
 fn constrained<P: Polyhedron>(states: &States<P>, constraint: &Constraint) -> States<P> {
@@ -245,6 +267,8 @@ fn constrained<P: Polyhedron>(states: &States<P>, constraint: &Constraint) -> St
 fn safety_part(game: &Game) -> Game {
     match game.objective() {
         Objective::Reach => until(game, game.unsafe_states(), &game.goals()[0]),
-        _ => game.with_objective(Objective::Safety, []).expect("safety has no goal"),
+        Objective::Safety | Objective::Stay | Objective::Recur => {
+            game.with_objective(Objective::Safety, []).expect("safety has no goal")
+        }
     }
 }

@@ -6,10 +6,10 @@ use nnc_polyhedra::{BigRational, PieceSet, Poly, Polyhedron, Region};
 
 use super::{Scene, stalls};
 use crate::geometry::{Flow, States, recession, subtract, within};
-use crate::limits::{Budget, Stop};
+use crate::limits::{Budget, Stop, Workers};
 use crate::synthesis::blocked::{blocked, stay};
-use crate::synthesis::time::Link;
-use crate::synthesis::{Arena, rest};
+use crate::synthesis::reductions::time::Link;
+use crate::synthesis::{Arena, complement};
 
 pub(crate) struct Setback {
     pub piece: Poly,
@@ -63,7 +63,11 @@ pub(crate) struct Evasion<'a> {
 impl Evasion<'_> {
     /// For each location, setbacks that cover the states from which the environment wins it.
     pub fn setbacks(&self, budget: &Budget) -> Result<Vec<Vec<Setback>>, Stop> {
-        let good: Vec<_> = rest(self.arena, self.into, budget)?.regions().iter().map(Region::indexed).collect();
+        let good: Vec<_> = complement(self.arena, self.into, &Workers::default(), budget)?
+            .regions()
+            .iter()
+            .map(Region::indexed)
+            .collect();
         let scene = |location| Scene { arena: self.arena, location, good: &good, budget };
         self.arena.plant().locations().map(|location| self.setbacks_in(&scene(location))).collect()
     }

@@ -1,0 +1,57 @@
+//! Which witness proves what an outcome claims.
+
+use std::sync::Arc;
+
+use nnc_polyhedra::Poly;
+
+use super::search::{Claim, goal_witness, witness};
+use super::witness::Witness;
+use super::{Certificate, CertificateError};
+use crate::analysis::Warning;
+use crate::geometry::States;
+use crate::limits::Budget;
+use crate::synthesis::{Outcome, Verdict, complement};
+
+/// The proof of the verdict; that the region, if there is one, wins; and, if that is maximal, that all else loses.
+pub(crate) fn certificate_of(
+    outcome: &Outcome<Poly>,
+    warnings: Vec<Warning>,
+    budget: &Budget,
+) -> Result<Certificate, CertificateError> {
+    let game = outcome.game();
+    if outcome.verdict() == Verdict::Unknown {
+        return Err(CertificateError::Unknown);
+    }
+    let witness = match &outcome.stand_in {
+        Some(safety) => {
+            let won = safety.solution().filter(|solution| solution.verdict() == Verdict::Controllable);
+            let claim = won.map(|solution| Claim { winning: solution.winning(), rest: None });
+            Witness { objective: game.objective(), ..witness(safety, claim, budget)? }
+        }
+        None if game.objective().is_safety() => {
+            let winning = outcome.solution().map(|solution| solution.winning_within(budget)).transpose()?;
+            let rest = outcome.is_maximal().then(|| outcome.losing());
+            witness(outcome, winning.map(|winning| Claim { winning, rest }), budget)?
+        }
+        None if game.provenance().deadline_clock().is_some() && game.provenance().deadline().is_none() => {
+            let cause = "there is no certificate that every deadline is missed; there is one for each deadline";
+            return Err(CertificateError::Unsupported(cause.to_owned()));
+        }
+        None => goal_witness(outcome, budget)?,
+    };
+    Certificate::derive(game, Arc::new(witness), warnings, budget)
+}
+
+/// An attempt to prove that `winning` is exactly the winning region, with the outcome's reasons for the rest.
+pub(crate) fn certificate_of_region(
+    outcome: &Outcome<Poly>,
+    winning: &States<Poly>,
+    budget: &Budget,
+) -> Result<Certificate, CertificateError> {
+    if !outcome.game().objective().is_safety() {
+        return Err(CertificateError::Unsupported("only a region of a safety game can be proved maximal".to_owned()));
+    }
+    let rest = complement(outcome.arena(), winning, &outcome.workers, budget)?;
+    let witness = witness(outcome, Some(Claim { winning, rest: Some(&rest) }), budget)?;
+    Certificate::derive(outcome.game(), Arc::new(witness), Vec::new(), budget)
+}

@@ -1,0 +1,65 @@
+//! The game that a certificate is about, and how it names that.
+
+use super::{CellSetting, Deadline, Plan, Refusal, Settings, refusals};
+use crate::certificate::{Certificate, ModelReference};
+use crate::error::Result;
+use crate::formats::Flag;
+use crate::model::{Game, Sensors};
+use crate::plan::group;
+use crate::transform::{leaves_out_rounding, replacing_sensors};
+
+impl Settings {
+    /// These settings and those that a certificate holds. A limit on the input that has been changed stays as it is.
+    pub(crate) fn with_those_of(&self, certificate: &Certificate) -> Result<Self, Refusal> {
+        let (own_limits, mut settings) = (self.flags(group::INPUT), self.clone());
+        for flag in certificate.flags().iter().filter(|flag| own_limits.iter().all(|own| own.name != flag.name)) {
+            let is_envelope = flag.name == "--within";
+            settings.apply(if is_envelope { group::QUESTION } else { RECIPE }, flag)?;
+        }
+        Ok(settings)
+    }
+
+    /// Turns them into those under which a certificate's claim is meant.
+    pub(crate) fn fit_to(&mut self, certificate: &Certificate) {
+        self.load.as_written |= certificate.predates_settings();
+        if certificate.has_cells() {
+            self.cells.get_or_insert(CellSetting::Auto);
+        }
+    }
+}
+
+/// All that it takes to make the same game from the files again.
+const RECIPE: u16 = group::GAME | group::STATE | group::INPUT;
+
+impl Plan {
+    /// The game to derive a certificate's obligations from.
+    pub fn game_for(&self, certificate: &Certificate) -> Result<Game> {
+        refusals::of_certifying(&self.settings)?;
+        let large = if certificate.needs_only_its_locations() { self.large()? } else { None };
+        let game = match large {
+            Some(large) => large.game_for(certificate)?,
+            None => self.games()?.solved.clone(),
+        };
+        let is_unrounded = self.settings.scale.is_none() && certificate.bears_just_the_errors_of(&game);
+        Ok(if is_unrounded {
+            replacing_sensors(&game, game.provenance().sensors().map(Sensors::unrounded))
+        } else {
+            game
+        })
+    }
+
+    /// The certificate of `game` with the files and the settings that make that game, unless it was built in code.
+    pub fn named_in(&self, certificate: Certificate, game: &Game) -> Certificate {
+        let Some(document) = self.text() else { return certificate };
+        let settings = Settings {
+            scale: game.provenance().sensors().filter(|_| !leaves_out_rounding(game)).map(Sensors::scale),
+            deadline: game.provenance().deadline().cloned().map(Deadline::At),
+            ..self.settings.clone()
+        };
+        let mut flags = settings.flags(RECIPE);
+        // The claim is about the whole game, but a set of the model that nothing uses would be a slip.
+        flags.extend(Flag::of("--within", settings.within.as_ref().filter(|set| document.has_set(set.trim()))));
+        let files = document.sources().iter().map(|source| source.name().to_owned());
+        certificate.naming(ModelReference::new(files.collect(), flags))
+    }
+}

@@ -1,0 +1,106 @@
+//! The changes that the settings make to a game, in their order.
+
+use nnc_polyhedra::BigRational;
+
+use super::{CellSetting, Deadline, Settings, refusals};
+use crate::Error;
+use crate::error::Result;
+use crate::formats::parse_state;
+use crate::model::{Automaton, DEFAULT_SCALE, Game, Objective, Outcomes, Stand, StateSet};
+use crate::transform::{Bands, Partitions, settled_by, with_cells, with_deadline, with_safe_goal, with_sensors};
+
+/// A game at each stage of its changes.
+#[derive(Clone, Debug)]
+pub(crate) struct Games {
+    /// As the model means it.
+    pub stated: Game,
+    /// As the controller plays it, with no deadline.
+    pub unhurried: Game,
+    /// With the deadline, if that turns the objective into safety.
+    pub settling: Option<Game>,
+    /// After every change.
+    pub solved: Game,
+}
+
+impl Games {
+    /// `is_part` if the game is only a part of a network.
+    pub fn new(game: Game, settings: &Settings, is_part: bool) -> Result<Self> {
+        refusals::of_game(settings, &game)?;
+        let stated = as_meant(game, settings);
+        let unhurried = settings.timing.apply(&stated)?;
+        let (settling, mut solved) = match &settings.deadline {
+            None => (None, unhurried.clone()),
+            Some(Deadline::Least) => (None, with_deadline(&unhurried, None)?),
+            Some(Deadline::At(time)) => match stated.objective() {
+                Objective::Reach => (None, with_deadline(&unhurried, Some(time))?),
+                Objective::Stay => settled_by(&unhurried, time).map(|(settling, safety)| (Some(settling), safety))?,
+                Objective::Safety | Objective::Recur => unreachable!("a deadline has been refused for them"),
+            },
+        };
+        if let Some(partitions) = first_cells(settings, solved.automaton(), solved.unsafe_states(), is_part)? {
+            solved = with_cells(&solved, &partitions, Stand::Outer);
+        }
+        if let Some(state) = &settings.start {
+            solved = starting_at(&solved, state)?;
+        }
+        if !settings.sensors.is_empty() {
+            solved =
+                with_sensors(&solved, errors(settings, solved.automaton()), settings.scale.unwrap_or(DEFAULT_SCALE));
+        }
+        Ok(Self { stated, unhurried, settling, solved })
+    }
+
+    /// The last of them that has the user's objective.
+    pub fn asked(&self) -> &Game {
+        self.settling.as_ref().unwrap_or(&self.solved)
+    }
+}
+
+/// The game as written, or with only the safe states of its goal. Not knowing the state, a controller with sensors
+/// cannot pick an outcome.
+fn as_meant(game: Game, settings: &Settings) -> Game {
+    let game = if settings.load.as_written || game.is_as_written() { game.as_written() } else { with_safe_goal(game) };
+    if settings.sensors.is_empty() { game } else { game.with_outcomes(Outcomes::Adversarial) }
+}
+
+fn errors(settings: &Settings, automaton: &Automaton) -> Vec<BigRational> {
+    let error =
+        |variable: &String| settings.sensors.iter().find(|(name, _)| name == variable).map(|(_, error)| error.clone());
+    automaton.variables().iter().map(|variable| error(variable).unwrap_or_default()).collect()
+}
+
+/// The cells to start with. `None` if no flow needs any.
+pub(super) fn first_cells(
+    settings: &Settings,
+    automaton: &Automaton,
+    unsafe_states: &StateSet,
+    is_part: bool,
+) -> Result<Option<Partitions>> {
+    refusals::of_grid(settings, automaton, is_part)?;
+    Ok(automaton.is_affine().then(|| match &settings.cells {
+        Some(CellSetting::Grid(ranges)) => {
+            let bands = ranges.iter().cloned().filter_map(|(name, low, high, count)| {
+                Some(Bands { variable: automaton.find_variable(&name)?, low, high, count })
+            });
+            Partitions::grid(automaton, &bands.collect::<Vec<_>>())
+        }
+        Some(CellSetting::Auto) | None => Partitions::along(automaton, unsafe_states),
+    }))
+}
+
+/// The game with one initial state, so that its verdict is that state's.
+fn starting_at(game: &Game, text: &str) -> Result<Game> {
+    let automaton = game.automaton();
+    let state = parse_state(automaton, text, &game.provenance().known_clocks())?;
+    if !automaton.locations()[state.location].invariant().holds_at(&state.values) {
+        let cause = format!("`{}` violates its location's invariant", state.display(automaton));
+        return Err(Error::input(cause));
+    }
+    Ok(state.as_start_of(game))
+}
+
+/// A set of the model's states, in the game that transformations have made of it.
+pub(super) fn in_copies_too(written: &StateSet, game: &Game) -> StateSet {
+    let original = |location| game.provenance().pending(location).map_or(location, |copy| copy.original);
+    (0..game.automaton().locations().len()).map(|location| written.at(original(location)).clone()).collect()
+}

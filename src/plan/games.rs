@@ -1,0 +1,123 @@
+//! A model with its settings, and the driver that they call for.
+
+use std::sync::{Arc, OnceLock};
+
+use nnc_polyhedra::{BigRational, Poly};
+
+use super::changes::{Games, in_copies_too};
+use super::{CellSetting, Deadline, Settings, refusals};
+use crate::error::Result;
+use crate::formats::{Diagnostic, Document, Sets, Source};
+use crate::model::{Game, StateSet};
+use crate::synthesis::{OnCells, Options, Outcome, SolveError, default_margin, solve_for_least_deadline};
+use crate::verification::VerifyError;
+use crate::verification::network::NetworkError;
+use crate::{Backend, Error};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Subject {
+    Text(Arc<Document>),
+    Built(Game),
+}
+
+/// Settings that are known to fit each other. Whether they fit the model shows once its game is made.
+#[derive(Debug)]
+pub(crate) struct Plan {
+    pub settings: Settings,
+    subject: Subject,
+    games: OnceLock<Result<Games>>,
+}
+
+impl Plan {
+    /// `read` is called only if the settings are in order.
+    pub fn new(settings: Settings, read: impl FnOnce() -> Result<Subject>) -> Result<Self> {
+        refusals::of_settings(&settings)?;
+        let subject = read()?;
+        if let Subject::Built(_) = subject {
+            refusals::of_built_game(&settings)?;
+        }
+        Ok(Self { settings, subject, games: OnceLock::new() })
+    }
+
+    /// The document, unless the game was built in code.
+    pub fn text(&self) -> Option<&Document> {
+        if let Subject::Text(document) = &self.subject { Some(document) } else { None }
+    }
+
+    /// The games of the whole model. That builds the product of a network.
+    pub fn games(&self) -> Result<&Games> {
+        let make = || {
+            let game = match &self.subject {
+                Subject::Text(document) => document.game_within(self.settings.within.as_deref())?,
+                Subject::Built(game) => {
+                    self.settings.load.outcomes.map_or_else(|| game.clone(), |it| game.with_outcomes(it))
+                }
+            };
+            Games::new(game, &self.settings, false)
+        };
+        self.games.get_or_init(make).as_ref().map_err(Clone::clone)
+    }
+
+    /// The operating envelope as a set of the model's states, with its warnings.
+    pub fn envelope(&self) -> Result<Option<Sets>> {
+        let stated = self.text().zip(self.settings.within.as_ref());
+        Ok(stated.map(|(document, text)| document.parse_set(&Source::new("--within", text))).transpose()?)
+    }
+
+    pub fn margin(&self) -> BigRational {
+        self.settings.margin.clone().unwrap_or_else(default_margin)
+    }
+
+    /// Solves the games of the whole model.
+    pub fn solve(&self, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
+        let envelope = self.envelope()?.and_then(|mut stated| stated.sets.pop());
+        self.drive(self.games()?, envelope.map(|(_, set)| set), backend, options.clone())
+    }
+
+    /// Solves the games of the model or of a part of it, within a set of that one's states.
+    pub(super) fn drive(
+        &self,
+        games: &Games,
+        within: Option<StateSet>,
+        backend: Backend,
+        options: Options,
+    ) -> Result<Outcome<Poly>> {
+        let (game, settings) = (&games.solved, &self.settings);
+        let options = Options { within: within.map(|within| in_copies_too(&within, game)), ..options };
+        let outcome = if game.automaton().is_affine() {
+            let refines = settings.cells == Some(CellSetting::Auto);
+            OnCells { game, backend, refines, most_cells: settings.load.limits.locations }.solve(&options)
+        } else if settings.deadline == Some(Deadline::Least) {
+            solve_for_least_deadline(&games.unhurried, self.margin(), backend, &options)
+        } else {
+            backend.solve(game, &options)
+        };
+        match outcome {
+            Ok(outcome) => Ok(Outcome { asked: games.settling.clone(), ..outcome }),
+            Err(error @ SolveError::NoInitialState) => Err(self.at_initial_states(error)),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    pub fn unverifiable(&self, error: VerifyError) -> Error {
+        if error == VerifyError::NoInitialState { self.at_initial_states(error) } else { error.into() }
+    }
+
+    pub(super) fn network_failure(&self, document: &Document, error: NetworkError) -> Error {
+        match error {
+            NetworkError::Model(error) => document.refusal(error).into(),
+            NetworkError::Verify(error) => self.unverifiable(error),
+            NetworkError::Stopped(stop) => stop.into(),
+        }
+    }
+
+    /// An error about the initial states, placed where they are given.
+    fn at_initial_states(&self, cause: impl ToString) -> Error {
+        let error =
+            Diagnostic::error(cause.to_string()).with_help("with no initial state, every verdict would be vacuous");
+        match self.text().and_then(Document::initial_span) {
+            Some(span) => error.at(span).into(),
+            None => error.into(),
+        }
+    }
+}

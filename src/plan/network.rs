@@ -1,0 +1,91 @@
+//! The plan for a network whose product is too large to build.
+
+use nnc_polyhedra::Poly;
+
+use super::Plan;
+use super::changes::{Games, in_copies_too};
+use crate::certificate::Certificate;
+use crate::error::Result;
+use crate::formats::{Diagnostic, Document, Source};
+use crate::model::{Frontier, Game, GamePart, Logic, NetworkGame};
+use crate::synthesis::{Checkpoint, Options, Outcome, Parts, Verdict, solve_in_parts};
+use crate::verification::network::NetworkError;
+use crate::{Backend, Error};
+
+/// A game whose product is not to be built, with the document that it comes from.
+pub(crate) struct Large<'a> {
+    plan: &'a Plan,
+    document: &'a Document,
+    game: &'a NetworkGame,
+    backend: Backend,
+    envelope: Option<Logic>,
+    pub envelope_warnings: Vec<Diagnostic>,
+}
+
+impl Plan {
+    /// `None` if the product can be built, or has to be for a state to be read.
+    pub fn large(&self) -> Result<Option<Large<'_>>> {
+        let Some(document) = self.text().filter(|_| self.settings.start.is_none()) else { return Ok(None) };
+        let backend = self.settings.backend;
+        let large = |game| Large { plan: self, document, game, backend, envelope: None, envelope_warnings: Vec::new() };
+        Ok(document.large_game()?.map(large))
+    }
+
+    /// The network, if a run from this checkpoint solves it in parts.
+    pub fn in_parts(&self, resume: Option<&Checkpoint>) -> Result<Option<Large<'_>>> {
+        if !self.settings.from_initial || resume.is_some_and(|saved| saved.outline().is_none()) {
+            return Ok(None);
+        }
+        let Some(large) = self.large()? else { return Ok(None) };
+        let Some(text) = &self.settings.within else { return Ok(Some(large)) };
+        // Some envelopes only the product can tell.
+        let read = large.document.parse_logic(&Source::new("--within", text))?;
+        Ok(read.map(|(envelope, envelope_warnings)| Large { envelope: Some(envelope), envelope_warnings, ..large }))
+    }
+}
+
+impl Large<'_> {
+    pub fn solve_on(self, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
+        let harder = self.envelope.as_ref().map(|envelope| self.game.within(envelope));
+        solve_in_parts(harder.as_ref().unwrap_or(self.game), &Self { backend, ..self }, options)
+    }
+
+    /// The games of the part that has just the initial locations.
+    pub fn first_games(&self) -> Result<Games> {
+        self.games(&self.build(&[])?, Frontier::Lost)
+    }
+
+    /// The part around the locations of a certificate, with the frontier counted against what it claims.
+    pub fn game_for(&self, certificate: &Certificate) -> Result<Game> {
+        let locations: Vec<_> = certificate.locations().flat_map(|name| self.game.locations_named(&name)).collect();
+        let part = self.build(&locations)?;
+        if certificate.verdict() == Some(Verdict::Uncontrollable) {
+            return Ok(self.games(&part, Frontier::Won)?.solved);
+        }
+        let game = self.games(&part, Frontier::Lost)?.solved;
+        Ok(game.with_unsafe_states(game.unsafe_states().union(&in_copies_too(&part.inside(), &game).complement()))?)
+    }
+
+    fn games(&self, part: &GamePart, frontier: Frontier) -> Result<Games> {
+        let game = if frontier == Frontier::Won { part.lenient()? } else { part.game.clone() };
+        Games::new(game, &self.plan.settings, true)
+    }
+}
+
+impl Parts for Large<'_> {
+    fn build(&self, locations: &[Vec<u32>]) -> Result<GamePart> {
+        self.document.check_slips(self.plan.settings.within.as_deref())?;
+        Ok(self.document.part(self.game, locations, self.envelope.as_ref())?)
+    }
+
+    fn solve(&self, part: &GamePart, frontier: Frontier, options: Options) -> Result<Outcome<Poly>> {
+        let inside = (frontier == Frontier::Lost).then(|| part.inside());
+        let room =
+            inside.into_iter().chain(part.envelope.clone()).reduce(|inside, envelope| inside.intersection(&envelope));
+        self.plan.drive(&self.games(part, frontier)?, room, self.backend, options)
+    }
+
+    fn failure(&self, error: NetworkError) -> Error {
+        self.plan.network_failure(self.document, error)
+    }
+}

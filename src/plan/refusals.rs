@@ -1,0 +1,205 @@
+//! Every combination that is refused, with its reason.
+
+use std::fmt::Display;
+
+use nnc_polyhedra::Poly;
+use num_traits::Signed;
+
+use super::{CellSetting, Deadline, Refusal, Settings};
+use crate::formats::LoadOptions;
+use crate::model::{Automaton, Game, Objective, Outcomes};
+use crate::synthesis::{Algorithm, Arena, Options};
+use crate::transform::{Timing, variables_in_flows};
+
+type Checked = Result<(), Refusal>;
+
+fn refuse(cause: impl Display) -> Checked {
+    Err(Refusal::new(cause))
+}
+
+/// What is wrong whatever the model.
+pub(super) fn of_settings(settings: &Settings) -> Checked {
+    if settings.scale.is_some() && settings.sensors.is_empty() {
+        return refuse("`--scale` needs `--sensor`; an error of 0, as in `--sensor x=0`, covers rounding alone");
+    }
+    if !settings.sensors.is_empty() && settings.timing.period.is_none() {
+        return refuse("`--sensor` needs `--period`, which says when the sensors are read");
+    }
+    for (position, (name, error)) in settings.sensors.iter().enumerate() {
+        if error.is_negative() {
+            return refuse(format!("`--sensor`: the error of `{name}` must not be negative"));
+        }
+        if settings.sensors[..position].iter().any(|(earlier, _)| earlier == name) {
+            return refuse(format!("`--sensor`: `{name}` is given twice"));
+        }
+    }
+    match &settings.deadline {
+        Some(Deadline::At(time)) if time.is_negative() => return refuse("the deadline must not be negative"),
+        Some(Deadline::Least) if settings.start.is_some() => {
+            return refuse("a state says how much time is left, so it needs a number as the deadline");
+        }
+        _ => {}
+    }
+    match &settings.threshold {
+        None if settings.tolerance.is_some() => refuse("`--tolerance` needs `--threshold`, the search that it ends"),
+        Some((_, [low, high])) if low >= high => {
+            refuse(format!("the threshold's first end must be below its second, but they are {low} and {high}"))
+        }
+        Some((constant, _)) if settings.load.constants.iter().any(|(name, _)| name == constant) => {
+            refuse(format!("`--set` fixes `{constant}`, which `--threshold` is to vary"))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn of_built_game(settings: &Settings) -> Checked {
+    let LoadOptions { controllable, safe, forbidden, objective, goals, constants, system, .. } = &settings.load;
+    let names = [safe, forbidden, system, &settings.within].iter().any(|text| text.is_some());
+    let lists = controllable.is_some() || !goals.is_empty() || !constants.is_empty() || settings.threshold.is_some();
+    if names || lists || objective.is_some() {
+        return refuse(
+            "a game that was built in code has no text, so no setting can name its labels, sets or constants",
+        );
+    }
+    Ok(())
+}
+
+/// What is wrong for the model's game, or for a part of it, before any change.
+pub(super) fn of_game(settings: &Settings, game: &Game) -> Checked {
+    let (automaton, has_sensors) = (game.automaton(), !settings.sensors.is_empty());
+    if let Some((name, _)) = settings.sensors.iter().find(|(name, _)| automaton.find_variable(name).is_none()) {
+        return refuse(format!(
+            "`--sensor`: the model has no variable `{name}`; it has {}",
+            automaton.variables().join(", ")
+        ));
+    }
+    if has_sensors
+        && game.stated_outcomes() == Some(Outcomes::Chosen)
+        && Arena::<Poly>::new(game).edge_with_several_outcomes().is_some()
+    {
+        return refuse(
+            "a controller with `--sensor` does not know the state, so it cannot pick a command's outcome; \
+             leave out `--outcomes chosen`, or give each choice its own label",
+        );
+    }
+    of_objective(game.objective(), settings.deadline.as_ref(), automaton.is_affine(), has_sensors)
+}
+
+fn of_objective(objective: Objective, deadline: Option<&Deadline>, is_affine: bool, has_sensors: bool) -> Checked {
+    let without_fixed_deadline = |remedy: &str| {
+        refuse(format!(
+            "with affine flows, the objective {objective} needs a fixed deadline, since a plant can pass from cell to \
+             cell for ever: {remedy}"
+        ))
+    };
+    match (objective, deadline) {
+        (Objective::Safety | Objective::Recur, Some(_)) => {
+            refuse(format!("a deadline needs the objective reach or stay, but the objective is {objective}"))
+        }
+        (Objective::Safety, None) | (Objective::Reach | Objective::Stay, Some(Deadline::At(_))) => Ok(()),
+        (Objective::Stay, Some(Deadline::Least)) => refuse(
+            "the least deadline is found by the ranks of the objective reach; with stay, give the deadline as a number",
+        ),
+        (Objective::Reach, Some(Deadline::Least)) if is_affine => {
+            without_fixed_deadline("give the deadline as a number")
+        }
+        (Objective::Reach | Objective::Stay, None) if is_affine => without_fixed_deadline("add `--deadline`"),
+        (Objective::Recur, None) if is_affine => {
+            without_fixed_deadline("give the model a clock that each visit resets, and make it unsafe to be late")
+        }
+        (Objective::Reach, Some(Deadline::Least)) if has_sensors => refuse(
+            "with `--sensor`, give the deadline as a number: the least is found by ranks, which a reading does not show",
+        ),
+        (Objective::Reach | Objective::Stay, None) if has_sensors => refuse(format!(
+            "with `--sensor`, the objective {objective} needs `--deadline`: each command would have to lower the \
+             state's rank, which a reading does not show"
+        )),
+        (Objective::Recur, None) if has_sensors => refuse(
+            "`--sensor` does not go with the objective recur: the controller has to note each visit to a goal, which \
+             a reading does not show",
+        ),
+        (Objective::Reach, Some(Deadline::Least)) | (Objective::Reach | Objective::Stay | Objective::Recur, None) => {
+            Ok(())
+        }
+    }
+}
+
+/// What is wrong with a grid of cells. Of a part of a network, a flow outside it may depend on any variable.
+pub(super) fn of_grid(settings: &Settings, automaton: &Automaton, is_part: bool) -> Checked {
+    let Some(CellSetting::Grid(ranges)) = &settings.cells else { return Ok(()) };
+    let read = variables_in_flows(automaton);
+    let is_read =
+        |name: &str| automaton.find_variable(name).is_some_and(|variable| is_part || read.contains(&variable));
+    if let Some((name, ..)) = ranges.iter().find(|(name, ..)| !is_read(name)) {
+        let names: Vec<String> = read.iter().map(|&at| format!("`{}`", automaton.variables()[at])).collect();
+        return refuse(match names[..] {
+            [] => format!("`--cells` names `{name}`, but no flow depends on the state"),
+            _ => format!("`--cells` names `{name}`, but the flows depend only on {}", names.join(", ")),
+        });
+    }
+    let flows = automaton.locations().iter().filter(|location| location.affine().is_some()).count();
+    let limit = settings.load.limits.locations;
+    if ranges.iter().fold(flows, |total, (.., count)| total.saturating_mul(*count)) > limit {
+        return refuse(format!("the locations would have more than {limit} cells (`--max-locations`)"));
+    }
+    Ok(())
+}
+
+/// What is wrong with solving a game, after all its changes, in this way.
+pub(crate) fn of_method(game: &Game, options: &Options) -> Checked {
+    let (provenance, is_affine) = (game.provenance(), game.automaton().is_affine());
+    if !game.objective().is_safety() {
+        let deadline =
+            provenance.deadline_clock().map(|_| provenance.deadline().cloned().map_or(Deadline::Least, Deadline::At));
+        of_objective(game.objective(), deadline.as_ref(), is_affine, provenance.sensors().is_some())?;
+    }
+    match options.algorithm {
+        Algorithm::Worklist => Ok(()),
+        _ if is_affine => refuse("the paper's algorithms know no cells, so `--cells` needs the worklist"),
+        _ if !game.objective().is_safety() && provenance.sensors().is_none() => {
+            refuse("the paper's algorithms solve safety games only; a game with a goal needs the worklist algorithm")
+        }
+        _ if options.from_initial => refuse("solving from the initial states works only with the worklist algorithm"),
+        _ => Ok(()),
+    }
+}
+
+/// What is wrong with saving or resuming. `is_in_parts` if the run builds only parts of a network.
+pub(crate) fn of_checkpoints(settings: &Settings, options: &Options, is_in_parts: bool) -> Checked {
+    if settings.threshold.is_some() && (options.autosave.is_some() || options.resume.is_some()) {
+        return refuse("a checkpoint belongs to one game, and the search for a threshold solves many");
+    }
+    if !is_in_parts && options.resume.as_ref().is_some_and(|saved| saved.outline().is_some()) {
+        return refuse(
+            "the checkpoint is about a part of a large network: it needs that network, `--from-initial`, and a \
+             `--max-locations` that its product exceeds",
+        );
+    }
+    Ok(())
+}
+
+pub(super) fn of_verification(settings: &Settings) -> Checked {
+    if settings.threshold.is_some() {
+        return refuse("only `solve` searches for a threshold");
+    }
+    if settings.timing != Timing::default() {
+        return refuse("a period, a delay, a dwell time or a sensor limits a controller, and verification has none");
+    }
+    Ok(())
+}
+
+pub(super) fn of_reachable_set(automaton: &Automaton) -> Checked {
+    match automaton.is_affine() {
+        true => {
+            refuse("the states that affine flows reach are no union of polyhedra, so there is no exact set of them")
+        }
+        false => Ok(()),
+    }
+}
+
+pub(crate) fn of_certifying(settings: &Settings) -> Checked {
+    match settings.deadline {
+        Some(Deadline::Least) => refuse("a certificate is about one deadline: give the number that `solve` reported"),
+        _ => Ok(()),
+    }
+}

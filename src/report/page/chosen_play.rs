@@ -1,0 +1,61 @@
+//! The run that the page of a win shows.
+
+use nnc_polyhedra::Poly;
+
+use crate::controller::{Controller, Environment, Scenario, SimulateError, Simulator, Trace};
+use crate::error::Result;
+use crate::geometry::{Action, Run};
+use crate::limits::Budget;
+use crate::model::{Game, Objective};
+use crate::report::page::Play;
+
+/// So many runs are tried, and the one that asks most of the controller is shown.
+const RUNS: u64 = 4;
+/// A run that never arrives is followed up to this command.
+const ENOUGH_COMMANDS: usize = 8;
+/// Where the controller has nothing more to do, it is followed for this many steps more.
+const IDLE_STEPS: usize = 2;
+
+impl Play {
+    /// The one of some hostile runs that asks most of the controller.
+    pub(crate) fn of_win(game: &Game, controller: &Controller<Poly>, budget: &Budget) -> Result<Self, SimulateError> {
+        Ok(Self::of_run(game, controller.game(), hostile_run(controller, budget)?))
+    }
+}
+
+fn hostile_run(controller: &Controller<Poly>, budget: &Budget) -> Result<Trace, SimulateError> {
+    let (game, simulator) = (controller.game(), Simulator::new(controller));
+    let must_arrive = game.objective() == Objective::Reach;
+    let has_short_steps = game.provenance().skip_label().is_some() || game.automaton().is_affine();
+    let steps = if must_arrive || has_short_steps { 400 } else { 40 };
+    let mut best: Option<(usize, Trace)> = None;
+    for seed in 0..RUNS {
+        let scenario = Scenario { environment: Environment::Hostile, steps, seed, ..Scenario::default() };
+        let mut trace = simulator.run(&scenario, budget)?;
+        if must_arrive || trace.ending.stops_time() {
+            return Ok(trace);
+        }
+        let commands = commands(game, &trace.run);
+        let last = commands.iter().take(ENOUGH_COMMANDS).next_back();
+        trace.run.steps.truncate(last.map_or(steps / 4, |step| step + 1 + IDLE_STEPS));
+        if best.as_ref().is_none_or(|(most, _)| commands.len() > *most) {
+            best = Some((commands.len(), trace));
+        }
+        if commands.len() >= ENOUGH_COMMANDS || game.controllable().is_empty() {
+            break;
+        }
+    }
+    Ok(best.expect("a run was made").1)
+}
+
+/// The steps at which the controller does something.
+fn commands(game: &Game, run: &Run) -> Vec<usize> {
+    let is_command = |&step: &usize| match run.steps[step].0 {
+        Action::Jump(edge) => {
+            let edge = &game.automaton().edges()[edge];
+            game.is_controllable(edge) && edge.label() != game.provenance().skip_label()
+        }
+        Action::Delay(_) => false,
+    };
+    (0..run.steps.len()).filter(is_command).collect()
+}

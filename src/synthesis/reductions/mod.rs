@@ -1,0 +1,18 @@
+//! Solving a game by way of another. Each file has one such way, and `lift.rs` says what carries back.
+
+mod envelope;
+mod holding;
+mod lift;
+mod sensors;
+pub(crate) mod time;
+mod unfolding;
+mod refine;
+mod unfolded;
+mod swapping;
+
+pub(super) use self::envelope::{in_envelope, solve_formula};
+pub(crate) use self::holding::{hold_on, with_holding_layers};
+pub(super) use self::lift::{Keeps, Reduction};
+pub(super) use self::refine::Errors;
+pub(crate) use self::refine::Stretch;
+pub(crate) use self::unfolded::Unfolded;

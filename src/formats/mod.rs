@@ -53,7 +53,6 @@ mod spelling;
 mod state_table;
 mod state_text;
 mod stated;
-mod states;
 mod syntax;
 mod system;
 #[cfg(test)]
@@ -61,6 +60,8 @@ mod tests;
 mod wording;
 mod chooser;
 mod goal_names;
+mod entries;
+mod entry_states;
 
 pub use crate::model::SafetyProblem;
 pub use self::diagnostic::Diagnostic;

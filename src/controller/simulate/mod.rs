@@ -2,7 +2,7 @@
 
 mod curve;
 mod noise;
-mod pace;
+mod stillness;
 mod play;
 mod sample;
 mod terrain;
@@ -10,7 +10,7 @@ mod trace;
 
 use nnc_polyhedra::Polyhedron;
 
-use self::pace::Pace;
+use self::stillness::Stillness;
 use self::play::Play;
 use self::terrain::Terrains;
 pub use self::trace::{Ending, Trace};
@@ -136,7 +136,7 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
 
     /// Makes so many steps, and more if time stands still then, until it shows whether time goes on.
     fn play_out(&self, play: &mut Play<'_, P>, run: &mut Run, steps: usize, budget: &Budget) -> Result<Ending, Stop> {
-        let mut pace = Pace::default();
+        let mut stillness = Stillness::default();
         loop {
             budget.check()?;
             let state = run.end();
@@ -152,28 +152,31 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
                 return Ok(Ending::Lost);
             }
             let is_outgrown = bits(&state.values) > self.most_bits;
-            if pace.has_stopped() || is_outgrown && pace.is_slow() {
-                if !pace.has_jumps() {
+            if stillness.has_stopped() {
+ stillness.rescale_if_steady();
+ }
+            if stillness.has_stopped() || is_outgrown && stillness.is_slow() {
+                if !stillness.has_jumps() {
                     return Ok(Ending::Blocked);
                 }
                 if zeno_cycle(&self.controller.arena, budget)?.is_some() {
                     return Ok(Ending::Zeno);
                 }
-                pace.restart();
+                stillness.restart();
             }
-            if run.steps.len() >= steps && !pace.stands_still() {
+            if run.steps.len() >= steps && !stillness.stands_still() {
                 return Ok(Ending::Completed);
             }
             if is_outgrown {
                 return Ok(Ending::Outgrown);
             }
-            let step = match pace.is_slow() || run.steps.len() >= steps {
-                true => play.patient_step(state, decision, pace.has_just_waited()),
+            let step = match stillness.is_slow() || run.steps.len() >= steps {
+                true => play.patient_step(state, decision, stillness.has_just_waited()),
                 false => play.step(state, reading.as_ref().unwrap_or(state), decision),
             };
             match step {
                 Ok(step) => {
-                    pace.note(&step.0);
+                    stillness.note(&step.0);
                     play.note_reading(run.steps.len(), &step.0, reading);
                     run.steps.push(step);
                 }

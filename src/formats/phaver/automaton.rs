@@ -5,19 +5,19 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::words::SILENT_LABEL;
+use crate::formats::{Diagnostic, Span};
 use crate::formats::component::{AffinePart, Component, WrittenFlow};
 use crate::formats::composition::{Composition, refusal};
 use crate::formats::diagnostic::listed;
+use crate::formats::entries::Entries;
 use crate::formats::limits::Limit;
 use crate::formats::reading::Result;
 use crate::formats::scope::{Constants, GlobalScope, undeclared};
 use crate::formats::slips::{Slip, SlipKind};
-use crate::formats::states::Entries;
 use crate::formats::syntax::{Conjunction, FormulaReader, Kind, Parser, Role, Scope, Token};
 use crate::formats::system::System;
-use crate::formats::{Diagnostic, Span};
 use crate::model::{AutomatonBuilder, Edge, Formula, Update, unchanged, words_of};
+use super::words::SILENT_LABEL;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Ownership {

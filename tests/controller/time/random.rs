@@ -114,3 +114,12 @@ fn every_win_of_a_random_plant_lets_time_pass_and_every_verdict_is_proved() {
         assert!(tally.contains_key(&format!("Controllable as written, {outcome}")), "{tally:#?}");
     }
 }
+
+#[test]
+fn one_huge_delay_does_not_make_ordinary_steps_a_standstill() {
+    let (problem, name) = random_plant(912);
+    let solved = problem.solve().unwrap();
+    let delays = hostile_run(solved.controller().unwrap(), 0, STEPS).run.steps.into_iter().map(|it| duration(&it.0));
+    assert!(delays.max().unwrap() > BigRational::from_integer(1_000_000.into()));
+    assert_time_passes(solved.controller().unwrap(), 0, &name);
+}

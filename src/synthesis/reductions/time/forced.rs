@@ -66,9 +66,15 @@ pub(crate) fn willing_links(
     let commands = locations().flat_map(|location| arena.moves(location)).flat_map(|choice| &choice.edges);
     let mut links: Vec<Link> =
         commands.filter(|&&edge| !held.lacks(plant.target(edge))).map(|&edge| Link::whole(edge)).collect();
-    for location in locations() {
-        links.extend(forced_links(arena, location, budget)?);
+    let late: Vec<_> = locations().map(|at| Ok((at, forced_states(arena, at, budget)?))).collect::<Result<_, Stop>>()?;
+    // In a network, the jump that belongs to a wall is one of many that are enabled somewhere on it.
+    let own = late.iter().flat_map(|(location, states)| links_that_cover(arena, *location, states));
+    let fewest: Vec<Link> = links.iter().cloned().chain(own).collect();
+    let cycles = Cycles::of(arena, &fewest, Some(held), budget)?;
+    if cycles.unproved.is_empty() {
+        return Ok((fewest, cycles));
     }
+    links.extend(late.iter().flat_map(|(location, states)| links_at(arena, *location, states)));
     let mut is_cut_to_region = false;
     loop {
         let cycles = Cycles::of(arena, &links, Some(held), budget)?;
@@ -99,21 +105,35 @@ pub(super) fn links_at(arena: &Arena<Poly>, location: usize, states: &Region<Pol
     links
 }
 
+/// [`links_at`], with just one for each piece from all of which some jump can be taken: the one enabled least widely.
+fn links_that_cover(arena: &Arena<Poly>, location: usize, states: &Region<Poly>) -> Vec<Link> {
+    let edges = arena.uncontrollable_edges(location).filter(|_| !states.is_empty());
+    let enabled: Vec<(usize, Region<Poly>)> = edges.map(|edge| (edge, arena.plant().enabled(edge))).collect();
+    let links = |piece: &Poly| {
+        let covering = enabled.iter().filter(|(_, region)| region.pieces().iter().any(|it| it.contains(piece)));
+        match covering.reduce(|best, other| if best.1.contains(&other.1) { other } else { best }) {
+            Some(&(edge, _)) => vec![Link::from_piece(edge, piece)],
+            None => links_at(arena, location, &piece.clone().into()),
+        }
+    };
+    states.pieces().iter().flat_map(links).collect()
+}
+
 fn has_open_ends(arena: &Arena<Poly>, location: usize) -> bool {
     !arena.plant().invariant(location).pieces().iter().all(Polyhedron::is_closed)
 }
 
-/// The jumps at the walls, and just before the open ends.
-fn forced_links(arena: &Arena<Poly>, location: usize, budget: &Budget) -> Result<Vec<Link>, Stop> {
+/// Where a willing environment jumps: at the walls, and just before the open ends.
+fn forced_states(arena: &Arena<Poly>, location: usize, budget: &Budget) -> Result<Region<Poly>, Stop> {
     budget.check()?;
     let plant = arena.plant();
     let written = &plant.automaton().locations()[location];
     if written.is_frontier() || arena.uncontrollable_edges(location).next().is_none() {
-        return Ok(Vec::new());
+        return Ok(Region::empty(plant.dimension()));
     }
     let (walls, invariant) = (Walls::region_of(plant, location, budget)?, plant.invariant(location));
     if !has_open_ends(arena, location) {
-        return Ok(links_at(arena, location, &walls));
+        return Ok(walls);
     }
     let last_stretches = invariant.flat_map(|room| {
         let sides = room.constraints();
@@ -122,7 +142,7 @@ fn forced_links(arena: &Arena<Poly>, location: usize, budget: &Budget) -> Result
     });
     let late = walls.union(&last_stretches);
     if follows_affine_flow(written) {
-        return Ok(links_at(arena, location, &late));
+        return Ok(late);
     }
     let (flow, stays) = (plant.flow(location), stay(plant.flow(location), invariant));
     let can_stay = reach_through(flow, &stays, invariant, budget)?;
@@ -131,7 +151,7 @@ fn forced_links(arena: &Arena<Poly>, location: usize, budget: &Budget) -> Result
     let settled = reach_through(flow, &late_exits, invariant, budget)?.union(&blocked(arena, location, budget)?);
     // From these it cannot wait that long, or its way there has passed.
     let early = subtract(invariant, &settled, budget)?;
-    Ok(links_at(arena, location, &late.union(&early)))
+    Ok(late.union(&early))
 }
 
 fn near(side: &Constraint) -> Constraint {

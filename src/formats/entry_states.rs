@@ -1,72 +1,26 @@
-//! Lists of `PATTERN & formula`.
+//! The states that a list of patterns with formulas describes in a composition.
 
 use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::composition::Composition;
-use super::diagnostic::nearest;
-use super::pattern::{self, WILDCARDS};
-use super::reading::{Reading, Result};
-use super::spelling::Alphabet;
-use super::syntax::{FormulaReader, Kind, Parser, Role, Scope};
-use super::{Diagnostic, Span};
+use crate::formats::Diagnostic;
+use crate::formats::composition::Composition;
+use crate::formats::diagnostic::nearest;
+use crate::formats::pattern::{WILDCARDS, self};
+use crate::formats::reading::{Reading, Result};
+use crate::formats::spelling::Alphabet;
 use crate::model::{Formula, Logic, StateSet};
-
-/// A list of `PATTERN & formula`, with the formulas of each pattern together.
-#[derive(Debug, Default)]
-pub(crate) struct Entries(Vec<(Span, Vec<Formula>)>);
+use super::entries::Entries;
 
 impl Entries {
-    /// Reads entries for as long as commas join them. With `bare_patterns`, `& true` may be left out.
-    pub(crate) fn read(parser: &mut Parser, scope: &dyn Scope, bare_patterns: bool) -> Result<Self> {
-        let mut entries: Vec<(Span, Vec<Formula>)> = Vec::new();
-        let mut numbers = FxHashMap::default();
-        loop {
-            let token = parser.expect(Kind::Name, "the name of a location, or a pattern such as `$`")?;
-            let formula = match parser.kind() {
-                Kind::Comma | Kind::End if bare_patterns => Formula::truth(true),
-                _ => {
-                    parser.expect(Kind::And, "`&` and a formula")?;
-                    FormulaReader::new(parser, scope, Role::State).formula()?
-                }
-            };
-            let number = *numbers.entry(parser.text(token)).or_insert_with(|| {
-                entries.push((parser.span(token.range()), Vec::new()));
-                entries.len() - 1
-            });
-            entries[number].1.push(formula);
-            if !parser.eat(Kind::Comma) {
-                return Ok(Self(entries));
-            }
-        }
-    }
-
-    /// Reads `{ entries }`, where there may be none.
-    pub(crate) fn read_braced(parser: &mut Parser, scope: &dyn Scope) -> Result<Self> {
-        parser.expect(Kind::OpenBrace, "`{`")?;
-        let entries =
-            if parser.kind() == Kind::CloseBrace { Self::default() } else { Self::read(parser, scope, false)? };
-        parser.expect(Kind::CloseBrace, "`,` or `}`")?;
-        Ok(entries)
-    }
-
-    /// Each pattern with its formulas.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Span, &[Formula])> {
-        self.0.iter().map(|(pattern, formulas)| (pattern, &formulas[..]))
-    }
-
-    pub(crate) fn patterns(&self) -> Vec<Span> {
-        self.0.iter().map(|(pattern, _)| pattern.clone()).collect()
-    }
-
     /// The set that they describe in a composition's product.
     pub(crate) fn flatten(&self, composition: &Composition, reading: &Reading) -> Result<StateSet> {
         let automaton = &composition.product(reading)?.automaton;
         let spelled = OnceCell::<FxHashMap<String, usize>>::new();
         let mut covering = vec![Vec::new(); automaton.locations().len()];
         let mut formulas = Vec::new();
-        for (span, disjuncts) in &self.0 {
+        for (span, disjuncts) in self.iter() {
             let (text, place) = (span.text(), |error: Diagnostic| error.at(span));
             let mut locations = pattern::matching(text, automaton, reading).map_err(place)?;
             if locations.is_empty() {
@@ -94,7 +48,7 @@ impl Entries {
 
     /// Refuses a pattern that matches no tuple of locations, if possible without the product.
     pub(crate) fn check(&self, composition: &Composition, reading: &Reading) -> Result<()> {
-        for (span, _) in &self.0 {
+        for (span, _) in self.iter() {
             if composition.count_tuples(span.text(), reading).map_err(|error| error.at(span))? == 0 {
                 // It may still be the name that a region file gives to a location of the product.
                 composition.product(reading).map_err(|_| unmatched(span.text(), composition).at(span))?;
@@ -108,12 +62,13 @@ impl Entries {
     pub(crate) fn logic(&self, composition: &Composition, reading: &Reading) -> Result<Option<Logic>> {
         let automata = composition.automata();
         let mut disjuncts = Vec::new();
-        for (span, formulas) in &self.0 {
+        for (span, formulas) in self.iter() {
             let Some(place) = pattern::logic(span.text(), &automata, reading)? else { return Ok(None) };
             disjuncts.push(Logic::join(true, [place, Logic::Values(Formula::any(formulas))]));
         }
         Ok(Some(Logic::join(false, disjuncts)))
     }
+
 }
 
 fn unmatched(pattern: &str, composition: &Composition) -> Diagnostic {

@@ -39,6 +39,7 @@ pub mod model;
 mod plan;
 pub mod report;
 pub mod script;
+mod shapes;
 pub mod synthesis;
 pub mod transform;
 mod verification;

@@ -2,16 +2,15 @@
 
 mod blocking;
 mod parameters;
-mod warning;
 mod warnings;
 mod well_formed;
 mod zeno;
 
 pub use self::blocking::blocking_state;
 pub use self::parameters::Parameters;
-pub use self::warning::{Warning, WarningKind};
 pub(crate) use self::warnings::warnings_of;
 pub(crate) use self::well_formed::WellFormedness;
 pub use self::zeno::zeno_cycle;
 pub use crate::explain::{Confusion, ExplainError, Explanation, Failure, Finale, Halt, HaltCause, Objection, Risk};
+pub use crate::formats::{Warning, WarningKind};
 pub use crate::synthesis::{Threshold, Trial, ZenoCycle};

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{Warning, WarningKind};
-use crate::formats::{inert, inert_ascii, revived};
-use crate::model::Game;
-use super::{Certificate, ModelReference};
 use super::record::{FIRST_WITH_SETTINGS, Obligation};
 use super::script::Script;
 use super::witness::Witness;
+use super::{Certificate, ModelReference};
+use crate::analysis::{Warning, WarningKind};
+use crate::formats::{inert, inert_ascii, revived};
+use crate::model::Game;
 
 const FORMAT: &str = "lha-synth certificate";
 const FORMAT_VERSION: u32 = 3;

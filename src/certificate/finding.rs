@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::formats::{Diagnostic, Flag, Limits, Source};
 use super::Certificate;
 use super::reference::{home, real};
+use crate::formats::{Diagnostic, Flag, Limits, Source};
 
 impl Certificate {
     /// The names of its model's files, as they were typed. There are none before version 3, nor for a built game.

@@ -17,8 +17,11 @@
 //! # Ok::<(), lha_synth::Error>(())
 //! ```
 
+mod error;
 mod file;
+mod finding;
 mod proving;
+mod record;
 mod reference;
 mod rules;
 mod script;
@@ -27,25 +30,21 @@ mod smt;
 mod solver;
 mod witness;
 mod witness_of_time;
-mod error;
-mod record;
-mod finding;
 
 use std::sync::Arc;
 
-use crate::analysis::Warning;
-use crate::formats::revived;
-use crate::limits::Budget;
-use crate::model::Game;
-use crate::synthesis::Verdict;
 pub use self::error::CertificateError;
 pub use self::file::ReadError;
 pub(crate) use self::proving::{certificate_of, certificate_of_region};
-use self::record::FIRST_WITH_SETTINGS;
 pub use self::record::Certificate;
+use self::record::FIRST_WITH_SETTINGS;
 pub(crate) use self::reference::ModelReference;
 pub use self::solver::{CheckError, Checked};
 use self::witness::{Extent, Winner, Witness};
+use crate::analysis::Warning;
+use crate::formats::revived;
+use crate::model::{Game, Limited};
+use crate::synthesis::Verdict;
 
 impl Certificate {
     /// The certificate with the same claim and witness, and every definition and obligation derived anew from a game.
@@ -55,7 +54,7 @@ impl Certificate {
     ///
     /// # Errors
     /// If there is no witness, it does not fit the game, or the budget runs out.
-    pub fn about(&self, game: &Game, budget: &Budget) -> Result<Self, CertificateError> {
+    pub fn about(&self, game: &Game, budget: &dyn Limited) -> Result<Self, CertificateError> {
         let witness = self.witness.clone().ok_or(CertificateError::NoWitness)?;
         let as_written = self.predates_settings().then(|| game.as_written());
         Self::derive(as_written.as_ref().unwrap_or(game), witness, self.warnings.clone(), budget)
@@ -66,7 +65,7 @@ impl Certificate {
         game: &Game,
         witness: Arc<Witness>,
         warnings: Vec<Warning>,
-        budget: &Budget,
+        budget: &dyn Limited,
     ) -> Result<Self, CertificateError> {
         let script = rules::derive(game, &witness, budget)?;
         Ok(Self::write(game, witness, warnings, script))

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::analysis::Warning;
 use super::ModelReference;
 use super::witness::Witness;
+use crate::analysis::Warning;
 
 #[derive(Clone, Debug)]
 pub(super) struct Obligation {

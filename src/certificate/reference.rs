@@ -61,7 +61,6 @@ pub(super) fn real(folder: &Path) -> Option<PathBuf> {
     Path::new(".").join(folder).canonicalize().ok()
 }
 
-
 /// The way from a file's folder to the current one. It names only folders that the file's path leaves by `..`, and never
 /// leads through the root, so it does not tell where on the machine the work was done.
 fn way_back(file: &Path) -> Option<String> {

@@ -10,7 +10,8 @@ use nnc_polyhedra::BigRational;
 
 use super::Certificate;
 use crate::formats::{inert, parse_number, revived};
-use crate::limits::{Budget, Stop};
+use crate::limits::Stop;
+use crate::model::Limited;
 
 /// What the solver made of a certificate.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -79,7 +80,7 @@ impl Solver {
     }
 
     /// The next line, or `None` at the end.
-    fn line(&self, budget: &Budget) -> Result<Option<String>, Stop> {
+    fn line(&self, budget: &dyn Limited) -> Result<Option<String>, Stop> {
         loop {
             budget.check()?;
             match self.lines.recv_timeout(Duration::from_millis(20)) {
@@ -106,7 +107,7 @@ impl Certificate {
     ///
     /// # Errors
     /// If the program cannot be run, reports an error, or does not answer each obligation in turn.
-    pub fn check(&self, z3: &Path, budget: &Budget) -> Result<Checked, CheckError> {
+    pub fn check(&self, z3: &Path, budget: &dyn Limited) -> Result<Checked, CheckError> {
         let solver = Solver::start(z3, &self.text)?;
         for (number, expected) in self.obligations.iter().enumerate() {
             let echoed = |line: &String| line.trim().trim_matches('"') == expected.name.trim();
@@ -135,7 +136,7 @@ impl Certificate {
     }
 
     /// Asks again about one obligation alone, this time for its counterexample.
-    fn values(&self, failed: usize, z3: &Path, budget: &Budget) -> Option<Vec<(String, BigRational)>> {
+    fn values(&self, failed: usize, z3: &Path, budget: &dyn Limited) -> Option<Vec<(String, BigRational)>> {
         let (mut script, mut from) = (String::new(), 0);
         for obligation in &self.obligations[..=failed] {
             script += &self.text[from..obligation.place.start];

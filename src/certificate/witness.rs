@@ -8,10 +8,9 @@ use std::collections::BTreeMap;
 use nnc_polyhedra::{Constraint, Relation};
 use serde::{Deserialize, Serialize};
 
-use crate::formats::inert_ascii;
-use crate::geometry::parse_integer;
-use crate::model::{Automaton, Formula, FormulaView, Objective};
 use super::witness_of_time::{Passage, Slope};
+use crate::formats::{inert_ascii, parse_integer};
+use crate::model::{Automaton, Formula, FormulaView, Objective};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -9,9 +9,10 @@ use rustc_hash::FxHashSet;
 
 use super::Controller;
 use crate::formats::SafetyProblem;
-use crate::geometry::{formula_of, meeting, merge, singleton, subtract, within};
+use crate::geometry::{meeting, merge, singleton, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::model::{AutomatonBuilder, Formula, Location, Objective, Update, fresh};
+use crate::shapes::formula_of;
 
 impl<P: Polyhedron> Controller<P> {
     /// An automaton whose hubs reach exactly the states of the runs that the controller allows.

@@ -7,6 +7,11 @@ use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::goals::Plan;
+use super::record::{FileTransformation, number};
+use super::stored_cells::{StoredFlow, stored};
+use super::version_1::provenance_of;
+use super::{Command, Controller};
 use crate::analysis::Warning;
 use crate::formats::Limits;
 use crate::geometry::{JsonConstraint, States, StoredPartition};
@@ -14,11 +19,6 @@ use crate::limits::Budget;
 use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Objective, Outcomes, Update};
 use crate::synthesis::{Arena, Layer, StoredLayer};
 use crate::transform::Timing;
-use super::{Command, Controller};
-use super::goals::Plan;
-use super::record::{FileTransformation, number};
-use super::stored_cells::{StoredFlow, stored};
-use super::version_1::provenance_of;
 
 const FORMAT: &str = "lha-synth controller";
 /// Version 1 lacks the objective, the transformations and the warnings. Version 2 lacks `as_written` and the pace.

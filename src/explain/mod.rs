@@ -19,10 +19,6 @@ mod walls;
 
 use nnc_polyhedra::Poly;
 
-use crate::error::Result;
-use crate::geometry::State;
-use crate::model::Objective;
-use crate::synthesis::{Options, Outcome};
 pub use self::confusion::{Confusion, Risk};
 use self::endless::plainest_or;
 use self::evasion::explain_evasion;
@@ -33,6 +29,10 @@ use self::safety::explain_unsafety;
 use self::unsettled::explain_unsettled;
 use self::unvisited::explain_unvisited;
 pub(crate) use self::walls::at_walls;
+use crate::error::Result;
+use crate::geometry::State;
+use crate::model::Objective;
+use crate::synthesis::{Options, Outcome};
 
 /// How the environment wins from a state that an outcome, or else its cells, are known to lose.
 pub(crate) fn explain(outcome: &Outcome<Poly>, state: &State, options: &Options) -> Result<Explanation> {

@@ -2,8 +2,9 @@
 
 use nnc_polyhedra::{AffineMap, Constraint, Polyhedron, Region, Relation};
 
-use crate::geometry::{recession, subtract};
+use crate::geometry::subtract;
 use crate::limits::{Budget, Stop};
+use crate::model::recession;
 use crate::synthesis::Arena;
 
 /// States of a location with an affine flow in which time stops, or is about to, while the environment cannot jump.

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::{Automaton, Outcomes};
-use super::{Format, LoadOptions};
 use super::aim::Aim;
 use super::reading::{Reading, Result};
 use super::script::{Names, Query};
 use super::stated::Stated;
 use super::system::System;
+use super::{Format, LoadOptions};
+use crate::model::{Automaton, Outcomes};
 
 /// The sets that say what is unsafe, as they were written.
 #[derive(Clone, Default)]

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use nnc_polyhedra::{Constraint, Variable};
 
-use crate::model::{AffineFlows, Automaton, unchanged};
-use super::{Diagnostic, Span};
 use super::entries::Entries;
 use super::syntax::{Conjunction, affine_refusal, parameter_refusal};
+use super::{Diagnostic, Span};
+use crate::model::{AffineFlows, Automaton, unchanged};
 
 /// One automaton of a model.
 #[derive(Clone, Debug)]

@@ -5,8 +5,6 @@ use std::sync::OnceLock;
 
 use nnc_polyhedra::BigRational;
 
-use crate::model::{Automaton, Game, GamePart, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet};
-use super::{Diagnostic, Export, Format, Limits, Source, Span};
 use super::origins::{Origin, origins};
 use super::reading::{Flatten, Reading, Result};
 use super::scope::GlobalScope;
@@ -15,6 +13,10 @@ use super::slips::{Slip, SlipKind};
 use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::system::System;
+use super::{Diagnostic, Export, Format, Limits, Source, Span};
+use crate::model::{
+    Automaton, Game, GamePart, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet,
+};
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
 ///

@@ -53,6 +53,4 @@ impl Entries {
     pub(crate) fn patterns(&self) -> Vec<Span> {
         self.0.iter().map(|(pattern, _)| pattern.clone()).collect()
     }
-
 }
-

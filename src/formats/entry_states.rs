@@ -4,14 +4,14 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
+use super::entries::Entries;
 use crate::formats::Diagnostic;
 use crate::formats::composition::Composition;
 use crate::formats::diagnostic::nearest;
-use crate::formats::pattern::{WILDCARDS, self};
+use crate::formats::pattern::{self, WILDCARDS};
 use crate::formats::reading::{Reading, Result};
 use crate::formats::spelling::Alphabet;
 use crate::model::{Formula, Logic, StateSet};
-use super::entries::Entries;
 
 impl Entries {
     /// The set that they describe in a composition's product.
@@ -68,7 +68,6 @@ impl Entries {
         }
         Ok(Some(Logic::join(false, disjuncts)))
     }
-
 }
 
 fn unmatched(pattern: &str, composition: &Composition) -> Diagnostic {

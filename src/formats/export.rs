@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
 use num_traits::{Signed, Zero};
 
-use crate::model::{Automaton, Game, Objective, Outcomes, SafetyProblem, StateSet, Update};
 use super::goal_name;
 use super::slips::Slip;
+use crate::model::{Automaton, Game, Objective, Outcomes, SafetyProblem, StateSet, Update};
 
 /// A flat model to write: an automaton, with as much of a game as is known.
 ///

@@ -1,9 +1,9 @@
 //! The names of goals and objectives in a model.
 
-use crate::model::Objective;
-use super::{Diagnostic, Span};
 use super::reading::Result;
 use super::slips::{Slip, SlipKind};
+use super::{Diagnostic, Span};
+use crate::model::Objective;
 
 pub(super) fn objective_named(word: &str) -> Result<Objective> {
     Objective::named(word).ok_or_else(|| {

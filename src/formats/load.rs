@@ -3,7 +3,6 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::{Diagnostic, Document, Format, Limits, LoadOptions, Source, phaver};
 use super::chooser::Chooser;
 use super::companion::find_companion;
 use super::diagnostic::listed;
@@ -13,6 +12,7 @@ use super::script::{Interpreter, Names};
 use super::slips::slips_to_show;
 use super::spaceex::{is_config, is_xml, read_model};
 use super::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
+use super::{Diagnostic, Document, Format, Limits, LoadOptions, Source, phaver};
 
 /// Reads the files of one run.
 ///

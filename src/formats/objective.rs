@@ -1,7 +1,5 @@
 //! Choosing the objective and its goals from the options and the files.
 
-use crate::model::Objective;
-use super::{Diagnostic, Format, Source, goal_name};
 use super::aim::Aim;
 use super::chooser::Chooser;
 use super::goal_names::{is_goal_name, unused_goal};
@@ -9,6 +7,8 @@ use super::problem::{named_set, option_set};
 use super::reading::Result;
 use super::stated::Stated;
 use super::system::System;
+use super::{Diagnostic, Format, Source, goal_name};
+use crate::model::Objective;
 
 impl Chooser<'_> {
     pub(super) fn aim(&self, system: &System) -> Result<Aim> {

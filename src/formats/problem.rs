@@ -1,7 +1,5 @@
 //! Choosing the automaton, the unsafe states and the controller's labels from the options and the files.
 
-use crate::formats::chooser::Problem;
-use super::{Diagnostic, Format, Source, Span, pattern};
 use super::chooser::{Chooser, SafetySets};
 use super::diagnostic::listed;
 use super::reading::{Reading, Result};
@@ -11,6 +9,8 @@ use super::slips::find_slips;
 use super::stated::{Stated, read_any};
 use super::syntax::{Kind, Parser, Passage};
 use super::system::System;
+use super::{Diagnostic, Format, Source, Span, pattern};
+use crate::formats::chooser::Problem;
 
 impl Chooser<'_> {
     pub(super) fn system(&self) -> Result<System> {

@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::model::{Formula, Logic, StateSet};
-use super::{Diagnostic, Span};
 use super::composition::Composition;
 use super::entries::Entries;
 use super::reading::{Reading, Result};
 use super::spelling::Alphabet;
 use super::syntax::{FormulaReader, Kind, Parser, Role, Scope};
+use super::{Diagnostic, Span};
+use crate::model::{Formula, Logic, StateSet};
 
 /// A set that is made from others by more operations than this is flattened, so that no walk over it goes deep.
 const MOST_OPERATIONS: usize = 64;

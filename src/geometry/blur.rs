@@ -2,9 +2,10 @@
 
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
 
-use super::{Jump, Plant, merge, subtract};
+use super::{Plant, merge, subtract};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, StateSet};
+use crate::shapes::Jump;
 
 /// The sensors of a game, as they act on sets.
 pub(crate) struct Blur {

@@ -2,13 +2,9 @@
 
 use std::cell::OnceCell;
 
-use nnc_polyhedra::{AffineMap, BigInt, Constraint, Polyhedron, Region, Relation};
+use nnc_polyhedra::{AffineMap, Constraint, Polyhedron, Region, Relation};
 
-/// What a direction satisfies if the constraint stays true along it for ever.
-pub(crate) fn recession(constraint: &Constraint) -> Constraint {
-    let coefficients = (0..constraint.dimension()).map(|variable| constraint.coefficient(variable));
-    Constraint::from_integers(coefficients, BigInt::ZERO, constraint.relation()).closure()
-}
+use crate::model::recession;
 
 /// A face through which time can enter a piece.
 #[derive(Clone, Debug)]

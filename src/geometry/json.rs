@@ -3,10 +3,8 @@
 use nnc_polyhedra::{BigInt, Constraint, Relation};
 use serde::{Deserialize, Serialize};
 
+use crate::formats::parse_integer;
 use crate::model::Partition;
-
-/// Longer numbers are refused, since reading one takes time that is quadratic in its length.
-const MOST_DIGITS: usize = 100_000;
 
 /// `coefficients·x relation bound`, with integers of any size.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -58,15 +56,6 @@ impl JsonConstraint {
             self.coefficients.iter().map(|text| parse_integer(text)).collect::<Result<_, _>>()?;
         Ok(Constraint::from_integers(coefficients, -parse_integer(&self.bound)?, relation))
     }
-}
-
-pub(crate) fn parse_integer(text: &str) -> Result<BigInt, String> {
-    let digits = text.strip_prefix('-').unwrap_or(text);
-    if digits.len() > MOST_DIGITS {
-        return Err(format!("a number has more than {MOST_DIGITS} digits"));
-    }
-    let value = text.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()));
-    value.ok_or_else(|| format!("`{}` is not an integer", text.chars().take(40).collect::<String>()))
 }
 
 /// The cuts of a partition in order, each with the part that it cuts.

@@ -2,12 +2,10 @@
 
 mod blur;
 mod cells;
-mod condition;
 mod cuts;
 mod exits;
 mod flow;
 mod json;
-mod jump;
 mod plant;
 mod regions;
 mod round;
@@ -20,12 +18,10 @@ mod witness;
 
 pub(crate) use self::blur::Blur;
 pub(crate) use self::cells::{Cell, Cells, shapes};
-pub(crate) use self::condition::Condition;
 pub(crate) use self::cuts::{even_cut, split_all};
 pub(crate) use self::exits::{Exit, small_cover, touching};
-pub(crate) use self::flow::{Door, Flow, recession};
-pub(crate) use self::json::{JsonConstraint, StoredPartition, parse_integer};
-pub(crate) use self::jump::Jump;
+pub(crate) use self::flow::{Door, Flow};
+pub(crate) use self::json::{JsonConstraint, StoredPartition};
 pub use self::plant::Plant;
 pub(crate) use self::regions::{Lookup, meeting, merge, subtract, within};
 pub(crate) use self::round::{Bound, bits, fix_in_turn, is_short, round_point_near, simplest_between};
@@ -33,7 +29,8 @@ pub(crate) use self::run::holds_between;
 pub use self::run::{Action, ReplayError, Run};
 pub(crate) use self::rwa::reach_through;
 pub(crate) use self::seams::sides_of;
-pub use self::states::{State, States};
-pub(crate) use self::states::{formula_of, readable_constraints, transferred, transferred_region};
+pub use self::states::States;
+pub(crate) use self::states::{transferred, transferred_region};
 pub(crate) use self::time::Zone;
 pub(crate) use self::witness::singleton;
+pub use crate::model::State;

@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 use rustc_hash::FxHashMap;
 
-use super::jump::Jump;
-use super::{Cells, Condition, Flow, States};
+use super::{Cells, Flow, States};
 use crate::model::{Automaton, Formula, StateSet};
+use crate::shapes::{Condition, Jump};
 
 /// One lazily made value for each distinct key, found by the key's position.
 #[derive(Debug)]
@@ -39,7 +39,6 @@ impl<T> Shared<T> {
 #[derive(Debug)]
 pub struct Plant<P> {
     automaton: Automaton,
-    universe: P,
     invariant_conditions: Shared<Condition>,
     invariants: Shared<Region<P>>,
     flows: Shared<Flow<P>>,
@@ -56,14 +55,10 @@ impl<P: Polyhedron> Plant<P> {
     /// The plant of an automaton.
     pub fn new(automaton: &Automaton) -> Self {
         let (locations, edges) = (automaton.locations(), automaton.edges());
-        let (mut outgoing, mut incoming) = (vec![Vec::new(); locations.len()], vec![Vec::new(); locations.len()]);
-        for (number, edge) in edges.iter().enumerate() {
-            outgoing[edge.source()].push(number);
-            incoming[edge.target()].push(number);
-        }
+        let mut incoming = vec![Vec::new(); locations.len()];
+        edges.iter().enumerate().for_each(|(number, edge)| incoming[edge.target()].push(number));
         Self {
             automaton: automaton.clone(),
-            universe: P::universe(automaton.dimension()),
             invariant_conditions: Shared::new(locations.iter().map(|location| location.invariant())),
             invariants: Shared::new(locations.iter().map(|location| location.invariant())),
             flows: Shared::new(locations.iter().map(|location| location.flow())),
@@ -71,7 +66,7 @@ impl<P: Polyhedron> Plant<P> {
             guards: Shared::new(edges.iter().map(|edge| edge.guard())),
             jumps: Shared::new(edges.iter().map(|edge| edge.update())),
             domains: edges.iter().map(|_| OnceLock::new()).collect(),
-            outgoing,
+            outgoing: automaton.outgoing(),
             incoming,
         }
     }
@@ -83,9 +78,7 @@ impl<P: Polyhedron> Plant<P> {
 
     /// The values that a location allows.
     pub fn invariant(&self, location: usize) -> &Region<P> {
-        self.invariants.get(location, || {
-            Region::from_pieces(self.dimension(), self.invariant_condition(location).restrict(&self.universe)).merged()
-        })
+        self.invariants.get(location, || self.invariant_condition(location).region(self.dimension()))
     }
 
     /// All states: the invariants.
@@ -114,20 +107,7 @@ impl<P: Polyhedron> Plant<P> {
 
     /// The part of a location's invariant where a formula holds.
     pub(crate) fn region(&self, location: usize, formula: &Formula) -> Region<P> {
-        if formula.as_truth() == Some(false) {
-            return Region::empty(self.dimension());
-        }
-        let (condition, invariant) = (Condition::new(formula).overlapping(), self.invariant_condition(location));
-        if let (Some(own), Some(bounds)) = (condition.as_conjunction(), invariant.as_conjunction()) {
-            // In one go, as the invariant alone may have far more vertices.
-            return P::from_constraints(self.dimension(), &[own, bounds].concat()).into();
-        }
-        match self.invariant(location).pieces() {
-            [convex] => Region::from_pieces(self.dimension(), condition.restrict(convex)),
-            _ => {
-                Region::from_pieces(self.dimension(), condition.restrict(&self.universe)).meet(self.invariant(location))
-            }
-        }
+        self.invariant_condition(location).cut_by(formula, self.dimension(), || self.invariant(location))
     }
 
     pub(crate) fn dimension(&self) -> usize {

@@ -1,36 +1,9 @@
 //! States, and sets of them as polyhedra.
 
-use std::cmp::Reverse;
-use std::fmt;
+use nnc_polyhedra::{Polyhedron, Region};
 
-use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region, Variable};
-
-use crate::model::{Automaton, Formula, Game, StateSet};
-
-/// A location and a value for each variable.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct State {
-    /// The location's number.
-    pub location: usize,
-    /// The values, in the order of the automaton's variables.
-    pub values: Vec<BigRational>,
-}
-
-impl State {
-    /// Writes it as a PHAVer set, as in `fill & x == 1/2 & t == 0`.
-    pub fn display<'a>(&'a self, automaton: &'a Automaton) -> impl fmt::Display + 'a {
-        let values =
-            automaton.variables().iter().zip(&self.values).map(|(name, value)| format!(" & {name} == {value}"));
-        format!("{}{}", automaton.locations()[self.location].name(), values.collect::<String>())
-    }
-
-    /// The game that it is a state of, with no other initial state.
-    pub(crate) fn as_start_of(&self, game: &Game) -> Game {
-        let point = Formula::all(self.values.iter().enumerate().map(|(at, value)| Variable(at).equals(value)));
-        let initial = (0..game.automaton().locations().len()).map(|location| &point & (location == self.location));
-        game.with_initial(initial.collect()).expect("the state is one of the game")
-    }
-}
+use crate::model::{State, StateSet};
+use crate::shapes::formula_of;
 
 /// A set of states: a region for each location.
 #[derive(Clone, Debug)]
@@ -121,25 +94,4 @@ impl<P> FromIterator<Region<P>> for States<P> {
     fn from_iter<I: IntoIterator<Item = Region<P>>>(regions: I) -> Self {
         Self(regions.into_iter().collect())
     }
-}
-
-pub(crate) fn formula_of<P: Polyhedron>(region: &Region<P>) -> Formula {
-    Formula::any(region.pieces().iter().map(|piece| Formula::all(readable_constraints(piece))))
-}
-
-/// A piece's constraints in the order of reading: those on few variables first, and then by their variables.
-pub(crate) fn readable_constraints<P: Polyhedron>(piece: &P) -> Vec<Constraint> {
-    in_reading_order(piece.constraints().into_owned())
-}
-
-fn in_reading_order(constraints: Vec<Constraint>) -> Vec<Constraint> {
-    let keyed = |constraint: Constraint| {
-        let early_first = |variable: usize| (1u64 << 63).checked_shr(variable as u32).unwrap_or(0);
-        let (count, mask) =
-            constraint.variables().fold((0, 0), |(count, mask), it| (count + 1, mask | early_first(it)));
-        ((count, Reverse(mask)), constraint)
-    };
-    let mut keyed: Vec<((usize, Reverse<u64>), Constraint)> = constraints.into_iter().map(keyed).collect();
-    keyed.sort_unstable();
-    keyed.into_iter().map(|(_, constraint)| constraint).collect()
 }

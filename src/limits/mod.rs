@@ -6,6 +6,7 @@ mod memory;
 mod system;
 mod workers;
 
-pub use budget::{Alarm, Budget, Progress, Stop};
-pub use system::resident_bytes;
-pub(crate) use workers::Workers;
+pub use self::budget::{Alarm, Budget, Progress};
+pub use self::system::resident_bytes;
+pub(crate) use self::workers::Workers;
+pub use crate::model::Stop;

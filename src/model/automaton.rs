@@ -171,6 +171,13 @@ pub(super) struct Graph {
 }
 
 impl Automaton {
+    /// For each location, the numbers of the edges that leave it.
+    pub(crate) fn outgoing(&self) -> Vec<Vec<usize>> {
+        let mut outgoing = vec![Vec::new(); self.locations().len()];
+        self.edges().iter().enumerate().for_each(|(number, edge)| outgoing[edge.source()].push(number));
+        outgoing
+    }
+
     /// Its name.
     pub fn name(&self) -> &str {
         &self.graph.name

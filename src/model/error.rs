@@ -4,6 +4,9 @@
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ModelError {
+    /// A guard or an invariant is too intricate to derive another from.
+    #[error("a guard or an invariant has too many alternatives for commands to be combined or delayed")]
+    TooManyAlternatives,
     /// Two variables, labels or locations have one name.
     #[error("the {kind} `{name}` is declared twice")]
     Duplicate {

@@ -1,5 +1,6 @@
 //! Flows that are written with values: what is left of them once pinned values and inputs are taken out.
 
+use nnc_polyhedra::BigInt;
 use nnc_polyhedra::{Constraint, LinearExpr, Relation, Variable};
 use num_traits::{Signed, Zero};
 use rustc_hash::FxHashSet;
@@ -169,4 +170,10 @@ fn eliminate(constraints: Vec<Constraint>, variable: usize) -> Option<Vec<Constr
     kept.sort();
     kept.dedup();
     Some(tidy(kept))
+}
+
+/// What a direction satisfies if the constraint stays true along it for ever.
+pub(crate) fn recession(constraint: &Constraint) -> Constraint {
+    let coefficients = (0..constraint.dimension()).map(|variable| constraint.coefficient(variable));
+    Constraint::from_integers(coefficients, BigInt::ZERO, constraint.relation()).closure()
 }

@@ -3,7 +3,8 @@
 use nnc_polyhedra::{Poly, Region};
 
 use crate::formats::RegionWriter;
-use crate::geometry::{States, readable_constraints};
+use crate::geometry::States;
+use crate::shapes::readable_constraints;
 use crate::synthesis::Outcome;
 
 /// The file of one set. Printing a large one takes a good part of a run, so it uses the solver's threads too.

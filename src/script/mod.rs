@@ -1,21 +1,21 @@
 //! Running the commands of a PHAVer script.
 
+mod error;
 mod sets;
 mod text;
-mod error;
 
 use self::error::Result;
 use std::slice;
 
 use nnc_polyhedra::Polyhedron;
 
-use crate::formats::{Diagnostic, Document, Span, write_phaver, write_set};
+pub use self::error::ScriptError;
+use self::sets::{Exploration, Sets, Value};
 use crate::formats::script::{Action, Command, Script, SetShape, flattened};
+use crate::formats::{Diagnostic, Document, Span, write_phaver, write_set};
 use crate::geometry::Plant;
 use crate::limits::Budget;
 use crate::verification::VerifyError;
-pub use self::error::ScriptError;
-use self::sets::{Exploration, Sets, Value};
 
 /// What a command gives its user.
 #[derive(Clone, Debug, PartialEq, Eq)]

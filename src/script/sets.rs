@@ -1,16 +1,17 @@
 //! The sets of a script. They become polyhedra only when a command needs that.
 
-use super::error::Result;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
 use nnc_polyhedra::{AffineMap, PieceSet, Polyhedron, Region};
 
+use super::error::Result;
 use crate::formats::Diagnostic;
 use crate::formats::script::ScriptAutomaton;
-use crate::geometry::{Condition, States, subtract};
+use crate::geometry::{States, subtract};
 use crate::limits::Budget;
 use crate::model::{Automaton, AutomatonBuilder, Formula, StateSet};
+use crate::shapes::Condition;
 use crate::verification::{Answer, VerifyError, explore, verify};
 
 /// A forward search that has perhaps not been made.

@@ -3,8 +3,9 @@
 use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region, Relation};
 
 use super::Arena;
-use crate::geometry::{Flow, Plant, reach_through, recession, subtract};
+use crate::geometry::{Flow, Plant, reach_through, subtract};
 use crate::limits::{Budget, Stop};
+use crate::model::recession;
 
 /// The blocked states of a location.
 pub(crate) fn blocked<P: Polyhedron>(arena: &Arena<P>, location: usize, budget: &Budget) -> Result<Region<P>, Stop> {

@@ -32,4 +32,3 @@ pub(crate) enum Reason<P> {
     /// It lies in the union of these entries of its location.
     Union(Vec<usize>),
 }
-

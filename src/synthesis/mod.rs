@@ -26,7 +26,6 @@ mod stalls;
 mod statistics;
 mod transfer;
 mod trial;
-mod verdict;
 
 pub use self::arena::Arena;
 pub(crate) use self::arena::Move;
@@ -37,23 +36,26 @@ pub use self::drivers::{CrossCheck, Threshold, Trial};
 pub(crate) use self::drivers::{OnCells, Parts, Refinement, cross_check, solve_for_least_deadline, solve_in_parts};
 pub use self::error::SolveError;
 pub use self::findings::{Cells, LeastDeadline};
-pub(crate) use self::goals::{Cause, Elimination, Evasion, Layer, Role, Scene, Setback, StoredLayer, eliminations, held_states, holding_game, outside, setbacks, stalls, ways_on, ways_on_by};
+pub(crate) use self::goals::{
+    Cause, Elimination, Evasion, Layer, Role, Scene, Setback, StoredLayer, eliminations, held_states, holding_game,
+    outside, setbacks, stalls, ways_on, ways_on_by,
+};
 pub(crate) use self::held::Held;
-pub use self::options::{Algorithm, Options};
 pub(crate) use self::options::default_margin;
-pub use self::outcome::{Doubt, Outcome, Solution};
+pub use self::options::{Algorithm, Options};
 pub(crate) use self::outcome::Won;
+pub use self::outcome::{Doubt, Outcome, Solution};
 pub(crate) use self::ranking::Ranking;
 pub(crate) use self::reachable::reachable_bounds;
 pub(crate) use self::readings::{Readings, indexed};
-pub(crate) use self::reductions::{hold_on, with_holding_layers};
 pub use self::reductions::time::ZenoCycle;
+pub(crate) use self::reductions::{hold_on, with_holding_layers};
 pub use self::safety::SorCall;
 #[cfg(feature = "ppl")]
 pub(crate) use self::safety::solve_by_rounds;
-pub use self::solve::solve;
 pub(crate) use self::solve::by_own_fixpoint;
+pub use self::solve::solve;
 pub(crate) use self::stalls::Stalls;
 pub use self::statistics::Statistics;
 pub(crate) use self::trial::{CellTrial, Findings};
-pub use self::verdict::Verdict;
+pub use crate::model::Verdict;

@@ -3,8 +3,9 @@
 use nnc_polyhedra::{Polyhedron, Region};
 
 use super::derivation::Reason;
-use crate::geometry::{Condition, Plant};
+use crate::geometry::Plant;
 use crate::model::Formula;
+use crate::shapes::Condition;
 
 /// Where time stops in a location.
 #[derive(Debug)]

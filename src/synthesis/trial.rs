@@ -2,8 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use crate::synthesis::meter::Work;
 use super::reductions::Errors;
+use crate::synthesis::meter::Work;
 
 /// One of a series of attempts on ever finer cells. A run that belongs to it ends at the first lost initial state, or
 /// once its work is spent, and reports where the cells were too coarse.

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use nnc_polyhedra::{BigInt, BigRational, Constraint, Poly, Polyhedron, Relation, Variable};
 
-use crate::geometry::Condition;
 use crate::model::{
     AffineConstraint, AffineFlow, Automaton, AutomatonBuilder, Directions, Formula, Game, Partition, Stand, StateSet,
     Transformation,
 };
+use crate::shapes::Condition;
 
 /// The first partition follows at most this many sides of the unsafe set.
 const MOST_FIRST_CUTS: usize = 32;

@@ -3,19 +3,20 @@
 //! Each sequence of commands that does something new becomes one command. The controller still decides once a tick,
 //! so it cannot stop time, and all that follows a game works as it does for single commands.
 
-use std::fmt;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::fmt;
 use std::rc::Rc;
 use std::str::FromStr;
 
-use nnc_polyhedra::{Poly, Region};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::geometry::{Jump, Plant};
-use crate::model::{AutomatonBuilder, Combination, Edge, Formula, Game, Outcomes, Transformation, Update, fresh};
 use super::TimingError;
 use super::compose::{in_a_row, leading_into, solved};
 use super::error::MOST_COMBINATIONS;
+use crate::model::{
+    AutomatonBuilder, Combination, Edge, Formula, Game, ModelError, Outcomes, Transformation, Update, fresh, implies,
+};
+use crate::shapes::Jump;
 
 /// A location with more combinations than this that are longer than the list of labels is taken to have no last one.
 const MOST_REPETITIONS: usize = 64;
@@ -65,16 +66,17 @@ struct Sequence {
 
 /// The game with a new command for each sequence within the limit that does what no shorter or earlier one does.
 pub(super) fn combined(game: &Game, limit: CommandsPerTick) -> Result<Game, TimingError> {
-    let (automaton, plant) = (game.automaton(), Plant::<Poly>::new(game.automaton()));
+    let (automaton, outgoing) = (game.automaton(), game.automaton().outgoing());
     let most = match limit {
         CommandsPerTick::AtMost(most) => Some(most),
         CommandsPerTick::All => None,
     };
     let label_count = game.controllable().len().max(2);
     let mut sequences = Vec::new();
-    for location in plant.locations() {
+    for location in 0..outgoing.len() {
         let (mut found, mut repetitions) = (0, 0);
-        for sequence in Search::new(game, &plant, location, most.unwrap_or(usize::MAX)) {
+        for sequence in Sequences::new(game, &outgoing, location, most.unwrap_or(usize::MAX))? {
+            let sequence = sequence?;
             found += 1;
             repetitions += usize::from(sequence.commands.len() > label_count);
             if most.is_none() && repetitions > MOST_REPETITIONS {
@@ -103,9 +105,9 @@ pub(super) fn combined(game: &Game, limit: CommandsPerTick) -> Result<Game, Timi
 
 /// Whether more than `most` commands in a row can do something that fewer cannot.
 pub(crate) fn has_longer_combination(game: &Game, most: usize) -> bool {
-    let plant = Plant::<Poly>::new(game.automaton());
-    let search = |location| Search::new(game, &plant, location, most.saturating_add(1));
-    plant.locations().flat_map(search).any(|sequence| sequence.commands.len() > most)
+    let outgoing = game.automaton().outgoing();
+    let from = |location| Sequences::new(game, &outgoing, location, most.saturating_add(1)).into_iter().flatten();
+    (0..outgoing.len()).flat_map(from).flatten().any(|sequence| sequence.commands.len() > most)
 }
 
 /// A label for each sequence, the shortest first. Its tails get one too, since a delay leaves them on their way.
@@ -126,34 +128,41 @@ fn named(builder: &mut AutomatonBuilder, game: &Game, sequences: &[Sequence]) ->
 type Effect = Vec<(usize, Update)>;
 
 /// The sequences of two or more commands from one location, the shortest first.
-struct Search<'a> {
+struct Sequences<'a> {
     game: &'a Game,
-    plant: &'a Plant<Poly>,
+    outgoing: &'a [Vec<usize>],
     most: usize,
     /// For each effect, where the edges of the sequences that have it are enabled.
-    known: FxHashMap<Effect, Vec<Vec<Region<Poly>>>>,
+    known: FxHashMap<Effect, Vec<Vec<Formula>>>,
     /// Each sequence that is kept, with a command that has yet to be tried after it.
     open: VecDeque<(Rc<Sequence>, usize)>,
 }
 
-impl<'a> Search<'a> {
-    fn new(game: &'a Game, plant: &'a Plant<Poly>, location: usize, most: usize) -> Self {
-        let mut search = Self { game, plant, most, known: FxHashMap::default(), open: VecDeque::new() };
-        let nothing = vec![(location, Update::identity(plant.dimension()))];
-        search.known.insert(nothing, vec![vec![plant.invariant(location).clone()]]);
+impl<'a> Sequences<'a> {
+    fn new(game: &'a Game, outgoing: &'a [Vec<usize>], location: usize, most: usize) -> Result<Self, ModelError> {
+        let automaton = game.automaton();
+        let mut search = Self { game, outgoing, most, known: FxHashMap::default(), open: VecDeque::new() };
+        let nothing = vec![(location, Update::identity(automaton.dimension()))];
+        search.known.insert(nothing, vec![vec![automaton.locations()[location].invariant().clone()]]);
         for (label, edges) in search.commands(location) {
             let plain = |edge: &Edge| {
-                Edge::new(location, edge.target(), None, edge.guard(), solved(plant.dimension(), edge.update().clone()))
+                Edge::new(
+                    location,
+                    edge.target(),
+                    None,
+                    edge.guard(),
+                    solved(automaton.dimension(), edge.update().clone()),
+                )
             };
-            search.keep_if_new(vec![label], edges.into_iter().map(plain).collect());
+            search.keep_if_new(vec![label], edges.into_iter().map(plain).collect())?;
         }
-        search
+        Ok(search)
     }
 
     /// The controller's edges from a location, by label.
     fn commands(&self, location: usize) -> BTreeMap<usize, Vec<&'a Edge>> {
         let mut commands: BTreeMap<usize, Vec<&Edge>> = BTreeMap::new();
-        let edges = self.plant.outgoing(location).iter().map(|&edge| &self.game.automaton().edges()[edge]);
+        let edges = self.outgoing[location].iter().map(|&edge| &self.game.automaton().edges()[edge]);
         for edge in edges.filter(|edge| self.game.is_controllable(edge)) {
             commands.entry(edge.label().expect("a silent edge is no command")).or_default().push(edge);
         }
@@ -161,61 +170,71 @@ impl<'a> Search<'a> {
     }
 
     /// The edges of a sequence with one more command. The state in between must be safe.
-    fn followed_by(&self, sequence: &Sequence, label: usize) -> Vec<Edge> {
+    fn followed_by(&self, sequence: &Sequence, label: usize) -> Result<Vec<Edge>, ModelError> {
+        let automaton = self.game.automaton();
         let (mut edges, mut risks) = (Vec::new(), Vec::new());
-        let is_function = |edge: &Edge| Jump::new(self.plant.dimension(), edge.update()).function().is_some();
+        let is_function = |edge: &Edge| Jump::new(automaton.dimension(), edge.update()).function().is_some();
         let is_certain = matches!(&sequence.edges[..], [only] if is_function(only));
         for first in &sequence.edges {
             let safe = !self.game.unsafe_states().at(first.target());
             let seconds = self.commands(first.target()).remove(&label).unwrap_or_default();
-            edges.extend(seconds.iter().flat_map(|second| in_a_row(self.plant, first, &safe, second)));
+            for second in &seconds {
+                edges.extend(in_a_row(automaton, first, &safe, second)?);
+            }
             if self.game.outcomes() == Outcomes::Adversarial && !is_certain {
-                let enabled = Formula::any(seconds.iter().map(|second| leading_into(self.plant, second, &true.into())));
-                risks.push(leading_into(self.plant, first, &!(safe & enabled)));
+                let enabled = seconds.iter().map(|second| leading_into(automaton, second, &true.into()));
+                let enabled = Formula::any(enabled.collect::<Result<Vec<_>, _>>()?);
+                risks.push(leading_into(automaton, first, &!(safe & enabled))?);
             }
         }
         // The environment picks the outcomes so far, and none of them may leave the next command stranded.
         let goes_on = !Formula::any(risks);
         let guarded = |it: Edge| Edge::new(it.source(), it.target(), None, it.guard() & &goes_on, it.update().clone());
-        edges.into_iter().map(guarded).collect()
+        Ok(edges.into_iter().map(guarded).collect())
     }
 
     /// A sequence is not new if one that is kept has the same effect wherever it is enabled.
-    fn keep_if_new(&mut self, commands: Vec<usize>, edges: Vec<Edge>) -> Option<Sequence> {
-        let enabled = |edge: &Edge| self.plant.region(edge.source(), &leading_into(self.plant, edge, &true.into()));
-        let mut usable: Vec<(Region<Poly>, Edge)> = edges.into_iter().map(|edge| (enabled(&edge), edge)).collect();
-        usable.retain(|(enabled, _)| !enabled.is_empty());
+    fn keep_if_new(&mut self, commands: Vec<usize>, edges: Vec<Edge>) -> Result<Option<Sequence>, ModelError> {
+        let (automaton, mut usable) = (self.game.automaton(), Vec::new());
+        for edge in edges {
+            let enabled =
+                automaton.locations()[edge.source()].invariant() & leading_into(automaton, &edge, &true.into())?;
+            if !implies(&enabled, &false.into()) {
+                usable.push((enabled, edge));
+            }
+        }
         usable.sort_by_key(|(_, edge)| edge.target());
-        let (regions, edges): (Vec<_>, Vec<_>) = usable.into_iter().unzip();
+        let (guards, edges): (Vec<_>, Vec<_>) = usable.into_iter().unzip();
         let rivals = self.known.entry(edges.iter().map(|edge| (edge.target(), edge.update().clone())).collect());
         let rivals = rivals.or_default();
         // Among several edges, one that is enabled more often may be one more outcome for the environment.
-        let is_as_good = |rival: &Vec<Region<Poly>>| match &regions[..] {
-            [only] => rival[0].contains(only),
-            _ => rival.iter().zip(&regions).all(|(rival, own)| rival.same_set(own)),
+        let is_as_good = |rival: &Vec<Formula>| match &guards[..] {
+            [only] => implies(only, &rival[0]),
+            _ => rival.iter().zip(&guards).all(|(rival, own)| implies(rival, own) && implies(own, rival)),
         };
         if edges.is_empty() || rivals.iter().any(is_as_good) {
-            return None;
+            return Ok(None);
         }
-        rivals.push(regions);
+        rivals.push(guards);
         if commands.len() < self.most {
             let next: BTreeSet<usize> =
                 edges.iter().flat_map(|edge| self.commands(edge.target()).into_keys()).collect();
             let kept = Rc::new(Sequence { commands: commands.clone(), edges: edges.clone() });
             self.open.extend(next.into_iter().map(|label| (kept.clone(), label)));
         }
-        Some(Sequence { commands, edges })
+        Ok(Some(Sequence { commands, edges }))
     }
 }
 
-impl Iterator for Search<'_> {
-    type Item = Sequence;
+impl Iterator for Sequences<'_> {
+    type Item = Result<Sequence, ModelError>;
 
-    fn next(&mut self) -> Option<Sequence> {
+    fn next(&mut self) -> Option<Self::Item> {
         loop {
             let (before, label) = self.open.pop_front()?;
             let commands = before.commands.iter().copied().chain([label]).collect();
-            if let Some(sequence) = self.keep_if_new(commands, self.followed_by(&before, label)) {
+            let kept = self.followed_by(&before, label).and_then(|edges| self.keep_if_new(commands, edges));
+            if let Some(sequence) = kept.transpose() {
                 return Some(sequence);
             }
         }

@@ -1,18 +1,17 @@
 //! Commands that take time to have their effect.
 
-use nnc_polyhedra::{BigRational, Poly};
+use nnc_polyhedra::BigRational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clock::{extended, resetting, with_clock};
 use super::compose::where_enabled;
-use crate::geometry::Plant;
 use crate::model::{Edge, Formula, Game, ModelError, Pending, StateSet, Transformation, Update, fresh};
 
 /// A command leads to a copy of its location, where the environment executes it when it likes within the bounds.
 ///
 /// The commands of a combination take effect or are dropped one by one, in order, and all within those bounds.
 pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> Result<Game, ModelError> {
-    let (automaton, plant) = (game.automaton(), Plant::<Poly>::new(game.automaton()));
+    let (automaton, outgoing) = (game.automaton(), game.automaton().outgoing());
     let (mut builder, clock) = with_clock(automaton, "since_issue", &BigRational::default());
     let (edges, restart) = (std::mem::take(builder.edges_mut()), Update::assign(clock.0 + 1, [(clock, 0)]));
     for location in builder.locations_mut() {
@@ -48,11 +47,11 @@ pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> R
             None => (target, resetting(update, clock)),
         };
         let (pending, due, mut enabled) = (copies.first + next, Formula::from(clock.at_least(least)), Vec::new());
-        for (number, edge) in plant.outgoing(original).iter().map(|&number| (number, &edges[number])) {
+        for edge in outgoing[original].iter().map(|&number| &edges[number]) {
             if edge.label() == Some(first) {
                 let (target, update) = onward(&mut copies, edge.target(), edge.update());
                 builder.edge(pending, target, Some(&event("done")), edge.guard() & &due, update);
-                enabled.push(where_enabled(&plant, number));
+                enabled.push(where_enabled(automaton, edge)?);
             } else if !game.is_controllable(edge) {
                 let target = copies.number(edge.target(), label);
                 builder.edges_mut().push(Edge::new(pending, target, edge.label(), edge.guard(), edge.update().clone()));
@@ -62,7 +61,7 @@ pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> R
         builder.edge(pending, target, Some(&event("dropped")), due & !Formula::any(enabled), update);
         next += 1;
     }
-    let originals = plant.locations().chain(copies.order.iter().map(|copy| copy.0));
+    let originals = (0..copies.first).chain(copies.order.iter().map(|copy| copy.0));
     let copied = |states: &StateSet| originals.clone().map(|location| states.at(location).clone()).collect();
     let delayed = game.with_parts(builder.build()?, game.controllable().to_vec(), copied(game.unsafe_states()))?;
     let delayed = delayed.mapping_goals(copied);

@@ -6,6 +6,7 @@ mod combine;
 mod compose;
 mod deadline;
 mod delay;
+mod error;
 mod grid;
 mod memory;
 mod pace;
@@ -13,7 +14,6 @@ mod safe_goal;
 mod sensors;
 mod timing;
 mod until;
-mod error;
 
 pub(crate) use self::cells::{Bands, Partitions, variables_in_flows, with_cells};
 pub(crate) use self::clock::extended;

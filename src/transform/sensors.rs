@@ -3,8 +3,8 @@
 use nnc_polyhedra::BigRational;
 use num_traits::Zero;
 
-use crate::model::{Game, Sensors, Transformation};
 use super::on_grid;
+use crate::model::{Game, Sensors, Transformation};
 
 /// A sampled game whose controller reads each variable with its error, and then rounds it if that can change it.
 ///

@@ -5,11 +5,11 @@ use std::fmt;
 use nnc_polyhedra::{BigRational, Variable};
 use num_traits::{Signed, Zero};
 
-use crate::model::{Formula, Game, Transformation};
 use super::TimingError;
 use super::combine::{CommandsPerTick, combined};
 use super::delay::delayed;
 use super::pace::{resting, sampled};
+use crate::model::{Formula, Game, Transformation};
 
 /// What limits a real controller in time. The default is the ideal one, which sees and acts at every instant.
 ///

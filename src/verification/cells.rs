@@ -3,7 +3,7 @@
 use crate::synthesis::reductions::{Stretch, Unfolded};
 use std::sync::Arc;
 
-use crate::{Backend, Cells, Error};
+use super::network::Decided;
 use crate::backend::on_backend;
 use crate::error::Result;
 use crate::geometry::{Action, Run};
@@ -12,7 +12,7 @@ use crate::model::{Automaton, Game, SafetyProblem, Stand, StateSet};
 use crate::synthesis::{CellTrial, Findings, Options, Refinement, SolveError, Verdict};
 use crate::transform::Partitions;
 use crate::verification::{Answer, Method, VerifyError, verify_while};
-use super::network::Decided;
+use crate::{Backend, Cells, Error};
 
 /// An answer that holds of the plant, with the cells that it was found on.
 pub(crate) struct AnswerOnCells {

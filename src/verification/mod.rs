@@ -1,5 +1,6 @@
 //! Reachability: what an automaton can do with nobody in control.
 
+mod answer;
 mod cells;
 mod hulls;
 mod liveness;
@@ -11,7 +12,6 @@ mod search;
 #[cfg(test)]
 mod tests;
 mod usage;
-mod answer;
 
 pub use self::answer::{Answer, Method, VerifyError};
 use nnc_polyhedra::Polyhedron;
@@ -25,10 +25,6 @@ pub(crate) use self::usage::is_used;
 use crate::geometry::{Plant, Run, States};
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, StateSet};
-
-
-
-
 
 /// Decides whether an unsafe state can be reached, on the back end `P`. The answer is exact.
 ///

@@ -5,8 +5,8 @@ use std::cell::OnceCell;
 use nnc_polyhedra::{CoverRule, PieceSet, Polyhedron};
 use rustc_hash::FxHashMap;
 
-use crate::geometry::Condition;
 use crate::model::{Formula, StateSet};
+use crate::shapes::Condition;
 
 /// A set that searches test their pieces against. It never becomes polyhedra of its own, which may be huge.
 pub(super) struct Goal<'a> {

@@ -5,9 +5,9 @@
 //! be disjoint or to cover anything: where none is listed, only the constant part of the flow is known.
 
 use super::context::Result;
+use super::context::Rules;
 use crate::certificate::smt::{all, any, atom, not};
 use crate::certificate::witness::{FlowCell, Place, Row};
-use super::context::Rules;
 
 impl<'a> Rules<'a> {
     pub(super) fn cells_fit_the_flow(&mut self, location: usize, place: &'a Place) -> Result<()> {

@@ -6,10 +6,10 @@
 use super::context::Result;
 use std::slice;
 
-use crate::certificate::smt::{all, any, atom, not};
-use crate::certificate::witness::Cell;
 use super::context::Rules;
 use super::terms::Goal;
+use crate::certificate::smt::{all, any, atom, not};
+use crate::certificate::witness::Cell;
 
 /// Terms for "`x` is in the cell", and for the winning and the unsafe states that can be in it.
 #[derive(Clone)]

@@ -5,13 +5,12 @@ use std::collections::VecDeque;
 use nnc_polyhedra::BigRational;
 use rustc_hash::FxHashMap;
 
-use crate::formats::{inert, inert_ascii, parse_number, revived};
-use crate::limits::Budget;
-use crate::model::{Automaton, StateSet};
-use super::model::Model;
 use super::super::CertificateError;
 use super::super::script::Predicate;
 use super::super::witness::{EdgeName, Place, Row, edge_name};
+use super::model::Model;
+use crate::formats::{inert, inert_ascii, parse_number, revived};
+use crate::model::{Automaton, Limited, StateSet};
 
 pub(super) type Result<T> = std::result::Result<T, CertificateError>;
 
@@ -33,7 +32,7 @@ pub(super) struct Rules<'a> {
     pub(super) real_steps: FxHashMap<usize, Predicate>,
     /// If the game is one of holding on until a goal, that goal. The environment has no jump in it.
     pub(super) exit: Option<&'a StateSet>,
-    pub(super) budget: &'a Budget,
+    pub(super) budget: &'a dyn Limited,
 }
 
 pub(super) fn mismatch(cause: impl AsRef<str>) -> CertificateError {
@@ -78,7 +77,12 @@ pub(super) fn sites<'a>(automaton: &Automaton, places: &'a [Place]) -> Result<Ve
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(model: Model<'a>, places: &'a [Place], exit: Option<&'a StateSet>, budget: &'a Budget) -> Result<Self> {
+    pub fn new(
+        model: Model<'a>,
+        places: &'a [Place],
+        exit: Option<&'a StateSet>,
+        budget: &'a dyn Limited,
+    ) -> Result<Self> {
         let sites = sites(model.game.automaton(), places)?;
         Ok(Self { model, sites, pieces: FxHashMap::default(), real_steps: FxHashMap::default(), exit, budget })
     }

@@ -8,12 +8,12 @@ use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Variable};
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::context::{Rules, mismatch, number};
+use super::terms::Player;
 use crate::certificate::smt::{all, any, atom, not};
 use crate::certificate::witness::{Loss, Place, Row};
 use crate::certificate::witness_of_time::{Gauge, LinkName, Passage, Reduction};
 use crate::model::{cyclic_parts, unchanged};
-use super::context::{Rules, mismatch, number};
-use super::terms::Player;
 
 /// So many jumps share one obligation.
 const BATCH: usize = 32;

@@ -7,11 +7,11 @@ use std::collections::BTreeMap;
 
 use nnc_polyhedra::Variable;
 
+use super::context::Rules;
+use super::terms::Player;
 use crate::certificate::smt::{all, any, not};
 use crate::certificate::witness::{Loss, Lost, Place};
 use crate::model::{Formula, Game, Transformation};
-use super::context::Rules;
-use super::terms::Player;
 
 /// If a command is on its way in a location: when it is due, and the edges by which it takes effect or is dropped.
 pub(in crate::certificate) fn pending_events(

@@ -11,11 +11,11 @@ use std::collections::BTreeMap;
 use nnc_polyhedra::{Constraint, Variable};
 use num_traits::Signed;
 
+use super::context::{Rules, number};
+use super::terms::Player;
 use crate::certificate::smt::{all, any, atom, not};
 use crate::certificate::witness::{Place, Row};
 use crate::certificate::witness_of_time::Slope;
-use super::context::{Rules, number};
-use super::terms::Player;
 
 impl<'a> Rules<'a> {
     pub(super) fn location_drifts(

@@ -7,10 +7,10 @@
 use super::context::Result;
 use nnc_polyhedra::Variable;
 
-use crate::certificate::smt::{all, atom, not};
-use crate::certificate::witness::{Loss, Lost, Place, Way};
 use super::context::{Rules, number};
 use super::terms::{Goal, Player};
+use crate::certificate::smt::{all, atom, not};
+use crate::certificate::witness::{Loss, Lost, Place, Way};
 
 impl<'a> Rules<'a> {
     pub(super) fn pieces_evade(&mut self, location: usize, place: &'a Place) -> Result<()> {

@@ -7,11 +7,11 @@
 use super::context::Result;
 use std::collections::BTreeMap;
 
+use super::context::Rules;
+use super::terms::{Goal, Player};
 use crate::certificate::smt::{all, any, not};
 use crate::certificate::witness::{Loss, Lost, Place, Way};
 use crate::model::Outcomes;
-use super::context::Rules;
-use super::terms::{Goal, Player};
 
 impl<'a> Rules<'a> {
     pub(super) fn pieces_lose(&mut self, location: usize, place: &'a Place) -> Result<()> {

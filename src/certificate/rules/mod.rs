@@ -5,6 +5,7 @@
 
 mod affine;
 mod cells;
+mod context;
 mod cycles;
 mod delay;
 mod drift;
@@ -18,17 +19,11 @@ mod safety;
 mod sensors;
 mod standstill;
 mod terms;
-mod context;
 
-use self::context::Result;
 use nnc_polyhedra::Variable;
 use rustc_hash::FxHashMap;
 
-use crate::formats::inert_ascii;
-use crate::limits::Budget;
-use crate::model::{Automaton, Game, Objective};
-use crate::transform::{until_goal, with_memory};
-use self::context::{Locations, Rules, mismatch, number};
+use self::context::{Locations, Result, Rules, mismatch, number};
 pub(super) use self::delay::pending_events;
 use self::model::Model;
 pub(super) use self::model::step;
@@ -36,9 +31,12 @@ use self::terms::Goal;
 use super::script::Script;
 use super::smt::{all, atom, not};
 use super::witness::{Extent, Place, Winner, Witness};
+use crate::formats::inert_ascii;
+use crate::model::{Automaton, Game, Limited, Objective};
+use crate::transform::{until_goal, with_memory};
 
 /// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
-pub(super) fn derive(game: &Game, witness: &Witness, budget: &Budget) -> Result<Script> {
+pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Result<Script> {
     check_claim(game, witness)?;
     let exit = game.goals().first().filter(|_| is_about_holding_on(game));
     let changed = match game.objective() {
@@ -132,7 +130,6 @@ fn positions(automaton: &Automaton, variables: &[String]) -> Result<Vec<usize>> 
 }
 
 impl<'a> Rules<'a> {
-
     fn goal_is_decided(&mut self, location: usize, place: &'a Place, verdict: Winner) -> Result<()> {
         self.command_arrives(location, place)?;
         match verdict {
@@ -169,5 +166,4 @@ impl<'a> Rules<'a> {
         counterexample.push(not(self.region(location)?));
         self.refute(location, "the initial states are in the region", counterexample)
     }
-
 }

@@ -2,20 +2,18 @@
 //!
 //! A pace only takes commands away, so whoever wins the game with it wins the game itself.
 
-use super::context::Result;
 use nnc_polyhedra::Variable;
 use num_traits::Signed;
 
-use crate::transform;
+use super::context::{Locations, Result, Rules, mismatch, number};
+use super::model::Model;
+use super::terms::Goal;
 use crate::certificate::script::Script;
 use crate::certificate::smt::{atom, not};
 use crate::certificate::witness::{Paced, Witness};
 use crate::formats::inert_ascii;
-use crate::limits::Budget;
-use crate::model::{Game, Pace, StateSet};
-use super::context::{Locations, Rules, mismatch, number};
-use super::model::Model;
-use super::terms::Goal;
+use crate::model::{Game, Limited, Pace, StateSet};
+use crate::transform;
 
 /// The script that proves that a controller with a full credit wins the paced game from the witness's region.
 pub(super) fn region_wins(
@@ -24,7 +22,7 @@ pub(super) fn region_wins(
     paced: &Paced,
     positions: &[usize],
     exit: Option<&StateSet>,
-    budget: &Budget,
+    budget: &dyn Limited,
 ) -> Result<Script> {
     let pace = pace_in(game, paced)?;
     let (paced_game, credit) = (transform::paced(game, &pace), positions.len());

@@ -6,10 +6,10 @@
 use super::context::Result;
 use nnc_polyhedra::Relation;
 
-use crate::certificate::smt::{all, any, not};
-use crate::certificate::witness::{Loss, Place, Row};
 use super::context::Rules;
 use super::terms::Goal;
+use crate::certificate::smt::{all, any, not};
+use crate::certificate::witness::{Loss, Place, Row};
 
 impl<'a> Rules<'a> {
     pub(super) fn time_can_pass(&mut self, location: usize, place: &'a Place) -> Result<()> {

@@ -5,14 +5,13 @@
 //! later times, and time can stop only where the environment has a way to go on. The lost pieces of such a witness
 //! show those ways.
 
-use super::context::Result;
 use nnc_polyhedra::Constraint;
 
+use super::context::{Result, Rules};
+use super::terms::{Goal, Player};
 use crate::certificate::smt::{all, any, atom, not};
 use crate::certificate::witness::{Duty, Loss, Lost, Place, Row, Win};
-use crate::geometry::recession;
-use super::context::Rules;
-use super::terms::{Goal, Player};
+use crate::model::recession;
 
 impl<'a> Rules<'a> {
     pub(super) fn region_makes_progress(&mut self, location: usize, place: &'a Place) -> Result<()> {

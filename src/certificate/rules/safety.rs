@@ -8,11 +8,11 @@
 use super::context::Result;
 use nnc_polyhedra::Relation;
 
+use super::context::Rules;
+use super::terms::{Goal, Player};
 use crate::certificate::smt::{all, any, not};
 use crate::certificate::witness::{Act, Place, Row, Win};
 use crate::model::Outcomes;
-use super::context::Rules;
-use super::terms::{Goal, Player};
 
 impl<'a> Rules<'a> {
     pub(super) fn region_is_kept(&mut self, location: usize, place: &'a Place) -> Result<()> {

@@ -7,12 +7,12 @@
 use super::context::Result;
 use nnc_polyhedra::{BigRational, Constraint, Variable};
 
+use super::context::{Rules, mismatch};
+use super::terms::{Goal, Player};
 use crate::certificate::smt::{all, any, conjunction, not};
 use crate::certificate::witness::{Extent, Place, Response, Winner, Witness};
 use crate::formats::parse_number;
 use crate::model::Game;
-use super::context::{Rules, mismatch};
-use super::terms::{Goal, Player};
 
 /// How far a reading may be from the state, as constraints over both in the witness's order. `None` if the claim is
 /// not about readings.

@@ -1,10 +1,10 @@
 //! The environment cannot let time go on: it is blocked, or forced round a loop.
 
 use super::context::Result;
-use crate::certificate::smt::{all, any, not};
-use crate::certificate::witness::{Lost, Place, Row, Way, Win};
 use super::context::Rules;
 use super::terms::{Goal, Player};
+use crate::certificate::smt::{all, any, not};
+use crate::certificate::witness::{Lost, Place, Row, Way, Win};
 
 impl<'a> Rules<'a> {
     pub(super) fn standstills_are_real(&mut self, location: usize, place: &'a Place) -> Result<()> {

@@ -4,12 +4,12 @@ use super::context::Result;
 use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
+use super::context::{Rules, mismatch};
 use crate::certificate::CertificateError;
 use crate::certificate::script::Predicate;
 use crate::certificate::smt::{all, any, atom, atom_just_after, not};
 use crate::certificate::witness::{Choice, Landings, Leap, Row, Win, edge_name};
 use crate::model::Edge;
-use super::context::{Rules, mismatch};
 
 /// The pieces that a number can refer to.
 #[derive(Clone, Copy)]

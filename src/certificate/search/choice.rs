@@ -2,10 +2,10 @@
 
 use nnc_polyhedra::{Constraint, LinearExpr, Polyhedron, Relation, Variable};
 
+use super::naming::position;
 use crate::certificate::rules::step;
 use crate::certificate::witness::{Choice, Leap, Row};
 use crate::geometry::{Flow, Plant};
-use super::naming::position;
 
 /// The leap by an edge into `piece`, which has the number `target`.
 pub(super) fn leap<P: Polyhedron>(plant: &Plant<P>, edge: usize, target: usize, piece: &P) -> Leap {

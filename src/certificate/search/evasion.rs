@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nnc_polyhedra::{PieceSet, Poly, Polyhedron, Region};
 
-use crate::certificate::witness::{End, Landings, Loss, Lost, Place, Way, Win};
-use crate::geometry::{State, States, small_cover, touching};
-use crate::limits::{Budget, Stop};
-use crate::synthesis::{Arena, Cause, Setback, setbacks};
-use crate::synthesis::blocked::blocked;
 use super::choice::{delay_into, leap};
 use super::losing::{early_cover, ends};
 use super::naming::{position, rows};
+use crate::certificate::witness::{End, Landings, Loss, Lost, Place, Way, Win};
+use crate::geometry::{State, States, small_cover, touching};
+use crate::limits::{Budget, Stop};
+use crate::synthesis::blocked::blocked;
+use crate::synthesis::{Arena, Cause, Setback, setbacks};
 
 /// The pieces of the losing region, which each location lists after its setbacks.
 pub(super) struct Targets {

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use nnc_polyhedra::{CoverRule, PieceSet, Polyhedron};
 
+use super::choice::{delay_into, leap};
+use super::hazards::Hazards;
+use super::naming::{position, rows};
 use crate::certificate::witness::{End, Landings, Leap, Loss, Lost, Way};
 use crate::geometry::{Flow, State};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Derivation, Ranking, Reason};
-use super::choice::{delay_into, leap};
-use super::hazards::Hazards;
-use super::naming::{position, rows};
 
 /// A lost piece with its location and its rank.
 type Ranked = (usize, usize, Lost);

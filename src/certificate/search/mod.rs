@@ -5,24 +5,17 @@ mod choice;
 mod evasion;
 mod hazards;
 mod losing;
+mod naming;
 mod passage;
 mod progress;
 mod safety;
 mod sensors;
 mod standstill;
-mod naming;
 
 use std::collections::BTreeMap;
 
 use nnc_polyhedra::{Poly, Polyhedron};
 
-use crate::formats::inert_ascii;
-use crate::geometry::{Blur, Cell, Plant, State, States};
-use crate::limits::{Budget, Stop};
-use crate::model::{Objective, Stand};
-use crate::synthesis::{Arena, Outcome, Solution, Verdict, indexed};
-use crate::synthesis::reductions::time::when_rested;
-use crate::transform::with_memory;
 use self::choice::outcomes_of;
 use self::hazards::Hazards;
 use self::losing::{Losses, early_cover};
@@ -31,6 +24,13 @@ use super::CertificateError;
 use super::rules::pending_events;
 use super::witness::{Choice, Extent, FlowCell, InitialState, Paced, Place, Row, Win, Winner, Witness, edge_name};
 use super::witness_of_time::Passage;
+use crate::formats::inert_ascii;
+use crate::geometry::{Blur, Cell, Plant, State, States};
+use crate::limits::{Budget, Stop};
+use crate::model::{Objective, Stand};
+use crate::synthesis::reductions::time::when_rested;
+use crate::synthesis::{Arena, Outcome, Solution, Verdict, indexed};
+use crate::transform::with_memory;
 
 /// The region that a certificate is about.
 pub(super) struct Claim<'a, P> {
@@ -247,4 +247,3 @@ fn arrivals<P: Polyhedron>(arena: &Arena<P>, location: usize) -> Vec<(usize, Cho
     let events = pending_events(arena.game(), location, plant.outgoing(location));
     events.map_or_else(Vec::new, |(_, edges)| outcomes_of(plant, &edges))
 }
-

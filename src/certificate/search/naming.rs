@@ -2,8 +2,8 @@
 
 use nnc_polyhedra::Polyhedron;
 
-use crate::geometry::Plant;
 use super::super::witness::{Piece, Row};
+use crate::geometry::Plant;
 
 /// The number by which a witness refers to an edge.
 pub(super) fn position<P: Polyhedron>(plant: &Plant<P>, edge: usize) -> usize {

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use nnc_polyhedra::Poly;
 
-use crate::certificate::witness::{Lost, Place};
-use crate::certificate::witness_of_time::{LinkName, Passage, Reduction, Step, self};
-use crate::geometry::States;
-use crate::limits::{Budget, Stop};
-use crate::synthesis::{Arena, Cause, Held, ways_on_by};
-use crate::synthesis::reductions::time::{Cycles, Gauge, Link, Rule, Walls, greatest_rate, willing_links};
 use super::choice::solved;
 use super::evasion::reason;
 use super::naming::{position, rows};
+use crate::certificate::witness::{Lost, Place};
+use crate::certificate::witness_of_time::{self, LinkName, Passage, Reduction, Step};
+use crate::geometry::States;
+use crate::limits::{Budget, Stop};
+use crate::synthesis::reductions::time::{Cycles, Gauge, Link, Rule, Walls, greatest_rate, willing_links};
+use crate::synthesis::{Arena, Cause, Held, ways_on_by};
 
 /// Adds the walls and the onward pieces to the places of the region, to which no other place may be added later.
 pub(super) fn passage(

@@ -4,15 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nnc_polyhedra::{PieceSet, Poly};
 
+use super::choice::{delay_into, leap};
+use super::evasion::{landings, reason};
+use super::losing::early_cover;
+use super::naming::rows;
 use crate::certificate::witness::{Act, Duty, End, Landings, Lost, Place, Win};
 use crate::geometry::touching;
 use crate::limits::{Budget, Stop};
 use crate::model::Outcomes;
 use crate::synthesis::{Arena, Layer, Role, Scene, outside, stalls, ways_on};
-use super::choice::{delay_into, leap};
-use super::evasion::{landings, reason};
-use super::losing::early_cover;
-use super::naming::rows;
 
 struct Search<'a> {
     arena: &'a Arena<Poly>,

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nnc_polyhedra::{PieceSet, Polyhedron};
 
+use super::choice::leap;
+use super::naming::{position, rows};
 use crate::certificate::witness::{Act, Landings, Place, Win};
 use crate::geometry::{States, small_cover, touching};
 use crate::limits::{Budget, Stop, Workers};
 use crate::model::Outcomes;
 use crate::synthesis::Arena;
-use super::choice::leap;
-use super::naming::{position, rows};
 
 /// Naming this many pieces costs the solver less than it costs to find out which are needed.
 const FEW: usize = 2;

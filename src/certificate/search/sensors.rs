@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use nnc_polyhedra::{PieceSet, Polyhedron};
 
+use super::choice::outcomes_of;
+use super::naming::{position, rows};
 use crate::certificate::witness::{Landings, Response};
 use crate::geometry::{Blur, Plant, meeting, within};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Readings};
-use super::choice::outcomes_of;
-use super::naming::{position, rows};
 
 /// Enough commands of a location, with enough of their readings, to answer every reading of the region.
 pub(super) fn responses<P: Polyhedron>(

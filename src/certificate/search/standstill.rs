@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use nnc_polyhedra::{Constraint, PieceSet, Polyhedron};
 
+use super::choice::leap;
+use super::evasion::{blocked_pieces, landings};
+use super::naming::rows;
 use crate::certificate::witness::{Loss, Place, Row, Win};
 use crate::certificate::witness_of_time::Slope;
 use crate::geometry::meeting;
 use crate::model::{Ascent, Drift, Formula, Standstill};
 use crate::synthesis::Arena;
-use super::choice::leap;
-use super::evasion::{blocked_pieces, landings};
-use super::naming::rows;
 
 /// Adds what the reasons in the places need. Returns the bounds of the drifts.
 pub(super) fn add<P: Polyhedron>(arena: &Arena<P>, places: &mut BTreeMap<usize, Place>) -> BTreeMap<usize, Row> {

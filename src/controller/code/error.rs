@@ -1,7 +1,7 @@
 //! Why there is no code.
 
-use crate::limits::Stop;
 use super::super::ControllerError;
+use crate::limits::Stop;
 
 /// Why a controller cannot become a program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

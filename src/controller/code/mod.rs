@@ -5,21 +5,17 @@ mod arithmetic;
 mod assumptions;
 mod c;
 mod combinations;
+mod error;
 mod inputs;
 mod names;
 mod rounding;
 mod rust;
 mod tree;
-mod error;
 
 use std::collections::BTreeMap;
 
 use nnc_polyhedra::{BigRational, Poly, Polyhedron};
 
-use crate::analysis::Warning;
-use crate::formats::inert;
-use crate::limits::{Budget, Stop};
-use crate::model::Game;
 use self::actions::{Actions, LOST, Reading, check_needs_no_values, decisions_in_turn, disjoint_decisions, passes};
 use self::arithmetic::Tests;
 use self::assumptions::{Assumptions, Facts};
@@ -28,6 +24,10 @@ use self::inputs::Input;
 use self::names::{Item, items};
 use self::tree::{Forest, Link, Overlap};
 use super::Controller;
+use crate::analysis::Warning;
+use crate::formats::inert;
+use crate::limits::{Budget, Stop};
+use crate::model::Game;
 
 /// The most characters in a line of the header.
 const WIDTH: usize = 100;

@@ -13,15 +13,15 @@ use std::sync::OnceLock;
 use nnc_polyhedra::{BigRational, PieceSet, Polyhedron, Region};
 use num_traits::Signed;
 
+use self::permissive::Rim;
+use self::piecewise::piecewise;
+use self::scene::{Scene, Split};
+use super::strategy::{any_permitted, first_warnings};
+use super::{Command, Controller, ControllerError};
 use crate::geometry::{States, merge, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Solution, default_margin};
 use crate::transform::Timing;
-use self::permissive::Rim;
-use self::piecewise::piecewise;
-use self::scene::{Scene, Split};
-use super::{Command, Controller, ControllerError};
-use super::strategy::{any_permitted, first_warnings};
 
 /// The cuts that the search for a rim may make for each exit of a piece, on average, while there is another way.
 const CUTS_PER_EXIT: usize = 8;

@@ -6,11 +6,13 @@
 
 use std::slice;
 
-use nnc_polyhedra::{BigRational, Constraint, Generator, GeneratorKind, LinearExpr, PieceSet, Polyhedron, Region, Relation, Variable};
+use nnc_polyhedra::{
+    BigRational, Constraint, Generator, GeneratorKind, LinearExpr, PieceSet, Polyhedron, Region, Relation, Variable,
+};
 
+use super::scene::{Scene, Split};
 use crate::geometry::{Zone, meeting, merge, subtract, within};
 use crate::limits::{Budget, Stop};
-use super::scene::{Scene, Split};
 
 /// Where time leads out of a region.
 pub(super) struct Rim<P> {

@@ -6,8 +6,8 @@
 use nnc_polyhedra::{BigInt, BigRational, Constraint, PieceSet, Polyhedron, Relation};
 use num_traits::Signed;
 
-use crate::limits::Stop;
 use super::scene::{Scene, Split};
+use crate::limits::Stop;
 
 /// How often the margin is halved in search of one within which a command is permitted.
 const HALVINGS: u32 = 6;

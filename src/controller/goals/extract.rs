@@ -4,16 +4,16 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{BigRational, PieceSet, Poly, Region};
 
-use crate::controller::{Command, Controller, ControllerError};
+use super::Below;
+use super::ranks::Plan;
 use crate::controller::strategy::{any_permitted, first_warnings};
+use crate::controller::{Command, Controller, ControllerError};
 use crate::geometry::{States, merge, within};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective, StateSet};
-use crate::synthesis::{Arena, Layer, Outcome, Role, Scene, holding_game, outside};
 use crate::synthesis::reductions::time::with_stalls;
+use crate::synthesis::{Arena, Layer, Outcome, Role, Scene, holding_game, outside};
 use crate::transform::{Timing, until, with_memory};
-use super::Below;
-use super::ranks::Plan;
 
 /// The regions of one location, as they are collected.
 struct Parts {

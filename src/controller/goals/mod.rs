@@ -11,12 +11,12 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
+pub(super) use self::ranks::Plan;
+use super::{Command, Controller};
 use crate::geometry::{State, States};
 use crate::model::Objective;
 use crate::synthesis::{Arena, Layer};
 use crate::transform::until_goal;
-pub(super) use self::ranks::Plan;
-use super::{Command, Controller};
 
 /// The pieces of the layers so far, for each location.
 struct Below<P>(Vec<PieceSet<P>>);

@@ -9,8 +9,8 @@ use rand::Rng;
 
 use super::play::{Play, Step};
 use super::sample::{Moment, Point, Ray, earlier, ratio};
-use crate::geometry::{Action, State, Zone, fix_in_turn, holds_between, recession, singleton};
-use crate::model::AffineFlow;
+use crate::geometry::{Action, State, Zone, fix_in_turn, holds_between, singleton};
+use crate::model::{AffineFlow, recession};
 
 /// A leg lasts at most this share of the time in which the flow changes its own rates.
 const LEG: i64 = 32;

@@ -2,16 +2,16 @@
 
 mod curve;
 mod noise;
-mod stillness;
 mod play;
 mod sample;
+mod stillness;
 mod terrain;
 mod trace;
 
 use nnc_polyhedra::Polyhedron;
 
-use self::stillness::Stillness;
 use self::play::Play;
+use self::stillness::Stillness;
 use self::terrain::Terrains;
 pub use self::trace::{Ending, Trace};
 use super::{Controller, Decision};
@@ -153,8 +153,8 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
             }
             let is_outgrown = bits(&state.values) > self.most_bits;
             if stillness.has_stopped() {
- stillness.rescale_if_steady();
- }
+                stillness.rescale_if_steady();
+            }
             if stillness.has_stopped() || is_outgrown && stillness.is_slow() {
                 if !stillness.has_jumps() {
                     return Ok(Ending::Blocked);

@@ -2,28 +2,28 @@
 
 mod causes;
 mod claims;
+mod error;
 mod figures;
 mod machine;
 mod measure;
 mod page;
 mod plan;
+mod reproduction;
 mod tables;
 #[cfg(feature = "ppl")]
 mod unfiltered;
-mod error;
-mod reproduction;
 
 use std::collections::BTreeMap;
 
-use crate::limits::Budget;
-use crate::synthesis::Algorithm;
 pub use self::error::ReproduceError;
 use self::machine::Machine;
 use self::measure::{Call, Finished, Measurement};
-use self::plan::{Case, Instance};
 pub use self::plan::{Backend, Plan};
+use self::plan::{Case, Instance};
 use self::reproduction::Journal;
 pub use self::reproduction::Reproduction;
+use crate::limits::Budget;
+use crate::synthesis::Algorithm;
 
 const JOURNAL_VERSION: u32 = 1;
 

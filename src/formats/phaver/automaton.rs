@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::formats::{Diagnostic, Span};
+use super::words::SILENT_LABEL;
 use crate::formats::component::{AffinePart, Component, WrittenFlow};
 use crate::formats::composition::{Composition, refusal};
 use crate::formats::diagnostic::listed;
@@ -16,8 +16,8 @@ use crate::formats::scope::{Constants, GlobalScope, undeclared};
 use crate::formats::slips::{Slip, SlipKind};
 use crate::formats::syntax::{Conjunction, FormulaReader, Kind, Parser, Role, Scope, Token};
 use crate::formats::system::System;
+use crate::formats::{Diagnostic, Span};
 use crate::model::{AutomatonBuilder, Edge, Formula, Update, unchanged, words_of};
-use super::words::SILENT_LABEL;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Ownership {

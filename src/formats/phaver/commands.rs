@@ -1,13 +1,13 @@
 //! Reading what follows the dot in `X.command(…)`.
 
-use crate::formats::{Diagnostic, Span};
+use super::words::{COMMANDS, is_affine_command, truth};
 use crate::formats::entries::Entries;
 use crate::formats::reading::Result;
 use crate::formats::scope::GlobalScope;
 use crate::formats::script::{Action, Interpreter, Mention};
 use crate::formats::stated::Stated;
 use crate::formats::syntax::{Kind, Parser};
-use super::words::{COMMANDS, is_affine_command, truth};
+use crate::formats::{Diagnostic, Span};
 
 /// The `A.{ … }` or `X.command` in a definition of `result`.
 pub(super) fn read_set_expression(

@@ -1,6 +1,8 @@
 //! Reading the top level of a PHAVer file.
 
-use crate::formats::{Diagnostic, Source, Span};
+use super::automaton::{read_automaton, read_labels};
+use super::commands::{read_command, read_parameter_query, read_set_expression};
+use super::words::{APPROXIMATIONS, FIX_UNMENTIONED, TIME_ELAPSE, is_setting, truth};
 use crate::formats::diagnostic::is_near;
 use crate::formats::goal_names::objective_named;
 use crate::formats::options::outcomes_named;
@@ -9,10 +11,8 @@ use crate::formats::scope::GlobalScope;
 use crate::formats::script::{Action, Interpreter};
 use crate::formats::slips::{Slip, SlipKind};
 use crate::formats::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
+use crate::formats::{Diagnostic, Source, Span};
 use crate::model::Outcomes;
-use super::automaton::{read_automaton, read_labels};
-use super::commands::{read_command, read_parameter_query, read_set_expression};
-use super::words::{APPROXIMATIONS, FIX_UNMENTIONED, TIME_ELAPSE, is_setting, truth};
 
 /// Reads a file into the name space that earlier files have left.
 pub(crate) fn read_statements(source: &Source, script: &mut Interpreter, reading: &Reading) -> Result<()> {

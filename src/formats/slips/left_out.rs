@@ -1,9 +1,9 @@
 //! Automata of the files that belong to the plant, and are no part of the model that is solved.
 
+use super::{Slip, SlipKind};
 use crate::formats::chooser::Chooser;
 use crate::formats::component::Component;
 use crate::formats::composition::Composition;
-use super::{Slip, SlipKind};
 
 pub(super) fn check(chooser: &Chooser, model: &Composition) {
     if chooser.options.system.is_some() {

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::formats::{Diagnostic, Format};
+use super::slip::{MOST_OF_A_KIND, Slip, SlipKind};
 use crate::formats::reading::Result;
 use crate::formats::syntax::{Kind, Parser};
-use super::slip::{MOST_OF_A_KIND, Slip, SlipKind};
+use crate::formats::{Diagnostic, Format};
 
 /// Kinds of slip, each with its subject. The empty subject stands for all.
 #[derive(Clone, Debug, Default)]

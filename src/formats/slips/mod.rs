@@ -14,14 +14,13 @@ mod narrow;
 mod plant;
 mod precedence;
 mod probe;
+mod restating;
 mod set_contents;
 mod set_names;
 mod slip;
 mod starts;
 mod together;
-mod restating;
 
-use crate::formats::chooser::Problem;
 pub(crate) use self::meant::{Meant, slips_to_show};
 use self::plant::Plant;
 use self::probe::Probe;
@@ -31,6 +30,7 @@ pub(crate) use self::slip::{Slip, SlipKind};
 use super::Diagnostic;
 use super::chooser::{Chooser, SafetySets};
 use super::reading::Result;
+use crate::formats::chooser::Problem;
 
 /// Finds the slips that show only once it is known which game the files state.
 pub(super) fn find_slips(chooser: &Chooser, problem: &mut Problem, sets: &SafetySets) -> Result<()> {

@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashSet;
 
+use super::probe::Probe;
+use super::{Slip, SlipKind};
 use crate::formats::Span;
 use crate::formats::chooser::Problem;
 use crate::formats::component::Component;
 use crate::formats::composition::Composition;
 use crate::formats::reading::{Reading, Result};
 use crate::model::{Edge, Formula, Mode, Outcomes, Step, Wiring};
-use super::{Slip, SlipKind};
-use super::probe::Probe;
 
 pub(super) struct Plant<'a> {
     pub(super) composition: &'a Composition,

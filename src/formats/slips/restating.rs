@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::formats::{Export, LoadOptions, Source, read_sources};
 use super::meant::Meant;
 use super::slip::{Slip, SlipKind};
+use crate::formats::{Export, LoadOptions, Source, read_sources};
 
 /// The line that a game which a program has written needs in order to be solved, or nothing.
 ///

@@ -1,13 +1,13 @@
 //! Sets that ask less of the controller than they seem to.
 
-use crate::formats::{Diagnostic, Span, pattern};
+use super::plant::variables_of;
+use super::probe::Probe;
+use super::{Slip, SlipKind};
 use crate::formats::chooser::SafetySets;
 use crate::formats::reading::Reading;
 use crate::formats::stated::Stated;
+use crate::formats::{Diagnostic, Span, pattern};
 use crate::model::{Formula, Logic};
-use super::{Slip, SlipKind};
-use super::plant::variables_of;
-use super::probe::Probe;
 
 /// A list with more entries than this describes a shape, and is no list of demands.
 const MOST_DEMANDS: usize = 32;

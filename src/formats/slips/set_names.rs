@@ -1,12 +1,12 @@
 //! Sets that were meant to count, and that their name keeps out of the game.
 
-use crate::formats::{LoadOptions, Span, goal_name};
+use super::{Slip, SlipKind};
 use crate::formats::chooser::{Chooser, Problem};
 use crate::formats::diagnostic::is_near;
 use crate::formats::goal_names::is_goal_name;
 use crate::formats::script::Replacement;
+use crate::formats::{LoadOptions, Span, goal_name};
 use crate::model::Objective;
-use super::{Slip, SlipKind};
 
 /// A set that counts by its name.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -76,4 +76,3 @@ impl Slip {
         if can_be_named { format!("{}({})", self.kind.name(), self.subject) } else { self.kind.name().to_owned() }
     }
 }
-

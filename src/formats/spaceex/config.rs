@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::formats::{Diagnostic, LoadOptions, Source, Span};
 use crate::formats::goal_names::is_goal_name;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::slips::{Slip, SlipKind, resembled_demand};
 use crate::formats::syntax::{Passage, advice_on, is_typographic_quote};
+use crate::formats::{Diagnostic, LoadOptions, Source, Span};
 
 const MEANINGFUL: [&str; 9] =
     ["system", "initially", "forbidden", "safe", "controllable", "outcomes", "objective", "goal", "meant"];

@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::formats::{Diagnostic, LoadOptions, Source, Span};
+use super::component::ComponentReader;
+use super::config::{Config, Entry};
+use super::constants::{Values, apply_overrides, fixed_values, with_values};
+use super::instances::Library;
+use super::xml::Tree;
 use crate::formats::composition::Composition;
 use crate::formats::diagnostic::listed;
 use crate::formats::goal_names::{objective_named, unused_goal};
@@ -13,12 +17,8 @@ use crate::formats::script::Interpreter;
 use crate::formats::stated::Stated;
 use crate::formats::syntax::{Dialect, FormulaReader, Kind, Meaning, Parser, Role, Scope};
 use crate::formats::system::System;
+use crate::formats::{Diagnostic, LoadOptions, Source, Span};
 use crate::model::{Logic, Objective};
-use super::component::ComponentReader;
-use super::config::{Config, Entry};
-use super::constants::{Values, apply_overrides, fixed_values, with_values};
-use super::instances::Library;
-use super::xml::Tree;
 
 /// Defines the system, and the sets `forbidden` and `safe` and the goals if the cfg has them.
 pub(crate) fn read_model(

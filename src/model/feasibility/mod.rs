@@ -8,7 +8,7 @@ mod simplex;
 mod sum;
 mod system;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 pub(crate) use sum::Sum;
 pub(crate) use system::{Feasibility, LinearSystem};

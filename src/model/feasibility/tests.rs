@@ -7,10 +7,10 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Feasibility, LinearSystem};
-use crate::geometry::Condition;
 use crate::model::Formula;
+use crate::shapes::Condition;
 
-const DIMENSION: usize = 3;
+pub const DIMENSION: usize = 3;
 
 fn constraint(rng: &mut ChaCha8Rng) -> Constraint {
     let relations =
@@ -23,7 +23,7 @@ fn constraint(rng: &mut ChaCha8Rng) -> Constraint {
     )
 }
 
-fn formula(rng: &mut ChaCha8Rng, depth: usize) -> Formula {
+pub fn formula(rng: &mut ChaCha8Rng, depth: usize) -> Formula {
     match rng.random_range(0..6) {
         0 if depth > 0 => Formula::any([formula(rng, depth - 1), formula(rng, depth - 1)]),
         1 if depth > 0 => !Formula::all([formula(rng, depth - 1), formula(rng, depth - 1)]),

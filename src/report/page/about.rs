@@ -2,6 +2,7 @@
 
 use nnc_polyhedra::{BigRational, Poly};
 
+use super::parts::clipped;
 use crate::formats::{Source, WrittenLocation};
 use crate::model::{Game, StateSet};
 use crate::report::markup::{Element, tag};
@@ -9,7 +10,6 @@ use crate::report::plot::window::decimal;
 use crate::report::scene::Scene;
 use crate::synthesis::{Outcome, Verdict, Won};
 use crate::transform::Timing;
-use super::parts::clipped;
 
 /// A set that differs between locations is spelled out for this many.
 const MOST_LOCATIONS_OF_A_SET: usize = 12;

@@ -4,6 +4,13 @@ use nnc_polyhedra::{BigInt, BigRational, Optimum, Poly, Polyhedron, Region, Vari
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
+use super::about::{About, task};
+use super::formulas::Descriptions;
+use super::graph;
+use super::opening::{Opening, Sights, typical_locations};
+use super::parts::clipped;
+use super::play::{Play, exact};
+use super::regions::Writer;
 use crate::controller::Controller;
 use crate::geometry::States;
 use crate::limits::{Budget, Stop};
@@ -11,13 +18,6 @@ use crate::report::json::FORMAT_VERSION;
 use crate::report::plot::palette::{Kind, TRACE};
 use crate::report::plot::window::{Range, round_step};
 use crate::report::scene::{Scene, note_on_left_out};
-use super::graph;
-use super::about::{About, task};
-use super::formulas::Descriptions;
-use super::opening::{Opening, Sights, typical_locations};
-use super::parts::clipped;
-use super::play::{Play, exact};
-use super::regions::Writer;
 
 /// A slider has at most about this many steps.
 const SLIDER_STEPS: i32 = 200;
@@ -96,12 +96,7 @@ pub(super) fn of(
 }
 
 /// A location's regions and commands. `cut` names those of which a part is missing.
-fn location(
-    scene: &Scene<'_>,
-    sights: &Sights<Poly>,
-    at: usize,
-    writer: &mut Writer<'_>,
-) -> Result<Value, Stop> {
+fn location(scene: &Scene<'_>, sights: &Sights<Poly>, at: usize, writer: &mut Writer<'_>) -> Result<Value, Stop> {
     let (plant, automaton) = (scene.outcome.arena().plant(), scene.game().automaton());
     let name = |location: usize| clipped(automaton.locations()[location].name());
     let sets: [(&str, Option<&States<Poly>>); 9] = [

@@ -5,9 +5,9 @@ use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
+use super::parts::clipped;
 use crate::formats::{WrittenJump, WrittenLocation};
 use crate::model::{Formula, Game, Update};
-use super::parts::clipped;
 
 /// Of one location.
 const MOST_JUMPS: usize = 100;

@@ -6,10 +6,10 @@ use std::f64::consts::TAU;
 use petgraph::algo::dijkstra;
 use petgraph::graph::{NodeIndex, UnGraph};
 
+use super::parts::clipped;
 use crate::model::Game;
 use crate::report::figure::{INK, Pixel, canvas, label, moved, shortened, stroke, text_width};
 use crate::report::markup::{Element, Px, tag};
-use super::parts::clipped;
 
 /// Of a larger automaton, only the locations nearest to the initial ones are drawn.
 const MOST_NODES: usize = 36;

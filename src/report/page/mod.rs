@@ -9,18 +9,18 @@ mod data;
 mod formulas;
 mod graph;
 mod opening;
+mod parts;
 mod play;
 mod regions;
 mod subject;
-mod parts;
 
-use crate::formats::Source;
-use crate::limits::{Budget, Stop};
 pub(crate) use self::about::{About, Constant};
 use self::parts::{clipped, part};
 pub(crate) use self::play::Play;
-use super::markup::{Element, self, tag};
+use super::markup::{self, Element, tag};
 use super::scene::{Scene, note_on_left_out};
+use crate::formats::Source;
+use crate::limits::{Budget, Stop};
 
 const SCRIPT: &str = concat!(
     "'use strict';\n",

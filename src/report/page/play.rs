@@ -3,15 +3,15 @@
 use nnc_polyhedra::BigRational;
 use serde_json::{Value, json};
 
+use super::about::About;
+use super::parts::{clipped, part};
+use super::regions::is_short;
 use crate::analysis::Explanation;
 use crate::controller::{Ending, Trace};
 use crate::explain::story::{LONGEST_NUMBER, Passage, Remark, passages, rounded};
 use crate::geometry::{Action, Run, State};
 use crate::model::{Game, Objective};
 use crate::report::markup::{Element, tag};
-use super::about::About;
-use super::parts::{clipped, part};
-use super::regions::is_short;
 
 /// Of all its numbers together, a short one counting as a hundred.
 const MOST_BITS: u64 = 4_000_000;

@@ -24,6 +24,7 @@
 
 mod crowd;
 mod draw;
+mod error;
 mod layers;
 mod outline;
 pub(super) mod palette;
@@ -31,19 +32,18 @@ mod shape;
 mod trace;
 mod view;
 pub(super) mod window;
-mod error;
 
 use nnc_polyhedra::Polyhedron;
 
-use crate::geometry::{Plant, States};
-use crate::limits::Budget;
-use crate::model::{Automaton, StateSet};
 pub use self::error::PlotError;
 pub use self::shape::Shape;
 pub use self::trace::Trace;
 pub use self::view::View;
 pub(super) use self::view::first_initial_state;
 use super::scene::{Scene, note_on_left_out};
+use crate::geometry::{Plant, States};
+use crate::limits::Budget;
+use crate::model::{Automaton, StateSet};
 
 /// The winning, losing and unsafe states of a game, its goals, and where its controller must act.
 ///

@@ -2,11 +2,11 @@
 
 use nnc_polyhedra::{AffineMap, BigRational, Constraint, Poly, Polyhedron, Region, Variable};
 
+use super::error::MOST_PANELS;
+use super::{PlotError, Trace};
 use crate::geometry::{Plant, State, States, merge};
 use crate::limits::{Budget, Stop};
 use crate::model::Automaton;
-use super::{PlotError, Trace};
-use super::error::MOST_PANELS;
 
 /// Which variables, locations and window a picture shows. Start from [`new`](Self::new) and set fields.
 #[derive(Clone, Debug, PartialEq, Eq)]

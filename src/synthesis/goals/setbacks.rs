@@ -5,8 +5,9 @@
 use nnc_polyhedra::{BigRational, PieceSet, Poly, Polyhedron, Region};
 
 use super::{Scene, stalls};
-use crate::geometry::{Flow, States, recession, subtract, within};
+use crate::geometry::{Flow, States, subtract, within};
 use crate::limits::{Budget, Stop, Workers};
+use crate::model::recession;
 use crate::synthesis::blocked::{blocked, stay};
 use crate::synthesis::reductions::time::Link;
 use crate::synthesis::{Arena, complement};

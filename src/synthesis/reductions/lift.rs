@@ -4,11 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::Polyhedron;
 
+use super::Unfolded;
 use crate::geometry::{State, States};
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::synthesis::{Arena, Derivation, Doubt, LeastDeadline, Outcome, Won};
-use super::Unfolded;
 
 /// How a game that is solved stands for one that is asked about.
 pub(crate) struct Reduction<'a> {

@@ -3,12 +3,12 @@
 mod envelope;
 mod holding;
 mod lift;
-mod sensors;
-pub(crate) mod time;
-mod unfolding;
 mod refine;
-mod unfolded;
+mod sensors;
 mod swapping;
+pub(crate) mod time;
+mod unfolded;
+mod unfolding;
 
 pub(super) use self::envelope::{in_envelope, solve_formula};
 pub(crate) use self::holding::{hold_on, with_holding_layers};

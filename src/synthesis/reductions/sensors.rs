@@ -10,16 +10,18 @@ use std::time::Instant;
 
 use nnc_polyhedra::{Polyhedron, Region, Variable};
 
+use super::swapping::swapping_game;
+use super::unfolding::solve_at_rates;
+use super::{Keeps, Reduction};
 use crate::geometry::{Blur, States};
 use crate::limits::{Stop, Workers};
 use crate::model::{Game, Sensors};
-use crate::synthesis::{Algorithm, Arena, Doubt, Options, Outcome, SolveError, Statistics, Verdict, Won, reachable_bounds, without};
 use crate::synthesis::readings::{Readings, indexed};
 use crate::synthesis::safety::Worklist;
+use crate::synthesis::{
+    Algorithm, Arena, Doubt, Options, Outcome, SolveError, Statistics, Verdict, Won, reachable_bounds, without,
+};
 use crate::transform::replacing_sensors;
-use super::{Keeps, Reduction};
-use super::swapping::swapping_game;
-use super::unfolding::solve_at_rates;
 
 /// With cells, each round of the second try solves the game anew, and finer cells are more likely to help.
 const MOST_ROUNDS_ON_CELLS: usize = 8;

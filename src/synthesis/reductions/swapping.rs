@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::geometry::Plant;
 use crate::model::{AutomatonBuilder, Edge, Formula, Game, Outcomes, StateSet, fresh};
+use crate::shapes::formula_of;
 use crate::transform::{extended, replacing_sensors, where_enabled};
 
 /// The game in which, at each tick, the environment may swap the state for any *possible* one that fits a reading.
@@ -51,7 +52,7 @@ pub(crate) fn swapping_game(game: &Game, bounds: &StateSet, excluded: &StateSet,
         builder.edge(at, reading, None, is_read, blur.clone());
         for (label, edges) in commands {
             let command = &automaton.labels()[label];
-            let disabled = !Formula::any(edges.iter().map(|&edge| where_enabled(&plant, edge)));
+            let disabled = !Formula::any(edges.iter().map(|&edge| enabled_at(&plant, edge)));
             let name = format!("{}_given_{command}", location.name());
             let given = add(&mut builder, name, possible_ticks.at(at).clone(), disabled);
             builder.edge(reading, given, Some(command), clock.equals(period), blur.clone());
@@ -82,4 +83,9 @@ pub(super) fn commands(game: &Game, plant: &Plant<Poly>, location: usize) -> BTr
 pub(super) fn copy_edge(builder: &mut AutomatonBuilder, game: &Game, edge: usize, source: usize, guard: &Formula) {
     let edge = &game.automaton().edges()[edge];
     builder.edge(source, edge.target(), None, edge.guard() & guard, edge.update().clone());
+}
+
+fn enabled_at(plant: &Plant<Poly>, edge: usize) -> Formula {
+    let automaton = plant.automaton();
+    where_enabled(automaton, &automaton.edges()[edge]).unwrap_or_else(|_| formula_of(&plant.enabled(edge)))
 }

@@ -9,11 +9,13 @@ use std::slice;
 
 use nnc_polyhedra::{Constraint, Poly, Polyhedron, Region, Relation};
 
-use crate::geometry::{Action, Cell, Plant, Run, State, States, recession};
+use crate::geometry::{Action, Cell, Plant, Run, State, States};
 use crate::limits::{Budget, Stop};
-use crate::model::{Automaton, AutomatonBuilder, Edge, Formula, Game, Location, Outcomes, Stand, StateSet, Update};
-use crate::synthesis::{Arena, Derivation, Reason};
+use crate::model::{
+    Automaton, AutomatonBuilder, Edge, Formula, Game, Location, Outcomes, Stand, StateSet, Update, recession,
+};
 use crate::synthesis::derivation::Entry;
+use crate::synthesis::{Arena, Derivation, Reason};
 
 /// What a location of the unfolded automaton stands for.
 #[derive(Clone, Copy)]

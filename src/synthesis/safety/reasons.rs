@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use nnc_polyhedra::Polyhedron;
 
+use super::Worklist;
 use crate::geometry::States;
 use crate::limits::{Budget, Stop, Workers};
-use crate::synthesis::{Arena, Derivation, Outcome};
 use crate::synthesis::reductions::Unfolded;
-use super::Worklist;
+use crate::synthesis::{Arena, Derivation, Outcome};
 
 impl<P: Polyhedron> Outcome<P> {
     /// Reasons for at least the losing states. If the run kept none, the game is solved again as far as needed.

@@ -9,9 +9,9 @@ use nnc_polyhedra::{PieceSet, Polyhedron};
 use super::dynamics::{Dynamics, Site};
 use super::scout::{Result, Survey};
 use super::trail::Trail;
-use crate::geometry::Condition;
 use crate::limits::Budget;
 use crate::model::take_move;
+use crate::shapes::Condition;
 use crate::verification::problem::{cost_of, is_covered};
 
 /// The work that a test for a cover may take, in multiples of a piece's own. After it, the piece counts as new.

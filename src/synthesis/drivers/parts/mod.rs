@@ -9,14 +9,14 @@ mod journal;
 use nnc_polyhedra::Poly;
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::journal::Journal;
 use crate::Error;
 use crate::limits::Stop;
 use crate::model::{Frontier, GamePart, NetworkGame};
-use crate::synthesis::{Checkpoint, Doubt, Options, Outcome, SolveError, Verdict};
 use crate::synthesis::checkpoint::Outline;
 use crate::synthesis::reductions::{Keeps, Reduction};
+use crate::synthesis::{Checkpoint, Doubt, Options, Outcome, SolveError, Verdict};
 use crate::verification::network::{Growth, NetworkError, with_growth};
-pub(crate) use self::journal::Journal;
 
 const FIRST_ITERATIONS: u64 = 8;
 

@@ -10,10 +10,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Poly, Polyhedron, Relation};
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use crate::model::{AffineConstraint, Directions};
-use crate::transform::Partitions;
 use self::cut::{Cut, cut_across, range};
 use super::unfolded::Unfolded;
+use crate::model::{AffineConstraint, Directions};
+use crate::transform::Partitions;
 
 /// The worst cells of the plays are cut, until they make up this share of the error.
 const SHARE_TO_CUT: f64 = 0.9;

@@ -12,9 +12,9 @@ use num_traits::{One, Signed, Zero};
 use super::Link;
 use super::forced::links_at;
 use super::walls::{Sides, certain_walls, true_flow};
-use crate::geometry::{Plant, recession};
+use crate::geometry::Plant;
 use crate::limits::{Budget, Stop};
-use crate::model::{Ascent, Drift, Location, groups_downstream_first};
+use crate::model::{Ascent, Drift, Location, groups_downstream_first, recession};
 use crate::synthesis::Arena;
 
 /// The most sides of the safe set that are tried as the form, and the most candidates for each.

@@ -66,7 +66,8 @@ pub(crate) fn willing_links(
     let commands = locations().flat_map(|location| arena.moves(location)).flat_map(|choice| &choice.edges);
     let mut links: Vec<Link> =
         commands.filter(|&&edge| !held.lacks(plant.target(edge))).map(|&edge| Link::whole(edge)).collect();
-    let late: Vec<_> = locations().map(|at| Ok((at, forced_states(arena, at, budget)?))).collect::<Result<_, Stop>>()?;
+    let late: Vec<_> =
+        locations().map(|at| Ok((at, forced_states(arena, at, budget)?))).collect::<Result<_, Stop>>()?;
     // In a network, the jump that belongs to a wall is one of many that are enabled somewhere on it.
     let own = late.iter().flat_map(|(location, states)| links_that_cover(arena, *location, states));
     let fewest: Vec<Link> = links.iter().cloned().chain(own).collect();

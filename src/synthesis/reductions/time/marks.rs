@@ -4,9 +4,10 @@ use nnc_polyhedra::{Poly, Polyhedron, Region};
 
 use super::drift::drifts;
 use super::walls::{Walls, certain_walls, follows_affine_flow};
-use crate::geometry::{States, formula_of, subtract};
+use crate::geometry::{States, subtract};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Standstill};
+use crate::shapes::formula_of;
 use crate::synthesis::Arena;
 use crate::synthesis::blocked::{blocked, plainly_goes_on};
 

@@ -2,9 +2,9 @@
 
 use nnc_polyhedra::{BigRational, Constraint, Poly, Polyhedron, Region, Relation, Variable};
 
-use crate::geometry::{Plant, recession, subtract};
+use crate::geometry::{Plant, subtract};
 use crate::limits::{Budget, Stop};
-use crate::model::{Location, Stand};
+use crate::model::{Location, Stand, recession};
 
 /// With more sides that an affine flow can leave, all of them count as walls.
 const MOST_SIDES: usize = 8;

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use nnc_polyhedra::Polyhedron;
 
-use crate::model::Game;
-use crate::synthesis::{Arena, Options, Outcome, SolveError, Statistics};
-use crate::synthesis::safety::{solve_flat, solve_with};
-use super::{Keeps, Reduction};
 use super::unfolded::Unfolded;
+use super::{Keeps, Reduction};
+use crate::model::Game;
+use crate::synthesis::safety::{solve_flat, solve_with};
+use crate::synthesis::{Arena, Options, Outcome, SolveError, Statistics};
 
 /// Solves a safety game with no regard to time, envelope or sensors. With cells, it is solved at their rates.
 pub(super) fn solve_at_rates<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {

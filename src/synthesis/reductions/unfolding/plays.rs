@@ -10,10 +10,10 @@ use num_traits::ToPrimitive;
 
 use crate::geometry::{State, bits, round_point_near};
 use crate::limits::{Budget, Stop};
-use crate::synthesis::{Arena, Outcome};
 use crate::synthesis::derivation::Reason;
 use crate::synthesis::ranking::Ranking;
 use crate::synthesis::reductions::refine::Stretch;
+use crate::synthesis::{Arena, Outcome};
 
 /// Where a play's numbers grow long, it goes on from a round point of its piece within 2 to the minus this.
 const PRECISION: usize = 40;

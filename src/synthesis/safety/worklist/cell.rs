@@ -4,16 +4,16 @@
 
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
+use super::exposure::Exposure;
+use super::ids::{ExposedId, LogPlace, LostId};
+use super::inflow::{Inflow, Met};
+use super::lost::Lost;
 use crate::geometry::subtract;
 use crate::limits::Stop;
 use crate::synthesis::arena::{Arena, Move};
 use crate::synthesis::derivation::Reason;
 use crate::synthesis::meter::{Halt, Meter, cost_of_cover};
 use crate::synthesis::stalls::Stall;
-use super::exposure::Exposure;
-use super::ids::{ExposedId, LogPlace, LostId};
-use super::inflow::{Inflow, Met};
-use super::lost::Lost;
 
 /// What the solver knows of one location.
 #[derive(Clone)]

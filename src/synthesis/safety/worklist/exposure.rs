@@ -5,10 +5,10 @@
 
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
-use crate::synthesis::meter::{Halt, Meter, cost_of_cover};
 use super::ids::{ExposedId, LostId};
 use super::lost::Lost;
-use super::simplify::{Simplifier, self};
+use super::simplify::{self, Simplifier};
+use crate::synthesis::meter::{Halt, Meter, cost_of_cover};
 
 /// With fewer partners than this, a piece is intersected with each, and needs no core.
 const FEW_PARTNERS: usize = 4;

@@ -6,12 +6,12 @@
 
 use nnc_polyhedra::{Constraint, Polyhedron};
 
-use crate::geometry::{Door, Flow};
-use crate::synthesis::derivation::Reason;
-use crate::synthesis::meter::{Halt, Meter, cost_of_cover};
 use super::exposure::Exposure;
 use super::ids::{ExposedId, LostId};
 use super::lost::Lost;
+use crate::geometry::{Door, Flow};
+use crate::synthesis::derivation::Reason;
+use crate::synthesis::meter::{Halt, Meter, cost_of_cover};
 
 /// Doors are worth finding once this many more pairs have been fruitless than fruitful.
 const MOST_MISSES: usize = 4;

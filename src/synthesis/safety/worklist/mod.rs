@@ -23,17 +23,17 @@ use std::sync::Arc;
 
 use nnc_polyhedra::{Polyhedron, Region};
 
+use self::cell::{Cell, Turn};
+pub(super) use self::ids::LostId;
+use self::lost::Logged;
+pub(super) use self::schedule::Batch;
+pub(crate) use self::schedule::Schedule;
+pub(crate) use self::simplify::Simplifier;
 use crate::geometry::States;
 use crate::limits::{Budget, Progress, Stop, Workers};
 use crate::synthesis::arena::Arena;
 use crate::synthesis::derivation::{Derivation, Entry, Reason};
 use crate::synthesis::meter::{Halt, Meter, Work, cost_of_cover};
-use self::cell::{Cell, Turn};
-pub(super) use self::ids::LostId;
-use self::lost::Logged;
-pub(crate) use self::schedule::Schedule;
-pub(super) use self::schedule::Batch;
-pub(crate) use self::simplify::Simplifier;
 
 /// How many locations take their turns in one step that has an allowance.
 const TURNS_PER_STEP: usize = 32;

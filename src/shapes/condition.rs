@@ -1,6 +1,7 @@
 //! Formulas, evaluated on polyhedra.
 
 use nnc_polyhedra::{Constraint, PieceSet, Polyhedron, Region};
+use std::borrow::Borrow;
 
 use crate::model::{Formula, FormulaView};
 
@@ -70,6 +71,33 @@ impl Condition {
             pieces = pieces.iter().flat_map(|piece| excluded.outside(piece).flatten()).collect();
         }
         pieces
+    }
+
+    /// All values at which it holds, in few pieces.
+    pub fn region<P: Polyhedron>(&self, dimension: usize) -> Region<P> {
+        Region::from_pieces(dimension, self.restrict(&P::universe(dimension))).merged()
+    }
+
+    /// The values at which a formula holds too. `own` gives its own [region](Self::region).
+    pub fn cut_by<P: Polyhedron, R: Borrow<Region<P>>>(
+        &self,
+        formula: &Formula,
+        dimension: usize,
+        own: impl FnOnce() -> R,
+    ) -> Region<P> {
+        if formula.as_truth() == Some(false) {
+            return Region::empty(dimension);
+        }
+        let condition = Self::new(formula).overlapping();
+        if let (Some(added), Some(bounds)) = (condition.as_conjunction(), self.as_conjunction()) {
+            // In one go, as it alone may have far more vertices.
+            return P::from_constraints(dimension, &[added, bounds].concat()).into();
+        }
+        let own = own();
+        match own.borrow().pieces() {
+            [convex] => Region::from_pieces(dimension, condition.restrict(convex)),
+            _ => Region::from_pieces(dimension, condition.restrict(&P::universe(dimension))).meet(own.borrow()),
+        }
     }
 
     /// The part of a region where it holds.

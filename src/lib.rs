@@ -21,6 +21,13 @@ pub use nnc_polyhedra as polyhedra;
 #[cfg(feature = "ppl")]
 pub use ppl_polyhedra as ppl;
 
+pub use self::backend::Backend;
+pub use self::error::{Error, ErrorKind};
+pub use self::front::{Problem, ScriptRun, Solved, Unreached, Verified};
+pub use self::plan::Refusal;
+pub use self::report::json::Json;
+pub use self::synthesis::{Cells, CrossCheck, LeastDeadline};
+
 pub mod analysis;
 mod backend;
 pub mod certificate;
@@ -39,17 +46,9 @@ pub mod model;
 mod plan;
 pub mod report;
 pub mod script;
-mod shapes;
 pub mod synthesis;
 pub mod transform;
 mod verification;
-
-pub use self::backend::Backend;
-pub use self::error::{Error, ErrorKind};
-pub use self::front::{Problem, ScriptRun, Solved, Unreached, Verified};
-pub use self::plan::Refusal;
-pub use self::report::json::Json;
-pub use self::synthesis::{Cells, CrossCheck, LeastDeadline};
 
 /// Reachability: what an automaton can do with nobody in control.
 pub mod reach {

@@ -1,25 +1,55 @@
 """Python's values as the text that the program reads."""
 
+import functools
+import inspect
 import numbers
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
+from . import _native
 from ._errors import InputError
 
 Number: TypeAlias = int | Fraction | Decimal | str | float | np.integer[Any] | np.floating[Any]
 FilePath: TypeAlias = str | os.PathLike[str]
 Model: TypeAlias = FilePath | Iterable[FilePath]
+Setting: TypeAlias = Number | FilePath | bool | Iterable[Number] | Mapping[str, Number | Iterable[Number]] | None
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 # The flags that are given once for each item. The items of any other are joined by commas.
-REPEATED = {"set", "goal"}
+REPEATED = {name for name, _, _, is_for_each in _native.flags_of("solve") if is_for_each}
 RENAMED = {"constants": "set"}
+
+
+def taking_flags(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Gives a function the flags of the subcommand of its name as keywords: in its signature, its help and its checks."""
+    keyword_of = {flag: keyword for keyword, flag in RENAMED.items()}
+    own = inspect.signature(function)
+    parameters = [it for it in own.parameters.values() if it.kind != it.VAR_KEYWORD]
+    lines = [inspect.getdoc(function) or ""]
+    for flag, text, takes_value, _ in _native.flags_of(function.__name__):
+        keyword = keyword_of.get(flag, flag.replace("-", "_"))
+        parameters.append(
+            inspect.Parameter(keyword, inspect.Parameter.KEYWORD_ONLY, default=None if takes_value else False)
+        )
+        lines.append(f"    {keyword}: {text}.")
+    signature = own.replace(parameters=parameters)
+
+    @functools.wraps(function)
+    def checked(*positional: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+        signature.bind(*positional, **keywords)
+        return function(*positional, **keywords)
+
+    vars(checked)["__signature__"] = signature
+    checked.__doc__ = "\n".join(lines)
+    return checked
 
 
 def number(value: object) -> str:

@@ -10,7 +10,7 @@ from ._controller import Scenario
 from ._flags import FilePath, Job
 from ._space import View
 
-__all__ = ["VERSION", "Controller", "Solved", "States", "run_program", "solve", "verify"]
+__all__ = ["VERSION", "Controller", "Solved", "States", "flags_of", "run_program", "solve", "verify"]
 
 _Record: TypeAlias = dict[str, Any]
 _State: TypeAlias = tuple[int, list[str]]
@@ -19,6 +19,7 @@ _Command: TypeAlias = tuple[str, list[tuple[int, str]]]
 
 VERSION: str
 
+def flags_of(subcommand: str) -> list[tuple[str, str, bool, bool]]: ...
 def run_program(words: Sequence[str]) -> int: ...
 def solve(job: Job, progress: Callable[[_Record], object] | None) -> tuple[Solved | None, _Record]: ...
 def verify(job: Job, progress: Callable[[_Record], object] | None) -> _Record: ...

@@ -13,9 +13,9 @@ use lha_synth::{Backend, Solved};
 use pyo3::prelude::*;
 use serde_json::json;
 
-use crate::cli::controllers::export::Target;
-use crate::cli::files::Outputs;
-use crate::cli::input::InputLimits;
+use lha_synth::cli::controllers::export::Target;
+use lha_synth::cli::files::Outputs;
+use lha_synth::cli::flags::InputLimits;
 use crate::errors::{self, Failure, Result, guarded};
 use crate::region::{StateText, States, space};
 use crate::worker::Worker;

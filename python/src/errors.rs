@@ -9,7 +9,7 @@ use lha_synth::formats::Diagnostic;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use crate::cli;
+use lha_synth::cli;
 
 /// What becomes an exception once the interpreter's lock is held.
 pub enum Failure {

@@ -9,8 +9,7 @@ use lha_synth::formats::Source;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use crate::cli::input::ModelArgs;
-use crate::cli::supervisor::LimitArgs;
+use lha_synth::cli::supervisor::LimitArgs;
 use crate::errors::{Failure, Result};
 use crate::worker::Worker;
 
@@ -39,8 +38,8 @@ impl Job {
         parse(self.flags.iter().cloned().chain(["--".into()]).chain(inputs))
     }
 
-    /// The problem with the flags of the model and the limits. The time limit is for each request.
-    pub fn problem(&self, model: &ModelArgs, limits: &LimitArgs, worker: &Worker) -> Result<Problem> {
+    /// The problem with the limits. The time limit is for each request.
+    pub fn problem(&self, limits: &LimitArgs, worker: &Worker) -> Problem {
         let problem = match self.files.is_empty() {
             true => Problem::from_sources(self.texts.iter().map(|(name, text)| Source::new(name, text))),
             false => Problem::from_files(&self.files),
@@ -53,8 +52,7 @@ impl Job {
         if let Some(bytes) = limits.max_memory {
             budget = budget.max_memory(bytes);
         }
-        let problem = problem.load_options(model.overrides.options().map_err(Failure::of_program)?).budget(budget);
-        Ok(limits.timeout.into_iter().fold(problem, Problem::timeout))
+        limits.timeout.into_iter().fold(problem.budget(budget), Problem::timeout)
     }
 }
 

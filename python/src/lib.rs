@@ -5,8 +5,6 @@
 
 #![forbid(unsafe_code)]
 
-#[path = "../../src/cli/mod.rs"]
-mod cli;
 mod controller;
 mod errors;
 mod job;
@@ -29,9 +27,15 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    /// Each flag of `solve` or `verify`: its name, its help, whether it takes a value, and whether one for each item.
+    #[pyfunction]
+    fn flags_of(subcommand: &str) -> Vec<(String, String, bool, bool)> {
+        lha_synth::cli::flags_of(subcommand)
+    }
+
     #[pyfunction]
     fn run_program(py: Python<'_>, words: Vec<OsString>) -> u8 {
-        py.detach(|| crate::cli::main(&words) as u8)
+        py.detach(|| lha_synth::cli::main(&words) as u8)
     }
 }
 

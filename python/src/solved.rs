@@ -9,9 +9,9 @@ use lha_synth::report::json;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use crate::cli::solve::files::Files;
-use crate::cli::solve::{Args, summary};
-use crate::cli::unfinished::{Known, NotWritten};
+use lha_synth::cli::solve::files::Files;
+use lha_synth::cli::solve::{Args, summary};
+use lha_synth::cli::unfinished::{Known, NotWritten};
 use crate::controller::Controller;
 use crate::errors::{self, Failure, Result};
 use crate::job::{self, Job};
@@ -70,7 +70,7 @@ impl Solved {
     fn new(job: &Job, worker: &Worker) -> Result<(Self, Value)> {
         let args: Args = job.args()?;
         let watcher = worker.clone();
-        let problem = args.configured(job.problem(&args.model, &args.limits, worker)?).map_err(Failure::of_program)?;
+        let problem = args.configured(job.problem(&args.limits, worker)).map_err(Failure::of_program)?;
         let problem = problem.on_trial(move |threshold| watcher.note_threshold(threshold));
         let mut outputs = args.model.outputs(problem.document()?);
         let (problem, saved) = args.checkpoints.prepare(problem, &mut outputs).map_err(Failure::of_program)?;

@@ -3,12 +3,13 @@
 use pyo3::prelude::*;
 use serde_json::json;
 
-use crate::cli::unfinished::NotWritten;
-use crate::cli::verify::{Args, summary, write_reachable};
+use lha_synth::cli::unfinished::NotWritten;
+use lha_synth::cli::verify::{Args, summary, write_reachable};
 use crate::errors::{self, Failure};
 use crate::job::Job;
 use crate::worker::Worker;
-use crate::{cli, to_python};
+use crate::to_python;
+use lha_synth::cli;
 
 /// The record of the answer.
 #[pyfunction]
@@ -16,7 +17,7 @@ pub fn verify<'py>(py: Python<'py>, job: Job, progress: Option<Bound<'py, PyAny>
     let worker = Worker::default();
     let record = worker.run(py, progress.as_ref(), || {
         let args: Args = job.args()?;
-        let problem = args.configured(job.problem(&args.model, &args.limits, &worker)?).map_err(Failure::of_program)?;
+        let problem = args.model.flags.applied_to(job.problem(&args.limits, &worker)).map_err(Failure::of_program)?;
         let file = args.model.outputs(problem.document()?).optional(args.reachable.as_deref());
         let (file, verified) = (file.map_err(Failure::of_program)?, problem.verify()?);
         let mut notes = Vec::new();

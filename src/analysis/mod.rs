@@ -12,5 +12,5 @@ pub(crate) use self::warnings::warnings_of;
 pub(crate) use self::well_formed::WellFormedness;
 pub use self::zeno::zeno_cycle;
 pub use crate::explain::{Confusion, ExplainError, Explanation, Failure, Finale, Halt, HaltCause, Objection, Risk};
-pub use crate::formats::{Warning, WarningKind};
 pub use crate::synthesis::{Threshold, Trial, ZenoCycle};
+pub use lha_model::formats::{Warning, WarningKind};

@@ -31,6 +31,7 @@ use std::ffi::OsString;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 pub use self::status::{Error, Result, Status};
+use crate::plan::{SETTINGS, Takes};
 use crate::report::json;
 
 /// Exact safety-controller synthesis and verification for linear hybrid automata.
@@ -68,6 +69,23 @@ fn parse(words: &[OsString]) -> Command {
     }
     let mut matches = program.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
     Command::from_arg_matches_mut(&mut matches).unwrap_or_else(|error| error.format(&mut program).exit())
+}
+
+/// Each flag of a subcommand: its name, its help, whether it takes a value, and whether it is given once for each item.
+pub fn flags_of(subcommand: &str) -> Vec<(String, String, bool, bool)> {
+    let mut program = Command::command();
+    program.build();
+    let described = |flag: &clap::Arg| {
+        let name = flag.get_long().filter(|name| *name != "help")?;
+        let is_for_each = SETTINGS.iter().any(|it| it.flag[2..] == *name && matches!(it.takes, Takes::Each(_)));
+        Some((name.to_owned(), flag.get_help()?.to_string(), flag.get_action().takes_values(), is_for_each))
+    };
+    program
+        .find_subcommand(subcommand)
+        .into_iter()
+        .flat_map(clap::Command::get_arguments)
+        .filter_map(described)
+        .collect()
 }
 
 /// Runs the program on its command line, which starts with its name.

@@ -12,7 +12,7 @@ use crate::formats::SafetyProblem;
 use crate::geometry::{meeting, merge, singleton, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::model::{AutomatonBuilder, Formula, Location, Objective, Update, fresh};
-use crate::shapes::formula_of;
+use lha_model::shapes::formula_of;
 
 impl<P: Polyhedron> Controller<P> {
     /// An automaton whose hubs reach exactly the states of the runs that the controller allows.

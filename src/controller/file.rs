@@ -336,18 +336,16 @@ impl File {
 
     fn with_provenance(&self, game: Game) -> Result<Game, String> {
         let delay = self.delay.as_ref().map(|[least, most]| Ok::<_, String>((number(least)?, number(most)?)));
-        let timing = Timing {
-            period: self.period.as_deref().map(number).transpose()?,
-            delay: delay.transpose()?,
-            dwell: self.dwell.as_deref().map(number).transpose()?,
-            ..Timing::default()
-        };
+        let mut timing = Timing::default();
+        timing.period = self.period.as_deref().map(number).transpose()?;
+        timing.delay = delay.transpose()?;
+        timing.dwell = self.dwell.as_deref().map(number).transpose()?;
         let record = match &self.transformations {
             Some(steps) => each("transformations", steps, |_, step| step.parse(&game))?.into_iter().collect(),
             None => provenance_of(&timing, &game).map_err(|error| error.to_string())?,
         };
         let game = game.with_provenance(record);
-        let timing = Timing { commands_per_tick: Timing::of(&game).commands_per_tick, ..timing };
+        timing.commands_per_tick = Timing::of(&game).commands_per_tick;
         timing.check_recorded(&game).map_err(|error| error.to_string())?;
         Ok(game)
     }

@@ -71,12 +71,10 @@ mod tests {
         for seed in 0..40 {
             let source = Source::new("random.pha", families::random(seed));
             let game = formats::load_sources(&[source], &LoadOptions::default()).unwrap().game().unwrap();
-            let timing = Timing {
-                period: (seed & 1 != 0).then(|| time("1/2")),
-                delay: (seed & 2 != 0).then(|| (time("0"), time("1/4"))),
-                dwell: (seed & 4 != 0).then(|| time("2")),
-                ..Timing::default()
-            };
+            let mut timing = Timing::default();
+            timing.period = (seed & 1 != 0).then(|| time("1/2"));
+            timing.delay = (seed & 2 != 0).then(|| (time("0"), time("1/4")));
+            timing.dwell = (seed & 4 != 0).then(|| time("2"));
             let timed = timing.apply(&game).unwrap();
             assert_eq!(&provenance_of(&timing, &timed).unwrap(), timed.provenance(), "seed {seed}");
             assert_eq!(Timing::of(&timed), timing);

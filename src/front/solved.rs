@@ -458,6 +458,14 @@ fn no_region() -> Error {
     Error::new(ErrorKind::Unproved, "the run ended without a winning region")
 }
 
+/// Makes all requests available for an outcome of the generic layer.
+impl<P: Polyhedron> From<&Outcome<P>> for Solved {
+    fn from(outcome: &Outcome<P>) -> Self {
+        let problem = Problem::from_game(outcome.game().clone()).backend(P::BACKEND.parse().unwrap_or(Backend::Rust));
+        problem.solved(outcome.transferred()).expect("a built game has no settings that could be wrong")
+    }
+}
+
 impl AsRef<Outcome<Poly>> for Solved {
     fn as_ref(&self) -> &Outcome<Poly> {
         &self.outcome

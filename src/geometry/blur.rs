@@ -5,7 +5,7 @@ use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use super::{Plant, merge, subtract};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, StateSet};
-use crate::shapes::Jump;
+use lha_model::shapes::Jump;
 
 /// The sensors of a game, as they act on sets.
 pub(crate) struct Blur {

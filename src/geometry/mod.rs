@@ -33,4 +33,4 @@ pub use self::states::States;
 pub(crate) use self::states::{transferred, transferred_region};
 pub(crate) use self::time::Zone;
 pub(crate) use self::witness::singleton;
-pub use crate::model::State;
+pub use lha_model::model::State;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Cells, Flow, States};
 use crate::model::{Automaton, Formula, StateSet};
-use crate::shapes::{Condition, Jump};
+use lha_model::shapes::{Condition, Jump};
 
 /// One lazily made value for each distinct key, found by the key's position.
 #[derive(Debug)]

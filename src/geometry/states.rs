@@ -3,7 +3,7 @@
 use nnc_polyhedra::{Polyhedron, Region};
 
 use crate::model::{State, StateSet};
-use crate::shapes::formula_of;
+use lha_model::shapes::formula_of;
 
 /// A set of states: a region for each location.
 #[derive(Clone, Debug)]

@@ -9,4 +9,4 @@ mod workers;
 pub use self::budget::{Alarm, Budget, Progress};
 pub use self::system::resident_bytes;
 pub(crate) use self::workers::Workers;
-pub use crate::model::Stop;
+pub use lha_model::model::Stop;

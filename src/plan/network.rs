@@ -67,7 +67,7 @@ impl Large<'_> {
     }
 
     fn games(&self, part: &GamePart, frontier: Frontier) -> Result<Games> {
-        let game = if frontier == Frontier::Won { part.lenient()? } else { part.game.clone() };
+        let game = if frontier == Frontier::Won { part.lenient()? } else { part.confined() };
         Games::new(game, &self.plan.settings, true)
     }
 }

@@ -11,8 +11,8 @@ use crate::formats::script::ScriptAutomaton;
 use crate::geometry::{States, subtract};
 use crate::limits::Budget;
 use crate::model::{Automaton, AutomatonBuilder, Formula, StateSet};
-use crate::shapes::Condition;
 use crate::verification::{Answer, VerifyError, explore, verify};
+use lha_model::shapes::Condition;
 
 /// A forward search that has perhaps not been made.
 pub(super) struct Exploration<P> {

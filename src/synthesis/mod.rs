@@ -58,4 +58,4 @@ pub use self::solve::solve;
 pub(crate) use self::stalls::Stalls;
 pub use self::statistics::Statistics;
 pub(crate) use self::trial::{CellTrial, Findings};
-pub use crate::model::Verdict;
+pub use lha_model::model::Verdict;

@@ -5,7 +5,7 @@ use nnc_polyhedra::{Polyhedron, Region};
 use super::derivation::Reason;
 use crate::geometry::Plant;
 use crate::model::Formula;
-use crate::shapes::Condition;
+use lha_model::shapes::Condition;
 
 /// Where time stops in a location.
 #[derive(Debug)]

@@ -46,6 +46,8 @@ impl<P: Polyhedron> Outcome<P> {
             paced: self.paced.as_ref().map(nested),
             stand_in: self.stand_in.as_ref().map(nested),
             envelope: self.envelope.clone(),
+            cells: self.cells.clone(),
+            asked: self.asked.clone(),
             least_deadline: self.least_deadline.clone(),
             ..Outcome::nothing(Arc::new(Arena::new(self.game())), self.statistics.clone())
         }

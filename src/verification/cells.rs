@@ -1,6 +1,6 @@
 //! Reachability where the flows are affine.
 
-use crate::synthesis::reductions::{Stretch, Unfolded};
+use crate::synthesis::reductions::bounded;
 use std::sync::Arc;
 
 use super::network::Decided;
@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::geometry::{Action, Run};
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Game, SafetyProblem, Stand, StateSet};
+use crate::synthesis::reductions::{Stretch, Unfolded};
 use crate::synthesis::{CellTrial, Findings, Options, Refinement, SolveError, Verdict};
 use crate::transform::Partitions;
 use crate::verification::{Answer, Method, VerifyError, verify_while};
@@ -56,7 +57,7 @@ impl CellVerifier<'_> {
                 answer => break (outer, answer),
             }
             if !findings.was_endless && refinement.may_show_real_loss(written) {
-                let inner = refinement.partitions().bounded(written).applied(written, Stand::Inner);
+                let inner = bounded(refinement.partitions(), written).applied(written, Stand::Inner);
                 if let (Answer::Unsafe(run), _) = self.try_cells(&inner, Some(allowance), &budget)? {
                     run.replay(&inner).map_err(|error| VerifyError::Replay(error.to_string()))?;
                     break (inner, Answer::Unsafe(run));

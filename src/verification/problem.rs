@@ -6,7 +6,7 @@ use nnc_polyhedra::{CoverRule, PieceSet, Polyhedron};
 use rustc_hash::FxHashMap;
 
 use crate::model::{Formula, StateSet};
-use crate::shapes::Condition;
+use lha_model::shapes::Condition;
 
 /// A set that searches test their pieces against. It never becomes polyhedra of its own, which may be huge.
 pub(super) struct Goal<'a> {

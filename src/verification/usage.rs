@@ -7,7 +7,7 @@ use super::{Answer, VerifyError, verify_while};
 use crate::geometry::{Plant, States};
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Formula, Use};
-use crate::shapes::formula_of;
+use lha_model::shapes::formula_of;
 
 /// The work of the first search, which settles most questions at once, and then of each that it has left open.
 const WORK_FOR_ALL: u64 = 20_000_000;

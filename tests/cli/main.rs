@@ -12,6 +12,7 @@ mod enumerate;
 mod faults;
 #[cfg(unix)]
 mod manual;
+mod matrix;
 #[cfg(target_os = "linux")]
 mod memory;
 #[cfg(target_os = "linux")]

@@ -1,6 +1,7 @@
+use lha_synth::Solved;
 use lha_synth::certificate::{Certificate, CertificateError, Checked};
-use lha_synth::control::Stop;
 use lha_synth::geometry::States;
+use lha_synth::limits::Stop;
 use lha_synth::model::{Game, Outcomes};
 use lha_synth::polyhedra::{Constraint, Poly, Polyhedron, Region, Relation};
 use lha_synth::synthesis::{Algorithm, Verdict, solve};
@@ -13,7 +14,7 @@ use crate::support::*;
 const STORED: &str = include_str!("stored/first.smt2");
 
 fn failure(game: &Game, region: &States<Poly>) -> Option<String> {
-    match checked(&Certificate::of_region(&solved(game), region, &free()).unwrap()) {
+    match checked(&Solved::from(&solved::<Poly>(game)).certificate_of_region(region).unwrap()) {
         Checked::Proved => None,
         Checked::Refuted { obligation, .. } => Some(obligation),
         other => panic!("{other:?}"),
@@ -128,7 +129,7 @@ fn z3_rejects_a_region_that_is_slightly_larger_smaller_or_closed() {
 
 #[test]
 fn a_far_hazard_that_the_geometry_never_saw_is_not_overlooked() {
-    let text = Certificate::of(&solved::<Poly>(&named("truck-9")), &free()).unwrap().text().to_owned();
+    let text = Solved::from(&solved::<Poly>(&named("truck-9"))).certificate().unwrap().text().to_owned();
     let many = (0..40).map(|at| format!("p & {} <= x <= {}", 3 * at, 3 * at + 1)).collect::<Vec<_>>().join(", ");
     let row = line_game("loc p: while true wait { x' == 0 };", "p & x == -1", &many);
     let cut_into_cells = assert_proved::<Poly>("row", &solved(&row)).text().to_owned();

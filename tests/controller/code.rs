@@ -1,3 +1,4 @@
+use lha_synth::Solved;
 use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
@@ -223,7 +224,7 @@ fn names_outside_ascii_stay_apart_and_readable() {
     assert_eq!(answers(&program, "0 1 2 7\n1 2 -1 7\n"), ["2 2 2\n3 3 3\n"; 2]);
 
     let too_large = states::<Poly>(&game, "$ & -1 <= α <= 2, ètè & α <= 0");
-    let certificate = lha_synth::certificate::Certificate::of_region(&solved(&game), &too_large, &free()).unwrap();
+    let certificate = Solved::from(&solved::<Poly>(&game)).certificate_of_region(&too_large).unwrap();
     let lha_synth::certificate::Checked::Refuted { obligation, values } = checked(&certificate) else { panic!() };
     assert!(obligation.contains("in ètè,") && values[0].0 == "α" && values[1].0 == "β", "{obligation}");
 }

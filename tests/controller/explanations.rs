@@ -1,6 +1,6 @@
 use lha_synth::Problem;
 use lha_synth::analysis::Finale;
-use lha_synth::controller::{ExplainError, Failure, explain, explain_timed};
+use lha_synth::analysis::{ExplainError, Failure, explain, explain_timed};
 use lha_synth::geometry::{Action, Run, State};
 use lha_synth::polyhedra::{BigRational, Poly, Polyhedron};
 use lha_synth::synthesis::{Outcome, Verdict, solve};
@@ -33,7 +33,7 @@ fn every_explanation_replays_and_ends_with_the_first_unsafe_state() {
     for (name, outcome) in known.chain(random_outcomes(count(5, 200))) {
         let losing = match &outcome {
             Outcome::Solved(solution) => solution.losing(),
-            Outcome::Stopped(partial) => partial.losing_so_far(),
+            Outcome::Stopped(partial) => partial.losing(),
         };
         let mut states: Vec<State> = outcome.lost_initial_state().into_iter().cloned().collect();
         for (location, region) in losing.regions().iter().enumerate() {

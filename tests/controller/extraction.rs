@@ -1,4 +1,5 @@
-use lha_synth::controller::{Controller, ControllerError, Decision, Flaw, parse_number, parse_state};
+use lha_synth::controller::{Controller, ControllerError, Decision, Flaw};
+use lha_synth::formats::{parse_number, parse_state};
 use lha_synth::model::{Game, Outcomes};
 use lha_synth::polyhedra::{Poly, Polyhedron};
 use lha_synth::synthesis::solve;

@@ -1,5 +1,6 @@
 //! Whatever is done to a certificate, it proves nothing false of a model.
 
+use lha_synth::Solved;
 use lha_synth::Problem;
 use lha_synth::certificate::{Certificate, CertificateError, Checked};
 use lha_synth::formats::Limits;
@@ -21,7 +22,7 @@ fn notes(text: &str) -> std::ops::Range<usize> {
 }
 
 fn text_of(game: &Game) -> String {
-    Certificate::of(&solved::<Poly>(game), &free()).unwrap().text().to_owned()
+    Solved::from(&solved::<Poly>(game)).certificate().unwrap().text().to_owned()
 }
 
 pub fn with_witness(text: &str, edit: impl FnOnce(&mut Value)) -> String {

@@ -1,5 +1,6 @@
 //! Certificates keep to SMT-LIB 2.6 and its logic QF_LRA, which solvers do not insist on.
 
+use lha_synth::Solved;
 use std::collections::HashMap;
 
 use lha_synth::certificate::Certificate;
@@ -145,7 +146,7 @@ fn certificates_keep_to_the_standard() {
     games.push(with_outcomes(&named("choice"), Outcomes::Adversarial));
     games.extend(known_games().into_iter().map(|game| game.1).take(count(0, usize::MAX)));
     for game in games {
-        assert_eq!(check(Certificate::of(&solved::<Poly>(&game), &free()).unwrap().text()), Ok(()));
+        assert_eq!(check(Solved::from(&solved::<Poly>(&game)).certificate().unwrap().text()), Ok(()));
     }
 }
 

@@ -1,15 +1,18 @@
+use lha_synth::Solved;
 use std::path::PathBuf;
 use std::process::Command;
 
 use lha_synth::certificate::{Certificate, Checked};
-use lha_synth::control::Budget;
-use lha_synth::controller::{Controller, Timing, parse_number, parse_state};
+use lha_synth::controller::Controller;
 use lha_synth::experiments::families;
 use lha_synth::formats::Limits;
+use lha_synth::formats::{parse_number, parse_state};
 use lha_synth::geometry::{Plant, State, States};
+use lha_synth::limits::Budget;
 use lha_synth::model::{Formula, Game, Outcomes};
 use lha_synth::polyhedra::{BigRational, Poly, Polyhedron, Variable};
 use lha_synth::synthesis::{Options, Outcome, solve};
+use lha_synth::transform::Timing;
 use serde_json::Value;
 
 use crate::common;
@@ -98,7 +101,7 @@ pub fn timing(period: Option<&str>, delay: Option<(&str, &str)>, dwell: Option<&
 }
 
 pub fn timed_controller(game: &Game, timing: Timing) -> Controller<Poly> {
-    controller(&timing.apply(game).unwrap()).with_timing(timing).unwrap()
+    controller(&timing.apply(game).unwrap())
 }
 
 pub fn state(game: &Game, text: &str) -> State {
@@ -163,7 +166,7 @@ pub fn checked(certificate: &Certificate) -> Checked {
 
 #[track_caller]
 pub fn assert_proved<P: Polyhedron>(name: &str, outcome: &Outcome<P>) -> Certificate {
-    let certificate = Certificate::of(outcome, &free()).unwrap();
+    let certificate = Solved::from(outcome).certificate().unwrap().clone();
     assert_eq!(checked(&certificate), Checked::Proved, "{name}");
     certificate
 }

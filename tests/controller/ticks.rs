@@ -3,10 +3,11 @@
 use std::fmt::Write;
 use std::process::Command;
 
-use lha_synth::controller::{Controller, Decision, Program, Timing};
+use lha_synth::controller::{Controller, Decision, Program};
 use lha_synth::model::Game;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::{Verdict, solve};
+use lha_synth::transform::Timing;
 use lha_synth::{Backend, ErrorKind, Problem};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};

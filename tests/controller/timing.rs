@@ -1,7 +1,8 @@
-use lha_synth::controller::{Parameters, Timing, TimingError, blocking_state, zeno_cycle};
+use lha_synth::analysis::{Parameters, blocking_state, zeno_cycle};
 use lha_synth::model::Game;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::{Verdict, solve};
+use lha_synth::transform::{Timing, TimingError};
 
 use crate::support::*;
 

@@ -1,4 +1,4 @@
-use lha_synth::controller::{blocking_state, zeno_cycle};
+use lha_synth::analysis::{blocking_state, zeno_cycle};
 use lha_synth::model::Game;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::{Arena, Verdict};

@@ -1,8 +1,8 @@
 //! The fixpoint formula, written out literally and with no shortcut, as the oracle on random games.
 
-use lha_synth::control::Budget;
 use lha_synth::experiments::families;
 use lha_synth::geometry::States;
+use lha_synth::limits::Budget;
 use lha_synth::model::{Edge, Formula, FormulaView, Game, Outcomes};
 use lha_synth::polyhedra::{AffineMap, Polyhedron, Region, Variable};
 use lha_synth::synthesis::{Algorithm, Arena, Outcome, operators};
@@ -99,7 +99,8 @@ fn every_algorithm_equals_the_literal_fixpoint<P: Polyhedron>() {
                 for &algorithm in Algorithm::ALL {
                     let mut options = options(algorithm);
                     options.budget = Budget::default().max_iterations(40);
-                    let Outcome::Solved(solution) = solved::<P>(&game, &options) else {
+                    let outcome = solved::<P>(&game, &options);
+let Some(solution) = outcome.solution() else {
                         panic!("{seed}: {algorithm:?} goes on")
                     };
                     assert_same(solution.winning(), &winning, (seed, outcomes, algorithm));

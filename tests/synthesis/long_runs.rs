@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use lha_synth::control::{Budget, Stop};
 use lha_synth::experiments::families::{self, Obstacles, Speeds};
+use lha_synth::limits::{Budget, Stop};
 use lha_synth::model::Game;
 use lha_synth::polyhedra::{Poly, Polyhedron};
 use lha_synth::synthesis::{Algorithm, Autosave, Checkpoint, Options, Outcome, SolveError, Verdict, operators, solve};
@@ -87,7 +87,8 @@ fn an_endless_component_does_not_hide_a_loss_upstream() {
          initially: start & x == 4 & t == 0; end
          forbidden = m.{ endless & x == 0 };",
     );
-    let Outcome::Stopped(partial) = solved::<Poly>(&game, &limited(12)) else { panic!("the iteration is endless") };
+    let partial = solved::<Poly>(&game, &limited(12));
+assert!(partial.solution().is_none(), "the iteration is endless");
     assert_eq!((partial.verdict(), partial.stop()), (Verdict::Uncontrollable, Some(Stop::Iterations)));
 }
 
@@ -98,9 +99,10 @@ fn a_stopped_run_claims_only_states_that_lose() {
     for (&algorithm, iterations) in Algorithm::ALL.iter().flat_map(|algorithm| [(algorithm, 0), (algorithm, 1)]) {
         let mut options = limited(iterations);
         options.algorithm = algorithm;
-        let Outcome::Stopped(partial) = solved::<Poly>(&game, &options) else { panic!("the tanks take longer") };
+        let partial = solved::<Poly>(&game, &options);
+assert!(partial.solution().is_none(), "the tanks take longer");
         assert_eq!(partial.verdict(), Verdict::Unknown);
-        assert_eq!(partial.losing_so_far().state_outside(complete.solution().unwrap().losing()), None);
+        assert_eq!(partial.losing().state_outside(complete.solution().unwrap().losing()), None);
     }
 }
 
@@ -110,7 +112,8 @@ fn the_pieces_do_not_depend_on_the_number_of_threads() {
     let regions = [1, 2, 5].map(|threads| {
         let mut options = Options::default();
         options.threads = Some(threads);
-        let Outcome::Solved(solution) = solved::<Poly>(&game, &options) else { panic!("no limit was set") };
+        let outcome = solved::<Poly>(&game, &options);
+let Some(solution) = outcome.solution() else { panic!("no limit was set") };
         (solution.winning().to_state_set(), solution.losing().to_state_set())
     });
     assert!(regions[0] == regions[1] && regions[0] == regions[2]);

@@ -1,5 +1,6 @@
 //! Plants with many variables: their complete regions, verdicts from small regions, and envelopes.
 
+use lha_synth::Solved;
 use std::fmt::Write;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -20,7 +21,7 @@ fn plant(name: &str) -> Game {
 
 #[track_caller]
 fn assert_certified(outcome: &Outcome<Poly>, name: &str) {
-    let certificate = Certificate::of(outcome, &Budget::default()).unwrap();
+    let certificate = Solved::from(outcome).certificate().unwrap().clone();
     assert_eq!(certificate.check("z3".as_ref(), &Budget::default()).unwrap(), Checked::Proved, "{name}");
 }
 
@@ -94,8 +95,9 @@ fn a_checkpoint_never_knows_less_than_the_one_it_resumed() {
     let lost_in = |text: &str| {
         let mut options = resuming(text, Algorithm::Worklist);
         options.budget = Budget::default().max_iterations(0);
-        let Outcome::Stopped(partial) = solved::<Poly>(&game, &options) else { panic!("no iteration was allowed") };
-        partial.losing_so_far().clone()
+        let partial = solved::<Poly>(&game, &options);
+assert!(partial.solution().is_none(), "no iteration was allowed");
+        partial.losing().clone()
     };
     let cut_short =
         checkpoint_after(&game, &before, |options| options.budget = Budget::default().timeout(Duration::ZERO));
@@ -140,8 +142,9 @@ fn a_loss_within_an_envelope_is_no_loss() {
         let outcome = solved::<Poly>(&game, &options);
         assert_eq!((outcome.verdict(), outcome.lost_initial_state()), (Verdict::Unknown, None));
         assert!(Certificate::of(&outcome, &Budget::default()).is_err());
-        let Outcome::Stopped(partial) = outcome else { panic!("there is no region") };
-        assert!(partial.lost_within_envelope().is_some() && partial.losing_so_far().is_empty());
+        let partial = outcome;
+assert!(partial.solution().is_none(), "there is no region");
+        assert!(partial.lost_within_envelope().is_some() && partial.losing().is_empty());
 
         let mut whole = Options::default();
         whole.resume = saved.lock().unwrap().clone();

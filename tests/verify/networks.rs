@@ -1,8 +1,8 @@
 //! A network means what its product does, in either format.
 
-use lha_synth::control::Budget;
 use lha_synth::formats::{self, Document, LoadOptions, Source, write_region};
 use lha_synth::geometry::{Plant, States};
+use lha_synth::limits::Budget;
 use lha_synth::polyhedra::Polyhedron;
 use lha_synth::reach::reachable;
 use lha_synth::synthesis::{Options, Verdict, solve};

@@ -1,7 +1,7 @@
 //! Replaying accepts a run of the model, and refuses each kind of damage.
 
-use lha_synth::control::Budget;
 use lha_synth::geometry::{Action, Run, State};
+use lha_synth::limits::Budget;
 use lha_synth::model::StateSet;
 use lha_synth::polyhedra::{BigRational, Poly};
 use lha_synth::reach::{Answer, VerifyError, verify};

@@ -1,7 +1,7 @@
 //! With nothing controllable, the paper's formulas win a game exactly if its model is safe.
 
-use lha_synth::control::Budget;
 use lha_synth::experiments::families;
+use lha_synth::limits::Budget;
 use lha_synth::model::Game;
 use lha_synth::polyhedra::{Poly, Polyhedron};
 use lha_synth::reach::{Answer, verify};

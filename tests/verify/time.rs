@@ -1,8 +1,8 @@
 //! Time in an invariant that is not convex.
 
-use lha_synth::control::Budget;
 use lha_synth::formats::Source;
 use lha_synth::geometry::Plant;
+use lha_synth::limits::Budget;
 use lha_synth::reach::{Answer, reachable, verify};
 
 use crate::common::document;

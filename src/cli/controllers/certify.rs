@@ -185,7 +185,7 @@ fn summary(certificate: &Certificate, checked: &Checked, game: Option<&Game>, so
             let cause = stop.map_or(format!("{solver} gave up"), |stop| stop.to_string());
             vec![format!("unknown: obligation {obligation}"), cause]
         }
-        _ => vec!["unknown".to_owned()],
+        (Checked::Proved, None) => vec!["unknown".to_owned()],
     };
     lines.extend(game.map(|game| format!("it is about {} {}", name(game), settings(certificate))));
     lines.extend(certificate.is_as_written().then(|| format!("its claims are for the game {AS_WRITTEN}")));

@@ -65,7 +65,7 @@ pub fn checked(certificate: &Certificate, checked: &Checked, game: Option<&Game>
         Checked::Undecided { obligation, stop } => ("unknown", Some(obligation), &[][..], *stop),
     };
     let model = game.map(|game| {
-        let Timing { period, delay, dwell, commands_per_tick } = Timing::of(game);
+        let Timing { period, delay, dwell, commands_per_tick, .. } = Timing::of(game);
         json!({
             "automaton": game.automaton().name(),
             "files": certificate.model_files(),

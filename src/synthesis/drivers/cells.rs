@@ -1,5 +1,6 @@
 //! Solving a game whose flows are affine, on the cells that it has or on ever finer ones.
 
+use crate::synthesis::reductions::bounded;
 use nnc_polyhedra::Poly;
 
 use super::Refinement;
@@ -66,7 +67,7 @@ impl OnCells<'_> {
 
     /// The outcome of the game whose cells have only real rates, if that is lost too.
     fn real_loss(&self, refinement: &Refinement, options: &Options) -> Option<Outcome<Poly>> {
-        let inner = with_cells(self.game, &refinement.partitions().bounded(self.game.automaton()), Stand::Inner);
+        let inner = with_cells(self.game, &bounded(refinement.partitions(), self.game.automaton()), Stand::Inner);
         let options =
             Options { trial: Some(refinement.trial()), wants_only_losses: true, ..options.without_checkpoints() };
         let exact = self.backend.solve(&replacing_sensors(&inner, None), &options).ok()?;

@@ -194,6 +194,7 @@ mod tests {
 
     use super::*;
     use crate::Problem;
+    use crate::limits::Budget;
     use crate::model::StateSet;
 
     /// Each tick must move `x` by 1, up or down, within 0 to 10.

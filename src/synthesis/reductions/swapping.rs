@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 
 use crate::geometry::Plant;
 use crate::model::{AutomatonBuilder, Edge, Formula, Game, Outcomes, StateSet, fresh};
-use crate::shapes::formula_of;
 use crate::transform::{extended, replacing_sensors, where_enabled};
+use lha_model::shapes::formula_of;
 
 /// The game in which, at each tick, the environment may swap the state for any *possible* one that fits a reading.
 ///

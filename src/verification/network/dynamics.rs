@@ -9,7 +9,7 @@ use super::locals::dead_variables;
 use super::scout::Result;
 use crate::geometry::Flow;
 use crate::model::{Formula, Joiner, NetworkProblem, Step, Update};
-use crate::shapes::{Condition, Jump};
+use lha_model::shapes::{Condition, Jump};
 
 /// What is needed of one location. Variables that are dead there are free in all its pieces.
 pub(super) struct Site<P> {

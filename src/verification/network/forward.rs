@@ -11,8 +11,8 @@ use super::scout::{Result, Survey};
 use super::trail::Trail;
 use crate::limits::Budget;
 use crate::model::take_move;
-use crate::shapes::Condition;
 use crate::verification::problem::{cost_of, is_covered};
+use lha_model::shapes::Condition;
 
 /// The work that a test for a cover may take, in multiples of a piece's own. After it, the piece counts as new.
 const COVER_PATIENCE: u64 = 256;

@@ -144,7 +144,8 @@ fn parts_of_a_game_give_the_verdict_of_the_whole() {
         let whole = problem.solve().unwrap();
         // With a lower limit than its size the product counts as large, and parts up to that limit can still be built.
         let locations = whole.game().automaton().locations().len().max(4) - 1;
-        let limits = formats::Limits { locations, ..Default::default() };
+        let mut limits = formats::Limits::default();
+        limits.locations = locations;
         let Ok(in_parts) = problem.input_limits(limits).from_initial(true).solve() else { continue };
         if in_parts.is_part() && ![whole.verdict(), in_parts.verdict()].contains(&Verdict::Unknown) {
             assert_eq!(in_parts.verdict(), whole.verdict(), "seed {seed}");

@@ -24,26 +24,24 @@ impl Cut {
     }
 }
 
-impl Partitions {
-    /// The same with a thin layer cut from each unbounded cell. All the states of such a cell seldom share a rate, and
-    /// a real play must be able to enter it.
-    pub fn bounded(&self, automaton: &Automaton) -> Self {
-        let mut bounded = self.clone();
-        for (directions, partition) in &mut bounded.0 {
-            let thickness = |end: &BigRational| end.abs().max(BigRational::one()) / BigInt::from(256);
-            for (mut cell, shape) in shapes::<Poly>(partition, automaton.dimension()) {
-                for form in directions.iter().map(Constraint::expr) {
-                    let side = match range(&shape, &form) {
-                        [Some(low), None] => form.at_most(&low + thickness(&low)),
-                        [None, Some(high)] => form.at_least(&high - thickness(&high)),
-                        _ => continue,
-                    };
-                    [cell, _] = partition.cut(cell, side);
-                }
+/// The same cells with a thin layer cut from each unbounded cell. All the states of such a cell seldom share a rate, and
+/// a real play must be able to enter it.
+pub(crate) fn bounded(partitions: &Partitions, automaton: &Automaton) -> Partitions {
+    let mut bounded = partitions.clone();
+    for (directions, partition) in &mut bounded.0 {
+        let thickness = |end: &BigRational| end.abs().max(BigRational::one()) / BigInt::from(256);
+        for (mut cell, shape) in shapes::<Poly>(partition, automaton.dimension()) {
+            for form in directions.iter().map(Constraint::expr) {
+                let side = match range(&shape, &form) {
+                    [Some(low), None] => form.at_most(&low + thickness(&low)),
+                    [None, Some(high)] => form.at_least(&high - thickness(&high)),
+                    _ => continue,
+                };
+                [cell, _] = partition.cut(cell, side);
             }
         }
-        bounded
     }
+    bounded
 }
 
 /// The bounds of an expression on a cell, where it has any.

@@ -4,13 +4,14 @@
 mod cut;
 mod stretch;
 
-pub(crate) use self::stretch::Stretch;
+pub(crate) use self::cut::bounded;
 use std::collections::{BTreeMap, BTreeSet};
 
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Poly, Polyhedron, Relation};
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use self::cut::{Cut, cut_across, range};
+pub(crate) use self::stretch::Stretch;
 use super::unfolded::Unfolded;
 use crate::model::{AffineConstraint, Directions};
 use crate::transform::Partitions;

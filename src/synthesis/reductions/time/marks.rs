@@ -7,9 +7,9 @@ use super::walls::{Walls, certain_walls, follows_affine_flow};
 use crate::geometry::{States, subtract};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Standstill};
-use crate::shapes::formula_of;
 use crate::synthesis::Arena;
 use crate::synthesis::blocked::{blocked, plainly_goes_on};
+use lha_model::shapes::formula_of;
 
 /// A search for loops that has not ended after so many rounds finds none.
 const MOST_ROUNDS: usize = 64;

@@ -27,11 +27,11 @@ use super::job::{End, Found, Job};
 use super::worklist::Worklist;
 use crate::limits::Stop;
 use crate::model::AutomatonBuilder;
-use crate::shapes::formula_of;
 use crate::synthesis::Arena;
 use crate::synthesis::complement::complement;
 use crate::synthesis::meter::{Halt, Meter, Work, cost_of_hull};
 use crate::verification::Hulls;
+use lha_model::shapes::formula_of;
 
 /// The work that the complete solver does before anything else is tried. Small games end within it.
 const HEAD_START: Work = 10_000;

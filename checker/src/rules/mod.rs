@@ -1,0 +1,169 @@
+//! The obligations under which a witness proves its claim of a game.
+//!
+//! This is all that a proof rests on, beside the game and the solver. It uses no polyhedra, and believes nothing in
+//! the witness: a list of pieces only ever stands where leaving one out makes an obligation harder.
+
+mod affine;
+mod cells;
+mod context;
+mod cycles;
+mod delay;
+mod drift;
+mod evasion;
+mod losing;
+mod model;
+mod pace;
+mod passing;
+mod progress;
+mod safety;
+mod sensors;
+mod standstill;
+mod terms;
+
+use lha_model::polyhedra::Variable;
+use rustc_hash::FxHashMap;
+
+use self::context::{Locations, Result, Rules, mismatch, number};
+pub use self::delay::pending_events;
+use self::model::Model;
+pub use self::model::step;
+use self::terms::Goal;
+use super::script::Script;
+use super::smt::{all, atom, not};
+use super::witness::{Extent, Place, Winner, Witness};
+use crate::formats::inert_ascii;
+use crate::model::{Automaton, Game, Limited, Objective};
+use crate::transform::{until_goal, with_memory};
+
+/// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
+pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Result<Script> {
+    check_claim(game, witness)?;
+    let exit = game.goals().first().filter(|_| is_about_holding_on(game));
+    let changed = match game.objective() {
+        Objective::Recur => Some(with_memory(game, None)),
+        Objective::Reach if is_about_holding_on(game) => Some(until_goal(game)),
+        _ => None,
+    };
+    let game = changed.as_ref().unwrap_or(game);
+    let automaton = game.automaton();
+    let locations = Locations::new(automaton);
+    let positions = positions(automaton, &witness.variables)?;
+    let tolerated = sensors::tolerated(game, witness, &positions)?;
+    let script = match &witness.paced {
+        Some(paced) => pace::region_wins(game, witness, paced, &positions, exit, budget)?,
+        None => Script::new(positions.len()),
+    };
+    let mut rules = Rules::new(Model::new(game, positions, script), &witness.locations, exit, budget)?;
+    rules.initial_state(witness, locations.find(&witness.initial.location)?)?;
+    for location in 0..automaton.locations().len() {
+        budget.check()?;
+        let place = rules.sites[location].place;
+        if let Some(place) = place {
+            rules.model.script.comment(&format!("In {}.", place.name));
+        }
+        if witness.verdict == Winner::Controllable {
+            rules.initial_states_win(location)?;
+        }
+        if !game.objective().is_safety() {
+            place.into_iter().try_for_each(|place| rules.goal_is_decided(location, place, witness.verdict))?;
+            continue;
+        }
+        rules.cells(location, witness.region == Extent::Maximal)?;
+        if let Some(place) = place {
+            rules.command_arrives(location, place)?;
+            rules.cells_fit_the_flow(location, place)?;
+            if witness.paced.is_none() {
+                rules.region_is_kept(location, place)?;
+                rules.time_can_pass(location, place)?;
+            }
+            tolerated.iter().try_for_each(|bounds| rules.readings_suffice(location, place, bounds))?;
+            rules.pieces_lose(location, place)?;
+            rules.standstills_are_real(location, place)?;
+            rules.location_drifts(location, place, &witness.drifts)?;
+        }
+    }
+    if game.objective().is_safety() && witness.paced.is_none() {
+        rules.cycles_take_time(&witness.locations, &witness.passage)?;
+    }
+    Ok(rules.model.script)
+}
+
+/// Whether a goal is proved by staying safe and in time until it is reached, and not by ranks.
+fn is_about_holding_on(game: &Game) -> bool {
+    game.automaton().is_affine() || game.provenance().sensors().is_some()
+}
+
+/// Refuses a claim about another objective, or one for which there are no rules.
+fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
+    if witness.objective != game.objective() {
+        return Err(mismatch(format!(
+            "its objective is {}, and the game's is {}",
+            witness.objective,
+            game.objective()
+        )));
+    }
+    if witness.as_written != game.is_as_written() {
+        return Err(mismatch("only one of the two is about the game as written (`--as-written`)"));
+    }
+    if witness.affine != game.automaton().is_affine() {
+        return Err(mismatch("only one of the two has affine flows"));
+    }
+    if is_about_holding_on(game) && !witness.objective.is_safety() && game.provenance().deadline().is_none() {
+        return Err(mismatch("with affine flows or sensors, there are no rules for a goal without a deadline"));
+    }
+    match (witness.objective, witness.verdict, witness.region) {
+        (Objective::Safety, ..)
+        | (Objective::Reach | Objective::Recur, Winner::Controllable, Extent::Sufficient)
+        | (Objective::Reach, Winner::Uncontrollable, Extent::None) => Ok(()),
+        (objective, ..) => Err(mismatch(format!("there are no rules for its claim about the objective {objective}"))),
+    }
+}
+
+/// For each variable of the game, its position in the witness.
+fn positions(automaton: &Automaton, variables: &[String]) -> Result<Vec<usize>> {
+    let own: Vec<String> = automaton.variables().iter().map(|name| inert_ascii(name)).collect();
+    let listed: FxHashMap<&String, usize> = variables.iter().zip(0..).collect();
+    let positions: Option<Vec<usize>> = own.iter().map(|name| listed.get(name).copied()).collect();
+    positions.filter(|_| own.len() == variables.len()).ok_or_else(|| {
+        mismatch(format!("its variables are {:.400}, and the game's are {:.400}", variables.join(", "), own.join(", ")))
+    })
+}
+
+impl<'a> Rules<'a> {
+    fn goal_is_decided(&mut self, location: usize, place: &'a Place, verdict: Winner) -> Result<()> {
+        self.command_arrives(location, place)?;
+        match verdict {
+            Winner::Controllable => self.region_makes_progress(location, place),
+            Winner::Uncontrollable => self.pieces_evade(location, place),
+        }
+    }
+
+    /// The game has an initial state, which loses if that is the claim.
+    fn initial_state(&mut self, witness: &Witness, location: usize) -> Result<()> {
+        let x = self.model.script.x.clone();
+        if witness.initial.values.len() != x.len() {
+            return Err(mismatch("its initial state lacks a value for each variable"));
+        }
+        let mut counterexample = Vec::new();
+        for (variable, value) in witness.initial.values.iter().enumerate() {
+            counterexample.push(atom(&Variable(variable).equals(number(value)?), &x));
+        }
+        let mut facts = self.model.initial(location);
+        let claim = match witness.verdict {
+            Winner::Controllable => "there is an initial state",
+            Winner::Uncontrollable => {
+                facts.push(self.within(Goal::Lost, location, witness.initial.rank, &x)?);
+                "an initial state loses"
+            }
+        };
+        // Written so that it is never left out as plain: a certificate has at least one obligation.
+        counterexample.push(format!("(not {})", all(facts)));
+        self.refute(location, claim, counterexample)
+    }
+
+    fn initial_states_win(&mut self, location: usize) -> Result<()> {
+        let mut counterexample = self.model.initial(location);
+        counterexample.push(not(self.region(location)?));
+        self.refute(location, "the initial states are in the region", counterexample)
+    }
+}

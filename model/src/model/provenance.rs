@@ -1,0 +1,302 @@
+//! What was done to a game since it was written.
+
+use nnc_polyhedra::{BigRational, Constraint, Variable};
+
+use super::{Automaton, Sensors};
+
+/// The changes that made a game from the one in the model, in order.
+///
+/// A change only adds variables, labels and locations, so those of the model keep their numbers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Provenance(Vec<Transformation>);
+
+/// One change to a game: its setting, and what it added.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Transformation {
+    /// Several commands can be given as one.
+    Combinations {
+        /// The most commands in one. With none, longer ones would do nothing new.
+        most: Option<usize>,
+        /// The labels that stand for several commands, in increasing order.
+        combinations: Vec<Combination>,
+    },
+    /// Commands take effect between two times after they are given.
+    Delay {
+        /// The shortest delay.
+        least: BigRational,
+        /// The longest delay.
+        most: BigRational,
+        /// The variable that holds the time since a command was given, and 0 while none is on its way.
+        clock: usize,
+        /// The labels by which a command takes effect or is dropped.
+        events: Vec<usize>,
+        /// The locations in which a command is on its way, in increasing order.
+        pending: Vec<Pending>,
+    },
+    /// Some time passes between two commands.
+    Dwell {
+        /// The least such time.
+        time: BigRational,
+        /// The variable that holds the time since the last command.
+        clock: usize,
+    },
+    /// The controller holds back some commands, which could otherwise come infinitely fast.
+    Pace {
+        /// How it does so.
+        pace: Pace,
+        /// The variable that holds its credit, in units of time.
+        clock: usize,
+    },
+    /// The controller decides only at ticks.
+    Period {
+        /// The time between two ticks.
+        period: BigRational,
+        /// The variable that holds the time since the last tick.
+        clock: usize,
+        /// The label by which the controller does nothing at a tick.
+        skip: usize,
+    },
+    /// The goal must be reached in time.
+    Deadline {
+        /// The time allowed. With none, the initial states have every time.
+        time: Option<BigRational>,
+        /// The variable that holds the time left.
+        clock: usize,
+    },
+    /// Constant rates stand for the affine ones, cell by cell. No location, variable or label is added.
+    Cells {
+        /// The number of cells. Flows that depend on the state in the same way share theirs.
+        count: usize,
+        /// Whether a cell has only the rates that all its states have, so that a loss is real and a win is not.
+        favours_controller: bool,
+    },
+    /// A controller for recurrence remembers which goal is due.
+    Memory(Memory),
+    /// At each tick the controller sees readings, and not the state. Nothing is added.
+    Sensors(Sensors),
+}
+
+/// A limit that a controller sets itself, so that time passes.
+///
+/// It has a credit, which grows with time up to `burst * time` and starts there. Each of these commands costs `time`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pace {
+    /// The labels of the commands, in increasing order.
+    pub labels: Vec<usize>,
+    /// The time between two of them in the long run.
+    pub time: BigRational,
+    /// How many can be given in one instant after a rest.
+    pub burst: u32,
+}
+
+impl Pace {
+    /// The credit of a controller that has rested.
+    pub fn full_credit(&self) -> BigRational {
+        &self.time * BigRational::from_integer(self.burst.into())
+    }
+
+    /// Says it in words, as in "`start` or `stop` once in 1/10".
+    pub fn describe(&self, automaton: &Automaton) -> String {
+        let names: Vec<String> = self.labels.iter().map(|&label| format!("`{}`", automaton.labels()[label])).collect();
+        let burst =
+            if self.burst > 1 { format!(", and up to {} at once after a rest", self.burst) } else { String::new() };
+        format!("{} at most once in {}{burst}", names.join(" or "), self.time)
+    }
+}
+
+/// A label that stands for several commands, which are given at one tick.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Combination {
+    /// The label.
+    pub label: usize,
+    /// The model's labels, in the order in which they are given.
+    pub commands: Vec<usize>,
+}
+
+/// The memory of a controller for recurrence: each goal has its own copy of the locations, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Memory {
+    /// The variable that holds the time since the last visit that counted.
+    pub clock: usize,
+    /// The label by which the controller notes a visit, and turns to the next goal.
+    pub label: usize,
+    /// The number of locations in one copy.
+    pub locations: usize,
+}
+
+impl Memory {
+    /// The position of the goal that is due in a location.
+    pub fn goal_of(&self, location: usize) -> usize {
+        location / self.locations
+    }
+}
+
+/// A copy of a location in which a command is on its way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pending {
+    /// The copy.
+    pub location: usize,
+    /// The location that it copies.
+    pub original: usize,
+    /// The command's label.
+    pub label: usize,
+}
+
+impl Provenance {
+    /// The changes, first to last. A game as it was written has none.
+    pub fn transformations(&self) -> &[Transformation] {
+        &self.0
+    }
+
+    /// Whether the game is won exactly where the real problem is.
+    ///
+    /// If not, it gives the environment more than that has: a win is real, but a loss proves nothing.
+    pub fn is_exact(&self) -> bool {
+        self.0.iter().all(|step| match step {
+            Transformation::Combinations { .. }
+            | Transformation::Delay { .. }
+            | Transformation::Dwell { .. }
+            | Transformation::Pace { .. }
+            | Transformation::Period { .. }
+            | Transformation::Deadline { .. }
+            | Transformation::Memory(_) => true,
+            Transformation::Cells { .. } | Transformation::Sensors(_) => false,
+        })
+    }
+
+    /// Whether a state that the solver reports lost is lost in the real problem.
+    ///
+    /// That holds of an exact game, and also of one with sensors, where it reports only what is lost without error.
+    /// With cells it holds only if they favour the controller.
+    pub fn losses_are_real(&self) -> bool {
+        !self.0.iter().any(|step| matches!(step, Transformation::Cells { favours_controller: false, .. }))
+    }
+
+    /// The errors with which the controller sees the state, if it has any.
+    pub fn sensors(&self) -> Option<&Sensors> {
+        self.0.iter().rev().find_map(|step| if let Transformation::Sensors(it) = step { Some(it) } else { None })
+    }
+
+    /// The variable that holds the time since the last tick, and the time between two.
+    #[doc(hidden)]
+    pub fn period(&self) -> Option<(usize, &BigRational)> {
+        self.0.iter().rev().find_map(|step| match step {
+            Transformation::Period { clock, period, .. } => Some((*clock, period)),
+            _ => None,
+        })
+    }
+
+    /// The pace that a controller keeps, and the variable that holds its credit. That is the last one.
+    pub fn pace(&self) -> Option<(&Pace, usize)> {
+        self.0.iter().find_map(|step| match step {
+            Transformation::Pace { pace, clock } => Some((pace, *clock)),
+            _ => None,
+        })
+    }
+
+    /// The values that a state has unless it says otherwise: the [known clocks](Self::known_clocks), and the credit of
+    /// a controller that has rested.
+    pub fn default_values(&self) -> Vec<(usize, BigRational)> {
+        let credit = self.pace().map(|(pace, clock)| (clock, pace.full_credit()));
+        self.known_clocks().into_iter().chain(credit).collect()
+    }
+
+    /// What holds at a tick.
+    #[doc(hidden)]
+    pub fn tick(&self) -> Option<Constraint> {
+        self.period().map(|(clock, period)| Variable(clock).equals(period))
+    }
+
+    /// The label by which a sampled controller does nothing at a tick.
+    pub fn skip_label(&self) -> Option<usize> {
+        self.0.iter().rev().find_map(|step| match step {
+            Transformation::Period { skip, .. } => Some(*skip),
+            _ => None,
+        })
+    }
+
+    /// The model's commands that a label stands for, in order. That is the label itself, unless it is a combination.
+    pub fn commands_of(&self, label: usize) -> Vec<usize> {
+        let all = self.combinations();
+        all.binary_search_by_key(&label, |it| it.label).map_or(vec![label], |found| all[found].commands.clone())
+    }
+
+    /// The first command that a label stands for, and the label of the others if there are any.
+    pub(crate) fn first_and_rest(&self, label: usize) -> (usize, Option<usize>) {
+        let commands = self.commands_of(label);
+        let rest = match &commands[1..] {
+            [only] => Some(*only),
+            rest => self.combinations().iter().find(|it| it.commands == rest).map(|it| it.label),
+        };
+        (commands[0], rest)
+    }
+
+    #[doc(hidden)]
+    pub fn combinations(&self) -> &[Combination] {
+        let listed = self.0.iter().find_map(|step| match step {
+            Transformation::Combinations { combinations, .. } => Some(&combinations[..]),
+            _ => None,
+        });
+        listed.unwrap_or_default()
+    }
+
+    /// The time within which the goal must be reached.
+    pub fn deadline(&self) -> Option<&BigRational> {
+        self.0.iter().find_map(|step| match step {
+            Transformation::Deadline { time, .. } => time.as_ref(),
+            _ => None,
+        })
+    }
+
+    /// The number of cells on which constant rates stand for affine ones, if there are any.
+    pub fn cells(&self) -> Option<usize> {
+        self.0.iter().find_map(|step| if let Transformation::Cells { count, .. } = step { Some(*count) } else { None })
+    }
+
+    /// What a controller for recurrence has added to its game.
+    pub fn memory(&self) -> Option<Memory> {
+        self.0.iter().find_map(|step| if let Transformation::Memory(memory) = step { Some(*memory) } else { None })
+    }
+
+    /// The variable that holds the time left to reach the goal.
+    #[doc(hidden)]
+    pub fn deadline_clock(&self) -> Option<usize> {
+        self.0.iter().find_map(|step| match step {
+            Transformation::Deadline { clock, .. } => Some(*clock),
+            _ => None,
+        })
+    }
+
+    /// The clocks whose values are known whenever the controller decides, with those values.
+    pub fn known_clocks(&self) -> Vec<(usize, BigRational)> {
+        let known = |step: &Transformation| match step {
+            Transformation::Delay { clock, .. } => Some((*clock, BigRational::default())),
+            Transformation::Period { period, clock, .. } => Some((*clock, period.clone())),
+            _ => None,
+        };
+        self.0.iter().filter_map(known).collect()
+    }
+
+    /// The command that is on its way in a location, if one is.
+    pub fn pending(&self, location: usize) -> Option<Pending> {
+        let first = self.memory().map_or(0, |memory| memory.goal_of(location) * memory.locations);
+        self.0.iter().find_map(|step| match step {
+            Transformation::Delay { pending, .. } => {
+                let copy = pending[pending.binary_search_by_key(&(location - first), |copy| copy.location).ok()?];
+                Some(Pending { location, original: first + copy.original, ..copy })
+            }
+            _ => None,
+        })
+    }
+
+    /// The record with one more change.
+    pub(crate) fn then(&self, step: Transformation) -> Self {
+        self.0.iter().cloned().chain([step]).collect()
+    }
+}
+
+impl FromIterator<Transformation> for Provenance {
+    fn from_iter<I: IntoIterator<Item = Transformation>>(steps: I) -> Self {
+        Self(steps.into_iter().collect())
+    }
+}

@@ -1,0 +1,93 @@
+//! What a controller sees of the state.
+
+use nnc_polyhedra::{BigInt, BigRational, Variable};
+use num_traits::Zero;
+
+use super::{Automaton, StateSet, Update};
+
+/// The scale of a controller's inputs, unless another is asked for.
+pub const DEFAULT_SCALE: u32 = 1000;
+
+/// The errors with which a sampled controller reads the variables. It always knows the location.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sensors {
+    /// For each variable.
+    #[doc(hidden)]
+    pub errors: Vec<BigRational>,
+    #[doc(hidden)]
+    pub scale: u32,
+    /// The variables whose readings may also be rounded to the scale, in increasing order.
+    #[doc(hidden)]
+    pub rounded: Vec<usize>,
+    /// Only the safety game that stands for a reach game has one, and that is never stored.
+    #[doc(hidden)]
+    pub ending: Option<Ending>,
+}
+
+/// Where a play is over, so that nothing has to be read there.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ending {
+    pub states: StateSet,
+    /// The command that ends the play in those states. No real controller gives it.
+    pub label: usize,
+}
+
+/// How far rounding to the nearest multiple of `1 / scale` can move a value.
+pub fn rounding_error(scale: u32) -> BigRational {
+    BigRational::new(1.into(), BigInt::from(scale) * 2)
+}
+
+impl Sensors {
+    /// How far the sensor's value may be from a variable's true one.
+    pub fn error(&self, variable: usize) -> BigRational {
+        self.errors.get(variable).cloned().unwrap_or_default()
+    }
+
+    /// How far the reading may be from it: the error, and the rounding if that is covered.
+    pub fn tolerance(&self, variable: usize) -> BigRational {
+        let rounding = self.rounded.contains(&variable).then(|| rounding_error(self.scale));
+        self.error(variable) + rounding.unwrap_or_default()
+    }
+
+    /// Generated code takes each reading times this, rounded to the nearest integer.
+    pub fn scale(&self) -> u32 {
+        self.scale
+    }
+
+    /// Whether any [tolerance](Self::tolerance) covers rounding.
+    pub fn are_rounded(&self) -> bool {
+        !self.rounded.is_empty()
+    }
+
+    /// Writes the errors, as in `x within 1/20, y within 2`.
+    pub fn describe(&self, automaton: &Automaton) -> String {
+        let errors = automaton.variables().iter().zip(&self.errors).filter(|(_, error)| !error.is_zero());
+        let errors: Vec<String> = errors.map(|(name, error)| format!("{name} within {error}")).collect();
+        if errors.is_empty() { "no error".to_owned() } else { errors.join(", ") }
+    }
+
+    /// Writes the errors, and the rounding if it is covered.
+    pub fn describe_with_rounding(&self, automaton: &Automaton) -> String {
+        match self.rounded.is_empty() {
+            true => self.describe(automaton),
+            false => format!("{}, then rounded to 1/{}", self.describe(automaton), self.scale),
+        }
+    }
+
+    /// The same sensors with readings that are not rounded.
+    #[doc(hidden)]
+    pub fn unrounded(&self) -> Self {
+        Self { rounded: Vec::new(), ..self.clone() }
+    }
+
+    /// The relation between true values and their readings, which is also that between readings and true values.
+    #[doc(hidden)]
+    pub fn blur(&self, dimension: usize) -> Update {
+        let inexact = (0..dimension).map(|it| (it, self.tolerance(it))).filter(|(_, tolerance)| !tolerance.is_zero());
+        let bounds = inexact.flat_map(|(variable, tolerance)| {
+            let gap = Variable(dimension + variable) - Variable(variable);
+            [gap.clone().at_most(&tolerance), gap.at_least(-tolerance)]
+        });
+        Update::new(bounds).keeping(dimension, 0..dimension)
+    }
+}

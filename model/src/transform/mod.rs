@@ -1,0 +1,30 @@
+//! From a game to another game, which records how it was made in its [provenance](crate::model::Game::provenance).
+
+mod cells;
+mod clock;
+mod combine;
+mod compose;
+mod deadline;
+mod delay;
+mod error;
+mod grid;
+mod memory;
+mod pace;
+mod safe_goal;
+mod sensors;
+mod timing;
+mod until;
+
+pub use self::cells::{Bands, Partitions, variables_in_flows, with_cells};
+pub use self::clock::extended;
+pub use self::combine::{CommandsPerTick, has_longer_combination};
+pub use self::compose::where_enabled;
+pub use self::deadline::{settled_by, with_deadline};
+pub use self::error::TimingError;
+pub use self::grid::on_grid;
+pub use self::memory::{VISIT_GAP, with_memory, with_visit_clock};
+pub use self::pace::paced;
+pub use self::safe_goal::with_safe_goal;
+pub use self::sensors::{leaves_out_rounding, replacing_sensors, with_sensors};
+pub use self::timing::Timing;
+pub use self::until::{until, until_goal};

@@ -1,0 +1,129 @@
+//! Games for controllers that sample, whose commands take time, or that must rest.
+
+use std::fmt;
+
+use nnc_polyhedra::{BigRational, Variable};
+use num_traits::{Signed, Zero};
+
+use super::TimingError;
+use super::combine::{CommandsPerTick, combined};
+use super::delay::delayed;
+use super::pace::{resting, sampled};
+use crate::model::{Formula, Game, Transformation};
+
+/// What limits a real controller in time. The default is the ideal one, which sees and acts at every instant.
+///
+/// Each limit changes the game, which must then be solved: adding one to a finished controller is unsound.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Timing {
+    /// It decides only at time 0 and at each multiple of this.
+    pub period: Option<BigRational>,
+    /// A command takes effect between these two times after it is given, or is dropped if it is disabled by then.
+    pub delay: Option<(BigRational, BigRational)>,
+    /// At least this much time passes between two commands.
+    pub dwell: Option<BigRational>,
+    /// How many commands it may give at one tick of its period. They count as one for the dwell time.
+    pub commands_per_tick: CommandsPerTick,
+}
+
+impl Timing {
+    /// The game that such a controller plays.
+    ///
+    /// It has the same variables, labels and locations, followed by new ones. The new variables are clocks, in the
+    /// order `since_issue` (delay), `since_command` (dwell) and `since_tick` (period). Its
+    /// [provenance](Game::provenance) lists all that was added.
+    ///
+    /// # Errors
+    /// If a time or the number of commands is out of range.
+    pub fn apply(&self, game: &Game) -> Result<Game, TimingError> {
+        self.validate()?;
+        let mut game = game.clone();
+        if self.commands_per_tick != CommandsPerTick::default() {
+            game = combined(&game, self.commands_per_tick)?;
+        }
+        if let Some((least, most)) = &self.delay {
+            game = delayed(&game, least, most)?;
+        }
+        if let Some(dwell) = &self.dwell {
+            game = resting(&game, dwell)?;
+        }
+        if let Some(period) = &self.period {
+            game = sampled(&game, period)?;
+        }
+        Ok(game)
+    }
+
+    /// The timing that was applied to a game.
+    pub fn of(game: &Game) -> Self {
+        let mut timing = Self::default();
+        for step in game.provenance().transformations() {
+            match step {
+                Transformation::Delay { least, most, .. } => timing.delay = Some((least.clone(), most.clone())),
+                Transformation::Dwell { time, .. } => timing.dwell = Some(time.clone()),
+                Transformation::Period { period, .. } => timing.period = Some(period.clone()),
+                Transformation::Combinations { most, .. } => {
+                    timing.commands_per_tick = most.map_or(CommandsPerTick::All, CommandsPerTick::AtMost);
+                }
+                _ => {}
+            }
+        }
+        timing
+    }
+
+    /// Checks that a game's provenance, which came from outside, is of this timing and fits its ticks.
+    #[doc(hidden)]
+    pub fn check_recorded(&self, game: &Game) -> Result<(), TimingError> {
+        self.validate()?;
+        let ticks = |step: &Transformation| {
+            let Transformation::Period { period, clock, skip } = step else { return true };
+            let first = game.automaton().edges().iter().find(|edge| edge.label() == Some(*skip));
+            let tick = Formula::from(Variable(*clock).equals(period));
+            first.is_some_and(|edge| *edge.guard() == tick && game.is_controllable(edge))
+        };
+        let steps = game.provenance().transformations().iter();
+        let last_change = steps.rev().find(|step| !matches!(step, Transformation::Cells { .. }));
+        // A later change may have added to the guard of an earlier one.
+        let fits = *self == Self::of(game) && last_change.is_none_or(ticks);
+        let is_read_at_ticks = game.provenance().sensors().is_none_or(|sensors| {
+            let known = game.provenance().known_clocks();
+            self.period.is_some() && known.iter().all(|(clock, _)| sensors.tolerance(*clock).is_zero())
+        });
+        if fits && is_read_at_ticks { Ok(()) } else { Err(TimingError::NotApplied) }
+    }
+
+    fn validate(&self) -> Result<(), TimingError> {
+        for (time, name) in [(&self.period, "period"), (&self.dwell, "dwell time")] {
+            if time.as_ref().is_some_and(|time| !time.is_positive()) {
+                return Err(TimingError::NotPositive(name));
+            }
+        }
+        if self.commands_per_tick == CommandsPerTick::AtMost(0) {
+            return Err(TimingError::CommandCount);
+        }
+        if self.commands_per_tick != CommandsPerTick::default() && self.period.is_none() {
+            return Err(TimingError::NoTicks);
+        }
+        match &self.delay {
+            Some((least, most)) if least.is_negative() || least > most => Err(TimingError::Delay),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Display for Timing {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts = [
+            self.period.as_ref().map(|period| format!("period {period}")),
+            match self.commands_per_tick {
+                CommandsPerTick::AtMost(1) => None,
+                CommandsPerTick::AtMost(most) => Some(format!("up to {most} commands a tick")),
+                CommandsPerTick::All => Some("any number of commands a tick".to_owned()),
+            },
+            self.delay.as_ref().map(|(least, most)| format!("delay {least} to {most}")),
+            self.dwell.as_ref().map(|dwell| format!("dwell time {dwell}")),
+        ];
+        let parts: Vec<String> = parts.into_iter().flatten().collect();
+        out.write_str(&if parts.is_empty() { "no period, delay or dwell time".to_owned() } else { parts.join(", ") })
+    }
+}

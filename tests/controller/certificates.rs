@@ -1,5 +1,6 @@
+use lha_synth::ErrorKind;
 use lha_synth::Solved;
-use lha_synth::certificate::{Certificate, CertificateError, Checked};
+use lha_synth::certificate::{Certificate, Checked};
 use lha_synth::geometry::States;
 use lha_synth::limits::Stop;
 use lha_synth::model::{Game, Outcomes};
@@ -67,7 +68,7 @@ fn a_run_from_the_initial_states_proves_only_what_it_knows() {
 
     (options.from_initial, options.budget) = (false, free().max_iterations(1));
     let unknown = solve::<Poly>(&named("endless"), &options).unwrap();
-    assert_eq!(Certificate::of(&unknown, &free()).unwrap_err(), CertificateError::Unknown);
+    assert_eq!(Solved::from(&unknown).certificate().unwrap_err().kind(), ErrorKind::Unproved);
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn inputs_near(piece: &Poly, random: &mut ChaCha8Rng) -> Vec<i32> {
 
 pub fn assert_agrees(name: &str, controller: &Controller<Poly>, locations: usize) {
     let (program, automaton) = (Program::new(controller, SCALE, &free()).unwrap(), controller.game().automaton());
-    let (clocks, mut random) = (controller.timing().known_clocks(automaton), ChaCha8Rng::seed_from_u64(7));
+    let (clocks, mut random) = (controller.game().provenance().known_clocks(), ChaCha8Rng::seed_from_u64(7));
     let (mut states, mut expected, mut on_faces, total) = (String::new(), Vec::new(), 0, count(2000, 100_000));
     let mut passed = 0;
     while expected.len() < total {

@@ -44,9 +44,9 @@ fn assert_runs_safely(controller: &Controller<Poly>) {
 #[test]
 fn three_tanks_that_turn_together_need_three_commands() {
     for (most, wins) in [("1", false), ("2", false), ("3", true), ("all", true)] {
-        let problem = tanks(3, "1.5").commands_per_tick(most);
-        assert_eq!(problem.more_commands_could_help().unwrap(), !wins, "{most}");
-        assert_eq!(verdict(problem) == Verdict::Controllable, wins, "{most}");
+        let solved = tanks(3, "1.5").commands_per_tick(most).solve().unwrap();
+        assert_eq!(solved.more_commands_could_help().unwrap(), !wins, "{most}");
+        assert_eq!(solved.verdict() == Verdict::Controllable, wins, "{most}");
     }
 }
 

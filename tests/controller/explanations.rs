@@ -1,17 +1,16 @@
-use lha_synth::Problem;
-use lha_synth::analysis::Finale;
-use lha_synth::analysis::{ExplainError, Failure, explain, explain_timed};
+use lha_synth::analysis::{Failure, Finale};
 use lha_synth::geometry::{Action, Run, State};
 use lha_synth::polyhedra::{BigRational, Poly, Polyhedron};
-use lha_synth::synthesis::{Outcome, Verdict, solve};
+use lha_synth::synthesis::{Verdict, solve};
+use lha_synth::{ErrorKind, Problem, Solved};
 
 use crate::common::path;
 use crate::support::*;
 
 /// Checks by the model's formulas that the play ends as soon as it is unsafe, and that each objection holds.
-fn assert_explained<P: Polyhedron>(name: &str, outcome: &Outcome<P>, state: &State) {
-    let (game, automaton) = (outcome.arena().game(), outcome.arena().game().automaton());
-    let explanation = explain(outcome, state, &free()).unwrap_or_else(|error| panic!("{name}, {state:?}: {error}"));
+fn assert_explained(name: &str, solved: &Solved, state: &State) {
+    let (game, automaton) = (solved.game(), solved.game().automaton());
+    let explanation = solved.explain(state).unwrap_or_else(|error| panic!("{name}, {state:?}: {error}"));
     let (run, end) = (&explanation.run, explanation.run.end());
     run.replay(automaton).unwrap();
     let is_unsafe = game.unsafe_states().contains(end.location, &end.values);
@@ -21,7 +20,7 @@ fn assert_explained<P: Polyhedron>(name: &str, outcome: &Outcome<P>, state: &Sta
     for objection in explanation.objections.iter().flatten() {
         if let Failure::Loses { from, edge, to } = &objection.failure {
             Run { start: from.clone(), steps: vec![(Action::Jump(*edge), to.clone())] }.replay(automaton).unwrap();
-            assert!(outcome.solution().is_none_or(|solution| !solution.winning().contains(to)), "{name}");
+            assert!(!solved.has_region() || !solved.winning().unwrap().contains(to), "{name}");
         }
     }
 }
@@ -31,10 +30,7 @@ fn every_explanation_replays_and_ends_with_the_first_unsafe_state() {
     let known = known_games().into_iter().map(|(name, game)| (name, solved::<Poly>(&game)));
     let mut explained = 0;
     for (name, outcome) in known.chain(random_outcomes(count(5, 200))) {
-        let losing = match &outcome {
-            Outcome::Solved(solution) => solution.losing(),
-            Outcome::Stopped(partial) => partial.losing(),
-        };
+        let (losing, solved) = (outcome.losing(), Solved::from(&outcome));
         let mut states: Vec<State> = outcome.lost_initial_state().into_iter().cloned().collect();
         for (location, region) in losing.regions().iter().enumerate() {
             for piece in region.pieces().iter().step_by(count(4, 1)) {
@@ -42,7 +38,7 @@ fn every_explanation_replays_and_ends_with_the_first_unsafe_state() {
                 states.extend(points.map(|values| State { location, values }));
             }
         }
-        states.iter().for_each(|state| assert_explained(&name, &outcome, state));
+        states.iter().for_each(|state| assert_explained(&name, &solved, state));
         explained += states.len();
     }
     println!("{explained} explanations");
@@ -54,31 +50,31 @@ fn a_run_that_stopped_at_a_lost_initial_state_explains_it() {
     let mut options = options();
     options.from_initial = true;
     let outcome = solve::<Poly>(&named("crossing"), &options).unwrap();
-    assert_explained("crossing", &outcome, outcome.lost_initial_state().unwrap());
+    assert_explained("crossing", &Solved::from(&outcome), outcome.lost_initial_state().unwrap());
 }
 
 #[cfg(feature = "ppl")]
 #[test]
 fn ppl_explains_too() {
     let outcome = solved::<lha_synth::ppl::NncPolyhedron>(&named("crossing"));
-    assert_explained("crossing", &outcome, outcome.lost_initial_state().unwrap());
+    assert_explained("crossing", &Solved::from(&outcome), outcome.lost_initial_state().unwrap());
 }
 
 #[test]
 fn a_lost_tie_is_called_one_and_a_winning_state_has_no_explanation() {
     let game = named("tie");
-    let outcome = solved::<Poly>(&game);
-    let explanation = explain(&outcome, &state(&game, "a & x == 0"), &free()).unwrap();
+    let solved = Solved::from(&solved::<Poly>(&game));
+    let explanation = solved.explain(&state(&game, "a & x == 0")).unwrap();
     let failures: Vec<&Failure> = explanation.objections.iter().map(|step| &step[0].failure).collect();
     assert_eq!(failures, [&Failure::Disabled, &Failure::Preempted(state(&game, "a & x == 2"))]);
-    assert_eq!(explain(&outcome, &state(&game, "b & x == 0"), &free()), Err(ExplainError::NotLost));
+    assert_eq!(solved.explain(&state(&game, "b & x == 0")).unwrap_err().kind(), ErrorKind::Unproved);
 }
 
 #[test]
 fn a_sampled_controller_loses_by_the_plant_and_not_by_missing_a_tick() {
     let (plant, timing) = (named("tanks-2"), timing(Some("2"), None, None));
     let outcome = solved::<Poly>(&timing.apply(&plant).unwrap());
-    let run = explain_timed(&outcome, outcome.lost_initial_state().unwrap(), &timing, &free()).unwrap().run;
+    let run = Solved::from(&outcome).explain(outcome.lost_initial_state().unwrap()).unwrap().run;
     run.replay(outcome.arena().game().automaton()).unwrap();
     assert!(plant.unsafe_states().contains(run.end().location, &run.end().values));
 }

@@ -1,7 +1,7 @@
 //! Whatever is done to a certificate, it proves nothing false of a model.
 
-use lha_synth::Solved;
 use lha_synth::Problem;
+use lha_synth::Solved;
 use lha_synth::certificate::{Certificate, CertificateError, Checked};
 use lha_synth::formats::Limits;
 use lha_synth::geometry::States;

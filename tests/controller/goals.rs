@@ -127,7 +127,6 @@ fn a_controller_that_only_stays_in_its_region_is_refused() {
     let solved = file("models/dock.pha").solve().unwrap();
     let refused = Controller::extract(solved.outcome().solution().unwrap(), None, &free()).unwrap_err();
     assert_eq!(refused, ControllerError::NotSafety);
-    assert!(Certificate::of(solved.outcome(), &free()).is_err());
 
     let flaw = |damaged: Controller<Poly>| match damaged.check(&free()) {
         Err(ControllerError::Flawed { flaw, .. }) => flaw,

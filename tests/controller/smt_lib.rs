@@ -3,7 +3,6 @@
 use lha_synth::Solved;
 use std::collections::HashMap;
 
-use lha_synth::certificate::Certificate;
 use lha_synth::model::Outcomes;
 use lha_synth::polyhedra::Poly;
 

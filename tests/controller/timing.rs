@@ -1,4 +1,4 @@
-use lha_synth::analysis::{Parameters, blocking_state, zeno_cycle};
+use lha_synth::analysis::{blocking_state, zeno_cycle};
 use lha_synth::model::Game;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::{Verdict, solve};
@@ -84,7 +84,8 @@ fn a_period_rules_out_zeno_commands_and_new_names_avoid_the_models() {
 fn good(game: &Game, iterations: u64) -> Option<(String, bool)> {
     let mut options = options();
     options.budget = free().max_iterations(iterations);
-    let parameters = Parameters::of(&solve::<Poly>(game, &options).unwrap(), &free()).unwrap()?;
+    let solved = lha_synth::Solved::from(&solve::<Poly>(game, &options).unwrap());
+    let parameters = solved.parameters().unwrap()?;
     Some((parameters.describe(&parameters.good, game.automaton()), parameters.is_exact))
 }
 

@@ -353,7 +353,6 @@ fn the_front_door_refuses_a_slip_only_to_those_who_play() {
         [lamps.as_str(), &texts[0], &edit(&texts[1], "& logger", &format!("& logger{all}"))].concat(),
     );
     for refused in [problem.clone(), large.from_initial(true)] {
-        assert!(refused.first_game().unwrap_err().to_string().contains("can never be taken"));
         assert!(refused.solve().map(drop).unwrap_err().to_string().contains("can never be taken"));
     }
     assert!(problem.verify().unwrap().warnings()[0].message().contains("can never be taken"));

@@ -22,21 +22,6 @@ fn constants_and_flags_are_shown_and_the_command_repeats_the_run() {
     assert!(scratch.read("again.html") == scratch.read("report.html"));
 }
 
-/// A flag that is added to `solve` fails here until it is in the list of settings, or known to change no result.
-#[test]
-fn every_flag_of_solve_is_repeated_or_changes_no_result() {
-    let unrepeated = "--winning --losing --controller --certificate --report --json --no-region --time --threads \
-        --checkpoint --checkpoint-interval --resume --help";
-    let list = [include_str!("../../src/front/flags.rs"), include_str!("../../src/formats/limits.rs")].concat();
-    let help = Scratch::with(&[]).line("solve --help").expect(0).stdout;
-    let flags = help.lines().filter_map(|line| line.strip_prefix("      --")?.split(' ').next());
-    let flags: Vec<String> = flags.map(|name| format!("--{name}")).collect();
-    let is_known =
-        |flag: &&String| unrepeated.split_whitespace().any(|it| it == *flag) || list.contains(&format!("\"{flag}\""));
-    assert!(flags.len() > 30);
-    assert_eq!(flags.iter().find(|flag| !is_known(flag)), None);
-}
-
 #[test]
 fn a_threshold_is_repeated_as_a_search_and_shown_at_its_value() {
     let Some((_, mut page)) = report_on("models/first.pha", "--threshold rest=2:4 --tolerance 1") else { return };

@@ -5,7 +5,7 @@ use lha_synth::geometry::States;
 use lha_synth::limits::Budget;
 use lha_synth::model::{Edge, Formula, FormulaView, Game, Outcomes};
 use lha_synth::polyhedra::{AffineMap, Polyhedron, Region, Variable};
-use lha_synth::synthesis::{Algorithm, Arena, Outcome, operators};
+use lha_synth::synthesis::{Algorithm, Arena, operators};
 
 use crate::{assert_same, common, on_each_backend, options, solved};
 
@@ -100,9 +100,7 @@ fn every_algorithm_equals_the_literal_fixpoint<P: Polyhedron>() {
                     let mut options = options(algorithm);
                     options.budget = Budget::default().max_iterations(40);
                     let outcome = solved::<P>(&game, &options);
-let Some(solution) = outcome.solution() else {
-                        panic!("{seed}: {algorithm:?} goes on")
-                    };
+                    let Some(solution) = outcome.solution() else { panic!("{seed}: {algorithm:?} goes on") };
                     assert_same(solution.winning(), &winning, (seed, outcomes, algorithm));
                 }
                 break;

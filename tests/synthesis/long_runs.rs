@@ -88,7 +88,7 @@ fn an_endless_component_does_not_hide_a_loss_upstream() {
          forbidden = m.{ endless & x == 0 };",
     );
     let partial = solved::<Poly>(&game, &limited(12));
-assert!(partial.solution().is_none(), "the iteration is endless");
+    assert!(partial.solution().is_none(), "the iteration is endless");
     assert_eq!((partial.verdict(), partial.stop()), (Verdict::Uncontrollable, Some(Stop::Iterations)));
 }
 
@@ -100,7 +100,7 @@ fn a_stopped_run_claims_only_states_that_lose() {
         let mut options = limited(iterations);
         options.algorithm = algorithm;
         let partial = solved::<Poly>(&game, &options);
-assert!(partial.solution().is_none(), "the tanks take longer");
+        assert!(partial.solution().is_none(), "the tanks take longer");
         assert_eq!(partial.verdict(), Verdict::Unknown);
         assert_eq!(partial.losing().state_outside(complete.solution().unwrap().losing()), None);
     }
@@ -113,7 +113,7 @@ fn the_pieces_do_not_depend_on_the_number_of_threads() {
         let mut options = Options::default();
         options.threads = Some(threads);
         let outcome = solved::<Poly>(&game, &options);
-let Some(solution) = outcome.solution() else { panic!("no limit was set") };
+        let Some(solution) = outcome.solution() else { panic!("no limit was set") };
         (solution.winning().to_state_set(), solution.losing().to_state_set())
     });
     assert!(regions[0] == regions[1] && regions[0] == regions[2]);

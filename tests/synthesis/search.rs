@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use lha_synth::certificate::{Certificate, Checked};
+use lha_synth::certificate::Checked;
 use lha_synth::experiments::families;
 use lha_synth::limits::Budget;
 use lha_synth::model::{Game, StateSet};
@@ -96,7 +96,7 @@ fn a_checkpoint_never_knows_less_than_the_one_it_resumed() {
         let mut options = resuming(text, Algorithm::Worklist);
         options.budget = Budget::default().max_iterations(0);
         let partial = solved::<Poly>(&game, &options);
-assert!(partial.solution().is_none(), "no iteration was allowed");
+        assert!(partial.solution().is_none(), "no iteration was allowed");
         partial.losing().clone()
     };
     let cut_short =
@@ -141,10 +141,10 @@ fn a_loss_within_an_envelope_is_no_loss() {
         options.autosave = Some(Autosave::every(Duration::MAX, move |it| *sink.lock().unwrap() = Some(it.clone())));
         let outcome = solved::<Poly>(&game, &options);
         assert_eq!((outcome.verdict(), outcome.lost_initial_state()), (Verdict::Unknown, None));
-        assert!(Certificate::of(&outcome, &Budget::default()).is_err());
+        assert!(lha_synth::Solved::from(&outcome).certificate().is_err());
         let partial = outcome;
-assert!(partial.solution().is_none(), "there is no region");
-        assert!(partial.lost_within_envelope().is_some() && partial.losing().is_empty());
+        assert!(partial.solution().is_none(), "there is no region");
+        assert!(matches!(partial.doubts(), [lha_synth::synthesis::Doubt::Envelope(_)]) && partial.losing().is_empty());
 
         let mut whole = Options::default();
         whole.resume = saved.lock().unwrap().clone();

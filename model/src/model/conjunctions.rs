@@ -33,7 +33,7 @@ impl<T: Clone + Eq + Hash> Numbering<T> {
 
 /// The components' distinct parts of one kind.
 #[derive(Debug)]
-struct Parts<T> {
+pub struct Parts<T> {
     numbering: Numbering<T>,
     pub(super) words: usize,
 }
@@ -46,7 +46,7 @@ pub(super) struct Conjunctions<'a, T> {
     pub(super) words: usize,
 }
 
-pub(crate) trait Conjunct: Clone + Eq + Hash {
+pub trait Conjunct: Clone + Eq + Hash {
     fn join<'a>(parts: impl Iterator<Item = &'a Self>) -> Self
     where
         Self: 'a;

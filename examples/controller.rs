@@ -3,7 +3,8 @@
 //! Run with `cargo run --example controller`.
 
 use lha_synth::controller::{Environment, Scenario, Simulator};
-use lha_synth::{Error, Problem, limits::Budget};
+use lha_synth::limits::Budget;
+use lha_synth::{Error, Problem};
 
 fn main() -> Result<(), Error> {
     let solved = Problem::from_text("first.pha", include_str!("../models/first.pha")).period("1/2").solve()?;

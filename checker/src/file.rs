@@ -11,8 +11,7 @@ use super::record::{FIRST_WITH_SETTINGS, Obligation};
 use super::script::Script;
 use super::witness::Witness;
 use super::{Certificate, ModelReference};
-use crate::formats::{Warning, WarningKind};
-use crate::formats::{inert, inert_ascii, revived};
+use crate::formats::{Warning, WarningKind, inert, inert_ascii, revived};
 use crate::model::Game;
 
 const FORMAT: &str = "lha-synth certificate";

@@ -28,10 +28,8 @@ use self::record::FIRST_WITH_SETTINGS;
 pub use self::reference::ModelReference;
 pub use self::solver::{CheckError, Checked};
 use self::witness::{Extent, Winner, Witness};
-use crate::formats::Warning;
-use crate::formats::revived;
-use crate::model::Verdict;
-use crate::model::{Game, Limited};
+use crate::formats::{Warning, revived};
+use crate::model::{Game, Limited, Verdict};
 
 impl Certificate {
     /// The certificate with the same claim and witness, and every definition and obligation derived anew from a game.

@@ -92,7 +92,9 @@ impl Script {
     /// The bounds are over `known` followed by the unknown. Whatever they are, the value is a function of `known`,
     /// so its equation excludes no counterexample. `None` if no bound mentions the unknown.
     pub fn unknown<'a>(&mut self, bounds: impl Iterator<Item = &'a Constraint>, known: &[String]) -> Option<String> {
-        let (mut lower, mut upper, mut exact) = (Vec::new(), Vec::new(), None);
+        let mut lower = Vec::new();
+        let mut upper = Vec::new();
+        let mut exact = None;
         for constraint in bounds.filter(|constraint| constraint.dimension() == known.len() + 1) {
             let slope = constraint.coefficient(known.len());
             let side = if slope.is_positive() { &mut lower } else { &mut upper };

@@ -10,8 +10,7 @@ use lha_model::polyhedra::BigRational;
 
 use super::Certificate;
 use crate::formats::{inert, parse_number, revived};
-use crate::model::Limited;
-use crate::model::Stop;
+use crate::model::{Limited, Stop};
 
 /// What the solver made of a certificate.
 #[derive(Clone, Debug, PartialEq, Eq)]

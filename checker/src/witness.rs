@@ -337,7 +337,9 @@ impl Witness {
                 "from the region, the controller can stay safe and within the deadline until the play is in the goal"
             }
             Objective::Recur => "from the region, the controller can stay safe and visit each goal at ever later times",
-            _ => "from the region, the controller can reach the goal, and be safe until then",
+            Objective::Reach | Objective::Stay => {
+                "from the region, the controller can reach the goal, and be safe until then"
+            }
         };
         let region: &[&str] = match self.region {
             Extent::None if !self.objective.is_safety() => {

@@ -4,10 +4,10 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::formats::{Limits, Source, SpaceExFiles};
 use tempfile::NamedTempFile;
 
 use super::{Error, Result, last_words, output, signals};
+use crate::formats::{Limits, Source, SpaceExFiles};
 
 /// The files of one command. Each output is checked against the inputs and the outputs before it.
 pub struct Outputs {

@@ -2,9 +2,8 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::limits::Stop;
-
 use super::Status;
+use crate::limits::Stop;
 
 struct LastWords {
     report: Option<Box<dyn FnOnce(Stop) -> Status + Send>>,

@@ -4,8 +4,9 @@ use std::io::Write;
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::limits::{Progress, resident_bytes};
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
+
+use crate::limits::{Progress, resident_bytes};
 
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 

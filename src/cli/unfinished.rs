@@ -3,7 +3,6 @@
 //! A verdict that is known is said. But the exit status is 3 if a limit has kept back something that was asked for, so
 //! that a script does not go on with an earlier file.
 
-use crate::report::json;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
@@ -17,6 +16,7 @@ use crate::analysis::Threshold;
 use crate::geometry::State;
 use crate::limits::Stop;
 use crate::model::Game;
+use crate::report::json;
 use crate::synthesis::Verdict;
 
 /// A file that was asked for, and is left as it was.

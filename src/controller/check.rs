@@ -21,8 +21,8 @@ impl<P: Polyhedron> Controller<P> {
             self.check_answers(&blur, budget)?;
             return self.as_played(&blur, budget)?.check(budget);
         }
-        if self.plan.is_some() {
-            return self.transferred::<Poly>().check_plan(budget);
+        if self.ranks.is_some() {
+            return self.transferred::<Poly>().check_ranks(budget);
         }
         let checks = || self.arena.plant().locations().map(|location| Check { controller: self, location, budget });
         checks().try_for_each(|check| check.states())?;

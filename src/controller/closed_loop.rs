@@ -4,6 +4,7 @@
 //! location becomes a *hub*, where nothing moves and all jumps happen, and a *cell* for each piece in which the
 //! controller waits, where time passes. A wrong controller then reaches a forbidden state of a hub.
 
+use lha_model::shapes::formula_of;
 use nnc_polyhedra::{BigRational, Constraint, Polyhedron, Region, Variable};
 use rustc_hash::FxHashSet;
 
@@ -11,8 +12,7 @@ use super::Controller;
 use crate::formats::SafetyProblem;
 use crate::geometry::{meeting, merge, singleton, subtract, within};
 use crate::limits::{Budget, Stop};
-use crate::model::{AutomatonBuilder, Formula, Location, Objective, Update, fresh};
-use lha_model::shapes::formula_of;
+use crate::model::{AutomatonBuilder, Formula, Location, Update, fresh};
 
 impl<P: Polyhedron> Controller<P> {
     /// An automaton whose hubs reach exactly the states of the runs that the controller allows.
@@ -24,10 +24,12 @@ impl<P: Polyhedron> Controller<P> {
     /// # Errors
     /// The limit that was reached.
     pub fn closed_loop(&self, budget: &Budget) -> Result<SafetyProblem, Stop> {
-        if self.game().objective() == Objective::Reach {
+        if self.game().objective().ends_in_goal() {
             return self.until_arrival().closed_loop(budget);
         }
-        let (plant, automaton, dimension) = (self.arena.plant(), self.game().automaton(), self.dimension());
+        let plant = self.arena.plant();
+        let automaton = self.game().automaton();
+        let dimension = self.dimension();
         let mut builder = AutomatonBuilder::from(automaton);
         builder.rename(format!("{}_closed_loop", automaton.name())).edges_mut().clear();
         builder.set_initial(&automaton.initial().intersection(&automaton.invariants()));
@@ -71,7 +73,9 @@ impl<P: Polyhedron> Controller<P> {
 
     /// A piece without some face has no first point, so time carries a run into it by a jump.
     fn add_crossings(&self, builder: &mut AutomatonBuilder, hub: usize, budget: &Budget) -> Result<(), Stop> {
-        let (plant, dimension, wait) = (self.arena.plant(), self.dimension(), self.wait.at(hub));
+        let plant = self.arena.plant();
+        let dimension = self.dimension();
+        let wait = self.wait.at(hub);
         let origin = singleton::<P>(&vec![BigRational::default(); dimension]);
         let way = |variable: usize| Variable(dimension + variable) - Variable(variable);
         let pieces = wait.union(&subtract(plant.invariant(hub), wait, budget)?);

@@ -7,7 +7,7 @@ use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::goals::Plan;
+use super::goals::Ranks;
 use super::record::{FileTransformation, number};
 use super::stored_cells::{StoredFlow, stored};
 use super::version_1::provenance_of;
@@ -162,7 +162,9 @@ fn pieces<P: Polyhedron>(region: &Region<P>) -> Vec<Rows> {
 impl<P: Polyhedron> Controller<P> {
     /// The text of a controller file, which holds the game too.
     pub fn to_json(&self) -> String {
-        let (game, automaton, dimension) = (self.game(), self.game().automaton(), self.dimension());
+        let game = self.game();
+        let automaton = self.game().automaton();
+        let dimension = self.dimension();
         let mut table = Table { dimension, nodes: Vec::new(), numbers: FxHashMap::default() };
         let edges = automaton.edges().iter().map(|edge| FileEdge {
             source: edge.source(),
@@ -208,7 +210,7 @@ impl<P: Polyhedron> Controller<P> {
             objective: Some(game.objective()),
             goals,
             partitions,
-            layers: self.plan.iter().flat_map(|plan| &plan.layers).map(Layer::stored).collect(),
+            layers: self.ranks.iter().flat_map(|ranks| &ranks.layers).map(Layer::stored).collect(),
             transformations: Some(game.provenance().transformations().iter().map(FileTransformation::new).collect()),
             warnings: Some(Budget::unlimited(|budget| self.warnings(budget)).to_vec()),
             edges,
@@ -381,7 +383,7 @@ impl File {
             return Err("its layers are not in the order of their ranks, or it has no goal for them".to_owned());
         }
         let controller = Controller {
-            plan: has_goal.then_some(Plan { layers }),
+            ranks: has_goal.then_some(Ranks { layers }),
             arena: Arc::new(arena),
             winning: wait.zip_with(&must_act, Region::union),
             wait,

@@ -1,10 +1,10 @@
 //! From an outcome to its controller. With a goal, that may take solving the game again.
 
-use crate::backend::on_backend;
 use nnc_polyhedra::{BigInt, BigRational, Poly, Variable};
 
 use super::{Controller, ControllerError, Flaw};
 use crate::analysis::Warning;
+use crate::backend::on_backend;
 use crate::error::Result;
 use crate::limits::Stop;
 use crate::model::{Formula, Game, Objective};
@@ -128,7 +128,7 @@ impl Making<'_> {
     }
 
     fn no_first_moment(&self) -> Error {
-        let is_reach = self.solution.game().objective() == Objective::Reach;
+        let is_reach = self.solution.game().objective().ends_in_goal();
         Error::input(format!(
             "the controller would have to act just after a moment, with no first moment to do so, and no margin keeps \
              the initial states; solve with {}",
@@ -141,7 +141,7 @@ impl Making<'_> {
 fn with_observed_goals(game: &Game) -> Game {
     let provenance = game.provenance();
     let clocks = provenance.known_clocks();
-    if game.objective() != Objective::Recur || clocks.is_empty() {
+    if !game.objective().revisits() || clocks.is_empty() {
         return game.clone();
     }
     let at_decision = Formula::all(clocks.iter().map(|(clock, value)| Variable(*clock).equals(value)));

@@ -78,10 +78,10 @@ impl<P: Polyhedron> Controller<P> {
             time_to_act: if may_wait { self.time_to_act(state, budget)? } else { Some(BigRational::default()) },
             permitted: self.permitted_at(state),
             rank: self
-                .plan
+                .ranks
                 .as_ref()
                 .filter(|_| !self.takes_as_reading(state))
-                .and_then(|plan| plan.layer_of(state))
+                .and_then(|ranks| ranks.layer_of(state))
                 .map(|layer| layer.rank),
             has_arrived: is_winning && self.sees_arrival(state),
         })

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{Constraint, Polyhedron, Region, Variable};
 
-use super::goals::Plan;
+use super::goals::Ranks;
 use super::strategy::{any_permitted, first_warnings};
 use super::{Command, Controller, ControllerError};
 use crate::geometry::{Blur, State, merge, subtract, within};
@@ -50,7 +50,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: Timing::default(),
             warnings: first_warnings(arena.game()),
             lookups: OnceLock::new(),
-            plan: layers.map(|layers| Plan { layers }),
+            ranks: layers.map(|layers| Ranks { layers }),
         }
         .arranged();
         controller.check(budget)?;
@@ -79,7 +79,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: OnceLock::new(),
             lookups: OnceLock::new(),
-            plan: self.plan.as_ref().map(|plan| Plan { layers: plan.layers.clone() }),
+            ranks: self.ranks.as_ref().map(|ranks| Ranks { layers: ranks.layers.clone() }),
         })
     }
 

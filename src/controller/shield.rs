@@ -66,7 +66,7 @@ impl<P: Polyhedron> Controller<P> {
             return true;
         }
         let state = &*self.with_credit(state);
-        let nearer = self.plan.as_ref().map(|plan| plan.allowed_after(state, plant.target(edge)));
+        let nearer = self.ranks.as_ref().map(|ranks| ranks.allowed_after(state, plant.target(edge)));
         let good = nearer.as_ref().unwrap_or_else(|| self.lookups(plant.target(edge)).winning.set());
         plant.post(edge, &singleton(&state.values)).iter().all(|outcomes| good.covers(outcomes))
     }

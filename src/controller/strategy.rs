@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{BigRational, Polyhedron, Region};
 
-use super::goals::Plan;
+use super::goals::Ranks;
 use crate::analysis::{Warning, WellFormedness};
 use crate::geometry::{Lookup, States, transferred_region};
 use crate::limits::{Budget, Stop};
@@ -31,7 +31,7 @@ pub struct Controller<P> {
     pub(super) warnings: OnceLock<Vec<Warning>>,
     pub(super) lookups: OnceLock<Vec<Lookups<P>>>,
     /// The ranks, unless its objective is safety.
-    pub(super) plan: Option<Plan<P>>,
+    pub(super) ranks: Option<Ranks<P>>,
 }
 
 /// One thing that the controller can do in a location.
@@ -114,7 +114,7 @@ impl<P: Polyhedron> Controller<P> {
 
     /// Whether it allows whatever any safe controller does.
     pub fn is_most_permissive(&self) -> bool {
-        self.is_maximal && self.margin.is_none() && self.plan.is_none()
+        self.is_maximal && self.margin.is_none() && self.ranks.is_none()
     }
 
     /// The period, delay and dwell time that it was solved for.
@@ -162,7 +162,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: self.warnings.clone(),
             lookups: OnceLock::new(),
-            plan: self.plan.as_ref().map(Plan::transferred),
+            ranks: self.ranks.as_ref().map(Ranks::transferred),
         }
     }
 

@@ -5,11 +5,11 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{BigRational, Poly, Polyhedron, Region};
 
-use super::goals::Plan;
+use super::goals::Ranks;
 use super::{CodeError, Command, Controller};
 use crate::geometry::State;
 use crate::limits::{Budget, Stop};
-use crate::model::{Game, Objective};
+use crate::model::Game;
 use crate::synthesis::reductions::time::{
     all_cycles_take_time, region_when_rested, states_when_rested, with_stalls, zeno_risk,
 };
@@ -42,16 +42,16 @@ impl<P: Polyhedron> Controller<P> {
         if self.game().is_as_written() {
             return Err(CodeError::AsWritten);
         }
-        let layers = self.plan.as_ref().map(|plan| &plan.layers);
+        let layers = self.ranks.as_ref().map(|ranks| &ranks.layers);
         if layers.is_some_and(|layers| layers.iter().all(|layer| layer.role != Role::Hold)) {
             return Ok(());
         }
-        let until_arrival = (self.game().objective() == Objective::Reach).then(|| self.until_arrival());
+        let until_arrival = (self.game().objective().ends_in_goal()).then(|| self.until_arrival());
         let own = until_arrival.as_ref().unwrap_or(self);
         let arena = Arena::<Poly>::new(&with_stalls(own.game(), budget)?);
         let automaton = arena.game().automaton();
         let held =
-            || own.plan.as_ref().map_or_else(|| own.winning.transferred(), |plan| held_states(&arena, &plan.layers));
+            || own.ranks.as_ref().map_or_else(|| own.winning.transferred(), |ranks| held_states(&arena, &ranks.layers));
         if arena.game().has_standstills() {
             let waiting = own.wait.transferred::<Poly>().zip_with(&held(), Region::meet);
             for (location, region) in waiting.regions().iter().enumerate() {
@@ -100,7 +100,10 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: self.warnings.clone(),
             lookups: OnceLock::new(),
-            plan: self.plan.as_ref().map(|plan| Plan { layers: plan.layers.iter().map(|it| it.map(rested)).collect() }),
+            ranks: self
+                .ranks
+                .as_ref()
+                .map(|ranks| Ranks { layers: ranks.layers.iter().map(|it| it.map(rested)).collect() }),
         })
     }
 }

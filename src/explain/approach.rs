@@ -72,7 +72,9 @@ impl<'a> Approach<'a> {
         failure: Fails<'_>,
         budget: &Budget,
     ) -> Result<(Run, Finale), ExplainError> {
-        let (mut tries, mut open, mut best) = (Vec::new(), BTreeMap::new(), None);
+        let mut tries = Vec::new();
+        let mut open = BTreeMap::new();
+        let mut best = None;
         let (mut seen, mut steps) = (FxHashSet::default(), 0);
         let (mut starts, mut commands) = (vec![start], 0);
         loop {

@@ -36,7 +36,7 @@ pub(super) fn plainest_or(
         if first_visit.verdict() == Verdict::Uncontrollable {
             let mut explanation = explain_evasion(&first_visit, state, budget)?;
             let goes_on = explanation.finale != Finale::Unsafe;
-            explanation.missed_goal = (goes_on && game.objective() == Objective::Recur).then_some(position);
+            explanation.missed_goal = (goes_on && game.objective().revisits()).then_some(position);
             return Ok(explanation);
         }
     }

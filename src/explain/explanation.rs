@@ -126,7 +126,9 @@ pub(super) fn objections<P: Polyhedron>(
     start: &State,
     (action, end): &Step,
 ) -> Option<Vec<Objection>> {
-    let (plant, mut objections, mut ends) = (arena.plant(), Vec::new(), vec![Generator::point(&start.values)]);
+    let plant = arena.plant();
+    let mut objections = Vec::new();
+    let mut ends = vec![Generator::point(&start.values)];
     ends.extend(matches!(action, Action::Delay(_)).then(|| Generator::closure_point(&end.values)));
     let stretch = &P::from_generators(plant.dimension(), &ends);
     let is_taken = |edges: &[usize]| matches!(action, Action::Jump(edge) if edges.contains(edge));

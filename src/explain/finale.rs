@@ -54,7 +54,7 @@ impl Finale {
             Some(goal) => format!("goal {}", goal + 1),
             None => "the goal".to_owned(),
         };
-        let place = if game.objective() == Objective::Reach { String::new() } else { format!(" outside {goal}") };
+        let place = if game.objective().ends_in_goal() { String::new() } else { format!(" outside {goal}") };
         let rates = |rates: &[BigRational]| {
             let each = automaton.variables().iter().zip(rates).map(|(name, rate)| format!("{name}' == {rate}"));
             each.collect::<Vec<_>>().join(" & ")
@@ -85,7 +85,7 @@ impl Finale {
                     (Objective::Stay, _) => "and the play never settles in the goal".to_owned(),
                     (Objective::Recur, Some(_)) => format!("on a round that misses {goal}"),
                     (Objective::Recur, None) => "and so keeps time from going on (Zeno)".to_owned(),
-                    _ => "and the goal is never reached".to_owned(),
+                    (Objective::Safety | Objective::Reach, _) => "and the goal is never reached".to_owned(),
                 };
                 format!("the play loops: the environment goes on as it did {start}, {result}")
             }

@@ -168,7 +168,9 @@ impl<'a, P: Polyhedron> Resistance<'a, P> {
     /// The ways in which the controller can interrupt the environment, or let it finish.
     fn turns(&self, state: &State, rank: usize) -> Option<Vec<Turn>> {
         self.spend(1);
-        let (mut turns, mut steps, mut time) = (Vec::new(), Vec::<Step>::new(), BigRational::zero());
+        let mut turns = Vec::new();
+        let mut steps = Vec::<Step>::new();
+        let mut time = BigRational::zero();
         for leg in self.legs(state, rank)? {
             if matches!(leg.0, Action::Jump(_)) {
                 steps.push(leg);
@@ -267,7 +269,9 @@ impl<'a, P: Polyhedron> Resistance<'a, P> {
 
     /// For each piece below a rank into which some edges can lead during a delay, its rank and the moments.
     fn spans_into_pieces(&self, edges: &[usize], stretch: &Stretch, below: usize) -> Vec<(usize, Span)> {
-        let (plant, segment, mut spans) = (self.arena.plant(), stretch.segment(), Vec::new());
+        let plant = self.arena.plant();
+        let segment = stretch.segment();
+        let mut spans = Vec::new();
         for &edge in edges {
             for outcomes in plant.post(edge, &segment) {
                 for (rank, piece) in self.ranking.near(plant.target(edge), &outcomes, below) {

@@ -1,11 +1,11 @@
 //! What a back end is asked without a problem.
 
-use crate::error::Result;
 use nnc_polyhedra::Poly;
 
 use crate::Backend;
 use crate::backend::on_backend;
 use crate::controller::Controller;
+use crate::error::Result;
 use crate::geometry::{Plant, State};
 use crate::limits::Budget;
 use crate::model::{Automaton, StateSet};

@@ -7,7 +7,6 @@ use crate::ErrorKind;
 use crate::controller::Controller;
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::model::Objective;
 use crate::report::page::{self, About, Play};
 use crate::report::plot::{self, View};
 use crate::report::scene::Scene;
@@ -85,7 +84,7 @@ impl Solved {
     /// The limit that was reached.
     pub fn pictured_controller(&self) -> Result<Option<&Controller<Poly>>> {
         let objective = self.game().objective();
-        match (self.has_region() && objective != Objective::Recur).then(|| self.controller()).transpose() {
+        match (self.has_region() && !objective.revisits()).then(|| self.controller()).transpose() {
             Err(error) if error.kind() == ErrorKind::Input && !objective.is_safety() => Ok(None),
             Ok(Some(paced)) if paced.game().provenance().pace().is_some() => {
                 self.requests.once(&self.rested, |budget| Ok(paced.when_rested(self.game(), budget)?)).map(Some)

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::Problem;
 use super::problem::Watcher;
-use crate::formats::{Flag, Limits, LoadOptions};
+use crate::formats::{Flag, Limits};
 use crate::limits::Budget;
 use crate::model::{Objective, Outcomes};
 use crate::plan::Deadline;
@@ -64,11 +64,6 @@ impl Problem {
     /// `--max-locations` and its like: how large an input may be.
     pub fn input_limits(self, limits: Limits) -> Self {
         self.with(|it| it.load.limits = limits)
-    }
-
-    /// All of the above at once, in place of what was set before.
-    pub fn load_options(self, options: LoadOptions) -> Self {
-        self.with(|it| it.load = options)
     }
 }
 

@@ -1,11 +1,11 @@
 //! From states to their readings, and back.
 
+use lha_model::shapes::Jump;
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
 
 use super::{Plant, merge, subtract};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, StateSet};
-use lha_model::shapes::Jump;
 
 /// The sensors of a game, as they act on sets.
 pub(crate) struct Blur {

@@ -16,6 +16,8 @@ mod states;
 mod time;
 mod witness;
 
+pub use lha_model::model::State;
+
 pub(crate) use self::blur::Blur;
 pub(crate) use self::cells::{Cell, Cells, shapes};
 pub(crate) use self::cuts::{even_cut, split_all};
@@ -24,7 +26,9 @@ pub(crate) use self::flow::{Door, Flow};
 pub(crate) use self::json::{JsonConstraint, StoredPartition};
 pub use self::plant::Plant;
 pub(crate) use self::regions::{Lookup, meeting, merge, subtract, within};
-pub(crate) use self::round::{Bound, bits, fix_in_turn, is_short, round_point_near, simplest_between};
+pub(crate) use self::round::{
+    Bound, bits, fix_in_turn, float, is_short, round_point_near, roundest_in, simplest_between,
+};
 pub(crate) use self::run::holds_between;
 pub use self::run::{Action, ReplayError, Run};
 pub(crate) use self::rwa::reach_through;
@@ -33,4 +37,3 @@ pub use self::states::States;
 pub(crate) use self::states::{transferred, transferred_region};
 pub(crate) use self::time::Zone;
 pub(crate) use self::witness::singleton;
-pub use lha_model::model::State;

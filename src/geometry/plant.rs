@@ -3,12 +3,12 @@
 use std::hash::Hash;
 use std::sync::OnceLock;
 
+use lha_model::shapes::{Condition, Jump};
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 use rustc_hash::FxHashMap;
 
 use super::{Cells, Flow, States};
 use crate::model::{Automaton, Formula, StateSet};
-use lha_model::shapes::{Condition, Jump};
 
 /// One lazily made value for each distinct key, found by the key's position.
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 //! Points with short numbers. Each step of a run would lengthen its fractions, unless free choices are made round.
 
 use nnc_polyhedra::{BigInt, BigRational, Optimum, Polyhedron, Variable};
-use num_traits::Signed;
+use num_traits::{Signed, ToPrimitive};
 
 /// A point is worth rounding once a denominator has more bits than this.
 const SHORT_BITS: u64 = 24;
@@ -29,16 +29,28 @@ pub(crate) fn round_point_near<P: Polyhedron>(
         // Earlier choices may have moved the range away from the value.
         let centre = most.iter().fold(least.iter().fold(&point[variable], Ord::max), Ord::min);
         let (low, high) = (centre - radius, centre + radius);
-        roundest_between(least.iter().fold(&low, Ord::max), most.iter().fold(&high, Ord::min))
+        let (low, high) = (least.iter().fold(&low, Ord::max), most.iter().fold(&high, Ord::min));
+        // The ends may not belong to the piece.
+        let quarter = (high - low) / BigInt::from(4);
+        roundest_in(&(low + &quarter), &(high - quarter))
     })
 }
 
-/// A multiple of a power of two that is about as large as possible, strictly between two different numbers.
-fn roundest_between(low: &BigRational, high: &BigRational) -> BigRational {
-    let width = high - low;
-    let places = (width.denom().bits() + 1).saturating_sub(width.numer().bits());
-    let scale = BigRational::from(BigInt::from(1) << places);
-    ((low * &scale).floor() + BigInt::from(1)) / scale
+/// The multiple of the largest power of two in a range of positive length. Such numbers stay short.
+pub(crate) fn roundest_in(low: &BigRational, high: &BigRational) -> BigRational {
+    let mut step = BigRational::from(BigInt::from(1) << low.abs().max(high.abs()).ceil().to_integer().bits());
+    loop {
+        let line = (low / &step).ceil() * &step;
+        if line <= *high {
+            return line;
+        }
+        step /= BigInt::from(2);
+    }
+}
+
+/// The nearest float, for a guess or for show.
+pub(crate) fn float(value: &BigRational) -> f64 {
+    value.to_f64().expect("a fraction is never 0/0")
 }
 
 /// A tightest bound, and whether it is attained.
@@ -70,7 +82,9 @@ pub(crate) fn simplest_between(low: &BigRational, high: &BigRational) -> BigRati
         return if high.is_positive() { BigRational::default() } else { -simplest_between(&-high, &-low) };
     }
     // The terms of a continued fraction. With no upper bound, the next whole number will do.
-    let (mut terms, mut low, mut high) = (Vec::new(), low.clone(), Some(high.clone()));
+    let mut terms = Vec::new();
+    let mut low = low.clone();
+    let mut high = Some(high.clone());
     while let Some(top) = high.filter(|top| *top <= low.floor() + BigInt::from(1)) {
         let whole = low.floor();
         high = (low != whole).then(|| (&low - &whole).recip());

@@ -4,9 +4,10 @@
 //! each satisfies all the other's remaining constraints. Those then describe the union. This finds nearly every convex
 //! union among such pieces, with no hull and no spatial index.
 
+use std::hash::BuildHasher;
+
 use nnc_polyhedra::{Constraint, Polyhedron, Region, Relation};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::hash::BuildHasher;
 
 /// Cuts finish neighbours soon after one another, so only the latest pieces with a side are tried across it.
 const MOST_CANDIDATES: usize = 64;

@@ -1,9 +1,9 @@
 //! States, and sets of them as polyhedra.
 
+use lha_model::shapes::formula_of;
 use nnc_polyhedra::{Polyhedron, Region};
 
 use crate::model::{State, StateSet};
-use lha_model::shapes::formula_of;
 
 /// A set of states: a region for each location.
 #[derive(Clone, Debug)]

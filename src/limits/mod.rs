@@ -6,7 +6,8 @@ mod memory;
 mod system;
 mod workers;
 
+pub use lha_model::model::Stop;
+
 pub use self::budget::{Alarm, Budget, Progress};
 pub use self::system::resident_bytes;
 pub(crate) use self::workers::Workers;
-pub use lha_model::model::Stop;

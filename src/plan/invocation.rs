@@ -1,9 +1,8 @@
 //! A run of the program as text that a shell reads back.
 
 use super::Settings;
-use crate::formats::{Flag, quoted};
-
 use super::group::{BACKEND, GAME, INPUT, MARGIN, METHOD, QUESTION};
+use crate::formats::{Flag, quoted};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Invocation {

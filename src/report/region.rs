@@ -1,11 +1,11 @@
 //! An outcome's regions as files.
 
+use lha_model::shapes::readable_constraints;
 use nnc_polyhedra::{Poly, Region};
 
 use crate::formats::RegionWriter;
 use crate::geometry::States;
 use crate::synthesis::Outcome;
-use lha_model::shapes::readable_constraints;
 
 /// The file of one set. Printing a large one takes a good part of a run, so it uses the solver's threads too.
 pub(crate) fn region_file(outcome: &Outcome<Poly>, name: &str, states: &States<Poly>) -> String {

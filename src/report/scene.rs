@@ -7,7 +7,7 @@ use nnc_polyhedra::{AffineMap, LinearExpr, Poly, Polyhedron, Region, Variable};
 use crate::controller::Controller;
 use crate::geometry::{States, subtract};
 use crate::limits::{Budget, Stop};
-use crate::model::{Game, Objective};
+use crate::model::Game;
 use crate::synthesis::{Outcome, Role};
 use crate::transform::VISIT_GAP;
 
@@ -93,7 +93,7 @@ fn bands(outcome: &Outcome<Poly>, budget: &Budget) -> Result<Option<States<Poly>
         let own = outcome.layers.iter().filter(|layer| layer.location == location && layer.role != Role::Goal);
         let regions = own.map(|layer| Region::from_pieces(dimension, layer.pieces().map(flat)));
         let mut lower = outcome.arena().plant().region(location, game.goals()[0].at(location));
-        if game.objective() == Objective::Stay {
+        if game.objective().settles() {
             lower = Region::empty(dimension);
         }
         let mut band = Region::empty(dimension);

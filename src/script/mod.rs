@@ -4,11 +4,11 @@ mod error;
 mod sets;
 mod text;
 
-use self::error::Result;
 use std::slice;
 
 use nnc_polyhedra::Polyhedron;
 
+use self::error::Result;
 pub use self::error::ScriptError;
 use self::sets::{Exploration, Sets, Value};
 use crate::formats::script::{Action, Command, Script, SetShape, flattened};

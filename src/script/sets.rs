@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use lha_model::shapes::Condition;
 use nnc_polyhedra::{AffineMap, PieceSet, Polyhedron, Region};
 
 use super::error::Result;
@@ -12,7 +13,6 @@ use crate::geometry::{States, subtract};
 use crate::limits::Budget;
 use crate::model::{Automaton, AutomatonBuilder, Formula, StateSet};
 use crate::verification::{Answer, VerifyError, explore, verify};
-use lha_model::shapes::Condition;
 
 /// A forward search that has perhaps not been made.
 pub(super) struct Exploration<P> {

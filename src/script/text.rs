@@ -1,10 +1,10 @@
 //! What a script prints for plotting programs, and its list of objects. Floating point is only for show.
 
 use nnc_polyhedra::{BigRational, Constraint, GeneratorKind, Polyhedron, Region, Relation};
-use num_traits::{Signed, ToPrimitive};
+use num_traits::Signed;
 
 use crate::formats::script::{ScriptAutomaton, SetShape};
-use crate::geometry::States;
+use crate::geometry::{States, float};
 use crate::model::{Automaton, Update};
 
 /// For each piece its rows, and then an empty line.
@@ -13,10 +13,6 @@ fn blocks<P: Polyhedron>(states: &States<P>, rows: impl Fn(&P) -> Vec<Vec<f64>>)
     let line = |row: &Vec<f64>| row.iter().map(|value| (value + 0.0).to_string()).collect::<Vec<_>>().join(" ") + "\n";
     let pieces = states.regions().iter().flat_map(Region::pieces);
     pieces.map(|piece| rows(piece).iter().map(line).collect::<String>() + "\n").collect()
-}
-
-fn float(value: &BigRational) -> f64 {
-    value.to_f64().unwrap_or(f64::NAN)
 }
 
 /// Each row `a b` stands for `a·x + b >= 0`, with `a` of length one.

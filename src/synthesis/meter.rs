@@ -1,8 +1,8 @@
 //! Counting work, so that several searches can share the time in the same way on every machine.
 
-use nnc_polyhedra::PieceSet;
-use nnc_polyhedra::Polyhedron;
 use std::cell::Cell;
+
+use nnc_polyhedra::{PieceSet, Polyhedron};
 
 use crate::limits::{Budget, Stop};
 
@@ -11,13 +11,13 @@ pub(super) type Work = u64;
 
 /// Why a piece of work ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Halt {
+pub(super) enum Pause {
     /// Its allowance is spent. It can go on later.
     Paused,
     Stopped(Stop),
 }
 
-impl From<Stop> for Halt {
+impl From<Stop> for Pause {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
     }
@@ -40,10 +40,10 @@ impl<'a> Meter<'a> {
     }
 
     /// Asks to do some work. The first request is always granted, so that each allowance brings progress.
-    pub fn charge(&self, work: usize) -> Result<(), Halt> {
+    pub fn charge(&self, work: usize) -> Result<(), Pause> {
         self.budget.check()?;
         if self.spent() > self.allowance {
-            return Err(Halt::Paused);
+            return Err(Pause::Paused);
         }
         self.spent.set(self.spent().saturating_add(work as Work));
         Ok(())

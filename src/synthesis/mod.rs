@@ -27,6 +27,8 @@ mod statistics;
 mod transfer;
 mod trial;
 
+pub use lha_model::model::Verdict;
+
 pub use self::arena::Arena;
 pub(crate) use self::arena::Move;
 pub use self::checkpoint::{Autosave, Checkpoint, CheckpointError};
@@ -37,8 +39,8 @@ pub(crate) use self::drivers::{OnCells, Parts, Refinement, cross_check, solve_fo
 pub use self::error::SolveError;
 pub use self::findings::{Cells, LeastDeadline};
 pub(crate) use self::goals::{
-    Cause, Elimination, Evasion, Layer, Role, Scene, Setback, StoredLayer, eliminations, held_states, holding_game,
-    outside, setbacks, stalls, ways_on, ways_on_by,
+    Cause, Elimination, Evasion, Layer, Role, Setback, StoredLayer, Surroundings, eliminations, held_states,
+    holding_game, outside, setbacks, stalls, ways_on, ways_on_by,
 };
 pub(crate) use self::held::Held;
 pub(crate) use self::options::default_margin;
@@ -58,4 +60,3 @@ pub use self::solve::solve;
 pub(crate) use self::stalls::Stalls;
 pub use self::statistics::Statistics;
 pub(crate) use self::trial::{CellTrial, Findings};
-pub use lha_model::model::Verdict;

@@ -1,7 +1,8 @@
 //! How to solve.
 
-use nnc_polyhedra::BigRational;
 use std::sync::Arc;
+
+use nnc_polyhedra::BigRational;
 
 use super::{Autosave, CellTrial, Checkpoint};
 use crate::limits::Budget;

@@ -1,12 +1,12 @@
 //! Which fixpoint solves a game.
 
-use crate::backend::on_backend;
 use nnc_polyhedra::{Poly, Polyhedron};
 
 use super::goals::{pursue, stay_in_time};
 use super::reductions::time::solve_in_time;
 use super::{Options, Outcome, SolveError, hold_on};
 use crate::Backend;
+use crate::backend::on_backend;
 use crate::model::{Game, Objective};
 use crate::plan::refusals;
 

@@ -1,11 +1,11 @@
 //! The [standstills](crate::model::Standstill) of a location on a back end.
 
+use lha_model::shapes::Condition;
 use nnc_polyhedra::{Polyhedron, Region};
 
 use super::derivation::Reason;
 use crate::geometry::Plant;
 use crate::model::Formula;
-use lha_model::shapes::Condition;
 
 /// Where time stops in a location.
 #[derive(Debug)]

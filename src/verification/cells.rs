@@ -1,6 +1,5 @@
 //! Reachability where the flows are affine.
 
-use crate::synthesis::reductions::bounded;
 use std::sync::Arc;
 
 use super::network::Decided;
@@ -9,7 +8,7 @@ use crate::error::Result;
 use crate::geometry::{Action, Run};
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Game, SafetyProblem, Stand, StateSet};
-use crate::synthesis::reductions::{Stretch, Unfolded};
+use crate::synthesis::reductions::{Stretch, Unfolded, bounded};
 use crate::synthesis::{CellTrial, Findings, Options, Refinement, SolveError, Verdict};
 use crate::transform::Partitions;
 use crate::verification::{Answer, Method, VerifyError, verify_while};

@@ -17,7 +17,7 @@ const MOST_WIDENINGS: u32 = 40;
 const EXACT_RANK: usize = 8;
 
 #[derive(Clone)]
-struct Cell<P> {
+struct Enclosure<P> {
     hull: P,
     /// The hull when its edges were last followed.
     followed: P,
@@ -32,7 +32,7 @@ pub(crate) struct Hulls<'a, P> {
     patience: u32,
     /// Whether the space is large, and even moving facets makes the back end list vertices.
     lists_vertices: bool,
-    cells: Vec<Cell<P>>,
+    enclosures: Vec<Enclosure<P>>,
     queue: VecDeque<usize>,
     /// The location whose edges are being followed, with those that are left.
     following: Option<(usize, &'a [usize])>,
@@ -58,14 +58,14 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
 
     pub(super) fn new(plant: &'a Plant<P>, initial: &States<P>, goal: Option<&'a Goal<'a>>, patience: u32) -> Self {
         let empty = P::empty(plant.dimension());
-        let cells =
-            vec![Cell { hull: empty.clone(), followed: empty, visits: 0, queued: false }; plant.locations().len()];
+        let enclosures =
+            vec![Enclosure { hull: empty.clone(), followed: empty, visits: 0, queued: false }; plant.locations().len()];
         let mut hulls = Self {
             plant,
             goal,
             patience,
             lists_vertices: plant.dimension() > EXACT_RANK && lists_vertices::<P>(),
-            cells,
+            enclosures,
             queue: VecDeque::new(),
             following: None,
             has_widened: false,
@@ -79,17 +79,17 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
     }
 
     pub(super) fn sets(&self) -> Vec<P> {
-        self.cells.iter().map(|cell| cell.hull.clone()).collect()
+        self.enclosures.iter().map(|enclosure| enclosure.hull.clone()).collect()
     }
 
     fn include(&mut self, location: usize, piece: &P) {
-        if !self.cells[location].hull.contains(piece) {
-            let joined = self.joined(&self.cells[location].hull.clone(), piece);
+        if !self.enclosures[location].hull.contains(piece) {
+            let joined = self.joined(&self.enclosures[location].hull.clone(), piece);
             let hull = self.simplified(joined);
-            let cell = &mut self.cells[location];
-            cell.hull = hull;
-            self.work += 2 * cost_of(&cell.hull);
-            if !std::mem::replace(&mut cell.queued, true) {
+            let enclosure = &mut self.enclosures[location];
+            enclosure.hull = hull;
+            self.work += 2 * cost_of(&enclosure.hull);
+            if !std::mem::replace(&mut enclosure.queued, true) {
                 self.queue.push_back(location);
             }
         }
@@ -136,7 +136,7 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
     /// What the next step may cost at worst. A hull of large sets is one long operation, so it waits its turn first.
     pub(super) fn forecast(&self) -> u64 {
         let next = self.following.map(|(location, _)| location).or(self.queue.front().copied());
-        let Some(hull) = next.map(|location| &self.cells[location].hull) else { return 0 };
+        let Some(hull) = next.map(|location| &self.enclosures[location].hull) else { return 0 };
         let vertex_rank = if self.lists_vertices { rank(hull) } else { 0 };
         let highest = self.exact_rank().min(hull.dimension()).max(vertex_rank);
         let by_rank = if highest > EXACT_RANK { 4u64.saturating_pow(highest as u32) } else { 0 };
@@ -147,13 +147,13 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
     pub(super) fn step(&mut self) -> bool {
         if let Some((location, [edge, rest @ ..])) = self.following.take() {
             self.following = (!rest.is_empty()).then_some((location, rest));
-            let hull = self.cells[location].followed.clone();
+            let hull = self.enclosures[location].followed.clone();
             self.work += cost_of(&hull) / 2;
             self.plant.post(*edge, &hull).iter().for_each(|piece| self.include(self.plant.target(*edge), piece));
             return true;
         }
         let Some(location) = self.queue.pop_front() else { return false };
-        let Cell { hull, followed, visits, .. } = &self.cells[location];
+        let Enclosure { hull, followed, visits, .. } = &self.enclosures[location];
         let mut hull = self.elapse(location, hull);
         let visits = visits + 1;
         if visits > self.patience {
@@ -166,7 +166,7 @@ impl<'a, P: Polyhedron> Hulls<'a, P> {
             self.has_widened = true;
         }
         self.meets_goal = self.meets_goal || self.goal.is_some_and(|goal| goal.hit(location, &hull).is_some());
-        self.cells[location] = Cell { hull: hull.clone(), followed: hull.clone(), visits, queued: false };
+        self.enclosures[location] = Enclosure { hull: hull.clone(), followed: hull.clone(), visits, queued: false };
         self.work += 2 * cost_of(&hull);
         self.following = Some((location, self.plant.outgoing(location)));
         true

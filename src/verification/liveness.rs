@@ -56,7 +56,9 @@ impl<'a> Clause<'a> {
 /// Variables that share a constraint of a flow are all live there, or all dead.
 pub(super) fn live_variables<P: Polyhedron>(plant: &Plant<P>, unsafe_states: &StateSet) -> Option<Vec<Variables>> {
     let automaton = plant.automaton();
-    let (dimension, locations, edges) = (automaton.dimension(), automaton.locations(), automaton.edges());
+    let dimension = automaton.dimension();
+    let locations = automaton.locations();
+    let edges = automaton.edges();
     if dimension > Variables::BITS as usize {
         return None;
     }

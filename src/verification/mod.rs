@@ -13,14 +13,14 @@ mod search;
 mod tests;
 mod usage;
 
-pub use self::answer::{Answer, Method, VerifyError};
 use nnc_polyhedra::Polyhedron;
 
+pub use self::answer::{Answer, Method, VerifyError};
 pub(crate) use self::cells::{AnswerOnCells, CellVerifier};
 pub(crate) use self::hulls::Hulls;
 use self::problem::Goal;
-use self::reduction::Reduction;
-use self::search::{Direction, Search, Status};
+use self::reduction::Pruning;
+use self::search::{Direction, Exploration, Status};
 pub(crate) use self::usage::is_used;
 use crate::geometry::{Plant, Run, States};
 use crate::limits::{Budget, Stop};
@@ -73,7 +73,7 @@ pub(crate) fn verify_while<P: Polyhedron>(
     if initial.is_empty() {
         return Err(VerifyError::NoInitialState);
     }
-    let reduction = Reduction::new(&plant, &initial, unsafe_states);
+    let reduction = Pruning::new(&plant, &initial, unsafe_states);
     let mut answer = match reduction.as_ref().map(|reduction| Plant::<P>::new(&reduction.automaton)) {
         Some(reduced) => portfolio::decide(&reduced, &reduced.initial_states(), unsafe_states, budget, may_go_on),
         None => portfolio::decide(&plant, &initial, unsafe_states, budget, may_go_on),
@@ -115,7 +115,7 @@ pub(crate) fn explore<P: Polyhedron>(
     budget: &Budget,
 ) -> Result<States<P>, Stop> {
     let (plant, goal) = (Plant::new(automaton), until.map(Goal::new));
-    let mut search = Search::new(&plant, Direction::Forward, automaton.initial(), goal.as_ref());
+    let mut search = Exploration::new(&plant, Direction::Forward, automaton.initial(), goal.as_ref());
     while let Status::Running = search.step(budget)? {
         budget.report(|| search.progress());
     }

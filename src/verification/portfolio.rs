@@ -8,7 +8,7 @@ use nnc_polyhedra::Polyhedron;
 
 use super::hulls::Hulls;
 use super::problem::Goal;
-use super::search::{Direction, Search, Status};
+use super::search::{Direction, Exploration, Status};
 use super::{Answer, Method};
 use crate::geometry::{Plant, States};
 use crate::limits::{Budget, Stop};
@@ -54,13 +54,14 @@ impl<'a, P: Polyhedron> Question<'a, P> {
         Self { plant, initial, unsafe_states, unsafe_goal, initial_goal: Goal::new(plant.automaton().initial()) }
     }
 
-    fn forward_search(&self) -> Search<'_, P> {
-        Search::new(self.plant, Direction::Forward, self.plant.automaton().initial(), Some(&self.unsafe_goal))
+    fn forward_search(&self) -> Exploration<'_, P> {
+        Exploration::new(self.plant, Direction::Forward, self.plant.automaton().initial(), Some(&self.unsafe_goal))
     }
 
     /// A backward search that takes its place in line as if it had done this much work.
-    fn backward_search(&self, work: u64) -> Search<'_, P> {
-        let mut search = Search::new(self.plant, Direction::Backward, self.unsafe_states, Some(&self.initial_goal));
+    fn backward_search(&self, work: u64) -> Exploration<'_, P> {
+        let mut search =
+            Exploration::new(self.plant, Direction::Backward, self.unsafe_states, Some(&self.initial_goal));
         search.work = work;
         search
     }
@@ -73,8 +74,8 @@ impl<'a, P: Polyhedron> Question<'a, P> {
 /// The three methods at work. One that has nothing more to give is `None`.
 struct Portfolio<'a, P> {
     question: &'a Question<'a, P>,
-    forward: Option<Search<'a, P>>,
-    backward: Option<Search<'a, P>>,
+    forward: Option<Exploration<'a, P>>,
+    backward: Option<Exploration<'a, P>>,
     hulls: Option<Hulls<'a, P>>,
     /// The patience of the current round of hulls, and the work of the earlier rounds.
     patience: u32,

@@ -2,11 +2,11 @@
 
 use std::cell::OnceCell;
 
+use lha_model::shapes::Condition;
 use nnc_polyhedra::{CoverRule, PieceSet, Polyhedron};
 use rustc_hash::FxHashMap;
 
 use crate::model::{Formula, StateSet};
-use lha_model::shapes::Condition;
 
 /// A set that searches test their pieces against. It never becomes polyhedra of its own, which may be huge.
 pub(super) struct Goal<'a> {

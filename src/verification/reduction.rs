@@ -12,13 +12,13 @@ use super::liveness::{Clause, Variables, live_variables, members, set_of};
 use crate::geometry::{Action, Plant, Run, State, States};
 use crate::model::{Automaton, StateSet, Update, unchanged};
 
-pub(super) struct Reduction {
+pub(super) struct Pruning {
     /// It has the same locations, edges and variables, and reaches an unsafe state exactly if the original does.
     pub automaton: Automaton,
     live: Vec<Variables>,
 }
 
-impl Reduction {
+impl Pruning {
     /// `None` if every variable is live everywhere.
     pub fn new<P: Polyhedron>(plant: &Plant<P>, initial: &States<P>, unsafe_states: &StateSet) -> Option<Self> {
         let (live, dimension) = (live_variables(plant, unsafe_states)?, plant.dimension());
@@ -34,7 +34,9 @@ impl Reduction {
             flows.entry((at.flow().as_ptr(), dead)).or_insert_with(|| rest.flow::<P>(at.flow(), dead)).clone()
         });
         let updates = automaton.edges().iter().map(|edge| {
-            let (update, before, after) = (edge.update(), dead[edge.source()], dead[edge.target()]);
+            let update = edge.update();
+            let before = dead[edge.source()];
+            let after = dead[edge.target()];
             updates.entry((update, before & after, after)).or_insert_with(|| rest.update(update, before, after)).clone()
         });
         let zeroed = |(region, &dead): (&Region<P>, &Variables)| {

@@ -42,7 +42,7 @@ struct Node<P> {
 }
 
 /// The pieces found in one location, and the node of each.
-struct Found<P> {
+struct Reached<P> {
     pieces: PieceSet<P>,
     nodes: Vec<usize>,
 }
@@ -61,7 +61,7 @@ pub(super) enum Status {
     Met(Run),
 }
 
-pub(super) struct Search<'a, P> {
+pub(super) struct Exploration<'a, P> {
     plant: &'a Plant<P>,
     direction: Direction,
     start: &'a StateSet,
@@ -69,7 +69,7 @@ pub(super) struct Search<'a, P> {
     /// For each location, a set outside which nothing matters.
     within: Option<Vec<P>>,
     nodes: Vec<Node<P>>,
-    found: Vec<Found<P>>,
+    found: Vec<Reached<P>>,
     /// The depth, the location and what to do there.
     queue: VecDeque<(u64, usize, Task)>,
     /// A node that meets the goal, and a point where it does.
@@ -79,11 +79,11 @@ pub(super) struct Search<'a, P> {
     pub work: u64,
 }
 
-impl<'a, P: Polyhedron> Search<'a, P> {
+impl<'a, P: Polyhedron> Exploration<'a, P> {
     pub fn new(plant: &'a Plant<P>, direction: Direction, start: &'a StateSet, goal: Option<&'a Goal<'a>>) -> Self {
         let started = plant.locations().filter(|&location| start.at(location).as_truth() != Some(false));
         let queue = started.map(|location| (0, location, Task::Start)).collect();
-        let found = plant.locations().map(|_| Found { pieces: PieceSet::default(), nodes: Vec::new() }).collect();
+        let found = plant.locations().map(|_| Reached { pieces: PieceSet::default(), nodes: Vec::new() }).collect();
         Self {
             plant,
             direction,
@@ -134,8 +134,9 @@ impl<'a, P: Polyhedron> Search<'a, P> {
     fn expand(&mut self, location: usize, id: usize, budget: &Budget) -> Result<(), Stop> {
         let Some(piece) = self.found[location].pieces.get(id).cloned() else { return Ok(()) };
         budget.check_iteration(self.depth - 1)?;
-        let (plant, parent, forward) =
-            (self.plant, self.found[location].nodes[id], self.direction == Direction::Forward);
+        let plant = self.plant;
+        let parent = self.found[location].nodes[id];
+        let forward = self.direction == Direction::Forward;
         for &edge in if forward { plant.outgoing(location) } else { plant.incoming(location) } {
             let next = if forward { plant.target(edge) } else { plant.source(edge) };
             if self.within.as_ref().is_some_and(|within| within[next].is_empty()) {

@@ -6,8 +6,8 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::problem::Goal;
-use super::reduction::Reduction;
-use super::search::{Direction, Search, Status};
+use super::reduction::Pruning;
+use super::search::{Direction, Exploration, Status};
 use super::{Answer, Hulls, reachable, verify};
 use crate::experiments::families;
 use crate::formats::{self, LoadOptions, SafetyProblem, Source};
@@ -69,8 +69,9 @@ fn each_search_decides_as_the_reachable_set_does() {
     for Case { problem: SafetyProblem { automaton, unsafe_states }, plant, is_safe, .. } in cases(families::random) {
         let (start, budget) = (automaton.initial(), budget());
         let (unsafe_goal, initial_goal) = (Goal::new(&unsafe_states), Goal::new(start));
-        let backward = || Search::new(&plant, Direction::Backward, &unsafe_states, Some(&initial_goal));
-        let mut searches = [Search::new(&plant, Direction::Forward, start, Some(&unsafe_goal)), backward(), backward()];
+        let backward = || Exploration::new(&plant, Direction::Backward, &unsafe_states, Some(&initial_goal));
+        let mut searches =
+            [Exploration::new(&plant, Direction::Forward, start, Some(&unsafe_goal)), backward(), backward()];
         searches[2].confine(Hulls::around_reachable(&plant, &plant.initial_states(), 2, &budget).unwrap());
         for (search, counts) in searches.iter_mut().zip(&mut decided) {
             match std::iter::repeat_with(|| search.step(&budget)).find(|step| !matches!(step, Ok(Status::Running))) {
@@ -114,7 +115,7 @@ fn forgetful(seed: u64) -> String {
 fn dead_variables_change_no_verdict_and_runs_get_their_values_back() {
     let mut reduced = [0; 2];
     for Case { problem: SafetyProblem { automaton, unsafe_states }, plant, is_safe, .. } in cases(forgetful) {
-        let Some(reduction) = Reduction::new(&plant, &plant.initial_states(), &unsafe_states) else { continue };
+        let Some(reduction) = Pruning::new(&plant, &plant.initial_states(), &unsafe_states) else { continue };
         let reached = reachable::<Poly>(&reduction.automaton, &Budget::default().max_iterations(8)).unwrap();
         assert_eq!(reached.common_state(&plant.states(&unsafe_states)).is_none(), is_safe);
         let answer = verify::<Poly>(&automaton, &unsafe_states, &Budget::default()).unwrap();

@@ -1,13 +1,13 @@
 //! Which locations and edges some run uses.
 
+use lha_model::shapes::formula_of;
 use nnc_polyhedra::Poly;
 
-use super::search::{Direction, Search, Status};
+use super::search::{Direction, Exploration, Status};
 use super::{Answer, VerifyError, verify_while};
 use crate::geometry::{Plant, States};
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Formula, Use};
-use lha_model::shapes::formula_of;
 
 /// The work of the first search, which settles most questions at once, and then of each that it has left open.
 const WORK_FOR_ALL: u64 = 20_000_000;
@@ -25,7 +25,7 @@ pub(crate) fn is_used(
     if plant.initial_states().is_empty() {
         return Err(VerifyError::NoInitialState);
     }
-    let mut search = Search::new(&plant, Direction::Forward, automaton.initial(), None);
+    let mut search = Exploration::new(&plant, Direction::Forward, automaton.initial(), None);
     let mut answers = vec![None; questions.len()];
     let mut next_look = 0;
     let mut is_complete = false;

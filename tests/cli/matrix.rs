@@ -110,3 +110,23 @@ fn each_combination_of_settings_gives_what_is_recorded() {
     assert_eq!(recorded.lines().count(), found.len());
     found.iter().zip(recorded.lines()).for_each(|(found, recorded)| assert_eq!(found, recorded));
 }
+
+/// The lamps change nothing, so the tank alone says what is right, and z3 confirms it of the network.
+#[test]
+fn a_network_in_parts_is_decided_and_proved_with_a_goal_sensors_or_cells() {
+    let scratch = Scratch::with(&[]);
+    for (flags, status) in [
+        ("--objective reach --goal 4<=x<=8", 0),
+        ("--objective reach --goal 4<=x<=8 --deadline 1", 1),
+        ("--objective stay --goal 4<=x<=8 --deadline 3 --period 1/2", 0),
+        ("--period 1/2 --sensor x=1/4", 0),
+        ("--period 1/2 --cells auto", 0),
+    ] {
+        let is_affine = flags.contains("--cells");
+        scratch.write("tank.pha", &model(is_affine, false)).write("site.pha", &model(is_affine, true));
+        scratch.line(&format!("solve tank.pha --backend rust {flags}")).expect(status);
+        let in_parts = "--from-initial --max-locations 300 --certificate proof.smt2";
+        scratch.line(&format!("solve site.pha --backend rust {in_parts} {flags}")).expect(status);
+        assert!(scratch.line("certify proof.smt2").expect(0).stdout.starts_with("proved"), "{flags}");
+    }
+}

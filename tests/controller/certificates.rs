@@ -1,11 +1,10 @@
-use lha_synth::ErrorKind;
-use lha_synth::Solved;
 use lha_synth::certificate::{Certificate, Checked};
 use lha_synth::geometry::States;
 use lha_synth::limits::Stop;
 use lha_synth::model::{Game, Outcomes};
 use lha_synth::polyhedra::{Constraint, Poly, Polyhedron, Region, Relation};
 use lha_synth::synthesis::{Algorithm, Verdict, solve};
+use lha_synth::{ErrorKind, Solved};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;

@@ -1,8 +1,8 @@
-use lha_synth::Solved;
 use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
 
+use lha_synth::Solved;
 use lha_synth::controller::{CodeError, Controller, Decision, Program};
 use lha_synth::geometry::State;
 use lha_synth::model::{AutomatonBuilder, Game, Outcomes, StateSet, Update};

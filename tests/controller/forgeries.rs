@@ -1,13 +1,12 @@
 //! Whatever is done to a certificate, it proves nothing false of a model.
 
-use lha_synth::Problem;
-use lha_synth::Solved;
 use lha_synth::certificate::{Certificate, CertificateError, Checked};
 use lha_synth::formats::Limits;
 use lha_synth::geometry::States;
 use lha_synth::model::{Game, Outcomes};
 use lha_synth::polyhedra::{BigInt, Constraint, Poly, Polyhedron, Region, Relation};
 use lha_synth::synthesis::{Outcome, Verdict};
+use lha_synth::{Problem, Solved};
 use rand::seq::{IndexedRandom, IteratorRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -126,7 +126,7 @@ fn a_loss_is_real_only_if_exact_readings_lose_too() {
     let slow = model("noisy-tank").period(3).sensor("x", 1);
     let solved = slow.solve().unwrap();
     assert_eq!((solved.verdict(), solved.is_lost_to_sensors()), (Verdict::Uncontrollable, false));
-    assert!(solved.explanation().unwrap().is_some() && solved.report().is_ok());
+    assert!(solved.explanation().unwrap().is_some() && solved.report().unwrap().contains("Why it loses"));
     assert_eq!(checked(&slow.tie(solved.certificate().unwrap()).unwrap().0), Checked::Proved);
 }
 

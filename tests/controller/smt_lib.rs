@@ -1,8 +1,8 @@
 //! Certificates keep to SMT-LIB 2.6 and its logic QF_LRA, which solvers do not insist on.
 
-use lha_synth::Solved;
 use std::collections::HashMap;
 
+use lha_synth::Solved;
 use lha_synth::model::Outcomes;
 use lha_synth::polyhedra::Poly;
 

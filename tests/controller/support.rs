@@ -1,12 +1,11 @@
-use lha_synth::Solved;
 use std::path::PathBuf;
 use std::process::Command;
 
+use lha_synth::Solved;
 use lha_synth::certificate::{Certificate, Checked};
 use lha_synth::controller::Controller;
 use lha_synth::experiments::families;
-use lha_synth::formats::Limits;
-use lha_synth::formats::{parse_number, parse_state};
+use lha_synth::formats::{Limits, parse_number, parse_state};
 use lha_synth::geometry::{Plant, State, States};
 use lha_synth::limits::Budget;
 use lha_synth::model::{Formula, Game, Outcomes};

@@ -4,8 +4,7 @@ use std::sync::{LazyLock, mpsc};
 use std::time::Duration;
 
 use lha_synth::controller::Controller;
-use lha_synth::formats::parse_number;
-use lha_synth::formats::{self, Diagnostic, Document, Limits, LoadOptions, Source};
+use lha_synth::formats::{self, Diagnostic, Document, Limits, LoadOptions, Source, parse_number};
 use lha_synth::limits::Budget;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::{Autosave, Checkpoint, Options, solve};

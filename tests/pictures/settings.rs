@@ -78,3 +78,11 @@ fn a_spaceex_model_keeps_its_words_too() {
         json!([["true", "0.5 <= x' & x' <= 1"], ["go", "controller", "1 <= x", "x := 0", "p"], "x > 4/2"])
     );
 }
+
+#[test]
+fn staying_from_a_deadline_on_is_shown_as_stay_with_its_goal() {
+    let Some((_, mut page)) = report_on("models/oven.pha", "--period 1 --deadline 100") else { return };
+    let facts = page.call("facts()");
+    assert!(facts["Objective"].as_str().unwrap().starts_with("stay"), "{facts}");
+    assert!(facts["Goal"].as_str().unwrap().contains("heat"), "{facts}");
+}

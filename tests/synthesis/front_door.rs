@@ -159,3 +159,11 @@ fn time_that_stops_only_in_losing_states_is_no_fault() {
     assert_eq!(kinds_of_warning(&spinning("broken & true")), []);
     assert_eq!(kinds_of_warning(&spinning("broken & x > 5")), [WarningKind::Zeno]);
 }
+
+#[test]
+fn a_loss_on_coarse_cells_is_a_doubt_in_the_outcome_too() {
+    let room = Problem::from_files([common::path("models/thermostat.pha")]).set("start", 21);
+    let solved = room.cells("x=18:22:1").solve().unwrap();
+    assert_eq!((solved.outcome().verdict(), solved.outcome().lost_initial_state()), (Verdict::Unknown, None));
+    assert!(matches!(solved.doubts(), [lha_synth::synthesis::Doubt::Cells(_)]));
+}

@@ -1,10 +1,10 @@
 //! Plants with many variables: their complete regions, verdicts from small regions, and envelopes.
 
-use lha_synth::Solved;
 use std::fmt::Write;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use lha_synth::Solved;
 use lha_synth::certificate::Checked;
 use lha_synth::experiments::families;
 use lha_synth::limits::Budget;

@@ -4,8 +4,7 @@
 //! in none. In a cell, the straight line to any of its early points has that cell's rates. Nothing needs the cells to
 //! be disjoint or to cover anything: where none is listed, only the constant part of the flow is known.
 
-use super::context::Result;
-use super::context::Rules;
+use super::context::{Result, Rules};
 use crate::smt::{all, any, atom, not};
 use crate::witness::{FlowCell, Place, Row};
 
@@ -61,7 +60,9 @@ impl<'a> Rules<'a> {
         }
         let cells: &'a [FlowCell] = self.sites[location].place.map_or(&[], |place| &place.inner_cells);
         let script = &self.model.script;
-        let (x, delay, y) = (script.x.clone(), script.delay.clone(), script.y.clone());
+        let x = script.x.clone();
+        let delay = script.delay.clone();
+        let y = script.y.clone();
         let predicate = match self.real_steps.get(&location) {
             Some(known) => known.clone(),
             None => {

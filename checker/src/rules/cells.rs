@@ -3,10 +3,9 @@
 //! With many pieces, one query for either would be slow. So space is cut into cells, each the half of its parent
 //! on one side of a plane. The solver checks, for each cell, that the pieces which it drops do not reach into it.
 
-use super::context::Result;
 use std::slice;
 
-use super::context::Rules;
+use super::context::{Result, Rules};
 use super::terms::Goal;
 use crate::smt::{all, any, atom, not};
 use crate::witness::Cell;

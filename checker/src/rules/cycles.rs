@@ -3,12 +3,11 @@
 //! A play with infinitely many of them ends up in one strongly connected set. A step of the witness shows that it then
 //! takes infinite time or leaves some of them out, so smaller sets are left, until none has a cycle.
 
-use super::context::Result;
 use lha_model::polyhedra::{BigRational, Constraint, LinearExpr, Variable};
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::{Rules, mismatch, number};
+use super::context::{Result, Rules, mismatch, number};
 use super::terms::Player;
 use crate::model::{cyclic_parts, unchanged};
 use crate::smt::{all, any, atom, not};

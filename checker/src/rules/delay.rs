@@ -2,12 +2,11 @@
 //!
 //! The guard that drops it is the one formula of a game that polyhedra may have computed, so it is checked too.
 
-use super::context::Result;
 use std::collections::BTreeMap;
 
 use lha_model::polyhedra::Variable;
 
-use super::context::Rules;
+use super::context::{Result, Rules};
 use super::terms::Player;
 use crate::model::{Formula, Game, Transformation};
 use crate::smt::{all, any, not};

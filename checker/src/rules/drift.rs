@@ -5,13 +5,12 @@
 //! group. So the play stops time or turns unsafe. Where all rates tighten the bound, it need keep none, and may make any
 //! jump.
 
-use super::context::Result;
 use std::collections::BTreeMap;
 
 use lha_model::polyhedra::{Constraint, Variable};
 use num_traits::Signed;
 
-use super::context::{Rules, number};
+use super::context::{Result, Rules, number};
 use super::terms::Player;
 use crate::smt::{all, any, atom, not};
 use crate::witness::{Place, Row};

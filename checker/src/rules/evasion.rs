@@ -4,10 +4,9 @@
 //! ever is lost too. Only time must lead to an earlier piece, or each would justify itself. The region of such a
 //! witness holds the states in which the environment may let time stop.
 
-use super::context::Result;
 use lha_model::polyhedra::Variable;
 
-use super::context::{Rules, number};
+use super::context::{Result, Rules, number};
 use super::terms::{Goal, Player};
 use crate::smt::{all, atom, not};
 use crate::witness::{Loss, Lost, Place, Way};

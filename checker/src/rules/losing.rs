@@ -4,10 +4,9 @@
 //! into an older one through a convex *way* on which every command leads to older pieces. Once time must pass, a piece
 //! also loses if time can stop on such a way, if it is forced round a loop, or if its location drifts.
 
-use super::context::Result;
 use std::collections::BTreeMap;
 
-use super::context::Rules;
+use super::context::{Result, Rules};
 use super::terms::{Goal, Player};
 use crate::model::Outcomes;
 use crate::smt::{all, any, not};

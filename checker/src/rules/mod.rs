@@ -42,7 +42,7 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Re
     let changed = match game.objective() {
         Objective::Recur => Some(with_memory(game, None)),
         Objective::Reach if is_about_holding_on(game) => Some(until_goal(game)),
-        _ => None,
+        Objective::Safety | Objective::Reach | Objective::Stay => None,
     };
     let game = changed.as_ref().unwrap_or(game);
     let automaton = game.automaton();
@@ -115,7 +115,9 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
         (Objective::Safety, ..)
         | (Objective::Reach | Objective::Recur, Winner::Controllable, Extent::Sufficient)
         | (Objective::Reach, Winner::Uncontrollable, Extent::None) => Ok(()),
-        (objective, ..) => Err(mismatch(format!("there are no rules for its claim about the objective {objective}"))),
+        (objective @ (Objective::Reach | Objective::Stay | Objective::Recur), ..) => {
+            Err(mismatch(format!("there are no rules for its claim about the objective {objective}")))
+        }
     }
 }
 

@@ -159,7 +159,9 @@ impl<'a> Model<'a> {
     /// "Time leads from `x` to a point in a straight line", given the delay followed by that point.
     pub fn step(&mut self, location: usize, delay_and_point: &[String]) -> String {
         let Script { x, y, delay, .. } = &self.script;
-        let (x, y, delay) = (x.clone(), y.clone(), delay.clone());
+        let x = x.clone();
+        let y = y.clone();
+        let delay = delay.clone();
         let body = |model: &mut Self| {
             let point = [&model.ordered(&x), &delay[..], &model.ordered(&y)].concat();
             conjunction(&step(model.location(location).flow(), x.len()), &point)

@@ -3,10 +3,9 @@
 //! From each of its states some time can pass, or the controller acts, or the environment can go on by itself. The same
 //! holds just before an open end of the invariant. [The cycles](super::cycles) of those jumps then have to take time.
 
-use super::context::Result;
 use lha_model::polyhedra::Relation;
 
-use super::context::Rules;
+use super::context::{Result, Rules};
 use super::terms::Goal;
 use crate::smt::{all, any, not};
 use crate::witness::{Loss, Place, Row};

@@ -5,10 +5,9 @@
 //! convex, a straight line passes that point in the same way. So two local obligations are enough, and neither
 //! names a state outside the region.
 
-use super::context::Result;
 use lha_model::polyhedra::Relation;
 
-use super::context::Rules;
+use super::context::{Result, Rules};
 use super::terms::{Goal, Player};
 use crate::model::Outcomes;
 use crate::smt::{all, any, not};

@@ -4,10 +4,9 @@
 //! alone, unless the play is over in its goal. These add that each reading of a state of the region at a tick has a command, and that the command is
 //! enabled and stays in the region from *every* such state that can give the reading.
 
-use super::context::Result;
 use lha_model::polyhedra::{BigRational, Constraint, Variable};
 
-use super::context::{Rules, mismatch};
+use super::context::{Result, Rules, mismatch};
 use super::terms::{Goal, Player};
 use crate::formats::parse_number;
 use crate::model::Game;

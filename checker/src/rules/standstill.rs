@@ -1,7 +1,6 @@
 //! The environment cannot let time go on: it is blocked, or forced round a loop.
 
-use super::context::Result;
-use super::context::Rules;
+use super::context::{Result, Rules};
 use super::terms::{Goal, Player};
 use crate::smt::{all, any, not};
 use crate::witness::{Lost, Place, Row, Way, Win};

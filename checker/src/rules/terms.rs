@@ -1,10 +1,9 @@
 //! The parts of a witness as terms. Each reference is checked here, before it is followed.
 
-use super::context::Result;
 use lha_model::polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
-use super::context::{Rules, mismatch};
+use super::context::{Result, Rules, mismatch};
 use crate::CertificateError;
 use crate::model::Edge;
 use crate::script::Predicate;

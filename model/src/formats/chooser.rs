@@ -18,7 +18,7 @@ pub(super) struct SafetySets {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Problem {
+pub(super) struct Question {
     pub(super) system: System,
     pub(super) controllable: Option<Vec<usize>>,
     pub(super) outcomes: Option<Outcomes>,
@@ -28,7 +28,7 @@ pub(super) struct Problem {
     pub(super) unsafe_to_verify: Option<Result<Stated>>,
 }
 
-impl Problem {
+impl Question {
     /// Who picks a command's outcome in the product or a part of it, if anything says so.
     pub(super) fn outcomes_in(&self, automaton: &Automaton) -> Option<Outcomes> {
         self.outcomes.or_else(|| self.outcomes_for_inputs(automaton))

@@ -1,6 +1,5 @@
 //! What was loaded, and the questions that can be asked of it.
 
-use crate::formats::chooser::Problem;
 use std::sync::OnceLock;
 
 use nnc_polyhedra::BigRational;
@@ -14,6 +13,7 @@ use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::system::System;
 use super::{Diagnostic, Export, Format, Limits, Source, Span};
+use crate::formats::chooser::Question;
 use crate::model::{
     Automaton, Game, GamePart, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet,
 };
@@ -45,7 +45,7 @@ pub struct Document {
     pub(super) script: Script,
     pub(super) has_query: bool,
     /// A script can be run even if it is not about any one automaton.
-    pub(super) problem: Result<Problem>,
+    pub(super) problem: Result<Question>,
     pub(super) warnings: Vec<Diagnostic>,
     /// The slips among the warnings that make the game easier.
     pub(super) slips: Vec<Slip>,
@@ -102,7 +102,7 @@ pub struct ComponentDescription {
 }
 
 impl Document {
-    fn problem(&self) -> Result<&Problem> {
+    fn problem(&self) -> Result<&Question> {
         self.problem.as_ref().map_err(Clone::clone)
     }
 
@@ -256,7 +256,7 @@ impl Document {
     }
 
     fn network_game(&self) -> Result<Option<NetworkGame>> {
-        let Problem { controllable, aim, unsafe_to_solve, .. } = self.problem()?;
+        let Question { controllable, aim, unsafe_to_solve, .. } = self.problem()?;
         let may_lack_unsafe_states = !aim.objective.is_safety();
         let Some(problem) = self.network_with(unsafe_to_solve, may_lack_unsafe_states)? else { return Ok(None) };
         let controllable = controllable.clone().unwrap_or_default();
@@ -432,7 +432,7 @@ impl Document {
     fn read(
         &self,
         source: &Source,
-        read: impl FnOnce(&Problem, &Reading) -> Result<Vec<(String, StateSet)>> + Send,
+        read: impl FnOnce(&Question, &Reading) -> Result<Vec<(String, StateSet)>> + Send,
     ) -> Result<Sets> {
         self.automaton()?;
         self.limits.with_stack(|| {

@@ -27,7 +27,9 @@ pub(super) fn unused_goal(name: &str, span: &Span, objective: Objective, used: u
     let help = match objective {
         Objective::Safety => "add `--objective reach`, `stay` or `recur`, or state `objective` in the model".to_owned(),
         Objective::Recur => format!("the goals are numbered without a gap, and `{}` is missing", goal_name(used)),
-        _ => "only the set `goal` counts; `recur` is the objective with several".to_owned(),
+        Objective::Reach | Objective::Stay => {
+            "only the set `goal` counts; `recur` is the objective with several".to_owned()
+        }
     };
     let message = format!("the objective is {objective}, which does not use the goal `{name}`");
     Slip::new(SlipKind::UnusedSet, name, span, message).with_help(help)

@@ -25,7 +25,7 @@ impl Chooser<'_> {
         if self.options.goals.len() > objective.most_goals() {
             let (fault, help) = match objective {
                 Objective::Safety => ("uses no `--goal`", "add `--objective reach`, `stay` or `recur`"),
-                _ => (
+                Objective::Reach | Objective::Stay | Objective::Recur => (
                     "takes one `--goal`",
                     "join the sets with `&` to ask for all at once, or visit each in turn with `--objective recur`",
                 ),
@@ -48,7 +48,7 @@ impl Chooser<'_> {
             goals.push(goal);
         }
         // An option that overrides the model's objective is expected to leave goals over.
-        if self.options.objective.is_none() || objective == Objective::Recur {
+        if self.options.objective.is_none() || objective.revisits() {
             self.report_unused_goals(objective, goals.len());
         }
         if goals.is_empty() && !objective.is_safety() {

@@ -10,7 +10,7 @@ use super::stated::{Stated, read_any};
 use super::syntax::{Kind, Parser, Passage};
 use super::system::System;
 use super::{Diagnostic, Format, Source, Span, pattern};
-use crate::formats::chooser::Problem;
+use crate::formats::chooser::Question;
 
 impl Chooser<'_> {
     pub(super) fn system(&self) -> Result<System> {
@@ -43,7 +43,7 @@ impl Chooser<'_> {
         system.check_is_stated().map(|()| system.clone())
     }
 
-    pub(super) fn problem(&self, system: System) -> Result<Problem> {
+    pub(super) fn problem(&self, system: System) -> Result<Question> {
         system.composition.product_if_due(self.reading)?;
         if let Some(command) = &system.reversed {
             self.reading
@@ -55,7 +55,7 @@ impl Chooser<'_> {
         let (to_solve, to_verify) = self.with_query(sets, &system);
         let unsafe_states = |sets: &Result<SafetySets>| sets.clone().and_then(|it| self.unsafe_states(it)).transpose();
         let unsafe_to_solve = unsafe_states(&to_solve);
-        let mut problem = Problem {
+        let mut problem = Question {
             has_empty_goal: false,
             controllable: self.controllable(system.labels(self.reading)?)?,
             outcomes: self.options.outcomes.or(self.names.outcomes),

@@ -3,8 +3,7 @@
 use nnc_polyhedra::BigRational;
 
 use super::state_text::{StateReader, TextError, excerpt, parse_number};
-use crate::model::State;
-use crate::model::{Automaton, fresh};
+use crate::model::{Automaton, State, fresh};
 
 /// The columns that a trace has before those of the variables.
 pub const TRACE_COLUMNS: [&str; 6] = ["run", "step", "time", "event", "label", "location"];

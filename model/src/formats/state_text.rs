@@ -4,8 +4,7 @@ use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
-use crate::model::Automaton;
-use crate::model::State;
+use crate::model::{Automaton, State};
 
 /// Longer numbers are refused, since reading one takes time that is quadratic in its length.
 const MOST_DIGITS: usize = 10_000;

@@ -180,7 +180,9 @@ impl AutomatonBuilder {
     fn check_and_share(&mut self) -> Result<(), ModelError> {
         let dimension = self.dimension();
         let widest = |constraints: &[Constraint]| constraints.iter().map(Constraint::dimension).max().unwrap_or(0);
-        let (mut formulas, mut flows, mut updates) = (Pool::new(), Pool::new(), Pool::new());
+        let mut formulas = Pool::new();
+        let mut flows = Pool::new();
+        let mut updates = Pool::new();
         for location in &mut self.locations {
             formulas.share(&mut location.invariant);
             flows.share(&mut location.flow);

@@ -273,7 +273,9 @@ impl Game {
     pub fn ended_states(&self) -> Option<&StateSet> {
         match self.objective() {
             Objective::Reach => self.goals().first(),
-            _ => Some(&self.provenance().sensors()?.ending.as_ref()?.states),
+            Objective::Safety | Objective::Stay | Objective::Recur => {
+                Some(&self.provenance().sensors()?.ending.as_ref()?.states)
+            }
         }
     }
 

@@ -57,9 +57,33 @@ impl Objective {
         }
     }
 
-    #[doc(hidden)]
+    /// Whether it has no goal.
     pub fn is_safety(&self) -> bool {
-        *self == Self::Safety
+        self.most_goals() == 0
+    }
+
+    /// Whether a play is over once it is in the goal.
+    pub fn ends_in_goal(self) -> bool {
+        match self {
+            Self::Reach => true,
+            Self::Safety | Self::Stay | Self::Recur => false,
+        }
+    }
+
+    /// Whether a play must come to rest in the goal, and go on there.
+    pub fn settles(self) -> bool {
+        match self {
+            Self::Stay => true,
+            Self::Safety | Self::Reach | Self::Recur => false,
+        }
+    }
+
+    /// Whether goals fall due again and again, so that a controller must remember which is next.
+    pub fn revisits(self) -> bool {
+        match self {
+            Self::Recur => true,
+            Self::Safety | Self::Reach | Self::Stay => false,
+        }
     }
 }
 

@@ -1,7 +1,6 @@
 //! Flows that are written with values: what is left of them once pinned values and inputs are taken out.
 
-use nnc_polyhedra::BigInt;
-use nnc_polyhedra::{Constraint, LinearExpr, Relation, Variable};
+use nnc_polyhedra::{BigInt, Constraint, LinearExpr, Relation, Variable};
 use num_traits::{Signed, Zero};
 use rustc_hash::FxHashSet;
 

@@ -1,7 +1,8 @@
 //! Formulas, evaluated on polyhedra.
 
-use nnc_polyhedra::{Constraint, PieceSet, Polyhedron, Region};
 use std::borrow::Borrow;
+
+use nnc_polyhedra::{Constraint, PieceSet, Polyhedron, Region};
 
 use crate::model::{Formula, FormulaView};
 

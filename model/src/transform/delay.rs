@@ -46,7 +46,9 @@ pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> R
             Some(rest) => (copies.number(target, rest), update.clone()),
             None => (target, resetting(update, clock)),
         };
-        let (pending, due, mut enabled) = (copies.first + next, Formula::from(clock.at_least(least)), Vec::new());
+        let pending = copies.first + next;
+        let due = Formula::from(clock.at_least(least));
+        let mut enabled = Vec::new();
         for edge in outgoing[original].iter().map(|&number| &edges[number]) {
             if edge.label() == Some(first) {
                 let (target, update) = onward(&mut copies, edge.target(), edge.update());

@@ -10,7 +10,7 @@ const MOST_WORK: u64 = 10_000;
 /// The game without the unsafe states of its goal. A goal that is seen to have none keeps its formula.
 pub fn with_safe_goal(game: Game) -> Game {
     // The other objectives go on beyond a visit, and so ask for its safety anyway.
-    if game.objective() != Objective::Reach {
+    if !game.objective().ends_in_goal() {
         return game;
     }
     let automaton = game.automaton();

@@ -101,7 +101,9 @@ impl<'a, P: Polyhedron> Losses<'a, P> {
     }
 
     fn way(&mut self, rank: usize, exposed: &P, target: usize) -> Result<Way, Stop> {
-        let (plant, entry, goal) = (self.arena.plant(), self.ranking.entry(rank), &self.ranking.entry(target).piece);
+        let plant = self.arena.plant();
+        let entry = self.ranking.entry(rank);
+        let goal = &self.ranking.entry(target).piece;
         let passes =
             |flow: &Flow<P>, way: &P, ends: &[P]| flow.pre_within(way, ends).contains(&entry.piece.clone().into());
         let flows = plant.flows_around(entry.location, exposed, goal);

@@ -21,7 +21,9 @@ pub(super) fn passage(
     places: &mut BTreeMap<usize, Place>,
     budget: &Budget,
 ) -> Result<Passage, Stop> {
-    let (plant, held, all_states) = (arena.plant(), Held::Within(winning), arena.plant().all_states());
+    let plant = arena.plant();
+    let held = Held::Within(winning);
+    let all_states = arena.plant().all_states();
     let (willing, _) = willing_links(arena, &held, budget)?;
     let mut by_source: BTreeMap<usize, Vec<&Link>> = BTreeMap::new();
     willing.iter().for_each(|link| by_source.entry(plant.source(link.edge)).or_default().push(link));

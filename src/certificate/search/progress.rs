@@ -12,9 +12,9 @@ use crate::certificate::witness::{Act, Duty, End, Landings, Lost, Place, Win};
 use crate::geometry::touching;
 use crate::limits::{Budget, Stop};
 use crate::model::Outcomes;
-use crate::synthesis::{Arena, Layer, Role, Scene, outside, stalls, ways_on};
+use crate::synthesis::{Arena, Layer, Role, Surroundings, outside, stalls, ways_on};
 
-struct Search<'a> {
+struct RankFinder<'a> {
     arena: &'a Arena<Poly>,
     /// The pieces of the ranks that are done. Each has its number in the witness as its id.
     listed: Vec<PieceSet<Poly>>,
@@ -32,7 +32,7 @@ pub(super) fn places(
 ) -> Result<BTreeMap<usize, Place>, Stop> {
     let plant = arena.plant();
     let nothing = vec![PieceSet::default(); plant.locations().len()];
-    let mut search = Search {
+    let mut search = RankFinder {
         arena,
         listed: nothing.clone(),
         goal: nothing,
@@ -42,7 +42,7 @@ pub(super) fn places(
     };
     layers.chunk_by(|a, b| a.rank == b.rank).try_for_each(|rank| search.add(rank))?;
 
-    let Search { listed, mut places, may_stop, .. } = search;
+    let RankFinder { listed, mut places, may_stop, .. } = search;
     let (all_states, turn) = (plant.all_states(), arena.game().provenance().memory().map(|memory| memory.label));
     for (&location, place) in &mut places {
         let room =
@@ -67,7 +67,7 @@ pub(super) fn places(
     Ok(places)
 }
 
-impl Search<'_> {
+impl RankFinder<'_> {
     /// Adds the layers of one rank.
     fn add(&mut self, layers: &[Layer<Poly>]) -> Result<(), Stop> {
         let mut found = Vec::new();
@@ -124,7 +124,7 @@ impl Search<'_> {
     /// Lists few act pieces that cover a piece, and returns their numbers.
     fn acts(&mut self, rank: usize, location: usize, piece: &Poly) -> Result<Vec<usize>, Stop> {
         let (arena, plant) = (self.arena, self.arena.plant());
-        let scene = Scene { arena, location, good: &self.listed, budget: self.budget };
+        let scene = Surroundings { arena, location, good: &self.listed, budget: self.budget };
         let mut options = Vec::new();
         for choice in arena.moves(location) {
             options.extend(scene.escapes(choice, piece)?.into_iter().map(|escape| (choice, escape)));

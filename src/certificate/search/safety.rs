@@ -22,13 +22,14 @@ pub(super) fn places<P: Polyhedron>(
     workers: &Workers,
     budget: &Budget,
 ) -> Result<BTreeMap<usize, Place>, Stop> {
-    let search = Search { arena, winning: winning.regions().iter().map(|region| region.indexed()).collect(), budget };
+    let search =
+        WinFinder { arena, winning: winning.regions().iter().map(|region| region.indexed()).collect(), budget };
     let locations: Vec<usize> = arena.plant().locations().filter(|&at| !winning.at(at).is_empty()).collect();
     let places = workers.try_map(0..locations.len(), |at| search.place(locations[at]))?;
     Ok(locations.into_iter().zip(places).collect())
 }
 
-struct Search<'a, P> {
+struct WinFinder<'a, P> {
     arena: &'a Arena<P>,
     winning: Vec<PieceSet<P>>,
     budget: &'a Budget,
@@ -48,7 +49,7 @@ struct Origin {
     target: usize,
 }
 
-impl<P: Polyhedron> Search<'_, P> {
+impl<P: Polyhedron> WinFinder<'_, P> {
     fn place(&self, location: usize) -> Result<Place, Stop> {
         let region = &self.winning[location];
         let jumps: Vec<usize> = self.arena.uncontrollable_edges(location).collect();

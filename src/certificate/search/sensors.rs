@@ -20,7 +20,9 @@ pub(super) fn responses<P: Polyhedron>(
     budget: &Budget,
 ) -> Result<Vec<Response>, Stop> {
     let (plant, readings) = (arena.plant(), Readings::new(arena, blur, region, location, budget)?);
-    let (ticks, mut answered, mut responses) = (readings.ticks.indexed(), PieceSet::default(), Vec::new());
+    let ticks = readings.ticks.indexed();
+    let mut answered = PieceSet::default();
+    let mut responses = Vec::new();
     for (_, choice) in readings.answers() {
         let mut pieces = Vec::new();
         for piece in readings.permitting(choice)?.pieces() {

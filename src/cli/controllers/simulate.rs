@@ -179,9 +179,9 @@ impl Runs {
             [least, most] => format!("{least} to {most}"),
         };
         let mut lines = Vec::new();
-        if matches!(objective, Objective::Reach | Objective::Stay) {
-            let what = if objective == Objective::Reach { "arrived" } else { "ended in the goal" };
-            let since = if objective == Objective::Reach { "at time" } else { "there since time" };
+        if objective.ends_in_goal() || objective.settles() {
+            let what = if objective.ends_in_goal() { "arrived" } else { "ended in the goal" };
+            let since = if objective.ends_in_goal() { "at time" } else { "there since time" };
             let times = self.arrivals.iter().min().zip(self.arrivals.iter().max());
             let when = times.map_or(String::new(), |(first, last)| format!(", {since} {}", range(first, last)));
             let advice = if (self.arrivals.len() as u64) < runs { "; the others need more `--steps`" } else { "" };

@@ -29,7 +29,7 @@ impl Word<'_> {
 
 /// What the lines outside the matrix say about it.
 #[derive(Default)]
-struct Options {
+struct Preamble {
     has_generators: Option<bool>,
     /// The rows that are equalities or lines, counted from 1.
     linearity: BTreeSet<usize>,
@@ -58,7 +58,7 @@ pub fn polyhedron(source: &Source) -> Result<(usize, Rows)> {
     let end = (begin..words.len()).find(|&at| words[at].is("end"));
     let end = end.ok_or_else(|| reader.error(words[begin].line, "this `begin` has no `end`; is the file cut off?"))?;
 
-    let mut options = Options::default();
+    let mut options = Preamble::default();
     reader.read_options(&words[..begin], &mut options)?;
     reader.read_options(&words[end + 1..], &mut options)?;
     let (dimension, rows) = reader.read_matrix(words[begin].line, &words[begin + 1..end])?;
@@ -105,7 +105,7 @@ impl Reader<'_> {
     }
 
     /// A line that starts with no keyword is a name, or an option of another program.
-    fn read_options(&self, words: &[Word<'_>], options: &mut Options) -> Result<()> {
+    fn read_options(&self, words: &[Word<'_>], options: &mut Preamble) -> Result<()> {
         for (at, &word) in words.iter().enumerate().filter(|&(at, word)| at == 0 || words[at - 1].line != word.line) {
             let keyword = word.text.to_lowercase();
             let is_loose_heading =
@@ -205,7 +205,7 @@ impl Reader<'_> {
     }
 }
 
-fn constraints(dimension: usize, rows: &[Row], options: &Options) -> Vec<Constraint> {
+fn constraints(dimension: usize, rows: &[Row], options: &Preamble) -> Vec<Constraint> {
     let given = rows.iter().enumerate().map(|(index, Row { entries, .. })| {
         let relation =
             if options.linearity.contains(&(index + 1)) { Relation::Equal } else { Relation::GreaterOrEqual };

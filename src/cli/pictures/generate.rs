@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
+use crate::cli::files::Outputs;
+use crate::cli::{Error, Result, Status};
 use crate::experiments::families::{self, MAX_MAZE_SIDE, MAX_TANKS, Obstacles, Speeds};
 use crate::formats::parse_number;
 use crate::polyhedra::BigRational;
-
-use crate::cli::files::Outputs;
-use crate::cli::{Error, Result, Status};
 
 /// Write one of the paper's games in any size, a maze, or a random game
 #[derive(clap::Args, Debug)]

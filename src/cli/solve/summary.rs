@@ -6,7 +6,6 @@ use crate::analysis::Threshold;
 use crate::cli::output::{count, rows};
 use crate::cli::{Result, cells};
 use crate::geometry::{State, States};
-use crate::model::Objective;
 use crate::polyhedra::Poly;
 use crate::synthesis::Verdict;
 use crate::transform::Timing;
@@ -84,7 +83,7 @@ fn deadline(solved: &Solved) -> Option<String> {
     match (solved.least_deadline(), deadline) {
         (Some(least), Some(chosen)) if !least.is_attained => Some(format!("{least}; the results are for {chosen}")),
         (Some(least), _) => Some(least.to_string()),
-        (None, Some(deadline)) if solved.objective() == Objective::Stay => {
+        (None, Some(deadline)) if solved.objective().settles() => {
             Some(format!("{deadline}; from then on, every state outside the goal counts as unsafe"))
         }
         (None, _) => deadline.map(ToString::to_string),
@@ -131,7 +130,7 @@ fn parameters(solved: &Solved) -> Result<Option<String>> {
 
 fn controller(solved: &Solved) -> Option<String> {
     let controller = solved.controller().ok()?;
-    let has_goal = solved.game().objective() != Objective::Safety;
+    let has_goal = !solved.game().objective().is_safety();
     Some(match controller.margin() {
         Some(margin) if has_goal => {
             format!("follows the ranks, with a margin of {margin} where it has no exact moment to act")
@@ -150,7 +149,7 @@ fn proof(solved: &Solved) -> Option<String> {
         _ if solved.least_deadline().is_some_and(|least| least.bound.is_some()) => {
             "this deadline, but not that it is the least"
         }
-        _ if solved.game().objective() != Objective::Safety => match solved.verdict() {
+        _ if !solved.game().objective().is_safety() => match solved.verdict() {
             Verdict::Controllable => "the verdict and the region, but not that it is maximal",
             _ => "the verdict alone",
         },

@@ -11,7 +11,7 @@ use crate::controller::{Command, Controller};
 use crate::formats::inert;
 use crate::geometry::{meeting, merge, subtract, within};
 use crate::limits::{Budget, Stop};
-use crate::model::{Game, Objective};
+use crate::model::Game;
 
 pub(super) const LOST: usize = 0;
 pub(super) const WAIT: usize = 1;
@@ -91,8 +91,7 @@ impl Actions {
             };
             of_commands.push(commands.iter().zip(rivals(controller, commands, budget)?).map(action).collect());
         }
-        let arrived =
-            (game.objective() == Objective::Reach && game.provenance().sensors().is_none()).then_some(names.len());
+        let arrived = (game.objective().ends_in_goal() && game.provenance().sensors().is_none()).then_some(names.len());
         names.extend(
             arrived.map(|_| ("arrived".to_owned(), "the goal is reached: nothing more is guaranteed".to_owned())),
         );

@@ -9,7 +9,7 @@ use crate::controller::Controller;
 use crate::formats::inert;
 use crate::geometry::subtract;
 use crate::limits::{Budget, Stop};
-use crate::model::{Game, Memory, Objective, Transformation};
+use crate::model::{Game, Memory, Transformation};
 use crate::transform::VISIT_GAP;
 
 /// What the header needs to know of the program.
@@ -159,7 +159,7 @@ impl Assumptions {
 
     fn goals(&mut self, game: &Game) {
         let (provenance, name) = (game.provenance(), |clock: usize| inert(&game.automaton().variables()[clock]));
-        if game.objective() == Objective::Reach {
+        if game.objective().ends_in_goal() {
             self.state("The play ends when the goal is entered, also if that is between two calls.");
             if provenance.sensors().is_some() {
                 self.state(

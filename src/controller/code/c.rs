@@ -20,9 +20,13 @@ impl Program {
         };
         let input_names: Vec<Item> = self.inputs.iter().map(|(name, _)| name.clone()).collect();
         let (location_names, input_names) = (constants("AT_", &self.locations), constants("IN_", &input_names));
-        let (action_names, locations, inputs) = (constants("", &self.actions), self.locations.len(), self.inputs.len());
+        let action_names = constants("", &self.actions);
+        let locations = self.locations.len();
+        let inputs = self.inputs.len();
 
-        let (limbs, base, width) = (self.tests.limbs, self.tests.base, inputs.max(1));
+        let limbs = self.tests.limbs;
+        let base = self.tests.base;
+        let width = inputs.max(1);
         let limb = |limb: &Limb| {
             let coefficients = if inputs == 0 { "0".to_owned() } else { list(&limb.coefficients) };
             format!("{{{}, {{{coefficients}}}}}", limb.constant)

@@ -97,20 +97,20 @@ impl Settled {
 }
 
 /// Pieces that follow each other in a function, and have the same answer.
-struct Run<P> {
+struct Stint<P> {
     answer: usize,
     pieces: PieceSet<P>,
 }
 
 /// The runs of a function, of which the last is the whole space.
-fn runs<P: Polyhedron>(answers: &[(P, usize)], dimension: usize) -> Vec<Run<P>> {
-    let run = |run: &[(P, usize)]| Run { answer: run[0].1, pieces: run.iter().map(|it| it.0.clone()).collect() };
+fn runs<P: Polyhedron>(answers: &[(P, usize)], dimension: usize) -> Vec<Stint<P>> {
+    let run = |run: &[(P, usize)]| Stint { answer: run[0].1, pieces: run.iter().map(|it| it.0.clone()).collect() };
     let rest = run(&[(P::universe(dimension), 0)]);
     answers.chunk_by(|a, b| a.1 == b.1).map(run).chain([rest]).collect()
 }
 
 /// The sets that are tried before a run, and answer otherwise.
-fn overruling<P>(runs: &[Run<P>], at: usize) -> impl Iterator<Item = &PieceSet<P>> {
+fn overruling<P>(runs: &[Stint<P>], at: usize) -> impl Iterator<Item = &PieceSet<P>> {
     runs[..at].iter().filter(move |run| run.answer != runs[at].answer).map(|run| &run.pieces)
 }
 

@@ -77,7 +77,7 @@ impl Program {
         let locations = 0..actions.of_commands.len();
         locations.clone().try_for_each(|location| check_needs_no_values(controller, location, &reading, budget))?;
         controller.check(budget)?;
-        if controller.plan.is_some()
+        if controller.ranks.is_some()
             && let Some((label, location)) = controller.transferred::<Poly>().command_that_needs_values(budget)?
         {
             let location = automaton.locations()[location].name().to_owned();
@@ -91,7 +91,7 @@ impl Program {
             Overlap::FirstDecides => decisions_in_turn(controller, location, &actions, &reading, budget),
         };
         let pieces = locations.clone().map(decide).collect::<Result<Vec<_>, _>>()?;
-        let again = Some(actions.again()).filter(|&again| pieces.iter().flatten().any(|piece| piece.1 == again));
+        let again = Some(actions.again()).filter(|&again| pieces.iter().flatten().any(|(_, action)| *action == again));
         if again.is_some() {
             actions.add_again();
         }

@@ -18,7 +18,10 @@ impl Program {
         let input_names: Vec<Item> = self.inputs.iter().map(|(name, _)| name.clone()).collect();
         let input_names = constants("IN_", "The position of an input.", &input_names);
         let action_names = constants("", "An action.", &self.actions);
-        let (scale, locations, inputs, limbs) = (self.scale, self.locations.len(), self.inputs.len(), self.tests.limbs);
+        let scale = self.scale;
+        let locations = self.locations.len();
+        let inputs = self.inputs.len();
+        let limbs = self.tests.limbs;
 
         let limb = |limb: &Limb| format!("({}, [{}])", limb.constant, list(&limb.coefficients));
         let test = |row: &Vec<Limb>| format!("[{}]", row.iter().map(limb).collect::<Vec<_>>().join(", "));

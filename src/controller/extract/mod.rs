@@ -6,7 +6,7 @@
 
 mod permissive;
 mod piecewise;
-mod scene;
+mod site;
 
 use std::sync::OnceLock;
 
@@ -15,7 +15,7 @@ use num_traits::Signed;
 
 use self::permissive::Rim;
 use self::piecewise::piecewise;
-use self::scene::{Scene, Split};
+use self::site::{Site, Split};
 use super::strategy::{any_permitted, first_warnings};
 use super::{Command, Controller, ControllerError};
 use crate::geometry::{States, merge, subtract, within};
@@ -76,11 +76,11 @@ impl<P: Polyhedron> Controller<P> {
             let own = ended.map(|ended| subtract(winning.at(location), ended.at(location), budget)).transpose()?;
             let (region, index) = (own.as_ref().unwrap_or(winning.at(location)), &indexes[location]);
             let stalls = solution.arena.stalls(location);
-            let scene = Scene { plant, location, region, index, stalls, permitted, margin: &margin, budget };
+            let site = Site { plant, location, region, index, stalls, permitted, margin: &margin, budget };
             let split = match solution.is_maximal() {
                 _ if region.is_empty() => Split::nowhere(plant.dimension()),
-                true => permissive::split(&scene, Rim::beside(&scene, solution.losing().at(location)))?,
-                false => scene.split_without_complement()?,
+                true => permissive::split(&site, Rim::beside(&site, solution.losing().at(location)))?,
+                false => site.split_without_complement()?,
             };
             Ok::<_, Stop>((split, commands))
         })?;
@@ -97,7 +97,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: Timing::default(),
             warnings: first_warnings(solution.arena.game()),
             lookups: OnceLock::new(),
-            plan: None,
+            ranks: None,
         };
         Ok(controller.arranged())
     }
@@ -123,7 +123,7 @@ fn commands<P: Polyhedron>(
     Ok(commands)
 }
 
-impl<P: Polyhedron> Scene<'_, P> {
+impl<P: Polyhedron> Site<'_, P> {
     fn split_without_complement(&self) -> Result<Split<P>, Stop> {
         // A region on cells has a piece for each, and a controller should not act at all their borders. Nor do
         // the faces of the pieces show where time stops.

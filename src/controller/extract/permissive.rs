@@ -10,7 +10,7 @@ use nnc_polyhedra::{
     BigRational, Constraint, Generator, GeneratorKind, LinearExpr, PieceSet, Polyhedron, Region, Relation, Variable,
 };
 
-use super::scene::{Scene, Split};
+use super::site::{Site, Split};
 use crate::geometry::{Zone, meeting, merge, subtract, within};
 use crate::limits::{Budget, Stop};
 
@@ -24,29 +24,29 @@ pub(super) struct Rim<P> {
 
 impl<P: Polyhedron> Rim<P> {
     /// The rim of a region, given the rest of the invariant.
-    pub fn beside(scene: &Scene<'_, P>, rest: &Region<P>) -> Self {
-        let entries = open_pieces(rest).flat_map(|piece| scene.plant.now(scene.location, piece));
-        Self { last: within(scene.index, entries).collect(), first: rest.clone() }
+    pub fn beside(site: &Site<'_, P>, rest: &Region<P>) -> Self {
+        let entries = open_pieces(rest).flat_map(|piece| site.plant.now(site.location, piece));
+        Self { last: within(site.index, entries).collect(), first: rest.clone() }
     }
 }
 
-pub(super) fn split<P: Polyhedron>(scene: &Scene<'_, P>, rim: Rim<P>) -> Result<Split<P>, Stop> {
-    let &Scene { plant, region, index: good, budget, .. } = scene;
+pub(super) fn split<P: Polyhedron>(site: &Site<'_, P>, rim: Rim<P>) -> Result<Split<P>, Stop> {
+    let &Site { plant, region, index: good, budget, .. } = site;
     let dimension = plant.dimension();
-    let halted = scene.stalls.iter().flat_map(|stalls| within(good, stalls.halted.pieces().iter().cloned()));
+    let halted = site.stalls.iter().flat_map(|stalls| within(good, stalls.halted.pieces().iter().cloned()));
     let mut acting = merge(dimension, rim.last.into_iter().chain(halted), budget)?;
     let mut wait = subtract(region, &acting, budget)?;
-    let losses = deadlines(scene, &wait, &rim.first)?;
-    let open_ends = match scene.stalls {
-        Some(stalls) => deadlines(scene, &wait.meet(&stalls.blocked), &stalls.open_ends)?,
+    let losses = deadlines(site, &wait, &rim.first)?;
+    let open_ends = match site.stalls {
+        Some(stalls) => deadlines(site, &wait.meet(&stalls.blocked), &stalls.open_ends)?,
         None => Region::empty(dimension),
     };
     let has_open_deadline = !losses.is_empty() || !open_ends.is_empty();
     if has_open_deadline {
-        let helpless = subtract(region, &scene.permitted, budget)?.indexed();
+        let helpless = subtract(region, &site.permitted, budget)?.indexed();
         let mut early = acting.pieces().to_vec();
-        early.extend(just_before(scene, &losses, &helpless, None)?);
-        early.extend(just_before(scene, &open_ends, &helpless, scene.stalls.map(|stalls| &stalls.blocked))?);
+        early.extend(just_before(site, &losses, &helpless, None)?);
+        early.extend(just_before(site, &open_ends, &helpless, site.stalls.map(|stalls| &stalls.blocked))?);
         acting = merge(dimension, early, budget)?;
         wait = subtract(region, &acting, budget)?;
     }
@@ -54,27 +54,27 @@ pub(super) fn split<P: Polyhedron>(scene: &Scene<'_, P>, rim: Rim<P>) -> Result<
 }
 
 /// The points of `first` to which time leads straight from `wait`.
-fn deadlines<P: Polyhedron>(scene: &Scene<'_, P>, wait: &Region<P>, first: &Region<P>) -> Result<Region<P>, Stop> {
-    let arrivals = open_pieces(wait).flat_map(|piece| scene.plant.just_left(scene.location, piece));
-    merge(scene.plant.dimension(), within(&first.indexed(), arrivals), scene.budget)
+fn deadlines<P: Polyhedron>(site: &Site<'_, P>, wait: &Region<P>, first: &Region<P>) -> Result<Region<P>, Stop> {
+    let arrivals = open_pieces(wait).flat_map(|piece| site.plant.just_left(site.location, piece));
+    merge(site.plant.dimension(), within(&first.indexed(), arrivals), site.budget)
 }
 
 /// The states in which to act before some deadlines. If there is a region to come `through`, only that way counts.
 fn just_before<P: Polyhedron>(
-    scene: &Scene<'_, P>,
+    site: &Site<'_, P>,
     deadlines: &Region<P>,
     helpless: &PieceSet<P>,
     through: Option<&Region<P>>,
 ) -> Result<Vec<P>, Stop> {
     let mut early = Vec::new();
     for deadline in deadlines.pieces() {
-        for part in split_along(deadline, helpless, scene.budget)? {
-            scene.budget.check()?;
-            for zone in scene.plant.zones(scene.location, &part) {
-                let approach = approach(&zone, &zone.closed_part_of(&part), helpless, scene.margin);
-                let approach = Region::from_pieces(scene.plant.dimension(), approach);
+        for part in split_along(deadline, helpless, site.budget)? {
+            site.budget.check()?;
+            for zone in site.plant.zones(site.location, &part) {
+                let approach = approach(&zone, &zone.closed_part_of(&part), helpless, site.margin);
+                let approach = Region::from_pieces(site.plant.dimension(), approach);
                 let approach = through.map_or(approach.clone(), |through| approach.meet(through));
-                early.extend(within(scene.index, approach.pieces().iter().flat_map(|piece| zone.flow.now(piece))));
+                early.extend(within(site.index, approach.pieces().iter().flat_map(|piece| zone.flow.now(piece))));
             }
         }
     }

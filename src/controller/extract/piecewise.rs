@@ -6,21 +6,21 @@
 use nnc_polyhedra::{BigInt, BigRational, Constraint, PieceSet, Polyhedron, Relation};
 use num_traits::Signed;
 
-use super::scene::{Scene, Split};
+use super::site::{Site, Split};
 use crate::limits::Stop;
 
 /// How often the margin is halved in search of one within which a command is permitted.
 const HALVINGS: u32 = 6;
 
 /// `None` if it would have to act somewhere without a permitted command.
-pub(super) fn piecewise<P: Polyhedron>(scene: &Scene<'_, P>) -> Result<Option<Split<P>>, Stop> {
-    let permitted = scene.permitted.indexed();
+pub(super) fn piecewise<P: Polyhedron>(site: &Site<'_, P>) -> Result<Option<Split<P>>, Stop> {
+    let permitted = site.permitted.indexed();
     for halvings in 0..=HALVINGS {
-        let split = with_margin(scene, &(scene.margin / BigInt::from(1 << halvings)))?;
+        let split = with_margin(site, &(site.margin / BigInt::from(1 << halvings)))?;
         let wait = split.wait.indexed();
         let mut is_stuck = false;
         for piece in split.acting.pieces() {
-            scene.budget.check()?;
+            site.budget.check()?;
             is_stuck = is_stuck || PieceSet::point_outside(&[&permitted, &wait], piece).is_some();
         }
         if !is_stuck {
@@ -33,16 +33,16 @@ pub(super) fn piecewise<P: Polyhedron>(scene: &Scene<'_, P>) -> Result<Option<Sp
     Ok(None)
 }
 
-fn with_margin<P: Polyhedron>(scene: &Scene<'_, P>, margin: &BigRational) -> Result<Split<P>, Stop> {
-    let (plant, location) = (scene.plant, scene.location);
+fn with_margin<P: Polyhedron>(site: &Site<'_, P>, margin: &BigRational) -> Result<Split<P>, Stop> {
+    let (plant, location) = (site.plant, site.location);
     let mut split = Split::nowhere(plant.dimension());
-    for piece in scene.region.pieces() {
+    for piece in site.region.pieces() {
         let mut inner_sides = Vec::new();
         for exit in plant.exits(location, piece) {
-            scene.budget.check()?;
+            site.budget.check()?;
             let mut excess = exit.beyond.expr();
             if !exit.is_inside {
-                if plant.leaks(location, piece, &exit, scene.index).flatten().next().is_none() {
+                if plant.leaks(location, piece, &exit, site.index).flatten().next().is_none() {
                     continue;
                 }
                 split.has_open_deadline = true;

@@ -8,7 +8,7 @@ use crate::geometry::{State, within};
 use crate::limits::Budget;
 use crate::model::{Objective, unchanged};
 use crate::synthesis::blocked::{blocked, stay};
-use crate::synthesis::{Layer, Move, Role, Scene, outside, stalls};
+use crate::synthesis::{Layer, Move, Role, Surroundings, outside, stalls};
 use crate::transform::VISIT_GAP;
 
 type Result<T = ()> = std::result::Result<T, ControllerError>;
@@ -17,7 +17,7 @@ type Result<T = ()> = std::result::Result<T, ControllerError>;
 struct Check<'a> {
     controller: &'a Controller<Poly>,
     /// Its good states are those to which a jump may lead.
-    scene: Scene<'a, Poly>,
+    scene: Surroundings<'a, Poly>,
     role: Role,
     pieces: Vec<Poly>,
     /// The states of the location that have this rank or a lower one.
@@ -25,7 +25,7 @@ struct Check<'a> {
 }
 
 impl Controller<Poly> {
-    pub(in crate::controller) fn check_plan(&self, budget: &Budget) -> Result {
+    pub(in crate::controller) fn check_ranks(&self, budget: &Budget) -> Result {
         let all = self.each_layer(budget, &mut |check| check.all())?;
         for (location, region) in self.winning.regions().iter().enumerate() {
             self.require_cover(location, Flaw::Unranked, region.pieces(), &[&all.0[location]])?;
@@ -53,7 +53,7 @@ impl Controller<Poly> {
 
     /// Visits the layers by rank, and returns their union.
     fn each_layer(&self, budget: &Budget, visit: &mut dyn FnMut(&Check<'_>) -> Result) -> Result<Below<Poly>> {
-        let layers = self.plan.as_ref().map_or(&[][..], |plan| &plan.layers);
+        let layers = self.ranks.as_ref().map_or(&[][..], |ranks| &ranks.layers);
         let winning: Vec<PieceSet<Poly>> = self.winning.regions().iter().map(Region::indexed).collect();
         let (mut below, mut up_to) = (Below::nothing(&self.arena), Below::nothing(&self.arena));
         for rank in layers.chunk_by(|a, b| a.rank == b.rank) {
@@ -71,7 +71,7 @@ impl Controller<Poly> {
                     Role::Advance => &below.0,
                     Role::Hold => &up_to.0,
                 };
-                let scene = Scene { arena: &self.arena, location, good, budget };
+                let scene = Surroundings { arena: &self.arena, location, good, budget };
                 visit(&Check { controller: self, scene, role, pieces, inside: &up_to.0[location] })?;
             }
             below.add(rank);
@@ -115,7 +115,9 @@ impl Check<'_> {
     }
 
     fn all(&self) -> Result {
-        let (game, plant, location) = (self.controller.game(), self.scene.arena.plant(), self.scene.location);
+        let game = self.controller.game();
+        let plant = self.scene.arena.plant();
+        let location = self.scene.location;
         let (objective, lookups) = (game.objective(), self.controller.lookups(location));
         self.require_cover(Flaw::Unsafe, &self.pieces, &[&plant.invariant(location).indexed()])?;
         match (self.role, objective) {
@@ -124,7 +126,9 @@ impl Check<'_> {
             (Role::Goal, Objective::Recur) => self.notes_a_visit()?,
             (Role::Hold, Objective::Stay) => self.lies_in_goal(0)?,
             (Role::Hold, Objective::Reach) => self.runs_out_of_time()?,
-            _ => self.rule_out(Flaw::Unranked, &self.pieces)?,
+            (Role::Goal, Objective::Safety | Objective::Stay) | (Role::Hold, Objective::Safety | Objective::Recur) => {
+                self.rule_out(Flaw::Unranked, &self.pieces)?
+            }
         }
         self.rule_out(
             Flaw::Unsafe,
@@ -149,7 +153,9 @@ impl Check<'_> {
 
     /// The states are in the goal that is due, late enough, and nothing can happen but the turn to the next goal.
     fn notes_a_visit(&self) -> Result {
-        let (game, plant, location) = (self.controller.game(), self.scene.arena.plant(), self.scene.location);
+        let game = self.controller.game();
+        let plant = self.scene.arena.plant();
+        let location = self.scene.location;
         let Some(memory) = game.provenance().memory() else { return self.rule_out(Flaw::Unranked, &self.pieces) };
         let due = memory.goal_of(location);
         self.lies_in_goal(due)?;

@@ -5,14 +5,14 @@ use std::sync::{Arc, OnceLock};
 use nnc_polyhedra::{BigRational, PieceSet, Poly, Region};
 
 use super::Below;
-use super::ranks::Plan;
+use super::ranks::Ranks;
 use crate::controller::strategy::{any_permitted, first_warnings};
 use crate::controller::{Command, Controller, ControllerError};
 use crate::geometry::{States, merge, within};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective, StateSet};
 use crate::synthesis::reductions::time::with_stalls;
-use crate::synthesis::{Arena, Layer, Outcome, Role, Scene, holding_game, outside};
+use crate::synthesis::{Arena, Layer, Outcome, Role, Surroundings, holding_game, outside};
 use crate::transform::{Timing, until, with_memory};
 
 /// The regions of one location, as they are collected.
@@ -45,7 +45,7 @@ impl Controller<Poly> {
     ) -> Result<Self, ControllerError> {
         let game = match game.objective() {
             Objective::Recur => with_memory(game, Some(&visits(game, &layers))),
-            _ => game.clone(),
+            Objective::Safety | Objective::Reach | Objective::Stay => game.clone(),
         };
         let arena = Arc::new(Arena::<Poly>::new(&game));
         let (plant, dimension) = (arena.plant(), game.automaton().dimension());
@@ -64,7 +64,9 @@ impl Controller<Poly> {
         };
         layers.chunk_by(|a, b| a.rank == b.rank).try_for_each(|rank| extraction.add(rank))?;
 
-        let (mut wait, mut acting, mut commands) = (Vec::new(), Vec::new(), Vec::new());
+        let mut wait = Vec::new();
+        let mut acting = Vec::new();
+        let mut commands = Vec::new();
         for (location, parts) in extraction.parts.into_iter().enumerate() {
             wait.push(merge(dimension, parts.wait, budget)?);
             acting.push(merge(dimension, parts.acting, budget)?);
@@ -87,10 +89,10 @@ impl Controller<Poly> {
             timing: Timing::default(),
             warnings: first_warnings(&game),
             lookups: OnceLock::new(),
-            plan: Some(Plan { layers }),
+            ranks: Some(Ranks { layers }),
         }
         .arranged();
-        controller.check_plan(budget)?;
+        controller.check_ranks(budget)?;
         Ok(controller)
     }
 }
@@ -132,7 +134,7 @@ impl Extraction<'_> {
     fn advance(&mut self, layer: &Layer<Poly>) -> Result<(), Stop> {
         let (location, budget) = (layer.location, self.budget);
         let (scene, parts) =
-            (Scene { arena: self.arena, location, good: &self.below.0, budget }, &mut self.parts[location]);
+            (Surroundings { arena: self.arena, location, good: &self.below.0, budget }, &mut self.parts[location]);
         parts.wait.extend_from_slice(layer.waiting.pieces());
         for piece in layer.acting.pieces() {
             for part in outside(&[&scene.good[location]], piece.clone(), budget)? {
@@ -147,11 +149,15 @@ impl Extraction<'_> {
 
     /// Takes over the safety controller that keeps the play in these layers until it falls below them.
     fn hold(&mut self, layers: &[Layer<Poly>]) -> Result<(), ControllerError> {
-        let (game, plant, budget) = (self.arena.game(), self.arena.plant(), self.budget);
+        let game = self.arena.game();
+        let plant = self.arena.plant();
+        let budget = self.budget;
         let lower = self.below.states(plant.dimension());
         let holding = match game.objective() {
             Objective::Stay => holding_game(game, None, &lower.to_state_set()),
-            _ => until(game, game.unsafe_states(), &lower.to_state_set()),
+            Objective::Safety | Objective::Reach | Objective::Recur => {
+                until(game, game.unsafe_states(), &lower.to_state_set())
+            }
         };
         let mut regions = lower.regions().to_vec();
         regions.push(Region::universe(plant.dimension()));

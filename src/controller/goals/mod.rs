@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
-pub(super) use self::ranks::Plan;
+pub(super) use self::ranks::Ranks;
 use super::{Command, Controller};
 use crate::geometry::{State, States};
 use crate::model::Objective;
@@ -42,12 +42,12 @@ impl<P: Polyhedron> Controller<P> {
     pub(super) fn arrival(&self, location: usize) -> Region<P> {
         match self.game().objective() {
             Objective::Reach => self.arena.plant().region(location, self.game().goals()[0].at(location)),
-            _ => Region::empty(self.dimension()),
+            Objective::Safety | Objective::Stay | Objective::Recur => Region::empty(self.dimension()),
         }
     }
 
     pub(super) fn has_arrived(&self, state: &State) -> bool {
-        self.game().objective() == Objective::Reach && self.game().goals()[0].contains(state.location, &state.values)
+        self.game().objective().ends_in_goal() && self.game().goals()[0].contains(state.location, &state.values)
     }
 
     /// The same for the safety game that ends in the goal, where it gives the command to leave for a sink.
@@ -74,7 +74,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: OnceLock::new(),
             lookups: OnceLock::new(),
-            plan: None,
+            ranks: None,
         }
     }
 }

@@ -7,11 +7,11 @@ use crate::synthesis::{Layer, Role};
 
 /// The layers of a controller, by rank.
 #[derive(Debug)]
-pub(crate) struct Plan<P> {
+pub(crate) struct Ranks<P> {
     pub layers: Vec<Layer<P>>,
 }
 
-impl<P: Polyhedron> Plan<P> {
+impl<P: Polyhedron> Ranks<P> {
     pub(super) fn of(&self, location: usize) -> impl Iterator<Item = &Layer<P>> {
         self.layers.iter().filter(move |layer| layer.location == location)
     }
@@ -32,7 +32,7 @@ impl<P: Polyhedron> Plan<P> {
         self.of(location).filter(is_allowed).flat_map(Layer::pieces).cloned().collect()
     }
 
-    pub fn transferred<Q: Polyhedron>(&self) -> Plan<Q> {
-        Plan { layers: self.layers.iter().map(Layer::transferred).collect() }
+    pub fn transferred<Q: Polyhedron>(&self) -> Ranks<Q> {
+        Ranks { layers: self.layers.iter().map(Layer::transferred).collect() }
     }
 }

@@ -34,7 +34,9 @@ pub(super) fn reading<P: Polyhedron>(
 
 /// The readings by the answer that they get. If some get none or one that fails, just those.
 fn worst_readings<P: Polyhedron>(controller: &Controller<P>, state: &State, all: Region<P>) -> Vec<Region<P>> {
-    let (mut answered, mut fatal, mut rest) = (Vec::new(), Vec::new(), all);
+    let mut answered = Vec::new();
+    let mut fatal = Vec::new();
+    let mut rest = all;
     for command in controller.commands(state.location) {
         let own = rest.meet(command.permitted());
         if !own.is_empty() {

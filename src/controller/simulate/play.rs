@@ -130,7 +130,7 @@ impl<'a, P: Polyhedron> Play<'a, P> {
             Outcomes::Chosen => {
                 let good = |(edge, piece): &Outcome<P>| {
                     let target = self.plant.target(*edge);
-                    let nearer = self.controller.plan.as_ref().map(|plan| plan.allowed_after(state, target));
+                    let nearer = self.controller.ranks.as_ref().map(|ranks| ranks.allowed_after(state, target));
                     let winning = nearer.as_ref().unwrap_or(self.controller.lookups(target).winning.set());
                     within(winning, [piece.clone()]).map(|part| (*edge, part)).collect::<Vec<_>>()
                 };

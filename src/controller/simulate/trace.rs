@@ -7,7 +7,7 @@ use num_traits::{Signed, Zero};
 
 use crate::formats::{TRACE_COLUMNS, as_text, trace_heading};
 use crate::geometry::{Action, Run, State, holds_between};
-use crate::model::{Game, Objective};
+use crate::model::Game;
 
 /// Why a simulated run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +75,7 @@ pub struct Trace {
 impl Trace {
     pub(super) fn new(game: &Game, run: Run, ending: Ending) -> Self {
         let (automaton, memory) = (game.automaton(), game.provenance().memory());
-        let settles = ending == Ending::Arrived || game.objective() == Objective::Stay;
+        let settles = ending == Ending::Arrived || game.objective().settles();
         let is_there = |state: &State| settles && game.goals()[0].contains(state.location, &state.values);
         let mut visits = vec![0; memory.map_or(0, |_| game.goals().len())];
         let (mut time, mut from) = (BigRational::default(), &run.start);

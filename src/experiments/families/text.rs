@@ -1,11 +1,10 @@
 //! The layout that all generated models share.
 
-use rand::RngCore;
 use std::fmt;
 
 use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::Signed;
-use rand::SeedableRng;
+use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 pub(super) const PAPER: &str = "Benerecetti, Faella and Minopoli (arXiv 1106.1246)";

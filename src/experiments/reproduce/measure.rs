@@ -64,13 +64,13 @@ pub(super) fn measure(case: Case, plan: &Plan, budget: &Budget) -> Result<Measur
     }
     match bench.measure() {
         Ok(finished) => Ok(Measurement::Finished(finished)),
-        Err(Halt::Exceeded(seconds)) => Ok(Measurement::Exceeded { limit: plan.limit.as_secs_f64(), seconds }),
-        Err(Halt::Stopped(stop)) => Err(stop.into()),
-        Err(Halt::Disagrees(other)) => Err(ReproduceError::Disagreement(case.to_string(), other.name())),
+        Err(Break::Exceeded(seconds)) => Ok(Measurement::Exceeded { limit: plan.limit.as_secs_f64(), seconds }),
+        Err(Break::Stopped(stop)) => Err(stop.into()),
+        Err(Break::Disagrees(other)) => Err(ReproduceError::Disagreement(case.to_string(), other.name())),
     }
 }
 
-enum Halt {
+enum Break {
     Exceeded(f64),
     Stopped(Stop),
     Disagrees(Algorithm),
@@ -101,30 +101,30 @@ impl Bench<'_> {
         stop.map_or(Ok(solved), Err)
     }
 
-    fn run(&self, record: bool) -> Result<Timed<Solved>, Halt> {
-        self.budget.check().map_err(Halt::Stopped)?;
+    fn run(&self, record: bool) -> Result<Timed<Solved>, Break> {
+        self.budget.check().map_err(Break::Stopped)?;
         let budget = self.budget.clone().timeout(self.plan.limit);
         let Timed { result, seconds, wall_seconds } =
             timed(|| self.solve(self.case.backend, self.case.algorithm, record, budget));
         match result {
             Ok(result) => Ok(Timed { result, seconds, wall_seconds }),
-            Err(Stop::Timeout) => Err(Halt::Exceeded(seconds)),
-            Err(stop) => Err(Halt::Stopped(stop)),
+            Err(Stop::Timeout) => Err(Break::Exceeded(seconds)),
+            Err(stop) => Err(Break::Stopped(stop)),
         }
     }
 
     /// Every case is held against the same two regions, so all that pass are equal to each other.
-    fn compare(&self, solved: &Solved) -> Result<(), Halt> {
+    fn compare(&self, solved: &Solved) -> Result<(), Break> {
         for other in [Algorithm::Worklist, Algorithm::Local] {
-            let reference = self.solve(Backend::Rust, other, false, self.budget.clone()).map_err(Halt::Stopped)?;
+            let reference = self.solve(Backend::Rust, other, false, self.budget.clone()).map_err(Break::Stopped)?;
             if !winning(solved).same_set(winning(&reference)) {
-                return Err(Halt::Disagrees(other));
+                return Err(Break::Disagrees(other));
             }
         }
         Ok(())
     }
 
-    fn measure(&self) -> Result<Finished, Halt> {
+    fn measure(&self) -> Result<Finished, Break> {
         let first = self.run(false)?;
         self.compare(&first.result)?;
         let mut times = vec![first.seconds];
@@ -147,9 +147,11 @@ impl Bench<'_> {
 
     /// Recording costs time, so it has runs of its own. A call is timed by the wall, and is given the same share of
     /// the runs' CPU time.
-    fn calls(&self, seconds_for_one: f64) -> Result<Vec<Call>, Halt> {
+    fn calls(&self, seconds_for_one: f64) -> Result<Vec<Call>, Break> {
         let count = ((LEAST_SECONDS * self.plan.runs as f64 / seconds_for_one) as usize).clamp(1, MOST_RUNS);
-        let (mut calls, mut used, mut wall) = (Vec::new(), 0.0, 0.0);
+        let mut calls = Vec::new();
+        let mut used = 0.0;
+        let mut wall = 0.0;
         for _ in 0..count {
             let run = self.run(true)?;
             (used, wall) = (used + run.seconds, wall + run.wall_seconds);

@@ -5,13 +5,13 @@ mod controllers;
 mod outcome;
 mod sensors;
 
-pub use self::outcome::Json;
-pub(crate) use self::outcome::cells;
 use serde_json::{Map, Value, json};
 
 pub(crate) use self::analysis::{controller, halt, least_deadline, pace, parameters, well_formedness};
 pub use self::analysis::{explanation, threshold, warnings};
 pub use self::controllers::{advice, checked, traces};
+pub use self::outcome::Json;
+pub(crate) use self::outcome::cells;
 pub use self::sensors::{confusion, sensors};
 use crate::formats::Span;
 use crate::geometry::{Action, Run, State};

@@ -96,7 +96,9 @@ impl About {
 
     /// The verdict, and what must be read with it.
     pub(super) fn headline(&self, scene: &Scene<'_>) -> [Element; 3] {
-        let (game, outcome, verdict) = (scene.game(), scene.outcome, scene.outcome.verdict());
+        let game = scene.game();
+        let outcome = scene.outcome;
+        let verdict = scene.outcome.verdict();
         let (tone, meaning) = match verdict {
             Verdict::Controllable => {
                 ("good", format!("The controller can {} from every initial state.", task(outcome.asked())))

@@ -6,7 +6,7 @@ use crate::controller::{Controller, Environment, Scenario, SimulateError, Simula
 use crate::error::Result;
 use crate::geometry::{Action, Run};
 use crate::limits::Budget;
-use crate::model::{Game, Objective};
+use crate::model::Game;
 use crate::report::page::Play;
 
 /// So many runs are tried, and the one that asks most of the controller is shown.
@@ -25,7 +25,7 @@ impl Play {
 
 fn hostile_run(controller: &Controller<Poly>, budget: &Budget) -> Result<Trace, SimulateError> {
     let (game, simulator) = (controller.game(), Simulator::new(controller));
-    let must_arrive = game.objective() == Objective::Reach;
+    let must_arrive = game.objective().ends_in_goal();
     let has_short_steps = game.provenance().skip_label().is_some() || game.automaton().is_affine();
     let steps = if must_arrive || has_short_steps { 400 } else { 40 };
     let mut best: Option<(usize, Trace)> = None;

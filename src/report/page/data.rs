@@ -110,7 +110,9 @@ fn location(scene: &Scene<'_>, sights: &Sights<Poly>, at: usize, writer: &mut Wr
         ("must-act", scene.controller.map(Controller::must_act)),
         ("band", scene.bands.as_ref()),
     ];
-    let (mut regions, mut cut, nothing) = (Map::new(), Vec::new(), Region::empty(plant.dimension()));
+    let mut regions = Map::new();
+    let mut cut = Vec::new();
+    let nothing = Region::empty(plant.dimension());
     for (kind, states) in sets {
         let (pieces, is_whole) = writer.region(states.map_or(&nothing, |states| states.at(at)))?;
         regions.insert(kind.to_owned(), pieces.into());

@@ -169,7 +169,9 @@ impl Patch {
     fn beside(curve: &Curve, width: f64, taken: &[Self], curves: &[Curve]) -> Option<Self> {
         let reach = [width / 2.0 + 2.0, 8.0];
         let place = |share: f64, side: f64| {
-            let (on, before, after) = (curve.at(share), curve.at(share - 0.01), curve.at(share + 0.01));
+            let on = curve.at(share);
+            let before = curve.at(share - 0.01);
+            let after = curve.at(share + 0.01);
             let normal =
                 [after[1] - before[1], before[0] - after[0]].map(|part| part / distance(before, after).max(1e-6));
             let clearance = normal[0].abs() * reach[0] + normal[1].abs() * reach[1] + 2.0;
@@ -209,7 +211,9 @@ pub(super) fn figure(game: &Game) -> Element {
     let curve = |&(from, to, is_command): &_| Curve::between(&nodes[from], &nodes[to], from == to, is_command);
     let curves: Vec<Curve> = arrows.keys().map(curve).collect();
     let patch = |node: &Node| Patch { centre: node.centre, reach: [node.width / 2.0, NODE_HEIGHT / 2.0] };
-    let (mut lines, mut texts, mut taken) = (Vec::new(), Vec::new(), nodes.iter().map(patch).collect::<Vec<_>>());
+    let mut lines = Vec::new();
+    let mut texts = Vec::new();
+    let mut taken = nodes.iter().map(patch).collect::<Vec<_>>();
     let mut hides_labels = false;
     for ((&(from, to, is_command), labels), curve) in arrows.iter().zip(&curves) {
         let labels = clipped(&labels.iter().copied().collect::<Vec<_>>().join(", "));

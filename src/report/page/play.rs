@@ -126,11 +126,15 @@ impl Play {
                 ("Why it loses", "The controller resists for as long as it can.")
             }
             (true, Objective::Reach) => ("Why it loses", "The controller comes as near to the goal as it can."),
-            (true, _) => ("Why it loses", "This is one play of the environment's winning strategy."),
+            (true, Objective::Safety | Objective::Stay | Objective::Recur) => {
+                ("Why it loses", "This is one play of the environment's winning strategy.")
+            }
             (false, Objective::Recur) => {
                 ("A run of the controller", "The environment is hostile. By `next_goal` the controller notes a visit.")
             }
-            (false, _) => ("A run of the controller", "The environment is hostile: it steers for the losing states."),
+            (false, Objective::Safety | Objective::Reach | Objective::Stay) => {
+                ("A run of the controller", "The environment is hostile: it steers for the losing states.")
+            }
         };
         let longest = if game.automaton().is_affine() && !self.is_loss { LONGEST_NUMERICAL } else { LONGEST_NUMBER };
         let step = |number: usize, event: Element, state: &State| {

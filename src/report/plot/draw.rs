@@ -185,7 +185,10 @@ impl Painter<'_> {
             [Variable(axis).greater_than(low), Variable(axis).less_than(high)]
         });
         let window = Poly::from_constraints(2, &sides.collect::<Vec<_>>());
-        let (mut areas, mut edges, mut thin, mut dots) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut areas = Vec::new();
+        let mut edges = Vec::new();
+        let mut thin = Vec::new();
+        let mut dots = Vec::new();
         // An edge between two regions is drawn once, for the upper one.
         let mut drawn = Region::empty(2);
         for (kind, region) in panel.layers.iter().rev() {
@@ -240,7 +243,10 @@ impl Painter<'_> {
     /// The whole run faintly, and its part in one location in full.
     fn trace(&self, trace: &Trace, location: usize) -> Element {
         let place = |state: &State| self.place(&point(self.view, state));
-        let (mut elsewhere, mut here, mut jumps, mut marks) = (String::new(), String::new(), String::new(), Vec::new());
+        let mut elsewhere = String::new();
+        let mut here = String::new();
+        let mut jumps = String::new();
+        let mut marks = Vec::new();
         for ((from, _), (to, is_delay)) in trace.visits.iter().zip(&trace.visits[1..]) {
             let ([a, b], is_here) = ([place(from), place(to)], from.location == location);
             let path = if !is_delay {

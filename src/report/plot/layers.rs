@@ -69,7 +69,9 @@ fn wholly<P: Polyhedron>(
 
 /// The panels, and a note if pieces are left out.
 pub(super) fn of_game(scene: &Scene<'_>, view: &View, budget: &Budget) -> Result<(Vec<Panel>, Option<String>), Stop> {
-    let (outcome, controller, bands) = (scene.outcome, scene.controller, scene.bands.as_ref());
+    let outcome = scene.outcome;
+    let controller = scene.controller;
+    let bands = scene.bands.as_ref();
     let (game, plant) = (scene.game(), outcome.arena().plant());
     let (nothing, goals) = (Region::empty(plant.dimension()), scene.outcome.asked().goal_states());
     let (winning, locations) = (scene.winning, view.panels(game.automaton()));

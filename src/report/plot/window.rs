@@ -119,7 +119,9 @@ impl Range {
         let values: Vec<BigRational> = values.take_while(|value| *value <= self.high).collect();
         let is_long = |value: &BigRational| decimal(value).len() > LONGEST_TICK;
 
-        let (mut title, mut offset, mut unit) = (name.to_owned(), BigRational::zero(), BigRational::one());
+        let mut title = name.to_owned();
+        let mut offset = BigRational::zero();
+        let mut unit = BigRational::one();
         if values.iter().any(is_long) {
             let power = magnitude(&step);
             unit = if power.abs() > 2 { whole(10).pow(power) } else { unit };

@@ -1,13 +1,12 @@
 //! Solving a game whose flows are affine, on the cells that it has or on ever finer ones.
 
-use crate::synthesis::reductions::bounded;
 use nnc_polyhedra::Poly;
 
 use super::Refinement;
 use crate::Backend;
 use crate::limits::Stop;
 use crate::model::{Game, Stand};
-use crate::synthesis::reductions::{Keeps, Reduction};
+use crate::synthesis::reductions::{Keeps, Reduction, bounded};
 use crate::synthesis::{Checkpoint, Options, Outcome, SolveError, Verdict};
 use crate::transform::{Partitions, replacing_sensors, with_cells};
 

@@ -5,19 +5,19 @@
 
 use nnc_polyhedra::{BigRational, Constraint, PieceSet, Polyhedron, Region};
 
-use super::turn::{Cell, Gain};
+use super::turn::{Gain, Standing};
 use crate::geometry::{States, merge};
 use crate::limits::{Budget, Progress, Stop, Workers};
 use crate::synthesis::Arena;
-use crate::synthesis::goals::{Layer, Role, Scene};
-use crate::synthesis::meter::{Halt, Meter, Work};
+use crate::synthesis::goals::{Layer, Role, Surroundings};
+use crate::synthesis::meter::{Meter, Pause, Work};
 use crate::synthesis::safety::{Schedule, Simplifier};
 
 pub(crate) struct Attractor<'a, P> {
     arena: &'a Arena<P>,
     margin: Option<&'a BigRational>,
     pub won: Vec<PieceSet<P>>,
-    cells: Vec<Option<Cell<P>>>,
+    standings: Vec<Option<Standing<P>>>,
     schedule: Schedule,
     sweeps: u64,
     pub layers: Vec<Layer<P>>,
@@ -27,12 +27,12 @@ impl<'a, P: Polyhedron> Attractor<'a, P> {
     /// Nothing is won yet, and plays must stay in `safe`.
     pub fn new(arena: &'a Arena<P>, safe: &States<P>, margin: Option<&'a BigRational>) -> Self {
         let plant = arena.plant();
-        let cell = |location| Some(Cell::new(safe.at(location).indexed(), plant.outgoing(location).len()));
+        let standing = |location| Some(Standing::new(safe.at(location).indexed(), plant.outgoing(location).len()));
         Self {
             arena,
             margin,
             won: plant.locations().map(|_| PieceSet::default()).collect(),
-            cells: plant.locations().map(cell).collect(),
+            standings: plant.locations().map(standing).collect(),
             schedule: Schedule::new(arena),
             sweeps: 0,
             layers: Vec::new(),
@@ -55,7 +55,7 @@ impl<'a, P: Polyhedron> Attractor<'a, P> {
     /// Takes over a layer that was won elsewhere.
     pub fn restore(&mut self, layer: Layer<P>) {
         layer.pieces().for_each(|piece| _ = self.won[layer.location].absorb(piece.clone()));
-        self.cells[layer.location].iter_mut().for_each(|cell| cell.granted.extend(layer.pieces().cloned()));
+        self.standings[layer.location].iter_mut().for_each(|standing| standing.granted.extend(layer.pieces().cloned()));
         self.schedule.wake(layer.location);
         self.add(layer);
     }
@@ -68,8 +68,9 @@ impl<'a, P: Polyhedron> Attractor<'a, P> {
 
     /// Gives up the states that violate a constraint, which no step can make false.
     pub fn confine(&mut self, constraint: &Constraint) {
-        for cell in self.cells.iter_mut().flatten() {
-            cell.safe = cell.safe.pieces().map(|piece| piece.constrain(std::slice::from_ref(constraint))).collect();
+        for standing in self.standings.iter_mut().flatten() {
+            standing.safe =
+                standing.safe.pieces().map(|piece| piece.constrain(std::slice::from_ref(constraint))).collect();
         }
     }
 
@@ -99,16 +100,17 @@ impl<'a, P: Polyhedron> Attractor<'a, P> {
         let mut previous = None;
         while let Some((batch, locations)) = self.schedule.next(previous, self.sweeps) {
             previous = Some(batch);
-            let cells: Vec<_> = locations.iter().map(|&location| (location, self.cells[location].take())).collect();
-            let turns = workers.try_map(cells, |(location, cell)| {
-                let mut cell = cell.expect("a location has one turn at a time");
-                let scene = Scene { arena: self.arena, location, good: &self.won, budget };
-                let gain = cell.take_turn(&scene, self.margin)?;
-                Ok::<_, Stop>((location, cell, gain))
+            let standings: Vec<_> =
+                locations.iter().map(|&location| (location, self.standings[location].take())).collect();
+            let turns = workers.try_map(standings, |(location, standing)| {
+                let mut standing = standing.expect("a location has one turn at a time");
+                let scene = Surroundings { arena: self.arena, location, good: &self.won, budget };
+                let gain = standing.take_turn(&scene, self.margin)?;
+                Ok::<_, Stop>((location, standing, gain))
             })?;
             let (rank, first) = (self.next_rank(), self.layers.len());
-            for (location, cell, Gain { waiting, acting }) in turns {
-                self.cells[location] = Some(cell);
+            for (location, standing, Gain { waiting, acting }) in turns {
+                self.standings[location] = Some(standing);
                 if !waiting.is_empty() || !acting.is_empty() {
                     self.add(Layer { rank, location, role: Role::Advance, waiting, acting });
                 }
@@ -133,7 +135,7 @@ fn extended<P: Polyhedron>(mut won: PieceSet<P>, layer: &Layer<P>, budget: &Budg
     layer.pieces().for_each(|piece| _ = won.insert_merged(piece.clone(), |_, _| {}));
     simplifier.begin(&won);
     let meter = Meter::new(budget, Work::MAX);
-    let mut simplify = || -> Result<(), Halt> {
+    let mut simplify = || -> Result<(), Pause> {
         while let Some(larger) = simplifier.next_enlarged(&won, &meter)? {
             won.insert_merged(larger, |_, _| {});
         }

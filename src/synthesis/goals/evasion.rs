@@ -11,14 +11,14 @@ use crate::synthesis::escapes::Escape;
 use crate::synthesis::stalls::Stall;
 
 /// One location, with the states of every location that a jump may lead to.
-pub(crate) struct Scene<'a, P> {
+pub(crate) struct Surroundings<'a, P> {
     pub arena: &'a Arena<P>,
     pub location: usize,
     pub good: &'a [PieceSet<P>],
     pub budget: &'a Budget,
 }
 
-impl<P: Polyhedron> Scene<'_, P> {
+impl<P: Polyhedron> Surroundings<'_, P> {
     /// The parts of `piece` from which one of the edges can lead outside the good states.
     fn risky(&self, edges: impl Iterator<Item = usize>, piece: &P) -> Result<Vec<P>, Stop> {
         let (plant, mut risky) = (self.arena.plant(), Vec::new());

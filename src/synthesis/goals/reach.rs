@@ -6,11 +6,11 @@ use nnc_polyhedra::{BigRational, Optimum, Polyhedron, Variable};
 
 use super::Role;
 use super::attractor::Attractor;
-use super::run::{End, Run};
+use super::pursuit::{Finish, Pursuit};
 use crate::geometry::States;
 use crate::synthesis::{LeastDeadline, Outcome};
 
-impl<'a, P: Polyhedron> Run<'a, P> {
+impl<'a, P: Polyhedron> Pursuit<'a, P> {
     /// An attractor that has won the goal.
     fn attractor_of_goal(&mut self) -> Attractor<'a, P> {
         let mut attractor = self.resumed_attractor();
@@ -26,7 +26,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
             return for_least_deadline(self, Variable(clock), slack);
         }
         let mut attractor = self.attractor_of_goal();
-        let end = self.converge(&mut attractor).err().unwrap_or(End::Fixpoint);
+        let end = self.converge(&mut attractor).err().unwrap_or(Finish::Fixpoint);
         self.grown(attractor, end)
     }
 }
@@ -45,7 +45,7 @@ fn met<P: Polyhedron>(attractor: &Attractor<'_, P>, initial: &States<P>, clock: 
 
 /// Solves a game whose `clock` holds the time left. With a bound, the result is about the states that have no more
 /// time left than [its deadline](LeastDeadline::deadline).
-fn for_least_deadline<P: Polyhedron>(run: &mut Run<'_, P>, clock: Variable, slack: &BigRational) -> Outcome<P> {
+fn for_least_deadline<P: Polyhedron>(run: &mut Pursuit<'_, P>, clock: Variable, slack: &BigRational) -> Outcome<P> {
     // Some initial states are meant to lose: those with too little time.
     run.next_doubt = None;
     let mut attractor = run.attractor_of_goal();
@@ -62,7 +62,7 @@ fn for_least_deadline<P: Polyhedron>(run: &mut Run<'_, P>, clock: Variable, slac
             best = better;
         }
         if attractor.is_done() {
-            break End::Fixpoint;
+            break Finish::Fixpoint;
         }
         if let Err(end) = run.sweep(&mut attractor) {
             break end;

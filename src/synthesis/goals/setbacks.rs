@@ -4,7 +4,7 @@
 
 use nnc_polyhedra::{BigRational, PieceSet, Poly, Polyhedron, Region};
 
-use super::{Scene, stalls};
+use super::{Surroundings, stalls};
 use crate::geometry::{Flow, States, subtract, within};
 use crate::limits::{Budget, Stop, Workers};
 use crate::model::recession;
@@ -69,12 +69,12 @@ impl Evasion<'_> {
             .iter()
             .map(Region::indexed)
             .collect();
-        let scene = |location| Scene { arena: self.arena, location, good: &good, budget };
+        let scene = |location| Surroundings { arena: self.arena, location, good: &good, budget };
         self.arena.plant().locations().map(|location| self.setbacks_in(&scene(location))).collect()
     }
 
-    fn setbacks_in(&self, scene: &Scene<'_, Poly>) -> Result<Vec<Setback>, Stop> {
-        let Scene { arena, location, budget, .. } = *scene;
+    fn setbacks_in(&self, scene: &Surroundings<'_, Poly>) -> Result<Vec<Setback>, Stop> {
+        let Surroundings { arena, location, budget, .. } = *scene;
         let (plant, own) = (arena.plant(), self.from.at(location));
         let ended = self.until.at(location).meet(own);
         let open = subtract(own, &ended, budget)?;
@@ -141,7 +141,9 @@ pub(crate) fn ways_on_by(
 }
 
 fn jumps(arena: &Arena<Poly>, location: usize, into: &States<Poly>, from: &Region<Poly>) -> Vec<Setback> {
-    let (plant, from, mut jumps) = (arena.plant(), from.indexed(), Vec::new());
+    let plant = arena.plant();
+    let from = from.indexed();
+    let mut jumps = Vec::new();
     for edge in arena.uncontrollable_edges(location) {
         for (target, piece) in into.at(plant.target(edge)).pieces().iter().enumerate() {
             jumps.extend(

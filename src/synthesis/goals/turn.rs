@@ -10,10 +10,10 @@ use nnc_polyhedra::{BigRational, PieceSet, Polyhedron, Region};
 use crate::geometry::{meeting, merge, reach_through, within};
 use crate::limits::Stop;
 use crate::synthesis::blocked::{blocked, stay};
-use crate::synthesis::goals::{Scene, closed_ahead, outside, stalls};
+use crate::synthesis::goals::{Surroundings, closed_ahead, outside, stalls};
 
 /// What a location keeps between its turns.
-pub(super) struct Cell<P> {
+pub(super) struct Standing<P> {
     /// The states that a play may pass.
     pub safe: PieceSet<P>,
     /// States that were declared won since the last turn.
@@ -31,14 +31,16 @@ pub(super) struct Gain<P> {
     pub acting: Region<P>,
 }
 
-impl<P: Polyhedron> Cell<P> {
+impl<P: Polyhedron> Standing<P> {
     pub fn new(safe: PieceSet<P>, edges: usize) -> Self {
         Self { safe, granted: Vec::new(), preempted: PieceSet::default(), cursors: vec![0; edges], blocked: None }
     }
 
     /// With a `margin`, commands count only where there is a first moment to give them.
-    pub fn take_turn(&mut self, scene: &Scene<'_, P>, margin: Option<&BigRational>) -> Result<Gain<P>, Stop> {
-        let (plant, won, budget) = (scene.arena.plant(), &scene.good[scene.location], scene.budget);
+    pub fn take_turn(&mut self, scene: &Surroundings<'_, P>, margin: Option<&BigRational>) -> Result<Gain<P>, Stop> {
+        let plant = scene.arena.plant();
+        let won = &scene.good[scene.location];
+        let budget = scene.budget;
         let mut acting = self.new_commands(scene, margin)?;
         let mut seeds: VecDeque<P> = self.granted.drain(..).chain(acting.pieces().cloned()).collect();
         for relieved in self.relieved(scene)? {
@@ -75,7 +77,7 @@ impl<P: Polyhedron> Cell<P> {
     }
 
     /// The states from which an edge leads into a piece that has not come along it yet.
-    fn arrivals(&mut self, scene: &Scene<'_, P>, edge: usize) -> Vec<P> {
+    fn arrivals(&mut self, scene: &Surroundings<'_, P>, edge: usize) -> Vec<P> {
         let plant = scene.arena.plant();
         let slot = plant.outgoing(scene.location).partition_point(|&other| other < edge);
         let won = &scene.good[plant.target(edge)];
@@ -84,7 +86,7 @@ impl<P: Polyhedron> Cell<P> {
     }
 
     /// Safe pieces in which a command leads into the won states, and that have states of which this was not known.
-    fn new_commands(&mut self, scene: &Scene<'_, P>, margin: Option<&BigRational>) -> Result<PieceSet<P>, Stop> {
+    fn new_commands(&mut self, scene: &Surroundings<'_, P>, margin: Option<&BigRational>) -> Result<PieceSet<P>, Stop> {
         let (won, flow) = (&scene.good[scene.location], scene.arena.plant().flow(scene.location));
         let mut acting = PieceSet::default();
         for choice in scene.arena.moves(scene.location) {
@@ -110,7 +112,7 @@ impl<P: Polyhedron> Cell<P> {
     }
 
     /// Safe pieces in which an outcome of a jump of the environment has been won.
-    fn relieved(&mut self, scene: &Scene<'_, P>) -> Result<Vec<P>, Stop> {
+    fn relieved(&mut self, scene: &Surroundings<'_, P>) -> Result<Vec<P>, Stop> {
         let mut relieved = Vec::new();
         for edge in scene.arena.uncontrollable_edges(scene.location) {
             let sources = self.arrivals(scene, edge);
@@ -125,7 +127,7 @@ impl<P: Polyhedron> Cell<P> {
     /// The safe states that are not won and have no command, and that can flow through such into a seed.
     fn flowing_into(
         &self,
-        scene: &Scene<'_, P>,
+        scene: &Surroundings<'_, P>,
         mut seeds: VecDeque<P>,
         acting: &PieceSet<P>,
     ) -> Result<PieceSet<P>, Stop> {
@@ -152,7 +154,7 @@ impl<P: Polyhedron> Cell<P> {
     /// The waiting states that time leads straight to a state that does not win, or nowhere.
     fn evading_by_time(
         &mut self,
-        scene: &Scene<'_, P>,
+        scene: &Surroundings<'_, P>,
         waiting: &PieceSet<P>,
         acting: &PieceSet<P>,
     ) -> Result<Region<P>, Stop> {

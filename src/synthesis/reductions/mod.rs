@@ -14,6 +14,5 @@ pub(super) use self::envelope::{in_envelope, solve_formula};
 pub(crate) use self::holding::{hold_on, with_holding_layers};
 pub(super) use self::lift::{Keeps, Reduction};
 pub(super) use self::refine::Errors;
-pub(crate) use self::refine::Stretch;
-pub(crate) use self::refine::bounded;
+pub(crate) use self::refine::{Stretch, bounded};
 pub(crate) use self::unfolded::Unfolded;

@@ -146,7 +146,9 @@ impl<P: Polyhedron> Attempt<'_, P> {
                 survives.then(|| without(self.bounds, &worklist.lost(), self.workers, budget)).transpose()?
             };
             let Some(region) = region else { break };
-            let (arena, blur, index) = (self.arena, &self.blur, indexed(&region));
+            let arena = self.arena;
+            let blur = &self.blur;
+            let index = indexed(&region);
             let misled = self.workers.try_map(plant.locations(), |location| {
                 let readings = Readings::new(arena, blur, &index, location, budget)?;
                 let around = blur.around(&readings.hopeless()?, budget)?.meet(plant.invariant(location));

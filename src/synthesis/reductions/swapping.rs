@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use lha_model::shapes::formula_of;
 use nnc_polyhedra::{Poly, Variable};
 use rustc_hash::FxHashSet;
 
 use crate::geometry::Plant;
 use crate::model::{AutomatonBuilder, Edge, Formula, Game, Outcomes, StateSet, fresh};
 use crate::transform::{extended, replacing_sensors, where_enabled};
-use lha_model::shapes::formula_of;
 
 /// The game in which, at each tick, the environment may swap the state for any *possible* one that fits a reading.
 ///
@@ -19,7 +19,9 @@ use lha_model::shapes::formula_of;
 /// The game's own locations come first. At a tick, each leads to a location in which the values are the reading. A
 /// command leads from there to another, in which they are a possible state again, and in which it takes effect.
 pub(crate) fn swapping_game(game: &Game, bounds: &StateSet, excluded: &StateSet, possible_ticks: &StateSet) -> Game {
-    let (automaton, provenance, plant) = (game.automaton(), game.provenance(), Plant::<Poly>::new(game.automaton()));
+    let automaton = game.automaton();
+    let provenance = game.provenance();
+    let plant = Plant::<Poly>::new(game.automaton());
     let (clock, period) = provenance.period().expect("sensors are read at ticks");
     let (clock, dimension) = (Variable(clock), automaton.dimension());
     let blur = provenance.sensors().expect("the game has sensors").blur(dimension);

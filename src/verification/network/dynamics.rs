@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use lha_model::shapes::{Condition, Jump};
 use nnc_polyhedra::{Constraint, Polyhedron, Variable};
 use rustc_hash::FxHashMap;
 
@@ -9,7 +10,6 @@ use super::locals::dead_variables;
 use super::scout::Result;
 use crate::geometry::Flow;
 use crate::model::{Formula, Joiner, NetworkProblem, Step, Update};
-use lha_model::shapes::{Condition, Jump};
 
 /// What is needed of one location. Variables that are dead there are free in all its pieces.
 pub(super) struct Site<P> {

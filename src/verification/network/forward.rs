@@ -4,6 +4,7 @@
 
 use std::rc::Rc;
 
+use lha_model::shapes::Condition;
 use nnc_polyhedra::{PieceSet, Polyhedron};
 
 use super::dynamics::{Dynamics, Site};
@@ -12,7 +13,6 @@ use super::trail::Trail;
 use crate::limits::Budget;
 use crate::model::take_move;
 use crate::verification::problem::{cost_of, is_covered};
-use lha_model::shapes::Condition;
 
 /// The work that a test for a cover may take, in multiples of a piece's own. After it, the piece counts as new.
 const COVER_PATIENCE: u64 = 256;

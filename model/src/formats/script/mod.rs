@@ -13,17 +13,16 @@ mod sets;
 
 use std::sync::Arc;
 
+pub(crate) use interpreter::Interpreter;
+pub(crate) use names::{Mention, Names, Replacement};
 use nnc_polyhedra::BigRational;
+pub(crate) use query::Query;
 
 use super::Span;
 use super::reading::{Reading, Result};
 use super::stated::Stated;
 use super::system::System;
 use crate::model::Automaton;
-
-pub(crate) use interpreter::Interpreter;
-pub(crate) use names::{Mention, Names, Replacement};
-pub(crate) use query::Query;
 
 /// The commands of a document, in order.
 #[derive(Clone, Debug, Default)]

@@ -23,7 +23,9 @@ impl Interpreter<'_> {
         if !subtract && matches!(second.knowledge, Knowledge::Reached { is_cut: false, .. }) {
             set.stated = first.stated;
         }
-        let (result, left_set, right_set) = (set.number, first.number, second.number);
+        let result = set.number;
+        let left_set = first.number;
+        let right_set = second.number;
         let action = if subtract {
             Action::Difference { result, left: left_set, right: right_set }
         } else {

@@ -30,10 +30,10 @@ pub(crate) use self::slip::{Slip, SlipKind};
 use super::Diagnostic;
 use super::chooser::{Chooser, SafetySets};
 use super::reading::Result;
-use crate::formats::chooser::Problem;
+use crate::formats::chooser::Question;
 
 /// Finds the slips that show only once it is known which game the files state.
-pub(super) fn find_slips(chooser: &Chooser, problem: &mut Problem, sets: &SafetySets) -> Result<()> {
+pub(super) fn find_slips(chooser: &Chooser, problem: &mut Question, sets: &SafetySets) -> Result<()> {
     let (reading, composition) = (chooser.reading, &*problem.system.composition);
     let is_game = problem.controllable.is_some();
     let probe = &mut Probe::new(is_game);

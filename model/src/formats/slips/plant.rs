@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::probe::Probe;
 use super::{Slip, SlipKind};
 use crate::formats::Span;
-use crate::formats::chooser::Problem;
+use crate::formats::chooser::Question;
 use crate::formats::component::Component;
 use crate::formats::composition::Composition;
 use crate::formats::reading::{Reading, Result};
@@ -32,7 +32,7 @@ struct Promise {
 }
 
 impl<'a> Plant<'a> {
-    pub(super) fn new(problem: &'a Problem, reading: &'a Reading) -> Result<Self> {
+    pub(super) fn new(problem: &'a Question, reading: &'a Reading) -> Result<Self> {
         let (system, composition) = (&problem.system, &*problem.system.composition);
         let (wiring, labels) = (&**composition.wiring(reading)?, system.labels(reading)?);
         let promises = wiring.members.iter().map(|member| {

@@ -1,7 +1,7 @@
 //! Sets that were meant to count, and that their name keeps out of the game.
 
 use super::{Slip, SlipKind};
-use crate::formats::chooser::{Chooser, Problem};
+use crate::formats::chooser::{Chooser, Question};
 use crate::formats::diagnostic::is_near;
 use crate::formats::goal_names::is_goal_name;
 use crate::formats::script::Replacement;
@@ -56,7 +56,7 @@ pub(crate) fn resembled_demand(name: &str) -> Option<Demand> {
         .find(|demand| is_near(name, demand.name()) || lower.contains(demand.name()))
 }
 
-pub(super) fn check(chooser: &Chooser, problem: &Problem) {
+pub(super) fn check(chooser: &Chooser, problem: &Question) {
     let Chooser { options, names, reading, .. } = *chooser;
     let counted_goals = if options.goals.is_empty() { problem.aim.stated().len() } else { 0 };
     let counts = |name: &str| {

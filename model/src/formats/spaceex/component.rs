@@ -69,7 +69,9 @@ impl<'a> ComponentReader<'a> {
                 *is_input.entry(variable).or_insert(true) &= param.is_input;
             }
         }
-        let (mut controlled, mut inputs, mut parameters) = (Vec::new(), Vec::new(), Vec::new());
+        let mut controlled = Vec::new();
+        let mut inputs = Vec::new();
+        let mut parameters = Vec::new();
         for (variable, &is_parameter) in unfolding.is_parameter.iter().enumerate() {
             match is_input.get(&variable) {
                 mapped if is_parameter && (mapped.is_some() || keeps_all_parameters) => parameters.push(variable),
@@ -115,8 +117,9 @@ impl<'a> ComponentReader<'a> {
             }
         }
         // Generated models repeat a few formulas many times, so each text is parsed once.
-        let (mut conditions, mut flows, mut updates) =
-            (FxHashMap::default(), FxHashMap::default(), FxHashMap::default());
+        let mut conditions = FxHashMap::default();
+        let mut flows = FxHashMap::default();
+        let mut updates = FxHashMap::default();
         let mut modes = Vec::new();
         for mode in &template.modes {
             let invariant = self.once(&mut conditions, &mode.invariant, |content| self.condition(content))?;

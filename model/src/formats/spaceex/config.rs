@@ -85,7 +85,9 @@ impl<'a> Entry<'a> {
 
     /// The items of a list with commas.
     pub(super) fn items(&self) -> Vec<(String, Span)> {
-        let (passage, mut start, mut items) = (self.passage(), 0, Vec::new());
+        let passage = self.passage();
+        let mut start = 0;
+        let mut items = Vec::new();
         for part in passage.text.split(',') {
             let (item, end) = (part.trim(), start + part.trim_end().len());
             items.extend((!item.is_empty()).then(|| (item.to_owned(), passage.span(end - item.len()..end))));

@@ -181,7 +181,9 @@ impl<'a> Library<'a> {
     }
 
     fn bind(&mut self, bind: Element<'a>, network: &Instance<'a>) -> Result<Instance<'a>> {
-        let (id, name, span) = (bind.required("component")?, bind.required("as")?, bind.span_of("as"));
+        let id = bind.required("component")?;
+        let name = bind.required("as")?;
+        let span = bind.span_of("as");
         if let Some(first) = self.ancestors.iter().position(|ancestor| *ancestor == id) {
             let cycle = self.ancestors[first..].join(" binds ");
             return Err(bind.error_in("component", format!("the component `{id}` contains itself: {cycle} binds {id}")));

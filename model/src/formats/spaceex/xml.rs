@@ -67,7 +67,9 @@ impl<'a> Tree<'a> {
 /// Refuses what would overflow the XML parser's stack, or take it more than linear time.
 fn check_shape(source: &Source, reading: &Reading) -> Result<()> {
     let text = source.text();
-    let (mut at, mut depth, mut namespaces) = (0, 0usize, 0);
+    let mut at = 0;
+    let mut depth = 0usize;
+    let mut namespaces = 0;
     while let Some(start) = text[at..].find('<').map(|offset| at + offset) {
         let rest = &text[start..];
         let place = |error: Diagnostic| error.at(&source.span(start..start + 1));

@@ -6,7 +6,7 @@ use nnc_polyhedra::Poly;
 
 use crate::geometry::States;
 use crate::limits::{Stop, Workers};
-use crate::synthesis::goals::run::{End, Run};
+use crate::synthesis::goals::pursuit::{Finish, Pursuit};
 use crate::synthesis::{Arena, Options};
 
 /// One step in which the candidates shrink.
@@ -23,14 +23,14 @@ pub(crate) struct Elimination<P> {
 pub(crate) fn eliminations(arena: &Arc<Arena<Poly>>, options: &Options) -> Result<Vec<Elimination<Poly>>, Stop> {
     let options = options.without_checkpoints();
     let workers = Workers::for_backend::<Poly>(options.threads);
-    let mut run = Run::new(arena, &options, &workers).expect("the game has an initial state");
+    let mut run = Pursuit::new(arena, &options, &workers).expect("the game has an initial state");
     // A loss that is proved in another way would leave no steps.
     run.next_doubt = None;
     workers.run(|| {
         run.prepare()?;
         let mut history = Vec::new();
         match run.shrink(&mut run.safe.clone(), &mut Vec::new(), Some(&mut history)) {
-            Err(End::Stopped(stop)) => Err(stop),
+            Err(Finish::Stopped(stop)) => Err(stop),
             _ => Ok(history),
         }
     })

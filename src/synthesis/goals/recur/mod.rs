@@ -12,11 +12,11 @@ use nnc_polyhedra::{AffineMap, Constraint, LinearExpr, PieceSet, Polyhedron, Reg
 
 pub(crate) use self::history::{Elimination, eliminations};
 use super::attractor::{Attractor, merged};
-use super::run::{End, Run};
+use super::pursuit::{Finish, Pursuit};
 use crate::geometry::{Plant, States, merge, reach_through, subtract, within};
 use crate::limits::Stop;
 use crate::synthesis::blocked::{blocked, stay};
-use crate::synthesis::goals::{Layer, Role, Scene, closed_ahead, outside, stalls};
+use crate::synthesis::goals::{Layer, Role, Surroundings, closed_ahead, outside, stalls};
 use crate::synthesis::{Arena, Outcome};
 use crate::transform::{VISIT_GAP, with_visit_clock};
 
@@ -47,12 +47,12 @@ struct Stage<P> {
     aftermath: Vec<Layer<P>>,
 }
 
-impl<P: Polyhedron> Run<'_, P> {
+impl<P: Polyhedron> Pursuit<'_, P> {
     /// The layers of the result are those of the game [with memory](crate::transform::with_memory).
     pub(crate) fn recur(&mut self) -> Outcome<P> {
         let mut candidates = self.safe.clone();
         let mut layers = Vec::new();
-        let end = self.shrink(&mut candidates, &mut layers, None).err().unwrap_or(End::Fixpoint);
+        let end = self.shrink(&mut candidates, &mut layers, None).err().unwrap_or(Finish::Fixpoint);
         self.shrunk(candidates, layers, end)
     }
 
@@ -62,7 +62,7 @@ impl<P: Polyhedron> Run<'_, P> {
         candidates: &mut States<P>,
         layers: &mut Vec<Layer<P>>,
         mut history: Option<&mut Vec<Elimination<P>>>,
-    ) -> Result<(), End<P>> {
+    ) -> Result<(), Finish<P>> {
         let (game, plant) = (self.arena.game(), self.arena.plant());
         let timed = Timed {
             arena: Arena::new(&with_visit_clock(game, false)),
@@ -77,7 +77,7 @@ impl<P: Polyhedron> Run<'_, P> {
         let mut unchanged = 0;
         for number in (0..goals.len()).cycle() {
             if (self.options.from_initial || history.is_some()) && self.initial.state_outside(candidates).is_some() {
-                return Err(End::Lost(None));
+                return Err(Finish::Lost(None));
             }
             if unchanged == goals.len() {
                 break;
@@ -117,7 +117,8 @@ impl<P: Polyhedron> Run<'_, P> {
         let (plant, budget) = (self.arena.plant(), &self.options.budget);
         let good: Vec<PieceSet<P>> = candidates.regions().iter().map(Region::indexed).collect();
         let regions = self.workers.try_map(plant.locations(), |location| {
-            let (scene, own) = (Scene { arena: self.arena, location, good: &good, budget }, candidates.at(location));
+            let (scene, own) =
+                (Surroundings { arena: self.arena, location, good: &good, budget }, candidates.at(location));
             let (mut commanded, mut evading) = (PieceSet::default(), Vec::new());
             for piece in own.pieces() {
                 evading.extend(scene.threatened(piece)?);
@@ -150,7 +151,7 @@ impl<P: Polyhedron> Run<'_, P> {
     }
 
     /// The part of `target` that can stay in `room` for the time unit.
-    fn lingering(&mut self, timed: &Timed<P>, target: States<P>, room: &States<P>) -> Result<Lingering<P>, End<P>> {
+    fn lingering(&mut self, timed: &Timed<P>, target: States<P>, room: &States<P>) -> Result<Lingering<P>, Finish<P>> {
         let dimension = self.arena.plant().dimension();
         let clock = Variable(dimension);
         let lift = |states: &States<P>, time| {
@@ -178,7 +179,7 @@ impl<P: Polyhedron> Run<'_, P> {
         Ok(Lingering { visits: target, aftermath: attractor.layers, tried: None })
     }
 
-    fn stage(&mut self, visits: States<P>, aftermath: Vec<Layer<P>>) -> Result<Stage<P>, End<P>> {
+    fn stage(&mut self, visits: States<P>, aftermath: Vec<Layer<P>>) -> Result<Stage<P>, Finish<P>> {
         let mut attractor = Attractor::new(self.arena, &self.safe, self.margin);
         attractor.grant(&self.with_first_moments(&visits), Role::Goal);
         while !attractor.is_done() {

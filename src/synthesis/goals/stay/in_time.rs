@@ -8,7 +8,7 @@ use nnc_polyhedra::{Poly, Polyhedron, Region};
 use crate::geometry::{States, transferred_region};
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
-use crate::synthesis::goals::run::pursue;
+use crate::synthesis::goals::pursuit::pursue;
 use crate::synthesis::held::Held;
 use crate::synthesis::reductions::time::{
     Remedies, Remedy, ZenoRisk, all_cycles_take_time, most_work_after, region_when_rested, states_when_rested,

@@ -10,7 +10,7 @@ use nnc_polyhedra::Polyhedron;
 
 pub(crate) use self::in_time::{held_states, stay_in_time};
 use super::attractor::Attractor;
-use super::run::{End, Run};
+use super::pursuit::{Finish, Pursuit};
 use crate::geometry::States;
 use crate::model::{Game, StateSet};
 use crate::synthesis::goals::Role;
@@ -24,14 +24,14 @@ pub(crate) fn holding_game(game: &Game, area: Option<&StateSet>, won: &StateSet)
     until(game, &game.unsafe_states().union(&room.complement()), won)
 }
 
-impl<P: Polyhedron> Run<'_, P> {
+impl<P: Polyhedron> Pursuit<'_, P> {
     fn stay(&mut self) -> Outcome<P> {
         let mut attractor = self.resumed_attractor();
-        let end = self.alternate(&mut attractor).err().unwrap_or(End::Fixpoint);
+        let end = self.alternate(&mut attractor).err().unwrap_or(Finish::Fixpoint);
         self.grown(attractor, end)
     }
 
-    fn alternate(&mut self, attractor: &mut Attractor<'_, P>) -> Result<(), End<P>> {
+    fn alternate(&mut self, attractor: &mut Attractor<'_, P>) -> Result<(), Finish<P>> {
         loop {
             self.converge(attractor)?;
             let held = self.held_until(&attractor.won())?;
@@ -42,7 +42,7 @@ impl<P: Polyhedron> Run<'_, P> {
         }
     }
 
-    fn held_until(&mut self, won: &States<P>) -> Result<States<P>, End<P>> {
+    fn held_until(&mut self, won: &States<P>) -> Result<States<P>, Finish<P>> {
         let area = self.options.from_initial.then(|| self.area.to_state_set());
         let mut game = holding_game(self.arena.game(), area.as_ref(), &won.to_state_set());
         game = game.with_initial(game.automaton().invariants()).expect("the invariants are states of the game");

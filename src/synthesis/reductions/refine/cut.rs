@@ -4,7 +4,7 @@ use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr, Optimum, Poly, 
 use num_traits::{One, Signed};
 
 use super::Stretch;
-use crate::geometry::shapes;
+use crate::geometry::{roundest_in, shapes};
 use crate::model::{AffineConstraint, Automaton, Partition};
 use crate::transform::Partitions;
 
@@ -86,16 +86,4 @@ fn beyond(low: &BigRational, passed: Option<[BigRational; 2]>) -> BigRational {
     let steps = [(&start - low).max(low.abs() / BigInt::from(4)), end - low, BigRational::one()];
     let step = steps.into_iter().find(Signed::is_positive).expect("one is positive");
     roundest_in(&(&start + &step / BigInt::from(2)), &(start + step * BigInt::from(2)))
-}
-
-/// The multiple of the largest power of two in a range of positive length. Such lines keep the numbers short.
-fn roundest_in(low: &BigRational, high: &BigRational) -> BigRational {
-    let mut step = BigRational::from(BigInt::one() << low.abs().max(high.abs()).ceil().to_integer().bits());
-    loop {
-        let line = (low / &step).ceil() * &step;
-        if line <= *high {
-            return line;
-        }
-        step /= BigInt::from(2);
-    }
 }

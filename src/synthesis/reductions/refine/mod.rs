@@ -4,15 +4,16 @@
 mod cut;
 mod stretch;
 
-pub(crate) use self::cut::bounded;
 use std::collections::{BTreeMap, BTreeSet};
 
-use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Poly, Polyhedron, Relation};
-use num_traits::{Signed, ToPrimitive, Zero};
+use nnc_polyhedra::{Constraint, LinearExpr, Poly, Polyhedron, Relation};
+use num_traits::{Signed, Zero};
 
+pub(crate) use self::cut::bounded;
 use self::cut::{Cut, cut_across, range};
 pub(crate) use self::stretch::Stretch;
 use super::unfolded::Unfolded;
+use crate::geometry::float;
 use crate::model::{AffineConstraint, Directions};
 use crate::transform::Partitions;
 
@@ -49,10 +50,6 @@ enum Sign<'a> {
 /// What some plays say of the cells that they pass.
 #[derive(Default)]
 pub(crate) struct Errors(BTreeMap<Place, Mark>);
-
-fn float(number: &BigRational) -> f64 {
-    number.to_f64().unwrap_or(f64::MAX)
-}
 
 impl Errors {
     /// Notes by how much each stretch misses the plant's own way, against how far the variables move in all of them.

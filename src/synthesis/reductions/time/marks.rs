@@ -1,5 +1,6 @@
 //! Finding the [standstills](Standstill) of a game.
 
+use lha_model::shapes::formula_of;
 use nnc_polyhedra::{Poly, Polyhedron, Region};
 
 use super::drift::drifts;
@@ -9,7 +10,6 @@ use crate::limits::{Budget, Stop};
 use crate::model::{Game, Standstill};
 use crate::synthesis::Arena;
 use crate::synthesis::blocked::{blocked, plainly_goes_on};
-use lha_model::shapes::formula_of;
 
 /// A search for loops that has not ended after so many rounds finds none.
 const MOST_ROUNDS: usize = 64;

@@ -83,7 +83,9 @@ impl<'a> Remedies<'a> {
 
 /// A power of ten well below the shortest time in which a variable gets from one of the model's constants to another.
 fn first_time(arena: &Arena<Poly>) -> BigRational {
-    let (game, plant, automaton) = (arena.game(), arena.plant(), arena.game().automaton());
+    let game = arena.game();
+    let plant = arena.plant();
+    let automaton = arena.game().automaton();
     let sets = [automaton.initial(), game.unsafe_states()].into_iter().chain(game.goals());
     let invariants = automaton.locations().iter().map(|location| location.invariant());
     let guards = automaton.edges().iter().map(|edge| edge.guard());

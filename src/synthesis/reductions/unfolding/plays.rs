@@ -69,7 +69,9 @@ fn follow<P: Polyhedron>(
     mut state: State,
     stretches: &mut Vec<Stretch>,
 ) -> Vec<State> {
-    let (entry, location, plant) = (ranking.entry(rank), state.location, arena.plant());
+    let entry = ranking.entry(rank);
+    let location = state.location;
+    let plant = arena.plant();
     let is_unsafe = |values: &[BigRational]| arena.game().unsafe_states().contains(location, values);
     match &entry.reason {
         Reason::Unsafe | Reason::Union(_) | Reason::Stall { .. } | Reason::Loop | Reason::Drift => Vec::new(),

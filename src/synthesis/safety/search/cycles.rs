@@ -1,4 +1,4 @@
-//! The search for a cycle of moves that keeps a convex set. It works in floating point, and only suggests a plan.
+//! The search for a cycle of moves that keeps a convex set. It works in floating point, and only suggests a routine.
 //!
 //! It goes backward in time from the safe states. Each *step* waits in one place, or in one of two that a threshold
 //! decides between, and ends after a fixed time or at a boundary. The states from which a step surely leads into the
@@ -11,11 +11,11 @@ use nnc_polyhedra::BigRational;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::plan::{Exit, Phase, Plan, Until};
 use super::rates::Rates;
+use super::routine::{Exit, Phase, Routine, Until};
 use super::sketch::{Bound, Link, Place, Sketch};
 use super::slabs::{FormId, Forms, Half, Reference, Slab, Slabs, TOLERANCE, dot};
-use crate::synthesis::meter::{Halt, Meter};
+use crate::synthesis::meter::{Meter, Pause};
 
 /// How often a cycle is repeated to see whether its set comes to rest.
 const REPETITIONS: usize = 4;
@@ -31,7 +31,7 @@ const COST_OF_CHOICE: f64 = 1e-6;
 
 /// The ways in which steps may end.
 #[derive(Clone, Debug)]
-pub(super) struct Pace {
+pub(super) struct Endings {
     /// After this time, if there is one.
     pub duration: Option<BigRational>,
     /// At the last moment: on a boundary of the safe set that time is sure to reach.
@@ -40,14 +40,14 @@ pub(super) struct Pace {
     pub is_wary: bool,
 }
 
-impl Pace {
+impl Endings {
     fn rates<'a>(&self, place: &'a Place) -> &'a Rates {
         place.disturbed.as_ref().filter(|_| self.is_wary).unwrap_or(&place.rates)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum End {
+enum StepEnd {
     Timed,
     /// On the bound with this number among the place's safe ones.
     Safe(usize),
@@ -59,7 +59,7 @@ enum End {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Stay {
     place: usize,
-    end: End,
+    end: StepEnd,
 }
 
 /// A stay within a sequence.
@@ -99,9 +99,9 @@ struct Candidate {
     second: Option<usize>,
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct Beam<'a> {
     sketch: &'a Sketch,
-    pace: &'a Pace,
+    pace: &'a Endings,
     duration: f64,
     meter: &'a Meter<'a>,
     forms: Forms,
@@ -110,13 +110,13 @@ pub(super) struct Search<'a> {
     /// For each place, the states that are safe and satisfy the invariant, unless there are none.
     allowed: Vec<Option<Slabs>>,
     /// For each place, the ways in which a stay can end.
-    ends: Vec<Vec<End>>,
+    ends: Vec<Vec<StepEnd>>,
     /// For a place and a form, the lowest and the highest rate.
     speeds: FxHashMap<(usize, FormId), [f64; 2]>,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(sketch: &'a Sketch, pace: &'a Pace, meter: &'a Meter<'a>) -> Self {
+impl<'a> Beam<'a> {
+    pub fn new(sketch: &'a Sketch, pace: &'a Endings, meter: &'a Meter<'a>) -> Self {
         let mut forms = Forms::new(sketch.ranges());
         let mut allowed = Vec::new();
         let mut ends = Vec::new();
@@ -127,10 +127,13 @@ impl<'a> Search<'a> {
             let reached = |bounds: &[Bound]| -> Vec<usize> {
                 (0..bounds.len()).filter(|&at| pace.rates(place).most(&bounds[at].half.normal) < -TOLERANCE).collect()
             };
-            let timed = pace.duration.iter().map(|_| End::Timed);
-            let last_moments = reached(&place.safe).into_iter().filter(|_| pace.lingers).map(End::Safe);
+            let timed = pace.duration.iter().map(|_| StepEnd::Timed);
+            let last_moments = reached(&place.safe).into_iter().filter(|_| pace.lingers).map(StepEnd::Safe);
             ends.push(
-                timed.chain(last_moments).chain(reached(&place.invariant).into_iter().map(End::Invariant)).collect(),
+                timed
+                    .chain(last_moments)
+                    .chain(reached(&place.invariant).into_iter().map(StepEnd::Invariant))
+                    .collect(),
             );
         }
         Self {
@@ -146,8 +149,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A plan that holds in the sketch, if a beam of this width finds one within so many steps.
-    pub fn run(mut self, width: usize, most_steps: usize) -> Result<Option<Plan>, Halt> {
+    /// A routine that holds in the sketch, if a beam of this width finds one within so many steps.
+    pub fn run(mut self, width: usize, most_steps: usize) -> Result<Option<Routine>, Pause> {
         let mut beam = vec![Rc::new(Step { branches: Vec::new(), next: None })];
         let mut failures = 0;
         for _ in 0..most_steps {
@@ -155,8 +158,8 @@ impl<'a> Search<'a> {
             beam = self.extend(&beam, &branches, width)?;
             for step in beam.iter().take(TESTED) {
                 let Some((cycle, length)) = self.shortest_cycle(step)? else { continue };
-                if let Some(plan) = self.connect_start(&cycle, length, width, most_steps / 2)? {
-                    return Ok(Some(plan));
+                if let Some(routine) = self.connect_start(&cycle, length, width, most_steps / 2)? {
+                    return Ok(Some(routine));
                 }
                 failures += 1;
                 if failures > width {
@@ -168,7 +171,7 @@ impl<'a> Search<'a> {
     }
 
     /// The roomiest sequences that are one step longer. `branches` has those that can precede each sequence.
-    fn extend(&mut self, beam: &[Rc<Step>], branches: &[Vec<Branch>], width: usize) -> Result<Vec<Rc<Step>>, Halt> {
+    fn extend(&mut self, beam: &[Rc<Step>], branches: &[Vec<Branch>], width: usize) -> Result<Vec<Rc<Step>>, Pause> {
         let mut candidates = Vec::new();
         for (sequence, branches) in branches.iter().enumerate() {
             for (first, branch) in branches.iter().enumerate() {
@@ -210,7 +213,7 @@ impl<'a> Search<'a> {
     }
 
     /// Each stay from which the controller can surely go on with a step.
-    fn branches_before(&mut self, step: &Step) -> Result<Vec<Branch>, Halt> {
+    fn branches_before(&mut self, step: &Step) -> Result<Vec<Branch>, Pause> {
         let mut branches = Vec::new();
         for place in 0..self.sketch.places.len() {
             for end in self.ends[place].clone() {
@@ -220,9 +223,9 @@ impl<'a> Search<'a> {
         Ok(branches)
     }
 
-    fn branch_before(&mut self, stay: Stay, step: &Step) -> Result<Option<Branch>, Halt> {
+    fn branch_before(&mut self, stay: Stay, step: &Step) -> Result<Option<Branch>, Pause> {
         let slabs: usize = step.branches.iter().map(|branch| branch.entry.len()).sum();
-        self.meter.charge(if stay.end == End::Timed { slabs } else { slabs * self.sketch.dimension() })?;
+        self.meter.charge(if stay.end == StepEnd::Timed { slabs } else { slabs * self.sketch.dimension() })?;
         Ok(self
             .departure(stay, step)
             .and_then(|(departure, exits)| Some(Branch { stay, entry: self.before_waiting(stay, &departure)?, exits })))
@@ -244,12 +247,12 @@ impl<'a> Search<'a> {
     /// The roomiest way from the end of a stay into a branch, and the states from which it is open.
     fn way_to(&mut self, stay: Stay, branch: &Branch) -> Option<(Exit, Slabs)> {
         let mut ways = Vec::new();
-        if branch.stay == (Stay { place: stay.place, end: End::Timed }) {
+        if branch.stay == (Stay { place: stay.place, end: StepEnd::Timed }) {
             ways.push((Exit::Stay, branch.entry.clone()));
         }
         let sketch = self.sketch;
         for link in sketch.places[stay.place].links.iter().filter(|link| link.target == branch.stay.place) {
-            if matches!(link.exit, Exit::Command(_)) || matches!(stay.end, End::Invariant(_)) {
+            if matches!(link.exit, Exit::Command(_)) || matches!(stay.end, StepEnd::Invariant(_)) {
                 ways.extend(self.before_jump(link, &branch.entry).map(|set| (link.exit, set)));
             }
         }
@@ -303,9 +306,9 @@ impl<'a> Search<'a> {
     fn boundary(&self, stay: Stay) -> Option<&'a Bound> {
         let place = &self.sketch.places[stay.place];
         match stay.end {
-            End::Timed => None,
-            End::Safe(number) => Some(&place.safe[number]),
-            End::Invariant(number) => Some(&place.invariant[number]),
+            StepEnd::Timed => None,
+            StepEnd::Safe(number) => Some(&place.safe[number]),
+            StepEnd::Invariant(number) => Some(&place.invariant[number]),
         }
     }
 
@@ -339,7 +342,7 @@ impl<'a> Search<'a> {
     }
 
     /// The shortest cycle that the earliest steps of a sequence form, as a sequence that starts with it, and its length.
-    fn shortest_cycle(&mut self, step: &Rc<Step>) -> Result<Option<(Rc<Step>, usize)>, Halt> {
+    fn shortest_cycle(&mut self, step: &Rc<Step>) -> Result<Option<(Rc<Step>, usize)>, Pause> {
         let steps: Vec<&Rc<Step>> = step.onward().collect();
         'lengths: for length in (1..steps.len()).filter(|&length| steps[length].is_like(step)) {
             let mut earliest = step.clone();
@@ -358,23 +361,23 @@ impl<'a> Search<'a> {
     }
 
     /// The sequence with the stays of `model` put before it.
-    fn repeat(&mut self, model: &Step, sequence: Rc<Step>) -> Result<Option<Rc<Step>>, Halt> {
+    fn repeat(&mut self, model: &Step, sequence: Rc<Step>) -> Result<Option<Rc<Step>>, Pause> {
         let branches = model.branches.iter().map(|branch| self.branch_before(branch.stay, &sequence));
         let branches: Option<Vec<Branch>> = branches.collect::<Result<_, _>>()?;
         Ok(branches.map(|branches| Rc::new(Step { branches, next: Some(sequence) })))
     }
 
-    /// The plan that leads from the initial states into a cycle, if a beam finds a way.
+    /// The routine that leads from the initial states into a cycle, if a beam finds a way.
     fn connect_start(
         &mut self,
         cycle: &Rc<Step>,
         length: usize,
         width: usize,
         most_steps: usize,
-    ) -> Result<Option<Plan>, Halt> {
+    ) -> Result<Option<Routine>, Pause> {
         let middle = std::mem::replace(&mut self.reference, Reference::new(self.sketch.start.clone()));
         let mut beam: Vec<Rc<Step>> = cycle.onward().take(length).cloned().collect();
-        let mut plan = None;
+        let mut routine = None;
         for _ in 0..most_steps {
             let branches: Vec<_> = beam.iter().map(|step| self.branches_before(step)).collect::<Result<_, _>>()?;
             let is_start = |branch: &&Branch| {
@@ -384,17 +387,17 @@ impl<'a> Search<'a> {
                 beam.iter().zip(&branches).filter_map(|(next, all)| Some((next, all.iter().find(is_start)?)));
             if let Some((next, branch)) = starts.next() {
                 let first = Rc::new(Step { branches: vec![branch.clone()], next: Some(next.clone()) });
-                plan = Some(self.plan(&first, cycle, length));
+                routine = Some(self.routine(&first, cycle, length));
                 break;
             }
             beam = self.extend(&beam, &branches, width)?;
         }
         self.reference = middle;
-        Ok(plan)
+        Ok(routine)
     }
 
-    /// The plan that follows a sequence into the cycle, and then that for ever. Each branch becomes a phase.
-    fn plan(&self, first: &Rc<Step>, cycle: &Rc<Step>, length: usize) -> Plan {
+    /// The routine that follows a sequence into the cycle, and then that for ever. Each branch becomes a phase.
+    fn routine(&self, first: &Rc<Step>, cycle: &Rc<Step>, length: usize) -> Routine {
         let round: Vec<&Rc<Step>> = cycle.onward().take(length).collect();
         let place_in_round = |step: &Rc<Step>| round.iter().position(|other| Rc::ptr_eq(step, other));
         let mut steps: Vec<&Rc<Step>> = first.onward().take_while(|step| place_in_round(step).is_none()).collect();
@@ -411,7 +414,7 @@ impl<'a> Search<'a> {
                 exits: branch.exits.iter().copied().zip(next..).collect(),
             }));
         }
-        Plan { phases, start: 0, overruns: false }
+        Routine { phases, start: 0, overruns: false }
     }
 
     fn until(&self, stay: Stay) -> Until {

@@ -10,7 +10,7 @@ use super::sketch::{Bound, Sketch};
 use super::slabs::{TOLERANCE, dot};
 use crate::geometry::States;
 use crate::synthesis::Arena;
-use crate::synthesis::meter::{Halt, Meter};
+use crate::synthesis::meter::{Meter, Pause};
 
 /// Each climb makes at most this many changes for each margin.
 const CHANGES_PER_MARGIN: usize = 2;
@@ -25,7 +25,7 @@ struct Climb<'a> {
 }
 
 /// A half-space of unsafe states towards which the environment can drift in every place of the sketch.
-pub(super) fn hazard(sketch: &Sketch, meter: &Meter<'_>) -> Result<Option<Constraint>, Halt> {
+pub(super) fn hazard(sketch: &Sketch, meter: &Meter<'_>) -> Result<Option<Constraint>, Pause> {
     let margins = &sketch.places[0].safe;
     if margins.is_empty() || margins.len() > MOST_MARGINS {
         return Ok(None);
@@ -51,7 +51,7 @@ pub(super) fn hazard(sketch: &Sketch, meter: &Meter<'_>) -> Result<Option<Constr
 
 impl Climb<'_> {
     /// Weights under which the sum falls everywhere, found by changing one at a time.
-    fn from(&self, mut weights: Vec<u32>) -> Result<Option<Vec<u32>>, Halt> {
+    fn from(&self, mut weights: Vec<u32>) -> Result<Option<Vec<u32>>, Pause> {
         let mut best = self.growth(&weights)?;
         for _ in 0..CHANGES_PER_MARGIN * weights.len() {
             let before = weights.clone();
@@ -73,7 +73,7 @@ impl Climb<'_> {
     }
 
     /// How fast the controller can be sure to make the sum grow in the best place, for a form of unit size.
-    fn growth(&self, weights: &[u32]) -> Result<f64, Halt> {
+    fn growth(&self, weights: &[u32]) -> Result<f64, Pause> {
         self.meter.charge(self.sketch.places.len() * self.sketch.dimension() / 2)?;
         let mut form = vec![0.0; self.sketch.dimension()];
         for (margin, &weight) in self.margins.iter().zip(weights) {

@@ -64,7 +64,7 @@ impl Guesser {
             };
             self.trials += 1;
             let most_work = exact.spent() + allowance_after(0).max(exact.spent());
-            let mut trial = CellTrial { worklist: exact.trial(), initial, leap, most_work, budget };
+            let mut trial = Trial { worklist: exact.trial(), initial, leap, most_work, budget };
             closed = trial.run(exact.lost_since(&marks))?.then(|| trial.worklist.lost());
             self.spent += trial.worklist.spent() - exact.spent() + (marks.len() * MOST_SWEEPS) as Work;
         }
@@ -76,7 +76,7 @@ impl Guesser {
     }
 }
 
-struct CellTrial<'a, P> {
+struct Trial<'a, P> {
     worklist: Worklist<P>,
     initial: &'a [(usize, P)],
     leap: Leap,
@@ -84,7 +84,7 @@ struct CellTrial<'a, P> {
     budget: &'a Budget,
 }
 
-impl<P: Polyhedron> CellTrial<'_, P> {
+impl<P: Polyhedron> Trial<'_, P> {
     /// Whether the rules come to rest with no initial state lost. `earlier` are the pieces of the last sweep.
     fn run(&mut self, mut earlier: States<P>) -> Result<bool, Stop> {
         for _ in 0..MOST_SWEEPS {

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use nnc_polyhedra::{BigRational, Constraint};
 
-use super::cycles::{Pace, Search};
+use super::cycles::{Beam, Endings};
 use super::drift;
-use super::plan::{Exit, Phase, Plan, Until, steered_by};
+use super::routine::{Exit, Phase, Routine, Until, steered_by};
 use super::sketch::{Sketch, fraction_from};
 use super::slabs::dot;
 use crate::model::Game;
-use crate::synthesis::meter::{Halt, Meter};
+use crate::synthesis::meter::{Meter, Pause};
 
 /// The widths of the beam in the first search for a cycle at each pace, and in the later ones.
 const WIDTHS: [usize; 3] = [4, 16, 96];
@@ -20,18 +20,18 @@ const MOST_COMMANDS: usize = 24;
 
 /// Something for the exact rules to check.
 pub(super) enum Suggestion {
-    /// A plan that holds in the sketch.
-    Cycle(Plan),
-    /// A plan that nothing speaks for but that it is simple.
-    Restriction(Plan),
+    /// A routine that holds in the sketch.
+    Cycle(Routine),
+    /// A routine that nothing speaks for but that it is simple.
+    Restriction(Routine),
     /// A half-space of unsafe states that the environment seems able to reach.
     Hazard(Constraint),
 }
 
 pub(super) enum Idea {
-    Cycle { pace: Pace, width: usize },
+    Cycle { pace: Endings, width: usize },
     Drift,
-    Restriction(Plan),
+    Restriction(Routine),
 }
 
 impl Idea {
@@ -40,7 +40,7 @@ impl Idea {
         let paces = sketch.map(paces).unwrap_or_default();
         let cycles = |width: usize| paces.iter().map(move |pace| Self::Cycle { pace: pace.clone(), width });
         let only = |sets: &[Vec<usize>], overruns: bool| -> Vec<Self> {
-            sets.iter().map(|labels| Self::Restriction(Plan::only(labels, overruns))).collect()
+            sets.iter().map(|labels| Self::Restriction(Routine::only(labels, overruns))).collect()
         };
         let all = game.controllable();
         let few = if all.len() <= MOST_COMMANDS { all } else { &[] };
@@ -67,14 +67,14 @@ impl Idea {
         ideas
     }
 
-    pub fn pursue(&self, sketch: Option<&Sketch>, meter: &Meter<'_>) -> Result<Option<Suggestion>, Halt> {
+    pub fn pursue(&self, sketch: Option<&Sketch>, meter: &Meter<'_>) -> Result<Option<Suggestion>, Pause> {
         Ok(match (self, sketch) {
-            (Self::Restriction(plan), _) => Some(Suggestion::Restriction(plan.clone())),
+            (Self::Restriction(routine), _) => Some(Suggestion::Restriction(routine.clone())),
             (Self::Drift, Some(sketch)) => drift::hazard(sketch, meter)?.map(Suggestion::Hazard),
             (Self::Cycle { pace, width }, Some(sketch)) => {
                 // Room to serve each variable several times.
                 let most_steps = 24 + 8 * sketch.dimension();
-                Search::new(sketch, pace, meter).run(*width, most_steps)?.map(Suggestion::Cycle)
+                Beam::new(sketch, pace, meter).run(*width, most_steps)?.map(Suggestion::Cycle)
             }
             (_, None) => None,
         })
@@ -82,23 +82,24 @@ impl Idea {
 }
 
 /// As fast as the guards allow, as late as is safe, and then mixtures and slower paces.
-fn paces(sketch: &Sketch) -> Vec<Pace> {
+fn paces(sketch: &Sketch) -> Vec<Endings> {
     let is_wary = sketch.places.iter().any(|place| place.disturbed.is_some());
     let shortest = shortest_step(sketch);
     let timed = |factor: i32, lingers: bool| {
         let duration = shortest.as_ref()? * BigRational::from_integer(factor.into());
-        Some(Pace { duration: Some(duration), lingers, is_wary })
+        Some(Endings { duration: Some(duration), lingers, is_wary })
     };
-    let latest = Some(Pace { duration: None, lingers: true, is_wary });
-    let mut paces: Vec<Pace> =
+    let latest = Some(Endings { duration: None, lingers: true, is_wary });
+    let mut paces: Vec<Endings> =
         [timed(1, false), latest, timed(1, true), timed(2, false)].into_iter().flatten().collect();
     if is_wary {
         // A guard may well keep the environment from those rates.
-        let trusting: Vec<Pace> = paces.iter().take(2).map(|pace| Pace { is_wary: false, ..pace.clone() }).collect();
+        let trusting: Vec<Endings> =
+            paces.iter().take(2).map(|pace| Endings { is_wary: false, ..pace.clone() }).collect();
         paces.extend(trusting);
     }
     let longer = sketch.waits.iter().skip(1).take(2);
-    paces.extend(longer.map(|wait| Pace { duration: Some(wait.clone()), lingers: false, is_wary }));
+    paces.extend(longer.map(|wait| Endings { duration: Some(wait.clone()), lingers: false, is_wary }));
     paces
 }
 
@@ -106,9 +107,9 @@ fn shortest_step(sketch: &Sketch) -> Option<BigRational> {
     sketch.waits.first().cloned().or_else(|| reaction_time(sketch))
 }
 
-/// The plan in which the actuators take turns, and each may switch or stay in its own. Commands that change the rates of
+/// The routine in which the actuators take turns, and each may switch or stay in its own. Commands that change the rates of
 /// the same variables belong to one actuator. `None` unless there are several.
-fn actuators_in_turn(game: &Game, sketch: &Sketch) -> Option<Plan> {
+fn actuators_in_turn(game: &Game, sketch: &Sketch) -> Option<Routine> {
     let mut steered: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
     for edge in game.automaton().edges().iter().filter(|edge| game.is_controllable(edge)) {
         steered.entry(edge.label()?).or_default().extend(steered_by(game.automaton(), edge));
@@ -123,7 +124,7 @@ fn actuators_in_turn(game: &Game, sketch: &Sketch) -> Option<Plan> {
         let next = (number + 1) % actuators.len();
         Phase { until: Until::Elapsed(duration.clone()), exits: exits.map(|exit| (exit, next)).collect() }
     };
-    Some(Plan { phases: actuators.values().enumerate().map(phase).collect(), start: 0, overruns: false })
+    Some(Routine { phases: actuators.values().enumerate().map(phase).collect(), start: 0, overruns: false })
 }
 
 /// For games in which no guard waits: a time in which each variable can be served twice before a margin is used up.

@@ -9,19 +9,20 @@ mod cycles;
 mod drift;
 mod guess;
 mod ideas;
-mod plan;
 mod rates;
+mod routine;
 mod sketch;
 mod slabs;
 mod trial;
 
 use std::collections::VecDeque;
 
+use lha_model::shapes::formula_of;
 use nnc_polyhedra::{Polyhedron, Region};
 
 use self::attempt::{Attempt, Ending};
 use self::ideas::{Idea, Suggestion};
-use self::plan::{Overruns, Plan, Product};
+use self::routine::{Overruns, Product, Routine};
 use self::sketch::Sketch;
 use super::job::{End, Found, Job};
 use super::worklist::Worklist;
@@ -29,9 +30,8 @@ use crate::limits::Stop;
 use crate::model::AutomatonBuilder;
 use crate::synthesis::Arena;
 use crate::synthesis::complement::complement;
-use crate::synthesis::meter::{Halt, Meter, Work, cost_of_hull};
+use crate::synthesis::meter::{Meter, Pause, Work, cost_of_hull};
 use crate::verification::Hulls;
-use lha_model::shapes::formula_of;
 
 /// The work that the complete solver does before anything else is tried. Small games end within it.
 const HEAD_START: Work = 10_000;
@@ -53,7 +53,7 @@ const PATIENCE: u32 = 3;
 
 /// How the game of an attempt relates to the real one.
 enum Kind {
-    /// The controller follows a plan, so only a win counts.
+    /// The controller follows a routine, so only a win counts.
     Planned(Product),
     /// Fewer states are unsafe, so only a loss counts.
     Lenient,
@@ -73,8 +73,8 @@ struct Rivals<P> {
     /// Made when they are first needed.
     ideas: Option<VecDeque<Idea>>,
     sketch: Option<Sketch>,
-    /// The plans that have been tried. Two ideas often lead to the same one.
-    plans: Vec<Plan>,
+    /// The routines that have been tried. Two ideas often lead to the same one.
+    routines: Vec<Routine>,
     has_confined: bool,
     /// The work of finding and preparing attempts.
     spent_on_ideas: Work,
@@ -100,7 +100,7 @@ impl<P: Polyhedron> Job<'_, P> {
             running: Vec::new(),
             ideas: None,
             sketch: None,
-            plans: Vec::new(),
+            routines: Vec::new(),
             has_confined: false,
             spent_on_ideas: 0,
             spent: 0,
@@ -186,23 +186,23 @@ impl<P: Polyhedron> Job<'_, P> {
         let meter = Meter::new(budget, FIRST_IDEA.max(2 * rivals.spent_on_ideas));
         let suggestion = match idea.pursue(rivals.sketch.as_ref(), &meter) {
             Ok(suggestion) => suggestion,
-            Err(Halt::Paused) => {
+            Err(Pause::Paused) => {
                 ideas.insert(ideas.len().min(2), idea);
                 None
             }
-            Err(Halt::Stopped(stop)) => return Err(stop),
+            Err(Pause::Stopped(stop)) => return Err(stop),
         };
         let rival = match suggestion {
             None => return Ok(meter.spent() + 1),
-            Some(Suggestion::Cycle(plan)) if rivals.plans.contains(&plan) => return Ok(meter.spent()),
-            Some(Suggestion::Cycle(plan)) => {
-                rivals.plans.push(plan.clone());
-                self.planned(&plan, SHARE_OF_THE_LIKELY)?
+            Some(Suggestion::Cycle(routine)) if rivals.routines.contains(&routine) => return Ok(meter.spent()),
+            Some(Suggestion::Cycle(routine)) => {
+                rivals.routines.push(routine.clone());
+                self.planned(&routine, SHARE_OF_THE_LIKELY)?
             }
-            Some(Suggestion::Restriction(plan)) => {
+            Some(Suggestion::Restriction(routine)) => {
                 // With one command and independent components, it soon ends one way or the other.
-                let is_simple = plan.overruns && plan.phases[0].exits.len() <= 1;
-                self.planned(&plan, if is_simple { SHARE_OF_THE_LIKELY } else { 1 })?
+                let is_simple = routine.overruns && routine.phases[0].exits.len() <= 1;
+                self.planned(&routine, if is_simple { SHARE_OF_THE_LIKELY } else { 1 })?
             }
             Some(Suggestion::Hazard(hazard)) => {
                 // Its reasons are few, and finding them again by the complete solver might not end.
@@ -217,9 +217,9 @@ impl<P: Polyhedron> Job<'_, P> {
         Ok(work)
     }
 
-    fn planned(&self, plan: &Plan, share: Work) -> Result<Rival<P>, Stop> {
+    fn planned(&self, routine: &Routine, share: Work) -> Result<Rival<P>, Stop> {
         let budget = &self.options.budget;
-        let product = Product::new(self.arena, plan, budget)?;
+        let product = Product::new(self.arena, routine, budget)?;
         let attempt = Attempt::on(Arena::new(&product.game), self.workers, false, budget)?;
         Ok(Rival { attempt, kind: Kind::Planned(product), share })
     }

@@ -2,7 +2,8 @@
 
 use nnc_polyhedra::{Constraint, GeneratorKind, Polyhedron, Relation};
 
-use super::slabs::{TOLERANCE, dot, float};
+use super::slabs::{TOLERANCE, dot};
+use crate::geometry::float;
 
 /// Rates that are coupled by more inequalities than this may have too many corners to list.
 const MOST_COUPLED: usize = 20;

@@ -6,10 +6,10 @@
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Optimum, Polyhedron, Relation, Variable};
 use rustc_hash::FxHashMap;
 
-use super::plan::{Exit, constraints_of};
 use super::rates::Rates;
-use super::slabs::{Half, TOLERANCE, dot, float};
-use crate::geometry::States;
+use super::routine::{Exit, constraints_of};
+use super::slabs::{Half, TOLERANCE, dot};
+use crate::geometry::{States, float};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::Arena;
 

@@ -1,6 +1,5 @@
 //! Convex sets in floating point, as bounds on linear forms. They only ever suggest.
 
-use nnc_polyhedra::BigRational;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
@@ -9,10 +8,6 @@ pub(super) const TOLERANCE: f64 = 1e-7;
 
 /// How fast a set's [`strain`](Slabs::strain) falls as its bounds move away by their variables' usual range.
 const STEEPNESS: f64 = 4.0;
-
-pub(super) fn float(value: &BigRational) -> f64 {
-    value.to_f64().unwrap_or(0.0)
-}
 
 pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()

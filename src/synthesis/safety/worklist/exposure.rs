@@ -8,7 +8,7 @@ use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 use super::ids::{ExposedId, LostId};
 use super::lost::Lost;
 use super::simplify::{self, Simplifier};
-use crate::synthesis::meter::{Halt, Meter, cost_of_cover};
+use crate::synthesis::meter::{Meter, Pause, cost_of_cover};
 
 /// With fewer partners than this, a piece is intersected with each, and needs no core.
 const FEW_PARTNERS: usize = 4;
@@ -67,7 +67,7 @@ impl<P: Polyhedron> Growing<P> {
     }
 
     /// Restates the region in fewer pieces.
-    fn simplify(&mut self, meter: &Meter<'_>) -> Result<(), Halt> {
+    fn simplify(&mut self, meter: &Meter<'_>) -> Result<(), Pause> {
         self.simplifier.begin(&self.pieces);
         while let Some(larger) = self.simplifier.next_enlarged(&self.pieces, meter)? {
             simplify::insert(&mut self.pieces, larger, |_| {});
@@ -76,7 +76,7 @@ impl<P: Polyhedron> Growing<P> {
     }
 
     /// Adds the intersections of the pieces of `own` that are not yet joined with the joined pieces of `other`.
-    fn join(&mut self, own: &mut Self, other: &mut Self, lost: &Lost<P>, meter: &Meter<'_>) -> Result<(), Halt> {
+    fn join(&mut self, own: &mut Self, other: &mut Self, lost: &Lost<P>, meter: &Meter<'_>) -> Result<(), Pause> {
         while own.joined < own.pieces.next_id() {
             if let Some(piece) = own.pieces.get(own.joined).cloned() {
                 let partners: Vec<usize> =
@@ -106,7 +106,7 @@ impl<P: Polyhedron> Growing<P> {
         partners: &[usize],
         lost: &Lost<P>,
         meter: &Meter<'_>,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Pause> {
         let mut trimmed_to = 0;
         for &id in partners.iter().rev() {
             if trimmed_to < self.pieces.next_id() {
@@ -164,7 +164,7 @@ impl<P: Polyhedron> Exposure<P> {
     }
 
     /// Carries what has been blocked through to the exposed region.
-    pub fn update(&mut self, lost: &Lost<P>, meter: &Meter<'_>) -> Result<(), Halt> {
+    pub fn update(&mut self, lost: &Lost<P>, meter: &Meter<'_>) -> Result<(), Pause> {
         let first_intersection = self.regions.len() - self.pairs.len();
         for (number, &[left, right]) in self.pairs.iter().enumerate() {
             let places = [left, right, first_intersection + number];

@@ -11,7 +11,7 @@ use super::ids::{ExposedId, LostId};
 use super::lost::Lost;
 use crate::geometry::{Door, Flow};
 use crate::synthesis::derivation::Reason;
-use crate::synthesis::meter::{Halt, Meter, cost_of_cover};
+use crate::synthesis::meter::{Meter, Pause, cost_of_cover};
 
 /// Doors are worth finding once this many more pairs have been fruitless than fruitful.
 const MOST_MISSES: usize = 4;
@@ -37,7 +37,7 @@ pub(super) struct Inflow<'a, P> {
 
 impl<P: Polyhedron> Inflow<'_, P> {
     /// Applies the rule until it finds no more.
-    pub fn close(&mut self) -> Result<(), Halt> {
+    pub fn close(&mut self) -> Result<(), Pause> {
         while self.met.exposed < self.exposure.next_id() {
             let from = self.met.exposed;
             if let Some(piece) = self.exposure.get(from) {
@@ -59,7 +59,7 @@ impl<P: Polyhedron> Inflow<'_, P> {
     }
 
     /// Loses the points of one exposed piece that can flow through it into one lost piece.
-    fn apply(&mut self, from: ExposedId, into: LostId) -> Result<(), Halt> {
+    fn apply(&mut self, from: ExposedId, into: LostId) -> Result<(), Pause> {
         // A piece that has been merged away gets its turn as part of the union.
         let (Some(piece), Some(target)) = (self.exposure.get(from).cloned(), self.lost.get(into)) else {
             return Ok(());
@@ -109,7 +109,7 @@ impl<P: Polyhedron> Inflow<'_, P> {
     }
 
     /// False only if no state of the exposed piece that is not lost can pass straight into the lost one.
-    fn has_open_door(&mut self, from: ExposedId, into: LostId) -> Result<bool, Halt> {
+    fn has_open_door(&mut self, from: ExposedId, into: LostId) -> Result<bool, Pause> {
         for Door { face, threshold } in self.lost.doors(self.flow, into) {
             if !self.exposure.last_core(from).is_some_and(|core| face.may_touch(core)) {
                 continue;

@@ -8,7 +8,7 @@ use super::ids::{ExposedId, LogPlace, LostId};
 use super::simplify::{self, Simplifier};
 use crate::geometry::{Door, Flow};
 use crate::synthesis::derivation::Reason;
-use crate::synthesis::meter::{Halt, Meter};
+use crate::synthesis::meter::{Meter, Pause};
 
 /// A piece in the log. The targets of its reason are places in their own locations' logs.
 #[derive(Clone)]
@@ -120,13 +120,13 @@ impl<P: Polyhedron> Lost<P> {
     }
 
     /// Restates the region in fewer pieces.
-    pub fn simplify(&mut self, meter: &Meter<'_>) -> Result<(), Halt> {
+    pub fn simplify(&mut self, meter: &Meter<'_>) -> Result<(), Pause> {
         self.enlarge_new(meter)?;
         self.simplifier.drop_redundant(&mut self.pieces, meter)
     }
 
     /// Enlarges the new pieces within the region, where they crowd.
-    pub fn enlarge_new(&mut self, meter: &Meter<'_>) -> Result<(), Halt> {
+    pub fn enlarge_new(&mut self, meter: &Meter<'_>) -> Result<(), Pause> {
         self.simplifier.begin(&self.pieces);
         while let Some(larger) = self.simplifier.next_enlarged(&self.pieces, meter)? {
             let parts = self.log.as_ref().and_then(|_| self.pieces.cover_of(&larger));

@@ -10,10 +10,10 @@
 //!
 //! If the game is marked with [standstills](crate::model::Standstill), an exposed state in which time stops is lost too.
 
-mod cell;
 mod exposure;
 mod ids;
 mod inflow;
+mod ledger;
 mod lost;
 mod schedule;
 mod simplify;
@@ -23,8 +23,8 @@ use std::sync::Arc;
 
 use nnc_polyhedra::{Polyhedron, Region};
 
-use self::cell::{Cell, Turn};
 pub(super) use self::ids::LostId;
+use self::ledger::{Ledger, Turn};
 use self::lost::Logged;
 pub(super) use self::schedule::Batch;
 pub(crate) use self::schedule::Schedule;
@@ -33,7 +33,7 @@ use crate::geometry::States;
 use crate::limits::{Budget, Progress, Stop, Workers};
 use crate::synthesis::arena::Arena;
 use crate::synthesis::derivation::{Derivation, Entry, Reason};
-use crate::synthesis::meter::{Halt, Meter, Work, cost_of_cover};
+use crate::synthesis::meter::{Meter, Pause, Work, cost_of_cover};
 
 /// How many locations take their turns in one step that has an allowance.
 const TURNS_PER_STEP: usize = 32;
@@ -41,7 +41,7 @@ const TURNS_PER_STEP: usize = 32;
 pub(crate) struct Worklist<P> {
     arena: Arc<Arena<P>>,
     workers: Workers,
-    cells: Vec<Cell<P>>,
+    ledgers: Vec<Ledger<P>>,
     schedule: Schedule,
     /// The batch that the current sweep has reached, and its locations that have not finished their turn.
     current: Option<Batch>,
@@ -55,15 +55,15 @@ pub(crate) struct Worklist<P> {
 impl<P: Polyhedron> Worklist<P> {
     /// A solver that has lost nothing yet. With `log` it keeps the reason for each piece.
     pub fn new(arena: &Arc<Arena<P>>, workers: &Workers, log: bool) -> Self {
-        let mut cells = vec![Cell::default(); arena.plant().locations().len()];
-        cells.iter_mut().for_each(|cell| cell.lost.log = log.then(Vec::new));
+        let mut ledgers = vec![Ledger::default(); arena.plant().locations().len()];
+        ledgers.iter_mut().for_each(|ledger| ledger.lost.log = log.then(Vec::new));
         let mut schedule = Schedule::new(arena);
         let locations = arena.game().automaton().locations().iter().enumerate();
         locations.filter(|(_, location)| location.standstill().is_some()).for_each(|(at, _)| schedule.wake(at));
         Self {
             arena: arena.clone(),
             workers: workers.started(),
-            cells,
+            ledgers,
             schedule,
             current: None,
             unfinished: VecDeque::new(),
@@ -83,12 +83,12 @@ impl<P: Polyhedron> Worklist<P> {
         let locations: Vec<usize> =
             self.arena.plant().locations().filter(|&location| !states.at(location).is_empty()).collect();
         locations.iter().for_each(|&location| self.schedule.wake(location));
-        self.run_batch(locations, budget, Work::MAX, |cell, location, _, meter| {
+        self.run_batch(locations, budget, Work::MAX, |ledger, location, _, meter| {
             for piece in states.at(location).pieces() {
-                meter.charge(cost_of_cover(cell.lost.pieces(), piece))?;
-                cell.lost.add(piece.clone(), None, || Reason::Unsafe);
+                meter.charge(cost_of_cover(ledger.lost.pieces(), piece))?;
+                ledger.lost.add(piece.clone(), None, || Reason::Unsafe);
             }
-            cell.lost.accept_as_simple();
+            ledger.lost.accept_as_simple();
             Ok(())
         })
     }
@@ -144,8 +144,8 @@ impl<P: Polyhedron> Worklist<P> {
         let count = allowance.map_or(usize::MAX, |_| TURNS_PER_STEP).min(self.unfinished.len());
         let locations = self.unfinished.drain(..count).collect();
         let arena = self.arena.clone();
-        self.run_batch(locations, budget, allowance.unwrap_or(Work::MAX), |cell, location, others, meter| {
-            cell.take_turn(&Turn { arena: &arena, others, location, meter })
+        self.run_batch(locations, budget, allowance.unwrap_or(Work::MAX), |ledger, location, others, meter| {
+            ledger.take_turn(&Turn { arena: &arena, others, location, meter })
         })?;
         if self.unfinished.is_empty() {
             self.enter_next_batch();
@@ -160,36 +160,37 @@ impl<P: Polyhedron> Worklist<P> {
         self.unfinished = locations.unwrap_or_default().into();
     }
 
-    /// Works on some cells in parallel, and wakes the locations that lead to a cell that has lost more.
+    /// Works on some ledgers in parallel, and wakes the locations that lead to a ledger that has lost more.
     fn run_batch(
         &mut self,
         locations: Vec<usize>,
         budget: &Budget,
         allowance: Work,
-        work: impl Fn(&mut Cell<P>, usize, &[Cell<P>], &Meter<'_>) -> Result<(), Halt> + Sync,
+        work: impl Fn(&mut Ledger<P>, usize, &[Ledger<P>], &Meter<'_>) -> Result<(), Pause> + Sync,
     ) -> Result<(), Stop> {
         self.batches += 1;
         let mut taken: Vec<_> =
-            locations.iter().map(|&location| (location, std::mem::take(&mut self.cells[location]))).collect();
-        let before: Vec<_> = taken.iter().map(|(_, cell)| (cell.lost.next_id(), cell.lost.pieces().len())).collect();
-        let results = self.workers.map(&mut taken, |(location, cell)| {
+            locations.iter().map(|&location| (location, std::mem::take(&mut self.ledgers[location]))).collect();
+        let before: Vec<_> =
+            taken.iter().map(|(_, ledger)| (ledger.lost.next_id(), ledger.lost.pieces().len())).collect();
+        let results = self.workers.map(&mut taken, |(location, ledger)| {
             let meter = Meter::new(budget, allowance);
-            cell.lost.batch = self.batches;
-            (work(cell, *location, &self.cells, &meter), meter.spent())
+            ledger.lost.batch = self.batches;
+            (work(ledger, *location, &self.ledgers, &meter), meter.spent())
         });
         let mut first_stop = None;
-        for (((location, cell), (next_id, count)), (result, spent)) in taken.into_iter().zip(before).zip(results) {
+        for (((location, ledger), (next_id, count)), (result, spent)) in taken.into_iter().zip(before).zip(results) {
             self.spent += spent + 1;
-            self.pieces = self.pieces + cell.lost.pieces().len() - count;
-            if cell.lost.next_id() > next_id {
+            self.pieces = self.pieces + ledger.lost.pieces().len() - count;
+            if ledger.lost.next_id() > next_id {
                 let plant = self.arena.plant();
                 plant.incoming(location).iter().for_each(|&edge| self.schedule.wake(plant.source(edge)));
             }
-            self.cells[location] = cell;
+            self.ledgers[location] = ledger;
             match result {
                 Ok(()) => {}
-                Err(Halt::Paused) => self.unfinished.push_back(location),
-                Err(Halt::Stopped(stop)) => first_stop = first_stop.or(Some(stop)),
+                Err(Pause::Paused) => self.unfinished.push_back(location),
+                Err(Pause::Stopped(stop)) => first_stop = first_stop.or(Some(stop)),
             }
         }
         first_stop.map_or(Ok(()), Err)
@@ -197,27 +198,27 @@ impl<P: Polyhedron> Worklist<P> {
 
     /// Whether some point of a piece in a location is lost.
     pub fn loses_any(&self, pieces: &[(usize, P)]) -> bool {
-        pieces.iter().any(|(location, piece)| self.cells[*location].lost.pieces().intersects(piece))
+        pieces.iter().any(|(location, piece)| self.ledgers[*location].lost.pieces().intersects(piece))
     }
 
     /// For each location, a mark that tells the pieces so far from later ones.
     pub fn marks(&self) -> Vec<LostId> {
-        self.cells.iter().map(|cell| cell.lost.next_id()).collect()
+        self.ledgers.iter().map(|ledger| ledger.lost.next_id()).collect()
     }
 
     /// The pieces that have been added or have grown since the marks were taken.
     pub fn lost_since(&self, marks: &[LostId]) -> States<P> {
         let dimension = self.arena.plant().dimension();
-        let since = |(cell, &mark): (&Cell<P>, _)| {
-            Region::from_pieces(dimension, cell.lost.since(mark).map(|piece| piece.1.clone()))
+        let since = |(ledger, &mark): (&Ledger<P>, _)| {
+            Region::from_pieces(dimension, ledger.lost.since(mark).map(|piece| piece.1.clone()))
         };
-        self.cells.iter().zip(marks).map(since).collect()
+        self.ledgers.iter().zip(marks).map(since).collect()
     }
 
     /// A copy to try something on, which keeps no log.
     pub fn trial(&self) -> Self {
         Self {
-            cells: self.cells.iter().map(Cell::without_log).collect(),
+            ledgers: self.ledgers.iter().map(Ledger::without_log).collect(),
             workers: self.workers.clone(),
             schedule: self.schedule.clone(),
             unfinished: self.unfinished.clone(),
@@ -229,12 +230,15 @@ impl<P: Polyhedron> Worklist<P> {
     /// The states that are known to be lost.
     pub fn lost(&self) -> States<P> {
         let dimension = self.arena.plant().dimension();
-        self.cells.iter().map(|cell| Region::from_pieces(dimension, cell.lost.pieces().pieces().cloned())).collect()
+        self.ledgers
+            .iter()
+            .map(|ledger| Region::from_pieces(dimension, ledger.lost.pieces().pieces().cloned()))
+            .collect()
     }
 
     /// The locations' logs as one, in the order in which the batches ran.
     pub fn derivation(&self) -> Option<Derivation<P>> {
-        let logs: Vec<_> = self.cells.iter().map(|cell| cell.lost.log.as_ref()).collect::<Option<_>>()?;
+        let logs: Vec<_> = self.ledgers.iter().map(|ledger| ledger.lost.log.as_ref()).collect::<Option<_>>()?;
         let mut order: Vec<(u64, usize, usize)> = Vec::new();
         for (location, log) in logs.iter().enumerate() {
             order.extend(log.iter().enumerate().map(|(place, logged)| (logged.batch, location, place)));

@@ -37,7 +37,7 @@ pub(crate) struct Schedule {
     repetitions: usize,
 }
 
-/// The silent edges between cells. A cell takes its turn after those that it flows into: otherwise each would send a
+/// The silent edges between ledgers. A ledger takes its turn after those that it flows into: otherwise each would send a
 /// wave of its own through all those behind it.
 fn crossings(automaton: &Automaton) -> DiGraph<(), ()> {
     let (mut graph, locations) = (DiGraph::new(), automaton.locations());

@@ -8,7 +8,7 @@ use std::ops::Range;
 use nnc_polyhedra::{Generator, PieceSet, Polyhedron};
 use rustc_hash::FxHashMap;
 
-use crate::synthesis::meter::{Halt, Meter, cost_of_cover};
+use crate::synthesis::meter::{Meter, Pause, cost_of_cover};
 
 /// A piece is crowded when the boxes of this many pieces meet its own.
 const CROWD: usize = 16;
@@ -41,7 +41,7 @@ pub(super) fn insert<P: Polyhedron>(set: &mut PieceSet<P>, piece: P, mut merged:
 
 /// A point that shows that a piece is needed.
 #[derive(Clone)]
-struct Witness {
+struct Evidence {
     point: Generator,
     /// No other piece below this id holds it.
     checked_to: usize,
@@ -54,7 +54,7 @@ pub(crate) struct Simplifier {
     waiting: Range<usize>,
     /// For each id, whether its piece is near a crowded one, and so may be covered by the others.
     suspects: Vec<bool>,
-    witnesses: FxHashMap<usize, Witness>,
+    witnesses: FxHashMap<usize, Evidence>,
 }
 
 impl Simplifier {
@@ -68,7 +68,7 @@ impl Simplifier {
     }
 
     /// The next crowded piece that can be enlarged within the union, enlarged. The caller adds it to the set.
-    pub fn next_enlarged<P: Polyhedron>(&mut self, set: &PieceSet<P>, meter: &Meter<'_>) -> Result<Option<P>, Halt> {
+    pub fn next_enlarged<P: Polyhedron>(&mut self, set: &PieceSet<P>, meter: &Meter<'_>) -> Result<Option<P>, Pause> {
         while !self.waiting.is_empty() {
             let mut larger = None;
             if let Some(piece) = set.get(self.waiting.start).filter(|piece| is_crowded(set, piece)) {
@@ -87,14 +87,14 @@ impl Simplifier {
     }
 
     /// Drops the neighbours of crowded pieces that the others cover.
-    pub fn drop_redundant<P: Polyhedron>(&mut self, set: &mut PieceSet<P>, meter: &Meter<'_>) -> Result<(), Halt> {
+    pub fn drop_redundant<P: Polyhedron>(&mut self, set: &mut PieceSet<P>, meter: &Meter<'_>) -> Result<(), Pause> {
         for id in 0..self.suspects.len() {
             if let Some(piece) = set.get(id).filter(|_| self.suspects[id]) {
                 meter.charge(cost_of_cover(set, piece))?;
-                let holds = |old: &Witness| !set.since(old.checked_to).any(|(_, other)| other.has_point(&old.point));
+                let holds = |old: &Evidence| !set.since(old.checked_to).any(|(_, other)| other.has_point(&old.point));
                 let old = self.witnesses.remove(&id).filter(holds).map(|old| old.point);
                 match old.or_else(|| set.point_only_in(id)) {
-                    Some(point) => drop(self.witnesses.insert(id, Witness { point, checked_to: set.next_id() })),
+                    Some(point) => drop(self.witnesses.insert(id, Evidence { point, checked_to: set.next_id() })),
                     None => drop(set.remove(id)),
                 }
             }

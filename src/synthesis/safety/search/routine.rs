@@ -1,6 +1,6 @@
-//! Plans: finite automata that take options from the controller.
+//! Routines: finite automata that take options from the controller.
 //!
-//! The game in which the controller must follow a plan is harder than the real one, and is solved by the same exact
+//! The game in which the controller must follow a routine is harder than the real one, and is solved by the same exact
 //! rules. Whatever wins it in some phase also wins the real game, so the union over the phases is a region of the real
 //! game, and its controller needs no memory.
 
@@ -42,7 +42,7 @@ pub(super) struct Phase {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Plan {
+pub(super) struct Routine {
     pub phases: Vec<Phase>,
     /// The phase of the initial states.
     pub start: usize,
@@ -50,8 +50,8 @@ pub(super) struct Plan {
     pub overruns: bool,
 }
 
-impl Plan {
-    /// The plan that permits these commands at any time, and no others.
+impl Routine {
+    /// The routine that permits these commands at any time, and no others.
     pub fn only(labels: &[usize], overruns: bool) -> Self {
         let exits = labels.iter().map(|&label| (Exit::Command(label), 0)).collect();
         Self { phases: vec![Phase { until: Until::Any, exits }], start: 0, overruns }
@@ -96,7 +96,7 @@ impl<'a, P: Polyhedron> Overruns<'a, P> {
     }
 }
 
-/// The game under a plan. Its locations are the pairs of a location and a phase that the edges connect to the start.
+/// The game under a routine. Its locations are the pairs of a location and a phase that the edges connect to the start.
 pub(super) struct Product {
     pub game: Game,
     /// For each of its locations, the real one.
@@ -104,11 +104,11 @@ pub(super) struct Product {
 }
 
 impl Product {
-    pub fn new<P: Polyhedron>(arena: &Arena<P>, plan: &Plan, budget: &Budget) -> Result<Self, Stop> {
+    pub fn new<P: Polyhedron>(arena: &Arena<P>, routine: &Routine, budget: &Budget) -> Result<Self, Stop> {
         let outgoing = |location| arena.plant().outgoing(location);
-        let overruns = plan.overruns.then(|| Overruns::new(arena));
+        let overruns = routine.overruns.then(|| Overruns::new(arena));
         let is_crossed = |location, bound: &Constraint| overruns.as_ref().is_some_and(|it| it.has(location, bound));
-        Builder::new(arena.game(), plan).build(&outgoing, &is_crossed, budget)
+        Builder::new(arena.game(), routine).build(&outgoing, &is_crossed, budget)
     }
 
     /// The states of the real game that are not among the product's lost ones in some phase.
@@ -160,7 +160,7 @@ struct UpdateKey<'a> {
 
 struct Builder<'a> {
     game: &'a Game,
-    plan: &'a Plan,
+    routine: &'a Routine,
     automaton: AutomatonBuilder,
     /// The time in the current phase, if any phase needs it.
     timer: Option<Variable>,
@@ -171,15 +171,15 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(game: &'a Game, plan: &'a Plan) -> Self {
-        let mut automaton = AutomatonBuilder::new("plan");
+    fn new(game: &'a Game, routine: &'a Routine) -> Self {
+        let mut automaton = AutomatonBuilder::new("routine");
         for variable in 0..game.automaton().dimension() {
             automaton.variable(format!("x{variable}"));
         }
-        let is_timed = plan.phases.iter().any(|phase| matches!(phase.until, Until::Elapsed(_)));
+        let is_timed = routine.phases.iter().any(|phase| matches!(phase.until, Until::Elapsed(_)));
         let timer = is_timed.then(|| automaton.variable("timer"));
         let (numbers, updates) = Default::default();
-        Self { game, plan, automaton, timer, pairs: Vec::new(), numbers, updates }
+        Self { game, routine, automaton, timer, pairs: Vec::new(), numbers, updates }
     }
 
     fn build(
@@ -189,11 +189,11 @@ impl<'a> Builder<'a> {
         budget: &Budget,
     ) -> Result<Product, Stop> {
         let real = self.game.automaton();
-        let most_exits = self.plan.phases.iter().map(|phase| phase.exits.len()).max().unwrap_or(0);
+        let most_exits = self.routine.phases.iter().map(|phase| phase.exits.len()).max().unwrap_or(0);
         let commands: Vec<usize> = (0..most_exits).map(|exit| self.automaton.label(&format!("exit{exit}"))).collect();
         for (location, values) in real.initial().formulas().iter().enumerate() {
             if values.as_truth() != Some(false) {
-                let number = self.number(location, self.plan.start);
+                let number = self.number(location, self.routine.start);
                 let fresh = Formula::all(self.timer.map(|timer| timer.equals(0)));
                 self.automaton.initially(number, values & real.locations()[location].invariant() & fresh);
             }
@@ -242,7 +242,7 @@ impl<'a> Builder<'a> {
         };
         let mut flow = real.flow().to_vec();
         let mut unsafe_values = self.game.unsafe_states().at(location).clone();
-        let until = &self.plan.phases[phase].until;
+        let until = &self.routine.phases[phase].until;
         match (self.timer, until) {
             (None, _) => {}
             (Some(timer), Until::Elapsed(duration)) => {
@@ -265,7 +265,7 @@ impl<'a> Builder<'a> {
 
     fn add_edges(&mut self, source: usize, outgoing: &[usize]) {
         let (location, phase_number) = self.pairs[source];
-        let phase = &self.plan.phases[phase_number];
+        let phase = &self.routine.phases[phase_number];
         let is_due = match (&phase.until, self.timer) {
             (Until::Elapsed(duration), Some(timer)) => timer.equals(duration).into(),
             (Until::Boundary(bound), _) => bound.with_relation(Relation::Equal).into(),
@@ -285,7 +285,7 @@ impl<'a> Builder<'a> {
             }
         }
         for (command, &(exit, next)) in phase.exits.iter().enumerate() {
-            if let (Exit::Stay, Some(timer), Until::Elapsed(_)) = (exit, self.timer, &self.plan.phases[next].until) {
+            if let (Exit::Stay, Some(timer), Until::Elapsed(_)) = (exit, self.timer, &self.routine.phases[next].until) {
                 let target = self.number(location, next);
                 let restart = Update::assign(self.automaton.dimension(), [(timer, 0)]);
                 self.automaton.edges_mut().push(Edge::new(source, target, Some(command), &is_due, restart));
@@ -297,7 +297,7 @@ impl<'a> Builder<'a> {
     fn add_edge(&mut self, source: usize, edge: &'a Edge, command: Option<usize>, when: &Formula, next: Option<usize>) {
         let target = self.number(edge.target(), next.unwrap_or(self.pairs[source].1));
         // A command must stay as hard to give as it really is.
-        let arrival = if self.plan.overruns && command.is_some() { self.new_bounds(edge) } else { Vec::new() };
+        let arrival = if self.routine.overruns && command.is_some() { self.new_bounds(edge) } else { Vec::new() };
         let update = self.update(UpdateKey { update: edge.update(), arrival, changes_phase: next.is_some() });
         self.automaton.edges_mut().push(Edge::new(source, target, command, edge.guard() & when, update));
     }

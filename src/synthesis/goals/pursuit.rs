@@ -22,7 +22,7 @@ const PATIENCE: u32 = 3;
 const FIRST_DOUBT: u64 = 16;
 
 /// Why a run ended.
-pub(crate) enum End<P> {
+pub(crate) enum Finish<P> {
     Fixpoint,
     /// The initial states are won, and no more was asked.
     Sufficient,
@@ -31,13 +31,13 @@ pub(crate) enum End<P> {
     Stopped(Stop),
 }
 
-impl<P> From<Stop> for End<P> {
+impl<P> From<Stop> for Finish<P> {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
     }
 }
 
-pub(crate) struct Run<'a, P> {
+pub(crate) struct Pursuit<'a, P> {
     pub arena: &'a Arc<Arena<P>>,
     pub options: &'a Options,
     pub workers: &'a Workers,
@@ -58,7 +58,7 @@ pub(crate) struct Run<'a, P> {
     saver: Saver<'a>,
 }
 
-impl<'a, P: Polyhedron> Run<'a, P> {
+impl<'a, P: Polyhedron> Pursuit<'a, P> {
     pub fn new(arena: &'a Arc<Arena<P>>, options: &'a Options, workers: &'a Workers) -> Result<Self, SolveError> {
         let (game, plant) = (arena.game(), arena.plant());
         let initial = plant.initial_states();
@@ -126,10 +126,10 @@ impl<'a, P: Polyhedron> Run<'a, P> {
     }
 
     /// Sweeps until nothing more is won, or until the run has what it was asked for.
-    pub fn converge(&mut self, attractor: &mut Attractor<'_, P>) -> Result<(), End<P>> {
+    pub fn converge(&mut self, attractor: &mut Attractor<'_, P>) -> Result<(), Finish<P>> {
         loop {
             if self.options.from_initial && attractor.covers(&self.initial) {
-                return Err(End::Sufficient);
+                return Err(Finish::Sufficient);
             }
             if attractor.is_done() {
                 return Ok(());
@@ -147,7 +147,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
     }
 
     /// One sweep within the limits.
-    pub fn sweep(&mut self, attractor: &mut Attractor<'_, P>) -> Result<(), End<P>> {
+    pub fn sweep(&mut self, attractor: &mut Attractor<'_, P>) -> Result<(), Finish<P>> {
         let budget = &self.options.budget;
         budget.check_iteration(self.iterations)?;
         attractor.sweep(self.workers, budget)?;
@@ -157,7 +157,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
     }
 
     /// Ends the run if the controller cannot even stay safe. The won states alone may grow for ever and never show it.
-    fn doubt(&mut self) -> Result<(), End<P>> {
+    fn doubt(&mut self) -> Result<(), Finish<P>> {
         let budget = self.options.budget.clone().max_iterations(self.iterations);
         let options = Options { threads: self.options.threads, budget, from_initial: true, ..Options::default() };
         let outcome =
@@ -166,7 +166,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
         if outcome.verdict() != Verdict::Uncontrollable {
             return Ok(());
         }
-        Err(End::Lost(Some(outcome.losing.truncated(self.area.regions().len()))))
+        Err(Finish::Lost(Some(outcome.losing.truncated(self.area.regions().len()))))
     }
 
     pub fn save_layers_if_due(&mut self, layers: &[Layer<P>]) {
@@ -183,7 +183,7 @@ impl<'a, P: Polyhedron> Run<'a, P> {
     }
 
     /// The result of a run in which the won states grow. Each of them is final.
-    pub fn grown(&mut self, attractor: Attractor<'_, P>, end: End<P>) -> Outcome<P> {
+    pub fn grown(&mut self, attractor: Attractor<'_, P>, end: Finish<P>) -> Outcome<P> {
         self.saver.save_with_layers(&self.losing, &attractor.layers, self.iterations);
         let wins = attractor.covers(&self.initial);
         let (mut winning, mut layers) = (attractor.won(), attractor.layers);
@@ -194,13 +194,13 @@ impl<'a, P: Polyhedron> Run<'a, P> {
         }
         let (mut stop, mut is_complete) = (None, false);
         match end {
-            End::Fixpoint => match self.without(&self.area, &winning) {
+            Finish::Fixpoint => match self.without(&self.area, &winning) {
                 Ok(losing) => (self.losing, is_complete) = (losing, true),
                 Err(limit) => stop = Some(limit),
             },
-            End::Sufficient | End::Lost(None) => {}
-            End::Lost(Some(losing)) => self.losing = losing,
-            End::Stopped(limit) => stop = Some(limit),
+            Finish::Sufficient | Finish::Lost(None) => {}
+            Finish::Lost(Some(losing)) => self.losing = losing,
+            Finish::Stopped(limit) => stop = Some(limit),
         }
         let won = match wins {
             _ if is_complete && !self.options.from_initial => Won::Maximal(winning.into()),
@@ -211,13 +211,13 @@ impl<'a, P: Polyhedron> Run<'a, P> {
     }
 
     /// The result of a run in which candidates shrink. They win only if it has come to its end.
-    pub fn shrunk(&mut self, candidates: States<P>, layers: Vec<Layer<P>>, end: End<P>) -> Outcome<P> {
+    pub fn shrunk(&mut self, candidates: States<P>, layers: Vec<Layer<P>>, end: Finish<P>) -> Outcome<P> {
         let (mut stop, mut is_complete) = (None, false);
         match (end, self.without(&self.area, &candidates)) {
-            (End::Lost(Some(losing)), _) => self.losing = losing,
-            (End::Stopped(limit), Ok(losing)) => (self.losing, stop) = (losing, Some(limit)),
-            (End::Stopped(limit), _) | (_, Err(limit)) => stop = Some(limit),
-            (End::Fixpoint, Ok(losing)) => (self.losing, is_complete) = (losing, true),
+            (Finish::Lost(Some(losing)), _) => self.losing = losing,
+            (Finish::Stopped(limit), Ok(losing)) => (self.losing, stop) = (losing, Some(limit)),
+            (Finish::Stopped(limit), _) | (_, Err(limit)) => stop = Some(limit),
+            (Finish::Fixpoint, Ok(losing)) => (self.losing, is_complete) = (losing, true),
             (_, Ok(losing)) => self.losing = losing,
         }
         self.saver.save_with_layers(&self.losing, &[], self.iterations);
@@ -244,12 +244,12 @@ impl<'a, P: Polyhedron> Run<'a, P> {
 pub(crate) fn pursue<P: Polyhedron>(
     game: &Game,
     options: &Options,
-    fixpoint: fn(&mut Run<'_, P>) -> Outcome<P>,
+    fixpoint: fn(&mut Pursuit<'_, P>) -> Outcome<P>,
 ) -> Result<Outcome<P>, SolveError> {
     let start = Instant::now();
     let mut outcome = in_envelope(game, options, |game| {
         let (arena, workers) = (Arc::new(Arena::new(game)), Workers::for_backend::<P>(options.threads));
-        let mut run = Run::new(&arena, options, &workers)?;
+        let mut run = Pursuit::new(&arena, options, &workers)?;
         Ok(workers.run(|| match run.prepare() {
             Ok(()) => fixpoint(&mut run),
             Err(stop) => run.losses().stopped_by(stop),

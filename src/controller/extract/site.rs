@@ -7,7 +7,7 @@ use crate::limits::Budget;
 use crate::synthesis::Stalls;
 
 /// One location, with its part of the region.
-pub(super) struct Scene<'a, P> {
+pub(super) struct Site<'a, P> {
     pub(super) plant: &'a Plant<P>,
     pub(super) location: usize,
     /// The states in which it has to decide.

@@ -12,12 +12,12 @@ use crate::geometry::subtract;
 use crate::limits::Stop;
 use crate::synthesis::arena::{Arena, Move};
 use crate::synthesis::derivation::Reason;
-use crate::synthesis::meter::{Halt, Meter, cost_of_cover};
+use crate::synthesis::meter::{Meter, Pause, cost_of_cover};
 use crate::synthesis::stalls::Stall;
 
 /// What the solver knows of one location.
 #[derive(Clone)]
-pub(super) struct Cell<P> {
+pub(super) struct Ledger<P> {
     pub lost: Lost<P>,
     /// Made in the first turn.
     exposure: Option<Exposure<P>>,
@@ -46,7 +46,7 @@ enum Stage {
     Simplification,
 }
 
-impl<P> Default for Cell<P> {
+impl<P> Default for Ledger<P> {
     fn default() -> Self {
         Self {
             lost: Lost::default(),
@@ -60,10 +60,10 @@ impl<P> Default for Cell<P> {
     }
 }
 
-/// The surroundings of a turn. The location's own cell has been taken out of `others`.
+/// The surroundings of a turn. The location's own ledger has been taken out of `others`.
 pub(super) struct Turn<'a, P> {
     pub arena: &'a Arena<P>,
-    pub others: &'a [Cell<P>],
+    pub others: &'a [Ledger<P>],
     pub location: usize,
     pub meter: &'a Meter<'a>,
 }
@@ -87,7 +87,7 @@ impl<P: Polyhedron> Turn<'_, P> {
         self.arena.plant().outgoing(self.location).partition_point(|&other| other < edge)
     }
 
-    fn arrivals(&self, edge: usize, first: LostId, own: &Cell<P>) -> Vec<Arrival<P>> {
+    fn arrivals(&self, edge: usize, first: LostId, own: &Ledger<P>) -> Vec<Arrival<P>> {
         let lost = self.lost_after(edge, &own.lost);
         let is_loop = self.arena.plant().target(edge) == self.location;
         let end = if is_loop { own.found_in_stage } else { lost.next_id() };
@@ -112,7 +112,7 @@ impl<P: Polyhedron> Turn<'_, P> {
     }
 
     /// The part of `piece` from which every outcome of the edge is lost.
-    fn without_good_outcomes(&self, edge: usize, piece: &P, own: &Lost<P>) -> Result<Region<P>, Halt> {
+    fn without_good_outcomes(&self, edge: usize, piece: &P, own: &Lost<P>) -> Result<Region<P>, Pause> {
         let plant = self.arena.plant();
         let lost = self.lost_after(edge, own).pieces();
         let mut saved = Region::empty(plant.dimension());
@@ -124,7 +124,7 @@ impl<P: Polyhedron> Turn<'_, P> {
     }
 }
 
-impl<P: Polyhedron> Cell<P> {
+impl<P: Polyhedron> Ledger<P> {
     pub fn without_log(&self) -> Self {
         Self {
             lost: self.lost.without_log(),
@@ -135,7 +135,7 @@ impl<P: Polyhedron> Cell<P> {
         }
     }
 
-    pub fn take_turn(&mut self, turn: &Turn<'_, P>) -> Result<(), Halt> {
+    pub fn take_turn(&mut self, turn: &Turn<'_, P>) -> Result<(), Pause> {
         if self.is_wholly_lost(turn) {
             return Ok(());
         }
@@ -155,7 +155,7 @@ impl<P: Polyhedron> Cell<P> {
         lost.len() == 1 && lost.pieces().all(|only| invariant.iter().all(|piece| only.contains(piece)))
     }
 
-    fn start(&mut self, turn: &Turn<'_, P>) -> Result<Exposure<P>, Halt> {
+    fn start(&mut self, turn: &Turn<'_, P>) -> Result<Exposure<P>, Pause> {
         let plant = turn.arena.plant();
         let invariant_size: usize = plant.invariant(turn.location).pieces().iter().map(P::size).sum();
         turn.meter.charge(8 * invariant_size * (1 + turn.arena.moves(turn.location).len()))?;
@@ -166,7 +166,7 @@ impl<P: Polyhedron> Cell<P> {
         Ok(turn.first_exposure()?)
     }
 
-    fn apply_rules(&mut self, turn: &Turn<'_, P>, exposure: &mut Exposure<P>) -> Result<(), Halt> {
+    fn apply_rules(&mut self, turn: &Turn<'_, P>, exposure: &mut Exposure<P>) -> Result<(), Pause> {
         loop {
             self.stage = self.finish_stage(turn, exposure)?;
             self.found_in_stage = self.lost.next_id();
@@ -177,7 +177,7 @@ impl<P: Polyhedron> Cell<P> {
     }
 
     /// Does what is left of the current stage, and returns the next.
-    fn finish_stage(&mut self, turn: &Turn<'_, P>, exposure: &mut Exposure<P>) -> Result<Stage, Halt> {
+    fn finish_stage(&mut self, turn: &Turn<'_, P>, exposure: &mut Exposure<P>) -> Result<Stage, Pause> {
         Ok(match self.stage {
             Stage::Idle => Stage::Jumps,
             Stage::Jumps => {
@@ -215,7 +215,7 @@ impl<P: Polyhedron> Cell<P> {
     }
 
     /// Loses the states from which an edge of the environment can lead into a new lost piece.
-    fn lose_by(&mut self, turn: &Turn<'_, P>, edge: usize) -> Result<(), Halt> {
+    fn lose_by(&mut self, turn: &Turn<'_, P>, edge: usize) -> Result<(), Pause> {
         let slot = turn.slot(edge);
         for arrival in turn.arrivals(edge, self.arrived[slot], self) {
             turn.meter.charge(cost_of_cover(self.lost.pieces(), &arrival.piece))?;
@@ -228,7 +228,7 @@ impl<P: Polyhedron> Cell<P> {
     }
 
     /// Loses the states of new exposed pieces from which time can stop.
-    fn lose_stalls(&mut self, turn: &Turn<'_, P>, exposure: &Exposure<P>) -> Result<(), Halt> {
+    fn lose_stalls(&mut self, turn: &Turn<'_, P>, exposure: &Exposure<P>) -> Result<(), Pause> {
         let Some(stalls) = turn.arena.stalls(turn.location) else { return Ok(()) };
         while self.unstalled < exposure.next_id() {
             if let Some(exposed) = exposure.get(self.unstalled) {
@@ -249,7 +249,7 @@ impl<P: Polyhedron> Cell<P> {
         edge: usize,
         choice: usize,
         exposure: &mut Exposure<P>,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Pause> {
         let slot = turn.slot(edge);
         let lost = self.lost.pieces();
         for arrival in turn.arrivals(edge, self.arrived[slot], self) {

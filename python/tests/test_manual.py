@@ -1,4 +1,4 @@
-"""Runs the examples of the manual. A `text` block after one is what it prints."""
+"""Runs the examples of today's manual and of the released one. A `text` block after one is what it prints."""
 
 import re
 import shutil
@@ -10,11 +10,14 @@ import pytest
 from conftest import ROOT
 
 PAGE = (ROOT / "docs/python.md").read_text()
-EXAMPLES = re.findall(r"```python\n(.*?)```\n\n```text\n(.*?)```", PAGE, re.DOTALL)
+RELEASE = (ROOT / "tests/released/latest").read_text().strip()
+RELEASED_PAGE = subprocess.check_output(["git", "show", f"{RELEASE}:docs/python.md"], cwd=ROOT, text=True)
+EXAMPLE = re.compile(r"```python\n(.*?)```\n\n```text\n(.*?)```", re.DOTALL)
+EXAMPLES = list(dict.fromkeys(EXAMPLE.findall(PAGE + RELEASED_PAGE)))
 
 
 def test_every_example_has_its_output():
-    assert len(EXAMPLES) == PAGE.count("```python") >= 2
+    assert len(EXAMPLE.findall(PAGE)) == PAGE.count("```python") >= 2
 
 
 @pytest.mark.parametrize(("code", "output"), EXAMPLES, ids=range(len(EXAMPLES)))

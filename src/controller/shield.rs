@@ -15,11 +15,11 @@ impl<P: Polyhedron> Controller<P> {
     ///
     /// ```
     /// use lha_synth::Problem;
-    /// use lha_synth::controller::{Decision, parse_state};
+    /// use lha_synth::controller::Decision;
     ///
     /// let solved = Problem::from_files(["models/first.pha"]).solve()?;
     /// let controller = solved.controller()?;
-    /// let state = |text| parse_state(controller.game().automaton(), text, &[]).unwrap();
+    /// let state = |text| solved.state(text).unwrap();
     /// let flush = Decision::Act(0);
     /// assert_eq!(controller.shield(&state("level == 7 & t == 3"), flush), flush);
     /// assert_eq!(controller.shield(&state("level == 5 & t == 3"), flush), Decision::Wait);

@@ -84,7 +84,7 @@ fn a_bad_range_or_constant_is_named() {
         ("m.pha --threshold fast=3:1", "first end must be below"),
         ("m.pha --threshold fats=1:2", "`--threshold` names `fats`"),
         ("m.pha --threshold fast=1:2 --set fast=1", "`--set` fixes `fast`"),
-        ("m.pha --threshold fast=1:2 --checkpoint c", "cannot be used with"),
+        ("m.pha --threshold fast=1:2 --checkpoint c", "a checkpoint belongs to one game"),
         ("ratio.pha --threshold drain=-1:0", "this is for drain = 0"),
     ] {
         let run = scratch.line(&format!("solve {flags}")).expect(2);

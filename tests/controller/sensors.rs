@@ -245,9 +245,9 @@ fn what_cannot_be_done_is_refused_with_its_reason() {
     for (problem, cause) in [
         (model("noisy-tank").sensor("x", 1), "needs `--period`"),
         (model("noisy-tank").period(1).scale(10), "`--scale` needs `--sensor`"),
-        (tank("1").scale(0), "must be positive"),
+        (tank("1").scale(0), "`--scale 0` is wrong"),
         (tank("-1"), "must not be negative"),
-        (tank("much"), "the sensor's error"),
+        (tank("much"), "`--sensor x=much` is wrong"),
         (tank("1").sensor("x", 2), "given twice"),
         (tank("1").sensor("since_tick", 2), "no variable `since_tick`; it has x"),
         (tank("1").objective(Objective::Reach).goal("x >= 9"), "needs `--deadline`"),

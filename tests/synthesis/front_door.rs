@@ -81,7 +81,7 @@ fn numbers_are_read_exactly_and_a_bad_one_names_its_setting() {
         let record = problem.game().unwrap().provenance();
         assert!(matches!(record.transformations(), [Transformation::Period { period, .. }] if *period == tenth));
     }
-    assert!(first().dwell(f64::NAN).solve().unwrap_err().message().starts_with("the dwell time: `NaN`"));
+    assert!(first().dwell(f64::NAN).solve().unwrap_err().message().starts_with("`--dwell NaN` is wrong"));
     assert!(first().period(-1).solve().unwrap_err().message().contains("positive"));
     assert!(first().period(1).verify().unwrap_err().message().contains("verification"));
 }

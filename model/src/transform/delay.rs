@@ -49,11 +49,12 @@ pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> R
         let pending = copies.first + next;
         let due = Formula::from(clock.at_least(least));
         let mut enabled = Vec::new();
-        for edge in outgoing[original].iter().map(|&number| &edges[number]) {
+        for &number in &outgoing[original] {
+            let edge = &edges[number];
             if edge.label() == Some(first) {
                 let (target, update) = onward(&mut copies, edge.target(), edge.update());
                 builder.edge(pending, target, Some(&event("done")), edge.guard() & &due, update);
-                enabled.push(where_enabled(automaton, edge)?);
+                enabled.push(where_enabled(automaton, &automaton.edges()[number])?);
             } else if !game.is_controllable(edge) {
                 let target = copies.number(edge.target(), label);
                 builder.edges_mut().push(Edge::new(pending, target, edge.label(), edge.guard(), edge.update().clone()));

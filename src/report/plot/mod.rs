@@ -4,20 +4,15 @@
 //! the final pixels are rounded.
 //!
 //! ```
-//! use lha_synth::limits::Budget;
+//! use lha_synth::Problem;
 //! use lha_synth::experiments::families::{self, Obstacles, Speeds};
-//! use lha_synth::formats::{self, LoadOptions, Source};
 //! use lha_synth::polyhedra::Poly;
-//! use lha_synth::report::plot::{self, View};
-//! use lha_synth::synthesis::{Options, solve};
+//! use lha_synth::report::plot::View;
 //!
-//! let model = Source::new("truck.pha", families::truck(&Obstacles::Staircase(1), Speeds::Exact));
-//! let game = formats::load_sources(&[model], &LoadOptions::default())?.game()?;
-//! let outcome = solve::<Poly>(&game, &Options::default())?;
-//!
+//! let solved = Problem::from_text("truck.pha", families::truck(&Obstacles::Staircase(1), Speeds::Exact)).solve()?;
 //! let mut view = View::new(0, Some(1));
-//! view.fix_others_initially::<Poly>(game.automaton(), &[]);
-//! let svg = plot::game(&outcome, None, &view, &Budget::default())?;
+//! view.fix_others_initially::<Poly>(solved.game().automaton(), &[]);
+//! let svg = solved.plot(&view, false)?;
 //! assert!(svg.contains("t = 0"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -1,6 +1,5 @@
 //! Convex sets in floating point, as bounds on linear forms. They only ever suggest.
 
-use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 /// Differences below this are taken for rounding errors.

@@ -1,5 +1,8 @@
 """Exceptions and warnings."""
 
+import inspect
+import itertools
+import traceback
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
@@ -73,6 +76,8 @@ class ModelWarning(_Message, UserWarning):
 
 
 def warn(messages: Iterable[ModelWarning | str]) -> None:
-    """Issues warnings in the name of whoever called the public function that calls this."""
+    """Issues warnings in the name of whoever called into the package."""
+    modules = (frame.f_globals.get("__package__") for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    own_frames = len(list(itertools.takewhile(lambda package: package == __package__, modules)))
     for message in messages:
-        warnings.warn(ModelWarning(message) if isinstance(message, str) else message, stacklevel=3)
+        warnings.warn(ModelWarning(message) if isinstance(message, str) else message, stacklevel=own_frames + 1)

@@ -29,7 +29,7 @@ RENAMED = {"constants": "set"}
 
 
 def taking_flags(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Gives a function the flags of the subcommand of its name as keywords: in its signature, its help and its checks."""
+    """Gives a function the flags of the subcommand of its name as keywords, in its signature, help and checks."""
     keyword_of = {flag: keyword for keyword, flag in RENAMED.items()}
     own = inspect.signature(function)
     parameters = [it for it in own.parameters.values() if it.kind != it.VAR_KEYWORD]

@@ -4,6 +4,9 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use lha_synth::cli::controllers::export::Target;
+use lha_synth::cli::files::Outputs;
+use lha_synth::cli::flags::InputLimits;
 use lha_synth::controller::{self, Decision, Environment, Scenario, Simulator, Start};
 use lha_synth::formats::{Limits, Source};
 use lha_synth::geometry::State;
@@ -13,9 +16,6 @@ use lha_synth::{Backend, Solved};
 use pyo3::prelude::*;
 use serde_json::json;
 
-use lha_synth::cli::controllers::export::Target;
-use lha_synth::cli::files::Outputs;
-use lha_synth::cli::flags::InputLimits;
 use crate::errors::{self, Failure, Result, guarded};
 use crate::region::{StateText, States, space};
 use crate::worker::Worker;

@@ -3,13 +3,11 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use lha_synth::ErrorKind;
 use lha_synth::analysis::Warning;
 use lha_synth::formats::Diagnostic;
+use lha_synth::{ErrorKind, cli};
 use pyo3::prelude::*;
 use serde_json::{Value, json};
-
-use lha_synth::cli;
 
 /// What becomes an exception once the interpreter's lock is held.
 pub enum Failure {

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use clap::{Args, Command, FromArgMatches};
 use lha_synth::Problem;
+use lha_synth::cli::supervisor::LimitArgs;
 use lha_synth::formats::Source;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use lha_synth::cli::supervisor::LimitArgs;
 use crate::errors::{Failure, Result};
 use crate::worker::Worker;
 

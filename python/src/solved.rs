@@ -4,14 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use lha_synth::Problem;
+use lha_synth::cli::solve::files::Files;
+use lha_synth::cli::solve::{Args, summary};
+use lha_synth::cli::unfinished::{Known, NotWritten};
 use lha_synth::limits::Stop;
 use lha_synth::report::json;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use lha_synth::cli::solve::files::Files;
-use lha_synth::cli::solve::{Args, summary};
-use lha_synth::cli::unfinished::{Known, NotWritten};
 use crate::controller::Controller;
 use crate::errors::{self, Failure, Result};
 use crate::job::{self, Job};

@@ -1,15 +1,15 @@
 //! `verify`.
 
+use lha_synth::cli;
+use lha_synth::cli::unfinished::NotWritten;
+use lha_synth::cli::verify::{Args, summary, write_reachable};
 use pyo3::prelude::*;
 use serde_json::json;
 
-use lha_synth::cli::unfinished::NotWritten;
-use lha_synth::cli::verify::{Args, summary, write_reachable};
 use crate::errors::{self, Failure};
 use crate::job::Job;
-use crate::worker::Worker;
 use crate::to_python;
-use lha_synth::cli;
+use crate::worker::Worker;
 
 /// The record of the answer.
 #[pyfunction]

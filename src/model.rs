@@ -7,6 +7,6 @@
 pub(crate) use lha_model::model::*;
 pub use lha_model::model::{
     Automaton, AutomatonBuilder, Combination, DEFAULT_SCALE, Edge, Formula, FormulaView, Game, Location, Memory,
-    ModelError, Network, Objective, Outcomes, Pace, Pending, Provenance, SafetyProblem, Sensors, StateSet,
+    ModelError, Network, Objective, Outcomes, Pace, Pending, Provenance, Queue, SafetyProblem, Sensors, StateSet,
     Transformation, Update,
 };

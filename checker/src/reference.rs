@@ -24,6 +24,14 @@ impl ModelReference {
         Self { files, folder: Some(".".to_owned()), settings }
     }
 
+    /// The same with a setting in place of any of its name.
+    #[must_use]
+    pub fn with_setting(mut self, setting: Flag) -> Self {
+        self.settings.retain(|own| own.name != setting.name);
+        self.settings.push(setting);
+        self
+    }
+
     /// The reference in a certificate that is saved at `path`.
     pub(super) fn seen_from(&self, path: &Path) -> Self {
         Self { folder: way_back(path), ..self.clone() }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use lha_synth::cli::controllers::export::Target;
 use lha_synth::cli::files::Outputs;
 use lha_synth::cli::flags::InputLimits;
-use lha_synth::controller::{self, Decision, Environment, Scenario, Simulator, Start};
+use lha_synth::controller::{self, Decision, Environment, Program, Scales, Scenario, Simulator, Start};
 use lha_synth::formats::{Limits, Source};
 use lha_synth::geometry::State;
 use lha_synth::polyhedra::Poly;
@@ -16,6 +16,7 @@ use lha_synth::{Backend, Solved};
 use pyo3::prelude::*;
 use serde_json::json;
 
+use crate::device::Device;
 use crate::errors::{self, Failure, Result, guarded};
 use crate::region::{StateText, States, space};
 use crate::worker::Worker;
@@ -100,6 +101,14 @@ impl Controller {
             let exported = target.export(self.inner(), &destination, budget)?;
             destination.write(&exported).map_err(Failure::of_program)?;
             Ok(exported.cautions)
+        })
+    }
+
+    /// Its program at time 0.
+    fn start(&self, py: Python<'_>, scale: Option<String>) -> PyResult<Device> {
+        Worker::run_once(py, |budget| {
+            let scales = scale.map(|text| text.parse::<Scales>().map_err(Failure::input)).transpose()?;
+            Ok(Device::new(Program::new(self.inner(), scales.unwrap_or_default(), budget)?))
         })
     }
 

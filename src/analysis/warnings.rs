@@ -79,8 +79,7 @@ fn restless_environment(arena: &Arena<Poly>, budget: &Budget) -> Result<Option<W
 fn rounding(game: &Game) -> Option<Warning> {
     let message = format!(
         "no controller was found that also bears the rounding of its readings to 1/{}\n  \
-         the result is for readings that are not rounded, so it cannot be exported as code at that scale; \
-         a larger `--scale` may leave room",
+         the result is for readings that are not rounded, and `export` will look for a finer scale",
         game.provenance().sensors()?.scale()
     );
     leaves_out_rounding(game).then(|| Warning::new(WarningKind::Rounding, message))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use nnc_polyhedra::Poly;
+use nnc_polyhedra::{Poly, Region};
 
 use super::search::{Claim, goal_witness, witness};
 use super::witness::Witness;
@@ -10,7 +10,10 @@ use super::{Certificate, CertificateError};
 use crate::analysis::Warning;
 use crate::geometry::States;
 use crate::limits::Budget;
+use crate::model::Game;
+use crate::synthesis::reductions::time::with_stalls;
 use crate::synthesis::{Outcome, Verdict, complement};
+use crate::transform::until_goal;
 
 /// The proof of the verdict; that the region, if there is one, wins; and, if that is maximal, that all else loses.
 pub(crate) fn certificate_of(
@@ -40,6 +43,21 @@ pub(crate) fn certificate_of(
         None => goal_witness(outcome, budget)?,
     };
     Certificate::derive(game, Arc::new(witness), warnings, budget)
+}
+
+/// The proof that a controller with sensors wins by staying in a region, until it is in the goal if there is one.
+pub(crate) fn certificate_of_win(
+    game: &Game,
+    winning: &States<Poly>,
+    budget: &Budget,
+) -> Result<Certificate, CertificateError> {
+    let safety = if game.objective().is_safety() { game.clone() } else { until_goal(game) };
+    let sink = std::iter::repeat(Region::universe(game.automaton().dimension()));
+    let region: States<Poly> =
+        winning.regions().iter().cloned().chain(sink).take(safety.automaton().locations().len()).collect();
+    let outcome = Outcome::sufficient(&with_stalls(&safety, budget)?, region.clone());
+    let witness = witness(&outcome, Some(Claim { winning: &region, rest: None }), budget)?;
+    Certificate::derive(game, Arc::new(Witness { objective: game.objective(), ..witness }), Vec::new(), budget)
 }
 
 /// An attempt to prove that `winning` is exactly the winning region, with the outcome's reasons for the rest.

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use lha_checker::ModelReference;
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,17 +12,18 @@ use super::goals::Ranks;
 use super::record::{FileTransformation, number};
 use super::stored_cells::{StoredFlow, stored};
 use super::version_1::provenance_of;
-use super::{Command, Controller};
+use super::{Command, Controller, Intent};
 use crate::analysis::Warning;
 use crate::formats::Limits;
 use crate::geometry::{JsonConstraint, States, StoredPartition};
 use crate::limits::Budget;
-use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Objective, Outcomes, Update};
+use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Objective, Outcomes, StateSet, Update};
 use crate::synthesis::{Arena, Layer, StoredLayer};
 use crate::transform::Timing;
 
 const FORMAT: &str = "lha-synth controller";
-/// Version 1 lacks the objective, the transformations and the warnings. Version 2 lacks `as_written` and the pace.
+/// Version 1 lacks the objective, the transformations and the warnings. Version 2 lacks `as_written`, the intent,
+/// the pace, the queue and the visits.
 const FORMAT_VERSION: u32 = 3;
 
 /// Why a text is not a controller.
@@ -71,6 +73,13 @@ struct File {
     layers: Vec<StoredLayer>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     partitions: Vec<StoredPartition>,
+    /// This and the next are a formula for each location, or for each of the first goal's copy.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    envelope: Option<Vec<usize>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    preferred: Option<Vec<usize>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    model: Option<ModelReference>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -174,8 +183,10 @@ impl<P: Polyhedron> Controller<P> {
             update: rows(edge.update().constraints(), 2 * dimension),
         });
         let edges = edges.collect();
-        let goals =
-            game.goals().iter().map(|goal| goal.formulas().iter().map(|it| table.number(it)).collect()).collect();
+        let mut numbers = |states: &StateSet| states.formulas().iter().map(|it| table.number(it)).collect();
+        let goals = game.goals().iter().map(&mut numbers).collect();
+        let envelope = self.intent.envelope.as_ref().map(&mut numbers);
+        let preferred = self.intent.preferred.as_ref().map(&mut numbers);
         let (partitions, mut affine_flows) = stored(automaton);
         let locations = automaton.locations().iter().enumerate().map(|(number, location)| FileLocation {
             name: location.name().to_owned(),
@@ -210,6 +221,9 @@ impl<P: Polyhedron> Controller<P> {
             objective: Some(game.objective()),
             goals,
             partitions,
+            envelope,
+            preferred,
+            model: self.intent.model.clone(),
             layers: self.ranks.iter().flat_map(|ranks| &ranks.layers).map(Layer::stored).collect(),
             transformations: Some(game.provenance().transformations().iter().map(FileTransformation::new).collect()),
             warnings: Some(Budget::unlimited(|budget| self.warnings(budget)).to_vec()),
@@ -300,8 +314,8 @@ impl File {
         Ok(formulas)
     }
 
-    fn game(&self, limits: &Limits) -> Result<Game, String> {
-        let (formulas, dimension) = (self.formulas(limits)?, self.variables.len());
+    fn game(&self, formulas: &[Formula]) -> Result<Game, String> {
+        let dimension = self.variables.len();
         let mut builder = AutomatonBuilder::new(&self.automaton);
         for name in &self.variables {
             builder.variable(name);
@@ -312,17 +326,17 @@ impl File {
         let partitions = each("partitions", &self.partitions, |_, stored| stored.parse(dimension).map(Arc::new))?;
         let unsafe_states = each("locations", &self.locations, |at, location| {
             let flow = constraints(&location.flow, dimension)?;
-            builder.location(&location.name, formula(&formulas, location.invariant)?, flow);
+            builder.location(&location.name, formula(formulas, location.invariant)?, flow);
             if let Some(affine) = &location.affine {
                 let plain = &mut builder.locations_mut()[at];
                 *plain = plain.clone().with_affine(affine.parse(&partitions, dimension)?);
             }
-            builder.initially(at, formula(&formulas, location.initial)?);
-            formula(&formulas, location.r#unsafe).cloned()
+            builder.initially(at, formula(formulas, location.initial)?);
+            formula(formulas, location.r#unsafe).cloned()
         })?;
         *builder.edges_mut() = each("edges", &self.edges, |_, edge| {
             let update = Update::new(constraints(&edge.update, 2 * dimension)?);
-            Ok(Edge::new(edge.source, edge.target, edge.label, formula(&formulas, edge.guard)?, update))
+            Ok(Edge::new(edge.source, edge.target, edge.label, formula(formulas, edge.guard)?, update))
         })?;
         let outcomes = match self.outcomes {
             FileOutcomes::Chosen => Outcomes::Chosen,
@@ -330,7 +344,7 @@ impl File {
         };
         let game = |automaton| Game::new(automaton, self.controllable.clone(), unsafe_states.into(), Some(outcomes));
         let goals =
-            each("goals", &self.goals, |_, goal| goal.iter().map(|&at| formula(&formulas, at).cloned()).collect())?;
+            each("goals", &self.goals, |_, goal| goal.iter().map(|&at| formula(formulas, at).cloned()).collect())?;
         let aimed = |game: Game| game.with_objective(self.objective.unwrap_or_default(), goals);
         let game = builder.build().and_then(game).and_then(aimed).map_err(|error| error.to_string())?;
         self.with_provenance(if self.as_written == Some(true) { game.as_written() } else { game })
@@ -352,8 +366,26 @@ impl File {
         Ok(game)
     }
 
+    fn intent<P: Polyhedron>(&self, game: &Game, formulas: &[Formula], winning: &States<P>) -> Result<Intent, String> {
+        let memory = game.provenance().memory();
+        let count = memory.map_or(self.locations.len(), |memory| memory.locations);
+        let set = |name: &str, numbers: &Vec<usize>| match numbers.len() == count {
+            true => each(name, numbers, |_, &at| formula(formulas, at).cloned()).map(StateSet::from),
+            false => Err(format!("its `{name}` needs {count} formulas")),
+        };
+        // An older file does not say whether it was solved in an envelope, so code keeps to its region.
+        let may_have_one = self.format_version < 3 && !self.maximal && memory.is_none();
+        let envelope = self.envelope.as_ref().map(|numbers| set("envelope", numbers)).transpose()?;
+        Ok(Intent {
+            envelope: envelope.or_else(|| may_have_one.then(|| winning.to_state_set())),
+            preferred: self.preferred.as_ref().map(|numbers| set("preferred", numbers)).transpose()?,
+            model: self.model.clone(),
+        })
+    }
+
     fn controller<P: Polyhedron>(&self, limits: &Limits) -> Result<Controller<P>, String> {
-        let (arena, dimension) = (Arena::<P>::new(&self.game(limits)?), self.variables.len());
+        let formulas = self.formulas(limits)?;
+        let (arena, dimension) = (Arena::<P>::new(&self.game(&formulas)?), self.variables.len());
         let region = |name: &str, pieces: &[Rows]| {
             let pieces =
                 each(name, pieces, |_, rows| Ok(P::from_constraints(dimension, &constraints(rows, dimension)?)));
@@ -382,10 +414,12 @@ impl File {
         if !layers.is_sorted_by_key(|layer| layer.rank) || !has_goal && !layers.is_empty() {
             return Err("its layers are not in the order of their ranks, or it has no goal for them".to_owned());
         }
+        let winning = wait.zip_with(&must_act, Region::union);
         let controller = Controller {
+            intent: self.intent(arena.game(), &formulas, &winning)?,
             ranks: has_goal.then_some(Ranks { layers }),
             arena: Arc::new(arena),
-            winning: wait.zip_with(&must_act, Region::union),
+            winning,
             wait,
             acting: must_act,
             must_act: OnceLock::new(),

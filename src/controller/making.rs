@@ -2,12 +2,14 @@
 
 use nnc_polyhedra::{BigInt, BigRational, Poly, Variable};
 
-use super::{Controller, ControllerError, Flaw};
+use super::preference::{keeping, stacked, with_preference};
+use super::{Controller, ControllerError, Flaw, Intent};
 use crate::analysis::Warning;
 use crate::backend::on_backend;
 use crate::error::Result;
+use crate::geometry::States;
 use crate::limits::Stop;
-use crate::model::{Formula, Game, Objective};
+use crate::model::{Formula, Game, Objective, StateSet};
 use crate::synthesis::{Options, Outcome, Solution, Verdict, by_own_fixpoint, hold_on, with_holding_layers};
 use crate::{Backend, Error, ErrorKind};
 
@@ -22,10 +24,50 @@ pub(crate) struct Making<'a> {
     pub warnings: &'a [Warning],
     /// How to solve a variant of the game.
     pub options: &'a Options,
+    pub intent: Intent,
 }
 
 impl Making<'_> {
-    pub fn controller(&self) -> Result<Controller<Poly>> {
+    /// The controller, and the states from which it keeps its preferred set if it has one.
+    pub fn controller(&self) -> Result<(Controller<Poly>, Option<States<Poly>>)> {
+        let mut controller = self.most_permissive()?;
+        let mut keeps = None;
+        if let Some(preferred) = &self.intent.preferred {
+            let follows_ranks = controller.ranks.is_some()
+                && !self.solution.game().automaton().is_affine()
+                && self.solution.game().provenance().sensors().is_none();
+            let options =
+                Options { budget: self.solution.variant_budget(&self.options.budget), ..self.options.clone() };
+            let (preferring, region) = match follows_ranks {
+                true => self.preferring_by_ranks(controller, preferred, &options)?,
+                false => with_preference(controller, preferred, &options).map_err(unkeepable)?,
+            };
+            (controller, keeps) = (preferring, Some(region));
+        }
+        Ok((Controller { intent: self.intent.clone(), ..controller }, keeps))
+    }
+
+    fn preferring_by_ranks(
+        &self,
+        outer: Controller<Poly>,
+        preferred: &StateSet,
+        options: &Options,
+    ) -> Result<(Controller<Poly>, States<Poly>)> {
+        let (game, budget) = (self.solution.followed().game(), &self.options.budget);
+        let options = Options { margin: outer.margin.clone(), ..options.clone() };
+        let Some(inner) = keeping(&with_observed_goals(game), preferred, &options)?.filter(|it| it.paced.is_none())
+        else {
+            let nowhere = self.solution.arena().plant().no_states();
+            return Ok((outer, nowhere));
+        };
+        let layers = stacked(&inner.layers, &outer.ranks.as_ref().expect("it follows them").layers, budget)?;
+        let margin = outer.margin.as_ref().unwrap_or(&self.margin);
+        let controller =
+            Controller::following(game, layers, margin, outer.margin.is_some(), budget).map_err(unkeepable)?;
+        Ok((controller.with_warnings(outer.warnings(budget)?.to_vec()), inner.won_states(budget)?.clone()))
+    }
+
+    fn most_permissive(&self) -> Result<Controller<Poly>> {
         let (solution, budget) = (self.solution, &self.options.budget);
         let controller = match solution.game().objective() {
             Objective::Safety => self.staying_safe()?,
@@ -134,6 +176,17 @@ impl Making<'_> {
              the initial states; solve with {}",
             if is_reach { "`--deadline` or `--period`" } else { "`--period`" }
         ))
+    }
+}
+
+fn unkeepable(error: ControllerError) -> Error {
+    match error {
+        ControllerError::Flawed { flaw: Flaw::NoTimeToWait, state } => Error::input(format!(
+            "to keep the preferred set, the controller would have to act just after `{state}`, with no first moment to \
+             do so; solve with `--period`"
+        )),
+        ControllerError::Flawed { .. } => Error::new(ErrorKind::Internal, error),
+        _ => error.into(),
     }
 }
 

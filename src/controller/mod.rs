@@ -33,6 +33,7 @@ mod extract;
 mod file;
 mod goals;
 mod making;
+mod preference;
 mod query;
 mod readings;
 mod record;
@@ -44,10 +45,13 @@ mod time;
 mod time_to_act;
 mod version_1;
 
-pub use self::code::{CodeError, Program};
+pub use lha_model::formats::Scales;
+
+pub use self::code::{CodeError, Device, Program};
 pub use self::error::{ControllerError, Flaw};
 pub use self::file::FileError;
 pub(crate) use self::making::Making;
 pub use self::query::{Advice, Decision};
 pub use self::simulate::{Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
+pub(crate) use self::strategy::Intent;
 pub use self::strategy::{Command, Controller};

@@ -12,8 +12,10 @@ use nnc_polyhedra::{Constraint, Polyhedron, Region, Variable};
 use super::goals::Ranks;
 use super::strategy::{any_permitted, first_warnings};
 use super::{Command, Controller, ControllerError};
+use crate::controller::strategy::Intent;
 use crate::geometry::{Blur, State, merge, subtract, within};
 use crate::limits::{Budget, Stop};
+use crate::model::Game;
 use crate::synthesis::{Arena, Layer, Move, Readings, Solution, indexed};
 use crate::transform::{Timing, replacing_sensors};
 
@@ -37,12 +39,16 @@ impl<P: Polyhedron> Controller<P> {
             readings.answers().map(command).collect::<Result<Vec<_>, Stop>>()
         })?;
         let (clock, period) = arena.game().provenance().period().expect("sensors are read at ticks");
-        let part = |side: Constraint| winning.regions().iter().map(|it| it.constrain(slice::from_ref(&side))).collect();
+        let part = |side: Constraint, otherwise: Constraint| {
+            // It has no command while one arrives after its dead time.
+            let side = |location: usize| if arena.moves(location).is_empty() { &otherwise } else { &side };
+            winning.regions().iter().enumerate().map(|(at, it)| it.constrain(slice::from_ref(side(at)))).collect()
+        };
         let controller = Self {
             arena: arena.clone(),
             winning: winning.clone(),
-            wait: part(Variable(clock).less_than(period)),
-            acting: part(Variable(clock).at_least(period)),
+            wait: part(Variable(clock).less_than(period), Variable(clock).at_most(period)),
+            acting: part(Variable(clock).at_least(period), Constraint::unsatisfiable()),
             must_act: OnceLock::new(),
             commands,
             margin: None,
@@ -50,6 +56,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: Timing::default(),
             warnings: first_warnings(arena.game()),
             lookups: OnceLock::new(),
+            intent: Intent::default(),
             ranks: layers.map(|layers| Ranks { layers }),
         }
         .arranged();
@@ -79,16 +86,16 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: OnceLock::new(),
             lookups: OnceLock::new(),
+            intent: Intent::default(),
             ranks: self.ranks.as_ref().map(|ranks| Ranks { layers: ranks.layers.clone() }),
         })
     }
 
-    /// The inputs of a location from which it can tell that the goal is reached. No reading is one.
-    pub(super) fn seen_arrival(&self, location: usize) -> Region<P> {
-        match self.game().provenance().sensors() {
-            Some(_) => Region::empty(self.dimension()),
-            None => self.arrival(location),
-        }
+    /// The same controller for its game with other sensors, if none of those is worse than its own.
+    pub(super) fn with_finer_sensors(&self, game: &Game) -> Option<Self> {
+        let (own, other) = self.game().provenance().sensors().zip(game.provenance().sensors())?;
+        let is_covered = (0..self.dimension()).all(|variable| other.tolerance(variable) <= own.tolerance(variable));
+        is_covered.then(|| Self { arena: Arc::new(Arena::new(game)), ..self.transferred() })
     }
 
     pub(super) fn sees_arrival(&self, state: &State) -> bool {

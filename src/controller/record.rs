@@ -5,20 +5,64 @@ use num_traits::Signed;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::parse_number;
-use crate::model::{Combination, Game, Memory, Objective, Outcomes, Pace, Pending, Sensors, Transformation};
+use crate::model::{Combination, Game, Memory, Pace, Pending, Queue, Sensors, Transformation};
+use crate::transform::without_picking_values;
 
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
 pub(super) enum FileTransformation {
-    Combinations { most: Option<usize>, combinations: Vec<FileCombination> },
-    Delay { least: String, most: String, clock: usize, events: Vec<usize>, pending: Vec<FilePending> },
-    Dwell { time: String, clock: usize },
-    Pace { labels: Vec<usize>, time: String, burst: u32, clock: usize },
-    Period { period: String, clock: usize, skip: usize },
-    Deadline { time: Option<String>, clock: usize },
-    Cells { count: usize },
-    Memory { clock: usize, label: usize, locations: usize },
-    Sensors { errors: Vec<String>, scale: u32, rounded: Vec<usize> },
+    Combinations {
+        most: Option<usize>,
+        combinations: Vec<FileCombination>,
+    },
+    Delay {
+        least: String,
+        most: String,
+        clock: usize,
+        events: Vec<usize>,
+        pending: Vec<FilePending>,
+    },
+    Dwell {
+        time: String,
+        clock: usize,
+    },
+    Pace {
+        labels: Vec<usize>,
+        time: String,
+        burst: u32,
+        clock: usize,
+    },
+    Period {
+        period: String,
+        clock: usize,
+        skip: usize,
+    },
+    Deadline {
+        time: Option<String>,
+        clock: usize,
+    },
+    Cells {
+        count: usize,
+    },
+    Memory {
+        clock: usize,
+        label: usize,
+        locations: usize,
+    },
+    Queue {
+        first: usize,
+        ticks: usize,
+    },
+    Visits {
+        notes: Vec<(usize, usize)>,
+    },
+    Sensors {
+        errors: Vec<String>,
+        scale: u32,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        own_scales: Vec<(usize, String)>,
+        rounded: Vec<usize>,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -43,9 +87,14 @@ pub(super) fn number(text: &str) -> Result<BigRational, String> {
 impl FileTransformation {
     pub fn new(step: &Transformation) -> Self {
         match step.clone() {
-            Transformation::Sensors(Sensors { errors, scale, rounded, .. }) => {
-                Self::Sensors { errors: errors.iter().map(ToString::to_string).collect(), scale, rounded }
-            }
+            Transformation::Sensors(Sensors { errors, scale, own_scales, rounded, .. }) => Self::Sensors {
+                errors: errors.iter().map(ToString::to_string).collect(),
+                scale,
+                own_scales: own_scales.iter().map(|(&variable, scale)| (variable, scale.to_string())).collect(),
+                rounded,
+            },
+            Transformation::Queue(Queue { first, ticks }) => Self::Queue { first, ticks },
+            Transformation::Visits { notes } => Self::Visits { notes },
             Transformation::Combinations { most, combinations } => {
                 let stored = |Combination { label, commands }| FileCombination { label, commands };
                 Self::Combinations { most, combinations: combinations.into_iter().map(stored).collect() }
@@ -78,18 +127,34 @@ impl FileTransformation {
         let label = below(automaton.labels().len(), "label");
         let location = below(automaton.locations().len(), "location");
         Ok(match self {
-            Self::Sensors { errors, scale, rounded } => {
+            Self::Sensors { errors, scale, own_scales, rounded } => {
                 let errors: Vec<BigRational> = errors.iter().map(|error| number(error)).collect::<Result<_, _>>()?;
                 if errors.len() != automaton.dimension() || errors.iter().any(Signed::is_negative) || *scale == 0 {
                     return Err("it needs an error of at least 0 for each variable, and a positive scale".to_owned());
                 }
-                if game.outcomes() != Outcomes::Adversarial
-                    || !matches!(game.objective(), Objective::Safety | Objective::Reach)
-                {
-                    return Err("sensors need adversarial outcomes, and the objective safety or reach".to_owned());
+                let has_no_ranks = game.objective().is_safety() || game.objective().ends_in_goal();
+                if without_picking_values(game).outcomes() != game.outcomes() || !has_no_ranks {
+                    return Err("sensors need outcomes that are no values to pick, and the objective safety or reach"
+                        .to_owned());
                 }
+                let own = |(at, scale): &(usize, String)| match number(scale)? {
+                    scale if scale.is_positive() => Ok((variable(at)?, scale)),
+                    _ => Err("a scale must be positive".to_owned()),
+                };
+                let own_scales = own_scales.iter().map(own).collect::<Result<_, _>>()?;
                 let rounded = rounded.iter().map(variable).collect::<Result<_, _>>()?;
-                Transformation::Sensors(Sensors { errors, scale: *scale, rounded, ending: None })
+                Transformation::Sensors(Sensors { errors, scale: *scale, own_scales, rounded, ending: None })
+            }
+            &Self::Queue { first, ticks } => {
+                variable(&first.saturating_add(ticks))?;
+                Transformation::Queue(Queue { first, ticks })
+            }
+            Self::Visits { notes } => {
+                if !notes.is_sorted_by(|a, b| a.0 < b.0) {
+                    return Err("its labels are not in increasing order".to_owned());
+                }
+                let note = |(noting, plain): &(usize, usize)| Ok((label(noting)?, label(plain)?));
+                Transformation::Visits { notes: notes.iter().map(note).collect::<Result<_, String>>()? }
             }
             Self::Combinations { most, combinations } => {
                 let is_several = |it: &FileCombination| it.commands.len() > 1;

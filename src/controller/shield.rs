@@ -1,10 +1,9 @@
 //! A controller that only steps in: it lets another's commands pass for as long as they are permitted.
 
-use nnc_polyhedra::{Polyhedron, Region};
+use nnc_polyhedra::Polyhedron;
 
 use super::{Command, Controller, Decision};
-use crate::geometry::{State, singleton, subtract};
-use crate::limits::{Budget, Stop};
+use crate::geometry::{State, singleton};
 
 impl<P: Polyhedron> Controller<P> {
     /// The proposal if it is permitted, and otherwise what [`decide`](Self::decide) gives. That is
@@ -69,18 +68,5 @@ impl<P: Polyhedron> Controller<P> {
         let nearer = self.ranks.as_ref().map(|ranks| ranks.allowed_after(state, plant.target(edge)));
         let good = nearer.as_ref().unwrap_or_else(|| self.lookups(plant.target(edge)).winning.set());
         plant.post(edge, &singleton(&state.values)).iter().all(|outcomes| good.covers(outcomes))
-    }
-
-    /// The states in which a command is permitted and all its outcomes win.
-    pub(super) fn surely_permitted(&self, command: &Command<P>, budget: &Budget) -> Result<Region<P>, Stop> {
-        let (plant, edge) = (self.arena.plant(), command.edges[0]);
-        if !self.arena.controller_picks(edge) {
-            return Ok(command.permitted.clone());
-        }
-        let (winning, mut strays) = (self.lookups(plant.target(edge)).winning.set(), Vec::new());
-        for piece in command.permitted.pieces() {
-            strays.extend(plant.strays(edge, piece, winning, budget)?);
-        }
-        subtract(&command.permitted, &plant.pre_region(edge, &Region::from_pieces(self.dimension(), strays)), budget)
     }
 }

@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
+use lha_checker::ModelReference;
 use nnc_polyhedra::{BigRational, Polyhedron, Region};
 
 use super::goals::Ranks;
 use crate::analysis::{Warning, WellFormedness};
 use crate::geometry::{Lookup, States, transferred_region};
 use crate::limits::{Budget, Stop};
-use crate::model::Game;
+use crate::model::{Game, StateSet};
 use crate::synthesis::{Arena, Held};
 use crate::transform::Timing;
 
@@ -32,6 +33,18 @@ pub struct Controller<P> {
     pub(super) lookups: OnceLock<Vec<Lookups<P>>>,
     /// The ranks, unless its objective is safety.
     pub(super) ranks: Option<Ranks<P>>,
+    pub(crate) intent: Intent,
+}
+
+/// What was asked of a controller beside its game. Code needs it, since it may have that game solved again.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Intent {
+    /// The set that it has to stay in.
+    pub envelope: Option<StateSet>,
+    /// The set that it keeps wherever it can.
+    pub preferred: Option<StateSet>,
+    /// The files and the settings that make its game.
+    pub model: Option<ModelReference>,
 }
 
 /// One thing that the controller can do in a location.
@@ -114,7 +127,7 @@ impl<P: Polyhedron> Controller<P> {
 
     /// Whether it allows whatever any safe controller does.
     pub fn is_most_permissive(&self) -> bool {
-        self.is_maximal && self.margin.is_none() && self.ranks.is_none()
+        self.is_maximal && self.margin.is_none() && self.ranks.is_none() && self.intent.preferred.is_none()
     }
 
     /// The period, delay and dwell time that it was solved for.
@@ -163,6 +176,7 @@ impl<P: Polyhedron> Controller<P> {
             warnings: self.warnings.clone(),
             lookups: OnceLock::new(),
             ranks: self.ranks.as_ref().map(Ranks::transferred),
+            intent: self.intent.clone(),
         }
     }
 

@@ -7,6 +7,7 @@ use nnc_polyhedra::{BigRational, Poly, Polyhedron, Region};
 
 use super::goals::Ranks;
 use super::{CodeError, Command, Controller};
+use crate::controller::strategy::Intent;
 use crate::geometry::State;
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
@@ -39,9 +40,6 @@ impl<P: Polyhedron> Controller<P> {
 
     /// Proves that time passes under it. A file of an earlier release was made without that proof.
     pub(super) fn check_time(&self, budget: &Budget) -> Result<(), CodeError> {
-        if self.game().is_as_written() {
-            return Err(CodeError::AsWritten);
-        }
         let layers = self.ranks.as_ref().map(|ranks| &ranks.layers);
         if layers.is_some_and(|layers| layers.iter().all(|layer| layer.role != Role::Hold)) {
             return Ok(());
@@ -100,6 +98,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: self.warnings.clone(),
             lookups: OnceLock::new(),
+            intent: Intent::default(),
             ranks: self
                 .ranks
                 .as_ref()

@@ -1,8 +1,10 @@
-//! The problem that a certificate is about.
+//! The problem that a certificate is about, and the certificate of a program.
 
 use super::Problem;
-use crate::certificate::Certificate;
+use crate::certificate::{Certificate, certificate_of_win};
+use crate::controller::Program;
 use crate::error::Result;
+use crate::limits::Budget;
 use crate::model::Game;
 
 /// # Certificates
@@ -32,5 +34,17 @@ impl Problem {
         let game = plan.game_for(certificate)?;
         let derived = self.requests.run(|budget| Ok(certificate.about(&game, budget)?))?;
         Ok((plan.named_in(derived, &game), game))
+    }
+}
+
+impl Program {
+    /// The proof of exactly what the code does: that each action which it can give, or let pass, wins [its game](Self::game)
+    /// for every reading within the errors and the rounding. It names the model that the controller was solved for.
+    ///
+    /// # Errors
+    /// The limit that was reached.
+    pub fn certificate(&self, budget: &Budget) -> Result<Certificate> {
+        let certificate = certificate_of_win(self.game(), self.shipped.winning(), budget)?;
+        Ok(self.model.iter().cloned().fold(certificate, Certificate::naming))
     }
 }

@@ -41,7 +41,7 @@ impl Solved {
         if let Some(found) = self.well_formedness()? {
             fields["well_formedness"] = json::well_formedness(automaton, found);
         }
-        if let Some(controller) = self.controller.get() {
+        if let Some((controller, _)) = self.controller.get() {
             fields["controller"] = json::controller(controller);
         }
         Ok(object)

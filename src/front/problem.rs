@@ -154,7 +154,9 @@ impl Problem {
             Some(large) => large.envelope_warnings,
             None => plan.envelope()?.map_or_else(Vec::new, |sets| sets.warnings),
         };
-        Ok(of_model.chain(of_envelope).map(Warning::from).collect())
+        let is_flat = self.settings.prefer.is_some() && self.in_parts()?.is_none();
+        let of_preference = if is_flat { plan.preferred()? } else { None }.into_iter().flat_map(|sets| sets.warnings);
+        Ok(of_model.chain(of_envelope).chain(of_preference).map(Warning::from).collect())
     }
 
     /// The game that [`solve`](Self::solve) solves: the model's, after every change that the settings ask for.

@@ -118,15 +118,16 @@ impl Problem {
         self.flag("--sensor", format!("{}={error}", variable.into()))
     }
 
-    /// `--scale`: with a [sensor](Self::sensor), the readings are also rounded to the nearest multiple of `1 / scale`,
-    /// as generated code takes them. The default is 1000.
-    pub fn scale(self, scale: u32) -> Self {
+    /// `--scale`: the readings are rounded to the nearest multiple of `1 / scale`, as generated code takes them. It is a
+    /// number, or a text such as `"pressure=0.01"`. With a [sensor](Self::sensor), the default is 1000.
+    pub fn scale(self, scale: impl Display) -> Self {
         self.flag("--scale", scale)
     }
 
     /// `--deadline`: the goal must be reached within this time. The game gets the variable `time_left`.
     ///
-    /// With the objective stay, the play must be in the goal from that time on.
+    /// With the objective stay, the play must be in the goal from that time on. With recur, each visit must come at a
+    /// tick, and within this time of the last.
     pub fn deadline(self, time: impl Display) -> Self {
         self.flag("--deadline", time)
     }
@@ -190,6 +191,12 @@ impl Problem {
     /// win is a win of the whole game; a loss [within it](super::Solved::lost_within_envelope) leaves the verdict unknown.
     pub fn within(self, set: impl Into<String>) -> Self {
         self.with(|it| it.within = Some(set.into()))
+    }
+
+    /// `--prefer`: the [controller](super::Solved::controller) keeps this set, written like [`safe`](Self::safe), wherever
+    /// it can. The verdict and the region stay as they are.
+    pub fn prefer(self, set: impl Into<String>) -> Self {
+        self.with(|it| it.prefer = Some(set.into()))
     }
 
     /// `--margin`: where a deadline is open, the controller acts once each variable is this near to it.

@@ -12,7 +12,7 @@ use super::Problem;
 use super::requests::Requests;
 use crate::analysis::{Explanation, Parameters, Threshold, Warning, WellFormedness, warnings_of};
 use crate::certificate::{Certificate, Checked, certificate_of, certificate_of_region};
-use crate::controller::{Controller, Making, Program};
+use crate::controller::{Controller, Intent, Making, Program, Scales};
 use crate::error::Result;
 use crate::explain::{Confusion, Halt, explain};
 use crate::formats::{Document, parse_state};
@@ -52,7 +52,8 @@ pub struct Solved {
     well_formedness: OnceLock<Option<WellFormedness>>,
     warnings: OnceLock<Vec<Warning>>,
     parameters: OnceLock<Option<Parameters<Poly>>>,
-    pub(super) controller: OnceLock<Controller<Poly>>,
+    /// With the states from which it keeps its preferred set.
+    pub(super) controller: OnceLock<(Controller<Poly>, Option<States<Poly>>)>,
     /// The controller after a rest, if it has a pace.
     pub(super) rested: OnceLock<Controller<Poly>>,
     certificate: OnceLock<Certificate>,
@@ -291,7 +292,7 @@ impl Solved {
     /// # Errors
     /// If a name is unknown, or the location or a value is missing or given twice.
     pub fn state(&self, text: &str) -> Result<State> {
-        Ok(parse_state(self.game().automaton(), text, &self.game().provenance().known_clocks())?)
+        Ok(parse_state(self.game().automaton(), text, &self.game().provenance().default_values())?)
     }
 
     /// Replaces the [budget](Problem::budget) and the [time for each request](Problem::timeout) from now on.
@@ -341,23 +342,32 @@ impl Solved {
     /// The controller, which has been checked. It carries the timing and the warnings. If it keeps a
     /// [pace](Self::pace), its game has one more variable.
     pub fn controller(&self) -> Result<&Controller<Poly>> {
+        Ok(&self.made()?.0)
+    }
+
+    /// The states from which the controller keeps the [preferred set](Problem::prefer), if there is one.
+    pub fn keeps_preference(&self) -> Result<Option<&States<Poly>>> {
+        Ok(self.made()?.1.as_ref())
+    }
+
+    fn made(&self) -> Result<&(Controller<Poly>, Option<States<Poly>>)> {
         self.requests.once(&self.controller, |budget| {
             let (solution, options) = (self.solution()?, &self.options_for_variants(budget));
-            Making {
-                solution,
-                backend: self.backend(),
-                margin: self.plan.margin(),
-                warnings: self.warnings()?,
-                options,
-            }
-            .controller()
+            let intent = Intent {
+                envelope: self.outcome.envelope.clone(),
+                preferred: self.plan.preferred_in(self.game(), self.is_part)?,
+                model: self.plan.model_of(self.game()),
+            };
+            let (backend, margin) = (self.backend(), self.plan.margin());
+            Making { solution, backend, margin, warnings: self.warnings()?, options, intent }.controller()
         })
     }
 
-    /// The controller as a program, for C or Rust, whose inputs are the variables' values times `scale`.
-    pub fn program(&self, scale: u32) -> Result<Program> {
+    /// The controller as a program for a plain loop, in C, in Rust or here. The scales are a number such as 1000, or
+    /// `Scales::default()` to have them chosen.
+    pub fn program(&self, scales: impl Into<Scales>) -> Result<Program> {
         let controller = self.controller()?;
-        self.requests.run(|budget| Ok(Program::new(controller, scale, budget)?))
+        self.requests.run(|budget| Ok(Program::new(controller, scales, budget)?))
     }
 
     /// The proof of the verdict and of the region, for an SMT solver.

@@ -12,7 +12,7 @@ pub(crate) struct Blur {
     jump: Jump,
     /// What holds whenever they are read.
     tick: Constraint,
-    ended: Option<StateSet>,
+    unread: StateSet,
 }
 
 impl Blur {
@@ -20,7 +20,8 @@ impl Blur {
     pub fn of(game: &Game) -> Option<Self> {
         let (provenance, dimension) = (game.provenance(), game.automaton().dimension());
         let jump = Jump::new(dimension, &provenance.sensors()?.blur(dimension));
-        Some(Self { jump, tick: provenance.tick()?, ended: game.ended_states().cloned() })
+        let unread = (0..game.automaton().locations().len()).map(|location| game.unread_states(location)).collect();
+        Some(Self { jump, tick: provenance.tick()?, unread })
     }
 
     /// The readings that the values of a piece can give. Those are also the values that can give its readings.
@@ -42,9 +43,9 @@ impl Blur {
         budget: &Budget,
     ) -> Result<Region<P>, Stop> {
         let ticks = region.constrain(std::slice::from_ref(&self.tick));
-        match &self.ended {
-            Some(ended) => subtract(&ticks, &plant.region(location, ended.at(location)), budget),
-            None => ticks.merged_while(|| budget.check()),
+        match self.unread.at(location) {
+            unread if unread.as_truth() == Some(false) => ticks.merged_while(|| budget.check()),
+            unread => subtract(&ticks, &plant.region(location, unread), budget),
         }
     }
 }

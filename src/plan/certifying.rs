@@ -3,18 +3,18 @@
 use super::{CellSetting, Deadline, Plan, Refusal, Settings, refusals};
 use crate::certificate::{Certificate, ModelReference};
 use crate::error::Result;
-use crate::formats::Flag;
-use crate::model::{Game, Sensors};
+use crate::formats::{Flag, Scales};
+use crate::model::{Game, Sensors, Verdict};
 use crate::plan::group;
-use crate::transform::{leaves_out_rounding, replacing_sensors};
+use crate::transform::{Timing, leaves_out_rounding, replacing_sensors};
 
 impl Settings {
     /// These settings and those that a certificate holds. A limit on the input that has been changed stays as it is.
     pub(crate) fn with_those_of(&self, certificate: &Certificate) -> Result<Self, Refusal> {
         let (own_limits, mut settings) = (self.flags(group::INPUT), self.clone());
         for flag in certificate.flags().iter().filter(|flag| own_limits.iter().all(|own| own.name != flag.name)) {
-            let is_envelope = flag.name == "--within";
-            settings.apply(if is_envelope { group::QUESTION } else { RECIPE }, flag)?;
+            let is_a_set = flag.name == "--within" || flag.name == "--prefer";
+            settings.apply(if is_a_set { group::QUESTION } else { RECIPE }, flag)?;
         }
         Ok(settings)
     }
@@ -40,6 +40,11 @@ impl Plan {
             Some(large) => large.game_for(certificate)?,
             None => self.games()?.solved.clone(),
         };
+        if certificate.verdict() == Some(Verdict::Uncontrollable) && Timing::holds_commands_back(&game) {
+            return Err(
+                Refusal::new("the dead time is too long for a queue of commands, so no loss can be proved").into()
+            );
+        }
         let is_unrounded = self.settings.scale.is_none() && certificate.bears_just_the_errors_of(&game);
         Ok(if is_unrounded {
             replacing_sensors(&game, game.provenance().sensors().map(Sensors::unrounded))
@@ -50,16 +55,24 @@ impl Plan {
 
     /// The certificate of `game` with the files and the settings that make that game, unless it was built in code.
     pub fn named_in(&self, certificate: Certificate, game: &Game) -> Certificate {
-        let Some(document) = self.text() else { return certificate };
+        self.model_of(game).into_iter().fold(certificate, Certificate::naming)
+    }
+
+    /// Those files and settings.
+    pub fn model_of(&self, game: &Game) -> Option<ModelReference> {
+        let document = self.text()?;
+        let rounding = game.provenance().sensors().filter(|_| !leaves_out_rounding(game));
         let settings = Settings {
-            scale: game.provenance().sensors().filter(|_| !leaves_out_rounding(game)).map(Sensors::scale),
+            scale: rounding.map(|sensors| Scales::of(sensors, game.automaton())),
             deadline: game.provenance().deadline().cloned().map(Deadline::At),
             ..self.settings.clone()
         };
         let mut flags = settings.flags(RECIPE);
         // The claim is about the whole game, but a set of the model that nothing uses would be a slip.
-        flags.extend(Flag::of("--within", settings.within.as_ref().filter(|set| document.has_set(set.trim()))));
+        for (flag, set) in [("--within", &settings.within), ("--prefer", &settings.prefer)] {
+            flags.extend(Flag::of(flag, set.as_ref().filter(|set| document.has_set(set.trim()))));
+        }
         let files = document.sources().iter().map(|source| source.name().to_owned());
-        certificate.naming(ModelReference::new(files.collect(), flags))
+        Some(ModelReference::new(files.collect(), flags))
     }
 }

@@ -1,13 +1,14 @@
 //! The changes that the settings make to a game, in their order.
 
-use nnc_polyhedra::BigRational;
-
 use super::{CellSetting, Deadline, Settings, refusals};
 use crate::Error;
 use crate::error::Result;
 use crate::formats::parse_state;
-use crate::model::{Automaton, DEFAULT_SCALE, Game, Objective, Outcomes, Stand, StateSet};
-use crate::transform::{Bands, Partitions, settled_by, with_cells, with_deadline, with_safe_goal, with_sensors};
+use crate::model::{Automaton, Game, Objective, Sensors, Stand, StateSet};
+use crate::transform::{
+    Bands, Partitions, revisiting_within, settled_by, with_cells, with_deadline, with_safe_goal, with_sensors,
+    without_picking_values,
+};
 
 /// A game at each stage of its changes.
 #[derive(Clone, Debug)]
@@ -34,7 +35,10 @@ impl Games {
             Some(Deadline::At(time)) => match stated.objective() {
                 Objective::Reach => (None, with_deadline(&unhurried, Some(time))?),
                 Objective::Stay => settled_by(&unhurried, time).map(|(settling, safety)| (Some(settling), safety))?,
-                Objective::Safety | Objective::Recur => unreachable!("a deadline has been refused for them"),
+                Objective::Recur => {
+                    revisiting_within(&unhurried, time).map(|(noting, safety)| (Some(noting), safety))?
+                }
+                Objective::Safety => unreachable!("a deadline has been refused for it"),
             },
         };
         if let Some(partitions) = first_cells(settings, solved.automaton(), solved.unsafe_states(), is_part)? {
@@ -43,9 +47,8 @@ impl Games {
         if let Some(state) = &settings.start {
             solved = starting_at(&solved, state)?;
         }
-        if !settings.sensors.is_empty() {
-            solved =
-                with_sensors(&solved, errors(settings, solved.automaton()), settings.scale.unwrap_or(DEFAULT_SCALE));
+        if settings.has_sensors() {
+            solved = with_sensors(&solved, sensors(settings, solved.automaton()));
         }
         Ok(Self { stated, unhurried, settling, solved })
     }
@@ -57,16 +60,18 @@ impl Games {
 }
 
 /// The game as written, or with only the safe states of its goal. Not knowing the state, a controller with sensors
-/// cannot pick an outcome.
+/// cannot pick new values.
 fn as_meant(game: Game, settings: &Settings) -> Game {
     let game = if settings.load.as_written || game.is_as_written() { game.as_written() } else { with_safe_goal(game) };
-    if settings.sensors.is_empty() { game } else { game.with_outcomes(Outcomes::Adversarial) }
+    if settings.has_sensors() { without_picking_values(&game) } else { game }
 }
 
-fn errors(settings: &Settings, automaton: &Automaton) -> Vec<BigRational> {
+fn sensors(settings: &Settings, automaton: &Automaton) -> Sensors {
     let error =
         |variable: &String| settings.sensors.iter().find(|(name, _)| name == variable).map(|(_, error)| error.clone());
-    automaton.variables().iter().map(|variable| error(variable).unwrap_or_default()).collect()
+    let errors = automaton.variables().iter().map(|variable| error(variable).unwrap_or_default()).collect();
+    let scales = settings.scale.clone().unwrap_or_default();
+    Sensors { errors, ..scales.sensors(automaton).expect("an unknown name has been refused") }
 }
 
 /// The cells to start with. `None` if no flow needs any.
@@ -91,7 +96,7 @@ pub(super) fn first_cells(
 /// The game with one initial state, so that its verdict is that state's.
 fn starting_at(game: &Game, text: &str) -> Result<Game> {
     let automaton = game.automaton();
-    let state = parse_state(automaton, text, &game.provenance().known_clocks())?;
+    let state = parse_state(automaton, text, &game.provenance().default_values())?;
     if !automaton.locations()[state.location].invariant().holds_at(&state.values) {
         let cause = format!("`{}` violates its location's invariant", state.display(automaton));
         return Err(Error::input(cause));

@@ -9,7 +9,11 @@ use super::{CellSetting, Deadline, Settings, refusals};
 use crate::error::Result;
 use crate::formats::{Diagnostic, Document, Sets, Source};
 use crate::model::{Game, StateSet};
-use crate::synthesis::{OnCells, Options, Outcome, SolveError, default_margin, solve_for_least_deadline};
+use crate::synthesis::{
+    OnCells, Options, Outcome, Sensing, SolveError, default_margin, solve_for_least_deadline,
+    with_one_command_on_its_way,
+};
+use crate::transform::Timing;
 use crate::verification::VerifyError;
 use crate::verification::network::NetworkError;
 use crate::{Backend, Error};
@@ -48,7 +52,7 @@ impl Plan {
     pub fn games(&self) -> Result<&Games> {
         let make = || {
             let game = match &self.subject {
-                Subject::Text(document) => document.game_within(self.settings.within.as_deref())?,
+                Subject::Text(document) => document.game_using(&self.settings.sets())?,
                 Subject::Built(game) => {
                     self.settings.load.outcomes.map_or_else(|| game.clone(), |it| game.with_outcomes(it))
                 }
@@ -62,6 +66,21 @@ impl Plan {
     pub fn envelope(&self) -> Result<Option<Sets>> {
         let stated = self.text().zip(self.settings.within.as_ref());
         Ok(stated.map(|(document, text)| document.parse_set(&Source::new("--within", text))).transpose()?)
+    }
+
+    /// The set that the controller is to keep where it can, as one of the model's states, with its warnings.
+    pub fn preferred(&self) -> Result<Option<Sets>> {
+        let stated = self.text().zip(self.settings.prefer.as_ref());
+        Ok(stated.map(|(document, text)| document.parse_set(&Source::new("--prefer", text))).transpose()?)
+    }
+
+    /// That set in a game that was solved, which may be that of a part.
+    pub fn preferred_in(&self, game: &Game, is_part: bool) -> Result<Option<StateSet>> {
+        let written = match self.large()?.filter(|_| is_part) {
+            Some(large) => large.preferred_in(game)?,
+            None => self.preferred()?.and_then(|mut stated| stated.sets.pop()).map(|(_, set)| set),
+        };
+        Ok(written.map(|written| in_copies_too(&written, game)))
     }
 
     pub fn margin(&self) -> BigRational {
@@ -83,7 +102,10 @@ impl Plan {
         options: Options,
     ) -> Result<Outcome<Poly>> {
         let (game, settings) = (&games.solved, &self.settings);
-        let options = Options { within: within.map(|within| in_copies_too(&within, game)), ..options };
+        let within = within.map(|within| in_copies_too(&within, game));
+        // With no error to bear, a win that does not bear the rounding would be one of another game.
+        let sensing = if settings.sensors.is_empty() { Sensing::Rounded } else { Sensing::Verdict };
+        let options = Options { within, sensing, ..options };
         let outcome = if game.automaton().is_affine() {
             let refines = settings.cells == Some(CellSetting::Auto);
             OnCells { game, backend, refines, most_cells: settings.load.limits.locations }.solve(&options)
@@ -92,7 +114,8 @@ impl Plan {
         } else {
             backend.solve(game, &options)
         };
-        match outcome {
+        let is_harder = Timing::holds_commands_back(game);
+        match outcome.map(|it| if is_harder { with_one_command_on_its_way(it, &options.budget) } else { it }) {
             Ok(outcome) => Ok(Outcome { asked: games.settling.clone(), ..outcome }),
             Err(error @ SolveError::NoInitialState) => Err(self.at_initial_states(error)),
             Err(error) => Err(error.into()),

@@ -7,7 +7,7 @@ use super::changes::{Games, in_copies_too};
 use crate::certificate::Certificate;
 use crate::error::Result;
 use crate::formats::{Diagnostic, Document, Source};
-use crate::model::{Frontier, Game, GamePart, Logic, NetworkGame};
+use crate::model::{Frontier, Game, GamePart, Location, Logic, NetworkGame, StateSet};
 use crate::synthesis::{Checkpoint, Options, Outcome, Parts, Verdict, solve_in_parts};
 use crate::verification::network::NetworkError;
 use crate::{Backend, Error};
@@ -66,6 +66,20 @@ impl Large<'_> {
         Ok(game.with_unsafe_states(game.unsafe_states().union(&in_copies_too(&part.inside(), &game).complement()))?)
     }
 
+    /// The preferred set in the model's locations of a part that was solved.
+    pub fn preferred_in(&self, game: &Game) -> Result<Option<StateSet>> {
+        let Some(text) = &self.plan.settings.prefer else { return Ok(None) };
+        let Some((preferred, _)) = self.document.parse_logic(&Source::new("--prefer", text))? else {
+            return Err(Error::input("`--prefer`: only the network's whole product could tell this set; use patterns"));
+        };
+        let names = || game.automaton().locations().iter().map(Location::name);
+        let locations: Vec<_> = names().flat_map(|name| self.game.locations_named(name)).collect();
+        let part = self.document.part(self.game, &locations, Some(&preferred))?;
+        let (built, set) = (part.confined(), part.envelope.as_ref().expect("it was asked for"));
+        let values = |name| built.automaton().find_location(name).map_or(false.into(), |at| set.at(at).clone());
+        Ok(Some(names().map(values).collect()))
+    }
+
     fn games(&self, part: &GamePart, frontier: Frontier) -> Result<Games> {
         let game = if frontier == Frontier::Won { part.lenient()? } else { part.confined() };
         Games::new(game, &self.plan.settings, true)
@@ -74,7 +88,7 @@ impl Large<'_> {
 
 impl Parts for Large<'_> {
     fn build(&self, locations: &[Vec<u32>]) -> Result<GamePart> {
-        self.document.check_slips(self.plan.settings.within.as_deref())?;
+        self.document.check_slips(&self.plan.settings.sets())?;
         Ok(self.document.part(self.game, locations, self.envelope.as_ref())?)
     }
 

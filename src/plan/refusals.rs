@@ -9,7 +9,7 @@ use super::{CellSetting, Deadline, Refusal, Settings};
 use crate::formats::LoadOptions;
 use crate::model::{Automaton, Game, Objective, Outcomes};
 use crate::synthesis::{Algorithm, Arena, Options};
-use crate::transform::{Timing, variables_in_flows};
+use crate::transform::{Timing, variables_in_flows, without_picking_values};
 
 type Checked = Result<(), Refusal>;
 
@@ -19,11 +19,9 @@ fn refuse(cause: impl Display) -> Checked {
 
 /// What is wrong whatever the model.
 pub(super) fn of_settings(settings: &Settings) -> Checked {
-    if settings.scale.is_some() && settings.sensors.is_empty() {
-        return refuse("`--scale` needs `--sensor`; an error of 0, as in `--sensor x=0`, covers rounding alone");
-    }
-    if !settings.sensors.is_empty() && settings.timing.period.is_none() {
-        return refuse("`--sensor` needs `--period`, which says when the sensors are read");
+    if settings.has_sensors() && settings.timing.period.is_none() {
+        let flag = if settings.sensors.is_empty() { "--scale" } else { "--sensor" };
+        return refuse(format!("`{flag}` needs `--period`, which says when the sensors are read"));
     }
     for (position, (name, error)) in settings.sensors.iter().enumerate() {
         if error.is_negative() {
@@ -54,7 +52,7 @@ pub(super) fn of_settings(settings: &Settings) -> Checked {
 
 pub(super) fn of_built_game(settings: &Settings) -> Checked {
     let LoadOptions { controllable, safe, forbidden, objective, goals, constants, system, .. } = &settings.load;
-    let names = [safe, forbidden, system, &settings.within].iter().any(|text| text.is_some());
+    let names = [safe, forbidden, system, &settings.within, &settings.prefer].iter().any(|text| text.is_some());
     let lists = controllable.is_some() || !goals.is_empty() || !constants.is_empty() || settings.threshold.is_some();
     if names || lists || objective.is_some() {
         return refuse(
@@ -66,15 +64,23 @@ pub(super) fn of_built_game(settings: &Settings) -> Checked {
 
 /// What is wrong for the model's game, or for a part of it, before any change.
 pub(super) fn of_game(settings: &Settings, game: &Game) -> Checked {
-    let (automaton, has_sensors) = (game.automaton(), !settings.sensors.is_empty());
-    if let Some((name, _)) = settings.sensors.iter().find(|(name, _)| automaton.find_variable(name).is_none()) {
+    let (automaton, has_sensors) = (game.automaton(), settings.has_sensors());
+    let scaled = settings.scale.iter().flat_map(|scales| &scales.named).map(|(name, _)| ("--scale", name));
+    let mut named = settings.sensors.iter().map(|(name, _)| ("--sensor", name)).chain(scaled);
+    if let Some((flag, name)) = named.find(|(_, name)| automaton.find_variable(name).is_none()) {
         return refuse(format!(
-            "`--sensor`: the model has no variable `{name}`; it has {}",
+            "`{flag}`: the model has no variable `{name}`; it has {}",
             automaton.variables().join(", ")
         ));
     }
+    if game.objective().revisits() && settings.deadline.is_some() && settings.timing.period.is_none() {
+        return refuse(
+            "with the objective recur, a deadline needs `--period`: the controller notes each visit at a tick",
+        );
+    }
     if has_sensors
         && game.stated_outcomes() == Some(Outcomes::Chosen)
+        && without_picking_values(game).outcomes() != Outcomes::Chosen
         && Arena::<Poly>::new(game).edge_with_several_outcomes().is_some()
     {
         return refuse(
@@ -93,31 +99,25 @@ fn of_objective(objective: Objective, deadline: Option<&Deadline>, is_affine: bo
         ))
     };
     match (objective, deadline) {
-        (Objective::Safety | Objective::Recur, Some(_)) => {
-            refuse(format!("a deadline needs the objective reach or stay, but the objective is {objective}"))
+        (Objective::Safety, Some(_)) => refuse("a deadline needs a goal, but the objective is safety"),
+        (Objective::Safety, None) | (Objective::Reach | Objective::Stay | Objective::Recur, Some(Deadline::At(_))) => {
+            Ok(())
         }
-        (Objective::Safety, None) | (Objective::Reach | Objective::Stay, Some(Deadline::At(_))) => Ok(()),
-        (Objective::Stay, Some(Deadline::Least)) => refuse(
-            "the least deadline is found by the ranks of the objective reach; with stay, give the deadline as a number",
-        ),
+        (Objective::Stay | Objective::Recur, Some(Deadline::Least)) => refuse(format!(
+            "the least deadline is found by the ranks of the objective reach; with {objective}, give the deadline as a number",
+        )),
         (Objective::Reach, Some(Deadline::Least)) if is_affine => {
             without_fixed_deadline("give the deadline as a number")
         }
         (Objective::Reach | Objective::Stay, None) if is_affine => without_fixed_deadline("add `--deadline`"),
-        (Objective::Recur, None) if is_affine => {
-            without_fixed_deadline("give the model a clock that each visit resets, and make it unsafe to be late")
-        }
+        (Objective::Recur, None) if is_affine => without_fixed_deadline("add `--period` and `--deadline`"),
         (Objective::Reach, Some(Deadline::Least)) if has_sensors => refuse(
             "with `--sensor`, give the deadline as a number: the least is found by ranks, which a reading does not show",
         ),
-        (Objective::Reach | Objective::Stay, None) if has_sensors => refuse(format!(
+        (Objective::Reach | Objective::Stay | Objective::Recur, None) if has_sensors => refuse(format!(
             "with `--sensor`, the objective {objective} needs `--deadline`: each command would have to lower the \
              state's rank, which a reading does not show"
         )),
-        (Objective::Recur, None) if has_sensors => refuse(
-            "`--sensor` does not go with the objective recur: the controller has to note each visit to a goal, which \
-             a reading does not show",
-        ),
         (Objective::Reach, Some(Deadline::Least)) | (Objective::Reach | Objective::Stay | Objective::Recur, None) => {
             Ok(())
         }

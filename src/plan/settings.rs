@@ -8,7 +8,7 @@ use nnc_polyhedra::BigRational;
 use super::values::{assignment, bytes, counting, named, number, pair, positive, whole};
 use super::{CellSetting, Refusal};
 use crate::Backend;
-use crate::formats::{Flag, Limits, LoadOptions};
+use crate::formats::{Flag, Limits, LoadOptions, Scales};
 use crate::model::{Objective, Outcomes};
 use crate::plan::group;
 use crate::synthesis::Algorithm;
@@ -20,11 +20,12 @@ pub(crate) struct Settings {
     pub load: LoadOptions,
     pub timing: Timing,
     pub sensors: Vec<(String, BigRational)>,
-    pub scale: Option<u32>,
+    pub scale: Option<Scales>,
     pub deadline: Option<Deadline>,
     pub cells: Option<CellSetting>,
     pub start: Option<String>,
     pub within: Option<String>,
+    pub prefer: Option<String>,
     /// A constant, and the values between which to vary it.
     pub threshold: Option<(String, [BigRational; 2])>,
     pub tolerance: Option<BigRational>,
@@ -231,17 +232,17 @@ pub(crate) const SETTINGS: &[Setting] = &[
     Setting {
         flag: "--scale",
         group: group::TIMING,
-        takes: Takes::One("N"),
-        help: "With --sensor, the proof also covers the rounding of readings to 1/N, as code takes them [default: 1000]",
-        get: |it| each(it.scale),
-        set: |it, text| store(&mut it.scale, counting::<u32>(text)?),
+        takes: Takes::One("N|x=N,..."),
+        help: "Cover the rounding of readings to 1/N, as code takes them; --sensor does so too [default: 1000]",
+        get: |it| each(&it.scale),
+        set: |it, text| store(&mut it.scale, text.parse::<Scales>()?),
     },
     Setting {
         flag: "--deadline",
         group: group::TIMING,
         takes: Takes::One("D|least"),
-        help: "The goal must be reached within D, and with the objective stay be kept from then on; `least` finds \
-               the shortest such time",
+        help: "The goal must be reached within D, with stay be kept from then on, and with recur follow the last \
+               within D; `least` finds the shortest such time",
         get: |it| match &it.deadline {
             None => Vec::new(),
             Some(Deadline::At(time)) => each([time]),
@@ -276,6 +277,14 @@ pub(crate) const SETTINGS: &[Setting] = &[
         help: "Keep the controller in this operating envelope too, written like --safe; a loss within it is `unknown`",
         get: |it| each(&it.within),
         set: |it, text| store(&mut it.within, text.to_owned()),
+    },
+    Setting {
+        flag: "--prefer",
+        group: group::QUESTION,
+        takes: Takes::One("SET"),
+        help: "The controller keeps this set, written like --safe, wherever it can, and stays safe everywhere else",
+        get: |it| each(&it.prefer),
+        set: |it, text| store(&mut it.prefer, text.to_owned()),
     },
     Setting {
         flag: "--threshold",
@@ -388,6 +397,16 @@ impl Settings {
     /// The flags that change the game, each quoted for a POSIX shell.
     pub(crate) fn changes(&self) -> Vec<String> {
         each(self.flags(group::GAME))
+    }
+
+    /// Whether the controller sees readings, which have an error or are rounded.
+    pub(crate) fn has_sensors(&self) -> bool {
+        !self.sensors.is_empty() || self.scale.is_some()
+    }
+
+    /// The sets that are used in ways that the model's files do not show.
+    pub(crate) fn sets(&self) -> Vec<&str> {
+        self.within.iter().chain(&self.prefer).map(|set| set.trim()).collect()
     }
 
     /// How to read the model. A constant that is to be varied need have no value in it.

@@ -35,7 +35,9 @@ pub use self::checkpoint::{Autosave, Checkpoint, CheckpointError};
 pub(crate) use self::complement::{complement, without};
 pub(crate) use self::derivation::{Derivation, Reason};
 pub use self::drivers::{CrossCheck, Threshold, Trial};
-pub(crate) use self::drivers::{OnCells, Parts, Refinement, cross_check, solve_for_least_deadline, solve_in_parts};
+pub(crate) use self::drivers::{
+    OnCells, Parts, Refinement, cross_check, solve_for_least_deadline, solve_in_parts, solve_variant,
+};
 pub use self::error::SolveError;
 pub use self::findings::{Cells, LeastDeadline};
 pub(crate) use self::goals::{
@@ -43,15 +45,15 @@ pub(crate) use self::goals::{
     holding_game, outside, setbacks, stalls, ways_on, ways_on_by,
 };
 pub(crate) use self::held::Held;
-pub(crate) use self::options::default_margin;
 pub use self::options::{Algorithm, Options};
+pub(crate) use self::options::{Sensing, default_margin};
 pub(crate) use self::outcome::Won;
 pub use self::outcome::{Doubt, Outcome, Solution};
 pub(crate) use self::ranking::Ranking;
 pub(crate) use self::reachable::reachable_bounds;
 pub(crate) use self::readings::{Readings, indexed};
 pub use self::reductions::time::ZenoCycle;
-pub(crate) use self::reductions::{hold_on, with_holding_layers};
+pub(crate) use self::reductions::{hold_on, with_holding_layers, with_one_command_on_its_way};
 pub use self::safety::SorCall;
 #[cfg(feature = "ppl")]
 pub(crate) use self::safety::solve_by_rounds;

@@ -76,6 +76,21 @@ pub struct Options {
     pub(crate) margin: Option<BigRational>,
     /// The deadline is open, and the least is wanted. If there is none, the result is for one that is this far above.
     pub(crate) slack: Option<BigRational>,
+    pub(crate) sensing: Sensing,
+}
+
+/// What is wanted of a game with sensors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Sensing {
+    /// A win from the initial states, if need be for readings that are not rounded.
+    #[default]
+    Verdict,
+    /// Such a win that bears the rounding.
+    Rounded,
+    /// The same, with a region that is not cut to what can be reached.
+    Everywhere,
+    /// A region that bears the rounding, whether or not it holds the initial states.
+    Regardless,
 }
 
 impl Options {

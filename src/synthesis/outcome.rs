@@ -59,6 +59,8 @@ pub enum Doubt {
     Envelope(State),
     /// This initial state loses at the rates of the cells. The plant itself may win from it.
     Cells(State),
+    /// The dead time is too long for a queue, and this initial state loses if just one command can be on its way.
+    DeadTime(State),
     /// Exact readings would win, but no controller was found for the sensors.
     Sensors,
     /// The part of a network that was built is won only beyond its frontier, if at all.
@@ -238,6 +240,9 @@ impl<P: Polyhedron> Outcome<P> {
         {
             Some(Doubt::Envelope(_)) => "an initial state loses within the envelope, but may win outside it",
             Some(Doubt::Cells(_)) => "an initial state loses at the cells' rates, but the plant itself may win",
+            Some(Doubt::DeadTime(_)) => {
+                "an initial state loses if each command waits for the last, and the delay is too long to try more"
+            }
             Some(Doubt::Sensors) => "exact readings would win, but no controller was found for these sensors",
             Some(Doubt::Frontier) => "the part of the network that was built does not decide",
             Some(Doubt::Time(_)) => "the controller wins only if jumps may come infinitely fast, as far as is known",

@@ -9,7 +9,7 @@ use lha_model::polyhedra::{BigRational, Constraint, Variable};
 use super::context::{Result, Rules, mismatch};
 use super::terms::{Goal, Player};
 use crate::formats::parse_number;
-use crate::model::Game;
+use crate::model::{Game, Outcomes};
 use crate::smt::{all, any, conjunction, not};
 use crate::witness::{Extent, Place, Response, Winner, Witness};
 
@@ -38,8 +38,8 @@ pub(super) fn tolerated(game: &Game, witness: &Witness, positions: &[usize]) -> 
         }
         if tolerance < sensors.tolerance(variable) {
             return Err(mismatch(format!(
-                "it bears an error of {tolerance} in {name}, and with the rounding of `--scale {}` that is {}",
-                sensors.scale(),
+                "it bears an error of {tolerance} in {name}, and with the rounding at its `--scale` of {} that is {}",
+                sensors.scale_of(variable),
                 sensors.tolerance(variable)
             )));
         }
@@ -54,7 +54,7 @@ impl<'a> Rules<'a> {
         // The symbols of the rates serve for the reading.
         let (x, reading) = (self.model.script.x.clone(), self.model.script.rates.clone());
         let tick = self.model.game.provenance().tick().ok_or_else(|| mismatch("the game has no period"))?;
-        let goes_on = self.model.game.ended_states().map_or(true.into(), |ended| !ended.at(location));
+        let goes_on = !self.model.game.unread_states(location);
         let fits = all([self.model.formula(&(goes_on & tick)), conjunction(bounds, &[&x[..], &reading].concat())]);
         let fits = self.model.script.define("reads", &[&x, &reading], fits).at(&[&x, &reading]);
         let is_read = all([self.region(location)?, fits]);
@@ -71,7 +71,10 @@ impl<'a> Rules<'a> {
         let (x, reading) = (self.model.script.x.clone(), self.model.script.rates.clone());
         let named = self.named_edge(location, response.edge, Player::Controller)?;
         let mut edges = self.edges_of(location, Player::Controller);
-        edges.retain(|&edge| self.edge(edge).label() == self.edge(named).label());
+        edges.retain(|&edge| match self.model.game.outcomes() {
+            Outcomes::Adversarial => self.edge(edge).label() == self.edge(named).label(),
+            Outcomes::Chosen => edge == named,
+        });
         let command = self.describe(named);
 
         let mut pieces = Vec::new();

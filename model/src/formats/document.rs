@@ -141,12 +141,11 @@ impl Document {
         !self.is_as_written && self.slips.iter().any(|slip| slip.warning == *warning)
     }
 
-    /// Refuses a game that a slip makes easier. A set that is the `envelope` has a use that the files do not show.
+    /// Refuses a game that a slip makes easier. The `used` sets have a use that the files do not show.
     #[doc(hidden)]
-    pub fn check_slips(&self, envelope: Option<&str>) -> Result<()> {
-        let is_envelope =
-            |slip: &Slip| slip.kind == SlipKind::UnusedSet && envelope.map(str::trim) == Some(&slip.subject);
-        let mut slips = self.slips.iter().filter(|slip| !self.is_as_written && !is_envelope(slip));
+    pub fn check_slips(&self, used: &[&str]) -> Result<()> {
+        let is_used = |slip: &Slip| slip.kind == SlipKind::UnusedSet && used.contains(&&slip.subject[..]);
+        let mut slips = self.slips.iter().filter(|slip| !self.is_as_written && !is_used(slip));
         let Some(first) = slips.next() else { return Ok(()) };
         let error = first.warning.clone().into_error();
         Err(match slips.next() {
@@ -196,14 +195,14 @@ impl Document {
     /// [as written](super::LoadOptions::as_written), also if a slip makes the game easier and the model does not say
     /// that it is meant.
     pub fn game(&self) -> Result<Game> {
-        self.game_within(None)
+        self.game_using(&[])
     }
 
-    /// The [game](Self::game) for a caller that will keep it within an envelope.
+    /// The [game](Self::game) for a caller that has its own use for some sets.
     #[doc(hidden)]
-    pub fn game_within(&self, envelope: Option<&str>) -> Result<Game> {
+    pub fn game_using(&self, sets: &[&str]) -> Result<Game> {
         let problem = self.problem()?;
-        self.check_slips(envelope)?;
+        self.check_slips(sets)?;
         let controllable = problem.controllable.iter().flatten().copied();
         let automaton = self.automaton()?;
         let (objective, goals) = (problem.aim.objective, self.goals()?.to_vec());

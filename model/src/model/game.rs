@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Automaton, AutomatonBuilder, Edge, ModelError, Objective, Provenance, Standstill, StateSet};
+use super::{Automaton, AutomatonBuilder, Edge, Formula, ModelError, Objective, Provenance, Standstill, StateSet};
 
 /// Who picks the result of a command that has several: a relational update, or one label on several enabled edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -268,15 +268,19 @@ impl Game {
 }
 
 impl Game {
-    /// The states of a game with sensors in which the play is over.
+    /// The states of a location in which the sensors are not read, though it may be a tick: the play is over, or a command
+    /// is arriving after its dead time.
     #[doc(hidden)]
-    pub fn ended_states(&self) -> Option<&StateSet> {
-        match self.objective() {
+    pub fn unread_states(&self, location: usize) -> Formula {
+        let provenance = self.provenance();
+        let ended = match self.objective() {
             Objective::Reach => self.goals().first(),
             Objective::Safety | Objective::Stay | Objective::Recur => {
-                Some(&self.provenance().sensors()?.ending.as_ref()?.states)
+                provenance.sensors().and_then(|sensors| Some(&sensors.ending.as_ref()?.states))
             }
-        }
+        };
+        let is_arriving = provenance.queue().is_some() && provenance.pending(location).is_some();
+        ended.iter().fold(is_arriving.into(), |unread, ended| unread | ended.at(location))
     }
 
     /// Whether a command is one that a controller with sensors gives for a reading.

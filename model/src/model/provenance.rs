@@ -56,6 +56,13 @@ pub enum Transformation {
         /// The label by which the controller does nothing at a tick.
         skip: usize,
     },
+    /// The delay is dead time: it lasts whole periods, and a command can be given at each tick.
+    Queue(Queue),
+    /// A controller for recurrence with a deadline notes each visit to a goal along with a command.
+    Visits {
+        /// The labels that do so, in increasing order, each with that of the command alone.
+        notes: Vec<(usize, usize)>,
+    },
     /// The goal must be reached in time.
     Deadline {
         /// The time allowed. With none, the initial states have every time.
@@ -101,6 +108,22 @@ impl Pace {
         let burst =
             if self.burst > 1 { format!(", and up to {} at once after a rest", self.burst) } else { String::new() };
         format!("{} at most once in {}{burst}", names.join(" or "), self.time)
+    }
+}
+
+/// The variables that hold the commands on their way, each as its number among the controller's labels from 1, or as 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Queue {
+    /// The variable of the command that is due at the next tick. Those of later ones follow it.
+    pub first: usize,
+    /// The length of the dead time, and so of the queue.
+    pub ticks: usize,
+}
+
+impl Queue {
+    /// The variable that is 1 if the command that is due at a tick has arrived before the decision, and otherwise 0.
+    pub fn has_arrived(self) -> usize {
+        self.first + self.ticks
     }
 }
 
@@ -158,6 +181,8 @@ impl Provenance {
             | Transformation::Dwell { .. }
             | Transformation::Pace { .. }
             | Transformation::Period { .. }
+            | Transformation::Queue(_)
+            | Transformation::Visits { .. }
             | Transformation::Deadline { .. }
             | Transformation::Memory(_) => true,
             Transformation::Cells { .. } | Transformation::Sensors(_) => false,
@@ -194,11 +219,46 @@ impl Provenance {
         })
     }
 
-    /// The values that a state has unless it says otherwise: the [known clocks](Self::known_clocks), and the credit of
-    /// a controller that has rested.
+    /// The variable that holds the time since the last command, and the least time between two.
+    #[doc(hidden)]
+    pub fn dwell(&self) -> Option<(usize, &BigRational)> {
+        self.0.iter().find_map(|step| match step {
+            Transformation::Dwell { clock, time } => Some((*clock, time)),
+            _ => None,
+        })
+    }
+
+    /// The number of the model's own variables, if it is sampled. Those of the changes follow them.
+    #[doc(hidden)]
+    pub fn first_added_variable(&self) -> usize {
+        let clocks = [self.delay_clock(), self.dwell().map(|(clock, _)| clock), self.period().map(|(clock, _)| clock)];
+        clocks.into_iter().flatten().min().unwrap_or(usize::MAX)
+    }
+
+    pub(crate) fn delay_clock(&self) -> Option<usize> {
+        self.0.iter().find_map(|step| if let Transformation::Delay { clock, .. } = step { Some(*clock) } else { None })
+    }
+
+    /// The commands on their way, if the delay is dead time.
+    pub fn queue(&self) -> Option<Queue> {
+        self.0.iter().find_map(|step| if let Transformation::Queue(queue) = step { Some(*queue) } else { None })
+    }
+
+    /// The label that gives the same command as this one, and notes no visit to a goal.
+    pub fn without_visit(&self, label: usize) -> usize {
+        let noted = self.0.iter().find_map(|step| match step {
+            Transformation::Visits { notes } => Some(notes[notes.binary_search_by_key(&label, |it| it.0).ok()?].1),
+            _ => None,
+        });
+        noted.unwrap_or(label)
+    }
+
+    /// The values that a state has unless it says otherwise: the [known clocks](Self::known_clocks), no command on its
+    /// way, and the credit of a controller that has rested.
     pub fn default_values(&self) -> Vec<(usize, BigRational)> {
         let credit = self.pace().map(|(pace, clock)| (clock, pace.full_credit()));
-        self.known_clocks().into_iter().chain(credit).collect()
+        let queue = self.queue().into_iter().flat_map(|queue| queue.first..=queue.has_arrived());
+        self.known_clocks().into_iter().chain(queue.map(|it| (it, BigRational::default()))).chain(credit).collect()
     }
 
     /// What holds at a tick.
@@ -217,7 +277,7 @@ impl Provenance {
 
     /// The model's commands that a label stands for, in order. That is the label itself, unless it is a combination.
     pub fn commands_of(&self, label: usize) -> Vec<usize> {
-        let all = self.combinations();
+        let (all, label) = (self.combinations(), self.without_visit(label));
         all.binary_search_by_key(&label, |it| it.label).map_or(vec![label], |found| all[found].commands.clone())
     }
 

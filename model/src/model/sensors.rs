@@ -1,5 +1,7 @@
 //! What a controller sees of the state.
 
+use std::collections::BTreeMap;
+
 use nnc_polyhedra::{BigInt, BigRational, Variable};
 use num_traits::Zero;
 
@@ -16,6 +18,9 @@ pub struct Sensors {
     pub errors: Vec<BigRational>,
     #[doc(hidden)]
     pub scale: u32,
+    /// The variables that have another scale, each with that.
+    #[doc(hidden)]
+    pub own_scales: BTreeMap<usize, BigRational>,
     /// The variables whose readings may also be rounded to the scale, in increasing order.
     #[doc(hidden)]
     pub rounded: Vec<usize>,
@@ -32,9 +37,16 @@ pub struct Ending {
     pub label: usize,
 }
 
-/// How far rounding to the nearest multiple of `1 / scale` can move a value.
-pub fn rounding_error(scale: u32) -> BigRational {
-    BigRational::new(1.into(), BigInt::from(scale) * 2)
+impl Default for Sensors {
+    fn default() -> Self {
+        Self {
+            errors: Vec::new(),
+            scale: DEFAULT_SCALE,
+            own_scales: BTreeMap::new(),
+            rounded: Vec::new(),
+            ending: None,
+        }
+    }
 }
 
 impl Sensors {
@@ -45,13 +57,18 @@ impl Sensors {
 
     /// How far the reading may be from it: the error, and the rounding if that is covered.
     pub fn tolerance(&self, variable: usize) -> BigRational {
-        let rounding = self.rounded.contains(&variable).then(|| rounding_error(self.scale));
+        let rounding = self.rounded.contains(&variable).then(|| (self.scale_of(variable) * BigInt::from(2)).recip());
         self.error(variable) + rounding.unwrap_or_default()
     }
 
-    /// Generated code takes each reading times this, rounded to the nearest integer.
+    /// The [scale](Self::scale_of) of each variable that has none of its own.
     pub fn scale(&self) -> u32 {
         self.scale
+    }
+
+    /// Generated code takes a variable's reading times this, rounded to the nearest integer.
+    pub fn scale_of(&self, variable: usize) -> BigRational {
+        self.own_scales.get(&variable).cloned().unwrap_or_else(|| BigInt::from(self.scale).into())
     }
 
     /// Whether any [tolerance](Self::tolerance) covers rounding.
@@ -68,10 +85,12 @@ impl Sensors {
 
     /// Writes the errors, and the rounding if it is covered.
     pub fn describe_with_rounding(&self, automaton: &Automaton) -> String {
-        match self.rounded.is_empty() {
-            true => self.describe(automaton),
-            false => format!("{}, then rounded to 1/{}", self.describe(automaton), self.scale),
+        if self.rounded.is_empty() {
+            return self.describe(automaton);
         }
+        let own =
+            self.own_scales.iter().map(|(&at, scale)| format!(", {} to {}", automaton.variables()[at], scale.recip()));
+        format!("{}, then rounded to 1/{}{}", self.describe(automaton), self.scale, own.collect::<String>())
     }
 
     /// The same sensors with readings that are not rounded.

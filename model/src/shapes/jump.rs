@@ -64,6 +64,11 @@ impl Jump {
         (self.map.inputs() == self.dimension).then_some(&self.map)
     }
 
+    /// The new value of one variable, if the old values determine it.
+    pub(crate) fn new_value(&self, variable: usize) -> Option<&LinearExpr> {
+        Some(&self.map.outputs()[variable]).filter(|value| value.dimension() <= self.dimension)
+    }
+
     /// That function, if it applies to all values.
     pub fn total_function(&self) -> Option<&AffineMap> {
         self.function().filter(|_| self.conditions.is_empty())

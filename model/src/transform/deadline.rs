@@ -1,9 +1,12 @@
 //! A limit on the time to the goal.
 
-use nnc_polyhedra::{BigRational, Variable};
+use std::collections::BTreeMap;
 
-use super::clock::{extended, with_clock};
-use crate::model::{Formula, Game, ModelError, Objective, Transformation};
+use nnc_polyhedra::{BigRational, LinearExpr, Variable};
+
+use super::clock::{extended, is_numbered, setting, with_clock, with_counters};
+use crate::formats::goal_name;
+use crate::model::{Formula, Game, ModelError, Objective, Transformation, fresh};
 
 /// The reach game with a variable `time_left`, which starts at the deadline, or at any time if there is none.
 ///
@@ -20,6 +23,42 @@ pub fn settled_by(game: &Game, time: &BigRational) -> Result<(Game, Game), Model
     let late = game.goals()[0].complement().map(|values| values & clock.at_most(0));
     let safety = timed.with_unsafe_states(timed.unsafe_states().union(&late))?.with_objective(Objective::Safety, [])?;
     Ok((timed, safety))
+}
+
+/// The sampled recurrence game with that variable, and the safety game that it comes to: each goal is visited at a tick
+/// within the deadline of the last visit. Each command gets a twin for each goal, by which the controller notes a visit.
+pub fn revisiting_within(game: &Game, time: &BigRational) -> Result<(Game, Game), ModelError> {
+    let (timed, clock) = counting_down(game, Some(time))?;
+    let (automaton, provenance, goals) = (timed.automaton(), timed.provenance(), timed.goals());
+    let names = Vec::from_iter((goals.len() > 1).then(|| "goal_due".to_owned()));
+    let (mut builder, counters) = with_counters(automaton, &names, 1);
+    // A controller that cannot see whether its command has arrived rests until then, and notes nothing meanwhile.
+    let rest = provenance.dwell().filter(|_| provenance.delay_clock().is_some());
+    let has_rested = Formula::all(rest.map(|(clock, time)| Variable(clock).at_least(time)));
+
+    let mut commands = builder.edges_mut().clone();
+    commands.retain(|edge| timed.is_controllable(edge) && provenance.pending(edge.source()).is_none());
+    let mut notes = BTreeMap::new();
+    for (number, goal) in (1..).zip(goals) {
+        let mut values = vec![(clock, LinearExpr::from(time))];
+        values.extend(counters.iter().map(|&due| (due, LinearExpr::from((number % goals.len() + 1) as i64))));
+        let is_due = Formula::all(counters.iter().map(|&due| is_numbered(due, number, 1..=goals.len())));
+        for edge in &commands {
+            let plain = edge.label().expect("a command has a label");
+            let name = format!("{}_at_{}", automaton.labels()[plain], goal_name(number - 1));
+            let name = fresh(name, |name| automaton.find_label(name).is_some());
+            let guard = edge.guard() & goal.at(edge.source()) & &is_due & &has_rested;
+            let update = setting(edge.update(), builder.dimension(), &values);
+            builder.edge(edge.source(), edge.target(), Some(&name), guard, update);
+            notes.insert(builder.label(&name), plain);
+        }
+    }
+    let labels = timed.controllable().iter().chain(notes.keys()).copied().collect();
+    let record = provenance.then(Transformation::Visits { notes: notes.into_iter().collect() });
+    let noting = timed.with_parts(builder.build()?, labels, timed.unsafe_states().clone())?.with_provenance(record);
+    let late = noting.unsafe_states().map(|values| values | clock.less_than(0));
+    let safety = noting.with_unsafe_states(late)?.with_objective(Objective::Safety, [])?;
+    Ok((noting, safety))
 }
 
 fn counting_down(game: &Game, time: Option<&BigRational>) -> Result<(Game, Variable), ModelError> {

@@ -5,12 +5,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clock::{extended, resetting, with_clock};
 use super::compose::where_enabled;
-use crate::model::{Edge, Formula, Game, ModelError, Pending, StateSet, Transformation, Update, fresh};
+use crate::model::{
+    AutomatonBuilder, Edge, Formula, Game, ModelError, Pending, StateSet, Transformation, Update, fresh,
+};
 
 /// A command leads to a copy of its location, where the environment executes it when it likes within the bounds.
 ///
 /// The commands of a combination take effect or are dropped one by one, in order, and all within those bounds.
-pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> Result<Game, ModelError> {
+/// `anywhere` lets a command be given in the locations that have no edge for it too.
+pub(super) fn delayed(
+    game: &Game,
+    least: &BigRational,
+    most: &BigRational,
+    anywhere: bool,
+) -> Result<Game, ModelError> {
     let (automaton, outgoing) = (game.automaton(), game.automaton().outgoing());
     let (mut builder, clock) = with_clock(automaton, "since_issue", &BigRational::default());
     let (edges, restart) = (std::mem::take(builder.edges_mut()), Update::assign(clock.0 + 1, [(clock, 0)]));
@@ -19,15 +27,20 @@ pub(super) fn delayed(game: &Game, least: &BigRational, most: &BigRational) -> R
     }
 
     let mut copies = Copies { first: automaton.locations().len(), order: Vec::new(), numbers: FxHashMap::default() };
+    let mut issue = |builder: &mut AutomatonBuilder, location: usize, label: usize| {
+        if !copies.numbers.contains_key(&(location, label)) {
+            let pending = copies.number(location, label);
+            builder.edges_mut().push(Edge::new(location, pending, Some(label), true, restart.clone()));
+        }
+    };
     for edge in &edges {
         match edge.label().filter(|_| game.is_controllable(edge)) {
             None => builder.edges_mut().push(edge.clone()),
-            Some(label) if copies.numbers.contains_key(&(edge.source(), label)) => {}
-            Some(label) => {
-                let pending = copies.number(edge.source(), label);
-                builder.edges_mut().push(Edge::new(edge.source(), pending, Some(label), true, restart.clone()));
-            }
+            Some(label) => issue(&mut builder, edge.source(), label),
         }
+    }
+    for (location, written) in automaton.locations().iter().enumerate().filter(|_| anywhere) {
+        game.controllable().iter().filter(|_| !written.is_frontier()).for_each(|&it| issue(&mut builder, location, it));
     }
 
     let (mut names, mut next) = (FxHashSet::default(), 0);

@@ -1,11 +1,13 @@
 //! The memory that recurrence needs: which goal is due, and the time since the last visit.
 
-use nnc_polyhedra::{BigRational, Variable};
+use nnc_polyhedra::{BigRational, Constraint, Variable};
 use rustc_hash::FxHashSet;
 
 use super::clock::{extended, with_clock};
 use super::until::keep_environment_out;
-use crate::model::{AutomatonBuilder, Edge, Formula, Game, Memory, StateSet, Transformation, Update, fresh};
+use crate::model::{
+    AutomatonBuilder, Edge, Formula, Game, Memory, ModelError, StateSet, Transformation, Update, fresh,
+};
 
 /// A visit counts only this long after the one before, so that the visits go on for all time.
 pub const VISIT_GAP: i64 = 1;
@@ -64,4 +66,33 @@ pub fn with_memory(game: &Game, visits: Option<&StateSet>) -> Game {
     let remembering = builder.build().and_then(|it| game.with_parts(it, labels, copied(game.unsafe_states())));
     let remembering = remembering.expect("the names are fresh, and the parts come from a game");
     remembering.mapping_goals(copied).with_provenance(game.provenance().then(Transformation::Memory(memory)))
+}
+
+/// The game that [`with_memory`] was given. Each condition that it added reads its clock, which is the last variable.
+pub fn without_memory(game: &Game) -> Result<Game, ModelError> {
+    let Some(memory) = game.provenance().memory() else { return Ok(game.clone()) };
+    let (automaton, count, clock) = (game.automaton(), memory.locations, memory.clock);
+    let reads = |constraint: &Constraint, variable: usize| constraint.variables().any(|it| it == variable);
+    let plain = |formula: &Formula| {
+        Formula::all(formula.conjuncts().iter().filter(|part| !part.atoms().any(|atom| reads(atom, clock))))
+    };
+    let mut builder = AutomatonBuilder::new(automaton.name());
+    automaton.variables()[..clock].iter().for_each(|name| _ = builder.variable(name));
+    automaton.labels()[..memory.label].iter().for_each(|name| _ = builder.label(name));
+    for (at, location) in automaton.locations()[..count].iter().enumerate() {
+        let flow = location.flow().iter().filter(|rate| !reads(rate, clock)).cloned();
+        builder.locations_mut().push(location.changed(location.name(), plain(location.invariant()), flow));
+        builder.initially(at, plain(automaton.initial().at(at)));
+    }
+    for edge in automaton.edges().iter().filter(|edge| edge.source() < count && edge.label() != Some(memory.label)) {
+        let update = edge.update().constraints().iter().filter(|constraint| !reads(constraint, 2 * clock + 1));
+        let update = Update::new(update.map(|constraint| constraint.rename(|it| it - usize::from(it > clock))));
+        builder.edges_mut().push(Edge::new(edge.source(), edge.target(), edge.label(), plain(edge.guard()), update));
+    }
+    let first_copy = |states: &StateSet| states.formulas()[..count].iter().cloned().collect();
+    let labels = game.controllable().iter().copied().filter(|&label| label != memory.label).collect();
+    let plain_game = game.with_parts(builder.build()?, labels, first_copy(game.unsafe_states()))?;
+    let steps = game.provenance().transformations().iter().filter(|step| !matches!(step, Transformation::Memory(_)));
+    let goals = game.goals().iter().map(first_copy);
+    Ok(plain_game.with_objective(game.objective(), goals)?.with_provenance(steps.cloned().collect()))
 }

@@ -2,14 +2,22 @@
 
 use std::fmt;
 
-use nnc_polyhedra::{BigRational, Variable};
-use num_traits::{Signed, Zero};
+use nnc_polyhedra::{BigInt, BigRational, Variable};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::TimingError;
 use super::combine::{CommandsPerTick, combined};
+use super::dead_time::queued;
 use super::delay::delayed;
 use super::pace::{resting, sampled};
 use crate::model::{Formula, Game, Transformation};
+
+/// The most different queues of commands that a game with dead time may have.
+const MOST_QUEUES: usize = 256;
+
+fn has_few_queues(game: &Game, ticks: u32) -> bool {
+    (game.controllable().len() + 1).max(2).saturating_pow(ticks) <= MOST_QUEUES
+}
 
 /// What limits a real controller in time. The default is the ideal one, which sees and acts at every instant.
 ///
@@ -20,6 +28,7 @@ pub struct Timing {
     /// It decides only at time 0 and at each multiple of this.
     pub period: Option<BigRational>,
     /// A command takes effect between these two times after it is given, or is dropped if it is disabled by then.
+    /// If they are one whole number of periods, others can be given meanwhile.
     pub delay: Option<(BigRational, BigRational)>,
     /// At least this much time passes between two commands.
     pub dwell: Option<BigRational>,
@@ -31,8 +40,8 @@ impl Timing {
     /// The game that such a controller plays.
     ///
     /// It has the same variables, labels and locations, followed by new ones. The new variables are clocks, in the
-    /// order `since_issue` (delay), `since_command` (dwell) and `since_tick` (period). Its
-    /// [provenance](Game::provenance) lists all that was added.
+    /// order `since_issue` (delay), `since_command` (dwell) and `since_tick` (period). A queue for dead time comes
+    /// last. Its [provenance](Game::provenance) lists all that was added.
     ///
     /// # Errors
     /// If a time or the number of commands is out of range.
@@ -42,8 +51,11 @@ impl Timing {
         if self.commands_per_tick != CommandsPerTick::default() {
             game = combined(&game, self.commands_per_tick)?;
         }
-        if let Some((least, most)) = &self.delay {
-            game = delayed(&game, least, most)?;
+        let queue = self.dead_ticks(&game).filter(|&ticks| has_few_queues(&game, ticks));
+        if queue.is_some() {
+            game = delayed(&game, &BigRational::zero(), &BigRational::zero(), true)?;
+        } else if let Some((least, most)) = &self.delay {
+            game = delayed(&game, least, most, false)?;
         }
         if let Some(dwell) = &self.dwell {
             game = resting(&game, dwell)?;
@@ -51,7 +63,26 @@ impl Timing {
         if let Some(period) = &self.period {
             game = sampled(&game, period)?;
         }
+        if let Some(ticks) = queue {
+            game = queued(&game, ticks as usize)?;
+        }
         Ok(game)
+    }
+
+    /// The ticks of a delay that is dead time: one of whole periods, in a game that is not played as written.
+    fn dead_ticks(&self, game: &Game) -> Option<u32> {
+        let ((least, most), period) = self.delay.as_ref().zip(self.period.as_ref())?;
+        let ticks = Some(most / period).filter(|ticks| ticks.is_integer() && ticks.is_positive() && least == most)?;
+        (!game.is_as_written()).then(|| ticks.to_u32().unwrap_or(u32::MAX))
+    }
+
+    /// Whether a game has a dead time that is too long for a queue, so that only one command at a time may be on its
+    /// way. It is then harder than the real one.
+    #[doc(hidden)]
+    pub fn holds_commands_back(game: &Game) -> bool {
+        let timing = Self::of(game);
+        let rests_as_long = timing.delay.as_ref().zip(timing.dwell.as_ref()).is_some_and(|(it, dwell)| *dwell >= it.1);
+        timing.dead_ticks(game).is_some() && game.provenance().queue().is_none() && !rests_as_long
     }
 
     /// The timing that was applied to a game.
@@ -67,6 +98,10 @@ impl Timing {
                 }
                 _ => {}
             }
+        }
+        if let Some((queue, period)) = game.provenance().queue().zip(timing.period.as_ref()) {
+            let time = period * BigInt::from(queue.ticks);
+            timing.delay = Some((time.clone(), time));
         }
         timing
     }

@@ -11,7 +11,7 @@ use crate::geometry::{Blur, Plant, meeting, within};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Readings};
 
-/// Enough commands of a location, with enough of their readings, to answer every reading of the region.
+/// The commands of a location, each with all readings that permit it. So the proof covers whatever a shield lets pass.
 pub(super) fn responses<P: Polyhedron>(
     arena: &Arena<P>,
     blur: &Blur,
@@ -21,17 +21,13 @@ pub(super) fn responses<P: Polyhedron>(
 ) -> Result<Vec<Response>, Stop> {
     let (plant, readings) = (arena.plant(), Readings::new(arena, blur, region, location, budget)?);
     let ticks = readings.ticks.indexed();
-    let mut answered = PieceSet::default();
     let mut responses = Vec::new();
     for (_, choice) in readings.answers() {
         let mut pieces = Vec::new();
         for piece in readings.permitting(choice)?.pieces() {
             budget.check()?;
-            if !answered.covers(piece) {
-                answered.insert(piece.clone());
-                let sources: Vec<P> = within(&ticks, [blur.around_piece(piece)]).collect();
-                pieces.push((rows(piece), landings(plant, &choice.edges, &sources, region)));
-            }
+            let sources: Vec<P> = within(&ticks, [blur.around_piece(piece)]).collect();
+            pieces.push((rows(piece), landings(plant, &choice.edges, &sources, region)));
         }
         if !pieces.is_empty() {
             let (edge, outcomes) = (position(plant, choice.edges[0]), outcomes_of(plant, &choice.edges));

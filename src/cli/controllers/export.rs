@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::stored::{ControllerArgs, print_warnings};
 use crate::Backend;
+use crate::certificate::Certificate;
 use crate::cli::files::{self, Output, Outputs};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words, output};
-use crate::controller::{Controller, Program};
+use crate::controller::{Controller, Program, Scales};
 use crate::formats::{SpaceExFiles, write_phaver, write_spaceex};
 use crate::geometry::Plant;
 use crate::limits::Budget;
-use crate::model::{DEFAULT_SCALE, Sensors};
 use crate::polyhedra::Poly;
 
 /// Write a controller as C or Rust, or its closed loop as a model for a verifier
@@ -33,9 +33,13 @@ pub struct Target {
     /// What to write [default: by the name, which ends in .c, .h, .rs, .pha or .xml]
     #[arg(long, value_enum)]
     format: Option<Format>,
-    /// The code's inputs are the variables' values times this [default: that of `solve --scale`, or 1000]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    scale: Option<u32>,
+    /// Readings are values times N, for all variables or for those named [default: that of `solve --scale`, or 1000
+    /// wherever that will do]
+    #[arg(long, value_name = "N|x=N,...")]
+    scale: Option<Scales>,
+    /// Also write a proof of exactly what the code does
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// The start of the names in C [default: the automaton's name]
     #[arg(long, value_name = "NAME")]
     prefix: Option<String>,
@@ -45,6 +49,8 @@ pub struct Target {
 enum Format {
     /// The controller in C99
     C,
+    /// The declarations of that C
+    Header,
     /// The controller as a `no_std` Rust module
     Rust,
     /// The closed loop in PHAVer's language
@@ -55,13 +61,14 @@ enum Format {
 
 impl Format {
     fn is_code(self) -> bool {
-        matches!(self, Self::C | Self::Rust)
+        matches!(self, Self::C | Self::Header | Self::Rust)
     }
 }
 
 fn format_of(path: &Path) -> Option<Format> {
     match path.extension()?.to_ascii_lowercase().to_str()? {
-        "c" | "h" => Some(Format::C),
+        "c" => Some(Format::C),
+        "h" => Some(Format::Header),
         "rs" => Some(Format::Rust),
         "pha" => Some(Format::Phaver),
         "xml" => Some(Format::Spaceex),
@@ -73,11 +80,13 @@ fn format_of(path: &Path) -> Option<Format> {
 pub struct Destination {
     format: Format,
     files: Vec<Output>,
+    certificate: Option<Output>,
 }
 
 /// What is to be written, and what the user should know about it.
 pub struct Exported {
     contents: Contents,
+    certificate: Option<Certificate>,
     pub cautions: Vec<String>,
 }
 
@@ -91,8 +100,9 @@ impl Target {
         let format = self.format.or_else(|| format_of(&self.output));
         let format =
             format.ok_or_else(|| Error::new("say what to write with `--format`, or with the ending of `--output`"))?;
-        if self.prefix.is_some() && format != Format::C || self.scale.is_some() && !format.is_code() {
-            return Err(Error::new("`--prefix` is for C alone, and `--scale` for C and Rust"));
+        let is_for_code = self.scale.is_some() || self.certificate.is_some();
+        if self.prefix.is_some() && !matches!(format, Format::C | Format::Header) || is_for_code && !format.is_code() {
+            return Err(Error::new("`--prefix` is for C alone, and `--scale` and `--certificate` for C and Rust"));
         }
         let mut files = vec![outputs.add(&self.output)?];
         if format == Format::Spaceex {
@@ -101,7 +111,8 @@ impl Target {
             }
             files.push(outputs.add(&self.output.with_extension("cfg"))?);
         }
-        Ok(Destination { format, files })
+        let certificate = self.certificate.as_deref().map(|path| outputs.add(path)).transpose()?;
+        Ok(Destination { format, files, certificate })
     }
 
     pub fn export(
@@ -111,22 +122,26 @@ impl Target {
         budget: &Budget,
     ) -> std::result::Result<Exported, crate::Error> {
         let automaton = controller.game().automaton();
-        let lost = Plant::<Poly>::new(automaton).initial_states().state_outside(controller.winning());
-        let lost =
-            lost.map(|it| format!("the controller does not win from the initial state {}", it.display(automaton)));
-        let mut cautions = Vec::from_iter(lost);
-        let contents = match destination.format {
-            format @ (Format::C | Format::Rust) => {
-                let solved_for = controller.game().provenance().sensors().map_or(DEFAULT_SCALE, Sensors::scale);
-                let program = Program::new(controller, self.scale.unwrap_or(solved_for), budget)?;
-                cautions.extend_from_slice(program.cautions());
-                let prefix = self.prefix.as_deref().unwrap_or(automaton.name());
-                Contents::Text(if format == Format::Rust { program.to_rust() } else { program.to_c(prefix) })
-            }
-            Format::Phaver => Contents::Text(write_phaver(&controller.closed_loop(budget)?)),
-            Format::Spaceex => Contents::Spaceex(write_spaceex(&controller.closed_loop(budget)?)),
+        if !destination.format.is_code() {
+            let lost = Plant::<Poly>::new(automaton).initial_states().state_outside(controller.winning());
+            let lost =
+                lost.map(|it| format!("the controller does not win from the initial state {}", it.display(automaton)));
+            let closed_loop = controller.closed_loop(budget)?;
+            let contents = match destination.format {
+                Format::Spaceex => Contents::Spaceex(write_spaceex(&closed_loop)),
+                _ => Contents::Text(write_phaver(&closed_loop)),
+            };
+            return Ok(Exported { contents, certificate: None, cautions: Vec::from_iter(lost) });
+        }
+        let program = Program::new(controller, self.scale.clone().unwrap_or_default(), budget)?;
+        let prefix = self.prefix.as_deref().unwrap_or(automaton.name());
+        let text = match destination.format {
+            Format::Rust => program.to_rust(),
+            Format::Header => program.to_c_header(prefix),
+            _ => program.to_c(prefix),
         };
-        Ok(Exported { contents, cautions })
+        let certificate = destination.certificate.as_ref().map(|_| program.certificate(budget)).transpose()?;
+        Ok(Exported { contents: Contents::Text(text), certificate, cautions: program.remarks() })
     }
 }
 
@@ -139,7 +154,9 @@ impl Destination {
                 vec![model.xml.as_str(), &model.config]
             }
         };
-        files::write_together(self.files.iter().zip(texts))
+        let proof = self.certificate.as_ref().zip(exported.certificate.as_ref());
+        let proof = proof.map(|(file, certificate)| (file, certificate.text_at(file.path())));
+        files::write_together(self.files.iter().zip(texts).chain(proof.iter().map(|(file, text)| (*file, &**text))))
     }
 }
 

@@ -49,6 +49,7 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ),
         ("parameters", parameters(solved)?),
         ("controller", args.controller.as_ref().and_then(|_| controller(solved))),
+        ("preference", args.controller.as_ref().and_then(|_| preference(solved))),
         ("proof", args.certificate.as_ref().and_then(|_| proof(solved))),
         ("solver", Some(effort(solved, args.time))),
     ]);
@@ -85,6 +86,9 @@ fn deadline(solved: &Solved) -> Option<String> {
         (Some(least), _) => Some(least.to_string()),
         (None, Some(deadline)) if solved.objective().settles() => {
             Some(format!("{deadline}; from then on, every state outside the goal counts as unsafe"))
+        }
+        (None, Some(deadline)) if solved.objective().revisits() => {
+            Some(format!("{deadline} from each visit to the next"))
         }
         (None, _) => deadline.map(ToString::to_string),
     }
@@ -138,9 +142,22 @@ fn controller(solved: &Solved) -> Option<String> {
         None if solved.game().provenance().sensors().is_some() => "takes readings".to_owned(),
         None if has_goal => "follows the ranks".to_owned(),
         Some(margin) => format!("acts within a margin of {margin} before open deadlines"),
+        None if matches!(solved.keeps_preference(), Ok(Some(_))) => {
+            "the most permissive that keeps its preference".to_owned()
+        }
         None if solved.pace().is_some() => "the most permissive at its pace".to_owned(),
         None if controller.is_most_permissive() => "the most permissive".to_owned(),
         None => "the most permissive within the region".to_owned(),
+    })
+}
+
+fn preference(solved: &Solved) -> Option<String> {
+    let (keeps, automaton) = (solved.keeps_preference().ok()??, solved.controller().ok()?.game().automaton());
+    let initial = solved.outcome().followed().arena().plant().initial_states();
+    Some(match initial.state_outside(keeps) {
+        None => "it keeps the set from every initial state".to_owned(),
+        Some(_) if keeps.is_empty() => "no state was found from which it can keep the set".to_owned(),
+        Some(state) => format!("it keeps the set once it can, which is not yet in {}", state.display(automaton)),
     })
 }
 

@@ -1,183 +1,259 @@
 //! The program in C99.
 
-use super::arithmetic::Limb;
-use super::names::word;
-use super::{Item, Program, list, table};
+use nnc_polyhedra::BigRational;
+use num_traits::ToPrimitive;
+
+use super::Program;
+use super::actions::WAIT;
+use super::names::{Item, word};
+use super::stateless::Stateless;
+use super::tables::Listing;
+use crate::geometry::float;
 
 impl Program {
     /// One C99 file that needs only `<stdint.h>` and can be included or compiled. Its names start with `prefix`,
     /// made an identifier if it is none.
     pub fn to_c(&self, prefix: &str) -> String {
+        let writer = CWriter::new(self, prefix);
+        format!("{}\n{}", writer.declarations(), writer.definitions())
+    }
+
+    /// The declarations of [that file](Self::to_c), for C and C++.
+    pub fn to_c_header(&self, prefix: &str) -> String {
+        CWriter::new(self, prefix).declarations()
+    }
+}
+
+struct CWriter<'a> {
+    program: &'a Program,
+    /// The prefix as it is, and in capitals.
+    name: String,
+    upper: String,
+}
+
+/// A scale as an integer where it is a small one, so that no caller needs floating point for it.
+fn literal(scale: &BigRational) -> String {
+    let whole = scale.to_integer().to_i32().filter(|_| scale.is_integer());
+    whole.map_or_else(|| format!("{:e}", float(scale)), |whole| whole.to_string())
+}
+
+/// The fields of a struct, of which C needs at least one.
+fn fields<'a>(kind: &str, items: impl Iterator<Item = &'a Item>) -> String {
+    let fields: String = items.map(|item| format!("    {kind} {}; /* {} */\n", item.field(), item.comment)).collect();
+    if fields.is_empty() { format!("    {kind} unused; /* C has no empty struct. */\n") } else { fields }
+}
+
+impl<'a> CWriter<'a> {
+    fn new(program: &'a Program, prefix: &str) -> Self {
         let word = word(prefix);
         let name = if word.starts_with(|c: char| c.is_ascii_alphabetic()) { word } else { format!("controller{word}") };
-        let (upper, scale) = (name.to_ascii_uppercase(), self.scale);
-        let notes: String = self.notes.iter().map(|line| format!(" * {line}").trim_end().to_owned() + "\n").collect();
-        let constants = |group: &str, items: &[Item]| {
-            let line = |(at, item): (usize, &Item)| {
-                format!("#define {upper}_{group}{} {at} /* {} */\n", item.identifier, item.comment)
-            };
-            items.iter().enumerate().map(line).collect::<String>()
-        };
-        let input_names: Vec<Item> = self.inputs.iter().map(|(name, _)| name.clone()).collect();
-        let (location_names, input_names) = (constants("AT_", &self.locations), constants("IN_", &input_names));
-        let action_names = constants("", &self.actions);
-        let locations = self.locations.len();
-        let inputs = self.inputs.len();
+        Self { program, upper: name.to_ascii_uppercase(), name }
+    }
 
-        let limbs = self.tests.limbs;
-        let base = self.tests.base;
-        let width = inputs.max(1);
-        let limb = |limb: &Limb| {
-            let coefficients = if inputs == 0 { "0".to_owned() } else { list(&limb.coefficients) };
-            format!("{{{}, {{{coefficients}}}}}", limb.constant)
-        };
-        let test = |row: &Vec<Limb>| format!("{{{}}}", row.iter().map(limb).collect::<Vec<_>>().join(", "));
-        let tests = table(&self.tests.rows, "{{0, {0}}}", test);
-        let nodes = table(&self.nodes, "{0, -1, -1}", |node| format!("{{{}}}", list(node)));
-        let roots = table(&self.roots, "-1", i64::to_string);
-        let carry = match limbs {
-            1 => String::new(),
-            _ => format!(
-                "            sum = (sum < 0 ? sum - {} : sum) / {base}; /* The carry, rounded down. */\n",
-                base - 1
-            ),
-        };
-        let actions = self.actions.len();
-        let (shield_declarations, shield) = (self.c_shield_declarations(&name), self.c_shield(&name));
-        let [command_declaration, command] = self.c_commands(&name);
+    /// One of our own texts, with the prefix put in. No text of the user's passes through here.
+    fn prefixed(&self, text: &str) -> String {
+        text.replace("$k", &self.name).replace("$K", &self.upper)
+    }
+
+    fn define(&self, group: &str, item: &Item, value: impl std::fmt::Display) -> String {
+        format!("#define {}_{group}{} {value} /* {} */\n", self.upper, item.identifier, item.comment)
+    }
+
+    fn numbered(&self, group: &str, items: &[Item]) -> String {
+        items.iter().enumerate().map(|(number, item)| self.define(group, item, number)).collect()
+    }
+
+    fn declarations(&self) -> String {
+        let Self { program, name, upper } = self;
+        let header: String =
+            program.header.iter().map(|line| format!(" * {line}").trim_end().to_owned() + "\n").collect();
+        let (location_names, action_names) =
+            (self.numbered("AT_", &program.locations), self.numbered("", &program.actions));
+        let (locations, actions) = (program.locations.len(), program.actions.len());
+        let values = program.inputs.len().max(1);
+        let scale =
+            |(position, item): (usize, &Item)| self.define("SCALE_", item, literal(&program.inputs[position].scale));
+        let common = program.common_scale().map(|scale| format!("#define {upper}_SCALE {scale}\n"));
+        let scales: String = program.measured().map(scale).chain(common).collect();
+        let sensors = fields("int64_t", program.measured().map(|(_, item)| item));
+        let stateless = program.stateless.as_ref().map(|it| self.stateless_declarations(it)).unwrap_or_default();
+        let command = if program.parts().is_empty() { "" } else { COMMAND_DECLARATION };
+        let command = self.prefixed(command);
         format!(
             "/*
-{notes} */
+{header} */
+
+#ifndef {upper}_DECLARED
+#define {upper}_DECLARED
 
 #include <stdint.h>
 
-#define {upper}_SCALE {scale}
+#ifdef __cplusplus
+extern \"C\" {{
+#endif
+
 #define {upper}_LOCATIONS {locations}
-#define {upper}_INPUTS {inputs}
-#define {upper}_ACTIONS {actions}
-
-/* Locations. */
 {location_names}
-/* Positions of the inputs. */
-{input_names}
-/* Actions. */
+#define {upper}_ACTIONS {actions}
 {action_names}
-/* The action for a location and {upper}_INPUTS readings. An unknown location gives {upper}_LOST. */
-int32_t {name}_decide(int32_t location, const int32_t inputs[]);
+/* What must be measured: each value times its scale, rounded to the nearest integer. */
+{scales}struct {name}_sensors {{
+{sensors}}};
 
-{shield_declarations}{command_declaration}
-/* Define this before including the file to get the declarations alone. */
-#ifndef {upper}_DECLARATIONS_ONLY
+/* What the controller remembers. */
+struct {name}_state {{
+    int32_t values[{values}];
+    /* 1 if the last readings were outside the winning region, so that the action was only the best that it knew. */
+    uint8_t outside;
+}};
 
-/* A test holds if its sum is not negative. Its parts are the digits of that sum, lowest first. */
-static const struct {name}_part {{
-    int64_t constant;
-    int32_t coefficients[{width}];
-}} {name}_tests[][{limbs}] = {{
-{tests}}};
+/* Starts the controller at time 0. */
+void {name}_init(struct {name}_state *state);
 
-/* A test, and where to go if it holds and if it fails: a node, or -1 minus an action. */
-static const int32_t {name}_nodes[][3] = {{
-{nodes}}};
+/* The action for this tick. Call it, or the next function, exactly once a tick. */
+int32_t {name}_step(struct {name}_state *state, int32_t location, const struct {name}_sensors *sensors);
 
-static const int32_t {name}_roots[] = {{
-{roots}}};
-
-static int32_t {name}_walk(int32_t next, const int32_t inputs[])
-{{
-    while (next >= 0) {{
-        const int32_t *node = {name}_nodes[next];
-        int64_t sum = 0;
-        for (int digit = 0; digit < {limbs}; digit++) {{
-            const struct {name}_part *part = &{name}_tests[node[0]][digit];
-{carry}            sum += part->constant;
-            for (int input = 0; input < {upper}_INPUTS; input++) {{
-                sum += (int64_t)part->coefficients[input] * inputs[input];
-            }}
-        }}
-        next = sum >= 0 ? node[1] : node[2];
-    }}
-    return -1 - next;
+/* The same as a shield: the proposed action if that is permitted, and otherwise one that is. Any number may be proposed. */
+int32_t {name}_step_with(struct {name}_state *state, int32_t location, const struct {name}_sensors *sensors, int32_t proposed);
+{command}{stateless}
+#ifdef __cplusplus
 }}
+#endif
 
-int32_t {name}_decide(int32_t location, const int32_t inputs[])
-{{
-    return {name}_walk(location >= 0 && location < {upper}_LOCATIONS ? {name}_roots[location] : -1, inputs);
-}}
-
-{shield}{command}
 #endif
 "
         )
     }
 
-    fn c_shield_declarations(&self, name: &str) -> String {
-        let upper = name.to_ascii_uppercase();
-        let hold = |(item, value): (&Item, i32)| {
-            let value = if value < 0 { format!("({value})") } else { value.to_string() };
-            format!("#define {upper}_HOLD_{} {value} /* {} */\n", item.identifier, item.comment)
-        };
-        let mut holds: String = self.holds().map(hold).collect();
-        if !holds.is_empty() {
-            holds = format!("/* From these inputs on no answer changes, so a clock may be held there. */\n{holds}\n");
-        }
-        let mut fields: String =
-            self.read().map(|(item, _)| format!("    int32_t {}; /* {} */\n", item.field(), item.comment)).collect();
-        if fields.is_empty() {
-            fields = "    int32_t unused; /* C has no empty struct. */\n".to_owned();
-        }
+    fn stateless_declarations(&self, stateless: &Stateless) -> String {
+        let Self { program, name, upper } = self;
+        let (names, count) = (&program.input_names, stateless.arguments.len());
+        let arguments = || stateless.arguments.iter().zip(names).zip(&program.inputs);
+        let hold = |value: i32| if value < 0 { format!("({value})") } else { value.to_string() };
+        let positions = self.numbered("IN_", &names[..count]);
+        let holds: String =
+            arguments().filter_map(|((it, item), _)| Some(self.define("HOLD_", item, hold(it.hold?)))).collect();
+        let taken = || arguments().filter(|((argument, _), _)| argument.stand_in.is_none());
+        let units = taken().filter(|_| program.common_scale().is_none());
+        let units: String = units.map(|((_, item), input)| self.define("UNIT_", item, literal(&input.scale))).collect();
+        let readings = fields("int32_t", taken().map(|((_, item), _)| item));
+        let about = stateless.about().map(|line| format!(" * {line}\n")).collect::<String>();
         format!(
-            "{holds}/* The inputs on which some answer depends. */
-struct {name}_readings {{
-{fields}}};
-
-/* The same action as {name}_decide gives, from those inputs alone. */
+            "
+/*
+{about} */
+#define {upper}_INPUTS {count}
+{positions}{units}{holds}struct {name}_readings {{
+{readings}}};
+int32_t {name}_decide(int32_t location, const int32_t inputs[]);
 int32_t {name}_control(int32_t location, const struct {name}_readings *readings);
-
-/* The proposed action if it is permitted, and otherwise that of {name}_control, which is {upper}_LOST
- * outside the winning region. Any number may be proposed. */
 int32_t {name}_shield(int32_t location, const struct {name}_readings *readings, int32_t proposed);
 "
         )
     }
 
-    fn c_shield(&self, name: &str) -> String {
-        let upper = name.to_ascii_uppercase();
-        let passes = table(&self.passes.concat(), "{0, -1}", |row| format!("{{{}}}", list(row)));
-        let first_passes = table(&self.first_passes(), "0", usize::to_string);
-        let inputs = if self.inputs.is_empty() { "0".to_owned() } else { self.inputs_from("readings->") };
-        let unused = if self.read().next().is_none() { "    (void)readings;\n" } else { "" };
-        let has_arrived = self.arrived.map_or(String::new(), |_| format!(" || own == {upper}_ARRIVED"));
+    fn definitions(&self) -> String {
+        let Self { program, name, upper } = self;
+        let tables = &program.tables;
+        let sizes = [
+            ("VALUES", Some(program.inputs.len().max(1))),
+            ("KEPT", Some(tables.kept.len())),
+            ("MOVABLE", Some(tables.movable.len())),
+            ("DIGITS", Some(tables.digits)),
+            ("BASE", Some(1 << tables.digit_bits)),
+            ("TIME_LEFT", tables.time_left),
+        ];
+        let sizes: String =
+            sizes.iter().filter_map(|(size, value)| Some(format!("#define {upper}_{size} {}\n", (*value)?))).collect();
+        let listings: String = tables.listings().iter().map(|listing| self.table(listing)).collect();
+        let take = |(position, item): (usize, &Item)| {
+            format!("    values[{position}] = {name}_clamp(sensors->{}, INT32_MIN, INT32_MAX);\n", item.field())
+        };
+        let mut readings: String = program.measured().map(take).collect();
+        if readings.is_empty() {
+            readings = "    (void)values;\n    (void)sensors;\n".to_owned();
+        }
+        let (flash, runtime) = (self.prefixed(include_str!("flash.c")), self.prefixed(include_str!("runtime.c")));
+        let stateless = program.stateless.as_ref().map(|it| self.stateless_definitions(it)).unwrap_or_default();
+        let command = self.command();
         format!(
-            "/* A command, and the root of the tree that gives 1 where it is permitted. */
-static const int32_t {name}_passes[][2] = {{
-{passes}}};
+            "{flash}
+{sizes}
+{listings}{runtime}
+static void {name}_take_readings(int32_t values[], const struct {name}_sensors *sensors)
+{{
+{readings}}}
+{command}{stateless}"
+        )
+    }
 
-/* Where the rows of each location start in that table. */
-static const int32_t {name}_first_passes[] = {{
-{first_passes}}};
+    fn table(&self, listing: &Listing<'_>) -> String {
+        let Self { name, upper, .. } = self;
+        // C has no empty array.
+        let lines = if listing.entries.is_empty() { "    0,\n".to_owned() } else { listing.lines() };
+        let (about, bits) = (listing.about, listing.bits());
+        format!("/* {about} */\nstatic const int{bits}_t {name}_{}[] {upper}_TABLE = {{\n{lines}}};\n\n", listing.name)
+    }
+
+    fn command(&self) -> String {
+        let parts = self.program.parts();
+        let Some(width) = parts.iter().map(Vec::len).max() else { return String::new() };
+        let row =
+            |parts: &Vec<usize>| (0..width).map(|at| parts.get(at).copied().unwrap_or(WAIT) as i64).collect::<Vec<_>>();
+        let entries = &parts.iter().flat_map(row).collect::<Vec<_>>();
+        let table = self.table(&Listing {
+            name: "commands",
+            kind: "Index",
+            about: "The parts of each action.",
+            width,
+            entries,
+        });
+        format!("\n#define {}_PARTS {width}\n\n{table}{}", self.upper, self.prefixed(COMMAND_DEFINITION))
+    }
+
+    fn stateless_definitions(&self, stateless: &Stateless) -> String {
+        let Self { program, name, upper } = self;
+        let list = |values: Vec<String>| if values.is_empty() { "0".to_owned() } else { values.join(", ") };
+        let from_array = list(stateless.values(&program.inputs, false, |position| format!("inputs[{position}]")));
+        let field = |position: usize| format!("readings->{}", program.input_names[position].field());
+        let from_struct = list(stateless.values(&program.inputs, true, field));
+        let root = stateless.root();
+        let is_known = format!("location >= 0 && location < {upper}_LOCATIONS");
+        format!(
+            "
+int32_t {name}_decide(int32_t location, const int32_t inputs[])
+{{
+    const int32_t values[] = {{{from_array}}};
+    (void)inputs;
+    return {is_known} ? {upper}_READ({name}_actions[{name}_own_move({root}, values)]) : {upper}_LOST;
+}}
 
 int32_t {name}_control(int32_t location, const struct {name}_readings *readings)
 {{
-    const int32_t inputs[] = {{{inputs}}};
-{unused}    return {name}_decide(location, inputs);
+    return {name}_shield(location, readings, {upper}_LOST);
 }}
 
 int32_t {name}_shield(int32_t location, const struct {name}_readings *readings, int32_t proposed)
 {{
-    const int32_t inputs[] = {{{inputs}}};
-    const int32_t own = {name}_decide(location, inputs);
-{unused}    if (own == proposed || own == {upper}_LOST{has_arrived}) {{
-        return own;
-    }}
-    for (int32_t row = {name}_first_passes[location]; row < {name}_first_passes[location + 1]; row++) {{
-        if ({name}_passes[row][0] == proposed && {name}_walk({name}_passes[row][1], inputs) == 1) {{
-            return proposed;
-        }}
-    }}
-    return own;
+    const int32_t values[] = {{{from_struct}}};
+    (void)readings;
+    return {is_known} ? {upper}_READ({name}_actions[{name}_shielded_move({root}, values, proposed)]) : {upper}_LOST;
 }}
 "
         )
     }
 }
+
+const COMMAND_DECLARATION: &str = "
+/* The single commands of an action, to be given in order from position 0. After the last comes $K_WAIT. */
+int32_t $k_command(int32_t action, int32_t position);
+";
+
+const COMMAND_DEFINITION: &str = "int32_t $k_command(int32_t action, int32_t position)
+{
+    if (action < 0 || action >= $K_ACTIONS || position < 0 || position >= $K_PARTS) {
+        return $K_WAIT;
+    }
+    return $K_READ($k_commands[action * $K_PARTS + position]);
+}
+";

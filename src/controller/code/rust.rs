@@ -1,142 +1,209 @@
 //! The program in Rust.
 
-use super::arithmetic::Limb;
-use super::{Item, Program, list, table};
+use super::Program;
+use super::names::Item;
+use super::stateless::Stateless;
+use super::tables::Listing;
+use crate::geometry::float;
+
+/// The model's names stand in plain comments only, since documentation is markup and may hold tests.
+fn constant(group: &str, item: &Item, kind: &str, value: impl std::fmt::Debug, about: &str) -> String {
+    format!("/// {about}\npub const {group}{}: {kind} = {value:?}; // {}\n", item.identifier, item.comment)
+}
+
+fn numbered(group: &str, items: &[Item], about: &str) -> String {
+    items.iter().enumerate().map(|(number, item)| constant(group, item, "usize", number, about)).collect()
+}
+
+fn field(item: &Item) -> String {
+    format!("    /// An input.\n    pub {}: i32, // {}\n", item.field(), item.comment)
+}
+
+fn indented(text: &str, by: usize) -> String {
+    text.lines().map(|line| format!("{:by$}{line}", "").trim_end().to_owned() + "\n").collect()
+}
 
 impl Program {
-    /// One Rust module that needs only `core`, and so fits a `no_std` crate.
+    /// Rust that needs only `core`. It can be the file of a module, or be given to `include!`.
     pub fn to_rust(&self) -> String {
-        // The model's names stand in plain comments only, since documentation is markup and may hold tests.
-        let notes: String = self.notes.iter().map(|line| format!("// {line}").trim_end().to_owned() + "\n").collect();
-        let constants = |group: &str, what: &str, items: &[Item]| {
-            let line = |(at, item): (usize, &Item)| {
-                format!("/// {what}\npub const {group}{}: usize = {at}; // {}\n", item.identifier, item.comment)
-            };
-            items.iter().enumerate().map(line).collect::<String>()
-        };
-        let location_names = constants("AT_", "A location.", &self.locations);
-        let input_names: Vec<Item> = self.inputs.iter().map(|(name, _)| name.clone()).collect();
-        let input_names = constants("IN_", "The position of an input.", &input_names);
-        let action_names = constants("", "An action.", &self.actions);
-        let scale = self.scale;
-        let locations = self.locations.len();
-        let inputs = self.inputs.len();
-        let limbs = self.tests.limbs;
-
-        let limb = |limb: &Limb| format!("({}, [{}])", limb.constant, list(&limb.coefficients));
-        let test = |row: &Vec<Limb>| format!("[{}]", row.iter().map(limb).collect::<Vec<_>>().join(", "));
-        let tests = table(&self.tests.rows, "[(0, [0; INPUTS])]", test);
-        let nodes = table(&self.nodes, "[0, -1, -1]", |node| format!("[{}]", list(node)));
-        let roots = table(&self.roots, "-1", i64::to_string);
-        let carry = match limbs {
-            1 => String::new(),
-            _ => format!("            sum >>= {}; // The carry, rounded down.\n", self.tests.base.ilog2()),
-        };
-        let (actions, shield) = (self.actions.len(), self.rust_shield() + &self.rust_commands());
+        let header: String = self.header.iter().map(|line| format!("// {line}").trim_end().to_owned() + "\n").collect();
+        let stateless = self.stateless.as_ref().map(|it| self.rust_without_state(it)).unwrap_or_default();
+        let parts = [self.rust_interface(), self.rust_commands(), stateless, self.rust_tables()];
+        let items = indented(&[&parts.concat(), include_str!("runtime.rs")].concat(), 4);
         format!(
-            "{notes}
-//! A safety controller. The comment at the top of its source says what the proof assumes.
+            "{header}
+#[allow(unused_imports)]
+pub use self::generated::*;
 
-#![allow(dead_code)]
-
-/// An input is a variable's value times this.
-pub const SCALE: u32 = {scale};
-/// The number of locations.
-pub const LOCATIONS: usize = {locations};
-/// The number of inputs.
-pub const INPUTS: usize = {inputs};
-/// The number of actions.
-pub const ACTIONS: usize = {actions};
-
-{location_names}
-{input_names}
-{action_names}
-/// A test holds if its sum is not negative. Its parts are the digits of that sum, lowest first.
-static TESTS: &[[(i64, [i32; INPUTS]); {limbs}]] = &[
-{tests}];
-
-/// A test, and where to go if it holds and if it fails: a node, or -1 minus an action.
-static NODES: &[[i32; 3]] = &[
-{nodes}];
-
-static ROOTS: &[i32] = &[
-{roots}];
-
-/// The action for a location and its readings. An unknown location gives [`LOST`].
-pub fn decide(location: usize, inputs: &[i32; INPUTS]) -> usize {{
-    walk(ROOTS.get(location).copied().unwrap_or(-1), inputs)
-}}
-
-fn walk(mut next: i32, inputs: &[i32; INPUTS]) -> usize {{
-    while next >= 0 {{
-        let [test, holds, fails] = NODES[next as usize];
-        let mut sum = 0i64;
-        for (constant, coefficients) in &TESTS[test as usize] {{
-{carry}            sum += constant;
-            for (&coefficient, &input) in coefficients.iter().zip(inputs) {{
-                sum += i64::from(coefficient) * i64::from(input);
-            }}
-        }}
-        next = if sum >= 0 {{ holds }} else {{ fails }};
-    }}
-    (-1 - next) as usize
-}}
-
-{shield}"
+#[allow(dead_code, non_snake_case, unused_variables, unreachable_pub, clippy::all, clippy::pedantic)]
+mod generated {{
+{items}}}
+"
         )
     }
 
-    fn rust_shield(&self) -> String {
-        let hold = |(item, value): (&Item, i32)| {
-            let what = "From this input on no answer changes, so a clock may be held there.";
-            format!("/// {what}\npub const HOLD_{}: i32 = {value}; // {}\n\n", item.identifier, item.comment)
+    fn rust_interface(&self) -> String {
+        let location_names = numbered("AT_", &self.locations, "A location.");
+        let action_names = numbered("", &self.actions, "An action.");
+        let (locations, actions, values) = (self.locations.len(), self.actions.len(), self.inputs.len());
+        let scale = |(position, item): (usize, &Item)| {
+            constant("SCALE_", item, "f64", float(&self.inputs[position].scale), "A reading is its value times this.")
         };
-        let holds: String = self.holds().map(hold).collect();
-        let field = |item: &Item| format!("    /// An input.\n    pub {}: i32, // {}\n", item.field(), item.comment);
-        let fields: String = self.read().map(|(item, _)| field(item)).collect();
-        let passes = table(&self.passes.concat(), "(0, -1)", |row| format!("({})", list(row)));
-        let first_passes = table(&self.first_passes(), "0", usize::to_string);
-        let inputs = self.inputs_from("self.");
-        let has_arrived = self.arrived.map_or("", |_| " || own == ARRIVED");
+        let common =
+            self.common_scale().map(|it| format!("/// The scale of every input.\npub const SCALE: u32 = {it};\n"));
+        let scales: String = self.measured().map(scale).chain(common).collect();
+        let fields: String = self.measured().map(|(_, item)| field(item)).collect();
+        let take =
+            |(position, item): (usize, &Item)| format!("    state.values[{position}] = sensors.{};\n", item.field());
+        let readings: String = self.measured().map(take).collect();
         format!(
-            "{holds}/// The inputs on which some answer depends.
+            "/// The number of locations.
+pub const LOCATIONS: usize = {locations};
+{location_names}
+/// The number of actions.
+pub const ACTIONS: usize = {actions};
+{action_names}
+{scales}
+/// What must be measured: each value times its scale, rounded to the nearest integer. `as i32` holds a float that is too
+/// large at the end of the range, which is right.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[allow(non_snake_case)]
+pub struct Sensors {{
+{fields}}}
+
+/// What the controller remembers. Its default is that of time 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct State {{
+    values: [i32; {values}],
+    /// Whether the last readings were outside the winning region, so that the action was only the best that it knew.
+    pub outside: bool,
+}}
+
+impl State {{
+    /// The controller at time 0.
+    pub fn new() -> Self {{
+        let mut values = [0; {values}];
+        TABLES.init(&mut values);
+        Self {{ values, outside: false }}
+    }}
+}}
+
+impl Default for State {{
+    fn default() -> Self {{
+        Self::new()
+    }}
+}}
+
+/// Starts the controller again at time 0.
+pub fn init(state: &mut State) {{
+    *state = State::new();
+}}
+
+/// The action for this tick. Call it, or [`step_with`], exactly once a tick.
+pub fn step(state: &mut State, location: usize, sensors: &Sensors) -> usize {{
+    tick(state, location, sensors, None)
+}}
+
+/// The same as a shield: the proposed action if that is permitted, and otherwise one that is. Any number may be proposed.
+pub fn step_with(state: &mut State, location: usize, sensors: &Sensors, proposed: usize) -> usize {{
+    tick(state, location, sensors, Some(proposed))
+}}
+
+fn tick(state: &mut State, location: usize, sensors: &Sensors, proposed: Option<usize>) -> usize {{
+{readings}    let (action, outside) = TABLES.step(location, &mut state.values, &mut [0; {values}], proposed);
+    state.outside = outside;
+    action
+}}
+
+"
+        )
+    }
+
+    fn rust_commands(&self) -> String {
+        let rows: String = self.parts().iter().map(|parts| format!("    &{parts:?},\n")).collect();
+        if rows.is_empty() {
+            return rows;
+        }
+        format!(
+            "static COMMANDS: &[&[usize]] = &[
+{rows}];
+
+/// The single commands of an action, to be given in this order.
+pub fn commands(action: usize) -> &'static [usize] {{
+    COMMANDS.get(action).copied().unwrap_or(&[])
+}}
+
+"
+        )
+    }
+
+    fn rust_without_state(&self, stateless: &Stateless) -> String {
+        let count = stateless.arguments.len();
+        let mut constants = numbered("IN_", &self.input_names[..count], "The position of an input.");
+        let mut fields = String::new();
+        for ((argument, item), input) in stateless.arguments.iter().zip(&self.input_names).zip(&self.inputs) {
+            constants.extend(
+                argument.hold.map(|hold| constant("HOLD_", item, "i32", hold, "No answer changes from here on.")),
+            );
+            if argument.stand_in.is_none() {
+                let unit = constant("UNIT_", item, "f64", float(&input.scale), "An input is its value times this.");
+                constants.extend(self.common_scale().is_none().then_some(unit));
+                fields += &field(item);
+            }
+        }
+        let from_array = stateless.values(&self.inputs, false, |position| format!("inputs[{position}]")).join(", ");
+        let field = |position: usize| format!("readings.{}", self.input_names[position].field());
+        let from_struct = stateless.values(&self.inputs, true, field).join(", ");
+        let about: String = stateless.about().map(|line| format!("/// {line}\n")).collect();
+        let root = stateless.root();
+        format!(
+            "/// The number of inputs of [`decide`].
+pub const INPUTS: usize = {count};
+{constants}
+/// The inputs on which some answer depends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Readings {{
 {fields}}}
 
-impl Readings {{
-    fn inputs(&self) -> [i32; INPUTS] {{
-        [{inputs}]
-    }}
+{about}pub fn decide(location: usize, inputs: &[i32; INPUTS]) -> usize {{
+    if location < LOCATIONS {{ TABLES.action(TABLES.decide({root}, &[{from_array}])) }} else {{ LOST }}
 }}
 
-/// A command, and the root of the tree that gives 1 where it is permitted.
-static PASSES: &[(usize, i32)] = &[
-{passes}];
-
-/// Where the rows of each location start in that table.
-static FIRST_PASSES: &[usize] = &[
-{first_passes}];
-
-/// The same action as [`decide`] gives, from the inputs that it depends on.
+/// The same action as [`decide`] gives.
 pub fn control(location: usize, readings: &Readings) -> usize {{
-    decide(location, &readings.inputs())
+    shield(location, readings, LOST)
 }}
 
-/// The proposed action if it is permitted, and otherwise that of [`control`], which is [`LOST`] outside the winning
-/// region. Any number may be proposed.
+/// The proposed action if it is permitted, and otherwise that of [`control`].
 pub fn shield(location: usize, readings: &Readings, proposed: usize) -> usize {{
-    let inputs = readings.inputs();
-    let own = decide(location, &inputs);
-    if own == proposed || own == LOST{has_arrived} {{
-        return own;
-    }}
-    let rows = &PASSES[FIRST_PASSES[location]..FIRST_PASSES[location + 1]];
-    let passes = rows.iter().any(|&(action, root)| action == proposed && walk(root, &inputs) == 1);
-    if passes {{ proposed }} else {{ own }}
+    if location < LOCATIONS {{ TABLES.action(TABLES.shield({root}, &[{from_struct}], proposed)) }} else {{ LOST }}
 }}
+
 "
+        )
+    }
+
+    fn rust_tables(&self) -> String {
+        let (tables, listings) = (&self.tables, self.tables.listings());
+        let alias = |kind: &str| {
+            let bits = listings.iter().filter(|listing| listing.kind == kind).map(Listing::bits).max();
+            format!("type {kind} = i{};\n", bits.expect("each kind has a table"))
+        };
+        let aliases = ["Constant", "Coefficient", "Index", "Value"].map(alias).concat();
+        let field = |it: &Listing<'_>| {
+            format!("    // {}\n    {}: &[\n{}    ],\n", it.about, it.name, indented(&it.lines(), 4))
+        };
+        let fields: String = listings.iter().map(field).collect();
+        format!(
+            "{aliases}type Table<T> = &'static [T];
+
+static TABLES: Tables = Tables {{
+    digits: {},
+    digit_bits: {},
+    time_left: {:?},
+{fields}}};
+
+",
+            tables.digits, tables.digit_bits, tables.time_left
         )
     }
 }

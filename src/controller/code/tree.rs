@@ -8,7 +8,7 @@ use crate::limits::{Budget, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Link {
-    /// The action with this number.
+    /// The move with this number.
     Leaf(usize),
     Node(usize),
 }
@@ -29,21 +29,11 @@ pub(super) struct Forest {
     node_numbers: FxHashMap<Node, usize>,
 }
 
-/// How the pieces of a tree are meant.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Overlap {
-    /// Those that overlap have the same action.
-    Agrees,
-    /// The first that holds a point decides. Cutting such pieces apart can take exponentially many tests, so where
-    /// no cut sorts them, they are tried in turn.
-    FirstDecides,
-}
-
 /// So many overlapping pieces are tried in turn without looking for a cut.
 const FEW: usize = 8;
 
 enum Task<P> {
-    /// Decide a cell, given the pieces in it with their actions.
+    /// Decide a cell, given the pieces in it with their moves.
     Grow(P, Vec<(P, usize)>),
     /// Join the last two results.
     Join(Constraint),
@@ -57,13 +47,12 @@ impl<P: Polyhedron> Task<P> {
 }
 
 impl Forest {
-    /// Adds a tree that gives each point its piece's action, or else `otherwise`.
+    /// Adds a tree that gives each point the move of the first piece that holds it, or else 0. Cutting overlapping pieces
+    /// apart can take exponentially many tests, so where no cut sorts them, they are tried in turn.
     pub fn add<P: Polyhedron>(
         &mut self,
         dimension: usize,
         pieces: Vec<(P, usize)>,
-        overlap: Overlap,
-        otherwise: usize,
         budget: &Budget,
     ) -> Result<Link, Stop> {
         let (mut tasks, mut results) = (vec![Task::Grow(P::universe(dimension), pieces)], Vec::new());
@@ -74,32 +63,24 @@ impl Forest {
                     let (no, yes) = results.pop().zip(results.pop()).expect("both sides are decided");
                     results.push(self.node(test, yes, no));
                 }
-                Task::Grow(_, pieces) if pieces.is_empty() => results.push(Link::Leaf(otherwise)),
-                Task::Grow(cell, pieces) if overlap == Overlap::FirstDecides => {
+                Task::Grow(_, pieces) if pieces.is_empty() => results.push(Link::Leaf(0)),
+                Task::Grow(cell, pieces) => {
                     let test = (pieces.len() > FEW).then(|| even_cut(&cell, &pieces)).flatten();
                     let is_smaller = |half: &Vec<_>| 4 * half.len() <= 3 * pieces.len();
                     let halves = test.map(|test| (split_all(&pieces, &test), test));
                     match halves.filter(|(halves, _)| halves.iter().all(is_smaller)) {
                         Some((halves, test)) => tasks.extend(Task::cut(&cell, test, halves)),
-                        None => results.push(self.in_turn(&cell, &pieces, otherwise)),
+                        None => results.push(self.in_turn(&cell, &pieces)),
                     }
                 }
-                Task::Grow(cell, pieces) => match pieces.iter().find(|(piece, _)| piece.contains(&cell)) {
-                    Some(&(_, action)) => results.push(Link::Leaf(action)),
-                    None => {
-                        let test = even_cut(&cell, &pieces).expect("a piece that is not the cell has a face in it");
-                        let halves = split_all(&pieces, &test);
-                        tasks.extend(Task::cut(&cell, test, halves));
-                    }
-                },
             }
         }
         Ok(results[0])
     }
 
     /// Tests each piece's constraints, and goes on to the next piece as soon as one fails.
-    fn in_turn<P: Polyhedron>(&mut self, cell: &P, pieces: &[(P, usize)], otherwise: usize) -> Link {
-        pieces.iter().rev().fold(Link::Leaf(otherwise), |next, (piece, action)| {
+    fn in_turn<P: Polyhedron>(&mut self, cell: &P, pieces: &[(P, usize)]) -> Link {
+        pieces.iter().rev().fold(Link::Leaf(0), |next, (piece, action)| {
             let constraints = piece.constraints();
             let tests = constraints.iter().flat_map(Constraint::negation).flat_map(|outside| outside.negation());
             tests.filter(|test| !cell.entails(test)).fold(Link::Leaf(*action), |yes, test| self.node(test, yes, next))
@@ -118,15 +99,5 @@ impl Forest {
             self.nodes.push(node);
             self.nodes.len() - 1
         }))
-    }
-
-    /// The most tests on a way from one of these roots to a leaf.
-    pub fn depth(&self, roots: impl IntoIterator<Item = Link>) -> usize {
-        let depth = |link, depths: &[usize]| if let Link::Node(node) = link { depths[node] } else { 0 };
-        let mut depths: Vec<usize> = Vec::new();
-        for node in &self.nodes {
-            depths.push(1 + depth(node.yes, &depths).max(depth(node.no, &depths)));
-        }
-        roots.into_iter().map(|root| depth(root, &depths)).max().unwrap_or(0)
     }
 }

@@ -18,6 +18,7 @@ use self::piecewise::piecewise;
 use self::site::{Site, Split};
 use super::strategy::{any_permitted, first_warnings};
 use super::{Command, Controller, ControllerError};
+use crate::controller::strategy::Intent;
 use crate::geometry::{States, merge, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::{Arena, Solution, default_margin};
@@ -97,6 +98,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: Timing::default(),
             warnings: first_warnings(solution.arena.game()),
             lookups: OnceLock::new(),
+            intent: Intent::default(),
             ranks: None,
         };
         Ok(controller.arranged())

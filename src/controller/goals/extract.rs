@@ -6,7 +6,7 @@ use nnc_polyhedra::{BigRational, PieceSet, Poly, Region};
 
 use super::Below;
 use super::ranks::Ranks;
-use crate::controller::strategy::{any_permitted, first_warnings};
+use crate::controller::strategy::{Intent, any_permitted, first_warnings};
 use crate::controller::{Command, Controller, ControllerError};
 use crate::geometry::{States, merge, within};
 use crate::limits::{Budget, Stop};
@@ -89,6 +89,7 @@ impl Controller<Poly> {
             timing: Timing::default(),
             warnings: first_warnings(&game),
             lookups: OnceLock::new(),
+            intent: Intent::default(),
             ranks: Some(Ranks { layers }),
         }
         .arranged();

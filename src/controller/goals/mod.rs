@@ -13,6 +13,7 @@ use nnc_polyhedra::{PieceSet, Polyhedron, Region};
 
 pub(super) use self::ranks::Ranks;
 use super::{Command, Controller};
+use crate::controller::strategy::Intent;
 use crate::geometry::{State, States};
 use crate::model::Objective;
 use crate::synthesis::{Arena, Layer};
@@ -74,6 +75,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: OnceLock::new(),
             lookups: OnceLock::new(),
+            intent: Intent::default(),
             ranks: None,
         }
     }

@@ -6,6 +6,7 @@ mod least_deadline;
 mod parts;
 mod refinement;
 mod threshold;
+mod variant;
 
 pub(crate) use self::cells::OnCells;
 pub use self::cross_check::CrossCheck;
@@ -14,3 +15,4 @@ pub(crate) use self::least_deadline::solve_for_least_deadline;
 pub(crate) use self::parts::{Parts, solve_in_parts};
 pub(crate) use self::refinement::Refinement;
 pub use self::threshold::{Threshold, Trial};
+pub(crate) use self::variant::solve_variant;

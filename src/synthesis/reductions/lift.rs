@@ -36,6 +36,13 @@ pub(crate) enum Hardship {
     Envelope,
     /// The environment has all rates of a cell in each of its states.
     Cells,
+    /// Only one command at a time may be on its way.
+    DeadTime,
+}
+
+/// What the outcome of a game whose dead time is too long for a queue proves of the real one, which has the same states.
+pub(crate) fn with_one_command_on_its_way<P: Polyhedron>(inner: Outcome<P>, budget: &Budget) -> Outcome<P> {
+    Reduction::of(&inner.game().clone(), Keeps::Wins(Hardship::DeadTime)).lift(inner, budget)
 }
 
 impl<'a> Reduction<'a> {
@@ -60,12 +67,15 @@ impl<'a> Reduction<'a> {
         // Unsafe states lose in any game. Those of a goal do not, and nor do those outside an envelope.
         let losing = match hardship {
             Hardship::Cells => self.states(&inner.arena.unsafe_states()),
-            Hardship::Envelope if has_region && self.game.objective().is_safety() => arena.unsafe_states(),
-            Hardship::Envelope => arena.plant().no_states(),
+            Hardship::Envelope | Hardship::DeadTime if has_region && self.game.objective().is_safety() => {
+                arena.unsafe_states()
+            }
+            Hardship::Envelope | Hardship::DeadTime => arena.plant().no_states(),
         };
         let doubt = lost_initial_state.map(match hardship {
             Hardship::Envelope => Doubt::Envelope,
             Hardship::Cells => Doubt::Cells,
+            Hardship::DeadTime => Doubt::DeadTime,
         });
         Outcome {
             arena,

@@ -8,18 +8,18 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use nnc_polyhedra::{Polyhedron, Region, Variable};
+use nnc_polyhedra::{Constraint, Polyhedron, Region, Variable};
 
 use super::swapping::swapping_game;
 use super::unfolding::solve_at_rates;
 use super::{Keeps, Reduction};
 use crate::geometry::{Blur, States};
-use crate::limits::{Stop, Workers};
+use crate::limits::{Budget, Stop, Workers};
 use crate::model::{Game, Sensors};
 use crate::synthesis::readings::{Readings, indexed};
 use crate::synthesis::safety::Worklist;
 use crate::synthesis::{
-    Algorithm, Arena, Doubt, Options, Outcome, SolveError, Statistics, Verdict, Won, reachable_bounds, without,
+    Algorithm, Arena, Doubt, Options, Outcome, Sensing, SolveError, Statistics, Verdict, Won, reachable_bounds, without,
 };
 use crate::transform::replacing_sensors;
 
@@ -37,8 +37,9 @@ pub(super) fn solve_with_sensors<P: Polyhedron>(
     let start = Instant::now();
     let exact = solve_at_rates::<P>(&replacing_sensors(game, None), options)?;
     let mut iterations = exact.statistics.iterations;
-    let tried =
-        (exact.verdict() == Verdict::Controllable).then(|| first_win(game, sensors, &exact, options, &mut iterations));
+    let is_worth_trying =
+        exact.verdict() == Verdict::Controllable || options.sensing == Sensing::Regardless && exact.has_region();
+    let tried = is_worth_trying.then(|| first_win(game, sensors, &exact, options, &mut iterations));
     let statistics = Statistics { iterations, time: start.elapsed(), ..exact.statistics.clone() };
     let losses = Outcome { statistics, ..Reduction::of(game, Keeps::Losses).lift(exact, &options.budget) };
     Ok(match tried {
@@ -59,16 +60,22 @@ fn first_win<P: Polyhedron>(
     options: &Options,
     iterations: &mut u64,
 ) -> Result<Option<Win<P>>, Stop> {
-    let bounds = reachable_bounds(exact.arena().plant(), &options.budget)?;
+    let plant = exact.arena().plant();
+    let bounds = match options.sensing {
+        Sensing::Everywhere => plant.all_states(),
+        Sensing::Verdict | Sensing::Rounded | Sensing::Regardless => reachable_bounds(plant, &options.budget)?,
+    };
+    let lost_anyway = &exact.losing().zip_with(&false_arrivals(exact.arena(), &options.budget)?, Region::union);
     // While cells are being refined, finer ones may yet leave room for the rounding.
-    let unrounded = Some(sensors.unrounded()).filter(|unrounded| unrounded != sensors && options.trial.is_none());
+    let unrounded = Some(sensors.unrounded())
+        .filter(|unrounded| unrounded != sensors && options.trial.is_none() && options.sensing == Sensing::Verdict);
     for sensors in [sensors.clone()].into_iter().chain(unrounded) {
         let arena = Arc::new(Arena::new(&replacing_sensors(game, Some(sensors))));
         let mut attempt = Attempt {
             blur: Blur::of(arena.game()).expect("it has sensors"),
             arena: &arena,
             bounds: &bounds,
-            lost_anyway: exact.losing(),
+            lost_anyway,
             workers: &exact.workers.started(),
             options,
             iterations,
@@ -82,6 +89,37 @@ fn first_win<P: Polyhedron>(
         }
     }
     Ok(None)
+}
+
+/// The states at a tick that say that a command has just arrived after its dead time, although none leads to them.
+fn false_arrivals<P: Polyhedron>(arena: &Arena<P>, budget: &Budget) -> Result<States<P>, Stop> {
+    const MOST_JUMPS: usize = 64;
+    let (plant, provenance) = (arena.plant(), arena.game().provenance());
+    let Some((queue, tick)) = provenance.queue().zip(provenance.tick()) else { return Ok(plant.no_states()) };
+    let at_a_tick = |side: Constraint| {
+        let part = |at: usize| plant.invariant(at).constrain(&[tick.clone(), side.clone()]);
+        let plain = |at| if provenance.pending(at).is_none() { part(at) } else { Region::empty(plant.dimension()) };
+        plant.locations().map(plain).collect::<States<P>>()
+    };
+    let has_arrived = Variable(queue.has_arrived());
+    let mut fresh = at_a_tick(has_arrived.less_than(1)).located_pieces();
+    let mut reached = indexed(&at_a_tick(has_arrived.less_than(1)));
+    for _ in 0..MOST_JUMPS {
+        let mut next = Vec::new();
+        for (location, piece) in &fresh {
+            budget.check()?;
+            for (edge, target) in arena.uncontrollable_edges(*location).map(|edge| (edge, plant.target(edge))) {
+                let new = plant.post(edge, piece).into_iter().filter(|it| reached[target].absorb(it.clone()));
+                next.extend(new.map(|piece| (target, piece)));
+            }
+        }
+        if next.is_empty() {
+            let reached = reached.iter().map(|set| Region::from_pieces(plant.dimension(), set.pieces().cloned()));
+            return without(&at_a_tick(has_arrived.at_least(1)), &reached.collect(), &Workers::default(), budget);
+        }
+        fresh = next;
+    }
+    Ok(plant.no_states())
 }
 
 struct Attempt<'a, P> {
@@ -121,7 +159,9 @@ impl<P: Polyhedron> Attempt<'_, P> {
             solve_at_rates::<P>(game, &options).expect("the game without error was solved with these options");
         *self.iterations += outcome.statistics().iterations;
         match outcome.solution() {
-            _ if outcome.verdict() == Verdict::Uncontrollable => Ok(None),
+            _ if outcome.verdict() == Verdict::Uncontrollable && self.options.sensing != Sensing::Regardless => {
+                Ok(None)
+            }
             None => outcome.stop.map_or(Ok(None), Err),
             Some(solution) => {
                 Ok(Some(solution.winning_within(&options.budget)?.truncated(self.bounds.regions().len())))
@@ -164,7 +204,8 @@ impl<P: Polyhedron> Attempt<'_, P> {
 
     /// Draws the consequences of some more lost states. It gives up as soon as an initial state is among them.
     fn survives(&mut self, worklist: &mut Worklist<P>, lost: &States<P>) -> Result<bool, Stop> {
-        let (budget, initial) = (&self.options.budget, self.arena.plant().initial_states().located_pieces());
+        let (budget, mut initial) = (&self.options.budget, self.arena.plant().initial_states().located_pieces());
+        initial.retain(|_| self.options.sensing != Sensing::Regardless);
         let iterations = &mut *self.iterations;
         self.workers.run(|| {
             worklist.lose(lost, budget)?;
@@ -196,7 +237,6 @@ mod tests {
 
     use super::*;
     use crate::Problem;
-    use crate::limits::Budget;
     use crate::model::StateSet;
 
     /// Each tick must move `x` by 1, up or down, within 0 to 10.

@@ -1,13 +1,12 @@
 //! An ordinary game that is at least as hard as one with sensors.
 
-use std::collections::BTreeMap;
-
 use lha_model::shapes::formula_of;
 use nnc_polyhedra::{Poly, Variable};
 use rustc_hash::FxHashSet;
 
 use crate::geometry::Plant;
 use crate::model::{AutomatonBuilder, Edge, Formula, Game, Outcomes, StateSet, fresh};
+use crate::synthesis::{Arena, Move};
 use crate::transform::{extended, replacing_sensors, where_enabled};
 
 /// The game in which, at each tick, the environment may swap the state for any *possible* one that fits a reading.
@@ -21,7 +20,7 @@ use crate::transform::{extended, replacing_sensors, where_enabled};
 pub(crate) fn swapping_game(game: &Game, bounds: &StateSet, excluded: &StateSet, possible_ticks: &StateSet) -> Game {
     let automaton = game.automaton();
     let provenance = game.provenance();
-    let plant = Plant::<Poly>::new(game.automaton());
+    let arena = Arena::<Poly>::new(game);
     let (clock, period) = provenance.period().expect("sensors are read at ticks");
     let (clock, dimension) = (Variable(clock), automaton.dimension());
     let blur = provenance.sensors().expect("the game has sensors").blur(dimension);
@@ -35,54 +34,53 @@ pub(crate) fn swapping_game(game: &Game, bounds: &StateSet, excluded: &StateSet,
         avoided.push(unsafe_values);
         builder.location(&fresh(name, |name| !names.insert(name.to_owned())), invariant, still.clone())
     };
+    let mut controllable = game.controllable().to_vec();
+    // While it rests, the controller has nothing to choose from, unless it notes visits.
+    let has_notes = controllable.iter().any(|&label| provenance.without_visit(label) != label);
+    let rests = provenance.dwell().filter(|_| !has_notes).map(|(clock, time)| Variable(clock).less_than(time));
     for (at, location) in automaton.locations().iter().enumerate() {
-        let commands = commands(game, &plant, at);
-        if commands.is_empty() {
-            // Only the sink after a goal has no ticks.
+        let label = |choice: &Move| automaton.edges()[choice.edges[0]].label().expect("it is a command");
+        let answers: Vec<&Move> = arena.moves(at).iter().filter(|&it| game.answers_a_reading(label(it))).collect();
+        let Some(skip) = answers.iter().find(|&&choice| Some(label(choice)) == provenance.skip_label()) else {
+            // There are no ticks in the sink after a goal, or while a command arrives after its dead time.
             continue;
-        }
+        };
         let until_the_tick = bounds.at(at) & clock.at_most(period);
         builder.locations_mut()[at] = extended(location, location.name(), until_the_tick, clock.equals(1));
-        let is_read = game.ended_states().map_or(true.into(), |ended| !ended.at(at)) & clock.equals(period);
-        if let [(_, skips)] = &Vec::from_iter(&commands)[..] {
-            // With nothing to choose from, no reading can mislead.
-            skips.iter().for_each(|&edge| copy_edge(&mut builder, game, edge, at, &is_read));
+        let is_tick = !game.unread_states(at) & clock.equals(period);
+        // With nothing to choose from, no reading can mislead.
+        let has_no_choice = Formula::any(rests.clone()) | (answers.len() == 1);
+        if has_no_choice.as_truth() != Some(false) {
+            skip.edges.iter().for_each(|&edge| copy_edge(&mut builder, game, edge, at, &(&is_tick & &has_no_choice)));
+        }
+        if answers.len() == 1 {
             continue;
         }
         let name = format!("{}_read", location.name());
         let reading = add(&mut builder, name, clock.at_least(period).into(), clock.greater_than(period).into());
-        builder.edge(at, reading, None, is_read, blur.clone());
-        for (label, edges) in commands {
-            let command = &automaton.labels()[label];
-            let disabled = !Formula::any(edges.iter().map(|&edge| enabled_at(&plant, edge)));
-            let name = format!("{}_given_{command}", location.name());
+        builder.edge(at, reading, None, is_tick & !has_no_choice, blur.clone());
+        for (number, choice) in answers.into_iter().enumerate() {
+            let disabled = !Formula::any(choice.edges.iter().map(|&edge| enabled_at(arena.plant(), edge)));
+            let name = format!("{}_given_{}", location.name(), automaton.labels()[label(choice)]);
             let given = add(&mut builder, name, possible_ticks.at(at).clone(), disabled);
-            builder.edge(reading, given, Some(command), clock.equals(period), blur.clone());
-            edges.iter().for_each(|&edge| copy_edge(&mut builder, game, edge, given, &true.into()));
+            // Two moves may have one label, if the controller picks the edge.
+            let answer = fresh(format!("answer_{number}"), |name| automaton.find_label(name).is_some());
+            builder.edge(reading, given, Some(&answer), clock.equals(period), blur.clone());
+            controllable.push(builder.label(&answer));
+            choice.edges.iter().for_each(|&edge| copy_edge(&mut builder, game, edge, given, &true.into()));
         }
     }
-    let swapping = builder.build().and_then(|it| game.with_parts(it, game.controllable().to_vec(), avoided.into()));
-    replacing_sensors(&swapping.expect("the names are fresh").with_outcomes(Outcomes::Adversarial), None)
+    let game = game.with_outcomes(Outcomes::Adversarial);
+    let swapping = builder.build().and_then(|it| game.with_parts(it, controllable, avoided.into()));
+    replacing_sensors(&swapping.expect("the names are fresh"), None)
 }
 
-pub(super) fn is_answer(game: &Game, edge: &Edge) -> bool {
+fn is_answer(game: &Game, edge: &Edge) -> bool {
     game.is_controllable(edge) && edge.label().is_some_and(|label| game.answers_a_reading(label))
 }
 
-/// The edges from a location by which the controller answers a reading, by label.
-pub(super) fn commands(game: &Game, plant: &Plant<Poly>, location: usize) -> BTreeMap<usize, Vec<usize>> {
-    let mut commands: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for &number in plant.outgoing(location) {
-        let edge = &game.automaton().edges()[number];
-        if let Some(label) = edge.label().filter(|_| is_answer(game, edge)) {
-            commands.entry(label).or_default().push(number);
-        }
-    }
-    commands
-}
-
 /// Gives the environment an edge of the game, from another source and with one more guard.
-pub(super) fn copy_edge(builder: &mut AutomatonBuilder, game: &Game, edge: usize, source: usize, guard: &Formula) {
+fn copy_edge(builder: &mut AutomatonBuilder, game: &Game, edge: usize, source: usize, guard: &Formula) {
     let edge = &game.automaton().edges()[edge];
     builder.edge(source, edge.target(), None, edge.guard() & guard, edge.update().clone());
 }

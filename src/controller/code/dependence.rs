@@ -4,7 +4,7 @@
 //! input may be held from the farthest point at which an answer differs from its limit.
 
 use nnc_polyhedra::{
-    BigInt, BigRational, Constraint, Generator, LinearExpr, Optimum, PieceSet, Polyhedron, Relation, Variable,
+    BigInt, BigRational, Constraint, Generator, LinearExpr, Optimum, PieceSet, Poly, Polyhedron, Relation, Variable,
 };
 use num_traits::{Signed, ToPrimitive, Zero};
 
@@ -12,74 +12,73 @@ use crate::geometry::{Plant, meeting};
 use crate::limits::{Budget, Stop};
 
 /// A function of the inputs. The first piece that holds a point gives its answer, which is otherwise 0.
-pub(super) type Answers<P> = Vec<(P, usize)>;
+pub(super) type Answers = Vec<(Poly, usize)>;
 
-/// What becomes of an input at the ends of the 32-bit range.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Range {
-    /// The winning region keeps it within them.
-    Kept,
-    /// Beyond an end, the answer is that at the end.
-    Saturates,
-    Exceeded,
+/// How far the answers depend on one input, downward and upward.
+pub(super) struct Dependence(pub [Side; 2]);
+
+/// What becomes of the answers along one way. Distances count in that direction.
+pub(super) enum Side {
+    /// There are none beyond this distance.
+    Ends(BigRational),
+    Settles(Settled),
 }
 
-/// A variable that the program is given.
-pub(super) struct Input {
-    pub variable: usize,
-    pub range: Range,
-    /// The least input from which on no answer changes, if the winning region lets it grow out of the range.
-    pub hold: Option<i32>,
-    /// If no answer in a state of the plant depends on it, a value that can stand in for it.
-    pub stand_in: Option<i32>,
-}
-
-impl Input {
-    /// The input at `position` of these functions, which is `variable` of the plant.
-    pub fn new<P: Polyhedron>(
-        position: usize,
-        variable: usize,
-        functions: &[&Answers<P>],
-        plant: &Plant<P>,
-        scale: u32,
-        budget: &Budget,
-    ) -> Result<Self, Stop> {
-        let mut input = Self { variable, range: Range::Kept, hold: None, stand_in: None };
-        if functions.iter().all(|function| function.is_empty()) {
-            return Ok(Self { stand_in: Some(0), ..input });
-        }
-        for (sign, end) in [(-1, -i64::from(i32::MIN)), (1, i64::from(i32::MAX))] {
+impl Dependence {
+    /// That of some functions on the input at a position. It is not worked out beyond an end that the scale allows for.
+    pub fn new(position: usize, functions: &[&Answers], scale: &BigRational, budget: &Budget) -> Result<Self, Stop> {
+        let side = |sign: i64| {
             let axis = Axis { position, sign, budget };
-            let within_range = axis.distance().less_than(BigRational::new(end.into(), scale.into()));
-            if functions.iter().copied().flatten().all(|(piece, _)| piece.entails(&within_range)) {
-                continue;
+            let end = axis.end(functions).map(Side::Ends);
+            if end.as_ref().is_some_and(|end| end.limit(scale).is_some()) {
+                return Ok(end.expect("it has just been looked at"));
             }
             let settled = functions.iter().try_fold(Settled::Everywhere, |so_far, it| axis.settle(it, so_far))?;
-            let from = match &settled {
-                Settled::Everywhere => return Ok(Self { stand_in: Some(0), ..input }),
-                Settled::Beyond { bound, is_strict } => Some(first_on_grid(bound, *is_strict, scale)),
-                Settled::Never => None,
-            };
-            let from = from.filter(|from| *from <= end.into());
-            input.range = input.range.max(if from.is_some() { Range::Saturates } else { Range::Exceeded });
-            if sign > 0 {
-                input.hold = from.map(|from| from.to_i32().unwrap_or(i32::MIN));
-                let mut invariants = plant.locations().flat_map(|location| plant.invariant(location).pieces());
-                let side = settled.side(Variable(variable).into());
-                input.stand_in = input.hold.filter(|_| invariants.all(|piece| piece.entails(&side)));
-            }
-        }
-        Ok(input)
+            Ok(end.filter(|_| matches!(settled, Settled::Never)).unwrap_or(Side::Settles(settled)))
+        };
+        Ok(Self([side(-1)?, side(1)?]))
+    }
+
+    /// A value that gives the answers of all that a variable can have in a state of the plant, if there is one.
+    pub fn stand_in(&self, variable: usize, plant: &Plant<Poly>, scale: &BigRational) -> Option<i32> {
+        self.0.iter().zip([-1, 1]).find_map(|(side, sign)| {
+            let Side::Settles(settled) = side else { return None };
+            let beyond = settled.side(Variable(variable) * sign);
+            let mut invariants = plant.locations().flat_map(|location| plant.invariant(location).pieces());
+            let limit = side.limit(scale).filter(|_| invariants.all(|piece| piece.entails(&beyond)))?;
+            Some(limit * sign as i32)
+        })
+    }
+
+    /// The least input from which on no answer changes, if there are answers all the way up.
+    pub fn hold(&self, scale: &BigRational) -> Option<i32> {
+        matches!(self.0[1], Side::Settles(_)).then(|| self.0[1].limit(scale)).flatten()
     }
 }
 
-fn first_on_grid(bound: &BigRational, is_strict: bool, scale: u32) -> BigInt {
-    let scaled = bound * BigInt::from(scale);
-    if is_strict { scaled.floor().to_integer() + 1 } else { scaled.ceil().to_integer() }
+impl Side {
+    /// The distance beyond which no answer changes.
+    pub fn distance(&self) -> Option<BigRational> {
+        match self {
+            Self::Ends(bound) | Self::Settles(Settled::Beyond { bound, .. }) => Some(bound.clone()),
+            Self::Settles(Settled::Everywhere) => Some(BigRational::zero()),
+            Self::Settles(Settled::Never) => None,
+        }
+    }
+
+    /// The least distance of an input that has the answers of all beyond it, if 32 bits hold one.
+    pub fn limit(&self, scale: &BigRational) -> Option<i32> {
+        let scaled = self.distance()? * scale;
+        let first = match self {
+            Self::Ends(_) | Self::Settles(Settled::Beyond { is_strict: true, .. }) => scaled.floor() + BigInt::from(1),
+            Self::Settles(_) => scaled.ceil(),
+        };
+        first.to_integer().max((-i32::MAX).into()).to_i32()
+    }
 }
 
 /// Where along an axis the answers are those of the limit.
-enum Settled {
+pub(super) enum Settled {
     Everywhere,
     Beyond { bound: BigRational, is_strict: bool },
     Never,
@@ -97,20 +96,20 @@ impl Settled {
 }
 
 /// Pieces that follow each other in a function, and have the same answer.
-struct Stint<P> {
+struct Stint {
     answer: usize,
-    pieces: PieceSet<P>,
+    pieces: PieceSet<Poly>,
 }
 
 /// The runs of a function, of which the last is the whole space.
-fn runs<P: Polyhedron>(answers: &[(P, usize)], dimension: usize) -> Vec<Stint<P>> {
-    let run = |run: &[(P, usize)]| Stint { answer: run[0].1, pieces: run.iter().map(|it| it.0.clone()).collect() };
-    let rest = run(&[(P::universe(dimension), 0)]);
+fn runs(answers: &[(Poly, usize)], dimension: usize) -> Vec<Stint> {
+    let run = |run: &[(Poly, usize)]| Stint { answer: run[0].1, pieces: run.iter().map(|it| it.0.clone()).collect() };
+    let rest = run(&[(Poly::universe(dimension), 0)]);
     answers.chunk_by(|a, b| a.1 == b.1).map(run).chain([rest]).collect()
 }
 
 /// The sets that are tried before a run, and answer otherwise.
-fn overruling<P>(runs: &[Stint<P>], at: usize) -> impl Iterator<Item = &PieceSet<P>> {
+fn overruling(runs: &[Stint], at: usize) -> impl Iterator<Item = &PieceSet<Poly>> {
     runs[..at].iter().filter(move |run| run.answer != runs[at].answer).map(|run| &run.pieces)
 }
 
@@ -126,12 +125,21 @@ impl Axis<'_> {
         Variable(self.position) * self.sign
     }
 
+    /// The farthest distance of any piece, unless there is none or one has no end.
+    fn end(&self, functions: &[&Answers]) -> Option<BigRational> {
+        let end = |(piece, _): &(Poly, usize)| match piece.maximize(&self.distance()) {
+            Optimum::Finite { value, .. } => Some(value),
+            _ => None,
+        };
+        functions.iter().copied().flatten().map(end).collect::<Option<Vec<_>>>()?.into_iter().max()
+    }
+
     fn slope(&self, constraint: &Constraint) -> BigInt {
         constraint.coefficient(self.position) * self.sign
     }
 
     /// The points from which this way ends in the piece, unless there are none.
-    fn prism<P: Polyhedron>(&self, piece: &P) -> Option<P> {
+    fn prism(&self, piece: &Poly) -> Option<Poly> {
         let mut sides = Vec::new();
         for constraint in piece.constraints().iter() {
             let slope = self.slope(constraint);
@@ -141,13 +149,13 @@ impl Axis<'_> {
                 return None;
             }
         }
-        Some(P::from_constraints(piece.dimension(), &sides))
+        Some(Poly::from_constraints(piece.dimension(), &sides))
     }
 
     /// Moves `settled` past every point at which the function differs from its limit.
-    fn settle<P: Polyhedron>(&self, function: &Answers<P>, mut settled: Settled) -> Result<Settled, Stop> {
+    fn settle(&self, function: &Answers, mut settled: Settled) -> Result<Settled, Stop> {
         let Some(dimension) = function.first().map(|(piece, _)| piece.dimension()) else { return Ok(settled) };
-        let limit: Answers<P> = function.iter().filter_map(|(it, answer)| Some((self.prism(it)?, *answer))).collect();
+        let limit: Answers = function.iter().filter_map(|(it, answer)| Some((self.prism(it)?, *answer))).collect();
         let (here, far) = (runs(function, dimension), runs(&limit, dimension));
         for (at, run) in here.iter().enumerate() {
             for (far_at, far_run) in far.iter().enumerate().filter(|(_, other)| other.answer != run.answer) {
@@ -165,7 +173,7 @@ impl Axis<'_> {
     }
 
     /// Moves `settled` past the points of a piece that are outside the cover. No complement is built.
-    fn pass<P: Polyhedron>(&self, piece: &P, cover: &[&PieceSet<P>], mut settled: Settled) -> Result<Settled, Stop> {
+    fn pass(&self, piece: &Poly, cover: &[&PieceSet<Poly>], mut settled: Settled) -> Result<Settled, Stop> {
         loop {
             self.budget.check()?;
             let rest = piece.constrain(&[settled.side(self.distance())]);
@@ -179,7 +187,7 @@ impl Axis<'_> {
     }
 
     /// A convex part of a piece that holds the point and, like it, is outside the cover.
-    fn cell_around<P: Polyhedron>(&self, point: &Generator, piece: &P, cover: &[&PieceSet<P>]) -> P {
+    fn cell_around(&self, point: &Generator, piece: &Poly, cover: &[&PieceSet<Poly>]) -> Poly {
         let mut cell = piece.clone();
         for (_, other) in cover.iter().flat_map(|set| set.near(piece)) {
             if other.intersects(&cell) {

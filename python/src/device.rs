@@ -1,0 +1,69 @@
+//! A controller's program, with its memory.
+
+use std::sync::Mutex;
+
+use lha_synth::controller::{self, Program};
+use lha_synth::formats::parse_number;
+use pyo3::prelude::*;
+
+use crate::errors::guarded;
+
+#[pyclass(frozen, module = "lha_synth._native")]
+pub struct Device {
+    program: Program,
+    running: Mutex<controller::Device>,
+}
+
+/// A label with the number and the target of the edge that is meant, if the label does not tell.
+type Command = (String, Vec<(usize, String)>);
+
+impl Device {
+    pub fn new(program: Program) -> Self {
+        Self { running: Mutex::new(program.start()), program }
+    }
+
+    fn running(&self) -> std::sync::MutexGuard<'_, controller::Device> {
+        self.running.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Device {
+    /// The names of the variables that must be measured, each with its scale.
+    fn sensors(&self) -> Vec<(String, String)> {
+        let names = self.program.game().automaton().variables();
+        let sensor = |variable: usize| Some((names[variable].clone(), self.program.scale(variable)?.to_string()));
+        self.program.sensors().into_iter().filter_map(sensor).collect()
+    }
+
+    /// The command of each action.
+    fn commands(&self) -> Vec<Option<Command>> {
+        let automaton = self.program.game().automaton();
+        let edge = |edge: usize| (edge, automaton.locations()[automaton.edges()[edge].target()].name().to_owned());
+        let named = |(label, meant): (usize, Option<usize>)| (automaton.labels()[label].clone(), Vec::from_iter(meant.map(edge)));
+        (0..self.program.action_count()).map(|action| self.program.command(action).map(named)).collect()
+    }
+
+    /// The names of the locations that it can be told.
+    fn locations(&self) -> Vec<String> {
+        let locations = &self.program.game().automaton().locations()[..self.program.location_count()];
+        locations.iter().map(|location| location.name().to_owned()).collect()
+    }
+
+    fn restart(&self) {
+        *self.running() = self.program.start();
+    }
+
+    /// The action, whether the readings were outside the region, and whether they show the goal.
+    fn step(&self, location: usize, readings: Vec<String>, proposed: Option<usize>) -> PyResult<(usize, bool, bool)> {
+        guarded(|| {
+            let readings = readings.iter().map(|text| parse_number(text)).collect::<Result<Vec<_>, _>>()?;
+            let mut running = self.running();
+            let action = match proposed {
+                Some(proposed) => running.step_with(location, &readings, proposed),
+                None => running.step(location, &readings),
+            };
+            Ok((action, running.is_outside(), Some(action) == self.program.arrived()))
+        })
+    }
+}

@@ -1,0 +1,163 @@
+/* A move is an action with what that does to the kept values. Move 0 says that there is no answer. */
+
+/* The steps in which the way between two points is searched. */
+#define $K_STEPS ((int32_t)1 << 24)
+
+static void $k_copy(int32_t to[], const int32_t from[])
+{
+    for (int position = 0; position < $K_VALUES; position++) {
+        to[position] = from[position];
+    }
+}
+
+static int32_t $k_clamp(int64_t value, int32_t low, int32_t high)
+{
+    return value < low ? low : value > high ? high : (int32_t)value;
+}
+
+static int32_t $k_walk(int32_t link, const int32_t values[])
+{
+    while (link >= 0) {
+        const int32_t test = $K_READ($k_nodes[3 * link]);
+        int64_t sum = 0;
+        for (int32_t digit = test * $K_DIGITS; digit < (test + 1) * $K_DIGITS; digit++) {
+            sum = (sum < 0 ? sum - ($K_BASE - 1) : sum) / $K_BASE; /* The carry, rounded down. */
+            sum += $K_READ_WIDE($k_constants[digit]);
+            for (int position = 0; position < $K_VALUES; position++) {
+                sum += (int64_t)$K_READ($k_coefficients[digit * $K_VALUES + position]) * values[position];
+            }
+        }
+        link = $K_READ($k_nodes[3 * link + (sum >= 0 ? 1 : 2)]);
+    }
+    return -1 - link;
+}
+
+static int32_t $k_own_move(int32_t root, const int32_t values[])
+{
+    return $k_walk($K_READ($k_roots[root]), values);
+}
+
+static int32_t $k_shielded_move(int32_t root, const int32_t values[], int32_t proposed)
+{
+    const int32_t own = $k_own_move(root, values);
+    if (own == 0 || $K_READ($k_actions[own]) == proposed) {
+        return own;
+    }
+    for (int32_t row = $K_READ($k_first_passes[root]); row < $K_READ($k_first_passes[root + 1]); row++) {
+        if ($K_READ($k_passes[2 * row]) == proposed) {
+            const int32_t passed = $k_walk($K_READ($k_passes[2 * row + 1]), values);
+            return passed == 0 ? own : passed;
+        }
+    }
+    return own;
+}
+
+/* The move where the answers begin on the way between two points, and how far along that is. */
+static int32_t $k_first_answer(int32_t location, const int32_t from[], const int32_t to[], int32_t *far)
+{
+    int32_t probe[$K_VALUES];
+    int32_t near = 0;
+    int32_t found = $k_own_move(location, to);
+    *far = $K_STEPS;
+    while (found != 0 && *far - near > 1) {
+        const int32_t middle = (near + *far) / 2;
+        for (int position = 0; position < $K_VALUES; position++) {
+            probe[position] = (int32_t)(from[position] + ((int64_t)to[position] - from[position]) * middle / $K_STEPS);
+        }
+        const int32_t answer = $k_own_move(location, probe);
+        if (answer == 0) {
+            near = middle;
+        } else {
+            *far = middle;
+            found = answer;
+        }
+    }
+    return found;
+}
+
+/* Outside the region: the move at the nearest point at which a way to an anchor enters it. */
+static int32_t $k_nearest_move(int32_t location, const int32_t values[])
+{
+    int32_t to[$K_VALUES];
+    int32_t least = $K_STEPS + 1;
+    int32_t best = $K_READ($k_idle[location]);
+    $k_copy(to, values);
+    for (int32_t anchor = $K_READ($k_first_anchors[location]); anchor < $K_READ($k_first_anchors[location + 1]); anchor++) {
+        int32_t steps;
+        for (int number = 0; number < $K_MOVABLE; number++) {
+            to[$K_READ($k_movable[number])] = $K_READ($k_anchors[anchor * $K_MOVABLE + number]);
+        }
+        const int32_t found = $k_first_answer(location, values, to, &steps);
+        if (found != 0 && steps < least) {
+            least = steps;
+            best = found;
+        }
+    }
+    return best;
+}
+
+/* With a goal: the action that it would give with the least time left that will do. */
+static int32_t $k_prompt_action(int32_t location, const int32_t values[])
+{
+#ifdef $K_TIME_LEFT
+    int32_t from[$K_VALUES];
+    int32_t steps;
+    $k_copy(from, values);
+    from[$K_TIME_LEFT] = 0;
+    return $K_READ($k_actions[$k_first_answer(location, from, values, &steps)]);
+#else
+    (void)location;
+    (void)values;
+    return $K_LOST;
+#endif
+}
+
+static void $k_advance(int32_t values[], int32_t move)
+{
+    int32_t before[$K_VALUES];
+    $k_copy(before, values);
+    for (int number = 0; number < $K_KEPT; number++) {
+        const int32_t entry = move * $K_KEPT + number;
+        const int32_t source = $K_READ($k_sources[entry]);
+        const int64_t value = (int64_t)(source < 0 ? 0 : before[source]) + $K_READ($k_addends[entry]);
+        const int32_t low = $K_READ($k_limits[2 * number]);
+        values[$K_READ($k_kept[number])] = $k_clamp(value, low, $K_READ($k_limits[2 * number + 1]));
+    }
+}
+
+static void $k_take_readings(int32_t values[], const struct $k_sensors *sensors);
+
+static int32_t $k_tick(struct $k_state *state, int32_t location, const struct $k_sensors *sensors, const int32_t *proposed)
+{
+    int32_t move = $K_READ($k_idle[0]);
+    state->outside = 1;
+    $k_take_readings(state->values, sensors);
+    if (location >= 0 && location < $K_LOCATIONS) {
+        state->outside = $k_own_move(location, state->values) == 0;
+        if (state->outside) {
+            move = $k_nearest_move(location, state->values);
+        } else {
+            move = $k_shielded_move(location, state->values, proposed ? *proposed : $k_prompt_action(location, state->values));
+        }
+    }
+    $k_advance(state->values, move);
+    return $K_READ($k_actions[move]);
+}
+
+void $k_init(struct $k_state *state)
+{
+    for (int position = 0; position < $K_VALUES; position++) {
+        state->values[position] = $K_READ($k_start[position]);
+    }
+    state->outside = 0;
+}
+
+int32_t $k_step(struct $k_state *state, int32_t location, const struct $k_sensors *sensors)
+{
+    return $k_tick(state, location, sensors, 0);
+}
+
+int32_t $k_step_with(struct $k_state *state, int32_t location, const struct $k_sensors *sensors, int32_t proposed)
+{
+    return $k_tick(state, location, sensors, &proposed);
+}

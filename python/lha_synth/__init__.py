@@ -9,7 +9,9 @@ Numbers go in as int, Fraction, Decimal, str or float, and come out as Fraction.
 """
 
 from . import _native
-from ._controller import Advice, Command, Controller
+from ._command import Command
+from ._controller import Advice, Controller
+from ._device import Device
 from ._errors import (
     Error,
     ExternalError,
@@ -43,6 +45,7 @@ __all__ = [
     "Advice",
     "Command",
     "Controller",
+    "Device",
     "Error",
     "Explanation",
     "ExternalError",

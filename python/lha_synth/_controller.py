@@ -1,31 +1,19 @@
 """Controllers, and their shields."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal, Self
 
 from . import _native
+from ._command import Command, command
+from ._device import Device
 from ._errors import InputError, ModelWarning, warn
-from ._flags import FilePath, flags
+from ._flags import FilePath, Number, flags
 from ._records import State, Trace, fraction
 from ._region import Region
 from ._space import Space, Values, unknown
-
-
-class Command(str):
-    """A command's label, which also knows the transitions that are meant.
-
-    Attributes:
-        parts: The model's commands that it stands for, in order. There are several only with `commands_per_tick`.
-        edges: The transitions' numbers. There are several only if the environment picks among them.
-        targets: The locations that they lead to.
-    """
-
-    parts: tuple[str, ...] = ()
-    edges: tuple[int, ...] = ()
-    targets: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -81,7 +69,7 @@ class Controller:
         self._space = Space.of(facts["space"])
         self.locations = self._space.locations
         self.variables = self._space.variables
-        self.commands = tuple(self._command(label, []) for label in self._space.commands)
+        self.commands = tuple(command(self._space, label, []) for label in self._space.commands)
         self.is_most_permissive: bool = facts["is_most_permissive"]
         self.warnings = tuple(map(ModelWarning._of, facts["warnings"]))
 
@@ -105,19 +93,31 @@ class Controller:
         self,
         path: FilePath,
         *,
-        format: Literal["c", "rust", "phaver", "spaceex"] | None = None,
-        scale: int | None = None,
+        format: Literal["c", "header", "rust", "phaver", "spaceex"] | None = None,
+        scale: int | Mapping[str, Number] | None = None,
         prefix: str | None = None,
+        certificate: FilePath | None = None,
     ) -> None:
         """Writes the controller and its shield as C or Rust, or the closed loop as a model, as `lha-synth export` does.
 
         Args:
             path: The file.
             format: By default what the name's ending says: .c, .h, .rs, .pha or .xml.
-            scale: The code's inputs are the variables' values times this.
+            scale: The code's readings are values times this, for all variables or by name. By default it is chosen.
             prefix: The start of the names in C, by default the automaton's name.
+            certificate: A file for the proof of exactly what the code does.
         """
-        warn(self._native.export(flags({"output": path, "format": format, "scale": scale, "prefix": prefix})))
+        keywords = {"output": path, "format": format, "scale": scale, "prefix": prefix, "certificate": certificate}
+        warn(self._native.export(flags(keywords)))
+
+    def start(self, *, scale: int | Mapping[str, Number] | None = None) -> Device:
+        """The code that `export` writes, at time 0 and ready to be called once a tick.
+
+        Raises:
+            InputError: If no proof covers such code, as for a controller with no period.
+        """
+        text = next((flag.removeprefix("--scale=") for flag in flags({"scale": scale})), None)
+        return Device(self._native.start(text), self._space)
 
     @cached_property
     def winning(self) -> Region:
@@ -131,7 +131,7 @@ class Controller:
 
     def permitted(self, location: str | None, values: Values) -> list[Command]:
         """The commands that may be given in a state. There are none outside the winning region."""
-        return [self._command(*command) for command in self._native.permitted(self._space.state(location, values))]
+        return [command(self._space, *it) for it in self._native.permitted(self._space.state(location, values))]
 
     def query(self, location: str | None, values: Values) -> Advice:
         """Whether a state wins, for how long the controller may wait there, and which commands it may give."""
@@ -165,8 +165,8 @@ class Controller:
         if proposed is not None and proposed not in self._space.commands:
             raise unknown("command", proposed, self.commands)
         edge = next(iter(proposed.edges), None) if isinstance(proposed, Command) else None
-        command = self._native.shield(self._space.state(location, values), proposed, edge)
-        return None if command is None else self._command(*command)
+        answer = self._native.shield(self._space.state(location, values), proposed, edge)
+        return None if answer is None else command(self._space, *answer)
 
     def simulate(
         self,
@@ -198,13 +198,6 @@ class Controller:
         first = None if start is None else self._space.state(*start)
         scenario = Scenario(steps, seed, environment == "hostile", explore, first, anywhere)
         return Trace._of(self._native.simulate(scenario), self.commands)
-
-    def _command(self, label: str, edges: Sequence[tuple[int, str]]) -> Command:
-        command = Command(label)
-        command.parts = self._space.commands[label]
-        command.edges = tuple(edge for edge, _ in edges)
-        command.targets = tuple(target for _, target in edges)
-        return command
 
     def __repr__(self) -> str:
         return f"<Controller over {', '.join(self.variables)} with the commands {', '.join(self.commands)}>"

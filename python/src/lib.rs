@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod controller;
+mod device;
 mod errors;
 mod job;
 mod region;
@@ -22,7 +23,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::{controller::Controller, region::States, solved::Solved, solved::solve, verified::verify};
+    use crate::{controller::Controller, device::Device, region::States, solved::Solved, solved::solve, verified::verify};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

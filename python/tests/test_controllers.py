@@ -85,10 +85,28 @@ def test_a_saved_controller_is_checked_when_it_is_loaded():
         lha_synth.Controller.load("c.json")
 
 
+def test_a_device_keeps_its_own_clock_and_shields():
+    device = lha_synth.solve(FIRST, period=1).controller.start()
+    assert device.sensors == {"level": 1000}
+    assert [device.step(None, [level]) for level in (0, 2, 4, 6, 8, 4)] == [None] * 4 + ["flush", None]
+    device.restart()
+    assert [device.step_with("filling", {"level": 6.5}, "flush") for _ in range(3)] == [None, None, "flush"]
+    assert not device.outside
+    assert (device.step(None, [1e300]), device.outside) == (None, True)
+    for readings in ([], {"t": 1}, {"levle": 1}, [float("nan")]):
+        with pytest.raises(lha_synth.InputError):
+            device.step(None, readings)
+
+
 def test_export_takes_the_programs_flags(first):
-    first.controller.export("code", format="c", scale=10, prefix="valve")
+    sampled = lha_synth.solve(FIRST, period=1).controller
+    sampled.export("code", format="c", scale=10, prefix="valve", certificate="code.smt2")
     assert "#define VALVE_HOLD_T 20" in Path("code").read_text()
+    assert "; setting: --scale 10" in Path("code.smt2").read_text()
+    assert sampled.start(scale={"level": 8}).sensors == {"level": 8}
+    with pytest.raises(lha_synth.InputError, match="--period"):
+        first.controller.export("ideal.c")
     with pytest.warns(lha_synth.ModelWarning, match="does not win from the initial state"):
-        lha_synth.solve(FIRST, constants={"rest": 6}).controller.export("lost.rs")
+        lha_synth.solve(FIRST, constants={"rest": 6}).controller.export("lost.pha")
     with pytest.raises(lha_synth.InputError, match="cannot write"):
         first.controller.export("no/such/folder.c")

@@ -226,5 +226,5 @@ fn sensors_reach_the_proof_the_trace_the_picture_and_the_code() {
 
     assert!(scratch.line(&format!("plot {flags}")).expect(0).stdout.contains("since_tick"));
     assert!(scratch.line("export c.json --format c").expect(0).stdout.contains("#define TANK_SCALE 100\n"));
-    assert!(scratch.line("export c.json --format c --scale 10").expect(2).stderr.contains("solve with `--scale 10`"));
+    assert!(scratch.line("export c.json --format c --scale x=0.1").expect(2).stderr.contains("give a larger scale"));
 }

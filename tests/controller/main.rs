@@ -11,6 +11,8 @@ mod combinations;
 mod command_line;
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(feature = "cli")]
+mod device;
 mod explanations;
 mod extraction;
 mod file;

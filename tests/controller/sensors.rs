@@ -190,7 +190,7 @@ fn the_second_try_forgets_the_states_that_the_first_loses() {
 #[test]
 fn code_is_made_only_for_a_scale_whose_rounding_is_covered() {
     let is_refused = |solved: &Solved, scale| {
-        matches!(Program::new(solved.controller().unwrap(), scale, &free()), Err(CodeError::Rounding { .. }))
+        matches!(Program::new(solved.controller().unwrap(), scale, &free()), Err(CodeError::TooCoarse(_)))
     };
     let is_warned = |solved: &Solved| solved.warnings().unwrap().iter().any(|it| it.kind() == WarningKind::Rounding);
     let fine = tank("2.9995").solve().unwrap();
@@ -210,14 +210,11 @@ fn an_exact_variable_is_rounded_too_unless_each_tick_finds_it_on_the_grid() {
     };
     let pump = || model("oil-pump").sensor("v", 0.06);
     assert_eq!(rounded(pump().period("1/2").dwell(3)), ["v"]);
-    assert_eq!(rounded(pump().period("1/3")), ["v", "t", "z"]);
+    assert_eq!(rounded(pump().period("1/3")), ["v", "t"]);
     assert_eq!(rounded(pump().period("1/3").scale(300)), ["v"]);
     assert_eq!(rounded(pump().period("1/2").delay(0, "1/4")), ["v", "z"]);
     assert_eq!(rounded(model("twin-tanks").period(1).sensor("x1", 0.1)), ["x1"]);
     assert_eq!(rounded(model("noisy-tank").period(1).sensor("x", 0)), ["x"]);
-
-    let solved = pump().period("1/2").solve().unwrap();
-    assert!(solved.program(3001).err().unwrap().to_string().contains("the rounding of `t` to 1/3001"));
 }
 
 #[test]
@@ -244,7 +241,7 @@ fn what_cannot_be_done_is_refused_with_its_reason() {
     let picks = Problem::from_game(line_game(picks, "l & x == 0", "l & x > 3")).period(1).sensor("x", 0.1);
     for (problem, cause) in [
         (model("noisy-tank").sensor("x", 1), "needs `--period`"),
-        (model("noisy-tank").period(1).scale(10), "`--scale` needs `--sensor`"),
+        (model("noisy-tank").scale(10), "`--scale` needs `--period`"),
         (tank("1").scale(0), "`--scale 0` is wrong"),
         (tank("-1"), "must not be negative"),
         (tank("much"), "`--sensor x=much` is wrong"),
@@ -253,7 +250,7 @@ fn what_cannot_be_done_is_refused_with_its_reason() {
         (tank("1").objective(Objective::Reach).goal("x >= 9"), "needs `--deadline`"),
         (tank("1").objective(Objective::Reach).goal("x >= 9").least_deadline(), "as a number"),
         (tank("1").objective(Objective::Stay).goal("x >= 1"), "rank"),
-        (tank("1").objective(Objective::Recur).goal("x >= 9"), "note each visit"),
+        (tank("1").objective(Objective::Recur).goal("x >= 9"), "needs `--deadline`"),
         (picks.clone().outcomes(Outcomes::Chosen), "cannot pick a command's outcome"),
     ] {
         assert!(refusal(problem.clone()).contains(cause), "{}", refusal(problem));
@@ -361,7 +358,7 @@ fn exported_c_keeps_the_oil_pump_safe_against_the_worst_readings() {
 fn c_and_rust_and_their_shields_agree_with_query_on_readings() {
     let twins = model("twin-tanks").safe("-1 <= x1 <= 2 & -1 <= x2 <= 2").period(1).commands_per_tick(2);
     let solved = twins.sensor("x1", 0.2).sensor("x2", 0.1).solve().unwrap();
-    crate::code::assert_agrees("twins", solved.controller().unwrap(), 4);
+    crate::code::assert_agrees("twins", solved.controller().unwrap());
 }
 
 #[test]
@@ -373,7 +370,7 @@ fn a_goal_is_reached_in_time_on_noisy_readings() {
         (solved.controller().unwrap(), solved.controller().unwrap().closed_loop(&free()).unwrap());
     assert!((0..6).all(|seed| hostile_ending(controller, seed, seed % 2 == 0) == Ending::Arrived));
     assert!(matches!(verify::<Poly>(&closed.automaton, &closed.unsafe_states, &free()).unwrap(), Answer::Safe(_)));
-    assert_eq!(solved.program(1000).unwrap().arrived(), None);
+    assert!(solved.program(1000).unwrap().arrived().is_some());
     assert!(!controller.query(&solved.state("up & x == 3 & time_left == 4").unwrap(), &free()).unwrap().has_arrived);
     assert!(proved_of(solved.certificate().unwrap().text(), draining("0.4", 1).game().unwrap()).is_none());
     assert_won(&draining("0.1", 5).delay(0, "1/4"));

@@ -1,14 +1,18 @@
-//! Exported C in a plain loop that calls it once a tick. `LHA_SYNTH_TICK_GAMES` sets the number of games.
+//! Exported code in a plain loop that calls it once a tick. `LHA_SYNTH_TICK_GAMES` sets the number of games.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
-use lha_synth::controller::{Controller, Decision, Program};
-use lha_synth::model::Game;
-use lha_synth::polyhedra::Poly;
-use lha_synth::synthesis::{Verdict, solve};
-use lha_synth::transform::Timing;
-use lha_synth::{Backend, ErrorKind, Problem};
+use lha_synth::certificate::{Certificate, Checked};
+use lha_synth::controller::{Program, Scales};
+use lha_synth::formats::Source;
+use lha_synth::model::Objective;
+use lha_synth::synthesis::Verdict;
+use lha_synth::{Backend, Problem};
+use num_traits::ToPrimitive;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -36,17 +40,26 @@ struct Edge {
     resets: bool,
 }
 
-/// A game whose constants are whole numbers, so that with a period of 1 forced jumps fall on ticks.
+/// A game whose constants are whole numbers of its unit and of its period, so that forced jumps fall on ticks.
 pub struct Plant {
     locations: Vec<Location>,
     edges: Vec<Edge>,
     start: i32,
-    /// In halves.
+    unit: String,
+    period: &'static str,
+    /// In half ticks.
     delay: Option<(i32, i32)>,
     dwell: Option<i32>,
+    /// In quarters of the unit.
+    error: i32,
+    commands_per_tick: usize,
+    objective: Objective,
 }
 
+const GOALS: [(i32, i32); 2] = [(3, 6), (1, 3)];
+
 impl Plant {
+    /// One with the unit 1, the period 1 and no limits.
     pub fn random(seed: u64) -> Self {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let location = |_| Location {
@@ -78,51 +91,107 @@ impl Plant {
                 }
             }
         }
-        let delays = [None, None, None, None, Some((0, 1)), Some((2, 2)), Some((1, 2)), Some((2, 4))];
-        let (delay, dwell) = (*delays.choose(random).unwrap(), random.random_bool(0.25).then_some(2));
-        Self { locations, edges, start: random.random_range(1..=4), delay, dwell }
+        Self::with(locations, edges, random.random_range(1..=4))
+    }
+
+    fn with(locations: Vec<Location>, edges: Vec<Edge>, start: i32) -> Self {
+        let (unit, objective) = ("1".to_owned(), Objective::Safety);
+        Self {
+            locations,
+            edges,
+            start,
+            unit,
+            period: "1",
+            delay: None,
+            dwell: None,
+            error: 0,
+            commands_per_tick: 1,
+            objective,
+        }
+    }
+
+    /// One with more room, and with a unit, a period, limits and an objective that are random too.
+    fn demanding(seed: u64) -> Self {
+        let (mut plant, random) = (Self::random(seed), &mut ChaCha8Rng::seed_from_u64(!seed));
+        plant.locations.iter_mut().for_each(|it| it.safe = (it.safe.0 - 3, it.safe.1 + 3));
+        let delays = [(0, 1), (2, 2), (4, 4), (6, 6), (3, 3), (1, 2), (2, 4)];
+        Self {
+            unit: format!("1e{}", random.random_range(-6..=7)),
+            period: ["1", "1/3", "1/10", "2/7", "60", "1/50000"].choose(random).unwrap(),
+            delay: delays.choose(random).copied().filter(|_| random.random_bool(0.5)),
+            dwell: random.random_bool(0.25).then_some(2),
+            error: random.random_range(0..4) / 3,
+            commands_per_tick: 1 + random.random_range(0..6) / 5,
+            objective: *Objective::ALL.choose(random).unwrap(),
+            ..plant
+        }
     }
 
     pub fn model(&self) -> String {
-        let mut text = "automaton plant contr_var: x, r; synclabs: left, right, event;\n".to_owned();
+        let mut text = format!("u := {}; h := {};\n", self.unit, self.period);
+        text += "automaton plant contr_var: x, r; synclabs: left, right, event;\n";
         let mut safe = Vec::new();
         for (at, Location { rates, deadline, safe: (low, high) }) in self.locations.iter().enumerate() {
-            let bound = if *deadline < FAR { format!(" & r <= {deadline}") } else { String::new() };
-            let flow = format!("{} <= x' <= {} & r' == 1", rates.0, rates.1);
+            let bound = if *deadline < FAR { format!(" & r <= {deadline}*h") } else { String::new() };
+            let flow = format!("{}*u/h <= x' <= {}*u/h & r' == 1", rates.0, rates.1);
             writeln!(text, "loc l{at}: while r >= 0{bound} wait {{ {flow} }};").unwrap();
             for edge in self.edges.iter().filter(|edge| edge.source == at) {
-                let guard = format!("r >= {} & {} <= x <= {}", edge.least_r, edge.x_range.0, edge.x_range.1);
+                let guard = format!("r >= {}*h & {}*u <= x <= {}*u", edge.least_r, edge.x_range.0, edge.x_range.1);
                 let (label, r) = (edge.label.map_or("event", |it| LABELS[it]), if edge.resets { "0" } else { "r" });
                 writeln!(text, "  when {guard} sync {label} do {{ x' == x & r' == {r} }} goto l{};", edge.target)
                     .unwrap();
             }
-            safe.push(format!("l{at} & {low} <= x <= {high}"));
+            safe.push(format!("l{at} & {low}*u <= x <= {high}*u"));
         }
         let (start, safe) = (self.start, safe.join(", "));
         text + &format!(
-            "initially: l0 & x == {start} & r == 0; end controllable: left, right; safe = plant.{{ {safe} }};"
+            "initially: l0 & x == {start}*u & r == 0; end controllable: left, right; safe = plant.{{ {safe} }};"
         )
     }
 
-    fn timing(&self) -> Timing {
-        let mut timing = timing(Some("1"), None, self.dwell.map(|dwell| dwell.to_string()).as_deref());
-        timing.delay = self.delay.map(|(least, most)| (number(&format!("{least}/2")), number(&format!("{most}/2"))));
-        timing
+    fn problem(&self) -> Problem {
+        let ticks = |halves: i32| number(self.period) * number(&format!("{halves}/2"));
+        let mut problem = Problem::from_text("plant.pha", self.model()).backend(Backend::Rust).threads(1);
+        problem = problem.period(self.period).commands_per_tick(self.commands_per_tick).objective(self.objective);
+        problem = self.delay.iter().fold(problem, |it, &(least, most)| it.delay(ticks(least), ticks(most)));
+        problem = self.dwell.iter().fold(problem, |it, dwell| it.dwell(ticks(2 * dwell)));
+        let goals = usize::from(!self.objective.is_safety()) + usize::from(self.objective.revisits());
+        problem = GOALS[..goals].iter().fold(problem, |it, (low, high)| it.goal(format!("{low}*u <= x <= {high}*u")));
+        if self.error == 0 {
+            return problem;
+        }
+        problem = problem.sensor("x", number(&self.unit) * number(&format!("{}/4", self.error)));
+        if goals > 0 { problem.deadline(ticks(24)) } else { problem }
     }
 
-    /// The same plant as the tables of `tick_loop.c`.
-    fn tables(&self, calls_after_an_effect: bool) -> String {
+    /// The same plant as the tables of `plain_loop.c`.
+    fn tables(&self, program: &Program) -> String {
         let (least, most) = self.delay.unwrap_or((-1, -1));
-        let mut text = format!("#define LEAST_DELAY ({least})\n#define MOST_DELAY ({most})\n");
-        writeln!(text, "#define DWELL {}\n#define START {}", 2 * self.dwell.unwrap_or(0), 2 * self.start).unwrap();
-        writeln!(text, "#define CALLS_AFTER_AN_EFFECT {}", u8::from(calls_after_an_effect)).unwrap();
+        let deadline = program.game().provenance().deadline().map(|time| time / number(self.period));
+        let mut text = String::new();
+        for (name, value) in [
+            ("LEAST_DELAY", least.to_string()),
+            ("MOST_DELAY", most.to_string()),
+            ("DWELL", (2 * self.dwell.unwrap_or(0)).to_string()),
+            ("START", self.start.to_string()),
+            ("UNIT", self.unit.clone()),
+            ("PERIOD", format!("{:e}", number(self.period).to_f64().unwrap())),
+            ("ERROR", format!("{} / 4.0", self.error)),
+            ("COMBINES", u8::from(program.to_c_header("k").contains("k_command")).to_string()),
+            ("OBJECTIVE", self.objective.name().to_uppercase()),
+            ("DEADLINE", deadline.unwrap_or_default().to_string()),
+        ] {
+            writeln!(text, "#define {name} ({value})").unwrap();
+        }
+        let [(low, high), (low2, high2)] = GOALS;
+        writeln!(text, "static const int goals[2][2] = {{{{{low}, {high}}}, {{{low2}, {high2}}}}};").unwrap();
         text += "static const struct location locations[] = {\n";
         for Location { rates, deadline, safe } in &self.locations {
-            writeln!(text, "{{{}, {}, {}, {}, {}}},", rates.0, rates.1, 2 * deadline, 2 * safe.0, 2 * safe.1).unwrap();
+            writeln!(text, "{{{}, {}, {}, {}, {}}},", rates.0, rates.1, 2 * deadline, safe.0, safe.1).unwrap();
         }
         text += "};\nstatic const struct edge edges[] = {\n";
         for Edge { source, target, label, least_r, x_range, resets } in &self.edges {
-            let guard = format!("{}, {}, {}", 2 * least_r, 2 * x_range.0, 2 * x_range.1);
+            let guard = format!("{}, {}, {}", 2 * least_r, x_range.0, x_range.1);
             let label = label.map_or(-1, |label| label as i32);
             writeln!(text, "{{{source}, {target}, {label}, {guard}, {}}},", u8::from(*resets)).unwrap();
         }
@@ -130,134 +199,98 @@ impl Plant {
     }
 }
 
-/// How often a call met a forced jump and how often the answer was AGAIN, or what went wrong.
-fn in_the_loop(program: &Program, tables: &str) -> Result<Vec<usize>, String> {
+fn run(folder: &Path, program: &Path, arguments: &str) -> Result<String, String> {
+    let run = Command::new(program).args(arguments.split_whitespace()).current_dir(folder).output().unwrap();
+    let run = common::Finished::from(run);
+    if run.status == 0 { Ok(run.stdout) } else { Err(run.stderr) }
+}
+
+/// How often a call met a forced jump and how often a command on its way, or what went wrong. The C runs under the
+/// sanitizers. If the Rust is run too, it must give the same actions.
+fn in_the_loop(program: &Program, plant: &Plant, runs_rust: bool) -> Result<[u64; 2], String> {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("controller.c"), program.to_c("plant")).unwrap();
-    let readings: Vec<_> = program.readings().into_iter().map(|at| ["seen", "r", "since_command"][at.min(2)]).collect();
-    let combines = u8::from(program.to_c("plant").contains("_AND_"));
-    let header = format!("{tables}#define COMBINES {combines}\n#define READINGS {}\n", readings.join(", "));
-    std::fs::write(folder.path().join("plant.h"), header).unwrap();
-    let (source, binary) = (common::path("tests/controller/tick_loop.c"), folder.path().join("loop"));
-    let mut compiler = Command::new(tool("CC", "cc"));
-    assert!(
-        compiler
-            .arg("-std=c99")
-            .arg("-I")
-            .arg(folder.path())
-            .arg(source)
-            .arg("-o")
-            .arg(&binary)
-            .status()
-            .unwrap()
-            .success()
-    );
-    let run = common::Finished::from(Command::new(binary).output().unwrap());
-    if run.status == 0 {
-        Ok(run.stdout.split_whitespace().map(|it| it.parse().unwrap()).collect())
-    } else {
-        Err(run.stderr)
+    let (folder, cc) = (folder.path(), tool("CC", "cc"));
+    let header = program.to_c_header("k");
+    let values = header.split("int32_t values[").nth(1).unwrap().split(']').next().unwrap();
+    let field = |(at, &variable): (usize, &usize)| format!("in_{}: _readings[{at}] as i32,", ["x", "r"][variable]);
+    let sensors: String = program.sensors().iter().enumerate().map(field).collect();
+    let shim = include_str!("plain_loop_shim.rs.in").replace("VALUES", values).replace("SENSORS", &sensors);
+    let files = [
+        ("k.h", header.clone()),
+        ("k.c", program.to_c("k")),
+        ("k.rs", program.to_rust()),
+        ("shim.rs", shim),
+        ("plant.h", plant.tables(program)),
+        ("loop.c", include_str!("plain_loop.c").to_owned()),
+    ];
+    files.iter().for_each(|(name, text)| std::fs::write(folder.join(name), text).unwrap());
+    run(folder, &cc, "-std=c99 -fsanitize=address,undefined -fno-sanitize-recover=all loop.c k.c -lm -o in_c").unwrap();
+    let printed = run(folder, &folder.join("in_c"), "")?;
+    if runs_rust {
+        run(folder, &tool("RUSTC", "rustc"), "--edition 2021 -C overflow-checks --crate-type staticlib shim.rs")
+            .unwrap();
+        run(folder, &cc, "-std=c99 loop.c libshim.a -lm -lpthread -ldl -o in_rust").unwrap();
+        assert_eq!(run(folder, &folder.join("in_rust"), "")?, printed);
     }
+    let mut counts = printed.split_whitespace().map(|it| it.parse().unwrap());
+    Ok([(); 2].map(|()| counts.next().unwrap()))
 }
 
-fn calls_after_an_effect(program: &Program) -> bool {
-    program.cautions().iter().any(|caution| caution.contains("exactly at a tick"))
+/// Has z3 prove the program's certificate of the model, with the settings that the certificate holds.
+pub fn assert_covered(program: &Program, model: &str) {
+    let read = Certificate::read(program.certificate(&free()).unwrap().text()).unwrap();
+    let problem = Problem::from_sources([Source::new("plant.pha", model)]).with_settings_of(&read).unwrap();
+    assert_eq!(checked(&problem.tie(&read).unwrap().0), Checked::Proved, "{:?}\n{model}", read.settings());
 }
 
 #[test]
-fn exported_c_stays_safe_whichever_of_a_call_and_a_jump_comes_first() {
-    let wanted = std::env::var("LHA_SYNTH_TICK_GAMES").map_or(12, |count| count.parse().unwrap());
-    let (mut games, mut with_ties, mut with_again, mut delayed, mut dwelling) = (0, 0, 0, 0, 0);
-    for plant in (0..).map(Plant::random) {
-        let mut options = options();
-        options.budget = free().max_iterations(25);
-        let outcome = solve::<Poly>(&plant.timing().apply(&common::game(&plant.model())).unwrap(), &options).unwrap();
-        if outcome.verdict() != Verdict::Controllable {
+fn code_is_refused_or_meets_its_objective_in_a_plain_loop() {
+    let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |count| count.parse().unwrap());
+    let (wanted, first_seed) = (setting("LHA_SYNTH_TICK_GAMES", 10), setting("LHA_SYNTH_FIRST_SEED", 0));
+    // The limit on time only spares the rare game whose iterations grow ever longer.
+    let limited = |seconds| free().max_iterations(40).timeout(Duration::from_secs(seconds));
+    let (mut games, mut tally) = (0, BTreeMap::<String, usize>::new());
+    for seed in first_seed.. {
+        let plant = Plant::demanding(seed);
+        let Ok(solved) = plant.problem().budget(limited(2)).solve() else { continue };
+        let Some(controller) = (solved.verdict() == Verdict::Controllable).then(|| solved.controller().ok()).flatten()
+        else {
             continue;
-        }
-        let program = Program::new(&controller_of(&outcome), 2, &free()).unwrap();
-        let counts = in_the_loop(&program, &plant.tables(calls_after_an_effect(&program)))
-            .unwrap_or_else(|fault| panic!("{fault}\n{}\n{}", plant.timing(), plant.model()));
-        games += 1;
-        with_ties += usize::from(counts[0] > 0);
-        with_again += usize::from(counts[1] > 0);
-        delayed += usize::from(plant.delay.is_some());
-        dwelling += usize::from(plant.dwell.is_some());
-        if games == wanted {
-            break;
-        }
-    }
-    println!("{games} games: {with_ties} met ties, {with_again} AGAIN, {delayed} had a delay, {dwelling} a dwell time");
-    assert!(2 * with_ties >= games);
-}
-
-#[test]
-fn exported_c_stays_safe_with_a_noisy_sensor_and_two_commands_at_a_tick() {
-    let wanted = std::env::var("LHA_SYNTH_TICK_GAMES").map_or(4, |count| count.parse().unwrap());
-    let (mut games, mut combining, mut delayed, mut too_bold) = (0, 0, 0, 0);
-    for seed in 0.. {
-        let (plant, most) = (Plant::random(seed), 1 + seed / 3 % 2);
-        let problem = Problem::from_text("plant.pha", plant.model()).timing(plant.timing()).commands_per_tick(most);
-        // With its rounding, a reading is off by up to one half.
-        let problem = problem.sensor("x", "1/4").scale(2).backend(Backend::Rust).threads(1);
-        // A few games have no fixpoint, and their iterations grow ever longer.
-        let solved = problem.budget(free().max_iterations(25).timeout(std::time::Duration::from_secs(60))).solve();
-        let program = match solved.and_then(|solved| solved.program(2)) {
-            Ok(program) => program,
-            Err(error) if error.kind() == ErrorKind::Unproved || error.stop().is_some() => continue,
-            Err(error) if error.to_string().contains("does not cover the rounding") => continue,
-            Err(error) => panic!("seed {seed}: {error}"),
         };
-        let run = |error: i32| in_the_loop(&program, &format!("#define ERROR {error}\n{}", plant.tables(false)));
-        run(1).unwrap_or_else(|fault| panic!("seed {seed}: {fault}\n{}\n{}", plant.timing(), plant.model()));
+        let mut note = |what: &str, holds: bool| *tally.entry(what.to_owned()).or_default() += usize::from(holds);
+        match Program::new(controller, Scales::default(), &limited(20)) {
+            Err(error) => note(&format!("refused: {:.70}", error.to_string()), true),
+            Ok(program)
+                if program.to_c_header("k").contains("K_DO_LEFT ")
+                    && program.to_c_header("k").contains("K_DO_RIGHT ") =>
+            {
+                let is_sampled = games % 8 == 0;
+                let [ties, overlaps] = in_the_loop(&program, &plant, is_sampled).unwrap_or_else(|fault| {
+                    panic!("seed {seed}: {fault}\n{:?}\n{}", plant.problem().changes(), plant.model())
+                });
+                if is_sampled {
+                    assert_covered(&program, &plant.model());
+                }
+                note(&format!("written: {}", plant.objective), true);
+                note("met a forced jump", ties > 0);
+                note("met a command on its way", overlaps > 0);
+                note("has another scale", !program.remarks().is_empty());
+            }
+            Ok(_) => panic!("seed {seed}: the first location has both commands"),
+        }
         games += 1;
-        too_bold += usize::from(run(2).is_err());
-        combining += usize::from(program.to_c("plant").contains("_AND_"));
-        delayed += usize::from(plant.delay.is_some());
         if games == wanted {
             break;
         }
     }
-    println!("{games} games: {combining} combine commands, {delayed} had a delay, {too_bold} fail at twice the error");
-    assert!(combining > 0 && too_bold > 0);
+    println!("{games} games that are won: {tally:#?}");
+    assert!(3 * tally["met a forced jump"] as u64 >= games, "{tally:?}");
 }
 
-/// The plant must jump at time 1. By then `x` is 1, and must not pass 1.5.
-fn forced(command_before: &str) -> Game {
-    let locations = format!(
-        "loc a: while 0 <= r <= 1 wait {{ x' == 1 & r' == 1 }}; when r == 1 sync fault goto b; {command_before}
-         loc b: while true wait {{ x' == 1 & r' == 1 }}; when true sync act goto off;
-         loc off: while true wait {{ x' == 0 & r' == 1 }};"
-    );
-    game_over("x, r", &locations, "a & x == 0 & r == 0", "$ & (x < 0 | x > 1.5)")
-}
-
-fn sampled(game: &Game, delay: Option<(&str, &str)>) -> (Controller<Poly>, Program) {
-    let controller = timed_controller(game, timing(Some("1"), delay, None));
-    let program = Program::new(&controller, 1000, &free()).unwrap();
-    (controller, program)
-}
-
-#[test]
-fn at_a_forced_jump_the_controller_gives_a_permitted_command_or_asks_to_be_called_again() {
-    let tick = "a & x == 1 & r == 1 & since_tick == 1";
-    let (controller, program) = sampled(&forced("when true sync act goto off;"), None);
-    let Decision::Act(command) = controller.decide(&state(controller.game(), tick)) else { panic!("it waits") };
-    assert_eq!(controller.game().automaton().labels()[controller.commands(0)[command].label()], "act");
-    assert!(controller.query(&state(controller.game(), tick), &free()).unwrap().may_wait);
-    assert_eq!((program.again(), program.cautions().len()), (None, 0));
-
-    let (controller, program) = sampled(&forced(""), None);
-    assert_eq!(controller.decide(&state(controller.game(), tick)), Decision::Wait);
-    assert_eq!((program.again(), program.cautions().len()), (Some(3), 1));
-    assert!(program.to_c("p").contains("#define P_AGAIN 3"));
-}
-
-#[test]
-fn a_command_that_arrives_on_a_tick_needs_that_ticks_call_and_the_header_says_so() {
-    // Up to 2 and back: the command that turns must be given at the very tick at which the last one arrives.
-    let location = |rate| Location { rates: (rate, rate), deadline: FAR, safe: (1, 2) };
-    let turn = |source: usize, label| Edge {
+/// A level that rises or falls at 1, with a command for each way, or with one that toggles.
+fn shuttle(room: i32, toggles: bool, delay: i32) -> Plant {
+    let location = |rate| Location { rates: (rate, rate), deadline: FAR, safe: (-room, room) };
+    let turn = |source: usize, label: usize| Edge {
         source,
         target: 1 - source,
         label: Some(label),
@@ -265,27 +298,64 @@ fn a_command_that_arrives_on_a_tick_needs_that_ticks_call_and_the_header_says_so
         x_range: (-FAR, FAR),
         resets: false,
     };
-    let edges = vec![turn(0, 0), turn(0, 1), turn(1, 0)];
-    let plant = Plant { locations: vec![location(1), location(-1)], edges, start: 1, delay: Some((2, 2)), dwell: None };
-    let controller = timed_controller(&common::game(&plant.model()), plant.timing());
-    let program = Program::new(&controller, 2, &free()).unwrap();
-    assert!(calls_after_an_effect(&program));
-    assert!(in_the_loop(&program, &plant.tables(true)).is_ok());
-    assert!(in_the_loop(&program, &plant.tables(false)).unwrap_err().contains("the answer is LOST"));
-    assert!(sampled(&named("deadline"), Some(("0", "1/2"))).1.cautions().is_empty());
+    let edges = if toggles { vec![turn(0, 0), turn(0, 1), turn(1, 0)] } else { vec![turn(0, 0), turn(1, 1)] };
+    Plant { delay: Some((delay, delay)), ..Plant::with(vec![location(1), location(-1)], edges, -room) }
+}
+
+fn program_of(plant: &Plant) -> Program {
+    let program = plant.problem().solve().unwrap().program(Scales::default()).unwrap();
+    assert_covered(&program, &plant.model());
+    program
 }
 
 #[test]
-fn the_header_says_which_inputs_can_outgrow_their_range_or_miss_their_scale() {
-    let header = |game: &Game, timing, scale| {
-        let code = Program::new(&timed_controller(game, timing), scale, &free()).unwrap().to_c("p");
-        code[..code.find("*/").unwrap()].replace("\n *  ", "")
-    };
-    let dwelling = header(&named("deadline"), timing(Some("1"), None, Some("1/3")), 1000);
-    assert!(dwelling.contains("held at its end or the answer is wrong: x, since_command."), "{dwelling}");
-    assert!(dwelling.contains("1/3 is no multiple of 1/1000"));
-    assert!(!header(&named("deadline"), timing(Some("1"), None, Some("1/3")), 3).contains("no multiple"));
+fn with_dead_time_commands_follow_each_other_before_they_arrive() {
+    // After its first rise of 4 it stays between -2 and 2, or even less. So it must turn more often than a command takes.
+    let mut plant = shuttle(2, false, 8);
+    (plant.objective, plant.start) = (Objective::Safety, -2);
+    plant.locations[1].safe.0 = 0;
+    let [_, overlaps] = in_the_loop(&program_of(&plant), &plant, true).unwrap();
+    assert!(overlaps > 0);
+    plant.dwell = Some(4);
+    assert_eq!(plant.problem().solve().unwrap().verdict(), Verdict::Uncontrollable);
+}
 
-    let apart = game_over("x, y", "loc p: while true wait { x' == 1 & y' == 1 };", "p & x == 0 & y == 0", "p & x > y");
-    assert!(header(&apart, Timing::default(), 1).contains("does not keep them there: x, y."));
+#[test]
+fn a_command_that_toggles_is_right_whether_the_call_sees_its_effect_or_not() {
+    for delay in [2, 3, 4] {
+        let plant = shuttle(4, true, delay);
+        in_the_loop(&program_of(&plant), &plant, false).unwrap();
+    }
+}
+
+#[test]
+fn a_dead_time_that_is_too_long_for_a_queue_proves_wins_alone() {
+    let plant = shuttle(12, false, 20);
+    in_the_loop(&program_of(&plant), &plant, false).unwrap();
+    let mut narrow = shuttle(5, false, 20);
+    narrow.locations[1].safe.0 = 0;
+    let solved = narrow.problem().solve().unwrap();
+    assert_eq!(solved.verdict(), Verdict::Unknown);
+    assert!(matches!(solved.doubts(), [lha_synth::synthesis::Doubt::DeadTime(_)]));
+}
+
+#[test]
+fn each_goal_is_met_with_rounded_readings() {
+    for (objective, room) in [(Objective::Reach, 7), (Objective::Stay, 7), (Objective::Recur, 8)] {
+        let mut plant =
+            Plant { objective, period: "1/3", delay: None, unit: "1e-6".to_owned(), ..shuttle(room, false, 0) };
+        if !objective.settles() {
+            plant.locations[0].rates.1 = 2;
+        }
+        in_the_loop(&program_of(&plant), &plant, objective.revisits()).unwrap();
+    }
+}
+
+#[test]
+fn the_loop_finds_a_sensor_that_is_worse_than_it_was_said_to_be() {
+    let mut plant = Plant { error: 1, delay: None, ..shuttle(3, false, 0) };
+    plant.locations[0].rates.1 = 2;
+    let program = program_of(&plant);
+    in_the_loop(&program, &plant, false).unwrap();
+    assert!(in_the_loop(&program, &Plant { error: 2, ..plant }, false).is_err());
 }

@@ -74,9 +74,9 @@ fn a_parameter_is_limited_to_the_values_at_which_time_passes() {
 }
 
 #[test]
-fn a_paced_controller_yields_code_and_pictures() {
+fn a_paced_controller_yields_pictures_and_no_code() {
     let solved = won(&sump("x' == -3"));
-    assert!(solved.program(1000).unwrap().to_c("sump").contains("credit"));
+    assert!(solved.program(1000).unwrap_err().message().contains("`--period`"));
     assert!(solved.report().unwrap().contains("at most once in"));
     assert_eq!(solved.controller().unwrap().decide(&solved.state("idle & x == 90").unwrap()), Decision::Act(0));
 }
@@ -104,16 +104,15 @@ fn a_controller_of_version_2_yields_code_only_if_time_passes_under_it() {
         });
         Program::new(&old, 1, &free())
     };
-    assert!(program(sump("x' == -3").dwell(1)).is_ok());
-    assert!(matches!(program(sump("x' == 1")), Err(CodeError::StopsTime(_))));
+    assert!(program(sump("x' == -3").period(1)).is_ok());
     let wall = plant("x", "loc p: while x <= 5 wait { x' == 1 };", "p & x == 0", "$ & x >= 0");
-    assert!(matches!(program(wall), Err(CodeError::StopsTime(_))));
+    assert!(matches!(program(wall.period(1)), Err(CodeError::StopsTime(_))));
 }
 
 #[test]
 fn stored_files_of_version_3_open() {
     let controller = Controller::<Poly>::from_json(include_str!("../stored/sump.v3.json"), &Limits::default()).unwrap();
-    assert!(controller.game().provenance().pace().is_some() && Program::new(&controller, 1000, &free()).is_ok());
+    assert!(controller.game().provenance().pace().is_some() && controller.check(&free()).is_ok());
     let proof = proved_of(include_str!("../stored/sump.v3.smt2"), sump("x' == -3").game().unwrap());
     assert_eq!(proof.unwrap().verdict(), Some(Verdict::Controllable));
 }

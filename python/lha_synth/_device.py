@@ -1,0 +1,75 @@
+"""A controller at work, as its exported code would run it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from . import _native
+from ._command import Command, command
+from ._errors import InputError
+from ._flags import number
+from ._space import Space, Values, unknown
+
+# The action that gives no command.
+WAIT = 1
+
+
+class Device:
+    """A sampled controller with its memory, from `Controller.start`. Call `step` or `step_with` exactly once a tick.
+
+    It keeps its own clocks, and rounds each reading as the exported code takes it.
+
+    Attributes:
+        sensors: The variables that must be measured, each with its scale.
+        outside: Whether the last readings were outside the winning region, so that the command was only the best that
+            it knew.
+        arrived: Whether they showed that the goal is reached.
+    """
+
+    def __init__(self, native: _native.Device, space: Space) -> None:
+        self._native = native
+        self._space = replace(space, locations=tuple(native.locations()))
+        self._commands = [None if it is None else command(space, *it) for it in native.commands()]
+        self.sensors = {name: Fraction(scale) for name, scale in native.sensors()}
+        self.outside = False
+        self.arrived = False
+
+    def restart(self) -> None:
+        """Goes back to time 0."""
+        self._native.restart()
+        self.outside = self.arrived = False
+
+    def step(self, location: str | None, readings: Values) -> Command | None:
+        """The command for this tick, or None for none.
+
+        Args:
+            location: Its name, which may be None if there is only one.
+            readings: A value for each of `sensors`, in that order or by name. Other variables of the model are ignored.
+        """
+        return self._tick(location, readings, None)
+
+    def step_with(self, location: str | None, readings: Values, proposed: str | None) -> Command | None:
+        """`step` as a shield: the proposal if it is permitted, and otherwise something that is. None gives no command."""
+        if proposed is not None and proposed not in self._space.commands:
+            raise unknown("command", proposed, list(self._space.commands))
+        edges = proposed.edges if isinstance(proposed, Command) else ()
+        named = [(action, it) for action, it in enumerate(self._commands) if it is not None and it == proposed]
+        meant = (action for action, it in named if not edges or not it.edges or it.edges[0] in edges)
+        return self._tick(location, readings, next(meant, WAIT))
+
+    def _tick(self, location: str | None, readings: Values, proposed: int | None) -> Command | None:
+        action, self.outside, self.arrived = self._native.step(
+            self._space.location(location), [number(value) for value in self._in_order(readings)], proposed
+        )
+        return self._commands[action]
+
+    def _in_order(self, readings: Values) -> list[object]:
+        if isinstance(readings, Mapping):
+            for name in readings:
+                self._space.variable(name)
+            values: list[object] = [readings[name] for name in self.sensors if name in readings]
+        else:
+            values = list(readings)
+        if len(values) != len(self.sensors):
+            raise InputError(f"expected a reading for each of: {', '.join(self.sensors) or 'no variable'}")
+        return values

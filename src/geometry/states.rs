@@ -1,7 +1,7 @@
 //! States, and sets of them as polyhedra.
 
 use lha_model::shapes::formula_of;
-use nnc_polyhedra::{Polyhedron, Region};
+use nnc_polyhedra::{BigRational, Optimum, Polyhedron, Region, Variable};
 
 use crate::model::{State, StateSet};
 
@@ -23,6 +23,15 @@ impl<P: Polyhedron> States<P> {
     /// Whether it has no state.
     pub fn is_empty(&self) -> bool {
         self.0.iter().all(Region::is_empty)
+    }
+
+    /// The least and the greatest value at which one of its pieces ends along a variable, or zero if none does.
+    pub(crate) fn extent(&self, variable: usize) -> (BigRational, BigRational) {
+        let (pieces, value) = (self.regions().iter().flat_map(Region::pieces), Variable(variable).into());
+        let ends = pieces.flat_map(|piece| [piece.minimize(&value), piece.maximize(&value)]);
+        let ends: Vec<_> =
+            ends.filter_map(|end| if let Optimum::Finite { value, .. } = end { Some(value) } else { None }).collect();
+        (ends.iter().min().cloned().unwrap_or_default(), ends.iter().max().cloned().unwrap_or_default())
     }
 
     /// The number of convex pieces in all locations.

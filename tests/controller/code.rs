@@ -101,12 +101,11 @@ fn inputs_near(piece: &Poly, random: &mut ChaCha8Rng) -> Vec<i32> {
     point.iter().map(input).collect()
 }
 
-/// The problem with one decision in each period, and with readings that are rounded to the scale of these tests.
-pub fn sampled(problem: Problem, period: &str) -> Solved {
-    problem.backend(Backend::Rust).threads(1).period(period).scale(SCALE).solve().unwrap()
+fn sampled(problem: Problem, period: &str) -> Solved {
+    problem.backend(Backend::Rust).threads(1).period(period).solve().unwrap()
 }
 
-/// Holds `decide`, `control` and `shield` against a controller whose own proof covers the rounding, or that has a goal.
+/// Holds `decide`, `control` and `shield` against `query`.
 pub fn assert_agrees(name: &str, controller: &Controller<Poly>) {
     let program = Program::new(controller, SCALE, &free()).unwrap();
     let (game, mut random) = (controller.game(), ChaCha8Rng::seed_from_u64(7));
@@ -172,8 +171,7 @@ fn c_and_rust_agree_with_query() {
 
 #[test]
 fn coefficients_beyond_64_bits_neither_overflow_nor_round() {
-    let tilt = "1000000000000000000000007/1000000000000000000000009";
-    let problem = model("first").safe(format!("0 <= level & {tilt}*level <= 10"));
+    let problem = model("first").safe("0 <= level & level + t/1000000000000000000000007 <= 10");
     let solved = sampled(problem, "1/2");
     assert!(!solved.program(SCALE).unwrap().to_c("p").contains("#define P_DIGITS 1\n"));
     assert_agrees("tilted", solved.controller().unwrap());

@@ -106,7 +106,7 @@ fn a_controller_that_picks_among_edges_names_each() {
     let fork = plant(
         "loc a: while true wait { 1 <= x' <= 2 & t' == 1 }; when true sync act goto b; when true sync act goto c;
          loc b: while true wait { x' == 1 & t' == 1 }; loc c: while true wait { x' == 0 & t' == 1 };",
-        "$ & x > 5",
+        "$ & (x < 0 | x > 5)",
     );
     let program = program(of_text(&fork).period(1).outcomes(Outcomes::Chosen), "").unwrap();
     assert_eq!(program.command(program.start().step(0, &[number("4")])), Some((0, Some(1))));
@@ -117,15 +117,18 @@ fn a_controller_that_picks_among_edges_names_each() {
 fn it_keeps_the_clocks_and_counters_that_follow_from_its_commands() {
     let sensors = |text: &str| program(of_text(text).period(1), "").unwrap().sensors();
     assert_eq!(sensors(&text_of("first")), [0]);
+    // Each third dose needs a refill first.
     let dosing = |more: &str| {
-        let dose = "when t <= 2 sync act do { x' == 0 & t' == t + 1 } goto a; when t >= 3 sync act do { x' == 0 & t' == 0 } goto a;";
-        plant(&format!("loc a: while true wait {{ 1 <= x' <= 2 & t' == 0 }}; {dose} {more}"), "a & x > 9")
-            .replace(" when t >= 3 sync act", " when t >= 3 sync reset")
-            .replace("act, fault", "act, reset, fault")
-            .replace("controllable: act", "controllable: act, reset")
+        format!(
+            "automaton m contr_var: x, n; synclabs: dose, refill, spill;
+             loc a: while 0 <= n <= 2 wait {{ 1 <= x' <= 2 & n' == 0 }};
+               when true sync dose do {{ x' == 0 & n' == n + 1 }} goto a;
+               when true sync refill do {{ x' == x & n' == 0 }} goto a; {more}
+             initially: a & x == 0 & n == 0; end controllable: dose, refill; safe = m.{{ a & 0 <= x <= 9 }};"
+        )
     };
     assert_eq!(sensors(&dosing("")), [0]);
-    assert_eq!(sensors(&dosing("when x >= 1 & t >= 1 sync fault do { x' == 1 & t' == 0 } goto a;")), [0, 1]);
+    assert_eq!(sensors(&dosing("when x <= 1 & n <= 1 sync spill do { x' == x & n' == 2 } goto a;")), [0, 1]);
 }
 
 #[test]
@@ -160,7 +163,7 @@ fn outside_its_region_it_gives_the_command_of_the_nearest_border_and_says_so() {
 
 #[test]
 fn with_a_goal_it_does_not_wait_for_its_deadline() {
-    let dock = program(model("dock").period(1).deadline(20), "").unwrap();
+    let dock = program(model("dock").period("1/2").deadline(20), "").unwrap();
     assert_eq!(dock.action_name(dock.start().step(0, &[number("0")])), "DO_START");
 }
 

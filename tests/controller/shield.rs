@@ -29,7 +29,7 @@ fn only_the_inputs_that_matter_are_read() {
     assert_eq!(program.sensors(), [0]);
     let header = program.to_c_header("p");
     assert!(header.contains("int32_t in_t;") && !header.contains("in_age") && !header.contains("in_total"));
-    let states = "0 2 7000 5 2000 -9\n0 2 6500 5 1500 -9\n0 2 6000 5 2000 9\n0 1 9000 5 2000 0\n0 2 10001 5 2000 0\n";
+    let states = "0 2 7000 5 2000 -9\n0 2 6500 5 1500 -9\n0 2 5999 5 2000 9\n0 1 10000 5 2000 0\n0 2 10001 5 2000 0\n";
     assert_eq!(answers(&program, states), ["1 1 2\n1 1 1\n1 1 1\n2 2 2\n0 0 0\n"; 2]);
 }
 
@@ -55,7 +55,7 @@ fn a_proposal_passes_only_if_all_its_outcomes_win() {
 #[test]
 fn the_shields_of_goals_agree_with_the_library() {
     for name in ["models/dock.pha", "models/oven.pha"] {
-        let solved = Problem::from_files([path(name)]).backend(Backend::Rust).period(1).solve().unwrap();
+        let solved = Problem::from_files([path(name)]).backend(Backend::Rust).period("1/2").solve().unwrap();
         assert_agrees(name, solved.controller().unwrap());
     }
 }

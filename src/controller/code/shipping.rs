@@ -3,11 +3,9 @@
 //! A controller for exact states acts at the last moment, which rounding can hide. So its game is solved again, with the
 //! rounding as an error of the sensors, at scales that are as near to the usual one as will do.
 
-use super::saturation::saturated;
-use crate::geometry::States;
 use std::collections::BTreeMap;
 
-use nnc_polyhedra::{BigInt, BigRational, Optimum, Poly, Polyhedron, Variable};
+use nnc_polyhedra::{BigInt, BigRational, Poly};
 use num_integer::Integer;
 use num_traits::Signed;
 
@@ -15,9 +13,11 @@ use super::CodeError;
 use super::actions::{Functions, Moves, Reading, called_in};
 use super::memory::{Input, Misfit, Supplier, finest_scale};
 use super::plain_loop::{PlainLoop, options_for, plain_loops};
+use super::saturation::saturated;
 use crate::controller::preference::with_preference;
 use crate::controller::{Controller, ControllerError};
 use crate::formats::{Flag, Scales};
+use crate::geometry::States;
 use crate::limits::Budget;
 use crate::model::{DEFAULT_SCALE, Game, Sensors};
 use crate::synthesis::{Options, Outcome, Sensing, Verdict, solve_variant, with_holding_layers};
@@ -59,11 +59,8 @@ pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budg
 
 /// The size of a variable's values at the borders of the region.
 fn magnitude(controller: &Controller<Poly>, variable: usize) -> BigRational {
-    let pieces = controller.winning().regions().iter().flat_map(|region| region.pieces());
-    let value = Variable(variable).into();
-    let ends = pieces.flat_map(|piece| [piece.minimize(&value), piece.maximize(&value)]);
-    let sizes = ends.filter_map(|end| if let Optimum::Finite { value, .. } = end { Some(value.abs()) } else { None });
-    sizes.max().unwrap_or_default()
+    let (low, high) = controller.winning().extent(variable);
+    low.abs().max(high.abs())
 }
 
 /// For each variable whose scale is free, a factor by which it is to be finer than usual, as far as 32 bits allow.

@@ -6,8 +6,8 @@ use super::actions::{Functions, Reading, called_in};
 use super::dependence::{Answers, Dependence};
 use super::memory::Input;
 use super::shipping::Shipped;
-use crate::controller::{Controller, ControllerError};
-use crate::limits::Budget;
+use crate::controller::Controller;
+use crate::limits::{Budget, Stop};
 
 /// The functions that have no state.
 pub(super) struct Stateless {
@@ -27,25 +27,18 @@ pub(super) struct Argument {
 }
 
 impl Stateless {
-    /// `None` if the caller would have to keep a queue or a goal, or to pick values. It adds the trees that it needs.
-    pub fn new(
-        own: &Controller<Poly>,
-        shipped: &mut Shipped,
-        budget: &Budget,
-    ) -> Result<Option<Self>, ControllerError> {
+    /// `None` if the caller would have to keep a queue, a goal or a deadline that it has not set. It adds the trees that it needs.
+    pub fn new(own: &Controller<Poly>, shipped: &mut Shipped, budget: &Budget) -> Result<Option<Self>, Stop> {
         let (provenance, game) = (own.game().provenance(), shipped.controller.game());
         let has_notes = game.controllable().iter().any(|&label| game.provenance().without_visit(label) != label);
-        if provenance.queue().is_some() || has_notes {
+        let needs_exact_values = provenance.sensors().is_none() && own.game().outcomes() == game.outcomes();
+        let has_own_deadline = game.provenance().deadline() != provenance.deadline();
+        if provenance.queue().is_some() || has_notes || has_own_deadline && !needs_exact_values {
             return Ok(None);
         }
-        // The deadline that a controller has set itself is none of the caller's business.
-        let needs_exact_values = game.provenance().deadline().is_some() && provenance.deadline().is_none();
         let first_root = if needs_exact_values { shipped.functions.len() } else { 0 };
         let mut exact = Vec::new();
         if needs_exact_values {
-            if own.command_that_needs_values(budget)?.is_some() {
-                return Ok(None);
-            }
             let reading = Reading::new(game, own.dimension());
             for location in called_in(game) {
                 exact.push(shipped.moves.functions(own, location, &reading, &[], budget)?);
@@ -74,8 +67,7 @@ impl Stateless {
             "every input, and `control` and `shield` those that matter. Outside the region they answer LOST. Each input",
             "is a value times the common SCALE or its own UNIT. From its HOLD on, no answer changes.",
         ];
-        let exactness =
-            "They follow the ranks of exact values, and the proof for rounded ones is that of `step` alone.";
+        let exactness = "They answer as `lha-synth query` does, for exact values. Rounded ones are for `step`.";
         lines.into_iter().chain(self.needs_exact_values.then_some(exactness))
     }
 

@@ -33,24 +33,6 @@ impl Controller<Poly> {
         Ok(())
     }
 
-    /// A label and a location in which only some outcomes of a permitted command make progress, if there is one.
-    pub(in crate::controller) fn command_that_needs_values(&self, budget: &Budget) -> Result<Option<(usize, usize)>> {
-        let mut found = None;
-        self.each_layer(budget, &mut |check| {
-            let (plant, location) = (self.arena.plant(), check.scene.location);
-            for command in self.commands(location).iter().filter(|it| self.arena.controller_picks(it.edges[0])) {
-                let (edge, good) = (command.edges[0], &check.scene.good[plant.target(command.edges[0])]);
-                for part in check.permitted(command) {
-                    if !plant.strays(edge, &part, good, budget)?.is_empty() {
-                        found.get_or_insert((command.label, location));
-                    }
-                }
-            }
-            Ok(())
-        })?;
-        Ok(found)
-    }
-
     /// Visits the layers by rank, and returns their union.
     fn each_layer(&self, budget: &Budget, visit: &mut dyn FnMut(&Check<'_>) -> Result) -> Result<Below<Poly>> {
         let layers = self.ranks.as_ref().map_or(&[][..], |ranks| &ranks.layers);

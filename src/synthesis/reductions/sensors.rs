@@ -8,12 +8,12 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use nnc_polyhedra::{Constraint, Polyhedron, Region, Variable};
+use nnc_polyhedra::{BigInt, Constraint, Polyhedron, Region, Variable};
 
 use super::swapping::swapping_game;
 use super::unfolding::solve_at_rates;
 use super::{Keeps, Reduction};
-use crate::geometry::{Blur, States};
+use crate::geometry::{Blur, States, roundest_in};
 use crate::limits::{Budget, Stop, Workers};
 use crate::model::{Game, Sensors};
 use crate::synthesis::readings::{Readings, indexed};
@@ -70,25 +70,67 @@ fn first_win<P: Polyhedron>(
     let unrounded = Some(sensors.unrounded())
         .filter(|unrounded| unrounded != sensors && options.trial.is_none() && options.sensing == Sensing::Verdict);
     for sensors in [sensors.clone()].into_iter().chain(unrounded) {
-        let arena = Arc::new(Arena::new(&replacing_sensors(game, Some(sensors))));
-        let mut attempt = Attempt {
-            blur: Blur::of(arena.game()).expect("it has sensors"),
-            arena: &arena,
-            bounds: &bounds,
-            lost_anyway,
-            workers: &exact.workers.started(),
-            options,
-            iterations,
+        let mut try_with = |sensors: &Sensors, options: &Options| {
+            let arena = &Arc::new(Arena::new(&replacing_sensors(game, Some(sensors.clone()))));
+            let (blur, workers) = (Blur::of(arena.game()).expect("it has sensors"), &exact.workers.started());
+            let mut attempt = Attempt { blur, arena, bounds: &bounds, lost_anyway, workers, options, iterations };
+            attempt
+                .with_fixed_possibilities()?
+                .map_or_else(|| attempt.with_shrinking_possibilities(), |it| Ok(Some(it)))
         };
-        let winning = match attempt.with_fixed_possibilities()? {
-            Some(winning) => Some(winning),
-            None => attempt.with_shrinking_possibilities()?,
-        };
-        if let Some(winning) = winning {
-            return Ok(Some((arena, winning)));
+        let mut found = None;
+        for (worse, most_iterations) in shortcuts(exact, &sensors, options)? {
+            match try_with(
+                &worse,
+                &Options { budget: options.budget.clone().max_iterations(most_iterations), ..options.clone() },
+            ) {
+                Err(Stop::Iterations) => continue,
+                Ok(None) if worse != sensors => {}
+                result => found = Some(result?),
+            }
+            break;
+        }
+        if let Some(winning) = found.map_or_else(|| try_with(&sensors, options), Ok)? {
+            return Ok(Some((Arc::new(Arena::new(&replacing_sensors(game, Some(sensors)))), winning)));
         }
     }
     Ok(None)
+}
+
+/// Sensors to try for so many iterations, before the real ones get all the time.
+///
+/// Each round may wear the region away by just the error, until it meets a margin that lasts. For an error as small as a
+/// rounding that takes thousands of rounds. A larger error gets there sooner, and its region bears the smaller one too.
+fn shortcuts<P: Polyhedron>(
+    exact: &Outcome<P>,
+    sensors: &Sensors,
+    options: &Options,
+) -> Result<Vec<(Sensors, u64)>, Stop> {
+    const SHARES_OF_THE_WIDTH: [i64; 2] = [512, 64];
+    const ROUNDS: u64 = 96;
+    if exact.game().automaton().is_affine() {
+        return Ok(Vec::new());
+    }
+    let winning = exact.won_states(&options.budget)?;
+    let worse = |share: i64| {
+        let mut worse = sensors.clone();
+        for &variable in &sensors.rounded {
+            let (low, high) = winning.extent(variable);
+            let error = (high - low) / BigInt::from(share);
+            if error > sensors.tolerance(variable) {
+                worse.errors[variable] = roundest_in(&error, &(&error * BigInt::from(2)));
+                worse.rounded.retain(|&other| other != variable);
+            }
+        }
+        worse
+    };
+    let base = 2 * exact.statistics.iterations;
+    let mut shortcuts = vec![(sensors.clone(), base + ROUNDS / 6)];
+    shortcuts.extend(SHARES_OF_THE_WIDTH.map(|share| (worse(share), base + ROUNDS)));
+    shortcuts.dedup_by(|later, earlier| later.0 == earlier.0);
+    // The run's own limit comes first.
+    shortcuts.retain(|(_, most)| options.budget.check_iteration(*most).is_ok());
+    Ok(if shortcuts.len() > 1 { shortcuts } else { Vec::new() })
 }
 
 /// The states at a tick that say that a command has just arrived after its dead time, although none leads to them.

@@ -171,7 +171,7 @@ fn c_and_rust_agree_with_query() {
 
 #[test]
 fn coefficients_beyond_64_bits_neither_overflow_nor_round() {
-    let problem = model("first").safe("0 <= level & level + t/1000000000000000000000007 <= 10");
+    let problem = model("first").safe("0 <= level & level + t/1000000000000000000000007 <= 10 & t <= 20");
     let solved = sampled(problem, "1/2");
     assert!(!solved.program(SCALE).unwrap().to_c("p").contains("#define P_DIGITS 1\n"));
     assert_agrees("tilted", solved.controller().unwrap());

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::dependence::Answers;
 use crate::controller::{Command, Controller};
 use crate::formats::inert;
-use crate::geometry::{Blur, meeting, within};
+use crate::geometry::{Blur, meeting, merge, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::transform::{Change, Kept, Timing};
@@ -74,17 +74,23 @@ pub(super) struct Moves {
     pub arrived: Option<usize>,
 }
 
-/// What the program answers in one location.
-pub(super) struct Functions {
-    pub own: Answers,
-    /// For each action that the shield can let pass, its move where it does. `WAIT` needs none, since the program
-    /// itself waits wherever it may.
-    pub passes: BTreeMap<usize, Answers>,
-}
+/// What the program answers in one location: actions, each with its move wherever it is permitted. The first that is
+/// permitted is the program's own.
+#[derive(Default)]
+pub(super) struct Functions(pub Vec<(usize, Answers)>);
 
 impl Functions {
     pub fn each(&self) -> impl Iterator<Item = &Answers> {
-        [&self.own].into_iter().chain(self.passes.values())
+        self.0.iter().map(|(_, answers)| answers)
+    }
+
+    fn add(&mut self, action: usize, pieces: impl IntoIterator<Item = (Poly, usize)>) {
+        let pieces = Answers::from_iter(pieces);
+        match self.0.iter_mut().find(|(known, _)| *known == action) {
+            Some((_, answers)) => answers.extend(pieces),
+            None if pieces.is_empty() => {}
+            None => self.0.push((action, pieces)),
+        }
     }
 }
 
@@ -169,8 +175,7 @@ impl Moves {
         self.number(WAIT, command.map(|command| changes(kept, command)).unwrap_or_default())
     }
 
-    /// The functions of a location. The first permitted command decides: one that notes a visit before one that does not,
-    /// and otherwise none before any.
+    /// The functions of a location. Giving no command comes first, and a move that notes a visit before one that does not.
     pub fn functions(
         &mut self,
         controller: &Controller<Poly>,
@@ -183,31 +188,28 @@ impl Moves {
         let arrived = self.arrived.map(|action| self.number(action, self.moves[idle].changes.clone()));
         let (seen, guessed) = arrivals(controller, location, budget)?;
         let (seen, guessed) = (reading.of(&seen), reading.of(&guessed));
-        let mut own = Answers::from_iter(arrived.into_iter().flat_map(|arrived| tagged(&seen, arrived)));
-        own.extend(tagged(&reading.of(&silence(game)), idle));
+        let mut functions = Functions::default();
+        self.arrived.zip(arrived).into_iter().for_each(|(action, chosen)| functions.add(action, tagged(&seen, chosen)));
+        functions.add(WAIT, tagged(&reading.of(&silence(game)), idle));
 
         let mut commands: Vec<_> =
             controller.commands(location).iter().zip(self.actions_in(controller, location, budget)?).collect();
         commands.sort_by_key(|&(it, action)| (action != WAIT, game.provenance().without_visit(it.label) == it.label));
         let answered = reading.of(&controller.answered(location)).indexed();
-        let mut passes: BTreeMap<usize, Answers> = BTreeMap::new();
         for (command, action) in commands {
             let chosen = self.number(action, changes(kept, command));
-            let mut pieces = Answers::new();
-            for piece in reading.of(&command.permitted).pieces() {
-                budget.check()?;
+            let mut pieces = Vec::new();
+            for piece in subtract(&reading.of(&command.permitted), &seen, budget)?.pieces() {
                 match answered.covers(piece) {
-                    true => pieces.push((piece.clone(), chosen)),
-                    false => pieces.extend(within(&answered, [piece.clone()]).map(|part| (part, chosen))),
+                    true => pieces.push(piece.clone()),
+                    false => pieces.extend(within(&answered, [piece.clone()])),
                 }
             }
-            if action != WAIT && !pieces.is_empty() {
-                passes.entry(action).or_insert_with(|| tagged(&seen, LOST).collect()).extend(pieces.clone());
-            }
-            own.extend(pieces);
+            functions.add(action, tagged(&merge(reading.inputs.len(), pieces, budget)?, chosen));
         }
-        own.extend(arrived.into_iter().flat_map(|arrived| tagged(&guessed, arrived)));
-        Ok(Functions { own, passes })
+        // That holds only where nothing else is permitted, so it is listed under a number that no proposal passes as.
+        arrived.into_iter().for_each(|chosen| functions.add(LOST, tagged(&guessed, chosen)));
+        Ok(functions)
     }
 }
 

@@ -69,7 +69,9 @@ impl Program {
         let time_left = inputs.iter().position(|it| Some(it.variable) == time_left && it.supply != Supply::Unused);
         let is_movable = |&position: &usize| inputs[position].supply == Supply::Measured || Some(position) == time_left;
         let movable: Vec<usize> = (0..inputs.len()).filter(is_movable).collect();
-        let anchors = called_in(game).map(|location| anchors(&functions[location].own, &inputs, &movable)).collect();
+        let anchors = called_in(game)
+            .map(|location| anchors(&functions[location].each().flatten().cloned().collect(), &inputs, &movable))
+            .collect();
         let idle = called_in(game).map(|location| moves.idle(&controller, location, &kept)).collect();
         let contents = Contents { inputs: &inputs, time_left, functions, moves: &moves, idle, movable, anchors };
         let tables = Tables::new(contents, budget)?;

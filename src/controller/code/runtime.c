@@ -32,24 +32,27 @@ static int32_t $k_walk(int32_t link, const int32_t values[])
     return -1 - link;
 }
 
+/* The move of the first action that is permitted, of all or of the proposed one alone. */
+static int32_t $k_first_permitted(int32_t root, const int32_t values[], const int32_t *proposed)
+{
+    int32_t move = 0;
+    for (int32_t row = $K_READ($k_first_passes[root]); move == 0 && row < $K_READ($k_first_passes[root + 1]); row++) {
+        if (!proposed || (*proposed != $K_LOST && $K_READ($k_passes[2 * row]) == *proposed)) {
+            move = $k_walk($K_READ($k_passes[2 * row + 1]), values);
+        }
+    }
+    return move;
+}
+
 static int32_t $k_own_move(int32_t root, const int32_t values[])
 {
-    return $k_walk($K_READ($k_roots[root]), values);
+    return $k_first_permitted(root, values, 0);
 }
 
 static int32_t $k_shielded_move(int32_t root, const int32_t values[], int32_t proposed)
 {
-    const int32_t own = $k_own_move(root, values);
-    if (own == 0 || $K_READ($k_actions[own]) == proposed) {
-        return own;
-    }
-    for (int32_t row = $K_READ($k_first_passes[root]); row < $K_READ($k_first_passes[root + 1]); row++) {
-        if ($K_READ($k_passes[2 * row]) == proposed) {
-            const int32_t passed = $k_walk($K_READ($k_passes[2 * row + 1]), values);
-            return passed == 0 ? own : passed;
-        }
-    }
-    return own;
+    const int32_t passed = $k_first_permitted(root, values, &proposed);
+    return passed == 0 ? $k_own_move(root, values) : passed;
 }
 
 /* The move where the answers begin on the way between two points, and how far along that is. */

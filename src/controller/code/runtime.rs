@@ -14,7 +14,6 @@ pub(crate) struct Tables {
     pub constants: Table<Constant>,
     pub coefficients: Table<Coefficient>,
     pub nodes: Table<Index>,
-    pub roots: Table<Index>,
     pub first_passes: Table<Index>,
     pub passes: Table<Index>,
     pub actions: Table<Index>,
@@ -64,19 +63,22 @@ impl Tables {
         index(&self.actions, chosen)
     }
 
+    /// The move of the first action that is permitted.
     pub fn decide(&self, root: usize, values: &[i32]) -> usize {
-        self.walk(at(&self.roots, root), values)
+        self.first_permitted(root, values, |_| true)
     }
 
     pub fn shield(&self, root: usize, values: &[i32], proposed: usize) -> usize {
-        let own = self.decide(root, values);
-        if own == 0 || self.action(own) == proposed {
-            return own;
+        match self.first_permitted(root, values, |action| action == proposed && action != 0) {
+            0 => self.decide(root, values),
+            passed => passed,
         }
-        let mut rows = index(&self.first_passes, root)..index(&self.first_passes, root + 1);
-        let row = rows.find(|row| index(&self.passes, 2 * row) == proposed);
-        let passed = row.map_or(0, |row| self.walk(at(&self.passes, 2 * row + 1), values));
-        if passed == 0 { own } else { passed }
+    }
+
+    fn first_permitted(&self, root: usize, values: &[i32], is_wanted: impl Fn(usize) -> bool) -> usize {
+        let rows = index(&self.first_passes, root)..index(&self.first_passes, root + 1);
+        let wanted = rows.filter(|row| is_wanted(index(&self.passes, 2 * row)));
+        wanted.map(|row| self.walk(at(&self.passes, 2 * row + 1), values)).find(|&chosen| chosen != 0).unwrap_or(0)
     }
 
     fn walk(&self, mut link: i64, values: &[i32]) -> usize {

@@ -49,7 +49,7 @@ fn numbers(positions: impl IntoIterator<Item = usize>) -> Vec<i64> {
 pub(super) struct Contents<'a> {
     pub inputs: &'a [Input],
     pub time_left: Option<usize>,
-    /// One for each root.
+    /// One for each location, and again for each if the functions without state have their own.
     pub functions: Vec<Functions>,
     pub moves: &'a Moves,
     /// For each location, the move that gives no command.
@@ -62,14 +62,11 @@ pub(super) struct Contents<'a> {
 impl Tables {
     pub(super) fn new(contents: Contents<'_>, budget: &Budget) -> Result<Self, Stop> {
         let Contents { inputs, time_left, functions, moves, idle, movable, anchors } = contents;
-        let first_passes = starts(functions.iter().map(|it| it.passes.len()));
+        let first_passes = starts(functions.iter().map(|it| it.0.len()));
         let mut forest = Forest::default();
-        let (mut roots, mut passes) = (Vec::new(), Vec::new());
-        for function in functions {
-            roots.push(encoded(forest.add(inputs.len(), function.own, budget)?));
-            for (action, answers) in function.passes {
-                passes.extend([action as i64, encoded(forest.add(inputs.len(), answers, budget)?)]);
-            }
+        let mut passes = Vec::new();
+        for (action, answers) in functions.into_iter().flat_map(|it| it.0) {
+            passes.extend([action as i64, encoded(forest.add(inputs.len(), answers, budget)?)]);
         }
         let tests = Tests::new(&forest.tests, &inputs.iter().map(|input| input.scale.clone()).collect::<Vec<_>>());
 
@@ -86,7 +83,6 @@ impl Tables {
             constants: tests.constants,
             coefficients: tests.coefficients,
             nodes: forest.nodes.iter().flat_map(|it| [it.test as i64, encoded(it.yes), encoded(it.no)]).collect(),
-            roots,
             first_passes,
             passes,
             actions: numbers(moves.all().iter().map(|it| it.action)),
@@ -127,9 +123,14 @@ impl Tables {
                 "The same digit's factor of each value.",
             ),
             listing("nodes", "Index", 3, &self.nodes, "A test, and a link for if it holds and one for if it fails."),
-            listing("roots", "Index", 1, &self.roots, "Each location's first link: a node, or -1 minus a move."),
             listing("first_passes", "Index", 1, &self.first_passes, "Where each location's passes start."),
-            listing("passes", "Index", 2, &self.passes, "An action, and the link to its move where it is permitted."),
+            listing(
+                "passes",
+                "Index",
+                2,
+                &self.passes,
+                "An action, and the first link of its tree: a node, or -1 minus a move.",
+            ),
             listing("actions", "Index", 1, &self.actions, "The action of each move."),
             listing("idle", "Index", 1, &self.idle, "Each location's move that gives no command."),
             listing("start", "Value", 1, &self.start, "The values at time 0."),

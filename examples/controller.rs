@@ -2,7 +2,7 @@
 //!
 //! Run with `cargo run --example controller`.
 
-use lha_synth::controller::{Environment, Scenario, Simulator};
+use lha_synth::controller::{Environment, Scales, Scenario, Simulator};
 use lha_synth::limits::Budget;
 use lha_synth::{Error, Problem};
 
@@ -22,6 +22,6 @@ fn main() -> Result<(), Error> {
     let trace = Simulator::new(controller).run(&scenario, &Budget::default())?;
     println!("a hostile run, {}:\n{}", trace.ending.name(), trace.run.display(automaton));
 
-    print!("{}", solved.program(1000)?.to_c("tank"));
+    print!("{}", solved.program(Scales::default())?.to_c("tank"));
     Ok(())
 }

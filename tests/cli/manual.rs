@@ -119,6 +119,11 @@ fn the_page_on_controllers_is_true() {
 }
 
 #[test]
+fn the_page_on_code_is_true() {
+    run_page("docs/code.md");
+}
+
+#[test]
 fn the_page_on_pictures_is_true() {
     run_page("docs/pictures.md");
 }

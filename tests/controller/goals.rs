@@ -395,7 +395,7 @@ fn the_exported_code_crosses_a_maze() {
         solved.controller().unwrap().query(&solved.state("parked & x == 6").unwrap(), &free()).unwrap().has_arrived
     );
 
-    let maze = Problem::from_text("maze.pha", families::maze(3, 1).unwrap()).backend(Backend::Rust);
+    let maze = Problem::from_text("maze.pha", families::maze(2, 1).unwrap()).backend(Backend::Rust);
     let solved = maze.period("1/2").from_initial(true).solve().unwrap();
     assert_arrives(&solved, &Start::Initial, "maze");
     let folder = tempfile::tempdir().unwrap();

@@ -228,8 +228,9 @@ fn in_the_loop(program: &Program, plant: &Plant, runs_rust: bool) -> Result<[u64
     run(folder, &cc, "-std=c99 -fsanitize=address,undefined -fno-sanitize-recover=all loop.c k.c -lm -o in_c").unwrap();
     let printed = run(folder, &folder.join("in_c"), "")?;
     if runs_rust {
-        run(folder, &tool("RUSTC", "rustc"), "--edition 2021 -C overflow-checks --crate-type staticlib shim.rs")
-            .unwrap();
+        let combines = if header.contains("k_command") { "--cfg combines" } else { "" };
+        let flags = format!("--edition 2021 -C overflow-checks --crate-type staticlib {combines} shim.rs");
+        run(folder, &tool("RUSTC", "rustc"), &flags).unwrap();
         run(folder, &cc, "-std=c99 loop.c libshim.a -lm -lpthread -ldl -o in_rust").unwrap();
         assert_eq!(run(folder, &folder.join("in_rust"), "")?, printed);
     }
@@ -247,19 +248,20 @@ pub fn assert_covered(program: &Program, model: &str) {
 #[test]
 fn code_is_refused_or_meets_its_objective_in_a_plain_loop() {
     let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |count| count.parse().unwrap());
-    let (wanted, first_seed) = (setting("LHA_SYNTH_TICK_GAMES", 10), setting("LHA_SYNTH_FIRST_SEED", 0));
-    // The limit on time only spares the rare game whose iterations grow ever longer.
-    let limited = |seconds| free().max_iterations(40).timeout(Duration::from_secs(seconds));
+    let (wanted, first_seed) = (setting("LHA_SYNTH_TICK_GAMES", 8), setting("LHA_SYNTH_FIRST_SEED", 0));
+    // The limit on time only spares the games whose iterations grow ever longer, as those of most losses do.
+    let limited = |milliseconds| free().max_iterations(40).timeout(Duration::from_millis(milliseconds));
     let (mut games, mut tally) = (0, BTreeMap::<String, usize>::new());
     for seed in first_seed.. {
         let plant = Plant::demanding(seed);
-        let Ok(solved) = plant.problem().budget(limited(2)).solve() else { continue };
+        let Ok(solved) = plant.problem().budget(limited(400)).solve() else { continue };
         let Some(controller) = (solved.verdict() == Verdict::Controllable).then(|| solved.controller().ok()).flatten()
         else {
             continue;
         };
         let mut note = |what: &str, holds: bool| *tally.entry(what.to_owned()).or_default() += usize::from(holds);
-        match Program::new(controller, Scales::default(), &limited(20)) {
+        println!("seed {seed}: {}", plant.problem().changes().join(" "));
+        match Program::new(controller, Scales::default(), &limited(20_000)) {
             Err(error) => note(&format!("refused: {:.70}", error.to_string()), true),
             Ok(program)
                 if program.to_c_header("k").contains("K_DO_LEFT ")

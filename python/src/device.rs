@@ -40,7 +40,9 @@ impl Device {
     fn commands(&self) -> Vec<Option<Command>> {
         let automaton = self.program.game().automaton();
         let edge = |edge: usize| (edge, automaton.locations()[automaton.edges()[edge].target()].name().to_owned());
-        let named = |(label, meant): (usize, Option<usize>)| (automaton.labels()[label].clone(), Vec::from_iter(meant.map(edge)));
+        let named = |(label, meant): (usize, Option<usize>)| {
+            (automaton.labels()[label].clone(), Vec::from_iter(meant.map(edge)))
+        };
         (0..self.program.action_count()).map(|action| self.program.command(action).map(named)).collect()
     }
 

@@ -23,7 +23,9 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::{controller::Controller, device::Device, region::States, solved::Solved, solved::solve, verified::verify};
+    use crate::{
+        controller::Controller, device::Device, region::States, solved::Solved, solved::solve, verified::verify,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

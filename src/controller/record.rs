@@ -53,6 +53,9 @@ pub(super) enum FileTransformation {
         first: usize,
         ticks: usize,
     },
+    Avoidance {
+        labels: Vec<usize>,
+    },
     Visits {
         notes: Vec<(usize, usize)>,
     },
@@ -94,6 +97,7 @@ impl FileTransformation {
                 rounded,
             },
             Transformation::Queue(Queue { first, ticks }) => Self::Queue { first, ticks },
+            Transformation::Avoidance { labels } => Self::Avoidance { labels },
             Transformation::Visits { notes } => Self::Visits { notes },
             Transformation::Combinations { most, combinations } => {
                 let stored = |Combination { label, commands }| FileCombination { label, commands };
@@ -148,6 +152,9 @@ impl FileTransformation {
             &Self::Queue { first, ticks } => {
                 variable(&first.saturating_add(ticks))?;
                 Transformation::Queue(Queue { first, ticks })
+            }
+            Self::Avoidance { labels } => {
+                Transformation::Avoidance { labels: labels.iter().map(label).collect::<Result<_, _>>()? }
             }
             Self::Visits { notes } => {
                 if !notes.is_sorted_by(|a, b| a.0 < b.0) {

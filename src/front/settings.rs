@@ -97,6 +97,11 @@ impl Problem {
         self.with(|it| it.timing = timing)
     }
 
+    /// `--avoid`: each state is unsafe in which the guard of a jump of the environment with this label holds.
+    pub fn avoid(self, label: impl Into<String>) -> Self {
+        self.with(|it| it.avoided.push(label.into()))
+    }
+
     /// `explain --state`: makes this the only initial state, as in `"fill & x == 1/2 & t == 0"`.
     pub fn starting_at(self, state: impl Into<String>) -> Self {
         self.with(|it| it.start = Some(state.into()))

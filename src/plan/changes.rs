@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::formats::parse_state;
 use crate::model::{Automaton, Game, Objective, Sensors, Stand, StateSet};
 use crate::transform::{
-    Bands, Partitions, revisiting_within, settled_by, with_cells, with_deadline, with_safe_goal, with_sensors,
-    without_picking_values,
+    Bands, Partitions, avoiding, revisiting_within, settled_by, with_cells, with_deadline, with_safe_goal,
+    with_sensors, without_picking_values,
 };
 
 /// A game at each stage of its changes.
@@ -28,7 +28,11 @@ impl Games {
     pub fn new(game: Game, settings: &Settings, is_part: bool) -> Result<Self> {
         refusals::of_game(settings, &game)?;
         let stated = as_meant(game, settings);
-        let unhurried = settings.timing.apply(&stated)?;
+        let mut unhurried = settings.timing.apply(&stated)?;
+        if !settings.avoided.is_empty() {
+            let labels = settings.avoided.iter().filter_map(|name| stated.automaton().find_label(name)).collect();
+            unhurried = avoiding(&unhurried, &labels)?;
+        }
         let (settling, mut solved) = match &settings.deadline {
             None => (None, unhurried.clone()),
             Some(Deadline::Least) => (None, with_deadline(&unhurried, None)?),

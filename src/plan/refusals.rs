@@ -73,6 +73,11 @@ pub(super) fn of_game(settings: &Settings, game: &Game) -> Checked {
             automaton.variables().join(", ")
         ));
     }
+    let is_the_environments =
+        |name: &str| automaton.find_label(name).is_some_and(|it| !game.controllable().contains(&it));
+    if let Some(name) = settings.avoided.iter().find(|name| !is_the_environments(name)) {
+        return refuse(format!("`--avoid`: the environment has no label `{name}`"));
+    }
     if game.objective().revisits() && settings.deadline.is_some() && settings.timing.period.is_none() {
         return refuse(
             "with the objective recur, a deadline needs `--period`: the controller notes each visit at a tick",

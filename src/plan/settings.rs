@@ -19,6 +19,7 @@ use crate::transform::{CommandsPerTick, Timing};
 pub(crate) struct Settings {
     pub load: LoadOptions,
     pub timing: Timing,
+    pub avoided: Vec<String>,
     pub sensors: Vec<(String, BigRational)>,
     pub scale: Option<Scales>,
     pub deadline: Option<Deadline>,
@@ -214,6 +215,14 @@ pub(crate) const SETTINGS: &[Setting] = &[
         help: "At least D passes between two commands",
         get: |it| each(&it.timing.dwell),
         set: |it, text| store(&mut it.timing.dwell, positive(text)?),
+    },
+    Setting {
+        flag: "--avoid",
+        group: group::TIMING,
+        takes: Takes::List("A,B"),
+        help: "The environment must never get the chance to jump by these labels",
+        get: |it| each((!it.avoided.is_empty()).then(|| it.avoided.join(","))),
+        set: |it, text| add(&mut it.avoided, text.split(',').map(|label| Ok(label.trim().to_owned()))),
     },
     Setting {
         flag: "--sensor",

@@ -132,6 +132,20 @@ fn it_keeps_the_clocks_and_counters_that_follow_from_its_commands() {
 }
 
 #[test]
+fn it_keeps_clear_of_a_jump_that_would_take_a_clock_off_the_ticks() {
+    // It must act at 3 exactly, and a fault restarts the clock at any moment from x = 7 on.
+    let text = plant(
+        "loc a: while t >= 0 wait { 1 <= x' <= 2 & t' == 1 }; when t >= 3 sync act do { x' == 0 & t' == 0 } goto a;
+           when x >= 7 sync fault do { x' == 0 & t' == 0 } goto a;",
+        "a & (x < 0 | x > 9 | t > 3.5)",
+    );
+    let program = program(of_text(&text).period(1), "").unwrap();
+    assert!(program.remarks()[0].contains("`fault`") && !program.sensors().contains(&1));
+    assert_covered(&program, &text);
+    assert!(of_text(&text).avoid("act").solve().unwrap_err().message().contains("has no label `act`"));
+}
+
+#[test]
 fn a_timer_of_months_neither_overflows_nor_is_cut_short() {
     let text = plant(
         "loc a: while t >= 0 wait { x' == 0 & t' == 1 }; when t >= 5000000 sync act do { x' == x & t' == 0 } goto a;",

@@ -283,6 +283,11 @@ impl Game {
         ended.iter().fold(is_arriving.into(), |unread, ended| unread | ended.at(location))
     }
 
+    /// Whether no winning play takes an edge, since it is to be avoided.
+    pub(crate) fn avoids(&self, edge: &Edge) -> bool {
+        self.provenance().avoided().any(|label| Some(label) == edge.label())
+    }
+
     /// Whether a command is one that a controller with sensors gives for a reading.
     #[doc(hidden)]
     pub fn answers_a_reading(&self, label: usize) -> bool {

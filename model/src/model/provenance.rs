@@ -63,6 +63,11 @@ pub enum Transformation {
         /// The labels that do so, in increasing order, each with that of the command alone.
         notes: Vec<(usize, usize)>,
     },
+    /// The states from which the environment could take some jumps are unsafe.
+    Avoidance {
+        /// The labels of those jumps, in increasing order.
+        labels: Vec<usize>,
+    },
     /// The goal must be reached in time.
     Deadline {
         /// The time allowed. With none, the initial states have every time.
@@ -182,6 +187,7 @@ impl Provenance {
             | Transformation::Pace { .. }
             | Transformation::Period { .. }
             | Transformation::Queue(_)
+            | Transformation::Avoidance { .. }
             | Transformation::Visits { .. }
             | Transformation::Deadline { .. }
             | Transformation::Memory(_) => true,
@@ -242,6 +248,14 @@ impl Provenance {
     /// The commands on their way, if the delay is dead time.
     pub fn queue(&self) -> Option<Queue> {
         self.0.iter().find_map(|step| if let Transformation::Queue(queue) = step { Some(*queue) } else { None })
+    }
+
+    /// The labels of the jumps that no winning play takes, since the states before them are unsafe.
+    pub fn avoided(&self) -> impl Iterator<Item = usize> {
+        let labels = |step: &Transformation| {
+            if let Transformation::Avoidance { labels } = step { labels.clone() } else { Vec::new() }
+        };
+        self.0.iter().flat_map(labels)
     }
 
     /// The label that gives the same command as this one, and notes no visit to a goal.

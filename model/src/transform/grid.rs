@@ -12,7 +12,7 @@ use crate::model::{Automaton, Edge, Formula, Game, Location, Sensors, solution};
 /// An expression that takes more values than this counts as off the grid.
 const MOST_VALUES: usize = 64;
 
-/// The variables that are multiples of one over their scale at every tick of every play from an initial state.
+/// The variables that are multiples of one over their scale at every tick of every safe play from an initial state.
 pub(super) fn on_grid(game: &Game, sensors: &Sensors) -> Vec<usize> {
     let Some((clock, period)) = game.provenance().period() else { return Vec::new() };
     let automaton = game.automaton();
@@ -20,7 +20,9 @@ pub(super) fn on_grid(game: &Game, sensors: &Sensors) -> Vec<usize> {
     let mut candidates: Vec<Bases> = (0..automaton.dimension())
         .filter_map(|variable| grid.bases(variable, sensors.scale_of(variable), period))
         .collect();
-    let is_kept = |own: &Bases, all: &[Bases]| automaton.edges().iter().all(|edge| grid.keeps(edge, own, all));
+    let is_kept = |own: &Bases, all: &[Bases]| {
+        automaton.edges().iter().all(|edge| game.avoids(edge) || grid.keeps(edge, own, all))
+    };
     while let Some(lost) = candidates.iter().position(|own| !is_kept(own, &candidates)) {
         candidates.remove(lost);
     }

@@ -40,7 +40,7 @@ pub fn kept_variables(game: &Game, is_candidate: impl Fn(usize) -> bool) -> Vec<
     let mut groups = UnionFind::new(automaton.locations().len());
     for edge in automaton.edges() {
         jumps.entry(edge.update()).or_insert_with(|| Jump::new(automaton.dimension(), edge.update()));
-        if !game.is_controllable(edge) {
+        if !game.is_controllable(edge) && !game.avoids(edge) {
             groups.union(edge.source(), edge.target());
         }
     }
@@ -75,7 +75,12 @@ impl Finder<'_> {
         let (automaton, rates) = (self.game.automaton(), self.rates(variable)?);
         let mut changes = BTreeMap::new();
         let mut of_commands = FxHashMap::default();
-        for (number, edge) in automaton.edges().iter().enumerate().filter(|(_, edge)| !edge.update().is_false()) {
+        for (number, edge) in automaton
+            .edges()
+            .iter()
+            .enumerate()
+            .filter(|(_, edge)| !edge.update().is_false() && !self.game.avoids(edge))
+        {
             let value = self.jumps[edge.update()].new_value(variable)?;
             if !self.game.is_controllable(edge) {
                 Some(()).filter(|()| *value == Variable(variable).into())?;

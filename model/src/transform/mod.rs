@@ -1,5 +1,6 @@
 //! From a game to another game, which records how it was made in its [provenance](crate::model::Game::provenance).
 
+mod avoidance;
 mod cells;
 mod clock;
 mod combine;
@@ -17,6 +18,7 @@ mod sensors;
 mod timing;
 mod until;
 
+pub use self::avoidance::{avoiding, jumps_that_change};
 pub use self::cells::{Bands, Partitions, variables_in_flows, with_cells};
 pub use self::clock::extended;
 pub use self::combine::{CommandsPerTick, has_longer_combination};

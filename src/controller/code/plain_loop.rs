@@ -1,16 +1,19 @@
 //! The games that a plain loop plays. It is called once a tick, cannot see a command arrive, and cannot read a rank.
 
+use std::collections::BTreeSet;
+use std::fmt::Display;
+
 use nnc_polyhedra::{BigInt, BigRational, Poly};
 
 use super::CodeError;
 use crate::controller::Controller;
 use crate::formats::Flag;
 use crate::limits::Budget;
-use crate::model::{Game, Objective};
+use crate::model::{Game, Objective, Transformation};
 use crate::synthesis::{Options, SolveError, Verdict, hold_on};
 use crate::transform::{
-    replacing_sensors, resting_longer, revisiting_within, settled_by, with_deadline, without_memory,
-    without_picking_values,
+    avoiding, jumps_that_change, kept_variables, replacing_sensors, resting_longer, revisiting_within, settled_by,
+    with_deadline, without_memory, without_picking_values,
 };
 
 /// A game without sensors, each win of which is one of the controller's game.
@@ -38,6 +41,27 @@ pub(super) fn plain_loops(controller: &Controller<Poly>, budget: &Budget) -> Res
     Ok(loops)
 }
 
+/// For each clock that only some jumps of the plant keep the code from counting, the same games without those jumps.
+/// A reading of a clock may be a hair short of a guard, which costs a whole tick.
+pub(super) fn undisturbed(loops: &[PlainLoop]) -> Result<Vec<Vec<PlainLoop>>, CodeError> {
+    let Some(PlainLoop { game, .. }) = loops.first() else { return Ok(Vec::new()) };
+    let is_the_models = |label: &usize| {
+        game.provenance()
+            .transformations()
+            .iter()
+            .all(|step| !matches!(step, Transformation::Delay { events, .. } if events.contains(label)))
+    };
+    let mut choices = BTreeSet::new();
+    for variable in 0..game.provenance().first_added_variable() {
+        let labels = jumps_that_change(game, variable);
+        let may_help = !labels.is_empty() && labels.iter().all(is_the_models);
+        if may_help && !kept_variables(&avoiding(game, &labels)?, |it| it == variable).is_empty() {
+            choices.insert(labels);
+        }
+    }
+    choices.iter().map(|labels| loops.iter().map(|plain| plain.avoiding(labels)).collect()).collect()
+}
+
 /// The options for solving one of those games. It may have no fixpoint although the controller's has.
 pub(super) fn options_for(controller: &Controller<Poly>, game: &Game, budget: &Budget) -> Options {
     const ITERATIONS_FOR_EACH: u64 = 8;
@@ -54,8 +78,14 @@ pub(super) fn options_for(controller: &Controller<Poly>, game: &Game, budget: &B
 }
 
 impl PlainLoop {
-    fn changed(&self, game: Game, flag: &str, value: &BigRational) -> Self {
+    fn changed(&self, game: Game, flag: &str, value: impl Display) -> Self {
         Self { game, settings: self.settings.iter().cloned().chain(Flag::of(flag, Some(value))).collect() }
+    }
+
+    fn avoiding(&self, labels: &BTreeSet<usize>) -> Result<Self, CodeError> {
+        let game = avoiding(&self.game, labels)?;
+        let names: Vec<&str> = game.provenance().avoided().map(|label| &game.automaton().labels()[label][..]).collect();
+        Ok(self.changed(game.clone(), "--avoid", names.join(",")))
     }
 
     /// Unless commands queue, it gives none until the last has surely arrived. That is worth a try with a queue too: a

@@ -140,8 +140,15 @@ impl Program {
         self.moves.arrived
     }
 
-    /// What a user should know of the scales that it chose.
+    /// What a user should know of the scales that it chose, and of the jumps that it keeps clear of.
     pub fn remarks(&self) -> Vec<String> {
+        let label = |label: usize| inert(&self.game().automaton().labels()[label]);
+        let avoided =
+            self.game().provenance().avoided().map(|it| format!("the code never lets it come to `{}`", label(it)));
+        self.unusual_scales().into_iter().chain(avoided).collect()
+    }
+
+    fn unusual_scales(&self) -> Vec<String> {
         let is_unusual = |&(position, _): &(usize, &Item)| self.inputs[position].scale != self.usual_scale();
         let remark = |(position, name): (usize, &Item)| {
             let (scale, usual) = (&self.inputs[position].scale, self.usual_scale());
@@ -153,7 +160,7 @@ impl Program {
 
     /// The scale of every input that a caller may give, if they all have the usual one.
     pub(super) fn common_scale(&self) -> Option<BigRational> {
-        self.remarks().is_empty().then(|| self.usual_scale())
+        self.unusual_scales().is_empty().then(|| self.usual_scale())
     }
 
     fn usual_scale(&self) -> BigRational {

@@ -12,7 +12,7 @@ use num_traits::Signed;
 use super::CodeError;
 use super::actions::{Functions, Moves, Reading, called_in};
 use super::memory::{Input, Misfit, Supplier, finest_scale};
-use super::plain_loop::{PlainLoop, options_for, plain_loops};
+use super::plain_loop::{PlainLoop, options_for, plain_loops, undisturbed};
 use super::saturation::saturated;
 use crate::controller::preference::with_preference;
 use crate::controller::{Controller, ControllerError};
@@ -47,14 +47,26 @@ pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budg
         }
     }
     let loops = plain_loops(controller, budget)?;
-    let Some(first) = loops.first() else { return Err(CodeError::NoBoundOnTime) };
-    let kept = kept_variables(&first.game, |variable| given.error(variable) == BigRational::default());
-    let is_free = |variable: &usize| {
-        !is_common_given && !given.own_scales.contains_key(variable) && kept.iter().all(|it| it.variable != *variable)
+    let search = |loops: Vec<PlainLoop>| {
+        let Some(first) = loops.first() else { return Err(CodeError::NoBoundOnTime) };
+        let kept = kept_variables(&first.game, |variable| given.error(variable) == BigRational::default());
+        let is_free = |variable: &usize| {
+            !is_common_given
+                && !given.own_scales.contains_key(variable)
+                && kept.iter().all(|it| it.variable != *variable)
+        };
+        let free = (0..controller.game().provenance().first_added_variable()).filter(is_free);
+        let magnitudes = free.map(|variable| (variable, magnitude(controller, variable))).collect();
+        let has_given_scales = is_common_given || !given.own_scales.is_empty();
+        Shipping { controller, loops, given: given.clone(), has_given_scales, magnitudes, misfit: None, budget }
+            .search()
     };
-    let free = (0..controller.game().provenance().first_added_variable()).filter(is_free);
-    let magnitudes = free.map(|variable| (variable, magnitude(controller, variable))).collect();
-    Shipping { controller, loops, given, magnitudes, misfit: None, budget }.search()
+    let refusal = match search(loops.clone()) {
+        Err(refusal @ (CodeError::Rounding | CodeError::TooCoarse(_))) => refusal,
+        result => return result,
+    };
+    let mut results = undisturbed(&loops)?.into_iter().map(search);
+    results.find(|result| matches!(result, Ok(_) | Err(CodeError::Controller(_)))).unwrap_or(Err(refusal))
 }
 
 /// The size of a variable's values at the borders of the region.
@@ -71,6 +83,7 @@ struct Shipping<'a> {
     loops: Vec<PlainLoop>,
     /// The errors, and the scales that are not to be changed.
     given: Sensors,
+    has_given_scales: bool,
     /// For each variable whose scale is free, the size of the values that it must hold.
     magnitudes: BTreeMap<usize, BigRational>,
     /// The last reason why a controller that was found could not be used.
@@ -241,10 +254,8 @@ impl Shipping<'_> {
             let rounding = with_sensors(&plain.game, self.given.clone());
             let game = replacing_sensors(&rounding, rounding.provenance().sensors().map(Sensors::unrounded));
             if self.controller_by(Way::Solved(Sensing::Rounded), &game)?.is_some() {
-                let may_be_finer = self.magnitudes.len() < self.controller.game().provenance().first_added_variable()
-                    && (self.magnitudes.is_empty() || !self.given.own_scales.is_empty());
                 let scales = Scales::of(&self.given, game.automaton()).to_string();
-                return Ok(if may_be_finer { CodeError::TooCoarse(scales) } else { CodeError::Rounding });
+                return Ok(if self.has_given_scales { CodeError::TooCoarse(scales) } else { CodeError::Rounding });
             }
         }
         let (own, first) = (self.controller, &self.loops[0]);

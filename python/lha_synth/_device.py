@@ -49,7 +49,7 @@ class Device:
         return self._tick(location, readings, None)
 
     def step_with(self, location: str | None, readings: Values, proposed: str | None) -> Command | None:
-        """`step` as a shield: the proposal if it is permitted, and otherwise something that is. None gives no command."""
+        """`step` as a shield: the proposal if it is permitted, else something that is. None gives no command."""
         if proposed is not None and proposed not in self._space.commands:
             raise unknown("command", proposed, list(self._space.commands))
         edges = proposed.edges if isinstance(proposed, Command) else ()

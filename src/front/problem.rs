@@ -10,7 +10,7 @@ use crate::analysis::Warning;
 use crate::error::Result;
 use crate::formats::{Document, ModelFiles, Source, read_sources};
 use crate::model::Game;
-use crate::plan::{Invocation, Large, Plan, Settings, Subject, refusals};
+use crate::plan::{Invocation, Large, Plan, Settings, Subject};
 use crate::synthesis::{Options, Threshold};
 
 /// A model, and how to read, change and solve it. Each setting is a flag of the program.
@@ -175,7 +175,7 @@ impl Problem {
     #[cfg(feature = "cli")]
     pub(crate) fn first_game(&self) -> Result<Game> {
         let large = self.in_parts()?;
-        refusals::of_checkpoints(&self.settings, &self.options, large.is_some())?;
+        crate::plan::refusals::of_checkpoints(&self.settings, &self.options, large.is_some())?;
         match large {
             Some(large) => Ok(large.first_games()?.asked().clone()),
             None => Ok(self.plan()?.games()?.asked().clone()),

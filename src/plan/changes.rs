@@ -58,6 +58,7 @@ impl Games {
     }
 
     /// The last of them that has the user's objective.
+    #[cfg(feature = "cli")]
     pub fn asked(&self) -> &Game {
         self.settling.as_ref().unwrap_or(&self.solved)
     }

@@ -18,5 +18,8 @@ pub(crate) use self::games::{Plan, Subject};
 pub(crate) use self::invocation::Invocation;
 pub(crate) use self::network::Large;
 pub use self::refusal::Refusal;
-pub(crate) use self::settings::{Deadline, SETTINGS, Setting, Settings, Takes};
+pub(crate) use self::settings::{Deadline, Settings};
+#[cfg(feature = "cli")]
+pub(crate) use self::settings::{SETTINGS, Setting, Takes};
+#[cfg(feature = "cli")]
 pub(crate) use self::values::bytes;

@@ -51,6 +51,7 @@ impl Large<'_> {
     }
 
     /// The games of the part that has just the initial locations.
+    #[cfg(feature = "cli")]
     pub fn first_games(&self) -> Result<Games> {
         self.games(&self.build(&[])?, Frontier::Lost)
     }

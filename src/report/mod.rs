@@ -9,5 +9,6 @@ pub mod plot;
 mod region;
 pub(crate) mod scene;
 
+#[cfg(feature = "cli")]
 pub(crate) use self::json::Json;
 pub(crate) use self::region::region_file;

@@ -90,7 +90,7 @@ fn digest(object: &Value) -> String {
 }
 
 fn result(scratch: &Scratch, flags: &str) -> String {
-    scratch.write("m.pha", &model(flags.contains("--cells"), flags.contains("--from-initial")));
+    scratch.write("m.pha", model(flags.contains("--cells"), flags.contains("--from-initial")));
     let goal = if flags.contains("safety") { "" } else { GOAL };
     let finished = scratch.line(&format!(
         "solve m.pha --json --backend rust --threads 1 --max-iterations 60 --max-locations 300 {flags} {goal}"
@@ -123,7 +123,7 @@ fn a_network_in_parts_is_decided_and_proved_with_a_goal_sensors_or_cells() {
         ("--period 1/2 --cells auto", 0),
     ] {
         let is_affine = flags.contains("--cells");
-        scratch.write("tank.pha", &model(is_affine, false)).write("site.pha", &model(is_affine, true));
+        scratch.write("tank.pha", model(is_affine, false)).write("site.pha", model(is_affine, true));
         scratch.line(&format!("solve tank.pha --backend rust {flags}")).expect(status);
         let in_parts = "--from-initial --max-locations 300 --certificate proof.smt2";
         scratch.line(&format!("solve site.pha --backend rust {in_parts} {flags}")).expect(status);

@@ -137,7 +137,7 @@ fn it_keeps_clear_of_a_jump_that_would_take_a_clock_off_the_ticks() {
     let text = plant(
         "loc a: while t >= 0 wait { 1 <= x' <= 2 & t' == 1 }; when t >= 3 sync act do { x' == 0 & t' == 0 } goto a;
            when x >= 7 sync fault do { x' == 0 & t' == 0 } goto a;",
-        "a & (x < 0 | x > 9 | t > 3.5)",
+        "a & (x < 0 | x > 9 | t >= 4)",
     );
     let program = program(of_text(&text).period(1), "").unwrap();
     assert!(program.remarks()[0].contains("`fault`") && !program.sensors().contains(&1));
@@ -254,7 +254,7 @@ fn the_tutorials_controller_links_for_an_atmega328p() {
         return println!("avr-gcc is missing, so this is not tested");
     }
     let scratch = Scratch::with(&[]);
-    scratch.write("k.c", &program(model("tanks").period(1), "").unwrap().to_c("k")).write(
+    scratch.write("k.c", program(model("tanks").period(1), "").unwrap().to_c("k")).write(
         "main.c",
         "#include \"k.c\"
          static struct k_state state; static struct k_sensors now; volatile int32_t port;

@@ -89,6 +89,10 @@ impl Tuples {
         self.numbers.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.numbers.is_empty()
+    }
+
     pub fn get(&self, number: usize) -> &[u32] {
         &self.all[number * self.width..][..self.width]
     }

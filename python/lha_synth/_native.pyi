@@ -10,7 +10,7 @@ from ._controller import Scenario
 from ._flags import FilePath, Job
 from ._space import View
 
-__all__ = ["VERSION", "Controller", "Solved", "States", "flags_of", "run_program", "solve", "verify"]
+__all__ = ["VERSION", "Controller", "Device", "Solved", "States", "flags_of", "run_program", "solve", "verify"]
 
 _Record: TypeAlias = dict[str, Any]
 _State: TypeAlias = tuple[int, list[str]]

@@ -261,7 +261,7 @@ impl<'a> Composer<'a> {
 }
 
 /// Visits each tuple of locations in which `initial` can hold, or else each that the components call initial, with its
-/// initial values. Returns what that counts against [`Bounds::words`].
+/// initial values. Returns what that counts against the bound on words.
 pub fn for_each_start(
     wiring: &Wiring,
     initial: Option<&Logic>,

@@ -190,7 +190,7 @@ impl Wiring {
         bounds.check(Extent { words: self.words(), ..Extent::default() })
     }
 
-    /// What it counts against [`Bounds::words`].
+    /// What it counts against the bound on words.
     pub fn words(&self) -> usize {
         self.formulas.words.saturating_add(self.flows.words).saturating_add(self.updates.words)
     }
@@ -212,7 +212,7 @@ impl Wiring {
         name
     }
 
-    /// The moves from a tuple of locations, as [`for_each_move`](Self::for_each_move) visits them.
+    /// The moves from a tuple of locations, in the order of `for_each_move`.
     pub fn moves(&self, source: &[u32]) -> Vec<Vec<Step>> {
         let mut moves = Vec::new();
         let Ok(_) = self.for_each_move(source, |steps| {

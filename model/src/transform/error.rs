@@ -24,7 +24,7 @@ pub enum TimingError {
          give `--commands-per-tick` a smaller number"
     )]
     TooManyCombinations(String),
-    /// The game did not come from [`Timing::apply`].
+    /// The game did not come from [`Timing::apply`](super::Timing::apply).
     #[error("the game lacks the clocks of its period, delay or dwell time")]
     NotApplied,
     /// The changed game is too large.

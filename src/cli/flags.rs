@@ -15,7 +15,7 @@ use crate::{Backend, Problem};
 /// How long a run on PPL takes before its user hears of the other back end.
 const PATIENCE: Duration = Duration::from_secs(3);
 
-/// The flags of some [groups](group) that were given.
+/// The flags of some groups that were given.
 #[derive(Debug)]
 pub struct Flags<const GROUPS: u16>(Vec<Flag>);
 

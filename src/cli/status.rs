@@ -22,7 +22,7 @@ pub enum Error {
     Failed(String),
     /// The same, with its place in the input.
     Placed(Diagnostic),
-    /// A limit, which the [last words](last_words) report.
+    /// A limit, which the last words report.
     Stopped(Stop),
 }
 

@@ -4,10 +4,10 @@ use super::{CellSetting, Deadline, Settings, refusals};
 use crate::Error;
 use crate::error::Result;
 use crate::formats::parse_state;
-use crate::model::{Automaton, Game, Objective, Sensors, Stand, StateSet};
+use crate::model::{Automaton, Game, Sensors, Stand, StateSet};
 use crate::transform::{
-    Bands, Partitions, avoiding, revisiting_within, settled_by, with_cells, with_deadline, with_safe_goal,
-    with_sensors, without_picking_values,
+    Bands, Partitions, avoiding, meeting_deadline, with_cells, with_deadline, with_safe_goal, with_sensors,
+    without_picking_values,
 };
 
 /// A game at each stage of its changes.
@@ -36,14 +36,7 @@ impl Games {
         let (settling, mut solved) = match &settings.deadline {
             None => (None, unhurried.clone()),
             Some(Deadline::Least) => (None, with_deadline(&unhurried, None)?),
-            Some(Deadline::At(time)) => match stated.objective() {
-                Objective::Reach => (None, with_deadline(&unhurried, Some(time))?),
-                Objective::Stay => settled_by(&unhurried, time).map(|(settling, safety)| (Some(settling), safety))?,
-                Objective::Recur => {
-                    revisiting_within(&unhurried, time).map(|(noting, safety)| (Some(noting), safety))?
-                }
-                Objective::Safety => unreachable!("a deadline has been refused for it"),
-            },
+            Some(Deadline::At(time)) => meeting_deadline(&unhurried, time)?,
         };
         if let Some(partitions) = first_cells(settings, solved.automaton(), solved.unsafe_states(), is_part)? {
             solved = with_cells(&solved, &partitions, Stand::Outer);

@@ -8,6 +8,18 @@ use super::clock::{extended, is_numbered, setting, with_clock, with_counters};
 use crate::formats::goal_name;
 use crate::model::{Formula, Game, ModelError, Objective, Transformation, fresh};
 
+/// The game to solve for meeting the objective by a deadline. It is the second of the pair. Stay and recurrence come to
+/// a safety game, and then the first is the game with the clock and the objective as it was.
+pub fn meeting_deadline(game: &Game, time: &BigRational) -> Result<(Option<Game>, Game), ModelError> {
+    let (timed, safety) = match game.objective() {
+        Objective::Safety => return Ok((None, game.clone())),
+        Objective::Reach => return Ok((None, with_deadline(game, Some(time))?)),
+        Objective::Stay => settled_by(game, time)?,
+        Objective::Recur => revisiting_within(game, time)?,
+    };
+    Ok((Some(timed), safety))
+}
+
 /// The reach game with a variable `time_left`, which starts at the deadline, or at any time if there is none.
 ///
 /// Running out of time is unsafe. Were it an invariant instead, it would force the environment to jump.
@@ -18,7 +30,7 @@ pub fn with_deadline(game: &Game, time: Option<&BigRational>) -> Result<Game, Mo
 }
 
 /// The stay game with that variable, and the safety game that it comes to: being in the goal from the deadline on.
-pub fn settled_by(game: &Game, time: &BigRational) -> Result<(Game, Game), ModelError> {
+fn settled_by(game: &Game, time: &BigRational) -> Result<(Game, Game), ModelError> {
     let (timed, clock) = counting_down(game, Some(time))?;
     let late = game.goals()[0].complement().map(|values| values & clock.at_most(0));
     let safety = timed.with_unsafe_states(timed.unsafe_states().union(&late))?.with_objective(Objective::Safety, [])?;
@@ -27,7 +39,7 @@ pub fn settled_by(game: &Game, time: &BigRational) -> Result<(Game, Game), Model
 
 /// The sampled recurrence game with that variable, and the safety game that it comes to: each goal is visited at a tick
 /// within the deadline of the last visit. Each command gets a twin for each goal, by which the controller notes a visit.
-pub fn revisiting_within(game: &Game, time: &BigRational) -> Result<(Game, Game), ModelError> {
+fn revisiting_within(game: &Game, time: &BigRational) -> Result<(Game, Game), ModelError> {
     let (timed, clock) = counting_down(game, Some(time))?;
     let (automaton, provenance, goals) = (timed.automaton(), timed.provenance(), timed.goals());
     let names = Vec::from_iter((goals.len() > 1).then(|| "goal_due".to_owned()));

@@ -83,7 +83,9 @@ impl Finder<'_> {
         {
             let value = self.jumps[edge.update()].new_value(variable)?;
             if !self.game.is_controllable(edge) {
-                Some(()).filter(|()| *value == Variable(variable).into())?;
+                if *value != Variable(variable).into() {
+                    return None;
+                }
                 continue;
             }
             let source = match value.terms().collect::<Vec<_>>()[..] {

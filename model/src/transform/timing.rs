@@ -37,6 +37,11 @@ pub struct Timing {
 }
 
 impl Timing {
+    /// Whether a command can still be on its way at the next tick.
+    pub fn delay_can_last_a_period(&self) -> bool {
+        self.delay.as_ref().zip(self.period.as_ref()).is_some_and(|((_, most), period)| most >= period)
+    }
+
     /// The game that such a controller plays.
     ///
     /// It has the same variables, labels and locations, followed by new ones. The new variables are clocks, in the

@@ -224,8 +224,8 @@ fn tagged(region: &Region<Poly>, chosen: usize) -> impl Iterator<Item = (Poly, u
 
 /// The states in which a command may still be on its way. Only `skip` is enabled there, whether or not it has arrived.
 fn silence(game: &Game) -> Region<Poly> {
-    let (timing, dimension) = (Timing::of(game), game.automaton().dimension());
-    let outlasts_a_tick = timing.delay.zip(timing.period).is_some_and(|((_, most), period)| most >= period);
+    let dimension = game.automaton().dimension();
+    let outlasts_a_tick = Timing::of(game).delay_can_last_a_period();
     let has_doubt = outlasts_a_tick && game.provenance().queue().is_none() && game.provenance().sensors().is_some();
     let dwell = game.provenance().dwell().filter(|_| has_doubt);
     let piece = dwell.map(|(clock, time)| Poly::from_constraints(dimension, &[Variable(clock).less_than(time)]));

@@ -9,11 +9,11 @@ use super::CodeError;
 use crate::controller::Controller;
 use crate::formats::Flag;
 use crate::limits::Budget;
-use crate::model::{Game, Objective, Transformation};
+use crate::model::{Game, Transformation};
 use crate::synthesis::{Options, SolveError, Verdict, hold_on};
 use crate::transform::{
-    avoiding, jumps_that_change, kept_variables, replacing_sensors, resting_longer, revisiting_within, settled_by,
-    with_deadline, without_memory, without_picking_values,
+    avoiding, jumps_that_change, kept_variables, meeting_deadline, replacing_sensors, resting_longer, without_memory,
+    without_picking_values,
 };
 
 /// A game without sensors, each win of which is one of the controller's game.
@@ -95,7 +95,9 @@ impl PlainLoop {
         let Some(((_, most), period)) = timing.delay.as_ref().zip(timing.period.as_ref()) else {
             return Ok(vec![self]);
         };
-        if most < period || timing.dwell.as_ref().is_some_and(|dwell| dwell > &((most / period).floor() * period)) {
+        if !timing.delay_can_last_a_period()
+            || timing.dwell.as_ref().is_some_and(|dwell| dwell > &((most / period).floor() * period))
+        {
             return Ok(vec![self]);
         }
         let rest = ((most / period).floor() + BigInt::from(1)) * period;
@@ -127,12 +129,7 @@ impl PlainLoop {
     }
 
     fn within(&self, time: &BigRational) -> Result<Self, CodeError> {
-        let game = match self.game.objective() {
-            Objective::Safety => self.game.clone(),
-            Objective::Reach => with_deadline(&self.game, Some(time))?,
-            Objective::Stay => settled_by(&self.game, time)?.1,
-            Objective::Recur => revisiting_within(&self.game, time)?.1,
-        };
+        let (_, game) = meeting_deadline(&self.game, time)?;
         Ok(self.changed(game, "--deadline", time))
     }
 }

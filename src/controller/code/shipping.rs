@@ -47,7 +47,7 @@ pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budg
         }
     }
     let loops = plain_loops(controller, budget)?;
-    let search = |loops: Vec<PlainLoop>| {
+    let search = |loops: &[PlainLoop]| {
         let Some(first) = loops.first() else { return Err(CodeError::NoBoundOnTime) };
         let kept = kept_variables(&first.game, |variable| given.error(variable) == BigRational::default());
         let is_free = |variable: &usize| {
@@ -61,11 +61,11 @@ pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budg
         Shipping { controller, loops, given: given.clone(), has_given_scales, magnitudes, misfit: None, budget }
             .search()
     };
-    let refusal = match search(loops.clone()) {
+    let refusal = match search(&loops) {
         Err(refusal @ (CodeError::Rounding | CodeError::TooCoarse(_))) => refusal,
         result => return result,
     };
-    let mut results = undisturbed(&loops)?.into_iter().map(search);
+    let mut results = undisturbed(&loops)?.into_iter().map(|loops| search(&loops));
     results.find(|result| matches!(result, Ok(_) | Err(CodeError::Controller(_)))).unwrap_or(Err(refusal))
 }
 
@@ -80,7 +80,7 @@ type Refinements = BTreeMap<usize, BigInt>;
 
 struct Shipping<'a> {
     controller: &'a Controller<Poly>,
-    loops: Vec<PlainLoop>,
+    loops: &'a [PlainLoop],
     /// The errors, and the scales that are not to be changed.
     given: Sensors,
     has_given_scales: bool,
@@ -156,16 +156,16 @@ impl Shipping<'_> {
     }
 
     fn at_scales(&mut self, sensors: &Sensors) -> Result<Option<Shipped>, CodeError> {
-        for plain in self.loops.clone() {
+        for plain in self.loops {
             let game = with_sensors(&plain.game, sensors.clone());
             for way in [Way::AsItIs, Way::SameRegion, Way::Solved(Sensing::Everywhere), Way::Solved(Sensing::Rounded)] {
                 let Some(controller) = self.controller_by(way, &game)? else { continue };
                 let region = controller.winning().clone();
-                let mut result = self.shipped(controller, &plain)?;
+                let mut result = self.shipped(controller, plain)?;
                 if matches!(result, Err(Misfit { magnitude: None, .. }))
                     && let Some(controller) = self.saturating(&region, &game)?
                 {
-                    result = self.shipped(controller, &plain)?;
+                    result = self.shipped(controller, plain)?;
                 }
                 match result {
                     Ok(shipped) => return Ok(Some(shipped)),
@@ -250,7 +250,7 @@ impl Shipping<'_> {
                 None => CodeError::Unbounded(variable),
             });
         }
-        for plain in &self.loops {
+        for plain in self.loops {
             let rounding = with_sensors(&plain.game, self.given.clone());
             let game = replacing_sensors(&rounding, rounding.provenance().sensors().map(Sensors::unrounded));
             if self.controller_by(Way::Solved(Sensing::Rounded), &game)?.is_some() {
@@ -261,13 +261,7 @@ impl Shipping<'_> {
         let (own, first) = (self.controller, &self.loops[0]);
         Ok(if first.game.outcomes() != own.game().outcomes() {
             CodeError::PicksValues
-        } else if own
-            .timing()
-            .delay
-            .as_ref()
-            .zip(own.timing().period.as_ref())
-            .is_some_and(|(it, period)| it.1 >= *period)
-        {
+        } else if own.timing().delay_can_last_a_period() {
             CodeError::SeesArrivals
         } else {
             CodeError::TwoDecisions

@@ -9,4 +9,5 @@ pub use nnc_polyhedra as polyhedra;
 pub mod formats;
 pub mod model;
 pub mod shapes;
+pub mod steps;
 pub mod transform;

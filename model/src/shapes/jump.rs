@@ -69,6 +69,11 @@ impl Jump {
         Some(&self.map.outputs()[variable]).filter(|value| value.dimension() <= self.dimension)
     }
 
+    /// The new values, as forms of the old ones and then of the choices.
+    pub(crate) fn new_values(&self) -> &[LinearExpr] {
+        self.map.outputs()
+    }
+
     /// That function, if it applies to all values.
     pub fn total_function(&self) -> Option<&AffineMap> {
         self.function().filter(|_| self.conditions.is_empty())

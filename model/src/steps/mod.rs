@@ -1,0 +1,21 @@
+//! One period of a sampled game as a step: where a flow leads in a given time, and by which way.
+//!
+//! All of it is exact rational arithmetic that errs outward, so a proof may rest on it.
+
+mod ball;
+mod enclosure;
+mod exponential;
+mod flow;
+mod interval;
+mod leap;
+mod plant;
+mod tube;
+
+pub use self::ball::{Ball, Matrix};
+pub use self::enclosure::Enclosure;
+pub use self::exponential::exponential;
+pub use self::flow::LinearFlow;
+pub use self::interval::Interval;
+pub use self::leap::Leap;
+pub use self::plant::{Order, SampledPlant, Site};
+pub use self::tube::{Accuracy, Tube};

@@ -52,7 +52,7 @@ mod verification;
 
 /// Reachability: what an automaton can do with nobody in control.
 pub mod reach {
-    pub use crate::verification::{Answer, Method, VerifyError, reachable, verify};
+    pub use crate::verification::{Answer, Drive, Method, VerifyError, reachable, verify};
 }
 
 /// Runs the Rust examples of the manual.

@@ -57,6 +57,9 @@ class Trace:
         readings: With `sensor`, what the controller read for the command in a row, by the number of that row.
         ending: Why a simulation or an explanation ends, in the program's words, such as "completed".
         is_numerical: Whether affine flows were integrated numerically. Jumps and commands are exact even then.
+        is_rounded: Whether it is a run of an affine plant that `verify` has proved, with its numbers rounded.
+        inputs: In such a run, the value that each input holds during the delay in a row, by the number of that row.
+        rates: Likewise, the equation of each rate that the flow leaves open, such as `{"x": "-1/10*x + 3"}`.
         arrival: When a simulation reached its goal, or since when it has stayed there.
     """
 
@@ -70,6 +73,9 @@ class Trace:
     ending: str | None
     is_numerical: bool
     arrival: Fraction | None
+    is_rounded: bool = False
+    inputs: dict[int, dict[str, Fraction]] = field(default_factory=dict, repr=False)
+    rates: dict[int, dict[str, str]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def _of(cls, run: Record, commands: Collection[str] = ()) -> Self:
@@ -88,6 +94,13 @@ class Trace:
             ending=run.get("ending"),
             is_numerical=run.get("numerical", False),
             arrival=fraction(run.get("arrival")),
+            is_rounded=run.get("rounded", False),
+            inputs={
+                row: {name: Fraction(value) for name, value in step["inputs"].items()}
+                for row, step in enumerate(steps, 1)
+                if "inputs" in step
+            },
+            rates={row: step["rates"] for row, step in enumerate(steps, 1) if "rates" in step},
         )
 
     def __len__(self) -> int:

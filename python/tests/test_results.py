@@ -143,6 +143,16 @@ def test_every_public_name_has_a_docstring():
         assert all(it.__doc__ for it in [item, *functions]), name
 
 
+def test_a_run_of_an_affine_plant_has_its_inputs(tmp_path):
+    model = tmp_path / "lag.pha"
+    model.write_text("""automaton lag contr_var: x, y; input_var: u;
+        loc on: while 0 <= u <= 1 wait { x' == u - x & 1 <= y' <= 2 }; initially: on & x == 0 & y == 0; end""")
+    run = lha_synth.verify(model, cells="auto", forbidden="x >= 0.99").run
+    last = len(run) - 1
+    assert run.is_rounded and run["x"][last] >= Fraction("0.99")
+    assert run.inputs[last]["u"] > Fraction("0.99") and 1 <= Fraction(run.rates[last]["y"]) <= 2
+
+
 def test_an_affine_plant_is_solved_on_cells():
     thermostat, seen = ROOT / "models/thermostat.pha", []
     result = lha_synth.solve(thermostat, cells="auto", constants={"start": 21}, progress=seen.append)

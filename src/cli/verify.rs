@@ -98,14 +98,17 @@ pub fn summary(verified: &Verified) -> (Status, String) {
             (Status::Yes, format!("safe: no unsafe state can be reached\n  proved by {proof}\n"))
         }
         Answer::Unsafe(run) => {
-            (Status::No, format!("unsafe: this run reaches an unsafe state\n{}", run.display(verified.automaton())))
+            let automaton = verified.automaton();
+            let steps =
+                verified.real_run().map_or_else(|| run.display(automaton).to_string(), |real| real.display(automaton));
+            (Status::No, format!("unsafe: this run reaches an unsafe state\n{steps}"))
         }
         Answer::Unknown(stop) => (Status::Unknown, format!("unknown: {stop}\n")),
     };
     if let Some((halt, automaton)) = verified.halt() {
         text += &format!("  but {}\n  so a run may be safe only because it ends there\n", halt.describe(automaton));
     }
-    if let Some(cells) = verified.cells() {
+    if let Some(cells) = verified.cells().filter(|_| verified.real_run().is_none()) {
         text += &format!("  cells: {}\n", cells::summary(cells));
     }
     if let Some(run) = verified.suspect_run() {

@@ -11,7 +11,7 @@ use crate::geometry::{Run, States};
 use crate::model::Automaton;
 use crate::report::json;
 use crate::verification::network::Decided;
-use crate::verification::{Answer, AnswerOnCells};
+use crate::verification::{Answer, AnswerOnCells, Drive, RealRun};
 
 /// The result of [`Problem::verify`].
 #[derive(Clone, Debug)]
@@ -21,6 +21,7 @@ pub struct Verified {
     warnings: Vec<Warning>,
     cells: Option<Cells>,
     suspect_run: Option<Run>,
+    real_run: Option<RealRun>,
     /// With the whole automaton, which it is a state of.
     halt: Option<(Halt, Automaton)>,
 }
@@ -43,15 +44,17 @@ impl Problem {
     /// error, but an [unknown](Answer::Unknown) answer.
     pub fn verify(&self) -> Result<Verified> {
         let (plan, budget) = (self.plan()?, self.requests.start());
-        let (Decided { automaton, answer }, cells, suspect_run) = match plan.verify_on_cells(&budget)? {
-            Some(AnswerOnCells { decided, cells, suspect_run }) => (decided, Some(cells), suspect_run),
-            None => (plan.verify(&budget)?, None, None),
+        let (Decided { automaton, answer }, cells, suspect_run, real_run) = match plan.verify_on_cells(&budget)? {
+            Some(AnswerOnCells { decided, cells, suspect_run, real_run }) => {
+                (decided, Some(cells), suspect_run, real_run)
+            }
+            None => (plan.verify(&budget)?, None, None, None),
         };
         // A part of a product lacks jumps, and a limit must not cost the answer.
         let whole = plan.built_automaton()?.filter(|_| cells.is_none() && matches!(answer, Answer::Safe(_)));
         let halt_in = |whole| self.requests.run(|budget| Ok(Halt::reached(whole, budget)?)).unwrap_or_default();
         let halt = whole.and_then(|whole| Some((halt_in(whole)?, whole.clone())));
-        Ok(Verified { automaton, answer, warnings: self.warnings()?, cells, suspect_run, halt })
+        Ok(Verified { automaton, answer, warnings: self.warnings()?, cells, suspect_run, real_run, halt })
     }
 
     /// Exactly the states that can be reached, with the automaton that they belong to.
@@ -97,9 +100,23 @@ impl Verified {
         self.suspect_run.as_ref()
     }
 
+    /// If the answer is a run of an affine plant, what drives the plant in each of its steps. The numbers of such a
+    /// run are rounded to six digits, so it does not [replay](Run::replay).
+    pub fn drives(&self) -> Option<&[Drive]> {
+        self.real_run.as_ref().map(|real| &real.drives[..])
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn real_run(&self) -> Option<&RealRun> {
+        self.real_run.as_ref()
+    }
+
     /// The object that `verify --json` prints.
     pub fn json(&self) -> Value {
         let mut object = json::answer(&self.automaton, &self.answer);
+        if let Some(real) = &self.real_run {
+            object["run"] = json::real_run(&self.automaton, real);
+        }
         if let Some(cells) = &self.cells {
             object["cells"] = json::cells(&self.automaton, cells);
         }

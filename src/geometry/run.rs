@@ -58,8 +58,18 @@ impl Run {
 
     /// Writes a line for the start and for each step.
     pub fn display<'a>(&'a self, automaton: &'a Automaton) -> impl fmt::Display + 'a {
+        self.lines(automaton, ToString::to_string, |state| state.display(automaton).to_string())
+    }
+
+    /// [`display`](Self::display), with a way to write durations and one to write states.
+    pub(crate) fn lines(
+        &self,
+        automaton: &Automaton,
+        write_duration: impl Fn(&BigRational) -> String,
+        write_state: impl Fn(&State) -> String,
+    ) -> String {
         let steps = self.steps.iter().map(|(action, state)| match action {
-            Action::Delay(duration) => (format!("wait {duration}"), state),
+            Action::Delay(duration) => (format!("wait {}", write_duration(duration)), state),
             Action::Jump(edge) => {
                 let label = automaton.edges()[*edge].label();
                 (label.map_or("jump".to_owned(), |label| format!("jump {}", automaton.labels()[label])), state)
@@ -67,10 +77,7 @@ impl Run {
         });
         let lines: Vec<(String, &State)> = [("start".to_owned(), &self.start)].into_iter().chain(steps).collect();
         let width = lines.iter().map(|line| line.0.chars().count()).max().unwrap_or(0).min(32);
-        lines
-            .iter()
-            .map(|(action, state)| format!("  {action:width$}  {}\n", state.display(automaton)))
-            .collect::<String>()
+        lines.iter().map(|(action, state)| format!("  {action:width$}  {}\n", write_state(state))).collect()
     }
 
     /// The same steps taken from the end to the start.

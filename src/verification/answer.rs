@@ -34,7 +34,8 @@ impl Method {
 pub enum Answer {
     /// None can.
     Safe(Method),
-    /// This run leads from an initial state to an unsafe one. It has been replayed on the model.
+    /// This run leads from an initial state to an unsafe one. It has been replayed on the model. Of an affine
+    /// plant it has [rounded numbers](crate::Verified::drives), and the true run has been proved by enclosure.
     Unsafe(Run),
     /// A limit came first.
     Unknown(Stop),

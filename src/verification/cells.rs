@@ -1,18 +1,25 @@
-//! Reachability where the flows are affine.
+//! Reachability where the flows are affine. Cells can only prove safety, so a search for a real run takes turns with them.
 
 use std::sync::Arc;
 
 use super::network::Decided;
+use super::real::{RealRun, Shooting};
 use crate::backend::on_backend;
 use crate::error::Result;
 use crate::geometry::{Action, Run};
 use crate::limits::{Budget, Stop};
 use crate::model::{Automaton, Game, SafetyProblem, Stand, StateSet};
-use crate::synthesis::reductions::{Stretch, Unfolded, bounded};
+use crate::synthesis::reductions::{Stretch, Unfolded};
 use crate::synthesis::{CellTrial, Findings, Options, Refinement, SolveError, Verdict};
 use crate::transform::Partitions;
 use crate::verification::{Answer, Method, VerifyError, verify_while};
 use crate::{Backend, Cells, Error};
+
+/// The work of the search for a real run before any cells are tried, and once they have all failed.
+const FIRST_TURN: u64 = 2_000_000;
+const LAST_TURN: u64 = 1_000_000_000;
+/// Between attempts, it gets this much for each unit of their work.
+const TURN_PER_WORK: u64 = 4;
 
 /// An answer that holds of the plant, with the cells that it was found on.
 pub(crate) struct AnswerOnCells {
@@ -20,6 +27,8 @@ pub(crate) struct AnswerOnCells {
     pub cells: Cells,
     /// A run to an unsafe state at the cells' rates, which the plant may not have.
     pub suspect_run: Option<Run>,
+    /// There is one if the answer is unsafe.
+    pub real_run: Option<RealRun>,
 }
 
 pub(crate) struct CellVerifier<'a> {
@@ -33,9 +42,19 @@ pub(crate) struct CellVerifier<'a> {
 impl CellVerifier<'_> {
     pub fn verify(&self, mut refinement: Refinement, budget: &Budget) -> Result<AnswerOnCells> {
         let (written, is_auto) = (&self.problem.automaton, self.refines);
-        let (mut suspect_run, mut sweeps) = (None, false);
+        let mut shooting = Shooting::new(self.problem, budget);
+        let (mut suspect_run, mut real_run, mut sweeps) = (None, None, false);
+        // The answer, if a turn of the search for a real run ends the matter.
+        let mut shoot = |work: u64| match shooting.go_on(work) {
+            Ok(found) => found.map(|found| Answer::Unsafe(real_run.insert(found).run.clone())),
+            Err(stop) => Some(Answer::Unknown(stop)),
+        };
+        let mut turn = FIRST_TURN;
         let (automaton, answer) = loop {
             let outer = refinement.partitions().applied(written, Stand::Outer);
+            if let Some(answer) = shoot(turn) {
+                break (outer, answer);
+            }
             let budget = if is_auto { refinement.budget(budget) } else { budget.clone() };
             let allowance = refinement.trial().allowance;
             let attempt = |sweeps: bool| match sweeps {
@@ -55,21 +74,15 @@ impl CellVerifier<'_> {
                 Answer::Unknown(Stop::Cells) => {}
                 answer => break (outer, answer),
             }
-            if !findings.was_endless && refinement.may_show_real_loss(written) {
-                let inner = bounded(refinement.partitions(), written).applied(written, Stand::Inner);
-                if let (Answer::Unsafe(run), _) = self.try_cells(&inner, Some(allowance), &budget)? {
-                    run.replay(&inner).map_err(|error| VerifyError::Replay(error.to_string()))?;
-                    break (inner, Answer::Unsafe(run));
-                }
-            }
+            turn = findings.spent.saturating_mul(TURN_PER_WORK);
             if !is_auto || !refinement.advance(&findings, written) {
-                break (outer, Answer::Unknown(Stop::Cells));
+                break (outer, shoot(turn.max(LAST_TURN)).unwrap_or(Answer::Unknown(Stop::Cells)));
             }
         };
         let suspect_run = suspect_run.filter(|_| matches!(answer, Answer::Unknown(_)));
         let lost_state = suspect_run.as_ref().map(|run| run.start.clone());
         let cells = refinement.summary(Partitions::of(&automaton).cell_count(), lost_state);
-        Ok(AnswerOnCells { decided: Decided { automaton, answer }, cells, suspect_run })
+        Ok(AnswerOnCells { decided: Decided { automaton, answer }, cells, suspect_run, real_run })
     }
 
     /// [`try_cells`](Self::try_cells) by the solver of games, which passes each cell once. It shows no run.

@@ -7,6 +7,7 @@ mod liveness;
 pub(crate) mod network;
 mod portfolio;
 mod problem;
+mod real;
 mod reduction;
 mod search;
 #[cfg(test)]
@@ -19,6 +20,8 @@ pub use self::answer::{Answer, Method, VerifyError};
 pub(crate) use self::cells::{AnswerOnCells, CellVerifier};
 pub(crate) use self::hulls::Hulls;
 use self::problem::Goal;
+pub use self::real::Drive;
+pub(crate) use self::real::RealRun;
 use self::reduction::Pruning;
 use self::search::{Direction, Exploration, Status};
 pub(crate) use self::usage::is_used;

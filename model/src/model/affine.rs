@@ -35,6 +35,19 @@ pub struct AffineFlow {
     pub stand: Stand,
 }
 
+/// The constraints of a flow that read values, before its inputs were eliminated. They say nothing new about what can
+/// happen, so all are equal, and none is stored.
+#[derive(Clone, Debug, Default)]
+pub(super) struct WithInputs(pub Option<Arc<[AffineConstraint]>>);
+
+impl PartialEq for WithInputs {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for WithInputs {}
+
 /// The linear forms of the values on which a flow depends. Each is written as `form >= 0`, in lowest terms.
 pub type Directions = BTreeSet<Constraint>;
 

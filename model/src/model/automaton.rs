@@ -5,8 +5,9 @@ use std::sync::{Arc, OnceLock};
 use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
+use super::affine::WithInputs;
 use super::update::tidy;
-use super::{AffineFlow, Formula, ModelError, Standstill, StateSet, Update};
+use super::{AffineConstraint, AffineFlow, Formula, ModelError, Standstill, StateSet, Update};
 
 /// A discrete mode: where the variables may be, and how fast they may change.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +16,7 @@ pub struct Location {
     pub(super) invariant: Formula,
     pub(super) flow: Arc<[Constraint]>,
     affine: Option<Arc<AffineFlow>>,
+    pub(super) with_inputs: WithInputs,
     /// `None` unless it stands for a cell of another location.
     open_sides: Option<Arc<[Constraint]>>,
     standstill: Option<Arc<Standstill>>,
@@ -29,7 +31,16 @@ impl Location {
     }
 
     pub(super) fn sharing(name: Arc<str>, invariant: Formula, flow: Arc<[Constraint]>) -> Self {
-        Self { name, invariant, flow, affine: None, open_sides: None, standstill: None, is_frontier: false }
+        Self {
+            name,
+            invariant,
+            flow,
+            affine: None,
+            with_inputs: WithInputs::default(),
+            open_sides: None,
+            standstill: None,
+            is_frontier: false,
+        }
     }
 
     /// A location like [`new`](Self::new), which keeps all else of this one, such as the affine part of its flow.
@@ -80,6 +91,12 @@ impl Location {
     #[doc(hidden)]
     pub fn affine(&self) -> Option<&AffineFlow> {
         self.affine.as_deref()
+    }
+
+    /// The constraints of its flow that read values, with the inputs that [`affine`](Self::affine) is rid of.
+    #[doc(hidden)]
+    pub fn flow_with_inputs(&self) -> Option<&[AffineConstraint]> {
+        self.with_inputs.0.as_deref()
     }
 
     #[doc(hidden)]

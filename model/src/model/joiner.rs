@@ -5,13 +5,15 @@ use std::sync::Arc;
 use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
+use super::affine::WithInputs;
 use super::bounds::Extent;
 use super::conjunctions::{Conjunctions, words_of};
-use super::rates::{affine_rates, constant_rates};
+use super::rates::{affine_rates, constant_rates, with_inputs};
 use super::wiring::{Step, Wiring};
 use super::{AffineFlow, Formula, Location, ModelError, Update};
 
 type Rates = Arc<[Constraint]>;
+type Resolved = (Rates, Option<AffineFlow>, WithInputs);
 
 pub struct Joiner<'a> {
     wiring: &'a Wiring,
@@ -19,7 +21,7 @@ pub struct Joiner<'a> {
     flows: Conjunctions<'a, Rates>,
     updates: Conjunctions<'a, Update>,
     /// What a flow, its affine part and an invariant come to.
-    resolved: FxHashMap<(Rates, Rates, Formula), (Rates, Option<AffineFlow>)>,
+    resolved: FxHashMap<(Rates, Rates, Formula), Resolved>,
     resolved_words: usize,
     most_disjuncts: usize,
     parts: Vec<u32>,
@@ -71,11 +73,13 @@ impl<'a> Joiner<'a> {
             return Ok(Location::sharing(name, invariant, flow));
         }
         let key = (flow, self.flows.of(&self.parts), invariant.clone());
-        let (flow, affine) = self.resolve(key).map_err(|variable| self.affine_error(tuple, variable))?;
-        Ok(affine.into_iter().fold(Location::sharing(name, invariant, flow), Location::with_affine))
+        let (flow, affine, with_inputs) = self.resolve(key).map_err(|variable| self.affine_error(tuple, variable))?;
+        let mut location = Location::sharing(name, invariant, flow);
+        location.with_inputs = with_inputs;
+        Ok(affine.into_iter().fold(location, Location::with_affine))
     }
 
-    fn resolve(&mut self, key: (Rates, Rates, Formula)) -> Result<(Rates, Option<AffineFlow>), usize> {
+    fn resolve(&mut self, key: (Rates, Rates, Formula)) -> Result<Resolved, usize> {
         if let Some(known) = self.resolved.get(&key) {
             return Ok(known.clone());
         }
@@ -83,9 +87,14 @@ impl<'a> Joiner<'a> {
             Err(_) if self.wiring.keeps_affine_flows => affine_rates(&key.0, &key.1, &key.2, &self.wiring.is_owned),
             rates => (rates?, None),
         };
-        let words = words_of(&rates) + affine.as_ref().map_or(0, |_| words_of(&key.1));
+        let inputs = match self.wiring.keeps_affine_flows {
+            true => with_inputs(&key.0, &key.1, &key.2, &self.wiring.is_owned),
+            false => WithInputs::default(),
+        };
+        let copies = usize::from(affine.is_some()) + usize::from(inputs.0.is_some());
+        let words = words_of(&rates) + copies * words_of(&key.1);
         self.resolved_words = self.resolved_words.saturating_add(words);
-        Ok(self.resolved.entry(key).or_insert((rates.into(), affine)).clone())
+        Ok(self.resolved.entry(key).or_insert((rates.into(), affine, inputs)).clone())
     }
 
     fn affine_error(&self, tuple: &[u32], variable: usize) -> ModelError {

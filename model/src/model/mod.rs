@@ -60,7 +60,7 @@ pub(crate) use self::product::Product;
 pub use self::product::{Composer, Tuples, for_each_start};
 pub(crate) use self::projection::{implies, projection, solution};
 pub use self::provenance::{Combination, Memory, Pace, Pending, Provenance, Queue, Transformation};
-pub use self::rates::recession;
+pub use self::rates::{eliminate, recession};
 pub(crate) use self::sensors::Ending;
 pub use self::sensors::{DEFAULT_SCALE, Sensors};
 pub use self::standstill::{Ascent, Drift, Standstill};

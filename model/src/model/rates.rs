@@ -4,6 +4,7 @@ use nnc_polyhedra::{BigInt, Constraint, LinearExpr, Relation, Variable};
 use num_traits::{Signed, Zero};
 use rustc_hash::FxHashSet;
 
+use super::affine::WithInputs;
 use super::update::tidy;
 use super::{AffineConstraint, AffineFlow, Formula};
 
@@ -85,6 +86,19 @@ pub(super) fn affine_rates(
     (tidy(flow.iter().cloned().chain(constant)), (!affine.is_empty()).then(|| AffineFlow::new(constraints)))
 }
 
+/// The affine part of a flow with its inputs still in it, if it has any.
+pub(super) fn with_inputs(
+    flow: &[Constraint],
+    affine: &[Constraint],
+    invariant: &Formula,
+    is_owned: &[bool],
+) -> WithInputs {
+    let dimension = is_owned.len();
+    let Pinned { rates, is_input, .. } = Pinned::new(flow, affine, invariant, is_owned);
+    let has_input = rates.iter().flat_map(Constraint::variables).any(|at| at >= dimension && is_input[at - dimension]);
+    WithInputs(has_input.then(|| rates.iter().map(|joint| AffineConstraint::from_joint(joint, dimension)).collect()))
+}
+
 /// The affine part of a flow and the atoms of an invariant, with the values put in that the invariant pins.
 struct Pinned {
     rates: Vec<Constraint>,
@@ -148,7 +162,7 @@ fn put_in(equation: &Constraint, variable: usize, constraint: &Constraint) -> Co
 }
 
 /// What a conjunction says about its other variables, by Fourier and Motzkin's method. `None` if that is too long.
-fn eliminate(constraints: Vec<Constraint>, variable: usize) -> Option<Vec<Constraint>> {
+pub fn eliminate(constraints: Vec<Constraint>, variable: usize) -> Option<Vec<Constraint>> {
     if let Some(equation) = constraints.iter().find(|other| is_equation(other) && mentions(other, variable)) {
         return Some(tidy(constraints.iter().map(|other| put_in(equation, variable, other))));
     }

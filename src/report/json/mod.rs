@@ -18,7 +18,7 @@ use crate::geometry::{Action, Run, State};
 use crate::limits::Stop;
 use crate::model::{Automaton, Game};
 use crate::synthesis::Verdict;
-use crate::verification::Answer;
+use crate::verification::{Answer, RealRun};
 
 /// The version of every object here. Fields may be added without changing it.
 pub const FORMAT_VERSION: u32 = 1;
@@ -40,6 +40,22 @@ pub fn run(automaton: &Automaton, run: &Run) -> Value {
         }
     });
     json!({ "start": state(automaton, &run.start), "steps": steps.collect::<Value>() })
+}
+
+/// A run of an affine plant, with what drives it in each delay.
+pub(crate) fn real_run(automaton: &Automaton, real: &RealRun) -> Value {
+    let names = automaton.variables();
+    let mut object = run(automaton, &real.run);
+    object["rounded"] = true.into();
+    for (number, drive) in real.drives.iter().enumerate() {
+        let step = &mut object["steps"][number];
+        if step.get("delay").is_some() {
+            step["inputs"] = drive.inputs.iter().map(|(at, value)| (&names[*at], value.to_string())).collect();
+            step["rates"] =
+                drive.rates.iter().map(|(at, rate)| (&names[*at], rate.display(names).to_string())).collect();
+        }
+    }
+    object
 }
 
 /// What is known of a run that a limit ended before it had read its input.

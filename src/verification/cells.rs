@@ -15,11 +15,13 @@ use crate::transform::Partitions;
 use crate::verification::{Answer, Method, VerifyError, verify_while};
 use crate::{Backend, Cells, Error};
 
-/// The work of the search for a real run before any cells are tried, and once they have all failed.
+/// The work of the search for a real run before any cells are tried.
 const FIRST_TURN: u64 = 2_000_000;
-const LAST_TURN: u64 = 1_000_000_000;
-/// Between attempts, it gets this much for each unit of their work.
-const TURN_PER_WORK: u64 = 4;
+/// After an attempt, it gets this much for each unit of that attempt's work and each pair of variables. That is
+/// roughly a fifth of the time.
+const TURN_PER_WORK: u64 = 8;
+/// Once the cells have failed for good, it gets this much more for each variable.
+const LAST_TURN: u64 = 50_000_000;
 
 /// An answer that holds of the plant, with the cells that it was found on.
 pub(crate) struct AnswerOnCells {
@@ -49,6 +51,7 @@ impl CellVerifier<'_> {
             Ok(found) => found.map(|found| Answer::Unsafe(real_run.insert(found).run.clone())),
             Err(stop) => Some(Answer::Unknown(stop)),
         };
+        let variables = written.dimension() as u64;
         let mut turn = FIRST_TURN;
         let (automaton, answer) = loop {
             let outer = refinement.partitions().applied(written, Stand::Outer);
@@ -74,9 +77,12 @@ impl CellVerifier<'_> {
                 Answer::Unknown(Stop::Cells) => {}
                 answer => break (outer, answer),
             }
-            turn = findings.spent.saturating_mul(TURN_PER_WORK);
+            turn = findings.spent.saturating_mul(TURN_PER_WORK * variables.pow(2));
             if !is_auto || !refinement.advance(&findings, written) {
-                break (outer, shoot(turn.max(LAST_TURN)).unwrap_or(Answer::Unknown(Stop::Cells)));
+                break (
+                    outer,
+                    shoot(turn.saturating_add(LAST_TURN * variables)).unwrap_or(Answer::Unknown(Stop::Cells)),
+                );
             }
         };
         let suspect_run = suspect_run.filter(|_| matches!(answer, Answer::Unknown(_)));

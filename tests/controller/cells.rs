@@ -268,9 +268,10 @@ fn verification_refines_by_spurious_runs() {
     // From (1, 0), y = t exp(-t) rises to 1/e = 0.36788.
     let pulse = |top: &str| drifting("true", "x' == -x & y' == x - y", "x == 1 & y == 0", &format!("y <= {top}"));
     assert!(matches!(pulse("0.39").verify().unwrap().answer(), Answer::Safe(_)));
-    let coarse = pulse("0.36").cells("x=0:1:4,y=0:1:4").verify().unwrap();
+    let coarse = pulse("0.37").cells("x=0:1:4,y=0:1:4").verify().unwrap();
     assert_eq!(*coarse.answer(), Answer::Unknown(Stop::Cells));
-    assert!(coarse.suspect_run().unwrap().end().values[1] > number("0.36"));
+    assert!(coarse.suspect_run().unwrap().end().values[1] > number("0.37"));
+    assert!(matches!(pulse("0.36").cells("x=0:1:4,y=0:1:4").verify().unwrap().answer(), Answer::Unsafe(_)));
 }
 
 #[test]

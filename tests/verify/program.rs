@@ -23,6 +23,30 @@ fn an_unsafe_model_is_shown_with_its_run() {
 }
 
 #[test]
+fn a_run_of_an_affine_plant_is_shown_with_its_inputs() {
+    let scratch = Scratch::with(&[]);
+    // The rate in `a` is constant but for the input, and only its greatest value leads on.
+    let model = "automaton m contr_var: x, t; input_var: u; synclabs: go;
+        loc a: while t <= 1 & 0 <= u <= 1/2 wait { x' == 4*u & t' == 1 } when x == 2 sync go goto b;
+        loc b: while u == 0 wait { -x <= x' <= 1 - x & t' == 1 }
+        initially: a & x == 0 & t == 0 & u == 0; end forbidden = m.{ b & x <= 1 };";
+    let text = agreed(scratch.write("m", model), &["verify", "m", "--cells", "auto"]).expect(1).stdout;
+    let expected = [
+        "unsafe: this run reaches an unsafe state",
+        "  start          a & x == 0 & t == 0 & u == 0",
+        "  wait 1         a & x == 2 & t == 1 & u == 0.5, with u == 0.5 throughout",
+        "  jump go        b & x == 2 & t == 1 & u == 0",
+        "  wait 0.693147  b & x == 1 & t == 1.69315 & u == 0, with x' == -x throughout",
+        "  these numbers are rounded; the plant's own run is proved by enclosure",
+    ];
+    assert_eq!(text.lines().collect::<Vec<_>>(), expected);
+    let run = &scratch.line("verify m --cells auto --json").expect(1).json()["run"];
+    assert!(run["rounded"] == true && run["steps"][1].get("inputs").is_none());
+    assert!(run["steps"][0]["inputs"]["u"] == "1/2" && run["steps"][2]["rates"]["x"] == "-x");
+    scratch.line("verify m --cells x=0:2:1 --max-iterations 0").expect(3);
+}
+
+#[test]
 fn a_run_that_stops_claims_only_what_it_knows_and_writes_nothing() {
     let scratch = Scratch::with(&[]);
     scratch.write("m", HALVING).write("all", "earlier");

@@ -90,6 +90,20 @@ impl Choice {
         }
     }
 
+    /// Puts each variable that lacks a bound on its other one, or at zero. False if all were there.
+    pub fn tame(&self, shares: &mut [f64]) -> bool {
+        let before = shares.to_vec();
+        for slot in &self.slots {
+            match (slot.share, slot.lower.is_empty(), slot.upper.is_empty()) {
+                (Some(number), true, true) => shares[number] = 0.5,
+                (Some(number), true, false) => shares[number] = 1.0,
+                (Some(number), false, true) => shares[number] = 0.0,
+                _ => {}
+            }
+        }
+        before != shares
+    }
+
     /// Moves each share to the end at which a point lies further along a direction.
     pub fn push(&self, point: &mut [f64], shares: &mut [f64], direction: &[f64]) {
         for number in 0..shares.len() {

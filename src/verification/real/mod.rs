@@ -9,6 +9,8 @@ mod mode;
 mod outline;
 mod proof;
 mod shown;
+#[cfg(test)]
+mod tests;
 mod work;
 
 use self::guess::Guesser;
@@ -38,6 +40,10 @@ impl<'a> Shooting<'a> {
 
     /// Searches for so many more operations. What a turn overdraws is taken from the next.
     pub fn go_on(&mut self, operations: u64) -> Result<Option<RealRun>, Stop> {
+        if self.modes.vary() {
+            self.guesser.start_anew(&self.modes);
+            self.prover = Prover::default();
+        }
         let work = &self.modes.work;
         work.allow(operations);
         while let Some(outline) = self.guesser.next(&self.modes) {

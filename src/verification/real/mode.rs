@@ -5,6 +5,10 @@ use std::cell::OnceCell;
 use lha_model::steps::LinearFlow;
 use nnc_polyhedra::{Constraint, LinearExpr, Relation, Variable};
 
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
 use super::choice::Choice;
 use super::work::{FRACTION, Work};
 use crate::model::{AffineConstraint, AffineFlow, Automaton, Formula, FormulaView, Location, SafetyProblem};
@@ -15,6 +19,8 @@ const MOST_PARTS: usize = 64;
 pub(super) struct Modes<'a> {
     pub problem: &'a SafetyProblem,
     pub work: Work<'a>,
+    /// Picks the matrix of each flow that has several.
+    seed: u64,
     modes: Vec<OnceCell<Mode>>,
     starts: Vec<OnceCell<Vec<Choice>>>,
     outcomes: Vec<OnceCell<Option<Choice>>>,
@@ -33,6 +39,8 @@ pub(super) struct Mode {
     pub drive: Option<Choice>,
     /// Where the invariant holds and the model allows those rates. A proof needs to trust nothing else about them.
     pub condition: Formula,
+    /// Whether the flow has other matrices too, as `-2*x <= x' <= -x` does.
+    is_one_of_several: bool,
 }
 
 impl<'a> Modes<'a> {
@@ -41,6 +49,7 @@ impl<'a> Modes<'a> {
         Self {
             problem,
             work,
+            seed: 0,
             modes: locations.iter().map(|_| OnceCell::new()).collect(),
             starts: locations.iter().map(|_| OnceCell::new()).collect(),
             outcomes: edges.iter().map(|_| OnceCell::new()).collect(),
@@ -54,7 +63,14 @@ impl<'a> Modes<'a> {
     pub fn at(&self, location: usize) -> &Mode {
         let automaton = self.automaton();
         self.modes[location]
-            .get_or_init(|| Mode::new(&automaton.locations()[location], automaton.dimension(), &self.work))
+            .get_or_init(|| Mode::new(&automaton.locations()[location], automaton.dimension(), self.seed, &self.work))
+    }
+
+    /// Has the flows that were met, and that have several matrices, pick anew. False if there are none.
+    pub fn vary(&mut self) -> bool {
+        self.seed += 1;
+        let several = self.modes.iter_mut().filter(|mode| mode.get().is_some_and(|mode| mode.is_one_of_several));
+        several.filter_map(OnceCell::take).count() > 0
     }
 
     /// Convex parts of the initial states of a location.
@@ -88,7 +104,7 @@ impl<'a> Modes<'a> {
 }
 
 impl Mode {
-    fn new(location: &Location, dimension: usize, work: &Work) -> Self {
+    fn new(location: &Location, dimension: usize, seed: u64, work: &Work) -> Self {
         let affine = location.affine().map_or(&[][..], |affine| &affine.constraints);
         let constant = location.flow().iter().map(|rate| AffineConstraint::from_joint(rate, dimension));
         let constant: Vec<_> = constant.collect();
@@ -102,7 +118,10 @@ impl Mode {
             values: LinearExpr::default(),
             relation: Relation::Equal,
         });
-        let flow = linear_part(written.iter().chain(&constant).cloned().chain(kept).collect(), dimension, work);
+        let constraints: Vec<_> = written.iter().chain(&constant).cloned().chain(kept).collect();
+        let whole = linear_flow(&constraints, dimension, work);
+        let is_one_of_several = whole.is_none() && written.iter().any(|it| it.relation != Relation::Equal);
+        let flow = whole.unwrap_or_else(|| linear_part(constraints, dimension, seed, work));
 
         let mut pushed = Vec::new();
         let mut push = |variable: usize| -> LinearExpr {
@@ -136,6 +155,7 @@ impl Mode {
             condition: (location.invariant() & Formula::all(whole_flow.map(allows))).without_negations(),
             rates,
             pushed,
+            is_one_of_several,
         }
     }
 
@@ -175,24 +195,25 @@ fn loose_variables<'a>(
     }
 }
 
-/// A flow with one matrix. Where there is none, as in `-2*x <= x' <= -x`, it has only the constraints that fit the first.
-fn linear_part(mut constraints: Vec<AffineConstraint>, dimension: usize, work: &Work) -> LinearFlow {
-    let flow_of = |constraints: &[AffineConstraint]| {
-        work.spend(8 * FRACTION * constraints.iter().map(|it| 1 + it.values.terms().len()).sum::<usize>());
-        LinearFlow::of(&Location::new("", true, []).with_affine(AffineFlow::new(constraints.to_vec())), dimension)
-    };
-    flow_of(&constraints).unwrap_or_else(|| {
-        constraints.sort_by_key(|constraint| constraint.relation != Relation::Equal);
-        let (mut fitting, mut flow) = (Vec::new(), flow_of(&[]).expect("free rates are a linear flow"));
-        for constraint in constraints.into_iter().take_while(|_| work.check().is_ok()) {
-            fitting.push(constraint);
-            match flow_of(&fitting) {
-                Some(narrower) => flow = narrower,
-                None => drop(fitting.pop()),
-            }
+fn linear_flow(constraints: &[AffineConstraint], dimension: usize, work: &Work) -> Option<LinearFlow> {
+    work.spend(8 * FRACTION * constraints.iter().map(|it| 1 + it.values.terms().len()).sum::<usize>());
+    LinearFlow::of(&Location::new("", true, []).with_affine(AffineFlow::new(constraints.to_vec())), dimension)
+}
+
+/// The flow of as many constraints as one matrix fits. Equations come first, and the others in a random order.
+fn linear_part(mut constraints: Vec<AffineConstraint>, dimension: usize, seed: u64, work: &Work) -> LinearFlow {
+    constraints.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
+    constraints.sort_by_key(|constraint| constraint.relation != Relation::Equal);
+    let mut flow = linear_flow(&[], dimension, work).expect("free rates are a linear flow");
+    let mut fitting = Vec::new();
+    for constraint in constraints.into_iter().take_while(|_| work.check().is_ok()) {
+        fitting.push(constraint);
+        match linear_flow(&fitting, dimension, work) {
+            Some(narrower) => flow = narrower,
+            None => drop(fitting.pop()),
         }
-        flow
-    })
+    }
+    flow
 }
 
 /// The first conjunctions of the normal form of a formula without negations.

@@ -48,31 +48,3 @@ fn vary_share(shares: &mut [f64], random: &mut ChaCha8Rng) -> Option<()> {
 fn nudge(random: &mut ChaCha8Rng) -> f64 {
     random.random_range(-1.0..1.0) * 0.5f64.powi(random.random_range(0..10))
 }
-
-/// Shots that are easier to read: without a loop of visits, without some changes of the inputs, or with less waiting.
-pub(super) fn simpler(shot: &Shot) -> impl Iterator<Item = Shot> {
-    let changed = |change: &dyn Fn(&mut Vec<Visit>)| {
-        let mut simpler = shot.clone();
-        change(&mut simpler.visits);
-        simpler.most_jumps = simpler.visits.len() - 1;
-        simpler
-    };
-    shot.visits.iter().enumerate().flat_map(move |(number, visit)| {
-        let next = (number + 1..shot.visits.len()).find(|&later| shot.visits[later].location == visit.location);
-        let without_loop = next.map(|next| changed(&|visits| drop(visits.drain(number..next))));
-        let without_holds = (1..visit.holds.len()).map(move |hold| {
-            changed(&|visits| {
-                let holds = &mut visits[number].holds;
-                holds[hold].from = holds[hold - 1].from;
-                holds.remove(hold - 1);
-                holds.dedup_by(|later, earlier| later.shares == earlier.shares);
-            })
-        });
-        let sooner = visit
-            .exit
-            .iter()
-            .filter(|exit| exit.wish > 0.0)
-            .map(move |_| changed(&|visits| visits[number].exit.iter_mut().for_each(|exit| exit.wish = 0.0)));
-        without_loop.into_iter().chain(without_holds).chain(sooner)
-    })
-}

@@ -4,6 +4,7 @@ mod changes;
 mod condition;
 mod motion;
 mod shot;
+mod simpler;
 mod site;
 mod steering;
 
@@ -12,6 +13,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use self::shot::{Approach, Shot, random_shares};
+use self::simpler::Simplification;
 use self::site::Sites;
 use super::mode::Modes;
 use super::outline::Outline;
@@ -51,6 +53,11 @@ impl Guesser {
             failures: 0,
             guesses: 0,
         }
+    }
+
+    /// Forgets all that it knew of the modes.
+    pub fn start_anew(&mut self, modes: &Modes) {
+        (self.sites, self.best, self.failures) = (Sites::new(modes), None, 0);
     }
 
     /// The next guess, unless the turn ends first.
@@ -138,10 +145,15 @@ impl Guesser {
 
     fn simplified(&mut self, modes: &Modes, mut shot: Shot, mut approach: Approach) -> (Shot, Approach) {
         let (limit, mut tried) = (modes.work.spent() + SIMPLIFYING, 0);
-        while modes.work.spent() < limit {
+        while modes.work.spent() < limit
+            && let Some(change) = Simplification::all_of(&shot).get(tried)
+        {
             modes.work.spend(OVERHEAD * shot.visits.len());
-            let Some(simpler) = changes::simpler(&shot).nth(tried) else { break };
-            match self.fired(modes, simpler).filter(|fired| fired.1.is_hit()) {
+            match change
+                .applied(&shot, modes)
+                .and_then(|simpler| self.fired(modes, simpler))
+                .filter(|fired| fired.1.is_hit())
+            {
                 Some(fired) => (shot, approach) = fired,
                 None => tried += 1,
             }

@@ -13,6 +13,9 @@ use crate::verification::real::form::Form;
 use crate::verification::real::mode::Modes;
 use crate::verification::real::work::FRACTION;
 
+/// Each change of the inputs stirs the plant up, so it earns the stay more steps.
+const STEPS_PER_HOLD: usize = 32;
+
 /// From a time on, the inputs and pushes have these shares.
 #[derive(Clone)]
 pub(super) struct Hold {
@@ -127,7 +130,7 @@ impl Site {
             drive.fill(&mut walk.now.values, &hold.shares);
             while walk.now.time < until {
                 let before = walk.now.clone();
-                if moments.len() > most_steps || !self.during.holds_at(&before.values) {
+                if moments.len() > most_steps + STEPS_PER_HOLD * number || !self.during.holds_at(&before.values) {
                     return moments;
                 }
                 let middle = match walk.step(until) {

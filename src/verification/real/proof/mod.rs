@@ -5,13 +5,16 @@
 
 mod propagator;
 mod symbols;
+mod trail;
 mod wait;
 
+use lha_model::steps::Ball;
 use nnc_polyhedra::{BigRational, LinearExpr, Variable};
 use rustc_hash::FxHashMap;
 
 use self::propagator::Propagator;
 use self::symbols::Symbols;
+use self::trail::Trail;
 use self::wait::Wait;
 use super::choice::Choice;
 use super::mode::Modes;
@@ -34,13 +37,16 @@ struct Reached<'a> {
     symbols: Symbols,
     location: usize,
     values: Vec<LinearExpr>,
+    /// After a wait of a known duration, its trail, and the values that it ended with, pushes included.
+    stay: Option<(Trail, Vec<LinearExpr>)>,
 }
 
 impl Prover {
     /// The run whose free choices are those of an outline with so many digits, if it is proved to reach an unsafe state.
     pub fn prove(&mut self, modes: &Modes, outline: &Outline, digits: i32) -> Option<RealRun> {
         let (automaton, location) = (modes.automaton(), outline.location);
-        let mut reached = Reached { modes, digits, symbols: Symbols::default(), location, values: Vec::new() };
+        let mut reached =
+            Reached { modes, digits, symbols: Symbols::default(), location, values: Vec::new(), stay: None };
         reached.values = reached.chosen(&modes.starts(location)[outline.part], &outline.shares, automaton.dimension());
         reached.require(automaton.initial().at(location))?;
         let mut real = RealRun { run: Run { start: reached.state()?, steps: Vec::new() }, drives: Vec::new() };
@@ -71,6 +77,7 @@ impl Reached<'_> {
         self.require(&Formula::all(edge.update().constraints().iter().cloned()))?;
         self.values.drain(..dimension);
         self.location = edge.target();
+        self.stay = None;
         Some((Action::Jump(number), Drive::default()))
     }
 
@@ -89,9 +96,21 @@ impl Reached<'_> {
             rates: mode.pushed.iter().map(|&variable| (variable, mode.rates[variable].substitute(held))).collect(),
         };
         let time = if face.is_some() { BigRational::from_float(duration)? } else { rounded(duration, self.digits) };
-        let wait = Wait::new(mode, propagator, start, &self.symbols, &self.modes.work);
+        let (mut trail, change) = match self.stay.take() {
+            Some((trail, before)) => {
+                let changes = start.iter().zip(before).map(|(new, old)| self.symbols.ball(&(new.clone() - old)));
+                (trail, changes.chain([Ball::default()]).collect())
+            }
+            None => (Trail::default(), self.symbols.vector(&start)),
+        };
+        trail.add(change, propagator, &self.modes.work)?;
+        let wait = Wait::new(mode, propagator, &trail, start, &self.symbols, &self.modes.work);
         let (duration, end) = wait.prove(time, face, &mut self.symbols)?;
         self.values = end[..dimension].to_vec();
+        self.stay = duration.is_constant().then(|| {
+            trail.pass(duration.constant());
+            (trail, end)
+        });
         Some((Action::Delay(self.shown(&duration)), drive))
     }
 

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use lha_model::steps::{Ball, Matrix, exponential};
 use nnc_polyhedra::{BigInt, BigRational, LinearExpr};
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed};
 
 use super::symbols::ends;
 use crate::verification::real::work::{BALL, Work};
@@ -21,7 +21,7 @@ pub(super) struct Propagator {
     /// A power of two that, times the norm of the matrix, is at most 1/4.
     tick: BigRational,
     leaps: Powers,
-    /// Those of the magnitudes of the matrix, which bound how fast a rate can grow.
+    /// Those of the matrix with magnitudes off its diagonal. They bound how the size of each rate develops.
     growths: Powers,
 }
 
@@ -42,7 +42,11 @@ impl Propagator {
         let norm = matrix.0.iter().map(|row| ends(&total_magnitude(row)).1.ceil().to_integer()).max();
         let tick = BigRational::new(BigInt::one(), BigInt::from(4) << norm.unwrap_or_default().bits());
         let powers = |matrix: &Matrix| Powers { exponent: matrix.times(&tick), squares: vec![OnceCell::new(); LEVELS] };
-        Self { leaps: powers(&matrix), growths: powers(&matrix.magnitudes()), matrix, tick }
+        let bounding = Matrix::from_fn(size + 1, |row, column| match &matrix.0[row][column] {
+            entry if row == column => entry.clone(),
+            entry => entry.magnitude(),
+        });
+        Self { leaps: powers(&matrix), growths: powers(&bounding), matrix, tick }
     }
 
     pub fn rates(&self, values: &[Ball], work: &Work) -> Vec<Ball> {
@@ -73,21 +77,27 @@ impl Propagator {
         // their norm, since exp(1/2) < 2.
         let rest = between(&(earliest - &passed), &(latest - &passed));
         let norm = total_magnitude(&values);
-        let mut sum: Vec<Ball> = values.iter().map(|value| value.widened(&norm)).collect();
+        let mut series: Vec<Ball> = values.iter().map(|value| value.widened(&norm)).collect();
         for degree in (1..=DEGREE).rev() {
             let factor = &rest * &Ball::around(&BigRational::new(BigInt::one(), degree.into()));
-            sum = values.iter().zip(self.rates(&sum, work)).map(|(value, rate)| value + &(&factor * &rate)).collect();
+            series =
+                values.iter().zip(self.rates(&series, work)).map(|(value, rate)| value + &(&factor * &rate)).collect();
         }
-        Some(sum)
+        Some(series)
     }
 
-    /// A box around the values at all times up to a duration.
+    /// A box around the values at all times up to a positive duration.
     pub fn sweep(&self, values: &[Ball], duration: &BigRational, work: &Work) -> Option<Vec<Ball>> {
-        let ticks = (duration / &self.tick).ceil().to_integer();
-        let level = if ticks.is_zero() { 0 } else { (ticks - 1u8).bits() };
+        // No variable moves further than the integral of the bound on its speed. Within a tick that bound falls by
+        // less than a factor exp(1/4) < 4/3, and each level doubles the time that the integral covers.
         let speeds: Vec<Ball> = self.rates(values, work).iter().map(Ball::magnitude).collect();
-        let (speeds, duration) = (apply(self.growths.at(level, work)?, &speeds, work), Ball::around(duration));
-        Some(values.iter().zip(speeds).map(|(value, speed)| value.widened(&(&speed * &duration))).collect())
+        let first = Ball::around(&(duration.min(&self.tick) * BigRational::new(4.into(), 3.into())));
+        let mut reach: Vec<Ball> =
+            apply(self.growths.at(0, work)?, &speeds, work).iter().map(|it| it * &first).collect();
+        for level in 0..((duration / &self.tick).ceil().to_integer() - 1u8).bits() {
+            reach = sum(&reach, &apply(self.growths.at(level, work)?, &reach, work));
+        }
+        Some(values.iter().zip(&reach).map(|(value, reach)| value.widened(reach)).collect())
     }
 }
 
@@ -112,6 +122,10 @@ impl Powers {
 pub(super) fn between(low: &BigRational, high: &BigRational) -> Ball {
     let half = |value: BigRational| Ball::around(&(value / BigInt::from(2)));
     half(low + high).widened(&half(high - low))
+}
+
+pub(super) fn sum(left: &[Ball], right: &[Ball]) -> Vec<Ball> {
+    left.iter().zip(right).map(|(left, right)| left + right).collect()
 }
 
 fn total_magnitude(values: &[Ball]) -> Ball {

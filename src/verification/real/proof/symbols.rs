@@ -5,7 +5,7 @@
 
 use lha_model::steps::Ball;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation, Variable};
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, Zero};
 
 use crate::model::{Formula, FormulaView};
 
@@ -20,6 +20,11 @@ impl Symbols {
 
     pub fn ball(&self, value: &LinearExpr) -> Ball {
         ball_of(value, &self.0)
+    }
+
+    /// The balls of some values, and a last entry of 1.
+    pub fn vector(&self, values: &[LinearExpr]) -> Vec<Ball> {
+        values.iter().map(|value| self.ball(value)).chain([Ball::around(&BigRational::one())]).collect()
     }
 
     /// The least and the greatest that a value may be.

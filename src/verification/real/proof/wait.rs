@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::propagator::{Propagator, between};
 use super::symbols::{Symbols, at, ball_of, ends, follows, impose_zero, is_positive};
+use super::trail::Trail;
 use crate::model::Formula;
 use crate::verification::real::mode::{Mode, atoms_required_by};
 use crate::verification::real::work::{FRACTION, Work};
@@ -22,6 +23,7 @@ const MOST_HALVINGS: usize = 48;
 pub(super) struct Wait<'a> {
     mode: &'a Mode,
     propagator: &'a Propagator,
+    trail: &'a Trail,
     work: &'a Work<'a>,
     start: Point,
     /// Which variables keep their values exactly.
@@ -43,15 +45,16 @@ struct Piece<'a> {
 }
 
 impl<'a> Wait<'a> {
+    /// A wait from some values, which are the present ones of the trail.
     pub fn new(
         mode: &'a Mode,
         propagator: &'a Propagator,
+        trail: &'a Trail,
         values: Vec<LinearExpr>,
         symbols: &Symbols,
         work: &'a Work,
     ) -> Self {
-        let one = Ball::around(&BigRational::one());
-        let balls: Vec<Ball> = values.iter().map(|value| symbols.ball(value)).chain([one]).collect();
+        let balls = symbols.vector(&values);
         // Variables rest together if their rates are zero, and read no others.
         let is_zero = |(rate, ball): (&LinearExpr, Ball)| {
             let (low, high) = ends(&ball);
@@ -61,7 +64,7 @@ impl<'a> Wait<'a> {
         while let Some(moved) = (0..rests.len()).find(|&it| rests[it] && !is_constant(&mode.rates[it], &rests)) {
             rests[moved] = false;
         }
-        Self { mode, propagator, work, start: Point { balls, exact: Some(values) }, rests }
+        Self { mode, propagator, trail, work, start: Point { balls, exact: Some(values) }, rests }
     }
 
     /// The exact duration and the last values, of a wait for some time or for a face that is reached at about that time.
@@ -72,7 +75,7 @@ impl<'a> Wait<'a> {
         symbols: &mut Symbols,
     ) -> Option<(LinearExpr, Vec<LinearExpr>)> {
         let (shortest, longest) = face.map_or(Some((time.clone(), time.clone())), |face| self.bracket(face, time))?;
-        let balls = self.propagator.after(&self.start.balls, &shortest, &longest, self.work)?;
+        let balls = self.trail.after(&shortest, &longest, self.propagator, self.work)?;
         let duration =
             if face.is_some() { symbols.fresh(between(&shortest, &longest)) } else { shortest.clone().into() };
         let start = self.start.exact.as_deref()?;
@@ -102,28 +105,27 @@ impl<'a> Wait<'a> {
     /// Two close times at which an expression has opposite signs. So it is zero between them.
     fn bracket(&self, face: &LinearExpr, mut time: BigRational) -> Option<(BigRational, BigRational)> {
         let rate = self.mode.derivative(face);
-        let values_at = |time: &BigRational| self.propagator.after(&self.start.balls, time, time, self.work);
+        let values_at = |time: &BigRational| self.trail.after(time, time, self.propagator, self.work);
+        // Times are kept as short as the numbers of balls, and so are never closer than a few of their steps.
+        let short = |time: &BigRational| ends(&Ball::around(time)).0;
+        let grain = BigRational::new(BigInt::one(), BigInt::one() << 77);
         for _ in 0..NEWTON_STEPS {
             let values = values_at(&time)?;
             let (low, high) = ends(&ball_of(face, &values));
             let slope = Some(ends(&ball_of(&rate, &values)).0).filter(|slope| !slope.is_zero())?;
-            // The time is as good as it gets once the value is no larger than its error.
-            if (&low + &high).abs() <= (&high - &low) * BigInt::from(4) {
-                let reach = ends(&Ball::around(&(low.abs().max(high.abs()) / slope.abs())).widened(&grain())).1;
-                let (early, late) = (&time - &reach * BigInt::from(3), &time + &reach * BigInt::from(3));
+            let correction = (&low + &high) / BigInt::from(2) / &slope;
+            let doubt = (high - low) / slope.abs() + &grain;
+            if correction.abs() <= doubt {
+                let reach = doubt * BigInt::from(3);
+                let (early, late) = (short(&(&time - &reach)), short(&(&time + reach)));
                 let rising = if slope.is_positive() { face.clone() } else { -face.clone() };
                 let is_below = is_positive(&ball_of(&-rising.clone(), &values_at(&early)?));
                 return (is_below && is_positive(&ball_of(&rising, &values_at(&late)?))).then_some((early, late));
             }
-            time = ends(&Ball::around(&(time - (low + high) / BigInt::from(2) / slope))).0;
+            time = short(&(time - correction));
         }
         None
     }
-}
-
-/// A few of the smallest steps that a ball can make.
-fn grain() -> Ball {
-    Ball::around(&BigRational::new(BigInt::one(), BigInt::one() << 76))
 }
 
 fn is_constant(expr: &LinearExpr, rests: &[bool]) -> bool {

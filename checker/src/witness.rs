@@ -175,6 +175,8 @@ pub enum Duty {
     /// It gives the command of one of these `acts` of the location.
     Act(Vec<usize>),
     Wait,
+    /// For the objective stay, it is in the goal, and the controller does not let the rank rise.
+    Hold,
 }
 
 /// States in which a command keeps the play in the region.
@@ -337,9 +339,8 @@ impl Witness {
                 "from the region, the controller can stay safe and within the deadline until the play is in the goal"
             }
             Objective::Recur => "from the region, the controller can stay safe and visit each goal at ever later times",
-            Objective::Reach | Objective::Stay => {
-                "from the region, the controller can reach the goal, and be safe until then"
-            }
+            Objective::Reach => "from the region, the controller can reach the goal, and be safe until then",
+            Objective::Stay => "from the region, the controller can stay safe, and in the goal from some time on",
         };
         let region: &[&str] = match self.region {
             Extent::None if !self.objective.is_safety() => {

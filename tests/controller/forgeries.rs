@@ -62,7 +62,7 @@ fn region_of(witness: &Value, game: &Game) -> States<Poly> {
 }
 
 /// Checks each claim of a proved certificate against the solver.
-fn assert_true(certificate: &Certificate, outcome: &Outcome<Poly>) {
+pub fn assert_true(certificate: &Certificate, outcome: &Outcome<Poly>) {
     let text = certificate.text();
     assert_eq!(certificate.verdict(), Some(outcome.verdict()), "{text}");
     let witness = &serde_json::from_str::<Value>(&text[notes(text)]).unwrap()["witness"];
@@ -72,7 +72,7 @@ fn assert_true(certificate: &Certificate, outcome: &Outcome<Poly>) {
 }
 
 /// The text with a number, a relation, an assertion, a comment, a part of the witness or the claim changed.
-fn edit(text: &str, random: &mut ChaCha8Rng) -> String {
+pub fn edit(text: &str, random: &mut ChaCha8Rng) -> String {
     let mut text = text.to_owned();
     let part = if random.random_bool(0.8) { notes(&text) } else { 0..text.len() };
     let mut replace_one = |patterns: &[&str], replacements: &[&str], random: &mut ChaCha8Rng| {

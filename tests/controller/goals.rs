@@ -86,7 +86,7 @@ fn a_stay_controller_settles() {
         for trace in hostile_runs(&solved, &Start::Initial, 4, 300) {
             assert!(trace.ending == Ending::Completed && trace.arrival.unwrap() < number("40"));
         }
-        assert!(solved.certificate().unwrap_err().message().contains("no certificate for the objective stay"));
+        assert_certified(&problem, &solved, "oven");
     }
 }
 
@@ -165,7 +165,7 @@ fn exercise(problem: &Problem, name: &str) -> bool {
     let objective = solved.game().objective();
     match (solved.verdict(), objective) {
         (Verdict::Unknown, _) => return false,
-        (Verdict::Uncontrollable, Objective::Recur) | (_, Objective::Stay) => assert!(solved.certificate().is_err()),
+        (Verdict::Uncontrollable, Objective::Recur | Objective::Stay) => assert!(solved.certificate().is_err()),
         _ => assert_certified(problem, &solved, name),
     }
     assert_explained(&solved, name);
@@ -229,7 +229,7 @@ fn random_deadline_games_are_certified_and_played() {
 }
 
 #[test]
-fn random_stay_games_are_played_or_explained() {
+fn random_stay_games_are_certified_and_played() {
     exercise_random_games(false, |base, _| base.objective(Objective::Stay));
 }
 

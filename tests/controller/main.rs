@@ -22,6 +22,7 @@ mod goal_games;
 mod goals;
 mod random_plants;
 mod sensors;
+mod settling;
 mod shield;
 mod simulation;
 mod smt_lib;

@@ -58,18 +58,18 @@ impl<'a> Rules<'a> {
         Ok(())
     }
 
-    /// The commands between locations of the region, and the jumps of the onward pieces there.
+    /// The commands between locations in which a play may last, and the jumps of the onward pieces there.
     fn links(&self, places: &[Place], passage: &Passage) -> Result<Vec<Link<'a>>> {
         let names = passage.links.iter().filter_map(|(place, link)| Some((places.get(*place)?.name.as_str(), *link)));
         let listed: FxHashMap<(&str, LinkName), usize> = names.zip(0..).collect();
-        let with_region = |location: usize| self.sites[location].place.filter(|place| !place.win.is_empty());
+        let lasts: Vec<bool> = (0..self.sites.len()).map(|location| !self.lasting(location).is_empty()).collect();
         let mut links = Vec::new();
         for (location, site) in self.sites.iter().enumerate() {
-            let Some(place) = with_region(location) else { continue };
+            let Some(place) = site.place.filter(|_| lasts[location]) else { continue };
             let listed = |name: LinkName| listed.get(&(place.name.as_str(), name)).copied();
             let positions: FxHashMap<Option<usize>, usize> = site.named.iter().copied().zip(0..).collect();
             for edge in self.edges_of(location, Player::Controller) {
-                if with_region(self.edge(edge).target()).is_some() {
+                if lasts[self.edge(edge).target()] {
                     let listed = positions.get(&Some(edge)).and_then(|&position| listed(LinkName::Command(position)));
                     links.push(Link { edge, within: &[], listed });
                 }
@@ -98,7 +98,7 @@ impl<'a> Rules<'a> {
                 for link in among(unused) {
                     let edge = self.edge(link.edge);
                     let counterexample =
-                        vec![self.region_at(edge.source(), &x)?, self.takes(link)?, self.region_at(edge.target(), &y)?];
+                        vec![self.lasts_at(edge.source(), &x)?, self.takes(link)?, self.lasts_at(edge.target(), &y)?];
                     let claim = format!("{} is not taken within the region", self.describe(link.edge));
                     self.refute(edge.source(), &claim, counterexample)?;
                 }

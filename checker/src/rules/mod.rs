@@ -17,6 +17,7 @@ mod passing;
 mod progress;
 mod safety;
 mod sensors;
+mod settling;
 mod standstill;
 mod terms;
 
@@ -65,7 +66,9 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Re
             rules.initial_states_win(location)?;
         }
         if !game.objective().is_safety() {
-            place.into_iter().try_for_each(|place| rules.goal_is_decided(location, place, witness.verdict))?;
+            if let Some(place) = place.filter(|_| witness.paced.is_none()) {
+                rules.goal_is_decided(location, place, witness.verdict)?;
+            }
             continue;
         }
         rules.cells(location, witness.region == Extent::Maximal)?;
@@ -82,7 +85,8 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Re
             rules.location_drifts(location, place, &witness.drifts)?;
         }
     }
-    if game.objective().is_safety() && witness.paced.is_none() {
+    if witness.paced.is_none() {
+        settling::check_ranks(&witness.locations)?;
         rules.cycles_take_time(&witness.locations, &witness.passage)?;
     }
     Ok(rules.model.script)
@@ -115,6 +119,7 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
         (Objective::Safety, ..)
         | (Objective::Reach | Objective::Recur, Winner::Controllable, Extent::Sufficient)
         | (Objective::Reach, Winner::Uncontrollable, Extent::None) => Ok(()),
+        (Objective::Stay, Winner::Controllable, Extent::Sufficient) if !is_about_holding_on(game) => Ok(()),
         (objective @ (Objective::Reach | Objective::Stay | Objective::Recur), ..) => {
             Err(mismatch(format!("there are no rules for its claim about the objective {objective}")))
         }

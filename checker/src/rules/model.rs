@@ -139,7 +139,7 @@ impl<'a> Model<'a> {
         conjunction(&closed, &self.ordered(&self.script.rates))
     }
 
-    /// "`x` is in the goal of a reach game."
+    /// "`x` is in the first goal."
     pub fn goal(&mut self, location: usize) -> String {
         let (x, goal) = (self.script.x.clone(), self.game.goals()[0].at(location));
         self.define(("goal", location), &[&x], |model| model.formula(goal)).at(&[&x])

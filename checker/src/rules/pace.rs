@@ -7,9 +7,10 @@ use num_traits::Signed;
 
 use super::context::{Locations, Result, Rules, mismatch, number};
 use super::model::Model;
+use super::settling::check_ranks;
 use super::terms::Goal;
 use crate::formats::inert_ascii;
-use crate::model::{Game, Limited, Pace, StateSet};
+use crate::model::{Game, Limited, Objective, Pace, StateSet};
 use crate::script::Script;
 use crate::smt::{atom, not};
 use crate::transform;
@@ -31,12 +32,18 @@ pub(super) fn region_wins(
     for location in 0..game.automaton().locations().len() {
         let Some(place) = rules.sites[location].place else { continue };
         rules.model.script.comment(&format!("In {}, at the pace. The credit is x{credit}.", place.name));
+        if !game.objective().is_safety() {
+            rules.command_arrives(location, place)?;
+            rules.region_makes_progress(location, place)?;
+            continue;
+        }
         rules.cells(location, false)?;
         rules.command_arrives(location, place)?;
         rules.cells_fit_the_flow(location, place)?;
         rules.region_is_kept(location, place)?;
         rules.time_can_pass(location, place)?;
     }
+    check_ranks(&paced.locations)?;
     rules.cycles_take_time(&paced.locations, &witness.passage)?;
 
     let (x, locations) = (rules.model.script.x.clone(), Locations::new(game.automaton()));
@@ -53,7 +60,11 @@ pub(super) fn region_wins(
 }
 
 fn pace_in(game: &Game, paced: &Paced) -> Result<Pace> {
-    if game.is_as_written() || !game.objective().is_safety() || game.provenance().sensors().is_some() {
+    let may_need_one = match game.objective() {
+        Objective::Safety | Objective::Stay => true,
+        Objective::Reach | Objective::Recur => false,
+    };
+    if game.is_as_written() || !may_need_one || game.provenance().sensors().is_some() {
         return Err(mismatch("there are no rules for a pace in such a game"));
     }
     let is_named = |&label: &usize| paced.labels.contains(&inert_ascii(&game.automaton().labels()[label]));

@@ -12,7 +12,8 @@ use crate::witness::{Loss, Place, Row};
 
 impl<'a> Rules<'a> {
     pub(super) fn time_can_pass(&mut self, location: usize, place: &'a Place) -> Result<()> {
-        if self.model.game.is_as_written() || place.win.is_empty() {
+        let lasting = self.lasting(location);
+        if self.model.game.is_as_written() || lasting.is_empty() {
             return Ok(());
         }
         let x = self.model.script.x.clone();
@@ -29,7 +30,8 @@ impl<'a> Rules<'a> {
         let invariant = self.model.location(location).invariant().without_negations();
         let may_be_open = invariant.atoms().any(|atom| atom.relation() == Relation::Greater);
 
-        for (number, win) in place.win.iter().enumerate() {
+        for number in lasting {
+            let win = &place.win[number];
             let mut ways_on: Vec<&[Row]> = self.acts_of(location, place, win)?;
             ways_on.extend(place.onward.values().map(|onward| &onward.piece[..]));
             let is_stuck = self.in_none(&ways_on, |rules, piece| rules.inside("act", piece, &x))?;

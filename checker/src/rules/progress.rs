@@ -9,9 +9,9 @@ use lha_model::polyhedra::Constraint;
 
 use super::context::{Result, Rules};
 use super::terms::{Goal, Player};
-use crate::model::recession;
+use crate::model::{Objective, recession};
 use crate::smt::{all, any, atom, not};
-use crate::witness::{Duty, Loss, Lost, Place, Row, Win};
+use crate::witness::{Act, Duty, Loss, Lost, Place, Row, Win};
 
 impl<'a> Rules<'a> {
     pub(super) fn region_makes_progress(&mut self, location: usize, place: &'a Place) -> Result<()> {
@@ -30,6 +30,7 @@ impl<'a> Rules<'a> {
             )?);
         }
         self.time_goes_on(location, place, any(waiting))?;
+        self.time_can_pass(location, place)?;
         place.lost.iter().try_for_each(|(&rank, lost)| self.piece_goes_on(location, rank, lost, Goal::Below(rank)))
     }
 
@@ -46,6 +47,9 @@ impl<'a> Rules<'a> {
             return Err(self.fault(location, "a piece of the region has no rank"));
         };
         let inside = self.inside("win", &win.piece, &x)?;
+        if matches!(duty, Duty::Arrive(_)) && self.model.game.objective() == Objective::Stay {
+            return Err(self.fault(location, "a piece arrives, which is not enough for the objective stay"));
+        }
         if matches!(duty, Duty::Arrive(_)) && self.model.game.provenance().memory().is_none() {
             let arrives = all([self.model.goal(location), self.model.invariant(location, &x)]);
             return self
@@ -57,13 +61,15 @@ impl<'a> Rules<'a> {
         if let Duty::Arrive(next) = duty {
             return self.visit_counts(location, name, inside, next).map(|()| None);
         }
+        if matches!(duty, Duty::Hold) {
+            return self.piece_holds(location, name, place, win, *rank).map(|()| None);
+        }
         let jumps = self.edges_of(location, Player::Environment);
         self.jumps_stay(location, name, win, &jumps, Goal::Earlier(*rank))?;
         if let Duty::Act(numbers) = duty {
             let mut acts = Vec::new();
             for &number in numbers {
-                let act = place.acts.get(number).filter(|act| act.rank <= Some(*rank));
-                let act = act.ok_or_else(|| self.fault(location, "it refers to an act piece that it may not use"))?;
+                let act = self.act_below(location, place, number, *rank)?;
                 acts.push(self.inside("act", &act.piece, &x)?);
             }
             return self
@@ -78,6 +84,12 @@ impl<'a> Rules<'a> {
         let counterexample = [vec![inside.clone(), not(onward), step], at_open_end].concat();
         self.refute(location, &format!("time does not stop at an open end of {name}"), counterexample)?;
         Ok(Some(inside))
+    }
+
+    /// An act piece, if its command leads below a rank.
+    pub(super) fn act_below(&self, location: usize, place: &'a Place, number: usize, rank: usize) -> Result<&'a Act> {
+        let act = place.acts.get(number).filter(|act| act.rank <= Some(rank));
+        act.ok_or_else(|| self.fault(location, "it refers to an act piece that it may not use"))
     }
 
     /// The turn to the next goal is enabled, which makes this a visit that counts, and it leads into the region.

@@ -159,12 +159,18 @@ impl<'a> Rules<'a> {
 
     /// "`x` is in the region."
     pub(super) fn region(&mut self, location: usize) -> Result<String> {
-        self.region_at(location, &self.model.script.x.clone())
+        let count = self.sites[location].place.map_or(0, |place| place.win.len());
+        self.union_at(location, (0..count).collect(), &self.model.script.x.clone())
     }
 
-    pub(super) fn region_at(&mut self, location: usize, point: &[String]) -> Result<String> {
-        let (count, x) = (self.sites[location].place.map_or(0, |place| place.win.len()), self.model.script.x.clone());
-        let body = self.within(Goal::Region, location, 0..count, &x)?;
+    /// "The point is in a piece in which a play may [last](Self::lasting)."
+    pub(super) fn lasts_at(&mut self, location: usize, point: &[String]) -> Result<String> {
+        self.union_at(location, self.lasting(location), point)
+    }
+
+    fn union_at(&mut self, location: usize, numbers: Vec<usize>, point: &[String]) -> Result<String> {
+        let x = self.model.script.x.clone();
+        let body = self.within(Goal::Region, location, numbers, &x)?;
         Ok(self.model.script.define("region", &[&x], body).at(&[point]))
     }
 

@@ -14,12 +14,13 @@ mod standstill;
 
 use std::collections::BTreeMap;
 
-use nnc_polyhedra::{Poly, Polyhedron};
+use nnc_polyhedra::{PieceSet, Poly, Polyhedron};
 
 use self::choice::outcomes_of;
 use self::hazards::Hazards;
 use self::losing::{Losses, early_cover};
 use self::naming::rows;
+use self::progress::{Ranked, ranked};
 use super::CertificateError;
 use super::rules::pending_events;
 use super::witness::{Choice, Extent, FlowCell, InitialState, Paced, Place, Row, Win, Winner, Witness, edge_name};
@@ -27,8 +28,8 @@ use super::witness_of_time::Passage;
 use crate::formats::inert_ascii;
 use crate::geometry::{Blur, Cell, Plant, State, States};
 use crate::limits::{Budget, Stop};
-use crate::model::{Objective, Stand};
-use crate::synthesis::reductions::time::when_rested;
+use crate::model::{Game, Objective, Stand};
+use crate::synthesis::reductions::time::{when_rested, with_stalls};
 use crate::synthesis::{Arena, Outcome, Solution, Verdict, indexed};
 use crate::transform::with_memory;
 
@@ -68,7 +69,7 @@ pub(super) fn witness<P: Polyhedron>(
     let paced = outcome.solution().and_then(Solution::paced).filter(|_| claim.is_some());
     if let Some(&Claim { winning, rest }) = claim.as_ref() {
         places = match paced {
-            Some(paced) => rested_places(paced, winning, budget)?,
+            Some(paced) => rested_places(paced.game(), &indexed(paced.winning_within(budget)?), winning, budget)?,
             None => safety::places(arena, winning, &outcome.workers, budget)?,
         };
         if let Some(blur) = Blur::of(arena.game()) {
@@ -119,16 +120,16 @@ fn passage_in<P: Polyhedron>(
     passage::passage(&Arena::new(arena.game()), &winning.transferred(), places, budget)
 }
 
-/// The pieces of a region, each with the pieces of a paced solution that cover it after a rest.
+/// The pieces of a region, each with the listed pieces of a paced game that cover it after a rest.
 fn rested_places<P: Polyhedron>(
-    paced: Solution<'_, P>,
+    paced: &Game,
+    listed: &[PieceSet<P>],
     winning: &States<P>,
     budget: &Budget,
 ) -> Result<BTreeMap<usize, Place>, Stop> {
     let mut places = BTreeMap::new();
-    for (location, at_pace) in paced.winning_within(budget)?.regions().iter().enumerate() {
-        let rested: Vec<(usize, P)> =
-            at_pace.pieces().iter().map(|it| when_rested(paced.arena().game(), it)).enumerate().collect();
+    for (location, pieces) in listed.iter().enumerate() {
+        let rested: Vec<(usize, P)> = pieces.since(0).map(|(id, piece)| (id, when_rested(paced, piece))).collect();
         for piece in winning.at(location).pieces() {
             budget.check()?;
             let neighbours = Vec::from_iter(early_cover(piece, rested.clone()));
@@ -146,45 +147,59 @@ fn paced_witness<P: Polyhedron>(paced: Solution<'_, P>, budget: &Budget) -> Resu
         place.cells = cells::cells(location, winning.at(location), &[], &hazards, budget)?;
     }
     let passage = passage_in(arena, winning, &mut places, budget)?;
-    let written = arena.game().provenance().pace().map(|(pace, _)| Paced {
+    Ok((at_pace(arena, places), passage))
+}
+
+/// The places of a game that has a pace, with that pace.
+fn at_pace<P: Polyhedron>(arena: &Arena<P>, places: BTreeMap<usize, Place>) -> Option<Paced> {
+    arena.game().provenance().pace().map(|(pace, _)| Paced {
         labels: pace.labels.iter().map(|&label| inert_ascii(&arena.game().automaton().labels()[label])).collect(),
         time: pace.time.to_string(),
         burst: pace.burst,
         locations: named(arena, places),
-    });
-    Ok((written, passage))
+    })
 }
 
-/// The witness of a win or a loss of a reach game, or of a win of recurrence.
+/// The witness of a win of a game with a goal, or of a loss of a reach game.
 pub(super) fn goal_witness(outcome: &Outcome<Poly>, budget: &Budget) -> Result<Witness, CertificateError> {
-    let layers = &outcome.layers;
-    let (arena, game) = (outcome.arena(), outcome.arena().game());
+    let (arena, game, layers) = (outcome.arena(), outcome.game(), &outcome.layers);
     let unsupported = |what: &str| Err(CertificateError::Unsupported(format!("there is no certificate for {what}")));
-    let remembering;
-    let arena = match (game.objective(), outcome.lost_initial_state()) {
+    match (game.objective(), outcome.lost_initial_state()) {
         (Objective::Reach, Some(lost)) => {
             let (places, rank) = evasion::places(arena, &outcome.losing, lost, budget)?;
-            return Ok(assembled(arena, Winner::Uncontrollable, Extent::None, (lost, rank), places));
+            Ok(assembled(arena, Winner::Uncontrollable, Extent::None, (lost, rank), places))
         }
-        (Objective::Reach, None) => arena,
+        (Objective::Reach, None) => won(arena, ranked(arena, layers, budget)?.places),
         (Objective::Recur, None) => {
-            remembering = Arena::new(&with_memory(game, None));
-            &remembering
+            let remembering = Arena::new(&with_memory(game, None));
+            won(&remembering, ranked(&remembering, layers, budget)?.places)
         }
-        (Objective::Recur, Some(_)) => return unsupported("a loss of the objective recur"),
-        (objective @ (Objective::Safety | Objective::Stay), _) => {
-            return unsupported(&format!("the objective {objective}"));
+        (Objective::Stay, None) => settling_witness(outcome, budget),
+        (objective @ (Objective::Stay | Objective::Recur), Some(_)) => {
+            unsupported(&format!("a loss of the objective {objective}"))
         }
-    };
+        (Objective::Safety, _) => unsupported("the objective safety by ranks"),
+    }
+}
+
+/// The witness of a win of the objective stay. Its ranks are those of the game that the controller follows.
+fn settling_witness(outcome: &Outcome<Poly>, budget: &Budget) -> Result<Witness, CertificateError> {
+    let followed = outcome.followed();
+    let arena = Arena::new(&with_stalls(followed.game(), budget)?);
+    let Ranked { mut places, listed, held } = ranked(&arena, &followed.layers, budget)?;
+    let passage = passage_in(&arena, &held, &mut places, budget)?;
+    if outcome.paced.is_none() {
+        return Ok(Witness { passage, ..won(outcome.arena(), places)? });
+    }
+    let rested = rested_places(arena.game(), &listed, outcome.won_states(budget)?, budget)?;
+    Ok(Witness { paced: at_pace(&arena, places), passage, ..won(outcome.arena(), rested)? })
+}
+
+/// The witness that the initial states win, and with them the region of the places.
+fn won(arena: &Arena<Poly>, places: BTreeMap<usize, Place>) -> Result<Witness, CertificateError> {
     let initial = arena.plant().initial_states();
     let initial = initial.common_state(&initial).ok_or(CertificateError::Unknown)?;
-    Ok(assembled(
-        arena,
-        Winner::Controllable,
-        Extent::Sufficient,
-        (&initial, None),
-        progress::places(arena, layers, budget)?,
-    ))
+    Ok(assembled(arena, Winner::Controllable, Extent::Sufficient, (&initial, None), places))
 }
 
 fn assembled<P: Polyhedron>(

@@ -29,7 +29,7 @@ pub(super) fn passage(
     willing.iter().for_each(|link| by_source.entry(plant.source(link.edge)).or_default().push(link));
 
     let (mut links, mut names) = (Vec::new(), Vec::new());
-    for (number, (&location, place)) in places.iter_mut().enumerate().filter(|(_, (_, place))| !place.win.is_empty()) {
+    for (number, (&location, place)) in places.iter_mut().enumerate().filter(|(_, (at, _))| !held.lacks(**at)) {
         let walls = Walls::of(plant, location, budget)?;
         place.walls = walls.region.pieces().iter().map(rows).collect();
         place.motions =

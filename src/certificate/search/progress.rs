@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use nnc_polyhedra::{PieceSet, Poly};
+use nnc_polyhedra::{PieceSet, Poly, Region};
 
 use super::choice::{delay_into, leap};
 use super::evasion::{landings, reason};
 use super::losing::early_cover;
 use super::naming::rows;
+use super::safety::WinFinder;
 use crate::certificate::witness::{Act, Duty, End, Landings, Lost, Place, Win};
-use crate::geometry::touching;
+use crate::geometry::{States, merge, touching};
 use crate::limits::{Budget, Stop};
 use crate::model::Outcomes;
 use crate::synthesis::{Arena, Layer, Role, Surroundings, outside, stalls, ways_on};
@@ -19,30 +20,43 @@ struct RankFinder<'a> {
     /// The pieces of the ranks that are done. Each has its number in the witness as its id.
     listed: Vec<PieceSet<Poly>>,
     goal: Vec<PieceSet<Poly>>,
+    held: Vec<Region<Poly>>,
     places: BTreeMap<usize, Place>,
     /// The locations in which time could stop while the controller waits, were the environment not able to go on.
     may_stop: BTreeSet<usize>,
     budget: &'a Budget,
 }
 
-pub(super) fn places(
-    arena: &Arena<Poly>,
-    layers: &[Layer<Poly>],
-    budget: &Budget,
-) -> Result<BTreeMap<usize, Place>, Stop> {
+/// The witness of some layers.
+pub(super) struct Ranked {
+    pub places: BTreeMap<usize, Place>,
+    /// Their pieces, each with its number as its id.
+    pub listed: Vec<PieceSet<Poly>>,
+    /// The states of the pieces that hold.
+    pub held: States<Poly>,
+}
+
+/// If some layers hold, the arena must have its stalls.
+pub(super) fn ranked(arena: &Arena<Poly>, layers: &[Layer<Poly>], budget: &Budget) -> Result<Ranked, Stop> {
     let plant = arena.plant();
     let nothing = vec![PieceSet::default(); plant.locations().len()];
     let mut search = RankFinder {
         arena,
         listed: nothing.clone(),
         goal: nothing,
+        held: plant.no_states().regions().to_vec(),
         places: BTreeMap::new(),
         may_stop: BTreeSet::new(),
         budget,
     };
-    layers.chunk_by(|a, b| a.rank == b.rank).try_for_each(|rank| search.add(rank))?;
+    for rank in layers.chunk_by(|a, b| a.rank == b.rank) {
+        match rank[0].role {
+            Role::Hold => search.hold(rank)?,
+            Role::Goal | Role::Advance => search.add(rank)?,
+        }
+    }
 
-    let RankFinder { listed, mut places, may_stop, .. } = search;
+    let RankFinder { listed, held, mut places, may_stop, .. } = search;
     let (all_states, turn) = (plant.all_states(), arena.game().provenance().memory().map(|memory| memory.label));
     for (&location, place) in &mut places {
         let room =
@@ -64,11 +78,32 @@ pub(super) fn places(
             }
         }
     }
-    Ok(places)
+    Ok(Ranked { places, listed, held: held.into_iter().collect() })
 }
 
 impl RankFinder<'_> {
-    /// Adds the layers of one rank.
+    /// Adds the layers of a rank that holds. They include the lower ranks, which need not lie in the goal.
+    fn hold(&mut self, layers: &[Layer<Poly>]) -> Result<(), Stop> {
+        let mut grown = Vec::new();
+        for &Layer { location, ref waiting, .. } in layers {
+            let mut parts = Vec::new();
+            for piece in waiting.pieces() {
+                parts.extend(outside(&[&self.listed[location]], piece.clone(), self.budget)?);
+            }
+            let fresh = merge(waiting.dimension(), parts, self.budget)?;
+            fresh.pieces().iter().for_each(|piece| _ = self.listed[location].insert(piece.clone()));
+            self.held[location] = self.held[location].union(&fresh);
+            grown.extend((!fresh.is_empty()).then_some(location));
+        }
+        let search = WinFinder { arena: self.arena, winning: &self.listed, budget: self.budget };
+        for location in grown {
+            let place = self.places.remove(&location).unwrap_or_default();
+            self.places.insert(location, search.extended(location, place, Some(layers[0].rank))?);
+        }
+        Ok(())
+    }
+
+    /// Adds the layers of any other rank.
     fn add(&mut self, layers: &[Layer<Poly>]) -> Result<(), Stop> {
         let mut found = Vec::new();
         for layer @ &Layer { rank, location, .. } in layers {

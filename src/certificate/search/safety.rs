@@ -6,11 +6,11 @@ use nnc_polyhedra::{PieceSet, Polyhedron};
 
 use super::choice::leap;
 use super::naming::{position, rows};
-use crate::certificate::witness::{Act, Landings, Place, Win};
+use crate::certificate::witness::{Act, Duty, Landings, Place, Win};
 use crate::geometry::{States, small_cover, touching};
 use crate::limits::{Budget, Stop, Workers};
 use crate::model::Outcomes;
-use crate::synthesis::Arena;
+use crate::synthesis::{Arena, indexed};
 
 /// Naming this many pieces costs the solver less than it costs to find out which are needed.
 const FEW: usize = 2;
@@ -22,17 +22,18 @@ pub(super) fn places<P: Polyhedron>(
     workers: &Workers,
     budget: &Budget,
 ) -> Result<BTreeMap<usize, Place>, Stop> {
-    let search =
-        WinFinder { arena, winning: winning.regions().iter().map(|region| region.indexed()).collect(), budget };
+    let pieces = indexed(winning);
+    let search = WinFinder { arena, winning: &pieces, budget };
     let locations: Vec<usize> = arena.plant().locations().filter(|&at| !winning.at(at).is_empty()).collect();
-    let places = workers.try_map(0..locations.len(), |at| search.place(locations[at]))?;
+    let places = workers.try_map(0..locations.len(), |at| search.extended(locations[at], Place::default(), None))?;
     Ok(locations.into_iter().zip(places).collect())
 }
 
-struct WinFinder<'a, P> {
-    arena: &'a Arena<P>,
-    winning: Vec<PieceSet<P>>,
-    budget: &'a Budget,
+pub(super) struct WinFinder<'a, P> {
+    pub arena: &'a Arena<P>,
+    /// Each piece has its number in the witness as its id.
+    pub winning: &'a [PieceSet<P>],
+    pub budget: &'a Budget,
 }
 
 /// Where the commands of a location keep the play in the region.
@@ -50,13 +51,13 @@ struct Origin {
 }
 
 impl<P: Polyhedron> WinFinder<'_, P> {
-    fn place(&self, location: usize) -> Result<Place, Stop> {
+    /// The place with the pieces that it does not list yet. With a rank, they hold at that.
+    pub fn extended(&self, location: usize, mut place: Place, rank: Option<usize>) -> Result<Place, Stop> {
         let region = &self.winning[location];
         let jumps: Vec<usize> = self.arena.uncontrollable_edges(location).collect();
-        let mut place = Place::default();
         let mut acts = None;
         let mut listed: BTreeMap<usize, usize> = BTreeMap::new();
-        for (own, piece) in region.since(0) {
+        for (own, piece) in region.since(place.win.len()) {
             let (mut neighbours, mut needed) = (BTreeSet::new(), BTreeSet::new());
             for exit in self.arena.plant().exits(location, piece) {
                 self.budget.check()?;
@@ -88,7 +89,8 @@ impl<P: Polyhedron> WinFinder<'_, P> {
             for id in needed {
                 let number = *listed.entry(id).or_insert(place.acts.len());
                 if number == place.acts.len() {
-                    place.acts.push(self.act(location, acts.as_ref().expect("they were searched"), id)?);
+                    let act = self.act(location, acts.as_ref().expect("they were searched"), id)?;
+                    place.acts.push(Act { rank: rank.map(|rank| rank + 1), ..act });
                 }
                 numbers.push(number);
             }
@@ -99,7 +101,7 @@ impl<P: Polyhedron> WinFinder<'_, P> {
                 neighbours: Vec::from_iter(neighbours),
                 acts: numbers,
                 cells: self.arena.plant().cells(location).map_or_else(Vec::new, |cells| cells.touching(piece)),
-                progress: None,
+                progress: rank.map(|rank| (rank, Duty::Hold)),
             });
         }
         Ok(place)

@@ -46,8 +46,8 @@ pub fn sump(pumping: &str) -> Problem {
 fn proved(problem: &Problem, verdict: Verdict) -> Solved {
     let solved = problem.solve().unwrap();
     assert_eq!(solved.verdict(), verdict);
-    // Staying in a goal has no certificate.
-    if solved.game().objective() != Objective::Stay {
+    // A loss of stay has no certificate.
+    if (solved.game().objective(), verdict) != (Objective::Stay, Verdict::Uncontrollable) {
         assert_is_proved(problem, &solved);
     }
     solved

@@ -62,12 +62,17 @@ impl Dice {
 }
 
 fn random_plant(seed: u64) -> (Problem, String) {
+    posed_plant(seed, |problem| problem)
+}
+
+/// A random plant with settings that need its text.
+fn posed_plant(seed: u64, pose: impl Fn(Problem) -> Problem) -> (Problem, String) {
     let mut dice = Dice(ChaCha8Rng::seed_from_u64(seed));
     let modes = dice.pick(&[2, 2, 3]);
     let locations: String = (0..modes).map(|mode| dice.location(mode, modes)).collect();
     let second = if dice.0.random_bool(0.4) { dice.bound("y", true) } else { "true".to_owned() };
     let safe = format!("$ & {} & {} & {second}", dice.bound("x", true), dice.bound("x", false));
-    let problem = plant("x, y", &locations, "m0 & x == 0 & y == 0", &safe);
+    let problem = pose(plant("x, y", &locations, "m0 & x == 0 & y == 0", &safe));
     // Chance makes slips, which are of no interest here.
     let game = problem.clone().as_written(true).outcomes(Outcomes::Adversarial).game().unwrap().clone();
     let problem = Problem::from_game(with_outcomes(&game, Outcomes::Adversarial)).backend(Backend::Rust).threads(1);
@@ -113,6 +118,25 @@ fn every_win_of_a_random_plant_lets_time_pass_and_every_verdict_is_proved() {
     for outcome in ["Controllable at a pace", "Uncontrollable"] {
         assert!(tally.contains_key(&format!("Controllable as written, {outcome}")), "{tally:#?}");
     }
+}
+
+#[test]
+fn every_win_of_staying_in_a_random_plant_is_proved() {
+    let (mut plain, mut paced) = (0, 0);
+    for seed in 0..count(18, 600) as u64 {
+        let goal = ["x >= 0", "x < 1/2", "-1 <= x <= 0"][seed as usize % 3];
+        let (problem, name) = posed_plant(seed, |problem| problem.objective(Objective::Stay).goal(goal));
+        for problem in [problem.clone().period("1/2").from_initial(true), problem] {
+            let solved = problem.solve().unwrap();
+            if solved.verdict() == Verdict::Controllable {
+                let (tied, _) = problem.tie(solved.certificate().unwrap_or_else(|it| panic!("{it}: {name}"))).unwrap();
+                assert_eq!(checked(&tied), lha_synth::certificate::Checked::Proved, "{name}");
+                *(if solved.pace().is_some() { &mut paced } else { &mut plain }) += 1;
+            }
+        }
+    }
+    println!("{paced} wins at a pace, and {plain} others");
+    assert!(plain > 0 && paced > 0);
 }
 
 #[test]

@@ -14,6 +14,7 @@ pub mod rules;
 mod script;
 mod smt;
 mod solver;
+pub mod steps;
 pub mod witness;
 pub mod witness_of_time;
 
@@ -96,7 +97,8 @@ impl Certificate {
     /// Whether it claims a win whose tolerances leave no room for rounding the readings of the game's sensors.
     #[doc(hidden)]
     pub fn bears_just_the_errors_of(&self, game: &Game) -> bool {
-        let (Some(witness), Some(sensors)) = (&self.witness, game.provenance().sensors()) else { return false };
+        let witness = self.witness.as_ref().filter(|witness| witness.steps.is_none());
+        let (Some(witness), Some(sensors)) = (witness, game.provenance().sensors()) else { return false };
         let is_the_error = |(name, tolerance): (&String, &String)| {
             let variable = game.automaton().find_variable(name);
             variable.is_some_and(|variable| sensors.error(variable).to_string() == *tolerance)
@@ -112,7 +114,8 @@ impl Certificate {
     /// Whether it claims just a win within its region, or just the loss of an initial state.
     #[doc(hidden)]
     pub fn needs_only_its_locations(&self) -> bool {
-        let claim = self.witness.as_ref().map(|witness| (witness.verdict, witness.region));
+        let claim =
+            self.witness.as_ref().filter(|it| it.steps.is_none()).map(|witness| (witness.verdict, witness.region));
         matches!(claim, Some((Winner::Controllable, Extent::Sufficient) | (Winner::Uncontrollable, Extent::None)))
     }
 

@@ -60,6 +60,13 @@ impl Script {
         }
     }
 
+    /// Symbols for one more state.
+    pub fn declare(&mut self, prefix: &str) -> Point {
+        let point = Point::from(symbols(prefix, self.x.len()));
+        point.iter().for_each(|name| _ = writeln!(self.text, "(declare-const {name} Real)"));
+        point
+    }
+
     /// The same script, to go on with only the first so many coordinates.
     pub fn narrowed(self, dimension: usize) -> Self {
         let [x, y, rates] = [&self.x, &self.y, &self.rates].map(|point| Point::from(&point[..dimension]));

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use lha_model::polyhedra::{Constraint, Relation};
 use serde::{Deserialize, Serialize};
 
+use super::steps::StepProof;
 use super::witness_of_time::{Passage, Slope};
 use crate::formats::{inert_ascii, parse_integer};
 use crate::model::{Automaton, Formula, FormulaView, Objective};
@@ -42,6 +43,9 @@ pub struct Witness {
     /// For each group of drifting locations, a bound that its safe states keep.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub drifts: BTreeMap<usize, Row>,
+    /// If the game was solved a period at a time, all of the proof. The variables then lack the period's clock.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steps: Option<StepProof>,
 }
 
 fn is_from_version_2() -> bool {
@@ -335,7 +339,7 @@ impl Witness {
         };
         let kept = match self.objective {
             Objective::Safety => "the controller can stay in the region for ever, and the region is safe",
-            Objective::Reach if self.affine => {
+            Objective::Reach if self.affine && self.steps.is_none() => {
                 "from the region, the controller can stay safe and within the deadline until the play is in the goal"
             }
             Objective::Recur => "from the region, the controller can stay safe and visit each goal at ever later times",
@@ -350,7 +354,10 @@ impl Witness {
             Extent::Sufficient => &[kept, "nothing about the states outside the region, which need not be maximal"],
             Extent::Maximal => &[kept, "every state outside the region loses"],
         };
-        let plant = "this holds of the affine flows themselves, for piecewise analytic trajectories";
+        let plant = match self.steps {
+            Some(_) => "this holds of the affine flows themselves, between the ticks too",
+            None => "this holds of the affine flows themselves, for piecewise analytic trajectories",
+        };
         let seen = self.tolerances.as_ref().map(|tolerances| {
             let bounds = self.variables.iter().zip(tolerances).filter(|(_, tolerance)| *tolerance != "0");
             let bounds: Vec<String> =

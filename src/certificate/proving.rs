@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nnc_polyhedra::{Poly, Region};
 
+use super::search::steps::step_witness;
 use super::search::{Claim, goal_witness, witness};
 use super::witness::Witness;
 use super::{Certificate, CertificateError};
@@ -24,6 +25,9 @@ pub(crate) fn certificate_of(
     let game = outcome.game();
     if outcome.verdict() == Verdict::Unknown {
         return Err(CertificateError::Unknown);
+    }
+    if let Some(found) = &outcome.steps {
+        return Certificate::derive(game, Arc::new(step_witness(found, budget)?), warnings, budget);
     }
     let witness = match &outcome.stand_in {
         Some(safety) => {

@@ -82,13 +82,16 @@ impl Problem {
             Backend::Ppl.available()?;
         }
         let options = self.solver_options();
-        let solve = |backend, options: &Options| match self.in_parts()? {
-            Some(large) => large.solve_on(backend, options),
-            None => plan.solve(backend, options),
+        let solve = |backend, options: &Options| {
+            plan.solve_sampled(options, &|options| match self.in_parts()? {
+                Some(large) => large.solve_on(backend, options),
+                None => plan.solve(backend, options),
+            })
         };
         let outcome = options.budget.interrupting(|| solve(settings.backend, &options))?;
         let own = (settings.backend, &outcome);
         let cross_check = settings.cross_checks.then(|| cross_check(own, &options, solve)).transpose()?;
+        let is_part = is_part && outcome.steps.is_none();
         let solved = Solved { is_part, cross_check, ..self.solved(outcome)? };
         if settings.is_strict {
             solved.require_no_warning()?;

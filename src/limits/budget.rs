@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::memory::{MemoryWatch, Pressure, Reserve};
@@ -43,6 +43,8 @@ pub struct Budget {
     memory: Option<Arc<MemoryWatch>>,
     interrupt: Option<Arc<AtomicBool>>,
     watcher: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    /// The counted work that is left, which all its copies share.
+    work: Option<Arc<AtomicI64>>,
 }
 
 /// A limit that has been reached, as one sees it who watches the work.
@@ -138,9 +140,24 @@ impl Budget {
             Err(Stop::Interrupted)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Stop::Timeout)
+        } else if self.is_spent() {
+            Err(Stop::Iterations)
         } else {
             Ok(())
         }
+    }
+
+    /// It also ends, as if at a limit on iterations, after so much counted work. That is the same on every machine.
+    pub(crate) fn within_work(&self, work: u64) -> Self {
+        Self { work: Some(Arc::new(AtomicI64::new(work.try_into().unwrap_or(i64::MAX)))), ..self.clone() }
+    }
+
+    pub(crate) fn spend(&self, work: usize) {
+        self.work.iter().for_each(|left| _ = left.fetch_sub(work as i64, Ordering::Relaxed));
+    }
+
+    pub(crate) fn is_spent(&self) -> bool {
+        self.work.as_ref().is_some_and(|left| left.load(Ordering::Relaxed) < 0)
     }
 
     pub(crate) fn time_allowed(&self) -> Option<Duration> {

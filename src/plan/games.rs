@@ -117,9 +117,12 @@ impl Plan {
         let is_harder = Timing::holds_commands_back(game);
         match outcome.map(|it| if is_harder { with_one_command_on_its_way(it, &options.budget) } else { it }) {
             Ok(outcome) => Ok(Outcome { asked: games.settling.clone(), ..outcome }),
-            Err(error @ SolveError::NoInitialState) => Err(self.at_initial_states(error)),
-            Err(error) => Err(error.into()),
+            Err(error) => Err(self.unsolvable(error)),
         }
+    }
+
+    pub(super) fn unsolvable(&self, error: SolveError) -> Error {
+        if error == SolveError::NoInitialState { self.at_initial_states(error) } else { error.into() }
     }
 
     pub fn unverifiable(&self, error: VerifyError) -> Error {

@@ -9,6 +9,7 @@ mod invocation;
 mod network;
 mod refusal;
 pub(crate) mod refusals;
+mod sampling;
 mod settings;
 mod values;
 mod verifying;

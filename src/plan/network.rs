@@ -7,7 +7,7 @@ use super::changes::{Games, in_copies_too};
 use crate::certificate::Certificate;
 use crate::error::Result;
 use crate::formats::{Diagnostic, Document, Source};
-use crate::model::{Frontier, Game, GamePart, Location, Logic, NetworkGame, StateSet};
+use crate::model::{Frontier, Game, GamePart, Location, Logic, NetworkGame, Objective, StateSet};
 use crate::synthesis::{Checkpoint, Options, Outcome, Parts, Verdict, solve_in_parts};
 use crate::verification::network::NetworkError;
 use crate::{Backend, Error};
@@ -45,6 +45,10 @@ impl Plan {
 }
 
 impl Large<'_> {
+    pub fn objective(&self) -> Objective {
+        self.game.objective
+    }
+
     pub fn solve_on(self, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
         let harder = self.envelope.as_ref().map(|envelope| self.game.within(envelope));
         solve_in_parts(harder.as_ref().unwrap_or(self.game), &Self { backend, ..self }, options)

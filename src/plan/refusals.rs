@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use lha_model::steps::SampledPlant;
 use nnc_polyhedra::Poly;
 use num_traits::Signed;
 
@@ -93,16 +94,30 @@ pub(super) fn of_game(settings: &Settings, game: &Game) -> Checked {
              leave out `--outcomes chosen`, or give each choice its own label",
         );
     }
-    of_objective(game.objective(), settings.deadline.as_ref(), automaton.is_affine(), has_sensors)
+    match (&settings.deadline, &settings.timing.period) {
+        (None, Some(_)) => Ok(()),
+        (deadline, _) => {
+            of_objective(game.objective(), deadline.as_ref(), automaton.is_affine(), has_sensors, "add `--period`")
+        }
+    }
 }
 
-fn of_objective(objective: Objective, deadline: Option<&Deadline>, is_affine: bool, has_sensors: bool) -> Checked {
-    let without_fixed_deadline = |remedy: &str| {
-        refuse(format!(
-            "with affine flows, the objective {objective} needs a fixed deadline, since a plant can pass from cell to \
-             cell for ever: {remedy}"
-        ))
-    };
+/// Whether a game can only be solved in steps. Cells and readings show no progress toward a goal, unless time runs out.
+pub(super) fn needs_steps(game: &Game) -> bool {
+    let provenance = game.provenance();
+    !game.objective().is_safety()
+        && provenance.deadline_clock().is_none()
+        && (game.automaton().is_affine() || provenance.sensors().is_some())
+}
+
+/// `instead` says what else would do without a deadline, or why nothing does.
+fn of_objective(
+    objective: Objective,
+    deadline: Option<&Deadline>,
+    is_affine: bool,
+    has_sensors: bool,
+    instead: &str,
+) -> Checked {
     match (objective, deadline) {
         (Objective::Safety, Some(_)) => refuse("a deadline needs a goal, but the objective is safety"),
         (Objective::Safety, None) | (Objective::Reach | Objective::Stay | Objective::Recur, Some(Deadline::At(_))) => {
@@ -111,17 +126,13 @@ fn of_objective(objective: Objective, deadline: Option<&Deadline>, is_affine: bo
         (Objective::Stay | Objective::Recur, Some(Deadline::Least)) => refuse(format!(
             "the least deadline is found by the ranks of the objective reach; with {objective}, give the deadline as a number",
         )),
-        (Objective::Reach, Some(Deadline::Least)) if is_affine => {
-            without_fixed_deadline("give the deadline as a number")
-        }
-        (Objective::Reach | Objective::Stay, None) if is_affine => without_fixed_deadline("add `--deadline`"),
-        (Objective::Recur, None) if is_affine => without_fixed_deadline("add `--period` and `--deadline`"),
-        (Objective::Reach, Some(Deadline::Least)) if has_sensors => refuse(
-            "with `--sensor`, give the deadline as a number: the least is found by ranks, which a reading does not show",
+        (Objective::Reach, Some(Deadline::Least)) if is_affine || has_sensors => refuse(
+            "with affine flows or `--sensor`, give the deadline as a number: the region is not maximal, so it cannot show \
+             that a deadline is the least",
         ),
-        (Objective::Reach | Objective::Stay | Objective::Recur, None) if has_sensors => refuse(format!(
-            "with `--sensor`, the objective {objective} needs `--deadline`: each command would have to lower the \
-             state's rank, which a reading does not show"
+        (Objective::Reach | Objective::Stay | Objective::Recur, None) if is_affine || has_sensors => refuse(format!(
+            "with {}, the objective {objective} needs `--deadline`, or else to be solved a period at a time: {instead}",
+            if is_affine { "affine flows" } else { "`--sensor`" }
         )),
         (Objective::Reach, Some(Deadline::Least)) | (Objective::Reach | Objective::Stay | Objective::Recur, None) => {
             Ok(())
@@ -156,7 +167,9 @@ pub(crate) fn of_method(game: &Game, options: &Options) -> Checked {
     if !game.objective().is_safety() {
         let deadline =
             provenance.deadline_clock().map(|_| provenance.deadline().cloned().map_or(Deadline::Least, Deadline::At));
-        of_objective(game.objective(), deadline.as_ref(), is_affine, provenance.sensors().is_some())?;
+        let obstacle = needs_steps(game).then(|| SampledPlant::new(game).err()).flatten();
+        let instead = obstacle.unwrap_or("`Problem::solve` does that, with the default algorithm");
+        of_objective(game.objective(), deadline.as_ref(), is_affine, provenance.sensors().is_some(), instead)?;
     }
     match options.algorithm {
         Algorithm::Worklist => Ok(()),

@@ -45,6 +45,7 @@ impl<'a> Meter<'a> {
         if self.spent() > self.allowance {
             return Err(Pause::Paused);
         }
+        self.budget.spend(work);
         self.spent.set(self.spent().saturating_add(work as Work));
         Ok(())
     }

@@ -20,6 +20,7 @@ mod reachable;
 mod readings;
 pub(crate) mod reductions;
 mod safety;
+pub(crate) mod sampled;
 mod saved_pieces;
 mod solve;
 mod stalls;

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::Polyhedron;
 
+use super::sampled::{InSteps, Stepwise};
 use super::{Arena, Cells, Derivation, Held, Layer, LeastDeadline, Statistics, Verdict, ZenoCycle, complement};
 use crate::geometry::{State, States};
 use crate::limits::{Budget, Stop, Workers};
@@ -39,6 +40,8 @@ pub struct Outcome<P> {
     pub(crate) envelope: Option<StateSet>,
     pub(crate) cells: Option<Cells>,
     pub(crate) least_deadline: Option<LeastDeadline>,
+    /// If it was found a period at a time, what it rests on.
+    pub(crate) steps: Option<Arc<InSteps>>,
 }
 
 /// The states that are known to win.
@@ -63,6 +66,8 @@ pub enum Doubt {
     DeadTime(State),
     /// Exact readings would win, but no controller was found for the sensors.
     Sensors,
+    /// Neither a controller nor a loss was found for a sampled game that only the searches can solve.
+    Steps,
     /// The part of a network that was built is won only beyond its frontier, if at all.
     Frontier,
     /// This cycle is not proved to take time.
@@ -101,6 +106,7 @@ impl<P: Polyhedron> Outcome<P> {
             envelope: None,
             cells: None,
             least_deadline: None,
+            steps: None,
         }
     }
 
@@ -188,6 +194,11 @@ impl<P: Polyhedron> Outcome<P> {
         Ok(slot.get_or_init(|| winning))
     }
 
+    /// The strategy that wins, if it was found a period at a time.
+    pub(crate) fn stepwise(&self) -> Option<&Arc<Stepwise>> {
+        if let InSteps::Won(stepwise) = self.steps.as_deref()? { Some(stepwise) } else { None }
+    }
+
     /// The outcome that the solver itself gave, with the states that only cells lose.
     pub(crate) fn as_solved(&self) -> &Self {
         self.stand_in.as_deref().unwrap_or(self)
@@ -244,6 +255,7 @@ impl<P: Polyhedron> Outcome<P> {
                 "an initial state loses if each command waits for the last, and the delay is too long to try more"
             }
             Some(Doubt::Sensors) => "exact readings would win, but no controller was found for these sensors",
+            Some(Doubt::Steps) => "the searches found neither a controller nor a loss",
             Some(Doubt::Frontier) => "the part of the network that was built does not decide",
             Some(Doubt::Time(_)) => "the controller wins only if jumps may come infinitely fast, as far as is known",
             None => "no initial state is known to lose, but the run did not finish",

@@ -47,6 +47,7 @@ impl<P: Polyhedron> Outcome<P> {
             stand_in: self.stand_in.as_ref().map(nested),
             envelope: self.envelope.clone(),
             cells: self.cells.clone(),
+            steps: self.steps.clone(),
             asked: self.asked.clone(),
             least_deadline: self.least_deadline.clone(),
             ..Outcome::nothing(Arc::new(Arena::new(self.game())), self.statistics.clone())

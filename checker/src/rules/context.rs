@@ -12,7 +12,7 @@ use super::model::Model;
 use crate::formats::{inert, inert_ascii, parse_number, revived};
 use crate::model::{Automaton, Limited, StateSet};
 
-pub(super) type Result<T> = std::result::Result<T, CertificateError>;
+pub(crate) type Result<T> = std::result::Result<T, CertificateError>;
 
 /// The witness in a location of the game.
 #[derive(Clone, Default)]
@@ -35,23 +35,23 @@ pub(super) struct Rules<'a> {
     pub(super) budget: &'a dyn Limited,
 }
 
-pub(super) fn mismatch(cause: impl AsRef<str>) -> CertificateError {
+pub(crate) fn mismatch(cause: impl AsRef<str>) -> CertificateError {
     CertificateError::Mismatch(inert(&revived(cause.as_ref())))
 }
 
-pub(super) fn number(text: &str) -> Result<BigRational> {
+pub(crate) fn number(text: &str) -> Result<BigRational> {
     parse_number(text).map_err(|error| mismatch(error.to_string()))
 }
 
 /// The game's locations, by their names in a witness.
-pub(super) struct Locations(FxHashMap<String, usize>);
+pub(crate) struct Locations(FxHashMap<String, usize>);
 
 impl Locations {
-    pub(super) fn new(automaton: &Automaton) -> Self {
+    pub(crate) fn new(automaton: &Automaton) -> Self {
         Self(automaton.locations().iter().map(|location| inert_ascii(location.name())).zip(0..).collect())
     }
 
-    pub(super) fn find(&self, name: &str) -> Result<usize> {
+    pub(crate) fn find(&self, name: &str) -> Result<usize> {
         self.0.get(name).copied().ok_or_else(|| mismatch(format!("the game has no location `{name:.200}`")))
     }
 }

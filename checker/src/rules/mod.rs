@@ -5,7 +5,7 @@
 
 mod affine;
 mod cells;
-mod context;
+pub(crate) mod context;
 mod cycles;
 mod delay;
 mod drift;
@@ -39,6 +39,10 @@ use crate::transform::{until_goal, with_memory};
 /// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
 pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Result<Script> {
     check_claim(game, witness)?;
+    if let Some(steps) = &witness.steps {
+        return crate::steps::rules::derive(game, witness, steps, budget);
+    }
+    check_rules_exist(game, witness)?;
     let exit = game.goals().first().filter(|_| is_about_holding_on(game));
     let changed = match game.objective() {
         Objective::Recur => Some(with_memory(game, None)),
@@ -97,7 +101,7 @@ fn is_about_holding_on(game: &Game) -> bool {
     game.automaton().is_affine() || game.provenance().sensors().is_some()
 }
 
-/// Refuses a claim about another objective, or one for which there are no rules.
+/// Refuses a claim about another kind of game.
 fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
     if witness.objective != game.objective() {
         return Err(mismatch(format!(
@@ -112,6 +116,10 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
     if witness.affine != game.automaton().is_affine() {
         return Err(mismatch("only one of the two has affine flows"));
     }
+    Ok(())
+}
+
+fn check_rules_exist(game: &Game, witness: &Witness) -> Result<()> {
     if is_about_holding_on(game) && !witness.objective.is_safety() && game.provenance().deadline().is_none() {
         return Err(mismatch("with affine flows or sensors, there are no rules for a goal without a deadline"));
     }

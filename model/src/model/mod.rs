@@ -62,7 +62,7 @@ pub(crate) use self::projection::{implies, projection, solution};
 pub use self::provenance::{Combination, Memory, Pace, Pending, Provenance, Queue, Transformation};
 pub use self::rates::recession;
 pub(crate) use self::sensors::Ending;
-pub use self::sensors::{DEFAULT_SCALE, Sensors};
+pub use self::sensors::{DEFAULT_SCALE, Sensors, finest_scale};
 pub use self::standstill::{Ascent, Drift, Standstill};
 pub use self::state::State;
 pub use self::state_set::StateSet;

@@ -19,7 +19,7 @@ const MOST_READINGS: usize = 64;
 pub struct NetworkGame {
     pub problem: NetworkProblem,
     pub controllable: Vec<usize>,
-    pub(crate) objective: Objective,
+    pub objective: Objective,
     pub(crate) goals: Vec<Logic>,
 }
 

@@ -10,6 +10,16 @@ use super::{Automaton, StateSet, Update};
 /// The scale of a controller's inputs, unless another is asked for.
 pub const DEFAULT_SCALE: u32 = 1000;
 
+/// The largest power of ten by which a value can be multiplied within 32 bits.
+pub fn finest_scale(magnitude: &BigRational) -> BigRational {
+    let (ten, most) = (BigInt::from(10), BigRational::from(BigInt::from(i32::MAX - 1)));
+    let mut scale = BigRational::from(ten.pow(18));
+    while &scale * magnitude > most {
+        scale /= &ten;
+    }
+    scale
+}
+
 /// The errors with which a sampled controller reads the variables. It always knows the location.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sensors {

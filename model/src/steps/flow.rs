@@ -1,6 +1,6 @@
 //! A flow as a linear equation with a bounded push.
 
-use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Optimum, Poly, Polyhedron, Variable};
+use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Poly, Polyhedron, Variable};
 use num_traits::Zero;
 
 use super::{Enclosure, Interval};
@@ -35,13 +35,18 @@ impl LinearFlow {
         }
         let all = || Poly::from_constraints(dimension, &pushes);
         if pushes.iter().any(|push| push.variables().count() > 1) {
-            let (all, end) = (all(), |it| if let Optimum::Finite { value, .. } = it { Some(value) } else { None });
-            let range = |it: LinearExpr| Interval { low: end(all.minimize(&it)), high: end(all.maximize(&it)) };
-            offsets = (0..dimension).map(|variable| range(Variable(variable).into())).collect();
+            offsets = Interval::around(&all());
         }
         let nearest: Vec<BigRational> = offsets.iter().map(|values| values.clamp(BigRational::zero())).collect();
         let calm = if pushes.iter().all(|push| push.holds_at(&nearest)) { nearest } else { all().any_point()? };
         Some(Self { rates: Enclosure { rows, offsets }, pushes, calm })
+    }
+
+    /// The flow with just one push.
+    pub fn pushed_by(&self, push: &[BigRational]) -> Self {
+        let offsets = push.iter().cloned().map(Interval::point).collect();
+        let pushes = push.iter().enumerate().map(|(variable, value)| Variable(variable).equals(value)).collect();
+        Self { rates: Enclosure { rows: self.rates.rows.clone(), offsets }, pushes, calm: push.to_vec() }
     }
 
     pub fn dimension(&self) -> usize {

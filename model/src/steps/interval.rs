@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
+use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Optimum, Poly, Polyhedron, Relation, Variable};
 use num_traits::{Signed, Zero};
 
 /// The numbers between two ends, of which either may be missing. The default is the whole line.
@@ -32,6 +32,13 @@ impl Interval {
             _ => Self { low: None, high: Some(bound) },
         };
         Some((variable, values))
+    }
+
+    /// The least box around a piece that is not empty.
+    pub fn around(piece: &Poly) -> Vec<Self> {
+        let end = |optimum| if let Optimum::Finite { value, .. } = optimum { Some(value) } else { None };
+        let range = |it: LinearExpr| Self { low: end(piece.minimize(&it)), high: end(piece.maximize(&it)) };
+        (0..piece.dimension()).map(|variable| range(Variable(variable).into())).collect()
     }
 
     pub fn ends(&self) -> Option<(&BigRational, &BigRational)> {

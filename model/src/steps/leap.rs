@@ -13,6 +13,7 @@ use crate::shapes::Jump;
 pub struct Leap {
     pub target: usize,
     pub guard: Formula,
+    /// Equal maps of one plant share one.
     pub map: Arc<Enclosure>,
 }
 

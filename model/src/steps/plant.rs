@@ -71,13 +71,15 @@ impl SampledPlant {
         let mut sites = view.sites(game)?;
 
         let mut maps: FxHashMap<(&Update, Formula), (Formula, Arc<Enclosure>)> = FxHashMap::default();
+        let mut shared: FxHashMap<Enclosure, Arc<Enclosure>> = FxHashMap::default();
         let mut leaps = Vec::new();
         for (number, edge) in automaton.edges().iter().enumerate() {
             let key = (edge.update(), sites[edge.target()].invariant.clone());
             if !maps.contains_key(&key) {
                 let parts = split(&view.update(edge.update()), view.dimension - 1, &key.1);
                 let (condition, map) = parts.ok_or("a jump relates its new values to each other")?;
-                maps.insert(key.clone(), (condition, Arc::new(map)));
+                let map = shared.entry(map).or_insert_with_key(|map| Arc::new(map.clone())).clone();
+                maps.insert(key.clone(), (condition, map));
             }
             let (condition, map) = maps[&key].clone();
             leaps.push(Leap { target: edge.target(), guard: view.formula(edge.guard()) & condition, map });

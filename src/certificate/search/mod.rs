@@ -11,6 +11,7 @@ mod progress;
 mod safety;
 mod sensors;
 mod standstill;
+pub(super) mod steps;
 
 use std::collections::BTreeMap;
 
@@ -228,6 +229,7 @@ fn assembled<P: Polyhedron>(
         paced: None,
         passage: Passage::default(),
         drifts: BTreeMap::new(),
+        steps: None,
     }
 }
 

@@ -45,16 +45,6 @@ impl Input {
     }
 }
 
-/// The largest power of ten by which a value can be multiplied within 32 bits.
-pub(super) fn finest_scale(magnitude: &BigRational) -> BigRational {
-    let (ten, most) = (BigInt::from(10), BigRational::from(BigInt::from(i32::MAX - 1)));
-    let mut scale = BigRational::from(ten.pow(18));
-    while &scale * magnitude > most {
-        scale /= &ten;
-    }
-    scale
-}
-
 /// Finds how to supply the inputs of some functions.
 pub(super) struct Supplier<'a> {
     pub game: &'a Game,

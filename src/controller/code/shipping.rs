@@ -11,7 +11,7 @@ use num_traits::Signed;
 
 use super::CodeError;
 use super::actions::{Functions, Moves, Reading, called_in};
-use super::memory::{Input, Misfit, Supplier, finest_scale};
+use super::memory::{Input, Misfit, Supplier};
 use super::plain_loop::{PlainLoop, options_for, plain_loops, undisturbed};
 use super::saturation::saturated;
 use crate::controller::preference::with_preference;
@@ -19,7 +19,7 @@ use crate::controller::{Controller, ControllerError};
 use crate::formats::{Flag, Scales};
 use crate::geometry::States;
 use crate::limits::Budget;
-use crate::model::{DEFAULT_SCALE, Game, Sensors};
+use crate::model::{DEFAULT_SCALE, Game, Sensors, finest_scale};
 use crate::synthesis::{Options, Outcome, Sensing, Verdict, solve_variant, with_holding_layers};
 use crate::transform::{Kept, kept_variables, replacing_sensors, with_sensors};
 

@@ -1,0 +1,75 @@
+//! When a sampled game is solved a period at a time, and how that shares the work with the solver for all games.
+
+use nnc_polyhedra::Poly;
+
+use super::changes::in_copies_too;
+use super::{CellSetting, Deadline, Plan, refusals};
+use crate::error::Result;
+use crate::synthesis::sampled::StepSolver;
+use crate::synthesis::{Algorithm, Options, Outcome, Verdict};
+
+/// The rounds that the searches get before the other solver takes over. They take some ten seconds at most.
+const ROUNDS: u32 = 6;
+/// The work that the exact solver gets first, for constant rates. Its regions are larger, and hold between ticks too.
+const FIRST_WORK: u64 = 2_000_000;
+
+type Solver<'a> = &'a dyn Fn(&Options) -> Result<Outcome<Poly>>;
+
+impl Plan {
+    /// Solves in steps where that is called for, and otherwise by `general`.
+    pub fn solve_sampled(&self, options: &Options, general: Solver<'_>) -> Result<Outcome<Poly>> {
+        let settings = &self.settings;
+        let is_plain = settings.algorithm == Algorithm::Worklist && settings.deadline != Some(Deadline::Least);
+        if settings.timing.period.is_none() || !is_plain {
+            return general(options);
+        }
+        // Only the general solver keeps checkpoints, follows a preference, and takes the user's cells.
+        let is_optional = options.resume.is_none()
+            && options.autosave.is_none()
+            && settings.prefer.is_none()
+            && !matches!(settings.cells, Some(CellSetting::Grid(_)));
+        let is_large = self.in_parts(options.resume.as_ref())?.is_some();
+        let needs_steps = || self.games().is_ok_and(|games| refusals::needs_steps(&games.solved));
+        if (!is_large || self.has_open_goal()) && needs_steps() {
+            return self
+                .in_steps(options, |solver| Some(solver.until_exhausted()))?
+                .map_or_else(|| general(options), Ok);
+        }
+        if !is_optional || settings.cells.is_none() && !settings.from_initial {
+            return general(options);
+        }
+        if is_large || !self.games()?.solved.automaton().is_affine() {
+            let budget = options.budget.within_work(FIRST_WORK);
+            let first = general(&Options { budget: budget.clone(), ..options.clone() });
+            let is_decided = first.as_ref().is_ok_and(|it| it.verdict() != Verdict::Unknown && it.stop().is_none());
+            if is_decided || !settings.from_initial && !budget.is_spent() || options.budget.check().is_err() {
+                return first;
+            }
+            if !budget.is_spent() {
+                return self.in_steps(options, |solver| solver.until_round(ROUNDS / 2))?.map_or(first, Ok);
+            }
+        }
+        self.in_steps(options, |solver| solver.until_round(ROUNDS))?.map_or_else(|| general(options), Ok)
+    }
+
+    /// Whether a goal may have no deadline.
+    fn has_open_goal(&self) -> bool {
+        self.settings.deadline.is_none()
+            && self.large().ok().flatten().is_some_and(|large| !large.objective().is_safety())
+    }
+
+    /// `None` if the product is too large, a step cannot express the game, or `run` gives none.
+    fn in_steps(
+        &self,
+        options: &Options,
+        run: impl FnOnce(&mut StepSolver<'_>) -> Option<Outcome<Poly>>,
+    ) -> Result<Option<Outcome<Poly>>> {
+        let Ok(games) = self.games() else { return Ok(None) };
+        let within =
+            self.envelope()?.and_then(|mut stated| stated.sets.pop()).map(|(_, it)| in_copies_too(&it, &games.solved));
+        let options = Options { within, ..options.clone() };
+        let solver = StepSolver::new(&games.solved, &options).map_err(|error| self.unsolvable(error))?;
+        let outcome = solver.ok().and_then(|mut solver| run(&mut solver));
+        Ok(outcome.map(|outcome| Outcome { asked: games.settling.clone(), ..outcome }))
+    }
+}

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nnc_polyhedra::{Poly, Region};
 
-use super::search::steps::step_witness;
+use super::search::steps::{step_witness, step_witness_of_win};
 use super::search::{Claim, goal_witness, witness};
 use super::witness::Witness;
 use super::{Certificate, CertificateError};
@@ -13,6 +13,7 @@ use crate::geometry::States;
 use crate::limits::Budget;
 use crate::model::Game;
 use crate::synthesis::reductions::time::with_stalls;
+use crate::synthesis::sampled::Stepwise;
 use crate::synthesis::{Outcome, Verdict, complement};
 use crate::transform::until_goal;
 
@@ -62,6 +63,15 @@ pub(crate) fn certificate_of_win(
     let outcome = Outcome::sufficient(&with_stalls(&safety, budget)?, region.clone());
     let witness = witness(&outcome, Some(Claim { winning: &region, rest: None }), budget)?;
     Certificate::derive(game, Arc::new(Witness { objective: game.objective(), ..witness }), Vec::new(), budget)
+}
+
+/// The proof that a strategy in steps wins a game, which may have other sensors than its own.
+pub(crate) fn certificate_of_steps(
+    game: &Game,
+    steps: &Stepwise,
+    budget: &Budget,
+) -> Result<Certificate, CertificateError> {
+    Certificate::derive(game, Arc::new(step_witness_of_win(steps, budget)?), Vec::new(), budget)
 }
 
 /// An attempt to prove that `winning` is exactly the winning region, with the outcome's reasons for the rest.

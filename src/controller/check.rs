@@ -17,6 +17,9 @@ impl<P: Polyhedron> Controller<P> {
     /// # Errors
     /// A flaw with a state that shows it, or the limit that was reached.
     pub fn check(&self, budget: &Budget) -> Result<(), ControllerError> {
+        if let Some(steps) = &self.steps {
+            return super::stepwise::check(steps, budget);
+        }
         if let Some(blur) = Blur::of(self.game()) {
             self.check_answers(&blur, budget)?;
             return self.as_played(&blur, budget)?.check(budget);

@@ -19,11 +19,15 @@ impl<P: Polyhedron> Controller<P> {
     ///
     /// The hubs have the numbers and names of the game's locations. Forbidden are the unsafe states, and those in
     /// which the controller may neither wait nor act. A run that reaches its goal goes on to a sink. That shows
-    /// safety, and says nothing of progress. Affine flows have the rates of their cells, so more is reached.
+    /// safety, and says nothing of progress. Affine flows have the rates of their cells, so more is reached,
+    /// unless the game was solved a period at a time. They then stay as they are, and two variables hold the memory.
     ///
     /// # Errors
     /// The limit that was reached.
     pub fn closed_loop(&self, budget: &Budget) -> Result<SafetyProblem, Stop> {
+        if let Some(steps) = &self.steps {
+            return super::stepwise_loop::closed_loop(steps, budget);
+        }
         if self.game().objective().ends_in_goal() {
             return self.until_arrival().closed_loop(budget);
         }

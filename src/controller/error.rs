@@ -62,6 +62,12 @@ pub enum Flaw {
     /// It may wait for ever, or until time stops.
     #[error("it may wait without ever getting nearer to the goal")]
     Idle,
+    /// Its strategy is not shown to win from the start.
+    #[error("its strategy is not shown to win")]
+    Start,
+    /// A move of its strategy is not shown to be enabled, to be safe until the next decision, and to win then.
+    #[error("it permits a move that is not shown to be safe, and to lead to states that win")]
+    Step,
     /// It may wait until an invariant stops time.
     #[error("it may wait until time stops")]
     StopsTime,

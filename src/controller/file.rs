@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use lha_checker::ModelReference;
+use lha_checker::steps::Strategy;
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,12 +19,13 @@ use crate::formats::Limits;
 use crate::geometry::{JsonConstraint, States, StoredPartition};
 use crate::limits::Budget;
 use crate::model::{AutomatonBuilder, Edge, Formula, FormulaView, Game, Objective, Outcomes, StateSet, Update};
+use crate::synthesis::sampled::Stepwise;
 use crate::synthesis::{Arena, Layer, StoredLayer};
 use crate::transform::Timing;
 
 const FORMAT: &str = "lha-synth controller";
 /// Version 1 lacks the objective, the transformations and the warnings. Version 2 lacks `as_written`, the intent,
-/// the pace, the queue and the visits.
+/// the pace, the queue, the visits and the strategy.
 const FORMAT_VERSION: u32 = 3;
 
 /// Why a text is not a controller.
@@ -80,6 +82,9 @@ struct File {
     preferred: Option<Vec<usize>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     model: Option<ModelReference>,
+    /// With one, the regions follow from that and are left empty.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    strategy: Option<Strategy>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -187,6 +192,7 @@ impl<P: Polyhedron> Controller<P> {
         let goals = game.goals().iter().map(&mut numbers).collect();
         let envelope = self.intent.envelope.as_ref().map(&mut numbers);
         let preferred = self.intent.preferred.as_ref().map(&mut numbers);
+        let pieces = |region: &Region<P>| if self.steps.is_some() { Vec::new() } else { pieces(region) };
         let (partitions, mut affine_flows) = stored(automaton);
         let locations = automaton.locations().iter().enumerate().map(|(number, location)| FileLocation {
             name: location.name().to_owned(),
@@ -224,6 +230,7 @@ impl<P: Polyhedron> Controller<P> {
             envelope,
             preferred,
             model: self.intent.model.clone(),
+            strategy: self.steps.as_ref().map(|steps| steps.strategy.clone()),
             layers: self.ranks.iter().flat_map(|ranks| &ranks.layers).map(Layer::stored).collect(),
             transformations: Some(game.provenance().transformations().iter().map(FileTransformation::new).collect()),
             warnings: Some(Budget::unlimited(|budget| self.warnings(budget)).to_vec()),
@@ -385,7 +392,14 @@ impl File {
 
     fn controller<P: Polyhedron>(&self, limits: &Limits) -> Result<Controller<P>, String> {
         let formulas = self.formulas(limits)?;
-        let (arena, dimension) = (Arena::<P>::new(&self.game(&formulas)?), self.variables.len());
+        let game = self.game(&formulas)?;
+        if let Some(strategy) = &self.strategy {
+            let steps = Arc::new(Stepwise::new(&game, strategy.clone(), limits)?);
+            let controller = Budget::unlimited(|budget| Controller::in_steps(&game, steps, budget));
+            let intent = self.intent(&game, &formulas, controller.winning())?;
+            return Ok(Controller { intent, ..controller.with_warnings(self.warnings.clone().unwrap_or_default()) });
+        }
+        let (arena, dimension) = (Arena::<P>::new(&game), self.variables.len());
         let region = |name: &str, pieces: &[Rows]| {
             let pieces =
                 each(name, pieces, |_, rows| Ok(P::from_constraints(dimension, &constraints(rows, dimension)?)));
@@ -429,6 +443,7 @@ impl File {
             timing: Timing::default(),
             warnings: self.warnings.clone().map_or_else(OnceLock::new, OnceLock::from),
             lookups: OnceLock::new(),
+            steps: None,
         };
         Ok(controller.arranged())
     }

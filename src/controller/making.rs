@@ -1,5 +1,7 @@
 //! From an outcome to its controller. With a goal, that may take solving the game again.
 
+use std::sync::Arc;
+
 use nnc_polyhedra::{BigInt, BigRational, Poly, Variable};
 
 use super::preference::{keeping, stacked, with_preference};
@@ -10,6 +12,7 @@ use crate::error::Result;
 use crate::geometry::States;
 use crate::limits::Stop;
 use crate::model::{Formula, Game, Objective, StateSet};
+use crate::synthesis::sampled::{Stepwise, stepwise_within};
 use crate::synthesis::{Options, Outcome, Solution, Verdict, by_own_fixpoint, hold_on, with_holding_layers};
 use crate::{Backend, Error, ErrorKind};
 
@@ -30,6 +33,9 @@ pub(crate) struct Making<'a> {
 impl Making<'_> {
     /// The controller, and the states from which it keeps its preferred set if it has one.
     pub fn controller(&self) -> Result<(Controller<Poly>, Option<States<Poly>>)> {
+        if let Some(steps) = self.solution.stepwise() {
+            return self.in_steps(steps);
+        }
         let mut controller = self.most_permissive()?;
         let mut keeps = None;
         if let Some(preferred) = &self.intent.preferred {
@@ -45,6 +51,21 @@ impl Making<'_> {
             (controller, keeps) = (preferring, Some(region));
         }
         Ok((Controller { intent: self.intent.clone(), ..controller }, keeps))
+    }
+
+    /// One strategy serves all states, so a preferred set is kept from the start or not at all.
+    fn in_steps(&self, steps: &Arc<Stepwise>) -> Result<(Controller<Poly>, Option<States<Poly>>)> {
+        let (game, budget) = (self.solution.game(), &self.options.budget);
+        let preferring = self.intent.preferred.as_ref().map(|preferred| {
+            let within = self.intent.envelope.iter().fold(preferred.clone(), |all, it| all.intersection(it));
+            stepwise_within(game, Some(within), budget)
+        });
+        let own = preferring.transpose()?;
+        let controller = Controller::in_steps(game, own.clone().flatten().unwrap_or_else(|| steps.clone()), budget)?;
+        let keeps = own.map(|own| {
+            if own.is_some() { controller.winning().clone() } else { self.solution.arena().plant().no_states() }
+        });
+        Ok((Controller { intent: self.intent.clone(), ..controller.with_warnings(self.warnings.to_vec()) }, keeps))
     }
 
     fn preferring_by_ranks(

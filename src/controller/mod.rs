@@ -39,6 +39,8 @@ mod readings;
 mod record;
 mod shield;
 mod simulate;
+mod stepwise;
+mod stepwise_loop;
 mod stored_cells;
 mod strategy;
 mod time;

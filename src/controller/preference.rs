@@ -104,6 +104,7 @@ impl Controller<Poly> {
             margin: self.margin.clone().or(inner.margin.clone()),
             must_act: OnceLock::new(),
             lookups: OnceLock::new(),
+            steps: None,
             ..self
         })
     }

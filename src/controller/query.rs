@@ -51,7 +51,7 @@ impl<P: Polyhedron> Controller<P> {
         let command = || lookups.permitted.iter().position(|region| region.has(&point)).map(Decision::Act);
         if self.takes_as_reading(state) {
             command().unwrap_or(Decision::Lost)
-        } else if lookups.wait.has(&point) {
+        } else if lookups.wait.has(&point) || self.waits_for_a_tick(state) {
             self.timing.period.as_ref().and_then(|_| command()).unwrap_or(Decision::Wait)
         } else {
             lookups.acting.has(&point).then(command).flatten().unwrap_or(Decision::Lost)
@@ -70,12 +70,18 @@ impl<P: Polyhedron> Controller<P> {
         let (lookups, point) = (self.lookups(state.location), self.point(state));
         let (is_winning, may_wait) = match self.takes_as_reading(state) {
             true => (self.decide(state) != Decision::Lost, false),
+            false if self.waits_for_a_tick(state) => (true, true),
             false => (lookups.winning.has(&point), lookups.wait.has(&point)),
+        };
+        let time_to_act = match self.game().provenance().period().filter(|_| self.steps.is_some()) {
+            _ if !may_wait => Some(BigRational::default()),
+            Some((clock, period)) => Some(period - &state.values[clock]),
+            None => self.time_to_act(state, budget)?,
         };
         Ok(Advice {
             is_winning,
             may_wait,
-            time_to_act: if may_wait { self.time_to_act(state, budget)? } else { Some(BigRational::default()) },
+            time_to_act,
             permitted: self.permitted_at(state),
             rank: self
                 .ranks

@@ -56,6 +56,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: Timing::default(),
             warnings: first_warnings(arena.game()),
             lookups: OnceLock::new(),
+            steps: None,
             intent: Intent::default(),
             ranks: layers.map(|layers| Ranks { layers }),
         }
@@ -86,6 +87,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: OnceLock::new(),
             lookups: OnceLock::new(),
+            steps: None,
             intent: Intent::default(),
             ranks: self.ranks.as_ref().map(|ranks| Ranks { layers: ranks.layers.clone() }),
         })

@@ -61,7 +61,7 @@ impl<P: Polyhedron> Controller<P> {
     /// Whether every outcome of a permitted command is good.
     fn is_sure(&self, command: &Command<P>, state: &State) -> bool {
         let (plant, edge) = (self.arena.plant(), command.edges[0]);
-        if !self.arena.controller_picks(edge) {
+        if self.steps.is_some() || !self.arena.controller_picks(edge) {
             return true;
         }
         let state = &*self.with_credit(state);

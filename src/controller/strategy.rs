@@ -10,10 +10,11 @@ use crate::analysis::{Warning, WellFormedness};
 use crate::geometry::{Lookup, States, transferred_region};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, StateSet};
+use crate::synthesis::sampled::Stepwise;
 use crate::synthesis::{Arena, Held};
 use crate::transform::Timing;
 
-/// A memoryless strategy: where it may wait, where it must act, and where each command is permitted.
+/// A strategy: where it may wait, where it must act, and where each command is permitted.
 ///
 /// It holds its game, so it needs no other file. [`extract`](Self::extract) makes one from a solution.
 #[derive(Debug)]
@@ -34,6 +35,8 @@ pub struct Controller<P> {
     /// The ranks, unless its objective is safety.
     pub(super) ranks: Option<Ranks<P>>,
     pub(crate) intent: Intent,
+    /// If it was found a period at a time, the strategy that it follows. The regions then only describe that.
+    pub(super) steps: Option<Arc<Stepwise>>,
 }
 
 /// What was asked of a controller beside its game. Code needs it, since it may have that game solved again.
@@ -175,6 +178,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: self.warnings.clone(),
             lookups: OnceLock::new(),
+            steps: self.steps.clone(),
             ranks: self.ranks.as_ref().map(Ranks::transferred),
             intent: self.intent.clone(),
         }

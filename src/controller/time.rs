@@ -98,6 +98,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: self.warnings.clone(),
             lookups: OnceLock::new(),
+            steps: None,
             intent: Intent::default(),
             ranks: self
                 .ranks

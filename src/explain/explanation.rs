@@ -1,6 +1,8 @@
 //! A play that the environment wins, and the objections to each command on the way.
 
-use nnc_polyhedra::{BigRational, Generator, Polyhedron};
+use std::collections::BTreeMap;
+
+use nnc_polyhedra::{BigRational, Generator, LinearExpr, Polyhedron};
 
 use crate::analysis::{Finale, Halt};
 use crate::geometry::{Action, Run, State, singleton};
@@ -22,6 +24,9 @@ pub struct Explanation {
     pub halt: Option<Halt>,
     /// In a recurrence game, the position of the goal that the ending misses. A loop that misses none takes no time.
     pub missed_goal: Option<usize>,
+    /// Where time passes along the curve of an affine flow, the rates that the environment holds: by the position of the
+    /// step, each disturbed variable with its rate as a form of the values. The values of such a run are rounded.
+    pub rates: BTreeMap<usize, Vec<(usize, LinearExpr)>>,
 }
 
 /// Why one command does not help during one step.
@@ -99,7 +104,14 @@ pub(super) fn explained<P: Polyhedron>(
         budget.check()?;
         objections(arena, failure, from, step).ok_or_else(broken)
     });
-    Ok(Explanation { objections: objections.collect::<Result<_, _>>()?, run, finale, halt: None, missed_goal: None })
+    Ok(Explanation {
+        objections: objections.collect::<Result<_, _>>()?,
+        run,
+        finale,
+        halt: None,
+        missed_goal: None,
+        rates: BTreeMap::new(),
+    })
 }
 
 pub(super) type Step = (Action, State);

@@ -10,6 +10,7 @@ mod halt;
 mod resistance;
 mod rounds;
 mod safety;
+mod snared;
 mod stages;
 pub(crate) mod story;
 mod stretch;
@@ -32,11 +33,17 @@ pub(crate) use self::walls::at_walls;
 use crate::error::Result;
 use crate::geometry::State;
 use crate::model::Objective;
+use crate::synthesis::sampled::InSteps;
 use crate::synthesis::{Options, Outcome};
 
 /// How the environment wins from a state that an outcome, or else its cells, are known to lose.
 pub(crate) fn explain(outcome: &Outcome<Poly>, state: &State, options: &Options) -> Result<Explanation> {
     let budget = &options.budget;
+    match outcome.steps.as_deref() {
+        Some(InSteps::Lost(board, loss)) => return Ok(snared::explain_snared(board, loss, state)?),
+        Some(InSteps::Won(_)) => return Err(ExplainError::NotLost.into()),
+        None => {}
+    }
     if let Some(safety) = &outcome.stand_in {
         let mut explanation = explain_unsafety(safety, state, budget)?;
         // The safety game of a deadline has a command of its own, to end the play in the goal.

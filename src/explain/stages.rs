@@ -99,7 +99,14 @@ impl<'a> Stages<'a> {
     pub fn finish(self, finale: Finale, missed_goal: Option<usize>) -> Result<Explanation, ExplainError> {
         let replayed = self.run.replay(self.arena.game().automaton());
         replayed.map_err(|error| ExplainError::Replay(error.to_string()))?;
-        Ok(Explanation { run: self.run, objections: self.objections, finale, halt: None, missed_goal })
+        Ok(Explanation {
+            run: self.run,
+            objections: self.objections,
+            finale,
+            halt: None,
+            missed_goal,
+            rates: Default::default(),
+        })
     }
 }
 

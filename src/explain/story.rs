@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use nnc_polyhedra::BigRational;
+use nnc_polyhedra::{BigRational, LinearExpr};
 use num_traits::ToPrimitive;
 
 use crate::analysis::{Explanation, Failure, Objection};
@@ -59,6 +59,15 @@ pub(crate) fn passages(game: &Game, run: &Run, objections: &[Vec<Objection>]) ->
         Passage { steps, event: event(game, &actions), remarks: remarks(game, &actions, objections) }
     };
     parts.map(passage).collect()
+}
+
+pub(crate) fn written_rates(automaton: &Automaton, rates: &[(usize, LinearExpr)]) -> String {
+    let names = automaton.variables();
+    rates
+        .iter()
+        .map(|(variable, rate)| format!("{}' == {}", names[*variable], rate.display(names)))
+        .collect::<Vec<_>>()
+        .join(" & ")
 }
 
 fn is_skip(game: &Game, action: &Action) -> bool {
@@ -133,17 +142,34 @@ fn remark(automaton: &Automaton, objection: &Objection) -> Option<Remark> {
 }
 
 impl Explanation {
+    /// Its passages, each with the rates that the environment holds in it.
+    pub(crate) fn passages(&self, game: &Game) -> Vec<Passage> {
+        let mut passages = passages(game, &self.run, &self.objections);
+        for passage in &mut passages {
+            let held = self.rates.range(passage.steps.clone()).filter(|(_, rates)| !rates.is_empty());
+            let mut held: Vec<String> = held.map(|(_, rates)| written_rates(game.automaton(), rates)).collect();
+            held.dedup();
+            let text = (!held.is_empty()).then(|| format!("it holds the rates at {}", held.join(", then at ")));
+            passage.remarks.splice(0..0, text.map(|text| Remark { text, outcome: None }));
+        }
+        passages
+    }
+
     /// Writes the play step by step, each step with the commands that fail during it. A series of steps in which
     /// time passes and ticks are skipped is written as one.
     pub fn display<'a>(&'a self, game: &'a Game) -> impl fmt::Display + 'a {
         let automaton = game.automaton();
         let mut lines = vec![format!("start in {}", self.run.start.display(automaton))];
-        for passage in passages(game, &self.run, &self.objections) {
+        for passage in self.passages(game) {
             let end = self.run.steps[passage.steps.end - 1].1.display(automaton);
             lines.push(format!("{}. {}, to {end}", passage.number(), passage.event));
             lines.extend(passage.remarks.iter().map(|remark| format!("     {}", remark.text)));
         }
         lines.extend(self.finale.describe(game, self.missed_goal).lines().map(str::to_owned));
+        lines.extend(
+            (!self.rates.is_empty())
+                .then(|| "these values are rounded; the loss is proved for the exact ones".to_owned()),
+        );
         if let Some(halt) = &self.halt {
             lines.push(format!("with no command, {}", halt.describe(automaton)));
             lines.push(halt.cause.repairs().to_owned());

@@ -1,7 +1,7 @@
 //! The problem that a certificate is about, and the certificate of a program.
 
 use super::Problem;
-use crate::certificate::{Certificate, certificate_of_win};
+use crate::certificate::{Certificate, certificate_of_steps, certificate_of_win};
 use crate::controller::Program;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -44,7 +44,10 @@ impl Program {
     /// # Errors
     /// The limit that was reached.
     pub fn certificate(&self, budget: &Budget) -> Result<Certificate> {
-        let certificate = certificate_of_win(self.game(), self.shipped.winning(), budget)?;
+        let certificate = match self.shipped.stepwise() {
+            Some(steps) => certificate_of_steps(self.game(), steps, budget)?,
+            None => certificate_of_win(self.game(), self.shipped.winning(), budget)?,
+        };
         Ok(self.model.iter().cloned().fold(certificate, Certificate::naming))
     }
 }

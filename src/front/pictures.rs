@@ -6,6 +6,7 @@ use super::Solved;
 use crate::ErrorKind;
 use crate::controller::Controller;
 use crate::error::Result;
+use crate::geometry::in_percent;
 use crate::limits::Budget;
 use crate::report::page::{self, About, Play};
 use crate::report::plot::{self, View};
@@ -65,6 +66,8 @@ impl Solved {
         };
         let findings = [
             ("Reading", self.confusion()?.map(|confusion| confusion.display(self.game()).to_string())),
+            ("Steps", self.outcome.steps.as_deref().map(ToString::to_string)),
+            ("Share", self.share().map(in_percent)),
             ("Pace", self.pace().map(|pace| pace.describe(self.game().automaton()))),
             ("Cycle", self.doubtful_cycle().map(|cycle| cycle.display(self.game().automaton()).to_string())),
             ("Parameters", parameters),

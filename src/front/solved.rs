@@ -313,6 +313,13 @@ impl Solved {
         self.requests.run(|budget| Ok(solution.winning_within(budget)?))
     }
 
+    /// About what share of the safe states the region has, of those that differ from an initial state only in
+    /// variables that the safe set bounds on both sides. It is estimated for affine flows, for sensors, and for a game that was
+    /// solved a period at a time.
+    pub fn share(&self) -> Option<f64> {
+        self.outcome.share()
+    }
+
     /// The winning region as the text of a region file.
     pub fn winning_file(&self) -> Result<String> {
         let winning = self.winning()?;

@@ -2,6 +2,7 @@
 
 mod blur;
 mod cells;
+mod curve;
 mod cuts;
 mod exits;
 mod flow;
@@ -12,7 +13,7 @@ mod round;
 mod run;
 mod rwa;
 mod seams;
-mod spread;
+mod share;
 mod states;
 mod time;
 mod witness;
@@ -21,6 +22,7 @@ pub use lha_model::model::State;
 
 pub(crate) use self::blur::Blur;
 pub(crate) use self::cells::{Cell, Cells, shapes};
+pub(crate) use self::curve::{curve_end, pieces_of};
 pub(crate) use self::cuts::{even_cut, split_all};
 pub(crate) use self::exits::{Exit, small_cover, touching};
 pub(crate) use self::flow::{Door, Flow};
@@ -34,7 +36,7 @@ pub(crate) use self::run::holds_between;
 pub use self::run::{Action, ReplayError, Run};
 pub(crate) use self::rwa::reach_through;
 pub(crate) use self::seams::sides_of;
-pub(crate) use self::spread::spread_points;
+pub(crate) use self::share::{Rough, in_percent, share};
 pub use self::states::States;
 pub(crate) use self::states::{transferred, transferred_region};
 pub(crate) use self::time::Zone;

@@ -5,13 +5,11 @@ use nnc_polyhedra::Poly;
 use super::changes::in_copies_too;
 use super::{CellSetting, Deadline, Plan, refusals};
 use crate::error::Result;
-use crate::synthesis::sampled::StepSolver;
+use crate::synthesis::sampled::{ROUNDS, StepSolver};
 use crate::synthesis::{Algorithm, Options, Outcome, Verdict};
 
-/// The rounds that the searches get before the other solver takes over. They take some ten seconds at most.
-const ROUNDS: u32 = 6;
 /// The work that the exact solver gets first, for constant rates. Its regions are larger, and hold between ticks too.
-const FIRST_WORK: u64 = 2_000_000;
+const FIRST_WORK: u64 = 10_000_000;
 
 type Solver<'a> = &'a dyn Fn(&Options) -> Result<Outcome<Poly>>;
 

@@ -26,23 +26,28 @@ impl From<Stop> for Pause {
 /// The work that one thread has done, against an allowance and the run's limits.
 pub(super) struct Meter<'a> {
     pub budget: &'a Budget,
-    allowance: Work,
+    allowance: Cell<Work>,
     spent: Cell<Work>,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(budget: &'a Budget, allowance: Work) -> Self {
-        Self { budget, allowance, spent: Cell::new(0) }
+        Self { budget, allowance: Cell::new(allowance), spent: Cell::new(0) }
     }
 
     pub fn spent(&self) -> Work {
         self.spent.get()
     }
 
+    /// Allows so much more work from now on, whatever was allowed before.
+    pub fn allow(&self, more: Work) {
+        self.allowance.set(self.spent().saturating_add(more));
+    }
+
     /// Asks to do some work. The first request is always granted, so that each allowance brings progress.
     pub fn charge(&self, work: usize) -> Result<(), Pause> {
         self.budget.check()?;
-        if self.spent() > self.allowance {
+        if self.spent() > self.allowance.get() {
             return Err(Pause::Paused);
         }
         self.budget.spend(work);

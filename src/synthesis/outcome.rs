@@ -9,9 +9,9 @@ use nnc_polyhedra::Polyhedron;
 
 use super::sampled::{InSteps, Stepwise};
 use super::{Arena, Cells, Derivation, Held, Layer, LeastDeadline, Statistics, Verdict, ZenoCycle, complement};
-use crate::geometry::{State, States};
+use crate::geometry::{Rough, State, States, share};
 use crate::limits::{Budget, Stop, Workers};
-use crate::model::{Game, StateSet};
+use crate::model::{Formula, Game, StateSet};
 
 /// The result of [`solve`](super::solve). All that it claims is proved of its [game](Self::game).
 #[derive(Clone, Debug)]
@@ -197,6 +197,19 @@ impl<P: Polyhedron> Outcome<P> {
     /// The strategy that wins, if it was found a period at a time.
     pub(crate) fn stepwise(&self) -> Option<&Arc<Stepwise>> {
         if let InSteps::Won(stepwise) = self.steps.as_deref()? { Some(stepwise) } else { None }
+    }
+
+    /// About what share of the safe states a sufficient region has, if the plant's flows or the sensors keep it from being all.
+    pub(crate) fn share(&self) -> Option<f64> {
+        if let Some(stepwise) = self.stepwise() {
+            return stepwise.share();
+        }
+        let is_rough = self.cells.is_some() || self.game().provenance().sensors().is_some();
+        let Won::Sufficient(winning) = Some(&self.won).filter(|_| is_rough)? else { return None };
+        let start = self.arena.plant().initial_states().state_outside(&self.arena.plant().no_states())?;
+        let pieces = winning.at(start.location).pieces().iter().map(|piece| Formula::all(piece.constraints().iter()));
+        let region = Rough::new(&Formula::any(pieces));
+        share(self.game(), &start, |values| region.holds_at(values))
     }
 
     /// The outcome that the solver itself gave, with the states that only cells lose.

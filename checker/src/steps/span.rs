@@ -181,6 +181,17 @@ pub struct Shape {
     pub sides: Vec<Side>,
 }
 
+impl Shape {
+    /// With each side moved outward by as much as errors in the coordinates can come to. Negative errors move it inward.
+    pub fn blurred(&self, errors: &[i64]) -> Self {
+        let side = |side: &Side| {
+            let parts = side.factors.iter().zip(errors).map(|(&it, &error)| i128::from(it.abs()) * i128::from(error));
+            Side { bound: Span::around(0, i128::from(side.bound) + parts.sum::<i128>()).high, ..side.clone() }
+        };
+        Self { cuboid: self.cuboid.blurred(errors), sides: self.sides.iter().map(side).collect() }
+    }
+}
+
 impl From<Cuboid> for Shape {
     fn from(cuboid: Cuboid) -> Self {
         Self { cuboid, sides: Vec::new() }

@@ -57,6 +57,16 @@ pub enum Node {
     Leaf(usize, Vec<Move>),
 }
 
+impl Node {
+    pub fn children(&self) -> &[usize] {
+        match self {
+            Self::Outside | Self::Leaf(..) => &[],
+            Self::Cut(.., halves) => halves,
+            Self::Least(_, children) => children,
+        }
+    }
+}
+
 /// A label, after which no command is given for so many ticks, and then the next phase begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(from = "(usize, u32, usize)", into = "(usize, u32, usize)")]
@@ -176,6 +186,15 @@ impl Strategy {
         require(!self.phases.is_empty() && self.phases.iter().all(is_phase), "phases")
     }
 
+    /// The nodes of all its trees, if none were shared.
+    pub fn unshared_size(&self) -> usize {
+        let mut sizes: Vec<usize> = Vec::new();
+        for node in &self.nodes {
+            sizes.push(node.children().iter().fold(1, |size: usize, &child| size.saturating_add(sizes[child])));
+        }
+        self.stations.iter().fold(0, |size, station| size.saturating_add(sizes[station.root]))
+    }
+
     /// The station of a phase in a location.
     pub fn station(&self, phase: usize, location: usize) -> Option<&Station> {
         self.phases[phase].iter().map(|&it| &self.stations[it]).find(|station| station.location == location)
@@ -215,6 +234,23 @@ impl Strategy {
         };
         rules.extend(station.permits.iter().map(permit));
         Ok(rules)
+    }
+
+    /// Cuboids that hold the readings for which a station has no leaf.
+    pub fn holes(&self, station: &Station) -> Vec<Cuboid> {
+        let (mut open, mut holes) = (vec![(station.root, Cuboid::all(self.tolerances.len()))], Vec::new());
+        while let Some((node, readings)) = open.pop() {
+            match &self.nodes[node] {
+                _ if readings.is_void() => {}
+                Node::Outside => holes.push(readings),
+                Node::Leaf(..) => {}
+                Node::Cut(variable, at, halves) => {
+                    open.extend(halves.iter().copied().zip(readings.halves(*variable, *at)))
+                }
+                Node::Least(_, children) => open.extend(children.iter().map(|&child| (child, readings.clone()))),
+            }
+        }
+        holes
     }
 
     /// Whether each reading of some states gets a leaf of a station, of the goal and the rank that a duty allows.

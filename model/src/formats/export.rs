@@ -7,7 +7,7 @@ use num_traits::{Signed, Zero};
 
 use super::goal_name;
 use super::slips::Slip;
-use crate::model::{Automaton, Game, Objective, Outcomes, SafetyProblem, StateSet, Update};
+use crate::model::{AffineConstraint, Automaton, Game, Location, Objective, Outcomes, SafetyProblem, StateSet, Update};
 
 /// A flat model to write: an automaton, with as much of a game as is known.
 ///
@@ -104,8 +104,12 @@ impl Primed {
         Self { names, dimension: variables.len() }
     }
 
-    pub(super) fn flow(&self, flow: &[Constraint]) -> String {
-        conjunction(flow.iter().map(|rate| rate.display(&self.names[self.dimension..]).to_string()))
+    pub(super) fn flow(&self, location: &Location) -> String {
+        let constant = location.flow().iter().map(|rate| rate.display(&self.names[self.dimension..]).to_string());
+        let affine = location.affine().into_iter().flat_map(|affine| affine.constraints.iter());
+        let values_first =
+            |it: &AffineConstraint| it.joint(self.dimension).rename(|at| (at + self.dimension) % (2 * self.dimension));
+        conjunction(constant.chain(affine.map(|it| self.relation(&values_first(it)))))
     }
 
     /// Some constraints of an update. A value that the update leaves free is named, as `x' == x'`, so that no

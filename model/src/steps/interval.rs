@@ -5,6 +5,8 @@ use std::ops::Add;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Optimum, Poly, Polyhedron, Relation, Variable};
 use num_traits::{Signed, Zero};
 
+use crate::model::{Formula, FormulaView};
+
 /// The numbers between two ends, of which either may be missing. The default is the whole line.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Interval {
@@ -39,6 +41,28 @@ impl Interval {
         let end = |optimum| if let Optimum::Finite { value, .. } = optimum { Some(value) } else { None };
         let range = |it: LinearExpr| Self { low: end(piece.minimize(&it)), high: end(piece.maximize(&it)) };
         (0..piece.dimension()).map(|variable| range(Variable(variable).into())).collect()
+    }
+
+    /// A box around the points of a formula without negations, by its bounds on single variables. `None` if it has none.
+    pub fn around_formula(formula: &Formula, dimension: usize) -> Option<Vec<Self>> {
+        let joined = |all: Vec<Self>, own: Vec<Self>, join: fn(&Self, &Self) -> Self| -> Vec<Self> {
+            all.iter().zip(&own).map(|(all, own)| join(all, own)).collect()
+        };
+        let mut all = vec![Self::default(); dimension];
+        match formula.view() {
+            FormulaView::Atom(atom) => Self::of_constraint(atom).into_iter().for_each(|(at, values)| all[at] = values),
+            FormulaView::And(operands) => {
+                for operand in operands {
+                    all = joined(all, Self::around_formula(operand, dimension)?, Self::meet);
+                }
+            }
+            FormulaView::Or(operands) => {
+                let boxes = operands.iter().filter_map(|operand| Self::around_formula(operand, dimension));
+                all = boxes.reduce(|all, own| joined(all, own, Self::hull))?;
+            }
+            FormulaView::Not(_) => {}
+        }
+        Some(all).filter(|all| all.iter().filter_map(Self::ends).all(|(low, high)| low <= high))
     }
 
     pub fn ends(&self) -> Option<(&BigRational, &BigRational)> {

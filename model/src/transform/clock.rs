@@ -19,7 +19,7 @@ pub fn extended(location: &Location, name: &str, bound: impl Into<Formula>, rate
 }
 
 /// The automaton with more variables, which neither time nor any edge changes.
-pub(super) fn with_counters(automaton: &Automaton, names: &[String], start: i64) -> (AutomatonBuilder, Vec<Variable>) {
+pub fn with_counters(automaton: &Automaton, names: &[String], start: i64) -> (AutomatonBuilder, Vec<Variable>) {
     let mut builder = AutomatonBuilder::from(automaton);
     let add = |name: &String| builder.variable(fresh(name, |name| automaton.find_variable(name).is_some()));
     let counters: Vec<Variable> = names.iter().map(add).collect();
@@ -39,7 +39,7 @@ pub(super) fn resetting(update: &Update, clock: Variable) -> Update {
 }
 
 /// The update of so many variables, with some that it keeps set to values instead.
-pub(super) fn setting(update: &Update, dimension: usize, values: &[(Variable, LinearExpr)]) -> Update {
+pub fn setting(update: &Update, dimension: usize, values: &[(Variable, LinearExpr)]) -> Update {
     let kept: Vec<Constraint> = values.iter().map(|(variable, _)| unchanged(variable.0, dimension)).collect();
     let others = update.constraints().iter().filter(|constraint| !kept.contains(constraint)).cloned();
     Update::new(others.chain(values.iter().map(|(variable, value)| Variable(dimension + variable.0).equals(value))))

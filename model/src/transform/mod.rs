@@ -20,7 +20,7 @@ mod until;
 
 pub use self::avoidance::{avoiding, jumps_that_change};
 pub use self::cells::{Bands, Partitions, variables_in_flows, with_cells};
-pub use self::clock::extended;
+pub use self::clock::{extended, setting, with_counters};
 pub use self::combine::{CommandsPerTick, has_longer_combination};
 pub use self::compose::where_enabled;
 pub use self::deadline::{meeting_deadline, with_deadline};

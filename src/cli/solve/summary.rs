@@ -5,7 +5,7 @@ use crate::Solved;
 use crate::analysis::Threshold;
 use crate::cli::output::{count, rows};
 use crate::cli::{Result, cells};
-use crate::geometry::{State, States};
+use crate::geometry::{State, States, in_percent};
 use crate::polyhedra::Poly;
 use crate::synthesis::Verdict;
 use crate::transform::Timing;
@@ -37,9 +37,11 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("as written", solved.game().is_as_written().then(|| AS_WRITTEN.to_owned())),
         ("product", solved.is_part().then(|| "only this part of it was built".to_owned())),
         ("cells", solved.cells().map(cells::summary)),
+        ("steps", solved.outcome().steps.as_deref().map(ToString::to_string)),
         ("deadline", deadline(solved)),
         ("stopped", stopped(solved)),
         ("winning", winning(solved, prints_region || args.winning.is_some())?),
+        ("share", solved.share().map(in_percent)),
         ("losing", losing(solved)),
         ("pace", solved.pace().map(|pace| format!("the controller gives {}", pace.describe(automaton)))),
         ("timing", (timing != Timing::default()).then(|| timing.to_string())),
@@ -136,6 +138,8 @@ fn controller(solved: &Solved) -> Option<String> {
     let controller = solved.controller().ok()?;
     let has_goal = !solved.game().objective().is_safety();
     Some(match controller.margin() {
+        _ if controller.has_memory() => "follows a strategy with memory".to_owned(),
+        None if controller.stepwise().is_some() => "decides at each tick, by the readings".to_owned(),
         Some(margin) if has_goal => {
             format!("follows the ranks, with a margin of {margin} where it has no exact moment to act")
         }
@@ -180,7 +184,10 @@ fn proof(solved: &Solved) -> Option<String> {
 fn effort(solved: &Solved, with_time: bool) -> String {
     let statistics = solved.statistics();
     let iterations = count(statistics.iterations, "iteration");
-    let mut effort = format!("{} on {}, {iterations}", solved.algorithm().name(), solved.backend());
+    let mut effort = match solved.outcome().steps {
+        Some(_) => format!("a period at a time, {}", count(statistics.iterations, "attempt")),
+        None => format!("{} on {}, {iterations}", solved.algorithm().name(), solved.backend()),
+    };
     if statistics.boundary_checks > 0 {
         effort += &format!(", {}", count(statistics.boundary_checks, "boundary check"));
     }

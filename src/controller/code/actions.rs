@@ -133,7 +133,13 @@ impl Moves {
         self.of_commands.get(&(label, None)).copied()
     }
 
-    fn number(&mut self, action: usize, changes: BTreeMap<usize, Change>) -> usize {
+    /// The action that gives a label, by whichever edge is enabled.
+    pub fn giving(&mut self, game: &Game, label: usize) -> usize {
+        let label = game.provenance().without_visit(label);
+        if Some(label) == game.provenance().skip_label() { WAIT } else { self.action(game, label, None) }
+    }
+
+    pub fn number(&mut self, action: usize, changes: BTreeMap<usize, Change>) -> usize {
         *self.numbers.entry(Move { action, changes }).or_insert_with_key(|new| {
             self.moves.push(new.clone());
             self.moves.len() - 1

@@ -16,6 +16,7 @@ mod rust;
 mod saturation;
 mod shipping;
 mod stateless;
+mod stepwise;
 mod tables;
 mod tree;
 

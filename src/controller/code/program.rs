@@ -14,10 +14,10 @@ use super::memory::{Input, Supply};
 use super::names::{Item, items};
 use super::shipping::{Shipped, ship};
 use super::stateless::Stateless;
-use super::tables::{Contents, Tables};
-use super::{CodeError, Device};
+use super::tables::{Contents, Tables, Trees};
+use super::{CodeError, Device, stepwise};
 use crate::controller::Controller;
-use crate::formats::{Scales, inert};
+use crate::formats::{Flag, Scales, inert};
 use crate::limits::Budget;
 use crate::model::{Game, Sensors};
 
@@ -41,6 +41,17 @@ pub struct Program {
     moves: Moves,
 }
 
+/// What a program is put together from.
+pub(super) struct Parts {
+    /// The controller that ships, and the flags by which its game differs from the user's.
+    pub controller: Controller<Poly>,
+    pub settings: Vec<Flag>,
+    pub inputs: Vec<Input>,
+    pub tables: Tables,
+    pub stateless: Option<Stateless>,
+    pub moves: Moves,
+}
+
 impl Program {
     /// The program of a controller. Its game is solved again if the controller leaves no room for rounding.
     ///
@@ -59,12 +70,15 @@ impl Program {
             return Err(CodeError::Scale);
         }
         check_is_fit(own, budget)?;
+        if let Some(steps) = &own.steps {
+            return Self::assembled(own, stepwise::parts(own, steps, scales, budget)?, budget);
+        }
         let mut shipped = ship(own, scales, budget)?;
         shipped.controller.check_time(budget)?;
         let stateless = Stateless::new(own, &mut shipped, budget)?;
 
         let Shipped { controller, settings, kept, mut moves, functions, inputs } = shipped;
-        let (game, automaton) = (controller.game(), controller.game().automaton());
+        let game = controller.game();
         let time_left = game.provenance().deadline_clock();
         let time_left = inputs.iter().position(|it| Some(it.variable) == time_left && it.supply != Supply::Unused);
         let is_movable = |&position: &usize| inputs[position].supply == Supply::Measured || Some(position) == time_left;
@@ -73,14 +87,21 @@ impl Program {
             .map(|location| anchors(&functions[location].each().flatten().cloned().collect(), &inputs, &movable))
             .collect();
         let idle = called_in(game).map(|location| moves.idle(&controller, location, &kept)).collect();
-        let contents = Contents { inputs: &inputs, time_left, functions, moves: &moves, idle, movable, anchors };
-        let tables = Tables::new(contents, budget)?;
+        let trees = Trees::of(functions, inputs.len(), budget)?;
+        let tables = Tables::new(Contents { inputs: &inputs, time_left, trees, moves: &moves, idle, movable, anchors });
+        Self::assembled(own, Parts { controller, settings, inputs, tables, stateless, moves }, budget)
+    }
 
+    pub(super) fn assembled(own: &Controller<Poly>, parts: Parts, budget: &Budget) -> Result<Self, CodeError> {
+        let Parts { controller, settings, inputs, tables, stateless, moves } = parts;
+        let (game, automaton) = (controller.game(), controller.game().automaton());
         let named = |name: &str| (name.to_owned(), inert(name));
+        // A strategy's memory follows the game's variables, and is never shown by name.
+        let names = inputs.iter().filter_map(|input| automaton.variables().get(input.variable));
         Ok(Self {
             model: own.intent.model.clone().map(|model| settings.into_iter().fold(model, ModelReference::with_setting)),
             header: header(own, game, tables.depth(), budget)?,
-            input_names: items(inputs.iter().map(|input| named(&automaton.variables()[input.variable]))),
+            input_names: items(names.map(|name| named(name))),
             locations: items(automaton.locations()[called_in(game)].iter().map(|location| named(location.name()))),
             actions: items(moves.actions.iter().map(|action| (action.name.clone(), action.meaning.clone()))),
             tables: Arc::new(tables),
@@ -107,9 +128,10 @@ impl Program {
         self.measured().map(|(position, _)| self.inputs[position].variable).collect()
     }
 
-    /// The number by which the code takes a variable to be multiplied. `None` for a clock that each tick finds the same.
+    /// The number by which the code takes a variable to be multiplied. `None` for one that it never takes.
     pub fn scale(&self, variable: usize) -> Option<&BigRational> {
-        self.inputs.iter().find(|input| input.variable == variable).map(|input| &input.scale)
+        let mut of_game = self.inputs.iter().take(self.input_names.len());
+        of_game.find(|input| input.variable == variable).map(|input| &input.scale)
     }
 
     /// The name that an action has in Rust, such as `DO_FLUSH`.
@@ -197,6 +219,9 @@ fn check_is_fit(controller: &Controller<Poly>, budget: &Budget) -> Result<(), Co
         return Err(CodeError::NoPeriod);
     }
     controller.check(budget)?;
+    if controller.stepwise().is_some() {
+        return Ok(());
+    }
     match controller.arena.plant().initial_states().state_outside(controller.winning()) {
         Some(state) => Err(CodeError::Lost(state.display(controller.game().automaton()).to_string())),
         None => Ok(()),

@@ -34,7 +34,8 @@ pub(super) struct Shipped {
     pub inputs: Vec<Input>,
 }
 
-pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budget) -> Result<Shipped, CodeError> {
+/// The errors and the scales that were asked for, here or when solving, and whether one is for all variables.
+pub(super) fn given_sensors(controller: &Controller<Poly>, scales: &Scales) -> Result<(Sensors, bool), CodeError> {
     let (automaton, solved_for) = (controller.game().automaton(), controller.game().provenance().sensors());
     let mut given = scales.sensors(automaton).map_err(|name| CodeError::NoSuchVariable(name.to_owned()))?;
     let mut is_common_given = scales.common.is_some();
@@ -46,6 +47,11 @@ pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budg
             is_common_given = sensors.scale != DEFAULT_SCALE;
         }
     }
+    Ok((given, is_common_given))
+}
+
+pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budget) -> Result<Shipped, CodeError> {
+    let (given, is_common_given) = given_sensors(controller, scales)?;
     let loops = plain_loops(controller, budget)?;
     let search = |loops: &[PlainLoop]| {
         let Some(first) = loops.first() else { return Err(CodeError::NoBoundOnTime) };

@@ -12,9 +12,9 @@ use crate::limits::{Budget, Stop};
 /// The functions that have no state.
 pub(super) struct Stateless {
     /// The first of their roots.
-    first_root: usize,
+    pub first_root: usize,
     /// Whether they are those of the controller that was solved, which takes no rounding into account.
-    needs_exact_values: bool,
+    pub needs_exact_values: bool,
     /// The inputs that the caller supplies, which are the first ones. The others stay at their start.
     pub arguments: Vec<Argument>,
 }

@@ -45,12 +45,29 @@ fn numbers(positions: impl IntoIterator<Item = usize>) -> Vec<i64> {
     positions.into_iter().map(|position| position as i64).collect()
 }
 
+/// Decision trees, and the order in which they are asked.
+#[derive(Default)]
+pub(super) struct Trees {
+    pub forest: Forest,
+    /// For each location, and again for each if the functions without state have their own: actions with their roots.
+    pub passes: Vec<Vec<(usize, Link)>>,
+}
+
+impl Trees {
+    pub fn of(functions: Vec<Functions>, dimension: usize, budget: &Budget) -> Result<Self, Stop> {
+        let mut forest = Forest::default();
+        let mut pass = |(action, answers)| Ok((action, forest.add(dimension, answers, budget)?));
+        let passes =
+            functions.into_iter().map(|it| it.0.into_iter().map(&mut pass).collect()).collect::<Result<_, Stop>>()?;
+        Ok(Self { forest, passes })
+    }
+}
+
 /// What the tables are made of.
 pub(super) struct Contents<'a> {
     pub inputs: &'a [Input],
     pub time_left: Option<usize>,
-    /// One for each location, and again for each if the functions without state have their own.
-    pub functions: Vec<Functions>,
+    pub trees: Trees,
     pub moves: &'a Moves,
     /// For each location, the move that gives no command.
     pub idle: Vec<usize>,
@@ -60,14 +77,10 @@ pub(super) struct Contents<'a> {
 }
 
 impl Tables {
-    pub(super) fn new(contents: Contents<'_>, budget: &Budget) -> Result<Self, Stop> {
-        let Contents { inputs, time_left, functions, moves, idle, movable, anchors } = contents;
-        let first_passes = starts(functions.iter().map(|it| it.0.len()));
-        let mut forest = Forest::default();
-        let mut passes = Vec::new();
-        for (action, answers) in functions.into_iter().flat_map(|it| it.0) {
-            passes.extend([action as i64, encoded(forest.add(inputs.len(), answers, budget)?)]);
-        }
+    pub(super) fn new(contents: Contents<'_>) -> Self {
+        let Contents { inputs, time_left, trees: Trees { forest, passes }, moves, idle, movable, anchors } = contents;
+        let first_passes = starts(passes.iter().map(Vec::len));
+        let passes = passes.concat().into_iter().flat_map(|(action, root)| [action as i64, encoded(root)]).collect();
         let tests = Tests::new(&forest.tests, &inputs.iter().map(|input| input.scale.clone()).collect::<Vec<_>>());
 
         let kept: Vec<usize> = (0..inputs.len()).filter(|&at| matches!(inputs[at].supply, Supply::Kept(_))).collect();
@@ -76,7 +89,7 @@ impl Tables {
         let changes =
             || moves.all().iter().flat_map(|it| kept.iter().map(|&at| it.change(inputs[at].variable).zip(Some(at))));
         let position = |variable: usize| inputs.partition_point(|input| input.variable < variable) as i64;
-        Ok(Self {
+        Self {
             digits: tests.digits,
             digit_bits: tests.digit_bits,
             time_left,
@@ -97,7 +110,7 @@ impl Tables {
             movable: numbers(movable),
             first_anchors: starts(anchors.iter().map(Vec::len)),
             anchors: anchors.concat().concat().into_iter().map(i64::from).collect(),
-        })
+        }
     }
 
     /// The most tests on the way from a root to a move.

@@ -87,7 +87,7 @@ impl Forest {
         })
     }
 
-    fn node(&mut self, test: Constraint, yes: Link, no: Link) -> Link {
+    pub fn node(&mut self, test: Constraint, yes: Link, no: Link) -> Link {
         if yes == no {
             return yes;
         }

@@ -98,6 +98,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: Timing::default(),
             warnings: first_warnings(solution.arena.game()),
             lookups: OnceLock::new(),
+            steps: None,
             intent: Intent::default(),
             ranks: None,
         };

@@ -89,6 +89,7 @@ impl Controller<Poly> {
             timing: Timing::default(),
             warnings: first_warnings(&game),
             lookups: OnceLock::new(),
+            steps: None,
             intent: Intent::default(),
             ranks: Some(Ranks { layers }),
         }

@@ -75,6 +75,7 @@ impl<P: Polyhedron> Controller<P> {
             timing: self.timing.clone(),
             warnings: OnceLock::new(),
             lookups: OnceLock::new(),
+            steps: None,
             intent: Intent::default(),
             ranks: None,
         }

@@ -4,6 +4,7 @@ mod curve;
 mod noise;
 mod play;
 mod sample;
+mod stepwise;
 mod stillness;
 mod terrain;
 mod trace;
@@ -11,6 +12,7 @@ mod trace;
 use nnc_polyhedra::Polyhedron;
 
 use self::play::Play;
+use self::stepwise::Walk;
 use self::stillness::Stillness;
 use self::terrain::Terrains;
 pub use self::trace::{Ending, Trace};
@@ -97,8 +99,12 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
     /// A simulator for any number of runs.
     pub fn new(controller: &'a Controller<P>) -> Self {
         let plant = controller.arena.plant();
-        let initial = plant.initial_states().zip_with(controller.winning(), |initial, winning| winning.meet(initial));
-        let pieces = controller.winning().regions().iter().flat_map(|region| region.pieces());
+        let initial = match controller.steps {
+            Some(_) => plant.initial_states(),
+            None => plant.initial_states().zip_with(controller.winning(), |initial, winning| winning.meet(initial)),
+        };
+        let regions = controller.winning().regions().iter().filter(|_| controller.steps.is_none());
+        let pieces = regions.flat_map(|region| region.pieces());
         let longest = pieces.flat_map(|piece| piece.constraints().into_owned()).map(|row| {
             row.variables().map(|variable| row.coefficient(variable).bits()).fold(row.constant().bits(), u64::max)
         });
@@ -120,10 +126,16 @@ impl<'a, P: Polyhedron> Simulator<'a, P> {
             Start::At(state) => {
                 let state = &*controller.with_credit(state);
                 let is_valid = Run { start: state.clone(), steps: Vec::new() }.replay(automaton).is_ok();
-                (is_valid && controller.winning().contains(state)).then(|| state.clone())
+                (is_valid && (controller.winning().contains(state) || controller.waits_for_a_tick(state)))
+                    .then(|| state.clone())
             }
         };
-        let mut run = Run { start: start.ok_or(SimulateError::NoStart)?, steps: Vec::new() };
+        let start = start.ok_or(SimulateError::NoStart)?;
+        if let Some(steps) = &controller.steps {
+            let is_initial = self.initial.contains(&start);
+            return Walk::run(steps, scenario, start, is_initial, budget);
+        }
+        let mut run = Run { start, steps: Vec::new() };
         let mut ending = self.play_out(&mut play, &mut run, scenario.steps, budget)?;
         if run.steps.len() > scenario.steps {
             run.steps.truncate(scenario.steps);

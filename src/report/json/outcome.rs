@@ -11,6 +11,7 @@ use super::{abandoned_game, least_deadline, pace, sensors, state};
 use crate::geometry::{JsonConstraint, States};
 use crate::model::Automaton;
 use crate::synthesis::Outcome;
+use crate::synthesis::sampled::InSteps;
 use crate::{Backend, Cells};
 
 /// The object that `solve --json` prints.
@@ -51,6 +52,14 @@ impl<'a> Json<'a> {
         }
         if let Some(found) = &outcome.cells {
             fields["cells"] = cells(automaton, found);
+        }
+        if let Some(found) = outcome.steps.as_deref() {
+            let phases = outcome.stepwise().map(|won| won.strategy.phases.len());
+            fields["steps"] =
+                json!({ "phases": phases, "has_memory": matches!(found, InSteps::Won(won) if won.has_memory()) });
+        }
+        if let Some(share) = outcome.share() {
+            fields["share"] = ((share * 1000.0).round() / 1000.0).into();
         }
         if let Some((kept, _)) = outcome.followed().game().provenance().pace() {
             fields["pace"] = pace(automaton, kept);

@@ -34,7 +34,7 @@ pub(crate) struct Play {
 impl Play {
     pub fn of_loss(game: &Game, explanation: Explanation) -> Self {
         let ending = explanation.finale.describe(game, explanation.missed_goal);
-        let passages = passages(game, &explanation.run, &explanation.objections);
+        let passages = explanation.passages(game);
         Self::new(game, explanation.run, passages, ending, true)
     }
 

@@ -5,7 +5,7 @@ use std::cell::LazyCell;
 use lha_checker::steps::{Cuboid, Duty, Leg, Move, Route, Shape, Station, Strategy, Win};
 use rustc_hash::FxHashMap;
 
-use super::board::{Board, Body, Course, Map, Wait};
+use super::board::{Board, Body, Course, Wait, is_within};
 use super::starts::Starts;
 use crate::limits::{Budget, Stop, Workers};
 
@@ -63,7 +63,7 @@ pub(crate) fn confirm(
 pub(crate) fn holds(strategy: &Strategy, station: &Station, states: &Cuboid, duty: Duty) -> bool {
     let shape = &strategy.shapes[station.states];
     shape.cuboid.holds(states)
-        && shape.sides.iter().all(|side| Map::identity(states.len()).before(side).over(states).high <= side.bound)
+        && shape.sides.iter().all(|side| is_within(side, states))
         && strategy.answers(station, states, duty)
 }
 

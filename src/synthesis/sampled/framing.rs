@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::board::{Board, span_of};
 use crate::geometry::float;
-use crate::model::{DEFAULT_SCALE, Formula, FormulaView, finest_scale};
+use crate::model::{DEFAULT_SCALE, Formula, finest_scale};
 
 /// The largest value takes at most this many steps of the grid, which leaves room for sums and products.
 const MOST_STEPS: i64 = 1 << 36;
@@ -79,30 +79,10 @@ impl Framing {
     }
 }
 
-/// A box around the points of a formula without negations. `None` if it is false.
-fn box_of(formula: &Formula, dimension: usize) -> Option<Vec<Interval>> {
-    let mut all = vec![Interval::default(); dimension];
-    match formula.view() {
-        FormulaView::Atom(atom) => Interval::of_constraint(atom).into_iter().for_each(|(at, values)| all[at] = values),
-        FormulaView::And(operands) => {
-            for operand in operands {
-                all = all.iter().zip(&box_of(operand, dimension)?).map(|(all, own)| all.meet(own)).collect();
-            }
-        }
-        FormulaView::Or(operands) => return operands.iter().filter_map(|it| box_of(it, dimension)).reduce(hull),
-        FormulaView::Not(_) => {}
-    }
-    Some(all).filter(|all| all.iter().filter_map(Interval::ends).all(|(low, high)| low <= high))
-}
-
-fn hull(all: Vec<Interval>, own: Vec<Interval>) -> Vec<Interval> {
-    all.iter().zip(&own).map(|(all, own)| all.hull(own)).collect()
-}
-
 fn safe_box(plant: &SampledPlant) -> Vec<Interval> {
     let sets: FxHashSet<Formula> = plant.sites.iter().map(|site| &site.safe & &site.invariant).collect();
-    let all = sets.iter().filter_map(|set| box_of(set, plant.dimension())).reduce(hull);
-    all.unwrap_or_else(|| vec![Interval::default(); plant.dimension()])
+    Interval::around_formula(&Formula::any(sets), plant.dimension())
+        .unwrap_or_else(|| vec![Interval::default(); plant.dimension()])
 }
 
 /// For each coordinate, where the model's constraints cross its axis, and the values that it is set to.

@@ -22,6 +22,6 @@ mod tour;
 
 pub(crate) use self::confirm::{Unconfirmed, holds};
 pub(crate) use self::snare::{Loss, extremes};
-pub(crate) use self::solver::{InSteps, StepSolver};
+pub(crate) use self::solver::{InSteps, ROUNDS, StepSolver, stepwise_within};
 pub(crate) use self::starts::initial_pieces;
 pub(crate) use self::stepwise::Stepwise;

@@ -8,7 +8,7 @@ use lha_model::steps::SampledPlant;
 use super::board::Board;
 use super::confirm::{Unconfirmed, confirm};
 use super::law::{self, Guess};
-use super::scene::{Finding, Scene};
+use super::scene::{Finding, GROWTH, Scene};
 use super::snare::{self, Loss, Pushing};
 use super::{Stepwise, paving, tour};
 use crate::limits::{Budget, Progress, Stop, Workers};
@@ -16,8 +16,6 @@ use crate::synthesis::meter::{Meter, Pause, Work};
 
 /// The allowance of the first round. A unit takes a few nanoseconds.
 const FIRST_ALLOWANCE: Work = 4_000_000;
-/// What a region may cost to grow, once it holds the start.
-pub(super) const GROWTH: Work = 200_000_000;
 /// Tiles are the first thing to try up to this many measured variables, and are not tried beyond twice as many.
 const FEW: usize = 2;
 
@@ -147,7 +145,7 @@ impl Attempt {
         let scene = self.scene.clone();
         let is_worth_it = !matches!(self.method, Method::Paving { .. }) && scene.measured.len() <= FEW + 1;
         let paving = Self { method: Method::Paving { rests: paving_rests(&scene) }, scene, parts: 1 };
-        match is_worth_it.then(|| paving.run(GROWTH / 4, workers, budget)) {
+        match is_worth_it.then(|| paving.run(GROWTH, workers, budget)) {
             Some(Ok(Some(Found::Win(other)))) if other.share() >= won.share() => other,
             _ => won,
         }

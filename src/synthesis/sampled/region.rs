@@ -2,24 +2,20 @@
 
 use lha_checker::steps::{Cuboid, Duty, MOMENTS, Node, Shape, Span, Station, Strategy};
 use lha_model::shapes::Condition;
-use nnc_polyhedra::{Constraint, Poly, Polyhedron, Region};
+use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use rustc_hash::FxHashMap;
 
-use super::starts::Starts;
-use super::{Stepwise, holds};
-use crate::geometry::{States, spread_points};
+use super::{Stepwise, holds, initial_pieces};
+use crate::geometry::{State, States, float, share};
 use crate::limits::{Budget, Stop};
-
-/// The points at which a share is estimated.
-const SAMPLES: usize = 1 << 13;
 
 impl Stepwise {
     /// A shape as a polyhedron of the game's variables, at a tick.
-    pub fn piece(&self, constraints: impl IntoIterator<Item = Constraint>) -> Poly {
+    pub fn piece<P: Polyhedron>(&self, constraints: impl IntoIterator<Item = Constraint>) -> P {
         let plant = self.plant();
         let tick = plant.game.provenance().tick().expect("it is sampled");
         let renamed = constraints.into_iter().map(|constraint| constraint.rename(|at| plant.variables[at]));
-        Poly::from_constraints(plant.dimension() + 1, &renamed.chain([tick]).collect::<Vec<_>>())
+        P::from_constraints(plant.dimension() + 1, &renamed.chain([tick]).collect::<Vec<_>>())
     }
 
     /// The errors that the game itself has.
@@ -28,15 +24,23 @@ impl Stepwise {
         self.strategy.tolerances.iter().map(|&tolerance| if has_sensors { tolerance } else { 0 }).collect()
     }
 
+    /// The values for which a station may be asked, by one who does not know the phase: readings that its states can give
+    /// or, if there is more to remember, readings that only its states can give.
+    pub fn inputs_of(&self, station: &Station) -> Shape {
+        let (states, mut errors) = (&self.strategy.shapes[station.states], self.errors());
+        self.known().iter().for_each(|&at| errors[at] = 0);
+        let sign = if self.has_memory() { -1 } else { 1 };
+        states.blurred(&errors.iter().map(|error| sign * error).collect::<Vec<_>>())
+    }
+
     /// Cuboids that make up the states of a station's cuboid whose readings all get a leaf.
     fn answered(&self, station: &Station) -> Vec<Cuboid> {
         let (mut open, mut all) =
             (vec![(station.root, self.strategy.shapes[station.states].cuboid.clone())], Vec::new());
-        let (errors, mut outside) = (self.errors(), Vec::new());
+        let errors = self.errors();
         while let Some((node, cuboid)) = open.pop() {
             match &self.strategy.nodes[node] {
                 _ if cuboid.is_void() => {}
-                Node::Outside => outside.push(cuboid.blurred(&errors)),
                 Node::Cut(variable, value, halves) if !self.is_whole[node] => {
                     open.extend(halves.iter().copied().zip(cuboid.halves(*variable, *value)));
                 }
@@ -44,7 +48,7 @@ impl Stepwise {
             }
         }
         if errors.iter().any(|&error| error > 0) {
-            // Nor may the errors lead out of the cuboid to readings that have no leaf.
+            let outside: Vec<Cuboid> = self.strategy.holes(station).iter().map(|hole| hole.blurred(&errors)).collect();
             let is_answered = |cuboid: &Cuboid| self.strategy.answers(station, cuboid, Duty::any_at(station));
             let trimmed = |cuboid: Cuboid| match is_answered(&cuboid) {
                 true => vec![cuboid],
@@ -57,7 +61,7 @@ impl Stepwise {
         joined(all)
     }
 
-    pub fn region(&self, budget: &Budget) -> Result<States<Poly>, Stop> {
+    pub fn region<P: Polyhedron>(&self, budget: &Budget) -> Result<States<P>, Stop> {
         let (plant, frame) = (self.plant(), &self.strategy.frame);
         let mut regions = vec![Region::empty(plant.dimension() + 1); plant.sites.len()];
         let (mut cuboids, mut pieces) = (FxHashMap::default(), FxHashMap::default());
@@ -72,7 +76,7 @@ impl Stepwise {
             for cuboid in own.iter().filter(is_won) {
                 budget.check()?;
                 let shape = Shape { cuboid: cuboid.clone(), sides: self.strategy.shapes[station.states].sides.clone() };
-                let piece: &Poly = pieces.entry(shape).or_insert_with_key(|shape| self.piece(frame.constraints(shape)));
+                let piece: &P = pieces.entry(shape).or_insert_with_key(|shape| self.piece(frame.constraints(shape)));
                 let room = self.board.room(location);
                 match room.safe.must(cuboid) && room.invariant.must(cuboid) {
                     true => regions[location].push(piece.clone()),
@@ -80,36 +84,30 @@ impl Stepwise {
                 }
             }
         }
-        for (location, piece) in
-            Starts::new(&self.board).pieces.into_iter().filter(|it| !plant.sites[it.0].jumps.is_empty())
-        {
+        for (location, piece) in initial_pieces(plant).into_iter().filter(|it| !plant.sites[it.0].jumps.is_empty()) {
             regions[location].push(self.piece(piece.constraints().into_owned()));
         }
         Ok(regions.into_iter().collect())
     }
 
-    /// About what share of the safe states it wins at time 0, over the coordinates that the safe set bounds on both
-    /// sides. The others, and the location, are as in an initial state. `None` if there is no such coordinate.
+    /// About what share of the safe states it wins.
     pub fn share(&self) -> Option<f64> {
-        let (location, start) = Starts::new(&self.board).cuboids.into_iter().next()?;
-        let room = self.board.room(location);
-        let safe = room.invariant.clip(room.safe.clip(Cuboid::all(start.len()))?)?;
-        let free: Vec<usize> = (0..safe.len()).filter(|&at| safe[at].is_bounded() && safe[at].width() > 0).collect();
-        let (mut point, errors) =
-            (start.iter().map(|span| Span::point(span.middle())).collect::<Cuboid>(), self.errors());
-        let exact = Strategy { tolerances: errors, ..self.strategy.clone() };
+        let (plant, (location, piece)) = (self.plant(), initial_pieces(self.plant()).into_iter().next()?);
+        let exact = piece.any_point()?;
+        let (start, at_start) =
+            (State { location, values: plant.values(&exact, &plant.period) }, self.board.around(&exact));
+        let (firsts, scales): (Vec<f64>, Vec<f64>) =
+            exact.iter().map(float).zip(self.strategy.frame.scales.iter().map(float)).unzip();
+        let strategy = Strategy { tolerances: self.errors(), ..self.strategy.clone() };
         let stations: Vec<&Station> = self.stations_in(location).collect();
-        let (mut safe_points, mut won_points) = (0u32, 0u32);
-        for shares in spread_points(free.len()).take(SAMPLES / stations.len().div_ceil(64).max(1)) {
-            for (&at, share) in free.iter().zip(shares) {
-                point[at] = Span::point(safe[at].low + (safe[at].width() as f64 * share) as i64);
-            }
-            if room.safe.must(&point) && room.invariant.must(&point) {
-                safe_points += 1;
-                won_points += u32::from(stations.iter().any(|it| holds(&exact, it, &point, Duty::any_at(it))));
-            }
-        }
-        (!free.is_empty() && safe_points > 0).then(|| f64::from(won_points) / f64::from(safe_points))
+        share(&plant.game, &start, |values| {
+            let span = |(at, &variable): (usize, &usize)| match values[variable] == firsts[at] {
+                true => at_start[at],
+                false => Span::point((values[variable] * scales[at]) as i64),
+            };
+            let point: Cuboid = plant.variables.iter().enumerate().map(span).collect();
+            stations.iter().any(|station| holds(&strategy, station, &point, Duty::any_at(station)))
+        })
     }
 }
 

@@ -9,7 +9,10 @@ use super::board::Board;
 use super::framing::Framing;
 use super::needs::{Need, Needs};
 use super::starts::Starts;
-use crate::synthesis::meter::Pause;
+use crate::synthesis::meter::{Pause, Work};
+
+/// What a region may cost to grow, once it holds the start.
+pub(super) const GROWTH: Work = 50_000_000;
 
 /// What a search has found. `None` if more work would not help it.
 pub(super) type Finding<T> = Result<Option<T>, Pause>;

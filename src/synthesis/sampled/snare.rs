@@ -23,6 +23,9 @@ const MOST_CELLS: usize = 64;
 /// With more disturbed rates than this, only the pushes in which all or just one of them is extreme are tried.
 const MOST_FREE_RATES: usize = 4;
 
+/// Making a tube costs about as much as following it so many times.
+const COST_OF_A_TUBE: usize = 150;
+
 /// An initial state, and how the environment wins from it.
 #[derive(Clone, Debug)]
 pub(crate) struct Loss {
@@ -76,7 +79,9 @@ impl Search<'_> {
                 for hop in
                     board.plant.sites[location].orders.iter().flat_map(|it| &it.edges).map(|&edge| board.hop(edge))
                 {
-                    meter.charge(2 * scene.cost)?;
+                    let is_new = !self.sweeps.contains_key(&hop.target);
+                    let pushes = self.pushes_of(hop.target).map_or(1, |pushes| pushes.len());
+                    meter.charge(pushes * scene.cost * if is_new { COST_OF_A_TUBE } else { 1 })?;
                     let Some(start) = states.clone().and_then(|states| self.after(hop, states)) else {
                         traps[number].replies.push(None);
                         continue;

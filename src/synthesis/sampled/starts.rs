@@ -24,7 +24,7 @@ pub(crate) struct Starts {
     pub legs: Option<Vec<Vec<Leg>>>,
     /// One for each location in which that decision can be.
     pub cuboids: Vec<(usize, Cuboid)>,
-    pub pieces: Vec<(usize, Poly)>,
+    pieces: Vec<(usize, Poly)>,
 }
 
 impl Starts {

@@ -2,16 +2,18 @@
 
 use std::sync::{Arc, OnceLock};
 
-use lha_checker::steps::{Cuboid, Duty, MOMENTS, Node, Span, Station, Strategy, Win};
+use lha_checker::steps::{Cuboid, Duty, MOMENTS, Node, Shape, Span, Station, Strategy, Win};
 use lha_model::steps::SampledPlant;
 use nnc_polyhedra::{BigInt, BigRational};
-use num_traits::ToPrimitive;
+use num_traits::{ToPrimitive, Zero};
 
 use super::board::{Board, Wait, gathered};
 use super::confirm::{Unconfirmed, confirm, holds};
+use crate::formats::Limits;
 use crate::geometry::State;
 use crate::limits::{Budget, Workers};
 use crate::model::Game;
+use crate::transform::kept_variables;
 
 #[derive(Debug)]
 pub(crate) struct Stepwise {
@@ -22,6 +24,8 @@ pub(crate) struct Stepwise {
     /// For each node, whether each reading gets a leaf from there on.
     pub(super) is_whole: Vec<bool>,
     proof: OnceLock<Win>,
+    known: OnceLock<Vec<usize>>,
+    has_memory: OnceLock<bool>,
 }
 
 impl Stepwise {
@@ -30,14 +34,17 @@ impl Stepwise {
         strategy.stations.iter().enumerate().for_each(|(number, station)| stations[station.location].push(number));
         let mut is_whole = Vec::new();
         for node in &strategy.nodes {
-            is_whole.push(match node {
-                Node::Outside => false,
-                Node::Leaf(..) => true,
-                Node::Cut(.., halves) => halves.iter().all(|&it| is_whole[it]),
-                Node::Least(_, children) => children.iter().all(|&it| is_whole[it]),
-            });
+            is_whole.push(*node != Node::Outside && node.children().iter().all(|&it| is_whole[it]));
         }
-        Self { board, strategy, stations, is_whole, proof: OnceLock::new() }
+        Self {
+            board,
+            strategy,
+            stations,
+            is_whole,
+            proof: OnceLock::new(),
+            known: OnceLock::new(),
+            has_memory: OnceLock::new(),
+        }
     }
 
     pub(super) fn confirmed_by(board: Arc<Board>, proof: Win) -> Self {
@@ -48,7 +55,7 @@ impl Stepwise {
     ///
     /// # Errors
     /// Why it is none for the game.
-    pub fn new(game: &Game, strategy: Strategy) -> Result<Self, String> {
+    pub fn new(game: &Game, strategy: Strategy, limits: &Limits) -> Result<Self, String> {
         let plant = SampledPlant::new(game).map_err(|cause| format!("it goes in steps, but {cause}"))?;
         let validity = strategy.validate(
             plant.dimension(),
@@ -57,6 +64,12 @@ impl Stepwise {
             game.goals().len(),
         );
         validity.map_err(|part| format!("the {part} of its strategy are damaged"))?;
+        if strategy.unshared_size().saturating_mul(8) > limits.expansion {
+            return Err(format!(
+                "its strategy exceeds the limit of {} bytes when expanded (`--max-expansion`)",
+                limits.expansion
+            ));
+        }
         let board = Board::new(Arc::new(plant), strategy.frame.clone(), strategy.tolerances.clone());
         let stepwise = Self::unconfirmed(Arc::new(board), strategy);
         match stepwise.bears_sensors_of(game) {
@@ -139,6 +152,36 @@ impl Stepwise {
         let slip = |gain: &Span| gain.low.abs().max(gain.high.abs()) / MOMENTS * 2 + 2;
         let states = gain.map_or(states.clone(), |gain| states.blurred(&gain.iter().map(slip).collect::<Vec<_>>()));
         self.lasts(state.location, &states, from)
+    }
+
+    /// The coordinates whose values follow from the commands, and that it does not read.
+    pub fn known(&self) -> &[usize] {
+        self.known.get_or_init(|| {
+            let (plant, measured) = (self.plant(), self.measured());
+            let sensors = plant.game.provenance().sensors();
+            let kept = kept_variables(&plant.game, |it| sensors.is_none_or(|sensors| sensors.tolerance(it).is_zero()));
+            (0..plant.dimension())
+                .filter(|at| !measured.contains(at) && kept.iter().any(|it| it.variable == plant.variables[*at]))
+                .collect()
+        })
+    }
+
+    /// Whether it remembers more than those: that it rests, which goal is due, or where the other coordinates are.
+    pub fn has_memory(&self) -> bool {
+        *self.has_memory.get_or_init(|| {
+            let strategy = &self.strategy;
+            let rests = |node: &Node| matches!(node, Node::Leaf(_, moves) if moves.iter().any(|it| it.ticks > 1));
+            let unknown_part = |station: &Station| {
+                let Shape { cuboid, sides } = &strategy.shapes[station.states];
+                (station.goal, self.known().iter().fold(cuboid.clone(), |all, &at| all.with(at, Span::ALL)), sides)
+            };
+            let varies = |location: usize| {
+                self.stations_in(location)
+                    .zip(self.stations_in(location).skip(1))
+                    .any(|(a, b)| unknown_part(a) != unknown_part(b))
+            };
+            strategy.nodes.iter().any(rests) || (0..self.stations.len()).any(varies)
+        })
     }
 
     /// The coordinates that it reads.

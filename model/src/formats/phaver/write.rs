@@ -122,7 +122,7 @@ impl Names {
                 &format!("  when {guard} sync {label}{update} goto {};\n", self.locations[edge.target()]);
         }
         for ((location, name), edges) in automaton.locations().iter().zip(&self.locations).zip(bodies) {
-            let (invariant, flow) = (location.invariant().display(&self.variables), primed.flow(location.flow()));
+            let (invariant, flow) = (location.invariant().display(&self.variables), primed.flow(location));
             text += &format!("loc {name}: while {invariant} wait {{ {flow} }};\n{edges}");
         }
         let initial = self.short_entries(automaton.initial());

@@ -87,7 +87,7 @@ impl<'a> Writer<'a> {
         for (number, (location, name)) in self.automaton.locations().iter().zip(&self.locations).enumerate() {
             xml += &format!("    <location id=\"{}\" name=\"{name}\">\n", number + 1);
             xml += &element("invariant", &self.formula(&plain(location.invariant())));
-            xml += &element("flow", &self.primed.flow(location.flow()));
+            xml += &element("flow", &self.primed.flow(location));
             xml += "    </location>\n";
         }
         xml.extend(self.automaton.edges().iter().map(|edge| self.transitions(edge)));

@@ -21,6 +21,11 @@ pub struct Term {
 }
 
 impl Term {
+    /// One whose values need no shift.
+    fn whole(factor: i32) -> Self {
+        Self { variable: 0, low: factor.into(), high: factor.into() }
+    }
+
     /// Its least and greatest value, not yet shifted. Either is `None` if there is none.
     pub fn over(self, span: Span) -> [Option<i128>; 2] {
         let (smaller, larger) =
@@ -100,6 +105,13 @@ impl Form {
     }
 }
 
+/// Whether all of a cuboid is within a side.
+pub fn is_within(side: &Side, cuboid: &Cuboid) -> bool {
+    let mut terms = side.factors.iter().zip(cuboid.iter()).filter(|(factor, _)| **factor != 0);
+    let greatest = terms.try_fold(0, |sum, (&factor, &span)| Some(sum + Term::whole(factor).over(span)[1]?));
+    greatest.is_some_and(|greatest: i128| greatest <= side.bound.into())
+}
+
 /// A sum of terms as a whole number that is not below it.
 pub fn shifted_up(sum: i128) -> i128 {
     (sum >> SHIFT) + i128::from(sum & i128::from(ONE - 1) != 0)
@@ -144,7 +156,7 @@ impl Map {
                 let sum = &mut factors[term.variable];
                 *sum = [sum[0] + ends[0], sum[1] + ends[1]];
             }
-            let [low, high] = Term { variable: 0, low: factor.into(), high: factor.into() }.over(form.offset);
+            let [low, high] = Term::whole(factor).over(form.offset);
             offset = offset.plus(Span::around(low.unwrap_or(i128::MIN), high.unwrap_or(i128::MAX)));
         }
         let mut terms = Vec::new();

@@ -17,7 +17,7 @@ use nnc_polyhedra::{BigInt, BigRational};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::body::Body;
-pub(crate) use self::forms::{Form, Map, SHIFT, Test, span_of};
+pub(crate) use self::forms::{Form, Map, SHIFT, Test, is_within, span_of};
 pub(crate) use self::room::{Hop, Room};
 
 #[derive(Debug)]
@@ -87,7 +87,7 @@ impl Course {
     pub fn keeps(&self, landing: &Cuboid, side: &Side) -> bool {
         match &self.step {
             Some((_, start, sweep)) => start.greatest(&sweep.end.before(side), side.bound) <= side.bound,
-            None => Map::identity(landing.len()).before(side).over(landing).high <= side.bound,
+            None => is_within(side, landing),
         }
     }
 }

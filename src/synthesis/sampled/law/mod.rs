@@ -13,7 +13,7 @@ use self::geometry::{Chart, Step, Vector};
 use self::image::{Image, Law, Target};
 use super::confirm::{Unconfirmed, confirm};
 use super::modes::Modes;
-use super::scene::{Finding, Scene};
+use super::scene::{Finding, GROWTH, Scene};
 use crate::limits::Workers;
 use crate::model::Objective;
 use crate::synthesis::meter::{Meter, Pause};
@@ -145,6 +145,7 @@ impl<'a> Search<'a> {
     /// For safety: the least polytope around the start, and then ones around ever more of the target.
     fn keeping(&self, image: &mut Image, first: &[f64]) -> Finding<Strategy> {
         let Some(least) = self.closed(image, first.to_vec())? else { return Ok(None) };
+        self.meter.allow(GROWTH);
         let (mut found, mut shares) = (vec![least], [0.0, 1.0]);
         for _ in 0..GROWTHS {
             let share = f64::midpoint(shares[0], shares[1]);

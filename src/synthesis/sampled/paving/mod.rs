@@ -12,7 +12,7 @@ use self::graph::{LOST, Luck};
 use self::tiles::{Outlook, Tiles};
 use super::builder::Builder;
 use super::modes::{Mode, Modes};
-use super::scene::{Finding, Scene};
+use super::scene::{Finding, GROWTH, Scene};
 use crate::limits::Workers;
 use crate::synthesis::meter::{Meter, Pause};
 
@@ -31,6 +31,7 @@ const ALIKE: f64 = 0.7;
 pub(super) fn search(scene: &Scene, rests: &[u32], workers: &Workers, meter: &Meter<'_>) -> Finding<Strategy> {
     let Some(modes) = Modes::new(scene, rests) else { return Ok(None) };
     let (mut tiles, objective) = (Tiles::new(scene, &modes), scene.board.plant.objective());
+    let mut is_growing = false;
     loop {
         let ((sure, size), (lucky, lucky_size)) = (tiles.graph(Luck::Bad), tiles.graph(Luck::Good));
         let solved = Solved { tiles: &tiles, ranks: sure.ranks(objective) };
@@ -43,6 +44,9 @@ pub(super) fn search(scene: &Scene, rests: &[u32], workers: &Workers, meter: &Me
         let distances = (!objective.is_safety() && won.contains(&true)).then(|| lucky.attracted(&won));
         let mut coarse = solved.coarsest(&hopes[0], distances.as_deref());
         if is_won {
+            if !std::mem::replace(&mut is_growing, true) {
+                meter.allow(GROWTH);
+            }
             let weight = modes.modes.len().midpoint(modes.classes.len()).div_ceil(modes.classes.len());
             coarse.truncate((ENOUGH_TILES / weight).saturating_sub(won.iter().filter(|&&is_won| is_won).count()));
         }

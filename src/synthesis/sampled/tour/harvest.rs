@@ -1,6 +1,6 @@
 //! From the stops that have won to a small strategy.
 
-use lha_checker::steps::{Move, Node, Strategy};
+use lha_checker::steps::{Cuboid, Move, Node, Strategy};
 use rustc_hash::FxHashMap;
 
 use super::super::builder::{Builder, Numbered};
@@ -89,6 +89,23 @@ impl Harvest<'_> {
         self.phases.number(stops)
     }
 
+    /// With safety, the stops that another choice leads to, if they have all won.
+    fn also_winning(&self, number: usize, choice: Choice) -> Option<Vec<usize>> {
+        let (tour, stop) = (self.tour, &self.tour.stops[number]);
+        let targets = tour
+            .scene
+            .board
+            .plant
+            .objective()
+            .is_safety()
+            .then(|| tour.guide.targets(stop.stage, &stop.states, choice))??;
+        let cover = |(stage, states): (Stage, Cuboid)| {
+            let mut stops = tour.shelves.get(&stage)?.open.iter().copied();
+            stops.find(|it| self.widest.contains_key(it) && tour.stops[*it].states.holds(&states))
+        };
+        targets.into_iter().map(cover).collect()
+    }
+
     fn tree(&mut self, number: usize) -> usize {
         let stop = &self.tour.stops[number];
         let (choice, next) = stop.choice().zip(stop.next.as_ref()).expect("each stop in use has a choice");
@@ -97,8 +114,13 @@ impl Harvest<'_> {
             Choice::Arrive => Node::Leaf(0, Vec::new()),
             Choice::Cut { variable, value } => Node::Cut(variable, value, [self.tree(next[0]), self.tree(next[1])]),
             Choice::Order { position, ticks, .. } => {
-                let label = self.tour.scene.board.plant.sites[stop.stage.location].orders[position].label;
-                Node::Leaf(self.ranks[&number], vec![Move { label, ticks, next: self.phase(next) }])
+                let orders = &self.tour.scene.board.plant.sites[stop.stage.location].orders;
+                let mut moves = vec![Move { label: orders[position].label, ticks, next: self.phase(next) }];
+                for (other, order) in orders.iter().enumerate().filter(|(other, _)| *other != position) {
+                    let next = self.also_winning(number, Choice::Order { position: other, ticks, visits: false });
+                    moves.extend(next.map(|next| Move { label: order.label, ticks, next: self.phase(&next) }));
+                }
+                Node::Leaf(self.ranks[&number], moves)
             }
         };
         self.builder.node(node)

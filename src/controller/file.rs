@@ -399,6 +399,9 @@ impl File {
             let intent = self.intent(&game, &formulas, controller.winning())?;
             return Ok(Controller { intent, ..controller.with_warnings(self.warnings.clone().unwrap_or_default()) });
         }
+        if game.provenance().sensors().is_some() && !game.objective().is_safety() && !game.objective().ends_in_goal() {
+            return Err("without a strategy, sensors need the objective safety or reach".to_owned());
+        }
         let (arena, dimension) = (Arena::<P>::new(&game), self.variables.len());
         let region = |name: &str, pieces: &[Rows]| {
             let pieces =

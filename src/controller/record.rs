@@ -136,10 +136,8 @@ impl FileTransformation {
                 if errors.len() != automaton.dimension() || errors.iter().any(Signed::is_negative) || *scale == 0 {
                     return Err("it needs an error of at least 0 for each variable, and a positive scale".to_owned());
                 }
-                let has_no_ranks = game.objective().is_safety() || game.objective().ends_in_goal();
-                if without_picking_values(game).outcomes() != game.outcomes() || !has_no_ranks {
-                    return Err("sensors need outcomes that are no values to pick, and the objective safety or reach"
-                        .to_owned());
+                if without_picking_values(game).outcomes() != game.outcomes() {
+                    return Err("sensors need outcomes that are no values to pick".to_owned());
                 }
                 let own = |(at, scale): &(usize, String)| match number(scale)? {
                     scale if scale.is_positive() => Ok((variable(at)?, scale)),

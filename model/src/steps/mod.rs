@@ -1,6 +1,6 @@
 //! One period of a sampled game as a step: where a flow leads in a given time, and by which way.
 //!
-//! All of it is exact rational arithmetic that errs outward, so a proof may rest on it.
+//! All but the [`simplex`] is exact rational arithmetic that errs outward, so a proof may rest on it.
 
 mod ball;
 mod enclosure;
@@ -9,6 +9,7 @@ mod flow;
 mod interval;
 mod leap;
 mod plant;
+pub mod simplex;
 mod tube;
 
 pub use self::ball::{Ball, Matrix};

@@ -1,5 +1,6 @@
 //! The objects for what is found out about a solution.
 
+use crate::explain::story::written_rates;
 use nnc_polyhedra::{BigRational, Polyhedron};
 use serde_json::{Value, json};
 
@@ -27,6 +28,9 @@ pub fn explanation(automaton: &Automaton, verdict: Verdict, explanation: Option<
         let mut play = run(automaton, &explanation.run);
         for (step, objections) in explanation.objections.iter().enumerate() {
             play["steps"][step]["commands"] = objections.iter().map(|it| objection(automaton, it)).collect();
+        }
+        for (&step, rates) in &explanation.rates {
+            play["steps"][step]["holds"] = written_rates(automaton, rates).into();
         }
         play["ending"] = explanation.finale.name().into();
         if let Some(goal) = explanation.missed_goal {

@@ -2,6 +2,7 @@
 
 mod legs;
 mod loss;
+mod polytope;
 mod win;
 mod writer;
 

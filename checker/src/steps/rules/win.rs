@@ -4,10 +4,11 @@
 use std::sync::Arc;
 
 use lha_model::polyhedra::{BigInt, BigRational, Variable};
-use lha_model::steps::{Enclosure, Interval, SampledPlant};
+use lha_model::steps::{Enclosure, Interval, Leap, SampledPlant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::{Cuboid, Duty, Move, Route, Rule, Shape, Station, Strategy, Win};
+use super::polytope::Polytope;
 use super::writer::term;
 use super::{Writer, damaged};
 use crate::model::{Formula, Limited};
@@ -77,8 +78,26 @@ pub(super) struct Aim {
 #[derive(Clone)]
 struct Passage {
     /// The states from which it passes undisturbed.
-    is_clear: Predicate,
+    clear: Formula,
     end: Arc<Enclosure>,
+}
+
+/// The states of a rule, and perhaps of one edge from there.
+struct Premises<'a> {
+    terms: Vec<String>,
+    polytope: Option<&'a Polytope<'a>>,
+}
+
+impl Premises<'_> {
+    /// A formula about the result of some maps, the last first, without the atoms that follow from the polytope.
+    fn rest_of(&self, formula: &Formula, maps: &[&Enclosure]) -> Formula {
+        let Some(polytope) = self.polytope else { return formula.clone() };
+        formula.map_atoms(|atom| {
+            let before = maps.iter().fold(Formula::from(atom), |formula, map| formula.map_atoms(|it| map.surely(it)));
+            Formula::from(atom)
+                | before.as_truth().unwrap_or_else(|| before.as_atom().is_some_and(|it| polytope.implies(it)))
+        })
+    }
 }
 
 impl<'a> WinRules<'a> {
@@ -91,13 +110,17 @@ impl<'a> WinRules<'a> {
         self.shapes.entry(shape).or_insert_with(define).at(&[point])
     }
 
-    /// Says that a state is one of a phase, in a cuboid whose readings are all answered as a duty asks.
-    pub fn lands(&mut self, location: usize, point: &[String], cuboid: &Cuboid, aim: Aim) -> Result<String> {
-        if cuboid.len() != point.len() {
+    /// The station of a location that a move leads to, if it answers each reading of a cuboid as the duty asks.
+    fn next_station(&self, location: usize, cuboid: &Cuboid, aim: Aim) -> Result<Option<&'a Station>> {
+        if cuboid.len() != self.out.x.len() {
             return Err(damaged("routes"));
         }
-        let station = self.strategy().station(aim.phase, location);
-        Ok(match station.filter(|station| self.strategy().answers(station, cuboid, aim.duty)) {
+        Ok(self.strategy().station(aim.phase, location).filter(|it| self.strategy().answers(it, cuboid, aim.duty)))
+    }
+
+    /// Says that a state is in such a cuboid, and in that station.
+    pub fn lands(&mut self, location: usize, point: &[String], cuboid: &Cuboid, aim: Aim) -> Result<String> {
+        Ok(match self.next_station(location, cuboid, aim)? {
             Some(station) => all([self.out.within(cuboid, point), self.shape(station.states, point)]),
             None => "false".to_owned(),
         })
@@ -115,12 +138,22 @@ impl<'a> WinRules<'a> {
     fn station(&mut self, station: &'a Station, ways: &[Option<usize>]) -> Result<()> {
         let (plant, x, mut ways) = (self.out.plant, self.out.x.clone(), ways.iter().copied());
         let (location, site) = (station.location, &plant.sites[station.location]);
-        for Rule { readings, rank, moves } in self.strategy().rules(station, self.out.budget)? {
+        let strategy = self.strategy();
+        for Rule { readings, rank, moves } in strategy.rules(station, self.out.budget)? {
             let duty = Duty::new(plant.objective(), site.goals.len(), station.goal, rank);
-            let premises = [self.shape(station.states, &x), self.out.holds(&site.invariant, &x), self.gives(&readings)];
+            let polytope =
+                Polytope::new(&strategy.frame, &strategy.shapes[station.states], &readings, &strategy.tolerances);
+            let terms =
+                vec![self.shape(station.states, &x), self.out.holds(&site.invariant, &x), self.gives(&readings)];
+            let premises = Premises { terms, polytope: polytope.as_ref() };
             if let Some(goal) = duty.visits {
-                let conclusion = self.out.holds(&site.goals[goal], &x);
-                self.out.prove(location, "the states of the lowest rank are in the goal", &premises, conclusion)?;
+                let conclusion = self.out.holds(&premises.rest_of(&site.goals[goal], &[]), &x);
+                self.out.prove(
+                    location,
+                    "the states of the lowest rank are in the goal",
+                    &premises.terms,
+                    conclusion,
+                )?;
             }
             if moves.is_empty() != duty.ends {
                 return Err(damaged("leaves"));
@@ -148,7 +181,7 @@ impl<'a> WinRules<'a> {
     fn permitted(
         &mut self,
         location: usize,
-        premises: &[String],
+        premises: &Premises<'_>,
         chosen: &Move,
         duty: Duty,
         ways: &mut dyn Iterator<Item = Option<usize>>,
@@ -157,22 +190,22 @@ impl<'a> WinRules<'a> {
         let order = plant.sites[location].orders.iter().find(|order| order.label == chosen.label);
         let edges = order.map_or(&[][..], |order| &order.edges);
         let guards: Vec<String> = edges.iter().map(|&edge| self.out.holds(&plant.leaps[edge].guard, &x)).collect();
-        self.out.prove(location, "a permitted command is enabled", premises, any(guards.clone()))?;
+        self.out.prove(location, "a permitted command is enabled", &premises.terms, any(guards.clone()))?;
 
         let aim = Aim { ticks: chosen.ticks, phase: chosen.next, duty };
         for (leap, guard) in edges.iter().map(|&edge| &plant.leaps[edge]).zip(guards) {
             let (after, relation) = self.out.mapped(&leap.map, &x, &y);
-            let premises = [premises, &[guard, relation]].concat();
+            let premises = Premises { terms: [&premises.terms[..], &[guard, relation]].concat(), ..*premises };
             let Some(route) = ways.next().ok_or_else(|| damaged("routes"))? else {
-                self.out.prove(location, "an edge with no route is disabled", &premises, "false".to_owned())?;
+                self.out.prove(location, "an edge with no route is disabled", &premises.terms, "false".to_owned())?;
                 continue;
             };
-            if !self.done.insert((premises.clone(), leap.target, route, aim)) {
+            if !self.done.insert((premises.terms.clone(), leap.target, route, aim)) {
                 continue;
             }
             match self.win.routes.get(route).ok_or_else(|| damaged("routes"))? {
-                Route::Step(landing) => self.step(leap.target, &premises, &after, landing, aim)?,
-                Route::Legs(legs) => self.legs(leap.target, &premises, &after, legs, aim)?,
+                Route::Step(landing) => self.step(leap, &premises, &after, landing, aim)?,
+                Route::Legs(legs) => self.legs(leap.target, &premises.terms, &after, legs, aim)?,
             }
         }
         Ok(())
@@ -194,12 +227,22 @@ impl<'a> WinRules<'a> {
         site.goals.iter().filter(|_| duty.settles).fold(site.safe.clone(), |kept, goal| kept & goal)
     }
 
-    fn step(&mut self, location: usize, premises: &[String], start: &Point, landing: &Cuboid, aim: Aim) -> Result<()> {
-        let (Passage { is_clear, end }, z) = (self.passage(location, aim)?, self.out.z.clone());
-        self.out.prove(location, "the way to the next decision is safe and free", premises, is_clear.at(&[start]))?;
-        let (end, relation) = self.out.mapped(&end, start, &z);
-        let conclusion = self.lands(location, &end, landing, aim)?;
-        self.out.prove(location, "a step leads to a station", &[premises, &[relation]].concat(), conclusion)
+    fn step(&mut self, leap: &Leap, premises: &Premises<'_>, start: &Point, landing: &Cuboid, aim: Aim) -> Result<()> {
+        let (location, z) = (leap.target, self.out.z.clone());
+        let Passage { clear, end } = self.passage(location, aim)?;
+        let is_clear = self.out.holds(&premises.rest_of(&clear, &[&leap.map]), start);
+        self.out.prove(location, "the way to the next decision is safe and free", &premises.terms, is_clear)?;
+
+        let (after, relation) = self.out.mapped(&end, start, &z);
+        let conclusion = match self.next_station(location, landing, aim)?.filter(|_| premises.polytope.is_some()) {
+            Some(station) => {
+                let (frame, states) = (self.out.frame, &self.strategy().shapes[station.states]);
+                let bounds = Formula::all(frame.bounds(landing).into_iter().chain(frame.constraints(states)));
+                term(&premises.rest_of(&bounds, &[&end, &leap.map]), &after)
+            }
+            None => self.lands(location, &after, landing, aim)?,
+        };
+        self.out.prove(location, "a step leads to a station", &[&premises.terms[..], &[relation]].concat(), conclusion)
     }
 
     fn passage(&mut self, location: usize, aim: Aim) -> Result<Passage> {
@@ -215,8 +258,7 @@ impl<'a> WinRules<'a> {
         let clear = self.kept(location, aim.duty) & &site.invariant & !jumps;
         let domain = frame.bounds(&frame.domain).into_iter().filter(|_| !flow.has_constant_rates());
         let parts = tube.parts.iter().map(|corners| Enclosure::throughout(corners, &clear));
-        let body = term(&(Formula::all(domain) & Formula::all(parts)), &self.out.x);
-        let passage = Passage { is_clear: self.out.script.define("clear", &[&self.out.x], body), end: tube.end.into() };
+        let passage = Passage { clear: Formula::all(domain) & Formula::all(parts), end: tube.end.into() };
         Ok(self.tubes.entry(key).or_insert(passage).clone())
     }
 }

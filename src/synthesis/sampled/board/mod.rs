@@ -7,7 +7,6 @@ mod body;
 mod forms;
 mod legs;
 mod room;
-pub(super) mod simplex;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -202,7 +201,17 @@ impl Board {
                 && sweep.parts.iter().rev().all(|corners| Sweep::part_keeps(corners, &start, test))
         };
         if let Some(sweep) = self.sweep(location, wait.ticks).filter(is_clear) {
-            return Some(Course { route: Route::Step(start.image(&sweep.end)), step: Some((location, start, sweep)) });
+            let mut landing = start.image(&sweep.end);
+            if start.is_slanted() {
+                // The checker's own weights may be a hair worse.
+                landing = landing.blurred(
+                    &landing
+                        .iter()
+                        .map(|span| if span.is_bounded() { span.width() >> 22 } else { 0 })
+                        .collect::<Vec<_>>(),
+                );
+            }
+            return Some(Course { route: Route::Step(landing), step: Some((location, start, sweep)) });
         }
         let legs = room.may_be_disturbed.then(|| self.legs(location, &start.cuboid, 0, wait))??;
         Some(Course { route: Route::Legs(legs), step: None })

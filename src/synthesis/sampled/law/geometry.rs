@@ -1,9 +1,9 @@
 //! A plant's measured coordinates in floating point, and the way back to whole numbers.
 
 use lha_checker::steps::{Cuboid, Side, Span};
+use lha_model::steps::simplex::dot;
 use num_integer::Integer;
 
-use super::super::board::simplex::dot;
 use super::super::board::{Form, SHIFT};
 use super::super::modes::{Act, Modes};
 use super::super::scene::Scene;

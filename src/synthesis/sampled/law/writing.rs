@@ -1,9 +1,9 @@
 //! A law with its polytopes as a strategy.
 
 use lha_checker::steps::{Cuboid, Duty, Move, Node, Shape, Side, Span, Strategy};
+use lha_model::steps::simplex::Program;
 use num_integer::Integer;
 
-use super::super::board::simplex::Program;
 use super::super::builder::Builder;
 use super::super::confirm::Check;
 use super::super::modes::Mode;

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use lha_model::polyhedra::{Constraint, Relation};
 use serde::{Deserialize, Serialize};
 
+use super::steps::StepProof;
 use super::witness_of_time::{Passage, Slope};
 use crate::formats::{inert_ascii, parse_integer};
 use crate::model::{Automaton, Formula, FormulaView, Objective};
@@ -42,6 +43,9 @@ pub struct Witness {
     /// For each group of drifting locations, a bound that its safe states keep.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub drifts: BTreeMap<usize, Row>,
+    /// If the game was solved a period at a time, all of the proof. The variables then lack the period's clock.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steps: Option<StepProof>,
 }
 
 fn is_from_version_2() -> bool {
@@ -175,6 +179,8 @@ pub enum Duty {
     /// It gives the command of one of these `acts` of the location.
     Act(Vec<usize>),
     Wait,
+    /// For the objective stay, it is in the goal, and the controller does not let the rank rise.
+    Hold,
 }
 
 /// States in which a command keeps the play in the region.
@@ -333,13 +339,12 @@ impl Witness {
         };
         let kept = match self.objective {
             Objective::Safety => "the controller can stay in the region for ever, and the region is safe",
-            Objective::Reach if self.affine => {
+            Objective::Reach if self.affine && self.steps.is_none() => {
                 "from the region, the controller can stay safe and within the deadline until the play is in the goal"
             }
             Objective::Recur => "from the region, the controller can stay safe and visit each goal at ever later times",
-            Objective::Reach | Objective::Stay => {
-                "from the region, the controller can reach the goal, and be safe until then"
-            }
+            Objective::Reach => "from the region, the controller can reach the goal, and be safe until then",
+            Objective::Stay => "from the region, the controller can stay safe, and in the goal from some time on",
         };
         let region: &[&str] = match self.region {
             Extent::None if !self.objective.is_safety() => {
@@ -349,7 +354,10 @@ impl Witness {
             Extent::Sufficient => &[kept, "nothing about the states outside the region, which need not be maximal"],
             Extent::Maximal => &[kept, "every state outside the region loses"],
         };
-        let plant = "this holds of the affine flows themselves, for piecewise analytic trajectories";
+        let plant = match self.steps {
+            Some(_) => "this holds of the affine flows themselves, between the ticks too",
+            None => "this holds of the affine flows themselves, for piecewise analytic trajectories",
+        };
         let seen = self.tolerances.as_ref().map(|tolerances| {
             let bounds = self.variables.iter().zip(tolerances).filter(|(_, tolerance)| *tolerance != "0");
             let bounds: Vec<String> =

@@ -82,13 +82,16 @@ impl Problem {
             Backend::Ppl.available()?;
         }
         let options = self.solver_options();
-        let solve = |backend, options: &Options| match self.in_parts()? {
-            Some(large) => large.solve_on(backend, options),
-            None => plan.solve(backend, options),
+        let solve = |backend, options: &Options| {
+            plan.solve_sampled(options, &|options| match self.in_parts()? {
+                Some(large) => large.solve_on(backend, options),
+                None => plan.solve(backend, options),
+            })
         };
         let outcome = options.budget.interrupting(|| solve(settings.backend, &options))?;
         let own = (settings.backend, &outcome);
         let cross_check = settings.cross_checks.then(|| cross_check(own, &options, solve)).transpose()?;
+        let is_part = is_part && outcome.steps.is_none();
         let solved = Solved { is_part, cross_check, ..self.solved(outcome)? };
         if settings.is_strict {
             solved.require_no_warning()?;
@@ -308,6 +311,13 @@ impl Solved {
     pub fn winning(&self) -> Result<&States<Poly>> {
         let solution = self.solution()?;
         self.requests.run(|budget| Ok(solution.winning_within(budget)?))
+    }
+
+    /// About what share of the safe states the region has, of those that differ from an initial state only in
+    /// variables that the safe set bounds on both sides. It is estimated for affine flows, for sensors, and for a game that was
+    /// solved a period at a time.
+    pub fn share(&self) -> Option<f64> {
+        self.outcome.share()
     }
 
     /// The winning region as the text of a region file.

@@ -5,7 +5,7 @@
 
 mod affine;
 mod cells;
-mod context;
+pub(crate) mod context;
 mod cycles;
 mod delay;
 mod drift;
@@ -17,6 +17,7 @@ mod passing;
 mod progress;
 mod safety;
 mod sensors;
+mod settling;
 mod standstill;
 mod terms;
 
@@ -38,6 +39,10 @@ use crate::transform::{until_goal, with_memory};
 /// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
 pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Result<Script> {
     check_claim(game, witness)?;
+    if let Some(steps) = &witness.steps {
+        return crate::steps::rules::derive(game, witness, steps, budget);
+    }
+    check_rules_exist(game, witness)?;
     let exit = game.goals().first().filter(|_| is_about_holding_on(game));
     let changed = match game.objective() {
         Objective::Recur => Some(with_memory(game, None)),
@@ -65,7 +70,9 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Re
             rules.initial_states_win(location)?;
         }
         if !game.objective().is_safety() {
-            place.into_iter().try_for_each(|place| rules.goal_is_decided(location, place, witness.verdict))?;
+            if let Some(place) = place.filter(|_| witness.paced.is_none()) {
+                rules.goal_is_decided(location, place, witness.verdict)?;
+            }
             continue;
         }
         rules.cells(location, witness.region == Extent::Maximal)?;
@@ -82,7 +89,8 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Re
             rules.location_drifts(location, place, &witness.drifts)?;
         }
     }
-    if game.objective().is_safety() && witness.paced.is_none() {
+    if witness.paced.is_none() {
+        settling::check_ranks(&witness.locations)?;
         rules.cycles_take_time(&witness.locations, &witness.passage)?;
     }
     Ok(rules.model.script)
@@ -93,7 +101,7 @@ fn is_about_holding_on(game: &Game) -> bool {
     game.automaton().is_affine() || game.provenance().sensors().is_some()
 }
 
-/// Refuses a claim about another objective, or one for which there are no rules.
+/// Refuses a claim about another kind of game.
 fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
     if witness.objective != game.objective() {
         return Err(mismatch(format!(
@@ -108,6 +116,10 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
     if witness.affine != game.automaton().is_affine() {
         return Err(mismatch("only one of the two has affine flows"));
     }
+    Ok(())
+}
+
+fn check_rules_exist(game: &Game, witness: &Witness) -> Result<()> {
     if is_about_holding_on(game) && !witness.objective.is_safety() && game.provenance().deadline().is_none() {
         return Err(mismatch("with affine flows or sensors, there are no rules for a goal without a deadline"));
     }
@@ -115,6 +127,7 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
         (Objective::Safety, ..)
         | (Objective::Reach | Objective::Recur, Winner::Controllable, Extent::Sufficient)
         | (Objective::Reach, Winner::Uncontrollable, Extent::None) => Ok(()),
+        (Objective::Stay, Winner::Controllable, Extent::Sufficient) if !is_about_holding_on(game) => Ok(()),
         (objective @ (Objective::Reach | Objective::Stay | Objective::Recur), ..) => {
             Err(mismatch(format!("there are no rules for its claim about the objective {objective}")))
         }

@@ -11,7 +11,7 @@ use num_traits::Signed;
 
 use super::CodeError;
 use super::actions::{Functions, Moves, Reading, called_in};
-use super::memory::{Input, Misfit, Supplier, finest_scale};
+use super::memory::{Input, Misfit, Supplier};
 use super::plain_loop::{PlainLoop, options_for, plain_loops, undisturbed};
 use super::saturation::saturated;
 use crate::controller::preference::with_preference;
@@ -19,7 +19,7 @@ use crate::controller::{Controller, ControllerError};
 use crate::formats::{Flag, Scales};
 use crate::geometry::States;
 use crate::limits::Budget;
-use crate::model::{DEFAULT_SCALE, Game, Sensors};
+use crate::model::{DEFAULT_SCALE, Game, Sensors, finest_scale};
 use crate::synthesis::{Options, Outcome, Sensing, Verdict, solve_variant, with_holding_layers};
 use crate::transform::{Kept, kept_variables, replacing_sensors, with_sensors};
 
@@ -34,7 +34,8 @@ pub(super) struct Shipped {
     pub inputs: Vec<Input>,
 }
 
-pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budget) -> Result<Shipped, CodeError> {
+/// The errors and the scales that were asked for, here or when solving, and whether one is for all variables.
+pub(super) fn given_sensors(controller: &Controller<Poly>, scales: &Scales) -> Result<(Sensors, bool), CodeError> {
     let (automaton, solved_for) = (controller.game().automaton(), controller.game().provenance().sensors());
     let mut given = scales.sensors(automaton).map_err(|name| CodeError::NoSuchVariable(name.to_owned()))?;
     let mut is_common_given = scales.common.is_some();
@@ -46,6 +47,11 @@ pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budg
             is_common_given = sensors.scale != DEFAULT_SCALE;
         }
     }
+    Ok((given, is_common_given))
+}
+
+pub(super) fn ship(controller: &Controller<Poly>, scales: &Scales, budget: &Budget) -> Result<Shipped, CodeError> {
+    let (given, is_common_given) = given_sensors(controller, scales)?;
     let loops = plain_loops(controller, budget)?;
     let search = |loops: &[PlainLoop]| {
         let Some(first) = loops.first() else { return Err(CodeError::NoBoundOnTime) };

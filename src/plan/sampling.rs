@@ -8,8 +8,8 @@ use crate::error::Result;
 use crate::synthesis::sampled::{ROUNDS, StepSolver};
 use crate::synthesis::{Algorithm, Options, Outcome, Verdict};
 
-/// The work that the exact solver gets first, for constant rates. Its regions are larger, and hold between ticks too.
-const FIRST_WORK: u64 = 10_000_000;
+/// The work for which the general solver is preferred. With constant rates its regions are larger, and hold between ticks.
+const BRIEF_WORK: u64 = 10_000_000;
 
 type Solver<'a> = &'a dyn Fn(&Options) -> Result<Outcome<Poly>>;
 
@@ -36,18 +36,26 @@ impl Plan {
         if !is_optional || settings.cells.is_none() && !settings.from_initial {
             return general(options);
         }
-        if is_large || !self.games()?.solved.automaton().is_affine() {
-            let budget = options.budget.within_work(FIRST_WORK);
-            let first = general(&Options { budget: budget.clone(), ..options.clone() });
-            let is_decided = first.as_ref().is_ok_and(|it| it.verdict() != Verdict::Unknown && it.stop().is_none());
-            if is_decided || !settings.from_initial && !budget.is_spent() || options.budget.check().is_err() {
-                return first;
-            }
-            if !budget.is_spent() {
-                return self.in_steps(options, |solver| solver.until_round(ROUNDS / 2))?.map_or(first, Ok);
-            }
+        let briefly = || {
+            let budget = options.budget.within_work(BRIEF_WORK);
+            (general(&Options { budget: budget.clone(), ..options.clone() }), budget.is_spent())
+        };
+        let is_decided = |result: &Result<Outcome<Poly>>| {
+            result.as_ref().is_ok_and(|outcome| outcome.verdict() != Verdict::Unknown && outcome.stop().is_none())
+        };
+        let in_steps = |rounds: u32| self.in_steps(options, |solver| solver.until_round(rounds));
+        if !is_large && self.games()?.solved.automaton().is_affine() {
+            let Some(found) = in_steps(ROUNDS)? else { return general(options) };
+            // A controller without memory answers for any state, and its shield lets more pass.
+            let plainer = found.stepwise().filter(|won| won.has_memory()).map(|_| briefly().0);
+            return plainer.filter(is_decided).unwrap_or(Ok(found));
         }
-        self.in_steps(options, |solver| solver.until_round(ROUNDS))?.map_or_else(|| general(options), Ok)
+        match briefly() {
+            (first, _) if is_decided(&first) || options.budget.check().is_err() => first,
+            (_, true) => in_steps(ROUNDS)?.map_or_else(|| general(options), Ok),
+            (first, false) if settings.from_initial => in_steps(ROUNDS / 2)?.map_or(first, Ok),
+            (first, false) => first,
+        }
     }
 
     /// Whether a goal may have no deadline.

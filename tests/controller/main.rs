@@ -27,6 +27,7 @@ mod shield;
 mod simulation;
 mod smt_lib;
 mod state_tables;
+mod steps;
 mod support;
 mod ticks;
 mod time;

@@ -247,10 +247,8 @@ fn what_cannot_be_done_is_refused_with_its_reason() {
         (tank("much"), "`--sensor x=much` is wrong"),
         (tank("1").sensor("x", 2), "given twice"),
         (tank("1").sensor("since_tick", 2), "no variable `since_tick`; it has x"),
-        (tank("1").objective(Objective::Reach).goal("x >= 9"), "needs `--deadline`"),
         (tank("1").objective(Objective::Reach).goal("x >= 9").least_deadline(), "as a number"),
-        (tank("1").objective(Objective::Stay).goal("x >= 1"), "rank"),
-        (tank("1").objective(Objective::Recur).goal("x >= 9"), "needs `--deadline`"),
+        (tank("1").objective(Objective::Recur).goal("x >= 9").delay(0, 1), "still be on its way"),
         (picks.clone().outcomes(Outcomes::Chosen), "cannot pick a command's outcome"),
     ] {
         assert!(refusal(problem.clone()).contains(cause), "{}", refusal(problem));

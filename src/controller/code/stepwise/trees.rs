@@ -115,18 +115,17 @@ impl<'a> Grower<'a> {
         Ok(())
     }
 
-    /// The passes of the functions without state, which find the station by the known values.
+    /// The passes of the functions without state, which ask each station that fits the known values.
     pub fn add_stateless(&mut self, location: usize) -> Result<(), Stop> {
         let mut passes = Vec::new();
         for (action, question) in self.questions(location)? {
-            let mut link = NOTHING;
-            for station in self.steps.stations_in(location).collect::<Vec<_>>().into_iter().rev() {
+            for station in self.steps.stations_in(location) {
                 self.budget.check()?;
                 let tree = self.station(station, question);
-                link = self.within(&self.steps.inputs_of(station), tree, link);
+                passes.push((action, self.within(&self.steps.inputs_of(station), tree, NOTHING)));
             }
-            passes.push((action, link));
         }
+        passes.retain(|(_, root)| *root != NOTHING);
         self.trees.passes.push(passes);
         Ok(())
     }

@@ -8,9 +8,11 @@ use num_traits::Zero;
 
 use super::{ExplainError, Explanation, Failure, Finale, Objection};
 use crate::formats::parse_number;
-use crate::geometry::{Action, Run, State, curve_end};
+use crate::geometry::{Action, Run, State, curve_end, rounded_within};
 use crate::synthesis::sampled::Loss;
 use crate::synthesis::sampled::board::Board;
+
+const SHOWN_DIGITS: i32 = 8;
 
 /// An edge that is enabled, with its label, its result and the environment's reply.
 struct Chance {
@@ -26,6 +28,12 @@ pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Resul
     let at = |location: usize, point: &[BigRational], time: &BigRational| State {
         location,
         values: plant.values(point, time),
+    };
+    let shown = |location: usize, point: &[BigRational], time: &BigRational| {
+        let short = |value: &BigRational| {
+            if value.denom().bits() > 32 { rounded_within(value, SHOWN_DIGITS, &Zero::zero()) } else { value.clone() }
+        };
+        at(location, &point.iter().map(short).collect::<Vec<_>>(), time)
     };
     let (mut trap, mut point) = (&snare.traps[0], loss.start.clone());
     if *state != at(trap.location, &point, &plant.period) {
@@ -52,14 +60,14 @@ pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Resul
             Some(Chance { edge, after, .. }) => Failure::Loses {
                 from: run.end().clone(),
                 edge: *edge,
-                to: at(plant.leaps[*edge].target, after, &Zero::zero()),
+                to: shown(plant.leaps[*edge].target, after, &Zero::zero()),
             },
             None => Failure::Disabled,
         };
         let others = orders.iter().filter(|order| order.label != chosen.label);
         objections.push(others.map(|order| Objection { label: order.label, failure: failure(order.label) }).collect());
         let (location, site) = (plant.leaps[chosen.edge].target, &plant.sites[plant.leaps[chosen.edge].target]);
-        run.steps.push((Action::Jump(chosen.edge), at(location, &chosen.after, &Zero::zero())));
+        run.steps.push((Action::Jump(chosen.edge), shown(location, &chosen.after, &Zero::zero())));
         let Some(flow) = site.flow.as_ref().filter(|_| site.safe.holds_at(&chosen.after)) else { break };
 
         let push: Vec<BigRational> =
@@ -76,7 +84,7 @@ pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Resul
             run.steps.len(),
             disturbed.map(|at| (plant.variables[at], in_game(flow.rates.rows[at].clone() + &push[at]))).collect(),
         );
-        run.steps.push((Action::Delay(time.clone()), at(location, &end, &time)));
+        run.steps.push((Action::Delay(time.clone()), shown(location, &end, &time)));
         objections.push(Vec::new());
         point = end;
         let here = board.around(&point);

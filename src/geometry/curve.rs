@@ -1,9 +1,9 @@
 //! Where a linear flow leads under one push, in floating point. It serves runs that are shown, and proves nothing.
 
 use lha_model::steps::LinearFlow;
-use nnc_polyhedra::{BigInt, BigRational};
+use nnc_polyhedra::BigRational;
 
-use super::float;
+use super::{float, rounded_within};
 
 /// A piece of a curve lasts at most this share of the time in which the flow changes its own rates.
 const PIECE: f64 = 1.0 / 8.0;
@@ -40,14 +40,8 @@ pub(crate) fn curve_end(
         }
     }
     let value = |at: usize| match BigRational::from_float(end[at]).filter(|_| !flow.is_steady(at)) {
-        Some(value) => in_decimals(&value, end[at]),
+        Some(value) => rounded_within(&value, 15, &BigRational::default()),
         None => &point[at] + &push[at] * duration,
     };
     (0..point.len()).map(value).collect()
-}
-
-fn in_decimals(value: &BigRational, size: f64) -> BigRational {
-    let places = 14 - size.abs().max(1e-30).log10().floor() as i32;
-    let scale = BigRational::from(BigInt::from(10)).pow(places);
-    (value * &scale).round() / scale
 }

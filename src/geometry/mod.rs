@@ -30,7 +30,7 @@ pub(crate) use self::json::{JsonConstraint, StoredPartition};
 pub use self::plant::Plant;
 pub(crate) use self::regions::{Lookup, meeting, merge, subtract, within};
 pub(crate) use self::round::{
-    Bound, bits, fix_in_turn, float, is_short, round_point_near, roundest_in, simplest_between,
+    Bound, bits, fix_in_turn, float, is_short, round_point_near, rounded_within, roundest_in, simplest_between,
 };
 pub(crate) use self::run::holds_between;
 pub use self::run::{Action, ReplayError, Run};

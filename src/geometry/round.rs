@@ -93,3 +93,11 @@ pub(crate) fn simplest_between(low: &BigRational, high: &BigRational) -> BigRati
     }
     terms.into_iter().rev().fold(low.floor() + BigInt::from(1), |tail, whole| whole + tail.recip())
 }
+
+/// A number rounded to so many significant digits, of which it keeps only those that an error leaves alone.
+pub(crate) fn rounded_within(value: &BigRational, digits: i32, error: &BigRational) -> BigRational {
+    let place = |size: &BigRational| float(size).log10().clamp(-300.0, 300.0).floor() as i32 + 1;
+    let last_place = (place(&value.abs()) - digits).max(place(error));
+    let unit = BigRational::from_integer(10.into()).pow(last_place);
+    (value / &unit).round() * unit
+}

@@ -53,7 +53,7 @@ impl Plan {
         match briefly() {
             (first, _) if is_decided(&first) || options.budget.check().is_err() => first,
             (_, true) => in_steps(ROUNDS)?.map_or_else(|| general(options), Ok),
-            (first, false) if settings.from_initial => in_steps(ROUNDS / 2)?.map_or(first, Ok),
+            (first, false) if settings.from_initial => in_steps(1)?.map_or(first, Ok),
             (first, false) => first,
         }
     }

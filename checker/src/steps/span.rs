@@ -17,58 +17,68 @@ impl Span {
     pub const ALL: Self = Self { low: -Self::FAR, high: Self::FAR };
 
     /// The least span around these ends.
+    #[inline]
     pub fn around(low: i128, high: i128) -> Self {
         let far = i128::from(Self::FAR);
         Self { low: low.clamp(-far, far - 1) as i64, high: high.clamp(1 - far, far) as i64 }
     }
 
+    #[inline]
     pub fn point(value: i64) -> Self {
         Self::around(value.into(), value.into())
     }
 
+    #[inline]
     pub fn least(self) -> Option<i64> {
         (self.low > -Self::FAR).then_some(self.low)
     }
 
+    #[inline]
     pub fn greatest(self) -> Option<i64> {
         (self.high < Self::FAR).then_some(self.high)
     }
 
+    #[inline]
     pub fn is_bounded(self) -> bool {
         self.least().is_some() && self.greatest().is_some()
     }
 
+    #[inline]
     pub fn is_empty(self) -> bool {
         self.low > self.high
     }
 
+    #[inline]
     pub fn width(self) -> i64 {
         self.high - self.low
     }
 
+    #[inline]
     pub fn middle(self) -> i64 {
         self.low.midpoint(self.high)
     }
 
+    #[inline]
     pub fn contains(self, other: Self) -> bool {
         self.low <= other.low && other.high <= self.high
     }
 
+    #[inline]
     pub fn meet(self, other: Self) -> Self {
         Self { low: self.low.max(other.low), high: self.high.min(other.high) }
     }
 
+    #[inline]
     pub fn hull(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
     /// All sums of a number of each.
+    #[inline]
     pub fn plus(self, other: Self) -> Self {
-        let sum = |own: Option<i64>, other: Option<i64>| Some(i128::from(own?) + i128::from(other?));
-        Self::around(
-            sum(self.least(), other.least()).unwrap_or(i128::MIN),
-            sum(self.greatest(), other.greatest()).unwrap_or(i128::MAX),
-        )
+        let low = if self.low.min(other.low) == -Self::FAR { -Self::FAR } else { self.low + other.low };
+        let high = if self.high.max(other.high) == Self::FAR { Self::FAR } else { self.high + other.high };
+        Self::around(low.into(), high.into())
     }
 }
 
@@ -136,12 +146,14 @@ impl Cuboid {
 impl Deref for Cuboid {
     type Target = [Span];
 
+    #[inline]
     fn deref(&self) -> &[Span] {
         &self.0
     }
 }
 
 impl DerefMut for Cuboid {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [Span] {
         &mut self.0
     }

@@ -10,6 +10,7 @@ mod error;
 mod header;
 mod memory;
 mod names;
+mod parts;
 mod plain_loop;
 mod program;
 mod rust;

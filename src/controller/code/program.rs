@@ -12,12 +12,13 @@ use super::anchors::anchors;
 use super::header::header;
 use super::memory::{Input, Supply};
 use super::names::{Item, items};
+use super::parts::Parts;
 use super::shipping::{Shipped, ship};
 use super::stateless::Stateless;
 use super::tables::{Contents, Tables, Trees};
 use super::{CodeError, Device, stepwise};
 use crate::controller::Controller;
-use crate::formats::{Flag, Scales, inert};
+use crate::formats::{Scales, inert};
 use crate::limits::Budget;
 use crate::model::{Game, Sensors};
 
@@ -39,17 +40,6 @@ pub struct Program {
     pub(super) tables: Arc<Tables>,
     pub(super) stateless: Option<Stateless>,
     moves: Moves,
-}
-
-/// What a program is put together from.
-pub(super) struct Parts {
-    /// The controller that ships, and the flags by which its game differs from the user's.
-    pub controller: Controller<Poly>,
-    pub settings: Vec<Flag>,
-    pub inputs: Vec<Input>,
-    pub tables: Tables,
-    pub stateless: Option<Stateless>,
-    pub moves: Moves,
 }
 
 impl Program {
@@ -92,7 +82,7 @@ impl Program {
         Self::assembled(own, Parts { controller, settings, inputs, tables, stateless, moves }, budget)
     }
 
-    pub(super) fn assembled(own: &Controller<Poly>, parts: Parts, budget: &Budget) -> Result<Self, CodeError> {
+    fn assembled(own: &Controller<Poly>, parts: Parts, budget: &Budget) -> Result<Self, CodeError> {
         let Parts { controller, settings, inputs, tables, stateless, moves } = parts;
         let (game, automaton) = (controller.game(), controller.game().automaton());
         let named = |name: &str| (name.to_owned(), inert(name));

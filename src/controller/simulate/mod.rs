@@ -4,6 +4,7 @@ mod curve;
 mod noise;
 mod play;
 mod sample;
+mod scenario;
 mod stepwise;
 mod stillness;
 mod terrain;
@@ -12,79 +13,19 @@ mod trace;
 use nnc_polyhedra::Polyhedron;
 
 use self::play::Play;
+pub use self::scenario::{Environment, Scenario, SimulateError, Start};
 use self::stepwise::Walk;
 use self::stillness::Stillness;
 use self::terrain::Terrains;
 pub use self::trace::{Ending, Trace};
 use super::{Controller, Decision};
 use crate::analysis::zeno_cycle;
-use crate::geometry::{Run, State, States, bits};
+use crate::geometry::{Run, States, bits};
 use crate::limits::{Budget, Stop};
 
 /// A run ends when a value has this many bits more than the region's own numbers explain. Comparing longer
 /// fractions takes too much time and stack.
 const MOST_BITS: u64 = 2048;
-
-/// Who plays against the controller.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Environment {
-    /// Picks rates, durations and jumps at random.
-    #[default]
-    Random,
-    /// Steers for the edge of the winning region, at extreme rates, and takes any way out of it that it finds.
-    Hostile,
-}
-
-/// Where a run starts.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Start {
-    /// In a random initial state that wins.
-    #[default]
-    Initial,
-    /// In a random winning state.
-    Winning,
-    /// In this state.
-    At(State),
-}
-
-/// Options for [`Simulator::run`]. Start from the default and set fields.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Scenario {
-    /// The opponent.
-    pub environment: Environment,
-    /// The first state.
-    pub start: Start,
-    /// The most delays and jumps, by default 100.
-    pub steps: usize,
-    /// Let the controller do at random whatever is permitted, instead of following [`Controller::decide`].
-    pub explore: bool,
-    /// The same seed gives the same run, on the same back end and release.
-    pub seed: u64,
-}
-
-impl Default for Scenario {
-    fn default() -> Self {
-        Self { environment: Environment::Random, start: Start::Initial, steps: 100, explore: false, seed: 0 }
-    }
-}
-
-/// Why a run cannot be made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum SimulateError {
-    /// A limit came first.
-    #[error(transparent)]
-    Stopped(#[from] Stop),
-    /// The controller wins from none of the states to start from.
-    #[error("the controller wins from no state that the run may start in")]
-    NoStart,
-    /// A step is not one of the model. This is a fault in lha-synth.
-    #[error("internal error: the simulated run does not replay on the model: {0}")]
-    Replay(String),
-}
 
 /// Runs a controller against its game. It does not trust the controller, and shows where a damaged one fails.
 #[derive(Debug)]

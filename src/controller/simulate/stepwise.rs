@@ -9,7 +9,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::sample::{Point, point_of, ratio};
-use super::{Ending, Environment, Scenario, SimulateError, Trace};
+use super::scenario::{Environment, Scenario, SimulateError};
+use super::trace::{Ending, Trace};
 use crate::geometry::{Action, Run, State, curve_end, float, holds_between, pieces_of};
 use crate::limits::Budget;
 use crate::synthesis::sampled::{Stepwise, extremes};

@@ -38,11 +38,7 @@ pub(super) struct Builder {
 
 impl Builder {
     pub fn node(&mut self, node: Node) -> usize {
-        match node {
-            // A leaf's states must stay apart, since a step from both at once is less exact.
-            Node::Cut(.., [below, above]) if below == above && self.nodes.values[below] == Node::Outside => below,
-            node => self.nodes.number(node),
-        }
+        self.nodes.number(node)
     }
 
     pub fn station(&mut self, location: usize, goal: usize, states: Shape, root: usize) -> usize {

@@ -11,14 +11,12 @@ use rustc_hash::FxHashSet;
 
 use super::board::{Board, span_of};
 use crate::geometry::float;
-use crate::model::{DEFAULT_SCALE, Formula, finest_scale};
+use crate::model::{Formula, finest_scale};
 
 /// The largest value takes at most this many steps of the grid, which leaves room for sums and products.
 const MOST_STEPS: i64 = 1 << 36;
 /// The grid is this much finer than a decimal one at most, for thirds and their like to lie on it.
 const MOST_SUBDIVISION: u32 = 1 << 12;
-/// Unless it is given, the step of a reading is at most this share of the variable's range.
-const READING_STEPS: u32 = 100;
 
 /// A board, with what the searches need to know of its scale.
 pub(super) struct Framing {
@@ -111,17 +109,13 @@ fn extent(safe: &Interval, constants: &[BigRational], stretch: u32) -> Interval 
     Interval::between(safe.low.clone().unwrap_or(least - &reach), safe.high.clone().unwrap_or(greatest + reach))
 }
 
-/// The sensor's error, and half a step of a reading at a scale that code can have.
+/// The sensor's error, and half a step of a reading. Without sensors that step is the finest that code can have.
 fn tolerance(plant: &SampledPlant, coordinate: usize, extent: &Interval) -> BigRational {
     let (sensors, variable) = (plant.game.provenance().sensors(), plant.variables[coordinate]);
-    let (low, high) = extent.ends().expect("an extent is bounded");
-    let mut scale = sensors.map_or(BigInt::from(DEFAULT_SCALE).into(), |sensors| sensors.scale_of(variable));
-    while sensors.is_none() && low < high && &scale * (high - low) < BigInt::from(READING_STEPS).into() {
-        scale *= BigInt::from(10);
-    }
     let error = sensors.map(|sensors| sensors.error(variable)).unwrap_or_default();
-    let largest = low.abs().max(high.abs()) + &error;
-    error + (scale.min(finest_scale(&largest)) * BigInt::from(2)).recip()
+    let finest = finest_scale(&((extent.magnitude().expect("an extent is bounded") + &error) * BigInt::from(2)));
+    let scale = sensors.iter().map(|sensors| sensors.scale_of(variable)).fold(finest, Ord::min);
+    error + (scale * BigInt::from(2)).recip()
 }
 
 /// A scale at which the usual numbers of a coordinate are whole.

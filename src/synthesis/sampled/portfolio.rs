@@ -1,8 +1,8 @@
 //! The searches take turns, each with an allowance of counted work that grows from round to round.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use lha_checker::steps::Strategy;
 use lha_model::steps::SampledPlant;
 
 use super::board::Board;
@@ -15,7 +15,7 @@ use crate::limits::{Budget, Progress, Stop, Workers};
 use crate::synthesis::meter::{Meter, Pause, Work};
 
 /// The allowance of the first round. A unit takes a few nanoseconds.
-const FIRST_ALLOWANCE: Work = 4_000_000;
+const FIRST_ALLOWANCE: Work = 16_000_000;
 /// Tiles are the first thing to try up to this many measured variables, and are not tried beyond twice as many.
 const FEW: usize = 2;
 
@@ -35,7 +35,7 @@ struct Attempt {
 }
 
 pub(super) enum Found {
-    Win(Stepwise),
+    Win(Box<Stepwise>),
     Loss(Arc<Board>, Loss),
 }
 
@@ -69,23 +69,27 @@ impl Portfolio {
     pub fn round(&mut self, workers: &Workers, budget: &Budget) -> Result<Option<Found>, Stop> {
         let allowance = FIRST_ALLOWANCE.saturating_mul(Work::saturating_pow(4, self.rounds));
         self.rounds += 1;
-        let mut waiting = std::mem::take(&mut self.attempts).into_iter().peekable();
-        while waiting.peek().is_some() {
+        let mut waiting = VecDeque::from(std::mem::take(&mut self.attempts));
+        while !waiting.is_empty() {
             budget.check_iteration(self.turns)?;
-            budget.report(|| Progress {
-                iterations: self.turns,
-                pieces: 0,
-                pending: self.attempts.len() + waiting.len(),
-                attempt: None,
-            });
-            let attempt = waiting.next().expect("one is waiting");
-            self.turns += 1;
-            match attempt.run(allowance / attempt.parts, workers, budget) {
-                Ok(Some(Found::Win(won))) => return Ok(Some(Found::Win(attempt.larger(won, workers, budget)))),
-                Ok(Some(loss)) => return Ok(Some(loss)),
-                Ok(None) => {}
-                Err(Pause::Paused) => self.attempts.push(attempt),
-                Err(Pause::Stopped(stop)) => return Err(stop),
+            let pending = self.attempts.len() + waiting.len();
+            budget.report(|| Progress { iterations: self.turns, pieces: 0, pending, attempt: None });
+            // The first attempt most often succeeds, and should not wait for another.
+            let batch: Vec<Attempt> =
+                waiting.drain(..waiting.len().min(if self.turns == 0 { 1 } else { workers.count() })).collect();
+            let findings = workers.map(&batch, |attempt| attempt.run(allowance / attempt.parts, workers, budget));
+            for (attempt, finding) in batch.into_iter().zip(findings) {
+                if budget.iterations_allowed().is_some_and(|most| self.turns >= most) {
+                    return Err(Stop::Iterations);
+                }
+                self.turns += 1;
+                match finding {
+                    Ok(Some(Found::Win(won))) => return Ok(Some(Found::Win(attempt.larger(won, workers, budget)))),
+                    Ok(Some(loss)) => return Ok(Some(loss)),
+                    Ok(None) => {}
+                    Err(Pause::Paused) => self.attempts.push(attempt),
+                    Err(Pause::Stopped(stop)) => return Err(stop),
+                }
             }
         }
         Ok(None)
@@ -96,52 +100,31 @@ impl Attempt {
     fn run(&self, allowance: Work, workers: &Workers, budget: &Budget) -> Finding<Found> {
         let (scene, meter) = (&*self.scene, &Meter::new(budget, allowance));
         let t0 = std::time::Instant::now();
-        let strategy: Finding<Strategy> = match &self.method {
-            Method::Paving { rests } => paving::search(scene, rests, workers, meter),
-            Method::Law(guess) => law::search(scene, *guess, workers, meter),
-            Method::Tour { rests, fineness } => tour::search(scene, rests, *fineness, meter),
+        let _g = Dbg(&self.method, meter, t0);
+        let strategy = match &self.method {
+            Method::Paving { rests } => paving::search(scene, rests, meter)?,
+            Method::Law(guess) => law::search(scene, *guess, workers, meter)?,
+            Method::Tour { rests, fineness } => tour::search(scene, rests, *fineness, meter)?,
             Method::Snare { pushing, fineness } => {
-                let r = snare::search(scene, *pushing, *fineness, meter);
-                if std::env::var_os("DBG").is_some() {
-                    eprintln!(
-                        "{:?} {:?} {} {:?}",
-                        self.method,
-                        r.as_ref().map(|s| s.as_ref().map(|s| s.snare.traps.len())),
-                        meter.spent(),
-                        t0.elapsed()
-                    );
-                }
-                return Ok(r?.map(|loss| Found::Loss(scene.board.clone(), loss)));
+                return Ok(snare::search(scene, *pushing, *fineness, meter)?
+                    .map(|loss| Found::Loss(scene.board.clone(), loss)));
             }
         };
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "{:?} {:?} {} {:?}",
-                self.method,
-                strategy.as_ref().map(|s| s.as_ref().map(|s| (
-                    s.stations.len(),
-                    s.nodes.len(),
-                    s.shapes[0].sides.len()
-                ))),
-                meter.spent(),
-                t0.elapsed()
-            );
-        }
-        let Some(strategy) = strategy? else { return Ok(None) };
-        match confirm(&scene.board, &strategy, workers, budget) {
-            Ok(win) => Ok(Some(Found::Win(Stepwise::confirmed_by(scene.board.clone(), win)))),
-            Err(Unconfirmed::Stopped(stop)) => Err(stop.into()),
-            Err(flaw) => {
+        match strategy.map(|strategy| confirm(&scene.board, &strategy, workers, budget)) {
+            Some(Ok(win)) => Ok(Some(Found::Win(Stepwise::confirmed_by(scene.board.clone(), win).into()))),
+            Some(Err(Unconfirmed::Stopped(stop))) => Err(stop.into()),
+            Some(Err(flaw)) => {
                 if std::env::var_os("DBG").is_some() {
                     eprintln!("UNCONFIRMED {flaw:?}");
                 }
                 Ok(None)
             }
+            None => Ok(None),
         }
     }
 
     /// Tiles give the largest regions and the most permissive shields, so they get one more try after another method.
-    fn larger(&self, won: Stepwise, workers: &Workers, budget: &Budget) -> Stepwise {
+    fn larger(&self, won: Box<Stepwise>, workers: &Workers, budget: &Budget) -> Box<Stepwise> {
         let scene = self.scene.clone();
         let is_worth_it = !matches!(self.method, Method::Paving { .. }) && scene.measured.len() <= FEW + 1;
         let paving = Self { method: Method::Paving { rests: paving_rests(&scene) }, scene, parts: 1 };
@@ -192,4 +175,12 @@ fn methods(scene: &Scene, seeks_loss: bool) -> Vec<(Method, Work)> {
     let (first, second) = if size <= FEW { (pavings, laws) } else { (laws, pavings) };
     let wins = first.into_iter().chain(second).chain(tours).filter(|_| scene.starts.legs.is_some());
     wins.chain(snares.filter(|_| seeks_loss)).collect()
+}
+struct Dbg<'a>(&'a Method, &'a Meter<'a>, std::time::Instant);
+impl Drop for Dbg<'_> {
+    fn drop(&mut self) {
+        if std::env::var_os("DBG").is_some() {
+            eprintln!("{:?} {} {:?}", self.0, self.1.spent(), self.2.elapsed());
+        }
+    }
 }

@@ -16,7 +16,7 @@ use crate::model::{Game, StateSet};
 use crate::synthesis::{Arena, Doubt, Options, Outcome, SolveError, Statistics, Won};
 
 /// The rounds that the searches get where something else can be done after them. They take some ten seconds at most.
-pub(crate) const ROUNDS: u32 = 6;
+pub(crate) const ROUNDS: u32 = 4;
 
 /// A strategy for a variant of a game that has been won in steps, if one is found in those rounds.
 pub(crate) fn stepwise_within(
@@ -95,7 +95,7 @@ impl<'a> StepSolver<'a> {
             match workers.run(|| portfolio.round(workers, budget)) {
                 Ok(None) => {}
                 Ok(Some(Found::Win(won))) => {
-                    return Some(self.won(won).unwrap_or_else(|stop| self.nothing().stopped_by(stop)));
+                    return Some(self.won(*won).unwrap_or_else(|stop| self.nothing().stopped_by(stop)));
                 }
                 Ok(Some(Found::Loss(board, loss))) => return Some(self.lost(board, loss)),
                 Err(stop) => return Some(self.nothing().stopped_by(stop)),

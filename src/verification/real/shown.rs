@@ -1,9 +1,9 @@
 //! A proved run as people see it. Its true numbers are mostly irrational, so they are rounded.
 
 use nnc_polyhedra::{BigRational, LinearExpr};
-use num_traits::{Signed, Zero};
+use num_traits::Zero;
 
-use crate::geometry::{Run, float};
+use crate::geometry::{Run, float, rounded_within};
 
 /// The significant digits of a number that is shown.
 const DIGITS: i32 = 6;
@@ -60,11 +60,4 @@ pub(super) fn rounded(value: f64, digits: i32) -> BigRational {
 /// What is shown of a number between two ends: only digits that they agree on.
 pub(super) fn shown(low: &BigRational, high: &BigRational) -> BigRational {
     rounded_within(&((low + high) / BigRational::from_integer(2.into())), DIGITS, &(high - low))
-}
-
-fn rounded_within(value: &BigRational, digits: i32, error: &BigRational) -> BigRational {
-    let place = |size: &BigRational| float(size).log10().clamp(-300.0, 300.0).floor() as i32 + 1;
-    let last_place = (place(&value.abs()) - digits).max(place(error));
-    let unit = BigRational::from_integer(10.into()).pow(last_place);
-    (value / &unit).round() * unit
 }

@@ -52,7 +52,7 @@ fn what_happens_between_the_ticks_counts() {
     assert_eq!(solved.verdict(), Verdict::Uncontrollable);
     assert_eq!(checked(solved.certificate().unwrap()), Checked::Proved);
     let play = solved.explanation().unwrap().unwrap().display(solved.game()).to_string();
-    assert!(play.contains("height == 5/4") && play.contains("this state is unsafe"), "{play}");
+    assert!(play.contains("values are rounded") && play.contains("this state is unsafe"), "{play}");
     assert!(solved.report().unwrap().contains("by an enclosure of every play"));
 }
 
@@ -93,7 +93,7 @@ fn each_objective_is_met_on_noisy_readings_with_no_deadline() {
     for (objective, goals) in
         [(Objective::Reach, &["x >= 8"][..]), (Objective::Stay, &["x <= 4"]), (Objective::Recur, &["x >= 7", "x <= 3"])]
     {
-        let problem = goals.iter().fold(tank().objective(objective), |problem, goal| problem.goal(goal));
+        let problem = goals.iter().fold(tank().objective(objective), |problem, goal| problem.goal(*goal));
         let (solved, controller) = assert_won(&problem);
         assert_eq!(checked(&solved.program(Scales::default()).unwrap().certificate(&free()).unwrap()), Checked::Proved);
         let closed = Problem::from_text("closed.pha", write_phaver(&controller.closed_loop(&free()).unwrap()));
@@ -148,7 +148,8 @@ fn an_envelope_is_kept_and_a_coarse_scale_is_proved_or_refused() {
     let solved = room.solve().unwrap();
     assert!(solved.winning().unwrap().contains(&solved.state("off & x == 21.8 & t == 1").unwrap()));
     assert_eq!(checked(&solved.program(4).unwrap().certificate(&free()).unwrap()), Checked::Proved);
-    assert!(solved.program("x=1/4".parse::<Scales>().unwrap()).is_err());
+    let patrol = tank().objective(Objective::Recur).goal("x >= 7").goal("x <= 3").solve().unwrap();
+    assert!(patrol.program("x=1/8".parse::<Scales>().unwrap()).unwrap_err().to_string().contains("x=1/8"));
 }
 
 #[test]

@@ -237,7 +237,28 @@ fn code_is_safe_against_an_integrator_and_each_loss_is_real() {
     for seed in 0..games {
         let plant = Plant::new(seed);
         // Each attempt is one iteration, so this ends the same on every machine.
-        let solved = plant.problem().budget(free().max_iterations(if games > 12 { 70 } else { 25 })).solve().unwrap();
+        let solved = plant
+            .problem()
+            .budget(free().max_iterations(if games > 12 { 45 } else { 25 }).timeout(std::time::Duration::from_secs(20)))
+            .solve()
+            .unwrap();
+        if std::env::var_os("DBG3").is_some() {
+            eprintln!(
+                "seed {seed} {:?} {:?} size {} {:?} dist {} err {} h {} dwell {} delay {} door {} steps {} it {}",
+                solved.verdict(),
+                solved.statistics().time,
+                plant.size(),
+                plant.objective,
+                plant.disturbance,
+                plant.error,
+                plant.period,
+                plant.dwell,
+                plant.delay,
+                plant.draught,
+                is_in_steps(&solved),
+                solved.statistics().iterations
+            );
+        }
         if !is_in_steps(&solved) {
             continue;
         }

@@ -31,8 +31,8 @@ enum Question {
 pub struct Grower<'a> {
     steps: &'a Stepwise,
     inputs: &'a [Input],
-    moves: Moves,
-    trees: Trees,
+    moves: &'a mut Moves,
+    trees: &'a mut Trees,
     links: FxHashMap<(usize, Question), Link>,
     /// For each location, the phases that have a station in it, in increasing order.
     stations: Vec<Vec<(usize, &'a Station)>>,
@@ -40,7 +40,13 @@ pub struct Grower<'a> {
 }
 
 impl<'a> Grower<'a> {
-    pub fn new(steps: &'a Stepwise, inputs: &'a [Input], moves: Moves, budget: &'a Budget) -> Self {
+    pub fn new(
+        steps: &'a Stepwise,
+        inputs: &'a [Input],
+        trees: &'a mut Trees,
+        moves: &'a mut Moves,
+        budget: &'a Budget,
+    ) -> Self {
         let mut stations = vec![Vec::new(); steps.plant().sites.len()];
         for (phase, numbers) in steps.strategy.phases.iter().enumerate() {
             numbers
@@ -48,11 +54,7 @@ impl<'a> Grower<'a> {
                 .map(|&it| &steps.strategy.stations[it])
                 .for_each(|it| stations[it.location].push((phase, it)));
         }
-        Self { steps, inputs, moves, trees: Trees::default(), links: FxHashMap::default(), stations, budget }
-    }
-
-    pub fn finish(self) -> (Trees, Moves) {
-        (self.trees, self.moves)
+        Self { steps, inputs, moves, trees, links: FxHashMap::default(), stations, budget }
     }
 
     /// The inputs of the phase, the rest and the leniency.

@@ -26,14 +26,16 @@ impl Term {
         Self { variable: 0, low: factor.into(), high: factor.into() }
     }
 
-    /// Its least and greatest value, not yet shifted. Either is `None` if there is none.
-    pub fn over(self, span: Span) -> [Option<i128>; 2] {
-        let (smaller, larger) =
-            if self.low >= 0 { (span.least(), span.greatest()) } else { (span.greatest(), span.least()) };
-        let product = |end: i64, is_upper: bool| {
-            i128::from(end) * i128::from(if (end >= 0) == is_upper { self.high } else { self.low })
-        };
-        [smaller.map(|end| product(end, false)), larger.map(|end| product(end, true))]
+    /// Its greatest value, not yet shifted.
+    #[inline]
+    fn greatest(self, span: Span) -> Option<i128> {
+        let end = if self.low >= 0 { span.greatest()? } else { span.least()? };
+        Some(i128::from(end) * i128::from(if end >= 0 { self.high } else { self.low }))
+    }
+
+    #[inline]
+    fn negated(self) -> Self {
+        Self { low: -self.high, high: -self.low, ..self }
     }
 }
 
@@ -84,17 +86,17 @@ impl Form {
     }
 
     pub fn over(&self, cuboid: &Cuboid) -> Span {
-        let (mut low, mut high) = (Some(0i128), Some(0i128));
-        for term in &self.terms {
-            let [least, greatest] = term.over(cuboid[term.variable]);
-            low = low.zip(least).and_then(|(sum, term)| sum.checked_add(term));
-            high = high.zip(greatest).and_then(|(sum, term)| sum.checked_add(term));
+        let (mut below, mut above) = (0i128, 0i128);
+        for &term in &self.terms {
+            let span = cuboid[term.variable];
+            below = added(below, term.negated().greatest(span));
+            above = added(above, term.greatest(span));
         }
-        Span::around(low.map_or(i128::MIN, |sum| sum >> SHIFT), high.map_or(i128::MAX, shifted_up)).plus(self.offset)
+        Span::around(-shifted_up(below), shifted_up(above)).plus(self.offset)
     }
 
     pub fn negated(&self) -> Self {
-        let terms = self.terms.iter().map(|term| Term { low: -term.high, high: -term.low, ..*term });
+        let terms = self.terms.iter().map(|term| term.negated());
         Self { terms: terms.collect(), offset: Span { low: -self.offset.high, high: -self.offset.low } }
     }
 
@@ -108,11 +110,22 @@ impl Form {
 /// Whether all of a cuboid is within a side.
 pub fn is_within(side: &Side, cuboid: &Cuboid) -> bool {
     let mut terms = side.factors.iter().zip(cuboid.iter()).filter(|(factor, _)| **factor != 0);
-    let greatest = terms.try_fold(0, |sum, (&factor, &span)| Some(sum + Term::whole(factor).over(span)[1]?));
+    let greatest = terms.try_fold(0, |sum, (&factor, &span)| Some(sum + Term::whole(factor).greatest(span)?));
     greatest.is_some_and(|greatest: i128| greatest <= side.bound.into())
 }
 
+/// A sum with one more term. Once a term has no bound, it stays far beyond every span.
+#[inline]
+fn added(sum: i128, term: Option<i128>) -> i128 {
+    const ENDLESS: i128 = 1 << 125;
+    match term {
+        Some(term) if sum < ENDLESS => (sum + term).max(-ENDLESS),
+        _ => ENDLESS,
+    }
+}
+
 /// A sum of terms as a whole number that is not below it.
+#[inline]
 pub fn shifted_up(sum: i128) -> i128 {
     (sum >> SHIFT) + i128::from(sum & i128::from(ONE - 1) != 0)
 }
@@ -156,8 +169,8 @@ impl Map {
                 let sum = &mut factors[term.variable];
                 *sum = [sum[0] + ends[0], sum[1] + ends[1]];
             }
-            let [low, high] = Term::whole(factor).over(form.offset);
-            offset = offset.plus(Span::around(low.unwrap_or(i128::MIN), high.unwrap_or(i128::MAX)));
+            let [below, above] = [-factor, factor].map(|factor| added(0, Term::whole(factor).greatest(form.offset)));
+            offset = offset.plus(Span::around(-below, above));
         }
         let mut terms = Vec::new();
         for (variable, &[low, high]) in factors.iter().enumerate().filter(|(_, ends)| **ends != [0, 0]) {

@@ -27,12 +27,14 @@ pub(crate) struct Board {
     /// A product has many locations and edges that no play gets to.
     rooms: Vec<OnceLock<Room>>,
     hops: Vec<OnceLock<Hop>>,
-    /// By the first location that has the flow, and by ticks.
-    sweeps: Mutex<FxHashMap<(usize, u32), Option<Arc<Sweep>>>>,
+    sweeps: Mutex<Sweeps>,
     first_with_flow: Vec<usize>,
     /// For each order of each location.
     kinds: Vec<Vec<usize>>,
 }
+
+/// By the first location that has the flow, and by ticks.
+type Sweeps = FxHashMap<(usize, u32), Option<Arc<Sweep>>>;
 
 /// A tube.
 #[derive(Debug)]
@@ -92,12 +94,20 @@ impl Course {
 }
 
 impl Sweep {
-    /// Whether a test surely holds during one of its parts.
-    pub fn part_keeps(corners: &[Map; 3], start: &Body, test: &Test) -> bool {
-        let hull =
-            |image: &dyn Fn(&Map) -> Cuboid| image(&corners[0]).hull(&image(&corners[1])).hull(&image(&corners[2]));
-        test.must(&hull(&|map| map.over(&start.cuboid)))
-            || start.is_slanted() && test.must(&hull(&|map| start.image(map)))
+    /// Whether a test surely holds all the way.
+    fn keeps(&self, start: &Body, test: &Test) -> bool {
+        let mut hull = start.cuboid.clone();
+        self.parts.iter().rev().all(|[first, middle, last]| {
+            for (at, span) in hull.iter_mut().enumerate() {
+                *span = first.0[at]
+                    .over(&start.cuboid)
+                    .hull(middle.0[at].over(&start.cuboid))
+                    .hull(last.0[at].over(&start.cuboid));
+            }
+            test.must(&hull)
+                || start.is_slanted()
+                    && test.must(&start.image(first).hull(&start.image(middle)).hull(&start.image(last)))
+        })
     }
 }
 
@@ -197,8 +207,7 @@ impl Board {
         let room = self.room(location);
         let is_clear = |sweep: &Arc<Sweep>| {
             let test = &room.clear[usize::from(wait.settles)];
-            self.is_within_domain(sweep, &start.cuboid)
-                && sweep.parts.iter().rev().all(|corners| Sweep::part_keeps(corners, &start, test))
+            self.is_within_domain(sweep, &start.cuboid) && sweep.keeps(&start, test)
         };
         if let Some(sweep) = self.sweep(location, wait.ticks).filter(is_clear) {
             let mut landing = start.image(&sweep.end);

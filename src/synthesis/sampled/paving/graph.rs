@@ -37,8 +37,8 @@ impl Graph {
         self.counts.push([if luck == Luck::Bad { count } else { count.min(1) }, count]);
     }
 
-    /// Makes it ready to be solved, for so many positions. Gives its size.
-    pub fn close(&mut self, positions: usize) -> usize {
+    /// Makes it ready to be solved, for so many positions.
+    pub fn close(&mut self, positions: usize) {
         self.firsts = vec![0; positions + 1];
         self.arcs.iter().for_each(|&(target, _)| self.firsts[target as usize] += 1);
         (0..positions).for_each(|at| self.firsts[at + 1] += self.firsts[at]);
@@ -48,7 +48,6 @@ impl Graph {
             sorted[self.firsts[arc.0 as usize] as usize] = arc;
         }
         self.arcs = sorted;
-        self.arcs.len() + self.options.len()
     }
 
     fn positions(&self) -> usize {
@@ -93,7 +92,7 @@ impl Graph {
     }
 
     /// In how many moves each position gets to one of some.
-    pub fn attracted(&self, targets: &[bool]) -> Vec<u32> {
+    fn attracted(&self, targets: &[bool]) -> Vec<u32> {
         let mut ranks: Vec<u32> = targets.iter().map(|&is_target| if is_target { 0 } else { LOST }).collect();
         let mut missing: Vec<i64> = self.counts.iter().map(|[needed, _]| i64::from(*needed)).collect();
         let mut queue: VecDeque<usize> = (0..ranks.len()).filter(|&at| targets[at]).collect();

@@ -2,10 +2,9 @@
 
 use lha_checker::steps::{Cuboid, Span};
 
-use super::super::modes::{Act, Modes};
+use super::super::modes::{Act, Mode, Modes};
 use super::super::scene::{Scene, round_middle};
 use super::graph::{Graph, Luck};
-use crate::limits::Workers;
 
 /// No tile is cut below this share of the extent.
 const FINEST: i64 = 1 << 16;
@@ -13,6 +12,7 @@ const FINEST: i64 = 1 << 16;
 pub struct Tile {
     /// Its readings within the extent.
     pub readings: Cuboid,
+    pub parent: Option<usize>,
     /// The coordinate and the value at which it is cut, and the number of its lower half. The upper one follows that.
     pub cut: Option<(usize, i64, usize)>,
     /// While it is not cut, one for each act.
@@ -41,7 +41,6 @@ pub struct Tiles<'a> {
     /// The states that a play is to keep to.
     pub bounds: Cuboid,
     pub all: Vec<Tile>,
-    pub leaves: Vec<usize>,
     /// For each class.
     pub acts: Vec<Vec<usize>>,
 }
@@ -49,8 +48,8 @@ pub struct Tiles<'a> {
 impl<'a> Tiles<'a> {
     pub fn new(scene: &'a Scene, modes: &'a Modes) -> Self {
         let acts = (0..modes.classes.len()).map(|class| modes.acts_of(class)).collect();
-        let mut tiles = Self { scene, modes, bounds: scene.everywhere(), all: Vec::new(), leaves: vec![0], acts };
-        tiles.all.push(Tile { readings: scene.extent.clone(), cut: None, outlooks: Vec::new() });
+        let mut tiles = Self { scene, modes, bounds: scene.everywhere(), all: Vec::new(), acts };
+        tiles.all.push(Tile { readings: scene.extent.clone(), parent: None, cut: None, outlooks: Vec::new() });
         tiles.all[0].outlooks = tiles.outlooks(0);
         tiles
     }
@@ -78,6 +77,35 @@ impl<'a> Tiles<'a> {
         // No state has such a reading, so any act will do.
         let vacuous = || Outlook { is_sure: true, settles: true, landings: Vec::new() };
         self.modes.acts.iter().map(|act| outlook(act).unwrap_or_else(vacuous)).collect()
+    }
+
+    /// Those of any tile, with the leaves that they land in.
+    pub fn outlooks_now(&self, tile: usize) -> Vec<Outlook> {
+        let mut outlooks = self.outlooks(tile);
+        self.locate(&mut outlooks);
+        outlooks
+    }
+
+    fn locate(&self, outlooks: &mut [Outlook]) {
+        for landing in outlooks.iter_mut().flat_map(|outlook| &mut outlook.landings) {
+            Self::descend(&self.all, &landing.readings, &mut landing.tiles);
+        }
+    }
+
+    fn mode_of(&self, class: usize) -> &Mode {
+        &self.modes.modes[self.modes.classes[class]]
+    }
+
+    pub fn is_in_goal(&self, tile: usize, class: usize, goal: usize) -> bool {
+        let Mode { location, memory, .. } = *self.mode_of(class);
+        self.states(tile, location, memory)
+            .is_none_or(|states| self.scene.board.room(location).goals[goal].must(&states))
+    }
+
+    pub fn may_be_in_goal(&self, tile: usize, class: usize, goal: usize) -> bool {
+        let Mode { location, memory, .. } = *self.mode_of(class);
+        self.states(tile, location, memory)
+            .is_none_or(|states| self.scene.board.room(location).goals[goal].may(&states))
     }
 
     fn outlook(&self, act: &Act, states: &Cuboid) -> Outlook {
@@ -136,8 +164,22 @@ impl<'a> Tiles<'a> {
         }
     }
 
+    pub fn leaves(&self) -> impl Iterator<Item = usize> {
+        (0..self.all.len()).filter(|&tile| self.all[tile].cut.is_none())
+    }
+
+    /// Those of a leaf for the acts of a class.
+    pub fn outlooks_of(&self, leaf: usize, class: usize) -> impl Iterator<Item = &Outlook> {
+        self.acts[class].iter().map(move |&act| &self.all[leaf].outlooks[act])
+    }
+
+    /// About the work of making a tile.
+    pub fn cost(&self) -> usize {
+        self.modes.acts.len() * self.scene.cost
+    }
+
     /// How coarse a tile is, with the coordinate along which it is coarsest. `None` if it is too fine to be cut.
-    pub fn coarseness(&self, tile: usize) -> Option<(f64, usize)> {
+    fn coarsest(&self, tile: usize) -> Option<(f64, usize)> {
         let (scene, readings) = (self.scene, &self.all[tile].readings);
         let can_be_cut = |&at: &usize| {
             readings[at].width() > (scene.extent[at].width() / FINEST).max(scene.board.tolerances[at] / 2).max(4)
@@ -150,55 +192,62 @@ impl<'a> Tiles<'a> {
         scene.measured.iter().copied().filter(can_be_cut).map(|at| (measure(at), at)).max_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    /// Cuts some leaves in two: at a threshold of the model if they have one, and else near the middle.
-    pub fn cut(&mut self, tiles: &[usize], workers: &Workers) {
-        let first_new = self.all.len();
-        for &tile in tiles {
-            let Some((_, variable)) = self.coarseness(tile) else { continue };
-            let (span, tolerance) = (self.all[tile].readings[variable], self.scene.board.tolerances[variable]);
-            let is_inside = |at: &i64| span.low + 2 * tolerance < *at && *at < span.high - 2 * tolerance;
-            let thresholds = self.scene.need(variable).cuts(tolerance).filter(is_inside);
-            let value = thresholds.min_by_key(|at| at.abs_diff(span.middle())).unwrap_or_else(|| round_middle(span));
-            self.all[tile].cut = Some((variable, value, self.all.len()));
-            self.all[tile].outlooks = Vec::new();
-            let halves = self.all[tile].readings.halves(variable, value);
-            self.all.extend(halves.map(|readings| Tile { readings, cut: None, outlooks: Vec::new() }));
-        }
-        let outlooks = workers.map(first_new..self.all.len(), |tile| self.outlooks(tile));
-        self.all[first_new..].iter_mut().zip(outlooks).for_each(|(tile, outlooks)| tile.outlooks = outlooks);
-        self.leaves.retain(|&tile| self.all[tile].cut.is_none());
-        self.leaves.extend(first_new..self.all.len());
-        for &leaf in &self.leaves {
-            let mut outlooks = std::mem::take(&mut self.all[leaf].outlooks);
-            for landing in outlooks.iter_mut().flat_map(|outlook| &mut outlook.landings) {
-                Self::descend(&self.all, &landing.readings, &mut landing.tiles);
-            }
-            self.all[leaf].outlooks = outlooks;
+    pub fn coarseness(&self, tile: usize) -> f64 {
+        self.coarsest(tile).map_or(0.0, |(coarseness, _)| coarseness)
+    }
+
+    /// Its share of the extent.
+    pub fn volume(&self, tile: usize) -> f64 {
+        let share = |&at: &usize| {
+            self.all[tile].readings[at].width().max(1) as f64 / self.scene.extent[at].width().max(1) as f64
+        };
+        self.scene.measured.iter().map(share).product()
+    }
+
+    /// Cuts a coarse leaf in two: at a threshold of the model if it has one, and else near the middle.
+    pub fn cut(&mut self, tile: usize) {
+        let (_, variable) = self.coarsest(tile).expect("it is coarse");
+        let (span, tolerance) = (self.all[tile].readings[variable], self.scene.board.tolerances[variable]);
+        let is_inside = |at: &i64| span.low + 2 * tolerance < *at && *at < span.high - 2 * tolerance;
+        let thresholds = self.scene.need(variable).cuts(tolerance).filter(is_inside);
+        let value = thresholds.min_by_key(|at| at.abs_diff(span.middle())).unwrap_or_else(|| round_middle(span));
+        self.all[tile].cut = Some((variable, value, self.all.len()));
+        self.all[tile].outlooks = Vec::new();
+        for readings in self.all[tile].readings.halves(variable, value) {
+            let half = self.all.len();
+            self.all.push(Tile { readings, parent: Some(tile), cut: None, outlooks: Vec::new() });
+            self.all[half].outlooks = self.outlooks(half);
         }
     }
 
+    /// Has the landings of a leaf name the present leaves.
+    pub fn update(&mut self, leaf: usize) {
+        let mut outlooks = std::mem::take(&mut self.all[leaf].outlooks);
+        self.locate(&mut outlooks);
+        self.all[leaf].outlooks = outlooks;
+    }
+
     /// The positions that an act can lead to.
-    pub fn targets(&self, outlook: &'a Outlook) -> impl Iterator<Item = usize> {
+    pub fn targets(&self, outlook: &Outlook) -> impl Iterator<Item = usize> {
         let landings = outlook.landings.iter();
         landings.flat_map(move |it| it.tiles.iter().map(move |&tile| self.position(tile as usize, it.class)))
     }
 
-    /// The game on the leaves, and its size.
-    pub fn graph(&self, luck: Luck) -> (Graph, usize) {
+    /// The game on the leaves, which have been [updated](Self::update).
+    pub fn graph(&self, luck: Luck) -> Graph {
         let (board, positions) = (&self.scene.board, self.all.len() * self.acts.len());
         let mut graph = Graph::default();
         graph.goals = vec![vec![false; positions]; board.plant.game.goals().len()];
-        for &tile in &self.leaves {
-            for (class, acts) in self.acts.iter().enumerate() {
-                let (position, mode) = (self.position(tile, class), &self.modes.modes[self.modes.classes[class]]);
-                let states = (!graph.goals.is_empty()).then(|| self.states(tile, mode.location, mode.memory)).flatten();
-                for (marks, goal) in graph.goals.iter_mut().zip(&board.room(mode.location).goals) {
+        for tile in self.leaves() {
+            for class in 0..self.acts.len() {
+                let position = self.position(tile, class);
+                for (goal, marks) in graph.goals.iter_mut().enumerate() {
                     marks[position] = match luck {
-                        Luck::Bad => states.as_ref().is_none_or(|states| goal.must(states)),
-                        Luck::Good => states.as_ref().is_none_or(|states| goal.may(states)),
+                        Luck::Bad => self.is_in_goal(tile, class, goal),
+                        Luck::Good => self.may_be_in_goal(tile, class, goal),
                     };
                 }
-                for outlook in acts.iter().map(|&act| &self.all[tile].outlooks[act]) {
+                for outlook in self.outlooks_of(tile, class) {
                     if outlook.is_sure || luck == Luck::Good && !outlook.landings.is_empty() {
                         let settles =
                             outlook.settles || luck == Luck::Good && graph.goals.iter().any(|it| it[position]);
@@ -207,7 +256,7 @@ impl<'a> Tiles<'a> {
                 }
             }
         }
-        let size = graph.close(positions);
-        (graph, size)
+        graph.close(positions);
+        graph
     }
 }

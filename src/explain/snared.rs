@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use lha_checker::steps::{Reply, Snare};
+use lha_model::steps::Leap;
 use nnc_polyhedra::{BigInt, BigRational, LinearExpr, Variable};
 use num_traits::Zero;
 
@@ -46,9 +47,7 @@ pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Resul
         let edges = orders.iter().flat_map(|order| order.edges.iter().map(|&edge| (order.label, edge)));
         let option = |((label, edge), reply): ((usize, usize), &Option<Reply>)| {
             let leap = &plant.leaps[edge];
-            let rows = leap.map.rows.iter().zip(&leap.map.offsets);
-            let after: Vec<_> =
-                rows.map(|(row, offset)| row.evaluate(&point) + offset.clamp(BigRational::zero())).collect();
+            let after = outcome(leap, &point);
             let is_enabled = leap.guard.holds_at(&point) && plant.sites[leap.target].invariant.holds_at(&after);
             Some(Chance { label, edge, after, reply: reply.clone().filter(|_| is_enabled)? })
         };
@@ -66,15 +65,23 @@ pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Resul
         };
         let others = orders.iter().filter(|order| order.label != chosen.label);
         objections.push(others.map(|order| Objection { label: order.label, failure: failure(order.label) }).collect());
-        let (location, site) = (plant.leaps[chosen.edge].target, &plant.sites[plant.leaps[chosen.edge].target]);
-        run.steps.push((Action::Jump(chosen.edge), shown(location, &chosen.after, &Zero::zero())));
-        let Some(flow) = site.flow.as_ref().filter(|_| site.safe.holds_at(&chosen.after)) else { break };
+        let (mut location, mut after) = (plant.leaps[chosen.edge].target, chosen.after.clone());
+        run.steps.push((Action::Jump(chosen.edge), shown(location, &after, &Zero::zero())));
+        for &jump in &chosen.reply.jumps {
+            let site = &plant.sites[location];
+            let Some(&edge) = site.jumps.get(jump).filter(|_| site.safe.holds_at(&after)) else { break };
+            (location, after) = (plant.leaps[edge].target, outcome(&plant.leaps[edge], &after));
+            run.steps.push((Action::Jump(edge), shown(location, &after, &Zero::zero())));
+            objections.push(Vec::new());
+        }
+        let site = &plant.sites[location];
+        let Some(flow) = site.flow.as_ref().filter(|_| site.safe.holds_at(&after)) else { break };
 
         let push: Vec<BigRational> =
             snare.pushes[chosen.reply.push].iter().filter_map(|text| parse_number(text).ok()).collect();
         let parts = if flow.has_constant_rates() { 1 } else { snare.frame.parts };
         let ends = (1..=parts).map(|part| &plant.period * BigRational::new(BigInt::from(part), BigInt::from(parts)));
-        let mut ends = ends.map(|time| (curve_end(flow, &chosen.after, &push, &time), time));
+        let mut ends = ends.map(|time| (curve_end(flow, &after, &push, &time), time));
         let (end, time) =
             ends.find(|(end, time)| *time == plant.period || !site.safe.holds_at(end)).expect("one is the period");
         let in_game = |form: LinearExpr| form.substitute(|at| Variable(plant.variables[at]).into());
@@ -93,6 +100,16 @@ pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Resul
         trap = next;
     }
     Ok(Explanation { run, objections, finale: Finale::Unsafe, halt: None, missed_goal: None, rates })
+}
+
+/// One result of a jump. The traps hold them all.
+fn outcome(leap: &Leap, point: &[BigRational]) -> Vec<BigRational> {
+    leap.map
+        .rows
+        .iter()
+        .zip(&leap.map.offsets)
+        .map(|(row, offset)| row.evaluate(point) + offset.clamp(BigRational::zero()))
+        .collect()
 }
 
 /// For each trap, the most ticks that follow it.

@@ -103,7 +103,7 @@ pub(super) fn of_game(settings: &Settings, game: &Game) -> Checked {
 }
 
 /// Whether a game can only be solved in steps. Cells and readings show no progress toward a goal, unless time runs out.
-pub(super) fn needs_steps(game: &Game) -> bool {
+pub(crate) fn needs_steps(game: &Game) -> bool {
     let provenance = game.provenance();
     !game.objective().is_safety()
         && provenance.deadline_clock().is_none()

@@ -14,6 +14,8 @@ pub struct Statistics {
     pub boundary_checks: u64,
     /// The threads that were used.
     pub threads: usize,
+    /// Whether the game was solved a period at a time. An iteration is then an attempt of one search.
+    pub is_in_steps: bool,
     /// The time to reach the fixpoint or to stop.
     pub time: Duration,
     /// Each call of stay-or-reach, if [`Options::record_sor_calls`](crate::synthesis::Options::record_sor_calls) asked for them.

@@ -98,6 +98,9 @@ pub struct Trap {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Reply {
+    /// Jumps that the environment makes at once, by their positions among those of their locations.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub jumps: Vec<usize>,
     pub push: usize,
     /// The part of the period at whose start the state is unsafe, unless the whole period passes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -105,4 +108,8 @@ pub struct Reply {
     /// The traps that then hold it, unless it is unsafe.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub next: Vec<usize>,
+}
+
+impl Reply {
+    pub const MOST_JUMPS: usize = 2;
 }

@@ -63,9 +63,9 @@ impl LinearFlow {
         (0..self.dimension()).all(|variable| self.is_steady(variable))
     }
 
-    /// The rate of a variable under the calm push.
-    pub fn calm_rate(&self, variable: usize) -> LinearExpr {
-        self.rates.rows[variable].clone() + &self.calm[variable]
+    /// How fast the form of a constraint rises under the calm push.
+    pub fn calm_slope(&self, face: &Constraint) -> LinearExpr {
+        face.variables().map(|at| (self.rates.rows[at].clone() + &self.calm[at]) * face.coefficient(at)).sum()
     }
 }
 

@@ -50,6 +50,18 @@ pub struct Order {
     pub edges: Vec<usize>,
 }
 
+impl Site {
+    /// Whether the calm push keeps the invariant in every state, so that time can always pass.
+    pub fn never_stops(&self) -> bool {
+        let keeps = |flow: &LinearFlow, face: &Constraint| {
+            let slope = flow.calm_slope(face);
+            slope.is_constant() && face.relation().accepts(slope.constant().cmp(&BigRational::zero()))
+        };
+        let faces = || self.invariant.conjuncts().iter().map(Formula::as_atom);
+        self.flow.as_ref().is_some_and(|flow| faces().all(|face| face.is_some_and(|face| keeps(flow, face))))
+    }
+}
+
 impl SampledPlant {
     /// # Errors
     /// What a step cannot express, as a clause.

@@ -100,7 +100,7 @@ fn stopped(solved: &Solved) -> Option<String> {
     match solved.stop() {
         Some(stop) => Some(stop.to_string()),
         None if solved.has_region() || solved.lost_within_envelope().is_some() => None,
-        None if solved.game().provenance().sensors().is_some() => None,
+        None if solved.game().provenance().sensors().is_some() || solved.statistics().is_in_steps => None,
         None => Some("at the first lost initial state".to_owned()),
     }
 }
@@ -184,9 +184,9 @@ fn proof(solved: &Solved) -> Option<String> {
 fn effort(solved: &Solved, with_time: bool) -> String {
     let statistics = solved.statistics();
     let iterations = count(statistics.iterations, "iteration");
-    let mut effort = match solved.outcome().steps {
-        Some(_) => format!("a period at a time, {}", count(statistics.iterations, "attempt")),
-        None => format!("{} on {}, {iterations}", solved.algorithm().name(), solved.backend()),
+    let mut effort = match statistics.is_in_steps {
+        true => format!("a period at a time, {}", count(statistics.iterations, "attempt")),
+        false => format!("{} on {}, {iterations}", solved.algorithm().name(), solved.backend()),
     };
     if statistics.boundary_checks > 0 {
         effort += &format!(", {}", count(statistics.boundary_checks, "boundary check"));

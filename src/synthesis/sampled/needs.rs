@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use lha_checker::steps::{Cuboid, Span};
-use nnc_polyhedra::{Constraint, LinearExpr, Relation, Variable};
+use nnc_polyhedra::{Constraint, Relation, Variable};
 use num_traits::Signed;
 use rustc_hash::FxHashSet;
 
@@ -141,7 +141,7 @@ fn wanted(board: &Board) -> FxHashSet<Formula> {
             continue;
         };
         for face in site.invariant.atoms().filter(|face| face.relation() != Relation::Equal) {
-            let slope = face.variables().map(|at| flow.calm_rate(at) * face.coefficient(at)).sum::<LinearExpr>();
+            let slope = flow.calm_slope(face);
             if !slope.is_constant() || slope.constant().is_negative() {
                 all.insert(face.expr().at_most(0).into());
             }

@@ -99,8 +99,6 @@ impl Portfolio {
 impl Attempt {
     fn run(&self, allowance: Work, workers: &Workers, budget: &Budget) -> Finding<Found> {
         let (scene, meter) = (&*self.scene, &Meter::new(budget, allowance));
-        let t0 = std::time::Instant::now();
-        let _g = Dbg(&self.method, meter, t0);
         let strategy = match &self.method {
             Method::Paving { rests } => paving::search(scene, rests, meter)?,
             Method::Law(guess) => law::search(scene, *guess, workers, meter)?,
@@ -113,13 +111,7 @@ impl Attempt {
         match strategy.map(|strategy| confirm(&scene.board, &strategy, workers, budget)) {
             Some(Ok(win)) => Ok(Some(Found::Win(Stepwise::confirmed_by(scene.board.clone(), win).into()))),
             Some(Err(Unconfirmed::Stopped(stop))) => Err(stop.into()),
-            Some(Err(flaw)) => {
-                if std::env::var_os("DBG").is_some() {
-                    eprintln!("UNCONFIRMED {flaw:?}");
-                }
-                Ok(None)
-            }
-            None => Ok(None),
+            Some(Err(_)) | None => Ok(None),
         }
     }
 
@@ -166,7 +158,8 @@ fn methods(scene: &Scene, seeks_loss: bool) -> Vec<(Method, Work)> {
     }
 
     let is_disturbed =
-        plant.sites.iter().filter_map(|site| site.flow.as_ref()).any(|flow| snare::extremes(flow).len() > 1);
+        plant.sites.iter().filter_map(|site| site.flow.as_ref()).any(|flow| snare::extremes(flow).len() > 1)
+            || plant.sites.iter().any(|site| !site.jumps.is_empty());
     let pushings = &[Pushing::Outward, Pushing::Lowest, Pushing::Highest][..if is_disturbed { 3 } else { 1 }];
     let snares = [32, 512, 1 << 16]
         .into_iter()
@@ -175,12 +168,4 @@ fn methods(scene: &Scene, seeks_loss: bool) -> Vec<(Method, Work)> {
     let (first, second) = if size <= FEW { (pavings, laws) } else { (laws, pavings) };
     let wins = first.into_iter().chain(second).chain(tours).filter(|_| scene.starts.legs.is_some());
     wins.chain(snares.filter(|_| seeks_loss)).collect()
-}
-struct Dbg<'a>(&'a Method, &'a Meter<'a>, std::time::Instant);
-impl Drop for Dbg<'_> {
-    fn drop(&mut self) {
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("{:?} {} {:?}", self.0, self.1.spent(), self.2.elapsed());
-        }
-    }
 }

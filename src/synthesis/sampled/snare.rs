@@ -11,7 +11,7 @@ use lha_model::steps::LinearFlow;
 use nnc_polyhedra::{BigInt, BigRational};
 use rustc_hash::FxHashMap;
 
-use super::board::{Hop, Sweep, Test};
+use super::board::{Hop, Sweep};
 use super::builder::Numbered;
 use super::scene::{Finding, Scene};
 use crate::synthesis::meter::Meter;
@@ -23,6 +23,8 @@ const MOST_CELLS: usize = 64;
 /// With more disturbed rates than this, only the pushes in which all or just one of them is extreme are tried.
 const MOST_FREE_RATES: usize = 4;
 
+/// Larger ticks are not compared with the next.
+const MOST_TO_COMPARE: usize = 1000;
 /// Making a tube costs about as much as following it so many times.
 const COST_OF_A_TUBE: usize = 150;
 
@@ -58,6 +60,13 @@ pub(super) fn search(scene: &Scene, pushing: Pushing, fineness: i64, meter: &Met
 /// Some pushes of a location, each by its number and with its tube.
 type Pushes = Rc<[(usize, Sweep)]>;
 
+/// A reply, the location that it ends in, and the states of the next tick that may still be safe.
+struct Answer {
+    reply: Reply,
+    target: usize,
+    landing: Option<Cuboid>,
+}
+
 struct Search<'a> {
     scene: &'a Scene,
     pushing: Pushing,
@@ -68,7 +77,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn traps(&mut self, location: usize, states: Cuboid, meter: &Meter<'_>) -> Finding<Vec<Trap>> {
-        let (scene, board) = (self.scene, &self.scene.board);
+        let board = &self.scene.board;
         let mut traps = vec![Trap { location, states, replies: Vec::new() }];
         let mut tick = 0..1;
         while !tick.is_empty() {
@@ -76,25 +85,26 @@ impl Search<'_> {
             for number in tick.clone() {
                 let (location, room) = (traps[number].location, board.room(traps[number].location));
                 let states = room.safe.clip(traps[number].states.clone()).and_then(|it| room.invariant.clip(it));
-                for hop in
-                    board.plant.sites[location].orders.iter().flat_map(|it| &it.edges).map(|&edge| board.hop(edge))
-                {
-                    let is_new = !self.sweeps.contains_key(&hop.target);
-                    let pushes = self.pushes_of(hop.target).map_or(1, |pushes| pushes.len());
-                    meter.charge(pushes * scene.cost * if is_new { COST_OF_A_TUBE } else { 1 })?;
-                    let Some(start) = states.clone().and_then(|states| self.after(hop, states)) else {
+                let site = &board.plant.sites[location];
+                for (position, &edge) in site.orders.iter().flat_map(|order| &order.edges).enumerate() {
+                    let Some(start) = states.clone().and_then(|states| self.after(board.hop(edge), states)) else {
                         traps[number].replies.push(None);
                         continue;
                     };
-                    let Some((mut reply, landing)) = self.reply(hop.target, &start) else { return Ok(None) };
+                    let jumps = if position > 0 || site.never_stops() { Reply::MOST_JUMPS } else { 0 };
+                    let Some(Answer { mut reply, target, landing }) =
+                        self.answer(board.hop(edge).target, &start, jumps, meter)?
+                    else {
+                        return Ok(None);
+                    };
                     let Some(parts) = landing.map_or(Some(Vec::new()), |landing| self.parts(&landing)) else {
                         return Ok(None);
                     };
                     for (cell, states) in parts {
-                        let next = *cells.entry((hop.target, cell)).or_insert(traps.len());
+                        let next = *cells.entry((target, cell)).or_insert(traps.len());
                         match traps.get_mut(next) {
                             Some(trap) => trap.states = trap.states.hull(&states),
-                            None => traps.push(Trap { location: hop.target, states, replies: Vec::new() }),
+                            None => traps.push(Trap { location: target, states, replies: Vec::new() }),
                         }
                         reply.next.push(next);
                     }
@@ -105,7 +115,7 @@ impl Search<'_> {
             let comes_back = |old: &Trap| {
                 traps[tick.end..].iter().any(|new| new.location == old.location && new.states.holds(&old.states))
             };
-            if traps.len() > MOST_TRAPS || traps[tick.clone()].iter().all(comes_back) {
+            if traps.len() > MOST_TRAPS || tick.len() < MOST_TO_COMPARE && traps[tick.clone()].iter().all(comes_back) {
                 return Ok(None);
             }
             tick = tick.end..traps.len();
@@ -118,37 +128,68 @@ impl Search<'_> {
         self.scene.board.room(hop.target).invariant.clip(hop.map.over(&hop.guard.clip(states)?))
     }
 
-    /// A reply to some states, with those of the next tick that may still be safe. `None` if time may not pass freely.
-    fn reply(&mut self, location: usize, start: &Cuboid) -> Option<(Reply, Option<Cuboid>)> {
-        let (pushes, board) = (self.pushes_of(location)?, &self.scene.board);
-        let room = board.room(location);
-        let goal = room.goals.first().filter(|_| board.plant.objective().ends_in_goal());
+    /// The answer to some states that leads farthest out, with up to so many jumps. `None` if none is sure to be possible.
+    fn answer(&mut self, location: usize, start: &Cuboid, jumps: usize, meter: &Meter<'_>) -> Finding<Answer> {
+        let (is_new, board) = (!self.sweeps.contains_key(&location), &self.scene.board);
+        let (pushes, room) = (self.pushes_of(location).unwrap_or_default(), board.room(location));
+        meter.charge((1 + pushes.len()) * self.scene.cost * if is_new { COST_OF_A_TUBE } else { 1 })?;
         let Some(start) = room.safe.clip(start.clone()) else {
-            return Some((Reply { push: pushes.first()?.0, hit: Some(0), next: Vec::new() }, None));
+            let reply =
+                |(push, _): &(usize, Sweep)| Reply { jumps: Vec::new(), push: *push, hit: Some(0), next: Vec::new() };
+            return Ok(pushes.first().map(|push| Answer { reply: reply(push), target: location, landing: None }));
         };
-        let follow = |(push, sweep): &(usize, Sweep)| {
-            let reply = |hit| Reply { push: *push, hit, next: Vec::new() };
-            for (part, corners) in sweep.parts.iter().enumerate().filter(|_| board.is_within_domain(sweep, &start)) {
-                let [first, middle, last] = corners.each_ref().map(|corner| corner.over(&start));
-                if !room.safe.may(&first) {
-                    return Some((reply(Some(part)), None));
-                }
-                let all = first.hull(&middle).hull(&last);
-                if !room.invariant.must(&all) || goal.is_some_and(|goal: &Test| goal.may(&all)) {
-                    return None;
-                }
+        let mut answers: Vec<Answer> =
+            pushes.iter().filter_map(|(push, sweep)| self.pushed(location, &start, *push, sweep)).collect();
+        let may_jump = jumps > 0 && self.is_open(location, &start);
+        for (position, &edge) in board.plant.sites[location].jumps.iter().enumerate().filter(|_| may_jump) {
+            let (hop, after) = (board.hop(edge), board.hop(edge).map.over(&start));
+            if hop.guard.must(&start)
+                && board.room(hop.target).invariant.must(&after)
+                && let Some(mut answer) = self.answer(hop.target, &after, jumps - 1, meter)?
+            {
+                answer.reply.jumps.insert(0, position);
+                answers.push(answer);
             }
-            board.is_within_domain(sweep, &start).then(|| (reply(None), room.safe.clip(sweep.end.over(&start))))
-        };
-        let outwardness = |(_, landing): &(Reply, Option<Cuboid>)| {
-            let Some(landing) = landing else { return f64::MAX };
+        }
+        let outwardness = |answer: &Answer| {
+            let Some(landing) = &answer.landing else { return f64::MAX };
             let off = |&at: &usize| {
                 let (span, extent) = (landing[at].meet(self.scene.extent[at]), self.scene.extent[at]);
-                ((span.middle() - extent.middle()) as f64 / extent.width().max(1) as f64).powi(2)
+                let off = (span.middle() - extent.middle()) as f64 / extent.width().max(1) as f64;
+                match self.pushing {
+                    Pushing::Outward => off * off,
+                    Pushing::Lowest => -off,
+                    Pushing::Highest => off,
+                }
             };
             self.scene.measured.iter().map(off).sum()
         };
-        pushes.iter().filter_map(follow).max_by(|a, b| outwardness(a).total_cmp(&outwardness(b)))
+        Ok(answers.into_iter().rev().max_by(|a, b| outwardness(a).total_cmp(&outwardness(b))))
+    }
+
+    /// Whether the play surely goes on in some states.
+    fn is_open(&self, location: usize, states: &Cuboid) -> bool {
+        let (board, room) = (&self.scene.board, self.scene.board.room(location));
+        room.invariant.must(states) && !(board.plant.objective().ends_in_goal() && room.goals[0].may(states))
+    }
+
+    fn pushed(&self, target: usize, start: &Cuboid, push: usize, sweep: &Sweep) -> Option<Answer> {
+        let safe = &self.scene.board.room(target).safe;
+        let answer =
+            |hit, landing| Answer { reply: Reply { jumps: Vec::new(), push, hit, next: Vec::new() }, target, landing };
+        if !self.scene.board.is_within_domain(sweep, start) {
+            return None;
+        }
+        for (part, corners) in sweep.parts.iter().enumerate() {
+            let [first, middle, last] = corners.each_ref().map(|corner| corner.over(start));
+            if !safe.may(&first) {
+                return Some(answer(Some(part), None));
+            }
+            if !self.is_open(target, &first.hull(&middle).hull(&last)) {
+                return None;
+            }
+        }
+        Some(answer(None, safe.clip(sweep.end.over(start))))
     }
 
     /// A cuboid's part in each cell that it meets. `None` if those are too many.

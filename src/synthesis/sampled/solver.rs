@@ -13,6 +13,7 @@ use super::{Loss, Stepwise, initial_pieces};
 use crate::geometry::{State, singleton};
 use crate::limits::{Budget, Stop, Workers};
 use crate::model::{Game, StateSet};
+use crate::plan::refusals;
 use crate::synthesis::{Arena, Doubt, Options, Outcome, SolveError, Statistics, Won};
 
 /// The rounds that the searches get where something else can be done after them. They take some ten seconds at most.
@@ -83,8 +84,9 @@ impl<'a> StepSolver<'a> {
             }
             None => plant.clone(),
         };
-        // With constant rates the exact solver proves each loss, and with more to say.
-        let portfolio = Portfolio::new(&searched, options.within.is_none() && game.automaton().is_affine());
+        // Where the exact solver can be used, it proves each loss, and has more to say of it.
+        let is_exact_solver_at_hand = !game.automaton().is_affine() && !refusals::needs_steps(game);
+        let portfolio = Portfolio::new(&searched, options.within.is_none() && !is_exact_solver_at_hand);
         Ok(Ok(Self { game, options, plant, portfolio, workers: Workers::for_backend::<Poly>(options.threads), start }))
     }
 
@@ -111,7 +113,7 @@ impl<'a> StepSolver<'a> {
 
     fn nothing(&self) -> Outcome<Poly> {
         let (iterations, threads, time) = (self.portfolio.turns, self.workers.count(), self.start.elapsed());
-        let statistics = Statistics { iterations, threads, time, ..Statistics::default() };
+        let statistics = Statistics { iterations, threads, time, is_in_steps: true, ..Statistics::default() };
         Outcome { workers: self.workers.dormant(), ..Outcome::nothing(Arc::new(Arena::new(self.game)), statistics) }
     }
 

@@ -199,13 +199,15 @@ impl Plant {
             let (Action::Delay(time), mode) = (action, to.location / self.doors()) else { continue };
             let mut push = vec![0.0; self.size()];
             for (at, rate) in &explanation.rates[&step] {
-                push[*at] = rate.constant().to_f64().unwrap() - self.modes[mode][*at][self.size()];
+                let draught = self.draught * (to.location % self.doors() * usize::from(*at == 0)) as f64;
+                push[*at] = rate.constant().to_f64().unwrap() - self.modes[mode][*at][self.size()] - draught;
                 assert!(push[*at].abs() <= self.disturbance + 1e-12, "seed {seed}");
             }
+            push[0] += self.draught * (to.location % self.doors()) as f64;
             (0..100).for_each(|_| self.advance(mode, &mut state, &push, time.to_f64().unwrap() / 100.0));
         }
         assert!(state.iter().any(|value| value.abs() > 1.0), "seed {seed}: {state:?}");
-        if self.disturbance == 0.0 && self.dwell == 0 && self.objective != Objective::Reach {
+        if self.disturbance + self.draught == 0.0 && self.dwell == 0 && self.objective != Objective::Reach {
             assert!(!self.can_last(&self.start, 60, &mut 20_000), "seed {seed}");
         }
     }
@@ -242,23 +244,6 @@ fn code_is_safe_against_an_integrator_and_each_loss_is_real() {
             .budget(free().max_iterations(if games > 12 { 45 } else { 25 }).timeout(std::time::Duration::from_secs(20)))
             .solve()
             .unwrap();
-        if std::env::var_os("DBG3").is_some() {
-            eprintln!(
-                "seed {seed} {:?} {:?} size {} {:?} dist {} err {} h {} dwell {} delay {} door {} steps {} it {}",
-                solved.verdict(),
-                solved.statistics().time,
-                plant.size(),
-                plant.objective,
-                plant.disturbance,
-                plant.error,
-                plant.period,
-                plant.dwell,
-                plant.delay,
-                plant.draught,
-                is_in_steps(&solved),
-                solved.statistics().iterations
-            );
-        }
         if !is_in_steps(&solved) {
             continue;
         }

@@ -4,7 +4,7 @@
 //! no trajectory leaves it, since the flow is Lipschitz. Time passes because the calm push keeps each face of the
 //! invariant, except walls, at which a jump leads into a later leg.
 
-use lha_model::polyhedra::{BigRational, Constraint, LinearExpr, Relation, Variable};
+use lha_model::polyhedra::{BigRational, Constraint, Relation, Variable};
 use lha_model::steps::{Leap, LinearFlow};
 
 use super::super::{Leg, MOMENTS, faces};
@@ -123,8 +123,8 @@ impl WinRules<'_> {
                     all([self.out.holds(&leap.guard, &x), any([not(is_taken), all([has_room, lands])])])
                 }
                 (None, Some(flow)) => {
-                    let slope = face.variables().map(|at| flow.calm_rate(at) * face.coefficient(at));
-                    term(&slope.sum::<LinearExpr>().at_least(0).into(), &x)
+                    let slope = flow.calm_slope(face);
+                    term(&slope.at_least(0).into(), &x)
                 }
                 (None, None) => "false".to_owned(),
             };

@@ -1,5 +1,5 @@
-//! The environment wins with no jump of its own: it holds a push for each period, and the play goes from trap to later
-//! trap until it is unsafe.
+//! The environment wins: after each decision it may jump at once, and then holds a push for the period. So the play goes
+//! from trap to later trap until it is unsafe.
 
 use std::rc::Rc;
 
@@ -19,8 +19,9 @@ pub(super) fn derive(plant: &SampledPlant, witness: &Witness, snare: &Snare, bud
     let size = plant.dimension();
     let is_sound = snare.traps.iter().all(|trap| trap.states.len() == size && trap.location < plant.sites.len());
     let first = snare.traps.first().filter(|_| is_sound && snare.frame.fits(size)).ok_or_else(|| damaged("traps"))?;
-    let out = Writer::new(plant, &snare.frame, budget);
-    let mut rules = LossRules { out, snare, tubes: FxHashMap::default(), passages: FxHashMap::default() };
+    let mut out = Writer::new(plant, &snare.frame, budget);
+    let stages = ["p", "q"].map(|prefix| out.script.declare(prefix));
+    let mut rules = LossRules { out, snare, stages, tubes: FxHashMap::default(), passages: FxHashMap::default() };
     let is_trapped = rules.out.within(&first.states, &rules.out.x);
     if rules.out.is_initial(&witness.initial, "an initial state loses", is_trapped)? != first.location {
         return Err(damaged("traps"));
@@ -32,6 +33,8 @@ pub(super) fn derive(plant: &SampledPlant, witness: &Witness, snare: &Snare, bud
 struct LossRules<'a> {
     out: Writer<'a>,
     snare: &'a Snare,
+    /// The state after each jump of a reply.
+    stages: [Point; Reply::MOST_JUMPS],
     /// By location and push.
     tubes: FxHashMap<(usize, usize), Rc<Tube>>,
     /// The same, and by the part that is hit: the states from which time passes so far, and not through the goal.
@@ -39,13 +42,17 @@ struct LossRules<'a> {
 }
 
 impl LossRules<'_> {
-    /// The skip is one of the orders, so time can pass, and the controller must decide.
+    /// The controller must decide, since time can pass: the reply to the skip shows that, unless it starts with a jump.
     fn trap(&mut self, number: usize) -> Result<()> {
         let (trap, plant, x, y) = (&self.snare.traps[number], self.out.plant, self.out.x.clone(), self.out.y.clone());
         let site = &plant.sites[trap.location];
         let edges: Vec<usize> = site.orders.iter().flat_map(|order| order.edges.clone()).collect();
         if edges.len() != trap.replies.len() || site.orders.first().is_none_or(|order| order.label != plant.skip) {
             return Err(damaged("traps"));
+        }
+        if trap.replies[0].as_ref().is_some_and(|reply| !reply.jumps.is_empty()) {
+            let flow = site.flow.as_ref().filter(|_| site.never_stops()).ok_or_else(|| damaged("traps"))?;
+            self.out.push_is_allowed(trap.location, flow, &flow.calm)?;
         }
         let states =
             [self.out.within(&trap.states, &x), self.out.holds(&site.invariant, &x), self.out.holds(&site.safe, &x)];
@@ -56,7 +63,8 @@ impl LossRules<'_> {
                 relation,
                 self.out.holds(&plant.sites[leap.target].invariant, &after),
             ];
-            let conclusion = reply.as_ref().map(|reply| self.reply(number, leap.target, &after, reply)).transpose()?;
+            let conclusion =
+                reply.as_ref().map(|reply| self.reply(number, leap.target, &after, reply, 0)).transpose()?;
             let premises = [&states[..], &is_taken].concat();
             self.out.prove(
                 trap.location,
@@ -68,8 +76,27 @@ impl LossRules<'_> {
         Ok(())
     }
 
-    /// Says that a state loses by a reply.
-    fn reply(&mut self, trap: usize, location: usize, start: &Point, reply: &Reply) -> Result<String> {
+    /// Says that a state loses by a reply, of whose jumps so many are done.
+    fn reply(&mut self, trap: usize, location: usize, start: &Point, reply: &Reply, done: usize) -> Result<String> {
+        let Some(&jump) = reply.jumps.get(done) else { return self.pushed(trap, location, start, reply) };
+        let (plant, site) = (self.out.plant, &self.out.plant.sites[location]);
+        let (edge, stage) = site.jumps.get(jump).zip(self.stages.get(done).cloned()).ok_or_else(|| damaged("traps"))?;
+        let leap = &plant.leaps[*edge];
+        let (after, relation) = self.out.mapped(&leap.map, start, &stage);
+        let has_room = self.out.holds(&plant.sites[leap.target].invariant, &after);
+        let loses = all([has_room, self.reply(trap, leap.target, &after, reply, done + 1)?]);
+        let is_open = self.out.holds(&(&leap.guard & self.open(location)), start);
+        Ok(any([not(self.out.holds(&site.safe, start)), all([is_open, any([not(relation), loses])])]))
+    }
+
+    /// The states of a location in which the play goes on.
+    fn open(&self, location: usize) -> Formula {
+        let (plant, site) = (self.out.plant, &self.out.plant.sites[location]);
+        &site.invariant & !Formula::any(site.goals.iter().filter(|_| plant.objective().ends_in_goal()))
+    }
+
+    /// The same once its jumps are done.
+    fn pushed(&mut self, trap: usize, location: usize, start: &Point, reply: &Reply) -> Result<String> {
         let (site, tube, z) = (&self.out.plant.sites[location], self.tube(location, reply.push)?, self.out.z.clone());
         let end = match reply.hit {
             Some(part) => &tube.parts.get(part).ok_or_else(|| damaged("traps"))?[0],
@@ -87,10 +114,8 @@ impl LossRules<'_> {
     }
 
     fn passage(&mut self, location: usize, tube: &Tube, reply: &Reply) -> Predicate {
+        let (open, frame, site) = (self.open(location), self.out.frame, &self.out.plant.sites[location]);
         let define = || {
-            let (plant, frame, site) = (self.out.plant, self.out.frame, &self.out.plant.sites[location]);
-            let goals = site.goals.iter().filter(|_| plant.objective().ends_in_goal());
-            let open = &site.invariant & !Formula::any(goals);
             let parts = tube.parts.iter().take(reply.hit.unwrap_or(usize::MAX));
             let is_affine = site.flow.as_ref().is_some_and(|flow| !flow.has_constant_rates());
             let domain = Formula::all(frame.bounds(&frame.domain).into_iter().filter(|_| is_affine));

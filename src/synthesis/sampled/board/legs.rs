@@ -8,13 +8,20 @@ use super::{Board, Hop, Test, Wait};
 
 /// A way with more legs than this counts as not safe. That ends each loop of forced jumps.
 const MOST_LEGS: usize = 96;
-/// A location that has this many legs gets only such as are wide enough for all others.
-const LEGS_BEFORE_WIDENING: usize = 3;
+/// While each leg has rates of its own, a location may have this many.
+const MOST_LEGS_APART: usize = 4;
 /// How often the rates of an affine flow are widened in search of some that hold throughout.
 const WIDENINGS: usize = 8;
 
 /// From the first of some moments to the last.
 type Window = [i64; 2];
+
+/// Whether a leg has just the rates of its location, or those of all earlier legs too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rates {
+    Own,
+    Shared,
+}
 
 /// States by which a location is entered.
 struct Entry {
@@ -90,7 +97,22 @@ impl Entry {
 impl Board {
     /// Legs that hold all that can follow some states from a moment on. `None` unless they are safe, and time passes.
     pub fn legs(&self, location: usize, start: &Cuboid, from: i64, wait: Wait) -> Option<Vec<Leg>> {
-        let end = i64::from(wait.ticks) * MOMENTS;
+        // In a loop of jumps, bounds with different rates would push each other outward for ever.
+        let (window, mut returns) = ([from, i64::from(wait.ticks) * MOMENTS], false);
+        let apart = self.legs_with(Rates::Own, location, start, window, wait, &mut returns);
+        apart.or_else(|| returns.then(|| self.legs_with(Rates::Shared, location, start, window, wait, &mut returns))?)
+    }
+
+    /// It notes in `returns` whether some location is entered twice.
+    fn legs_with(
+        &self,
+        rates: Rates,
+        location: usize,
+        start: &Cuboid,
+        [from, end]: Window,
+        wait: Wait,
+        returns: &mut bool,
+    ) -> Option<Vec<Leg>> {
         let entry = Entry { location, window: [from; 2], moving: [start.clone(), start.clone()], fixed: start.clone() };
         let mut legs = vec![self.leg(&entry, &[], end).filter(|_| self.room(location).invariant.must(start))?];
         let mut number = 0;
@@ -106,7 +128,11 @@ impl Board {
                     let Some(entry) = self.entry(&leg, alive, self.hop(edge)) else { continue };
                     let first = if walls.iter().any(|wall| wall.1 == position) { number + 1 } else { 0 };
                     if !legs[first..].iter().any(|known| entry.is_in(known)) {
-                        legs.push(self.leg(&entry, &legs, end).filter(|_| legs.len() < MOST_LEGS)?);
+                        let visits = legs.iter().filter(|leg| leg.location == entry.location).count();
+                        *returns |= visits > 0;
+                        let has_room = legs.len() < MOST_LEGS && (rates == Rates::Shared || visits < MOST_LEGS_APART);
+                        let sharing = if rates == Rates::Shared { &legs[..] } else { &[] };
+                        legs.push(self.leg(&entry, sharing, end).filter(|_| has_room)?);
                     }
                 }
             }
@@ -125,17 +151,14 @@ impl Board {
         Some(Entry { location: hop.target, window, moving: window.map(|moment| hop.map.over(&at(leg, moment))), fixed })
     }
 
-    /// `None` if no rates are found that hold throughout.
-    fn leg(&self, entry: &Entry, earlier: &[Leg], end: i64) -> Option<Leg> {
+    /// One that has the rates of some others too. `None` if no rates are found that hold throughout.
+    fn leg(&self, entry: &Entry, others: &[Leg], end: i64) -> Option<Leg> {
         let room = self.room(entry.location);
         let gain_of = |states: &Cuboid| match &room.gain {
             Some(gain) => gain.over(states),
             None => Cuboid(vec![Span::point(0); states.len()]),
         };
-        let mut gain = gain_of(&entry.fixed);
-        if earlier.iter().filter(|leg| leg.location == entry.location).count() >= LEGS_BEFORE_WIDENING {
-            gain = earlier.iter().fold(gain, |gain, leg| gain.hull(&leg.gain));
-        }
+        let mut gain = others.iter().fold(gain_of(&entry.fixed), |gain, leg| gain.hull(&leg.gain));
         for _ in 0..WIDENINGS {
             let (location, from, base) = (entry.location, entry.window[0], entry.base(&gain));
             let leg = Leg { location, from, base, gain, walls: Vec::new(), landing: None };

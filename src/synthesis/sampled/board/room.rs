@@ -2,7 +2,7 @@
 
 use lha_checker::steps::{Frame, faces};
 use lha_model::steps::{Leap, SampledPlant};
-use nnc_polyhedra::{Constraint, LinearExpr, Relation};
+use nnc_polyhedra::{Constraint, Relation};
 
 use super::{Map, Test};
 use crate::model::Formula;
@@ -42,9 +42,7 @@ impl Room {
         let free = &site.invariant & !Formula::any(site.jumps.iter().map(|&edge| &plant.leaps[edge].guard));
         let faces = faces(site);
         let face = |face: &Constraint| {
-            let slope = site.flow.as_ref().map(|flow| {
-                face.variables().map(|at| flow.calm_rate(at) * face.coefficient(at)).sum::<LinearExpr>().at_least(0)
-            });
+            let slope = site.flow.as_ref().map(|flow| flow.calm_slope(face).at_least(0));
             Face {
                 border: test(&face.expr().at_most(0).into()),
                 is_calm: test(&Formula::any(slope)),

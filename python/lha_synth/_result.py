@@ -43,6 +43,8 @@ class Result:
         least_deadline: The shortest deadline, if that was asked.
         parameters: The values of the parameters for which every initial state wins, as in the program's JSON.
         cells: The cells on which an affine plant was solved, as in the program's JSON.
+        steps: What is known of a strategy that was found a period at a time, as in the program's JSON.
+        share: About what part of the safe set the region has, for affine flows, sensors or steps.
         statistics: What the run cost, as in the program's JSON.
     """
 
@@ -61,6 +63,8 @@ class Result:
         )
         self.parameters: dict[str, Any] | None = fields.get("parameters")
         self.cells: dict[str, Any] | None = fields.get("cells")
+        self.steps: dict[str, Any] | None = fields.get("steps")
+        self.share: float | None = fields.get("share")
         self.statistics: dict[str, Any] = fields.get("statistics", {})
 
         self._summary: str = record["summary"].rstrip()

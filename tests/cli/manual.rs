@@ -138,6 +138,11 @@ fn the_page_on_goals_is_true() {
     run_page("docs/goals.md");
 }
 
+#[test]
+fn the_page_on_sampled_games_is_true() {
+    run_page("docs/sampled.md");
+}
+
 /// The names by which links lead to the headings of a page.
 fn anchors(page: &str) -> Vec<String> {
     let anchor = |heading: &str| {

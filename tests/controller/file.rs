@@ -37,7 +37,11 @@ fn files_follow_the_schema_and_read_back_the_same() {
     let twins = lha_synth::Problem::from_files([common::path("models/twin-tanks.pha")]).period("1/2");
     let twins = twins.commands_per_tick("all").sensor("x1", 0.1).solve().unwrap();
     let paced = crate::time::sump("x' == -3").solve().unwrap();
-    let others = [&room, &twins, &paced].map(|solved| solved.controller().unwrap());
+    let in_steps = |name: &str, period: &str| {
+        lha_synth::Problem::from_files([common::path(name)]).cells("auto").period(period).solve().unwrap()
+    };
+    let (tiled, ring) = (in_steps("models/thermostat.pha", "1/4"), in_steps("benches/sampled/ring-5.pha", "5"));
+    let others = [&room, &twins, &paced, &tiled, &ring].map(|solved| solved.controller().unwrap());
     for controller in plain.iter().chain([&timed]).chain(others) {
         let again = read(&controller.to_json(), &Limits::default()).unwrap();
         validate(&controller.to_json()).unwrap();

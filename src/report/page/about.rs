@@ -181,7 +181,8 @@ pub(super) fn task(game: &Game) -> &'static str {
 /// With cells, what is proved of the plant itself, and what only at their rates.
 fn claims(scene: &Scene<'_>) -> Vec<Row<'static>> {
     let provenance = scene.game().provenance();
-    let Some(cells) = provenance.cells().map(|number| count(number, "cell")) else { return Vec::new() };
+    let cells = provenance.cells().filter(|_| !scene.outcome.statistics().is_in_steps);
+    let Some(cells) = cells.map(|number| count(number, "cell")) else { return Vec::new() };
     if provenance.losses_are_real() {
         let reason = format!("on each of {cells} the environment had only rates that the flows allow in all of it");
         return vec![("Of the plant", words(format!("the losing states are proved to lose, since {reason}")))];

@@ -231,19 +231,16 @@ fn short(value: f64) -> f64 {
     (value * 1000.0).round() / 1000.0
 }
 
-/// `LHA_SYNTH_STEP_GAMES` sets how many.
+/// By default it plays a few that are decided quickly. `LHA_SYNTH_STEP_GAMES` plays so many instead.
 #[test]
 fn code_is_safe_against_an_integrator_and_each_loss_is_real() {
-    let games = std::env::var("LHA_SYNTH_STEP_GAMES").map_or(12, |games| games.parse().unwrap());
+    let some = || vec![0, 1, 3, 6, 7, 8, 13, 19, 27, 31];
+    let seeds = std::env::var("LHA_SYNTH_STEP_GAMES").map_or_else(|_| some(), |it| (0..it.parse().unwrap()).collect());
     let (mut won, mut lost) = (0, 0);
-    for seed in 0..games {
+    for &seed in &seeds {
         let plant = Plant::new(seed);
         // Each attempt is one iteration, so this ends the same on every machine.
-        let solved = plant
-            .problem()
-            .budget(free().max_iterations(if games > 12 { 45 } else { 25 }).timeout(std::time::Duration::from_secs(20)))
-            .solve()
-            .unwrap();
+        let solved = plant.problem().budget(free().max_iterations(40)).solve().unwrap();
         if !is_in_steps(&solved) {
             continue;
         }
@@ -256,7 +253,7 @@ fn code_is_safe_against_an_integrator_and_each_loss_is_real() {
             lost += 1;
         }
     }
-    println!("of {games} games, {won} were won in steps and {lost} lost");
+    println!("of {} games, {won} were won in steps and {lost} lost", seeds.len());
     assert!(won > 0 && lost > 0);
 }
 

@@ -13,7 +13,7 @@ use super::goals::Ranks;
 use super::strategy::{any_permitted, first_warnings};
 use super::{Command, Controller, ControllerError};
 use crate::controller::strategy::Intent;
-use crate::geometry::{Blur, State, merge, subtract, within};
+use crate::geometry::{Blur, State, subtract, within};
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::synthesis::{Arena, Layer, Move, Readings, Solution, indexed};
@@ -70,8 +70,9 @@ impl<P: Polyhedron> Controller<P> {
         for (location, commands) in commands.iter_mut().enumerate() {
             let read = blur.read_part(self.arena.plant(), location, self.winning.at(location), budget)?.indexed();
             for command in commands {
+                budget.check()?;
                 let states = within(&read, command.permitted.pieces().iter().map(|piece| blur.around_piece(piece)));
-                command.permitted = merge(self.dimension(), states, budget)?;
+                command.permitted = Region::from_pieces(self.dimension(), states);
             }
         }
         Ok(Self {

@@ -1,6 +1,6 @@
 //! Points well within the region. Outside it, the program looks for an answer on the way to one of them.
 
-use nnc_polyhedra::{BigRational, Poly, Polyhedron};
+use nnc_polyhedra::{BigRational, Generator, Poly, Polyhedron};
 
 use super::dependence::Answers;
 use super::memory::Input;
@@ -17,7 +17,8 @@ pub(super) fn anchors(answers: &Answers, inputs: &[Input], movable: &[usize]) ->
     let serves = |anchor: &[BigRational], other: &[BigRational]| {
         let mut point = other.to_vec();
         movable.iter().for_each(|&position| point[position] = anchor[position].clone());
-        answers.iter().any(|(piece, _)| piece.contains_point(&point))
+        let point = Generator::point(&point);
+        answers.iter().any(|(piece, _)| piece.has_point(&point))
     };
     let served: Vec<Vec<bool>> =
         candidates.iter().map(|anchor| candidates.iter().map(|other| serves(anchor, other)).collect()).collect();

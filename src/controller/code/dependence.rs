@@ -127,11 +127,15 @@ impl Axis<'_> {
 
     /// The farthest distance of any piece, unless there is none or one has no end.
     fn end(&self, functions: &[&Answers]) -> Option<BigRational> {
-        let end = |(piece, _): &(Poly, usize)| match piece.maximize(&self.distance()) {
-            Optimum::Finite { value, .. } => Some(value),
-            _ => None,
-        };
-        functions.iter().copied().flatten().map(end).collect::<Option<Vec<_>>>()?.into_iter().max()
+        let mut farthest: Option<(BigRational, Constraint)> = None;
+        for (piece, _) in functions.iter().copied().flatten() {
+            // Few pieces reach farther, and this test costs far less than an optimum.
+            if farthest.as_ref().is_none_or(|(_, bound)| !piece.entails(bound)) {
+                let Optimum::Finite { value, .. } = piece.maximize(&self.distance()) else { return None };
+                farthest = Some((value.clone(), self.distance().at_most(value)));
+            }
+        }
+        farthest.map(|(end, _)| end)
     }
 
     fn slope(&self, constraint: &Constraint) -> BigInt {

@@ -146,7 +146,7 @@ def test_every_public_name_has_a_docstring():
 def test_an_affine_plant_is_solved_on_cells():
     thermostat, seen = ROOT / "models/thermostat.pha", []
     result = lha_synth.solve(thermostat, cells="auto", constants={"start": 21}, progress=seen.append)
-    assert result.verdict == "controllable" and not result.is_maximal and seen[-1].cells == result.cells["count"] > 1
+    assert result.verdict == "controllable" and not result.is_maximal and seen[-1].cells >= result.cells["count"] > 1
     assert result.controller.simulate(5).is_numerical
     assert lha_synth.verify(thermostat, cells="auto", safe="x <= 31").verdict == "safe"
     # One band wins up to 20.8. The plant does up to 21.158, so what lies between is no loss.

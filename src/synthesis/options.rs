@@ -71,6 +71,8 @@ pub struct Options {
     pub(crate) most_work: Option<u64>,
     /// The attempts after which refining gives up.
     pub(crate) most_attempts: Option<usize>,
+    /// Refining ends with the first win, however small its region.
+    pub(crate) stops_at_verdict: bool,
     /// With a goal, a command counts only where there is a first moment to give it. This much of each variable is
     /// given up for that.
     pub(crate) margin: Option<BigRational>,

@@ -20,7 +20,7 @@ use crate::common;
 use crate::forgeries::{proved_of, with_witness};
 use crate::support::*;
 
-fn model(name: &str) -> Problem {
+pub fn model(name: &str) -> Problem {
     Problem::from_files([common::path(&format!("models/{name}.pha"))]).backend(Backend::Rust).threads(1)
 }
 

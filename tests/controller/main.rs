@@ -20,6 +20,7 @@ mod forgeries;
 #[path = "../common/goal_games.rs"]
 mod goal_games;
 mod goals;
+mod growth;
 mod random_plants;
 mod sensors;
 mod settling;

@@ -3,10 +3,12 @@
 use nnc_polyhedra::Poly;
 
 use super::Refinement;
+use super::growth::Growth;
 use crate::Backend;
 use crate::limits::Stop;
 use crate::model::{Game, Stand};
 use crate::synthesis::reductions::{Keeps, Reduction, bounded};
+use crate::synthesis::trial::Aim;
 use crate::synthesis::{Checkpoint, Options, Outcome, SolveError, Verdict};
 use crate::transform::{Partitions, replacing_sensors, with_cells};
 
@@ -46,6 +48,18 @@ impl OnCells<'_> {
                 && let Some(real_loss) = self.real_loss(refinement, &attempt)
             {
                 return Ok(real_loss);
+            }
+            if let Some(trial) = attempt.trial.as_ref().filter(|trial| trial.aim == Aim::Region)
+                && outcome.verdict() == Verdict::Controllable
+            {
+                return Growth::largest_win(
+                    self.game,
+                    self.backend,
+                    refinement,
+                    outcome,
+                    trial.take_findings(),
+                    options,
+                );
             }
             let is_open = outcome.verdict() != Verdict::Controllable
                 && matches!(outcome.stop, None | Some(Stop::Cells | Stop::Zeno));

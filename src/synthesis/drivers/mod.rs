@@ -2,6 +2,8 @@
 
 mod cells;
 mod cross_check;
+mod fallback;
+mod growth;
 mod least_deadline;
 mod parts;
 mod refinement;

@@ -8,7 +8,9 @@ use crate::geometry::{State, StoredPartition};
 use crate::limits::Budget;
 use crate::model::Automaton;
 use crate::synthesis::checkpoint::OfCells;
-use crate::synthesis::trial::{CellTrial, Findings};
+use crate::synthesis::meter::Work;
+use crate::synthesis::reductions::Errors;
+use crate::synthesis::trial::{Aim, CellTrial, Findings};
 use crate::synthesis::{Cells, Options, SolveError};
 use crate::transform::Partitions;
 
@@ -55,9 +57,10 @@ impl Refinement {
             allowance: self.allowance,
             partitions: self.partitions.0.values().map(stored).collect(),
         };
+        let aim = if whole.from_initial || whole.stops_at_verdict { Aim::Verdict } else { Aim::Region };
         Options {
             budget: self.budget(&whole.budget),
-            trial: Some(self.trial()),
+            trial: Some(self.trial_for(aim, Work::MAX)),
             autosave: whole.autosave.clone().map(|autosave| autosave.with_cells(cells())),
             resume: whole.resume.clone().filter(|saved| saved.cells().map_or(1, |it| it.attempt) == self.attempts),
             ..whole.clone()
@@ -78,7 +81,12 @@ impl Refinement {
     }
 
     pub fn trial(&self) -> Arc<CellTrial> {
-        Arc::new(CellTrial::new(self.allowance))
+        self.trial_for(Aim::Verdict, Work::MAX)
+    }
+
+    /// A trial whose runs do no more than so much work together.
+    pub fn trial_for(&self, aim: Aim, most: Work) -> Arc<CellTrial> {
+        Arc::new(CellTrial::new(self.allowance, most, aim))
     }
 
     pub fn budget(&self, whole: &Budget) -> Budget {
@@ -98,14 +106,29 @@ impl Refinement {
         if self.is_close {
             return false;
         }
-        let refined = findings.errors.refined(&self.partitions);
-        if refined.cell_count_in(automaton) > self.most_cells {
+        if !self.go_on_with(findings.errors.refined(&self.partitions), automaton) {
             return false;
         }
         let growth = if findings.was_endless { GROWTH_AFTER_NO_END } else { GROWTH_AFTER_A_LOSS };
         self.allowance = self.allowance.max(findings.spent.saturating_mul(growth));
-        self.partitions = refined;
-        self.attempts += 1;
+        self.count_attempt();
         true
+    }
+
+    /// Cuts just the cell with the greatest error, unless there is none or the cells would be too many.
+    pub fn cut_worst(&mut self, errors: &Errors, automaton: &Automaton) -> bool {
+        errors.with_worst_cut(&self.partitions).is_some_and(|refined| self.go_on_with(refined, automaton))
+    }
+
+    pub fn count_attempt(&mut self) {
+        self.attempts += 1;
+    }
+
+    fn go_on_with(&mut self, refined: Partitions, automaton: &Automaton) -> bool {
+        let are_few = refined.cell_count_in(automaton) <= self.most_cells;
+        if are_few {
+            self.partitions = refined;
+        }
+        are_few
     }
 }

@@ -13,11 +13,12 @@ const MOST_CELLS: usize = 100_000;
 
 /// Its outcome on the kernel. Only a limit on iterations may leave it without a result: any other is an error.
 pub(crate) fn solve_variant(game: &Game, options: &Options) -> Result<Outcome<Poly>, SolveError> {
-    let outcome = match game.automaton().is_affine() {
-        true => OnCells { game, backend: Backend::Rust, refines: true, most_cells: MOST_CELLS }
-            .solve(&Options { most_attempts: Some(MOST_ATTEMPTS), ..options.clone() })?,
-        false => solve::<Poly>(game, options)?,
-    };
+    let outcome =
+        match game.automaton().is_affine() {
+            true => OnCells { game, backend: Backend::Rust, refines: true, most_cells: MOST_CELLS }
+                .solve(&Options { most_attempts: Some(MOST_ATTEMPTS), stops_at_verdict: true, ..options.clone() })?,
+            false => solve::<Poly>(game, options)?,
+        };
     options.budget.check()?;
     Ok(outcome)
 }

@@ -4,7 +4,7 @@ use nnc_polyhedra::Polyhedron;
 
 use super::lift::Hardship;
 use super::sensors::solve_with_sensors;
-use super::unfolding::solve_at_rates;
+use super::unfolding::solve_in_phases;
 use super::{Keeps, Reduction};
 use crate::model::Game;
 use crate::synthesis::{Options, Outcome, SolveError};
@@ -31,6 +31,6 @@ pub(crate) fn in_envelope<P: Polyhedron>(
 pub(crate) fn solve_formula<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
     in_envelope(game, options, |game| match game.provenance().sensors() {
         Some(sensors) => solve_with_sensors(game, sensors, options),
-        None => solve_at_rates(game, options),
+        None => solve_in_phases(game, options),
     })
 }

@@ -3,6 +3,7 @@
 mod envelope;
 mod holding;
 mod lift;
+mod phases;
 mod refine;
 mod sensors;
 mod swapping;

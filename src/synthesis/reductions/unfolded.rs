@@ -4,17 +4,21 @@
 //! The environment can *cross* to every copy from which time can pass, and each copy has all of the state's jumps. So
 //! the copies of a state win or lose together. Time does not pass along a border that the cell lacks: its
 //! [open sides](Location::open_sides) say so.
+//!
+//! If the game has [phases](super::phases), each of those has its own copy of every cell.
 
 use std::slice;
 
-use nnc_polyhedra::{Constraint, Poly, Polyhedron, Region, Relation};
+use nnc_polyhedra::{Constraint, PieceSet, Poly, Polyhedron, Region, Relation};
 
-use crate::geometry::{Action, Cell, Plant, Run, State, States};
+use super::phases::Phases;
+use crate::geometry::{Action, Cell, Plant, Run, State, States, meeting};
 use crate::limits::{Budget, Stop};
 use crate::model::{
     Automaton, AutomatonBuilder, Edge, Formula, Game, Location, Outcomes, Stand, StateSet, Update, recession,
 };
 use crate::synthesis::derivation::Entry;
+use crate::synthesis::meter::Work;
 use crate::synthesis::{Arena, Derivation, Reason};
 
 /// What a location of the unfolded automaton stands for.
@@ -23,6 +27,7 @@ pub(crate) struct Site {
     pub location: usize,
     /// Its position among the location's cells, if that has any.
     cell: Option<usize>,
+    phase: usize,
 }
 
 pub(crate) struct Unfolded {
@@ -32,40 +37,52 @@ pub(crate) struct Unfolded {
     pub sites: Vec<Site>,
     /// For each edge, the one that it copies. A crossing has none.
     pub originals: Vec<Option<usize>>,
+    /// How many phases a location has on average, rounded up.
+    pub copies: Work,
 }
 
 struct Unfolding<'a> {
     plant: &'a Plant<Poly>,
     builder: AutomatonBuilder,
-    /// For each location, the first of its sites.
-    first_sites: Vec<usize>,
+    phases: &'a [PieceSet<Poly>],
+    /// For each phase of each location, the first of its sites.
+    first_sites: Vec<Vec<usize>>,
     originals: Vec<Option<usize>>,
 }
 
 impl Unfolded {
     pub fn new(automaton: &Automaton, budget: &Budget) -> Result<Self, Stop> {
+        let whole = PieceSet::from_iter([Poly::universe(automaton.dimension())]);
+        Self::in_phases(automaton, &Phases(vec![whole; automaton.locations().len()]), budget)
+    }
+
+    /// It lacks the states that are in no phase.
+    pub(super) fn in_phases(automaton: &Automaton, Phases(phases): &Phases, budget: &Budget) -> Result<Self, Stop> {
         let plant = Plant::<Poly>::new(automaton);
-        let (mut sites, mut first_sites) = (Vec::new(), Vec::new());
+        let (mut sites, mut first_sites) = (Vec::new(), vec![Vec::new(); phases.len()]);
         for location in plant.locations() {
             budget.check()?;
-            first_sites.push(sites.len());
-            match plant.cells(location).map(|cells| cells.all().len()) {
-                None | Some(0) => sites.push(Site { location, cell: None }),
-                Some(count) => sites.extend((0..count).map(|cell| Site { location, cell: Some(cell) })),
+            for phase in 0..phases[location].len() {
+                first_sites[location].push(sites.len());
+                match plant.cells(location).map(|cells| cells.all().len()) {
+                    None | Some(0) => sites.push(Site { location, cell: None, phase }),
+                    Some(count) => sites.extend((0..count).map(|cell| Site { location, cell: Some(cell), phase })),
+                }
             }
         }
         let mut builder = AutomatonBuilder::from(automaton);
         builder.locations_mut().clear();
         builder.edges_mut().clear();
         builder.set_initial(&copied(&sites, automaton.initial()));
-        let mut unfolding = Unfolding { plant: &plant, builder, first_sites, originals: Vec::new() };
+        let mut unfolding = Unfolding { plant: &plant, builder, phases, first_sites, originals: Vec::new() };
         for (number, &site) in sites.iter().enumerate() {
             budget.check()?;
             unfolding.add(number, site);
         }
         let Unfolding { builder, originals, .. } = unfolding;
         let automaton = builder.build().expect("the names are numbers, and the parts come from an automaton");
-        Ok(Self { folded: plant, automaton, sites, originals })
+        let copies = phases.iter().map(PieceSet::len).sum::<usize>().div_ceil(phases.len()).max(1) as Work;
+        Ok(Self { folded: plant, automaton, sites, originals, copies })
     }
 
     /// The game on this automaton that stands for one on the automaton with cells.
@@ -77,6 +94,12 @@ impl Unfolded {
         let labels = game.controllable().iter().copied();
         Game::new(self.automaton.clone(), labels, self.states(game.unsafe_states()), Some(outcomes))
             .expect("the parts come from a game")
+    }
+
+    /// About the work of making it, and of folding a region back. A run that loses little takes less than that.
+    pub fn cost(&self) -> Work {
+        const FOR_EACH_EDGE: usize = 16;
+        (FOR_EACH_EDGE * self.originals.len() * self.automaton.dimension().pow(2)) as Work
     }
 
     pub fn cell(&self, site: usize) -> Option<&Cell<Poly>> {
@@ -96,11 +119,15 @@ impl Unfolded {
     pub fn fold_states<P: Polyhedron>(&self, states: &States<P>) -> States<P> {
         /// A merged piece can get a constraint from each cell, so merging many would cost their square.
         const MOST_MERGED: usize = 128;
-        let mut regions = vec![Region::empty(self.automaton.dimension()); self.folded.locations().len()];
-        for (site, region) in self.sites.iter().zip(states.regions()) {
-            region.pieces().iter().for_each(|piece| regions[site.location].push(piece.clone()));
+        let dimension = self.automaton.dimension();
+        let mut folded = vec![Vec::new(); self.folded.locations().len()];
+        let copies: Vec<(&Site, &Region<P>)> = self.sites.iter().zip(states.regions()).collect();
+        for phase in copies.chunk_by(|(a, _), (b, _)| (a.location, a.phase) == (b.location, b.phase)) {
+            let all = Region::from_pieces(dimension, phase.iter().flat_map(|(_, region)| region.pieces()).cloned());
+            let fewer = if all.pieces().len() <= MOST_MERGED { all.merged() } else { all };
+            folded[phase[0].0.location].extend_from_slice(fewer.pieces());
         }
-        regions.into_iter().map(|all| if all.pieces().len() <= MOST_MERGED { all.merged() } else { all }).collect()
+        folded.into_iter().map(|pieces| Region::from_pieces(dimension, pieces)).collect()
     }
 
     /// A run without its crossings.
@@ -128,19 +155,22 @@ impl Unfolding<'_> {
     fn add(&mut self, number: usize, site: Site) {
         let (plant, name) = (self.plant, number.to_string());
         let written = &plant.automaton().locations()[site.location];
+        let phase = self.phases[site.location].get(site.phase).expect("none is removed").constraints();
+        let bounded = phase.iter().fold(written.invariant().clone(), |invariant, side| invariant & side.clone());
+        let states = plant.invariant(site.location).constrain(&phase);
         let Some(cell) = cell_of(plant, site) else {
-            let plain = Location::new(&name, written.invariant(), written.flow().iter().cloned());
+            let plain = Location::new(&name, bounded, written.flow().iter().cloned());
             self.builder.locations_mut().push(plain.with_standstill(written.standstill().cloned()));
-            return self.add_jumps(number, site, plant.invariant(site.location));
+            return self.add_jumps(number, site, &states);
         };
-        let invariant = written.invariant() & Formula::all(cell.closure.constraints().iter().cloned());
+        let invariant = bounded & Formula::all(cell.closure.constraints().iter().cloned());
         let flow = written.flow().iter().chain(&cell.bounds).cloned();
         let is_outer = written.affine().is_some_and(|affine| affine.stand == Stand::Outer);
         let open_sides = if is_outer { open_sides(cell) } else { Vec::new() };
         let stand_in = Location::new(&name, invariant, flow).as_cell(open_sides);
         self.builder.locations_mut().push(stand_in.with_standstill(written.standstill().cloned()));
 
-        let states = plant.invariant(site.location).flat_map(|room| [room.meet(&cell.closure)]);
+        let states = states.flat_map(|room| [room.meet(&cell.closure)]);
         self.add_jumps(number, site, &states);
         self.add_crossings_into(number, site, cell, &states, is_outer);
     }
@@ -152,11 +182,14 @@ impl Unfolding<'_> {
             let edge = &plant.automaton().edges()[original];
             let mut targets = Vec::new();
             for outcomes in states.pieces().iter().flat_map(|piece| plant.post(original, piece)) {
-                targets.extend(plant.cells(edge.target()).map_or(vec![0], |cells| cells.covering(&outcomes)));
+                let cells = plant.cells(edge.target()).map_or(vec![0], |cells| cells.covering(&outcomes));
+                for (phase, _) in meeting(&self.phases[edge.target()], &outcomes) {
+                    targets.extend(cells.iter().map(|cell| self.first_sites[edge.target()][phase] + cell));
+                }
             }
             targets.sort_unstable();
             targets.dedup();
-            for target in targets.into_iter().map(|cell| self.first_sites[edge.target()] + cell) {
+            for target in targets {
                 self.builder.edges_mut().push(Edge::new(
                     number,
                     target,
@@ -187,7 +220,7 @@ impl Unfolding<'_> {
         });
         for other in cells.touching(&cell.closure).into_iter().filter(|&other| Some(other) != site.cell) {
             if entrances.pieces().iter().any(|entrance| entrance.intersects(&cells.all()[other].closure)) {
-                let source = self.first_sites[site.location] + other;
+                let source = self.first_sites[site.location][site.phase] + other;
                 self.builder.edge(source, number, None, true, Update::identity(plant.dimension()));
                 self.originals.push(None);
             }

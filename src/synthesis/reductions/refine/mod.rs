@@ -42,6 +42,8 @@ struct Mark {
 enum Sign<'a> {
     /// A stretch in it has this error.
     Missed(&'a Stretch, f64),
+    /// A stretch in it adds this to the error of the others.
+    Adds(&'a Stretch, f64),
     Restless(f64),
     /// It is so many borders from a play.
     Near(usize),
@@ -54,6 +56,22 @@ pub(crate) struct Errors(BTreeMap<Place, Mark>);
 impl Errors {
     /// Notes by how much each stretch misses the plant's own way, against how far the variables move in all of them.
     pub fn note(&mut self, unfolded: &Unfolded, stretches: &[Stretch]) {
+        self.note_with(unfolded, stretches, Sign::Missed);
+    }
+
+    /// Notes the mean error of some plays in each cell, and not the worst. So a cell that many pass counts for more.
+    pub fn note_mean(&mut self, unfolded: &Unfolded, plays: Vec<Vec<Stretch>>) {
+        let count = plays.len() as f64;
+        let stretches: Vec<Stretch> = plays.into_iter().flatten().collect();
+        self.note_with(unfolded, &stretches, |stretch, error| Sign::Adds(stretch, error / count));
+    }
+
+    fn note_with<'a>(
+        &mut self,
+        unfolded: &Unfolded,
+        stretches: &'a [Stretch],
+        sign: impl Fn(&'a Stretch, f64) -> Sign<'a>,
+    ) {
         if stretches.is_empty() {
             return;
         }
@@ -74,7 +92,7 @@ impl Errors {
                 let at_end = miss(constraint, &rates, &last);
                 let error = miss(constraint, &rates, &first).max(at_end) * time / scale(constraint);
                 if error > NEGLIGIBLE {
-                    self.mark(unfolded, from.location, constraint, Sign::Missed(stretch, error), scale(constraint));
+                    self.mark(unfolded, from.location, constraint, sign(stretch, error), scale(constraint));
                 }
             }
         }
@@ -96,14 +114,17 @@ impl Errors {
     }
 
     fn mark(&mut self, unfolded: &Unfolded, site: usize, constraint: &AffineConstraint, sign: Sign<'_>, scale: f64) {
-        let (stretch, error, distance) = match sign {
-            Sign::Missed(stretch, error) => (Some(stretch), error, 0),
+        let (stretch, mut error, distance) = match sign {
+            Sign::Missed(stretch, error) | Sign::Adds(stretch, error) => (Some(stretch), error, 0),
             Sign::Restless(error) => (None, error, 0),
             Sign::Near(distance) => (None, 0.0, distance),
         };
         let (Some(cell), Some(direction)) = (unfolded.cell(site), constraint.direction()) else { return };
         let directions = constraints_at(unfolded, site).iter().filter_map(AffineConstraint::direction).collect();
         let place = (directions, cell.part, direction);
+        if let (Sign::Adds(..), Some(known)) = (sign, self.0.get(&place)) {
+            error += known.error;
+        }
         if self.0.get(&place).is_none_or(|known| known.error < error) {
             let spread = spread(&cell.shape, constraint) / scale;
             let cut = cut_across(&cell.shape, constraint, &place.2.expr(), stretch);
@@ -131,6 +152,14 @@ impl Errors {
                 .fold(vec![part], |cells, cut| cells.into_iter().flat_map(|cell| cut.apply(partition, cell)).collect());
         }
         refined
+    }
+
+    /// The partitions with one cut, in the cell that has the greatest error.
+    pub fn with_worst_cut(&self, partitions: &Partitions) -> Option<Partitions> {
+        let ((directions, part, _), mark) = self.0.iter().max_by(|a, b| a.1.error.total_cmp(&b.1.error))?;
+        let mut refined = partitions.clone();
+        mark.cut.apply(refined.0.entry(directions.clone()).or_default(), *part);
+        Some(refined)
     }
 
     /// The marks with most of the error, but for cells that are far finer than the typical one among them.

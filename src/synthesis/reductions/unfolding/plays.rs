@@ -1,4 +1,4 @@
-//! The plays by which the environment wins from a state, whatever the controller does.
+//! The plays by which the environment wins from some states, whatever the controller does.
 //!
 //! One play is not enough to refine by. That against an idle controller is often true to the plant, and the fault
 //! lies where a command is answered.
@@ -24,13 +24,18 @@ const MOST_RIVALS: usize = 4;
 /// The straight stretches of those plays. Every step leads to an older piece, so the youngest are followed first.
 pub(super) fn stretches<P: Polyhedron>(
     outcome: &Outcome<P>,
-    start: &State,
+    starts: Vec<State>,
     budget: &Budget,
 ) -> Result<Vec<Stretch>, Stop> {
+    if starts.is_empty() {
+        return Ok(Vec::new());
+    }
     let (arena, derivation) = (outcome.arena(), outcome.derivation(budget)?);
     let ranking = Ranking::new(derivation, arena.plant().locations().len());
-    let mut pending: BTreeMap<usize, Vec<State>> =
-        ranking.rank(start).map(|it| (it, vec![start.clone()])).into_iter().collect();
+    let mut pending: BTreeMap<usize, Vec<State>> = BTreeMap::new();
+    for (rank, start) in starts.into_iter().filter_map(|start| Some((ranking.rank(&start)?, start))) {
+        pending.entry(rank).or_default().push(start);
+    }
     let mut stretches = Vec::new();
     while let Some((rank, rivals)) = pending.pop_last() {
         for state in outermost(rivals) {

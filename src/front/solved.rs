@@ -119,6 +119,7 @@ impl Problem {
                 };
             });
             trial.requests = Requests { budget, timeout: None };
+            trial.options.stops_at_verdict = true;
             trial.solve()
         };
         let watch = |so_far: &Threshold| self.watcher.iter().for_each(|watcher| watcher.0(so_far));

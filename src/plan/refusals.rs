@@ -168,7 +168,7 @@ pub(crate) fn of_method(game: &Game, options: &Options) -> Checked {
         let deadline =
             provenance.deadline_clock().map(|_| provenance.deadline().cloned().map_or(Deadline::Least, Deadline::At));
         let obstacle = needs_steps(game).then(|| SampledPlant::new(game).err()).flatten();
-        let instead = obstacle.unwrap_or("`Problem::solve` does that, with the default algorithm");
+        let instead = obstacle.unwrap_or("that needs the default algorithm, and a product within `--max-locations`");
         of_objective(game.objective(), deadline.as_ref(), is_affine, provenance.sensors().is_some(), instead)?;
     }
     match options.algorithm {

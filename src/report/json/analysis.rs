@@ -1,6 +1,5 @@
 //! The objects for what is found out about a solution.
 
-use crate::explain::story::written_rates;
 use nnc_polyhedra::{BigRational, Polyhedron};
 use serde_json::{Value, json};
 
@@ -9,6 +8,7 @@ use crate::analysis::{
     Explanation, Failure, Finale, Halt, Objection, Parameters, Threshold, Trial, Warning, WellFormedness,
 };
 use crate::controller::Controller;
+use crate::explain::story::written_rates;
 use crate::limits::Stop;
 use crate::model::{Automaton, Pace};
 use crate::synthesis::Verdict;

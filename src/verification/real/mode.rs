@@ -4,7 +4,6 @@ use std::cell::OnceCell;
 
 use lha_model::steps::LinearFlow;
 use nnc_polyhedra::{Constraint, LinearExpr, Relation, Variable};
-
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;

@@ -192,7 +192,7 @@ impl Plant {
         assert!(run.status.success(), "seed {seed}: {}", String::from_utf8_lossy(&run.stderr));
     }
 
-    /// The play that is shown ends unsafe and, with no disturbance, no other commands last longer than the proof says.
+    /// The play that is shown ends unsafe and, where the environment has no choice, no other commands last.
     fn assert_loss_is_real(&self, seed: u64, solved: &Solved) {
         let explanation = solved.explanation().unwrap().unwrap();
         let mut state = self.start.clone();
@@ -208,7 +208,8 @@ impl Plant {
             (0..100).for_each(|_| self.advance(mode, &mut state, &push, time.to_f64().unwrap() / 100.0));
         }
         assert!(state.iter().any(|value| value.abs() > 1.0), "seed {seed}: {state:?}");
-        if self.disturbance + self.draught == 0.0 && self.dwell == 0 && self.objective != Objective::Reach {
+        if self.disturbance + self.draught + self.delay == 0.0 && self.dwell == 0 && self.objective != Objective::Reach
+        {
             assert!(!self.can_last(&self.start, 60, &mut 20_000), "seed {seed}");
         }
     }

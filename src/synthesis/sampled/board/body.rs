@@ -3,10 +3,10 @@
 //! Floating point suggests a weight for each side. The weighted sides and the cuboid then give the bound in whole numbers,
 //! so a poor suggestion only makes it loose.
 
-use lha_model::steps::simplex::Program;
 use std::rc::Rc;
 
 use lha_checker::steps::{Cuboid, Shape, Side, Span};
+use lha_model::steps::simplex::Program;
 
 use super::forms::{Form, Map, SHIFT, shifted_up};
 

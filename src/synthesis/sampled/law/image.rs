@@ -1,8 +1,9 @@
 //! A law, and where it takes a polytope with fixed normals.
 
+use lha_model::steps::simplex::{Bound, Program, dot};
+
 use super::geometry::{Chart, Step, Vector, times};
 use crate::synthesis::meter::{Meter, Pause};
-use lha_model::steps::simplex::{Bound, Program, dot};
 
 /// For some acts, scores of the reading. The act with the least is given.
 pub struct Law {

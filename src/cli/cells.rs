@@ -7,10 +7,14 @@ use super::output::{self, count};
 use crate::Cells;
 use crate::plan::{CellSetting, Settings};
 
+fn refines(settings: &Settings) -> bool {
+    !matches!(settings.cells, Some(CellSetting::Grid(_)))
+}
+
 /// Has a long run say why it may not end by itself.
 pub(super) fn hint_if_long(settings: &Settings) {
     const PATIENCE: Duration = Duration::from_secs(10);
-    if settings.cells == Some(CellSetting::Auto) {
+    if refines(settings) {
         let text = "if the plant really loses, finer cells may never decide; Ctrl-C or `--timeout` shows what is known";
         hints::after(PATIENCE, text);
     }
@@ -18,10 +22,10 @@ pub(super) fn hint_if_long(settings: &Settings) {
 
 /// Says what to try next, if the cells lose a state that the plant may win.
 pub(super) fn advise(settings: &Settings, cells: &Cells) {
-    let advice = match (cells.is_loss_likely, settings.cells == Some(CellSetting::Auto)) {
+    let advice = match (cells.is_loss_likely, refines(settings)) {
         (true, _) => "the losing plays follow the plant closely, so the loss is probably real",
         (false, true) => "the cells were still too coarse when the run ended",
-        (false, false) => "finer cells may decide, and `--cells auto` looks for them",
+        (false, false) => "finer cells may decide, and a run without `--cells` looks for them",
     };
     output::note(format_args!("help: {advice}"));
 }

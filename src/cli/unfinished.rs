@@ -16,8 +16,9 @@ use crate::analysis::Threshold;
 use crate::geometry::State;
 use crate::limits::Stop;
 use crate::model::Game;
+use crate::polyhedra::Poly;
 use crate::report::json;
-use crate::synthesis::Verdict;
+use crate::synthesis::{Outcome, Verdict};
 
 /// A file that was asked for, and is left as it was.
 #[derive(Clone)]
@@ -84,12 +85,12 @@ impl Known {
     }
 
     pub fn of(solved: &Solved) -> Self {
-        Self {
-            verdict: solved.verdict(),
-            game: Some(solved.outcome().asked().clone()),
-            lost: solved.lost_initial_state().cloned(),
-            threshold: solved.threshold().cloned(),
-        }
+        Self { threshold: solved.threshold().cloned(), ..Self::of_outcome(solved.outcome()) }
+    }
+
+    pub fn of_outcome(outcome: &Outcome<Poly>) -> Self {
+        let (game, lost) = (Some(outcome.asked().clone()), outcome.lost_initial_state().cloned());
+        Self { verdict: outcome.verdict(), game, lost, threshold: None }
     }
 
     pub fn json(&self, stop: Stop) -> Value {

@@ -38,7 +38,9 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut outputs = args.model.outputs(problem.document()?);
     let file = outputs.optional(args.reachable.as_deref())?;
     let style = Style { json: args.json, stdout_is_taken: outputs.takes_stdout() };
-    cells::hint_if_long(problem.settings());
+    if problem.settings().cells.is_some() {
+        cells::hint_if_long(problem.settings());
+    }
     let verified = problem.verify()?;
     if let Some(file) = file {
         let (known, path) = (verified.clone(), file.path().to_owned());

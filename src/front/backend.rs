@@ -17,7 +17,7 @@ impl Backend {
     /// A flaw with a state that shows it, or the limit that was reached.
     pub fn check(self, controller: &Controller<Poly>, budget: &Budget) -> Result<()> {
         budget.interrupting(|| match self {
-            _ if self == Self::Rust || controller.stepwise().is_some() => Ok(controller.check(budget)?),
+            _ if self != Self::Ppl || controller.stepwise().is_some() => Ok(controller.check(budget)?),
             _ => on_backend!(self, P => Ok(controller.transferred::<P>().check(budget)?)),
         })
     }

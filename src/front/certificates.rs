@@ -29,6 +29,10 @@ impl Problem {
     /// # Errors
     /// If the model cannot be read, the certificate has no witness or does not fit, or a limit is reached.
     pub fn tie(&self, certificate: &Certificate) -> Result<(Certificate, Game)> {
+        self.tie_as_read(certificate).or_else(|error| self.with_cells_after(error)?.tie_as_read(certificate))
+    }
+
+    fn tie_as_read(&self, certificate: &Certificate) -> Result<(Certificate, Game)> {
         let problem = self.clone().with(|it| it.fit_to(certificate));
         let plan = problem.plan()?;
         let game = plan.game_for(certificate)?;

@@ -4,14 +4,16 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use nnc_polyhedra::Poly;
+
 use super::requests::Requests;
 use crate::Error;
 use crate::analysis::Warning;
 use crate::error::Result;
-use crate::formats::{Document, ModelFiles, Source, read_sources};
+use crate::formats::{Diagnostic, Document, ModelFiles, Source, read_sources};
 use crate::model::Game;
-use crate::plan::{Invocation, Large, Plan, Settings, Subject};
-use crate::synthesis::{Options, Threshold};
+use crate::plan::{CellSetting, Invocation, Large, Plan, Settings, Subject};
+use crate::synthesis::{Options, Outcome, Threshold};
 
 /// A model, and how to read, change and solve it. Each setting is a flag of the program.
 ///
@@ -34,13 +36,16 @@ pub struct Problem {
     pub(super) requests: Requests,
     /// Checkpoints, and what the solver is to keep.
     pub(super) options: Options,
-    pub(super) watcher: Option<Watcher>,
+    pub(super) watcher: Option<Watcher<Threshold>>,
+    pub(super) verdict_watcher: Option<Watcher<Outcome<Poly>>>,
     /// The first setting that could not be read.
     pub(super) bad_setting: Option<Error>,
     /// Every copy shares them, and no setting has them read again.
     files: Arc<OnceLock<ModelFiles>>,
     subject: OnceLock<Result<Subject>>,
     plan: OnceLock<Result<Arc<Plan>>>,
+    /// The plan with cells, which serves if none were asked for and a flow turns out to be affine.
+    on_cells: OnceLock<Result<Arc<Plan>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,11 +55,11 @@ enum Model {
     Built(Game),
 }
 
-/// Is told what is known of a threshold after each solve.
+/// Is told what a run knows before it ends.
 #[derive(Clone)]
-pub(super) struct Watcher(pub Arc<dyn Fn(&Threshold) + Send + Sync>);
+pub(super) struct Watcher<T>(pub Arc<dyn Fn(&T) + Send + Sync>);
 
-impl fmt::Debug for Watcher {
+impl<T> fmt::Debug for Watcher<T> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str("Watcher")
     }
@@ -88,10 +93,12 @@ impl Problem {
             requests: Requests::default(),
             options: Options::default(),
             watcher: None,
+            verdict_watcher: None,
             bad_setting: None,
             files: Arc::default(),
             subject: OnceLock::new(),
             plan: OnceLock::new(),
+            on_cells: OnceLock::new(),
         }
     }
 
@@ -102,7 +109,15 @@ impl Problem {
         if self.settings.reading() != reading {
             self.subject = OnceLock::new();
         }
-        Self { plan: OnceLock::new(), ..self }
+        Self { plan: OnceLock::new(), on_cells: OnceLock::new(), ..self }
+    }
+
+    /// The problem with cells as fine as a verdict needs, if only their lack is to blame for an error.
+    pub(super) fn with_cells_after(&self, error: Error) -> Result<Self> {
+        match self.settings.cells.is_none() && error.diagnostic().is_some_and(Diagnostic::asks_for_cells) {
+            true => Ok(self.clone().with(|it| it.cells = Some(CellSetting::Auto))),
+            false => Err(error),
+        }
     }
 
     #[cfg(feature = "cli")]
@@ -148,6 +163,10 @@ impl Problem {
     /// # Errors
     /// If it cannot be read.
     pub fn warnings(&self) -> Result<Vec<Warning>> {
+        self.warnings_as_read().or_else(|error| self.with_cells_after(error)?.warnings_as_read())
+    }
+
+    fn warnings_as_read(&self) -> Result<Vec<Warning>> {
         let plan = self.plan()?;
         let of_model = plan.text().into_iter().flat_map(|document| document.warnings()).cloned();
         let of_envelope = match self.settings.within.as_ref().map(|_| self.in_parts()).transpose()?.flatten() {
@@ -164,11 +183,15 @@ impl Problem {
     /// # Errors
     /// If the model cannot be read, is no game, or does not fit the settings.
     pub fn game(&self) -> Result<&Game> {
-        Ok(&self.plan()?.games()?.solved)
+        let games = self.plan()?.games().or_else(|error| {
+            let plan = self.on_cells.get_or_init(|| self.with_cells_after(error)?.plan().cloned());
+            plan.as_ref().map_err(Clone::clone)?.games()
+        });
+        Ok(&games?.solved)
     }
 
     pub(super) fn in_parts(&self) -> Result<Option<Large<'_>>> {
-        self.plan()?.in_parts(self.options.resume.as_ref())
+        self.plan()?.in_parts(&self.options)
     }
 
     /// The game on which [`solve`](Self::solve) starts, with the user's objective. It may be a part of a network.
@@ -176,10 +199,11 @@ impl Problem {
     pub(crate) fn first_game(&self) -> Result<Game> {
         let large = self.in_parts()?;
         crate::plan::refusals::of_checkpoints(&self.settings, &self.options, large.is_some())?;
-        match large {
-            Some(large) => Ok(large.first_games()?.asked().clone()),
-            None => Ok(self.plan()?.games()?.asked().clone()),
-        }
+        let game = match large {
+            Some(large) => large.first_games().map(|games| games.asked().clone()),
+            None => self.plan()?.games().map(|games| games.asked().clone()),
+        };
+        game.or_else(|error| self.with_cells_after(error)?.first_game())
     }
 
     /// The command that solves this problem, quoted for a POSIX shell. A game that was built in code has none.

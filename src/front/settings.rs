@@ -4,13 +4,15 @@ use std::fmt::Display;
 use std::sync::Arc;
 use std::time::Duration;
 
+use nnc_polyhedra::Poly;
+
 use super::Problem;
 use super::problem::Watcher;
 use crate::formats::{Flag, Limits};
 use crate::limits::Budget;
 use crate::model::{Objective, Outcomes};
 use crate::plan::Deadline;
-use crate::synthesis::{Algorithm, Autosave, Checkpoint, Threshold};
+use crate::synthesis::{Algorithm, Autosave, Checkpoint, Outcome, Threshold};
 use crate::transform::Timing;
 use crate::{Backend, Error};
 
@@ -143,8 +145,8 @@ impl Problem {
         self.with(|it| it.deadline = Some(Deadline::Least))
     }
 
-    /// `--cells`: accept flows that depend on the state, and bound their rates by constants on each of some cells.
-    /// `"x=18:22:16"` cuts a range into equal bands, and `"auto"` refines the cells until there is a verdict.
+    /// `--cells`: the cells on which the rates of affine flows are bounded by constants. `"x=18:22:16"` cuts a range
+    /// into equal bands. The default is `"auto"`, which refines the cells until there is a verdict.
     ///
     /// ```
     /// use lha_synth::synthesis::Verdict;
@@ -152,7 +154,7 @@ impl Problem {
     ///
     /// let room = Problem::from_files(["models/thermostat.pha"]).set("start", 21).backend(Backend::Rust);
     /// assert_eq!(room.clone().cells("x=18:22:1").solve()?.verdict(), Verdict::Unknown);
-    /// assert_eq!(room.cells("auto").solve()?.verdict(), Verdict::Controllable);
+    /// assert_eq!(room.solve()?.verdict(), Verdict::Controllable);
     /// # Ok::<(), lha_synth::Error>(())
     /// ```
     ///
@@ -187,7 +189,24 @@ impl Problem {
         self.with(|it| it.threads = Some(threads))
     }
 
-    /// `--from-initial`: decide the verdict without the complete region.
+    /// `--complete`: go on to the complete region, however long that takes.
+    pub fn complete(self, is_complete: bool) -> Self {
+        self.with(|it| it.is_complete = is_complete)
+    }
+
+    /// The problem of a command that is about the region itself.
+    #[cfg(feature = "cli")]
+    pub(crate) fn complete_unless_from_initial(self) -> Self {
+        self.with(|it| it.is_complete |= !it.from_initial)
+    }
+
+    /// Calls `watcher` with the result so far, if the verdict is known while the complete region is still being tried.
+    pub fn on_verdict(mut self, watcher: impl Fn(&Outcome<Poly>) + Send + Sync + 'static) -> Self {
+        self.verdict_watcher = Some(Watcher(Arc::new(watcher)));
+        self
+    }
+
+    /// `--from-initial`: stop at the verdict, and spend no work on the complete region.
     pub fn from_initial(self, from_initial: bool) -> Self {
         self.with(|it| it.from_initial = from_initial)
     }

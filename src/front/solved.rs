@@ -19,7 +19,7 @@ use crate::formats::{Document, parse_state};
 use crate::geometry::{State, States};
 use crate::limits::{Budget, Stop};
 use crate::model::{Game, Objective, Pace};
-use crate::plan::{Invocation, Plan, Settings, refusals};
+use crate::plan::{Course, Invocation, Plan, Settings, refusals};
 use crate::report::region_file;
 use crate::synthesis::{Algorithm, Doubt, Options, Outcome, Solution, Statistics, Verdict, ZenoCycle, cross_check};
 use crate::transform::{CommandsPerTick, Timing, has_longer_combination};
@@ -46,6 +46,7 @@ pub struct Solved {
     pub(super) invocation: Invocation,
     /// The command that led to it, which may have solved other games too.
     pub(super) command: Option<String>,
+    pub(crate) course: Course,
     is_part: bool,
     cross_check: Option<CrossCheck>,
     model_warnings: Vec<Warning>,
@@ -65,6 +66,9 @@ pub struct Solved {
 impl Problem {
     /// Computes the states from which the controller meets its objective, or as much as the limits allow.
     ///
+    /// Where the complete region takes more than a few seconds' work, the result has one that is enough for the verdict,
+    /// unless the problem is to be [complete](Self::complete).
+    ///
     /// The problem is undecidable, so without a limit this may not return. A run that reaches one is no error: its
     /// result claims what it has proved.
     ///
@@ -72,6 +76,10 @@ impl Problem {
     /// If the model cannot be read, is no game, has no initial state, or does not fit the settings. Also if a single
     /// operation outlasts a limit, since the run is then left without its partial results.
     pub fn solve(&self) -> Result<Solved> {
+        self.solve_as_read().or_else(|error| self.with_cells_after(error)?.solve_as_read())
+    }
+
+    fn solve_as_read(&self) -> Result<Solved> {
         let (plan, settings) = (self.plan()?, &self.settings);
         let is_part = settings.threshold.is_none() && self.in_parts()?.is_some();
         refusals::of_checkpoints(settings, &self.options, is_part)?;
@@ -82,17 +90,13 @@ impl Problem {
             Backend::Ppl.available()?;
         }
         let options = self.solver_options();
-        let solve = |backend, options: &Options| {
-            plan.solve_sampled(options, &|options| match self.in_parts()? {
-                Some(large) => large.solve_on(backend, options),
-                None => plan.solve(backend, options),
-            })
-        };
-        let outcome = options.budget.interrupting(|| solve(settings.backend, &options))?;
-        let own = (settings.backend, &outcome);
+        let tell = |known: &Outcome<Poly>| self.verdict_watcher.iter().for_each(|watcher| watcher.0(known));
+        let run = options.budget.interrupting(|| plan.run(settings.backend, &options, &tell))?;
+        let solve = |backend, options: &Options| Ok(plan.run(backend, options, &|_| {})?.outcome);
+        let own = (run.course.backend, &run.outcome);
         let cross_check = settings.cross_checks.then(|| cross_check(own, &options, solve)).transpose()?;
-        let is_part = is_part && outcome.steps.is_none();
-        let solved = Solved { is_part, cross_check, ..self.solved(outcome)? };
+        let is_part = is_part && run.outcome.steps.is_none();
+        let solved = Solved { is_part, cross_check, course: run.course, ..self.solved(run.outcome)? };
         if settings.is_strict {
             solved.require_no_warning()?;
         }
@@ -123,6 +127,7 @@ impl Problem {
             });
             trial.requests = Requests { budget, timeout: None };
             trial.options.stops_at_verdict = true;
+            trial.verdict_watcher = None;
             trial.solve()
         };
         let watch = |so_far: &Threshold| self.watcher.iter().for_each(|watcher| watcher.0(so_far));
@@ -137,6 +142,7 @@ impl Problem {
             requests: self.requests.clone(),
             invocation: self.invocation(),
             command: self.command(),
+            course: Course::on(self.settings.backend),
             is_part: false,
             cross_check: None,
             model_warnings: self.warnings()?,
@@ -265,9 +271,9 @@ impl Solved {
         self.is_part
     }
 
-    /// The back end that solved it.
+    /// The back end that found this result. It is never [`Backend::Auto`].
     pub fn backend(&self) -> Backend {
-        self.plan.settings.backend
+        self.course.backend
     }
 
     /// The algorithm that solved it.
@@ -450,11 +456,10 @@ impl Solved {
     }
 
     fn options_for_variants(&self, budget: &Budget) -> Options {
-        let Settings { threads, from_initial, .. } = self.plan.settings;
         Options {
             budget: budget.clone(),
-            threads,
-            from_initial,
+            threads: self.plan.settings.threads,
+            from_initial: self.course.is_from_initial,
             within: self.outcome.envelope.clone(),
             ..Options::default()
         }

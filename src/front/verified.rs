@@ -43,6 +43,10 @@ impl Problem {
     /// If the model cannot be read, has no initial state, or does not say what is unsafe. Reaching a limit is no
     /// error, but an [unknown](Answer::Unknown) answer.
     pub fn verify(&self) -> Result<Verified> {
+        self.verify_as_read().or_else(|error| self.with_cells_after(error)?.verify_as_read())
+    }
+
+    fn verify_as_read(&self) -> Result<Verified> {
         let (plan, budget) = (self.plan()?, self.requests.start());
         let (Decided { automaton, answer }, cells, suspect_run, real_run) = match plan.verify_on_cells(&budget)? {
             Some(AnswerOnCells { decided, cells, suspect_run, real_run }) => {

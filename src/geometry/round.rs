@@ -38,14 +38,14 @@ pub(crate) fn round_point_near<P: Polyhedron>(
 
 /// The multiple of the largest power of two in a range of positive length. Such numbers stay short.
 pub(crate) fn roundest_in(low: &BigRational, high: &BigRational) -> BigRational {
-    let mut step = BigRational::from(BigInt::from(1) << low.abs().max(high.abs()).ceil().to_integer().bits());
-    loop {
-        let line = (low / &step).ceil() * &step;
-        if line <= *high {
-            return line;
-        }
-        step /= BigInt::from(2);
+    if !low.is_positive() {
+        return if high.is_negative() { -roundest_in(&-high, &-low) } else { BigRational::default() };
     }
+    // In these units, the range holds a whole number.
+    let units = BigInt::from(1) << (high - low).denom().bits();
+    let (below, last) = ((low * &units).ceil().to_integer() - 1, (high * &units).floor().to_integer());
+    let zeros = BigInt::bits(&(&last ^ below)).saturating_sub(1);
+    BigRational::new(last >> zeros << zeros, units)
 }
 
 /// The nearest float, for a guess or for show.
@@ -100,4 +100,20 @@ pub(crate) fn rounded_within(value: &BigRational, digits: i32, error: &BigRation
     let last_place = (place(&value.abs()) - digits).max(place(error));
     let unit = BigRational::from_integer(10.into()).pow(last_place);
     (value / &unit).round() * unit
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_roundest_number_is_the_first_that_halving_a_step_finds() {
+        let fraction = |numerator: i32, denominator: i32| BigRational::new(numerator.into(), denominator.into());
+        for (from, length, denominator) in (-40..40).flat_map(|at| [(at, 1, 7), (at, 3, 8), (at, 5, 1), (at, 2, 99)]) {
+            let (low, high) = (fraction(from, denominator), fraction(from + length, denominator));
+            let mut lines =
+                (0..20).map(|halvings| fraction(64, 1 << halvings)).map(|step| (&low / &step).ceil() * step);
+            assert_eq!(Some(roundest_in(&low, &high)), lines.find(|line| *line <= high), "{low} {high}");
+        }
+    }
 }

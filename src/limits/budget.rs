@@ -43,8 +43,8 @@ pub struct Budget {
     memory: Option<Arc<MemoryWatch>>,
     interrupt: Option<Arc<AtomicBool>>,
     watcher: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
-    /// The counted work that is left, which all its copies share.
-    work: Option<Arc<AtomicI64>>,
+    /// What is left of each allowance of counted work, from the outermost on. All copies share them.
+    work: Vec<Arc<AtomicI64>>,
 }
 
 /// A limit that has been reached, as one sees it who watches the work.
@@ -140,7 +140,7 @@ impl Budget {
             Err(Stop::Interrupted)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Stop::Timeout)
-        } else if self.is_spent() {
+        } else if self.work.iter().any(|left| left.load(Ordering::Relaxed) < 0) {
             Err(Stop::Iterations)
         } else {
             Ok(())
@@ -149,15 +149,26 @@ impl Budget {
 
     /// It also ends, as if at a limit on iterations, after so much counted work. That is the same on every machine.
     pub(crate) fn within_work(&self, work: u64) -> Self {
-        Self { work: Some(Arc::new(AtomicI64::new(work.try_into().unwrap_or(i64::MAX)))), ..self.clone() }
+        let mut budget = self.clone();
+        budget.work.push(Arc::new(AtomicI64::new(work.try_into().unwrap_or(i64::MAX))));
+        budget
     }
 
     pub(crate) fn spend(&self, work: usize) {
-        self.work.iter().for_each(|left| _ = left.fetch_sub(work as i64, Ordering::Relaxed));
+        // However small its polyhedra, a step takes some time.
+        const OVERHEAD: i64 = 100;
+        self.work.iter().for_each(|left| _ = left.fetch_sub(OVERHEAD + work as i64, Ordering::Relaxed));
     }
 
+    /// Counts some work, and tests the limits.
+    pub(crate) fn charge(&self, work: usize) -> Result<(), Stop> {
+        self.spend(work);
+        self.check()
+    }
+
+    /// Whether the latest allowance of work is used up.
     pub(crate) fn is_spent(&self) -> bool {
-        self.work.as_ref().is_some_and(|left| left.load(Ordering::Relaxed) < 0)
+        self.work.last().is_some_and(|left| left.load(Ordering::Relaxed) < 0)
     }
 
     pub(crate) fn time_allowed(&self) -> Option<Duration> {

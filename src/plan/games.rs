@@ -88,7 +88,7 @@ impl Plan {
     }
 
     /// Solves the games of the whole model.
-    pub fn solve(&self, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
+    pub(super) fn solve(&self, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
         let envelope = self.envelope()?.and_then(|mut stated| stated.sets.pop());
         self.drive(self.games()?, envelope.map(|(_, set)| set), backend, options.clone())
     }

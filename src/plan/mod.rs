@@ -1,5 +1,6 @@
 //! What is to be done to a model: the settings, which of them combine, and the games and drivers that they call for.
 
+mod allowance;
 mod cell_setting;
 mod certifying;
 mod changes;
@@ -9,8 +10,10 @@ mod invocation;
 mod network;
 mod refusal;
 pub(crate) mod refusals;
+mod relay;
 mod sampling;
 mod settings;
+mod stages;
 mod values;
 mod verifying;
 
@@ -22,5 +25,6 @@ pub use self::refusal::Refusal;
 pub(crate) use self::settings::{Deadline, Settings};
 #[cfg(feature = "cli")]
 pub(crate) use self::settings::{SETTINGS, Setting, Takes};
+pub(crate) use self::stages::Course;
 #[cfg(feature = "cli")]
 pub(crate) use self::values::bytes;

@@ -4,11 +4,12 @@ use nnc_polyhedra::Poly;
 
 use super::Plan;
 use super::changes::{Games, in_copies_too};
+use super::stages::Aim;
 use crate::certificate::Certificate;
 use crate::error::Result;
 use crate::formats::{Diagnostic, Document, Source};
 use crate::model::{Frontier, Game, GamePart, Location, Logic, NetworkGame, Objective, StateSet};
-use crate::synthesis::{Checkpoint, Options, Outcome, Parts, Verdict, solve_in_parts};
+use crate::synthesis::{Options, Outcome, Parts, Verdict, solve_in_parts};
 use crate::verification::network::NetworkError;
 use crate::{Backend, Error};
 
@@ -31,9 +32,10 @@ impl Plan {
         Ok(document.large_game()?.map(large))
     }
 
-    /// The network, if a run from this checkpoint solves it in parts.
-    pub fn in_parts(&self, resume: Option<&Checkpoint>) -> Result<Option<Large<'_>>> {
-        if !self.settings.from_initial || resume.is_some_and(|saved| saved.outline().is_none()) {
+    /// The network, if a run with these checkpoints solves it in parts.
+    pub fn in_parts(&self, options: &Options) -> Result<Option<Large<'_>>> {
+        let resumes_whole = options.resume.as_ref().is_some_and(|saved| saved.outline().is_none());
+        if self.aim(options) == Aim::Region || resumes_whole {
             return Ok(None);
         }
         let Some(large) = self.large()? else { return Ok(None) };

@@ -32,6 +32,9 @@ pub(super) fn of_settings(settings: &Settings) -> Checked {
             return refuse(format!("`--sensor`: `{name}` is given twice"));
         }
     }
+    if settings.is_complete && settings.from_initial {
+        return refuse("`--from-initial` stops at the verdict, and `--complete` goes on; give one of them");
+    }
     match &settings.deadline {
         Some(Deadline::At(time)) if time.is_negative() => return refuse("the deadline must not be negative"),
         Some(Deadline::Least) if settings.start.is_some() => {
@@ -184,7 +187,7 @@ pub(crate) fn of_method(game: &Game, options: &Options) -> Checked {
 
 /// What is wrong with saving or resuming. `is_in_parts` if the run builds only parts of a network.
 pub(crate) fn of_checkpoints(settings: &Settings, options: &Options, is_in_parts: bool) -> Checked {
-    if settings.threshold.is_some() && (options.autosave.is_some() || options.resume.is_some()) {
+    if settings.threshold.is_some() && options.has_checkpoints() {
         return refuse("a checkpoint belongs to one game, and the search for a threshold solves many");
     }
     if !is_in_parts && options.resume.as_ref().is_some_and(|saved| saved.outline().is_some()) {

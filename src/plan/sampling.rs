@@ -2,6 +2,7 @@
 
 use nnc_polyhedra::Poly;
 
+use super::allowance::{Solver, within_work};
 use super::changes::in_copies_too;
 use super::{CellSetting, Deadline, Plan, refusals};
 use crate::error::Result;
@@ -11,35 +12,29 @@ use crate::synthesis::{Algorithm, Options, Outcome, Verdict};
 /// The work for which the general solver is preferred. With constant rates its regions are larger, and hold between ticks.
 const BRIEF_WORK: u64 = 10_000_000;
 
-type Solver<'a> = &'a dyn Fn(&Options) -> Result<Outcome<Poly>>;
-
 impl Plan {
     /// Solves in steps where that is called for, and otherwise by `general`.
-    pub fn solve_sampled(&self, options: &Options, general: Solver<'_>) -> Result<Outcome<Poly>> {
+    pub(super) fn solve_sampled(&self, options: &Options, general: Solver<'_>) -> Result<Outcome<Poly>> {
         let settings = &self.settings;
         let is_plain = settings.algorithm == Algorithm::Worklist && settings.deadline != Some(Deadline::Least);
         if settings.timing.period.is_none() || !is_plain {
             return general(options);
         }
         // Only the general solver keeps checkpoints, follows a preference, and takes the user's cells.
-        let is_optional = options.resume.is_none()
-            && options.autosave.is_none()
+        let is_optional = !options.has_checkpoints()
             && settings.prefer.is_none()
             && !matches!(settings.cells, Some(CellSetting::Grid(_)));
-        let is_large = self.in_parts(options.resume.as_ref())?.is_some();
+        let is_large = self.in_parts(options)?.is_some();
         let needs_steps = || self.games().is_ok_and(|games| refusals::needs_steps(&games.solved));
         if (!is_large || self.has_open_goal()) && needs_steps() {
             return self
                 .in_steps(options, |solver| Some(solver.until_exhausted()))?
                 .map_or_else(|| general(options), Ok);
         }
-        if !is_optional || settings.cells.is_none() && !settings.from_initial {
+        if !is_optional || settings.cells.is_none() && !options.from_initial {
             return general(options);
         }
-        let briefly = || {
-            let budget = options.budget.within_work(BRIEF_WORK);
-            (general(&Options { budget: budget.clone(), ..options.clone() }), budget.is_spent())
-        };
+        let briefly = || within_work(BRIEF_WORK, options, general);
         let is_decided = |result: &Result<Outcome<Poly>>| {
             result.as_ref().is_ok_and(|outcome| outcome.verdict() != Verdict::Unknown && outcome.stop().is_none())
         };
@@ -47,14 +42,14 @@ impl Plan {
         if !is_large && self.games()?.solved.automaton().is_affine() {
             let Some(found) = in_steps(ROUNDS)? else { return general(options) };
             // A controller without memory answers for any state, and its shield lets more pass.
-            let plainer = found.stepwise().filter(|won| won.has_memory()).map(|_| briefly().0);
+            let plainer = found.stepwise().filter(|won| won.has_memory()).and_then(|_| briefly());
             return plainer.filter(is_decided).unwrap_or(Ok(found));
         }
         match briefly() {
-            (first, _) if is_decided(&first) || options.budget.check().is_err() => first,
-            (_, true) => in_steps(ROUNDS)?.map_or_else(|| general(options), Ok),
-            (first, false) if settings.from_initial => in_steps(1)?.map_or(first, Ok),
-            (first, false) => first,
+            Some(first) if is_decided(&first) || options.budget.check().is_err() => first,
+            Some(first) if options.from_initial => in_steps(1)?.map_or(first, Ok),
+            Some(first) => first,
+            None => in_steps(ROUNDS)?.map_or_else(|| general(options), Ok),
         }
     }
 

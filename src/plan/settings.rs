@@ -36,6 +36,7 @@ pub(crate) struct Settings {
     pub backend: Backend,
     pub algorithm: Algorithm,
     pub from_initial: bool,
+    pub is_complete: bool,
     pub threads: Option<usize>,
 }
 
@@ -266,8 +267,8 @@ pub(crate) const SETTINGS: &[Setting] = &[
         flag: "--cells",
         group: group::CELLS,
         takes: Takes::One("auto|x=LOW:HIGH:COUNT,…"),
-        help: "Accept affine flows, and bound their rates on cells: equal bands of some variables, or as fine as a \
-               verdict needs",
+        help: "The cells that bound the rates of affine flows: equal bands of some variables, or by default as fine as \
+               a verdict needs",
         get: |it| each(&it.cells),
         set: |it, text| store(&mut it.cells, text.parse::<CellSetting>()?),
     },
@@ -342,11 +343,11 @@ pub(crate) const SETTINGS: &[Setting] = &[
     Setting {
         flag: "--backend",
         group: group::BACKEND,
-        takes: Takes::Choice(|| Backend::ALL.iter().map(|it| it.name()).collect()),
-        help: "The Parma Polyhedra Library, or the pure-Rust kernel, which is faster and can use threads \
-               [default: $LHA_SYNTH_BACKEND, or else ppl if it is built in]",
+        takes: Takes::Choice(|| Backend::CHOICES.iter().map(|it| it.name()).collect()),
+        help: "The Parma Polyhedra Library, or the pure-Rust kernel, which is faster and can use threads; auto takes \
+               PPL for small games alone [default: $LHA_SYNTH_BACKEND, or else auto]",
         get: |it| each([it.backend]),
-        set: |it, text| store(&mut it.backend, named(text, Backend::ALL, Backend::name)?),
+        set: |it, text| store(&mut it.backend, named(text, Backend::CHOICES, Backend::name)?),
     },
     Setting {
         flag: "--algorithm",
@@ -360,9 +361,17 @@ pub(crate) const SETTINGS: &[Setting] = &[
         flag: "--from-initial",
         group: group::METHOD,
         takes: Takes::Nothing,
-        help: "Decide the verdict without the complete region, which often works where that is huge or endless",
+        help: "Stop at the verdict, and spend no work on the complete region",
         get: |it| switch(it.from_initial),
         set: |it, _| store(&mut it.from_initial, true),
+    },
+    Setting {
+        flag: "--complete",
+        group: group::METHOD,
+        takes: Takes::Nothing,
+        help: "Go on to the complete region, even if that takes more than a few seconds or never ends",
+        get: |it| switch(it.is_complete),
+        set: |it, _| store(&mut it.is_complete, true),
     },
     Setting {
         flag: "--threads",

@@ -62,7 +62,7 @@ impl Plan {
         let automaton = self.verified_automaton()?;
         refusals::of_reachable_set(automaton)?;
         let states: Result<_> = match self.settings.backend {
-            Backend::Rust => Ok(reachable(automaton, budget)?),
+            Backend::Rust | Backend::Auto => Ok(reachable(automaton, budget)?),
             backend => on_backend!(backend, P => Ok(reachable::<P>(automaton, budget)?.transferred())),
         };
         let states = Some(states?).filter(|states| !states.is_empty());

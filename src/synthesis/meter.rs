@@ -72,5 +72,7 @@ pub(super) fn cost_of_hull(dimension: usize) -> Work {
 /// About the work of asking whether a set covers a piece.
 pub(super) fn cost_of_cover<P: Polyhedron>(set: &PieceSet<P>, piece: &P) -> usize {
     let size = piece.size();
-    size * (1 + size / 16) * (4 + set.len().min(1024) / 8)
+    // In few variables, the set's index passes over all but the neighbours.
+    let neighbours = set.len().min(1 << (2 * piece.dimension().min(5)));
+    size * (1 + size / 16) * (4 + neighbours / 8)
 }

@@ -96,6 +96,10 @@ pub(crate) enum Sensing {
 }
 
 impl Options {
+    pub(crate) fn has_checkpoints(&self) -> bool {
+        self.resume.is_some() || self.autosave.is_some()
+    }
+
     /// The options for a variant of the game. Checkpoints belong to the game itself.
     pub(crate) fn without_checkpoints(&self) -> Self {
         Self { resume: None, autosave: None, ..self.clone() }

@@ -58,7 +58,7 @@ impl Backend {
     /// [`solve`] on this back end. It unwinds out of an operation that outlasts a limit.
     pub(crate) fn solve(self, game: &Game, options: &Options) -> Result<Outcome<Poly>, SolveError> {
         options.budget.interrupting(|| match self {
-            Self::Rust => solve(game, options),
+            Self::Rust | Self::Auto => solve(game, options),
             _ => on_backend!(self, P => solve::<P>(game, options).map(Outcome::copied_to_kernel)),
         })
     }

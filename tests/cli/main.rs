@@ -23,3 +23,4 @@ mod solve;
 #[cfg(unix)]
 mod stopping;
 mod threshold;
+mod unaided;

@@ -72,10 +72,14 @@ fn a_verdict_is_said_even_if_a_limit_keeps_a_file_back() {
 }
 
 #[test]
+#[cfg(feature = "ppl")]
 fn a_limit_ends_even_one_endless_operation() {
     let scratch = Scratch::with(&[]);
     scratch.write("cube.pha", cube(40));
-    assert_eq!(scratch.line("solve cube.pha --timeout 0.3 --json").expect(3).json()["stopped_by"], "timeout");
+    assert_eq!(
+        scratch.line("solve cube.pha --backend ppl --timeout 0.3 --json").expect(3).json()["stopped_by"],
+        "timeout"
+    );
 }
 
 #[test]

@@ -104,7 +104,7 @@ fn a_rate_that_is_a_parameter_is_referred_to_the_flag() {
         let run = scratch.line(&format!("solve {model}")).expect(2);
         assert!(run.stderr.contains("`--threshold fast=LOW:HIGH`") && !run.stderr.contains("affine"), "{}", run.stderr);
     }
-    assert!(scratch.line("solve changed.pha").expect(2).stderr.contains("this flow is affine"));
+    assert!(scratch.line("solve changed.pha").expect(3).stdout.contains("cells"));
 }
 
 #[test]

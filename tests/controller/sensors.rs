@@ -77,13 +77,14 @@ fn assert_won(problem: &Problem) -> Solved {
 fn with_all_safe_states_possible_the_walker_bears_an_error_of_four() {
     assert_won(&walker("x == 5", "4"));
     for error in ["4.001", "17/4"] {
-        let solved = walker("x == 5", error).solve().unwrap();
+        let solved = walker("x == 5", error).complete(true).solve().unwrap();
         assert_eq!((solved.verdict(), solved.is_lost_to_sensors()), (Verdict::Unknown, true));
     }
 }
 
 #[test]
 fn with_only_whole_numbers_possible_it_bears_more() {
+    assert_eq!(walker("x == 5", "17/4").solve().unwrap().verdict(), Verdict::Controllable);
     let solved = assert_won(&walker("x == 5", "17/4").within(ladder(&["0"])));
     assert!(!solved.winning().unwrap().contains(&solved.state("x == 4.5 & t == 1").unwrap()));
 }
@@ -172,7 +173,7 @@ fn a_command_is_given_only_where_it_is_surely_enabled() {
         quick(Problem::from_game(line_game(locations, "a & 0 <= x <= 1", "a & x > 6"))).period(1).sensor("x", error)
     };
     assert_won(&problem("0.49"));
-    let confusion = problem("0.6").solve().unwrap().confusion().unwrap().unwrap();
+    let confusion = problem("0.6").complete(true).solve().unwrap().confusion().unwrap().unwrap();
     assert!(confusion.risks.iter().any(|risk| risk.is_disabled));
 }
 

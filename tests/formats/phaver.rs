@@ -65,7 +65,7 @@ fn malformed_formulas_are_refused_at_the_fault() {
 #[test]
 fn malformed_automata_are_refused_at_the_fault() {
     for (old, new, words, place) in [
-        ("h' == -1", "h' == 1 - 2*h", "`--cells auto`", "2*h"),
+        ("h' == -1", "h' == 1 - 2*h", "`solve` and `verify`", "2*h"),
         ("h' == -1", "h' == -1 | h' == 1", "plain conjunction", "h' == -1 |"),
         ("h' == h &", "(h' == h | h' == 0) &", "plain conjunction", "(h'"),
         ("h' == -1", "top' == -1", "constant cannot be primed", "top'"),

@@ -169,7 +169,7 @@ fn other_mistakes_exit_with_their_place() {
         (model.replace("x < 0", "xx < 0"), ["one:4:21", "`x`"]),
         (model.clone() + "controllable: push;", ["one:4:", "`push`"]),
         (model.replace("initially", "loc p: while true wait { true }\ninitially"), ["one:3:5", "`p`"]),
-        (model.replace("x' == 1", "x' == -x"), ["one:2:", "docs/real-plants.md"]),
+        (model.replace("x' == 1", "x' == -x*x"), ["one:2:", "docs/real-plants.md"]),
     ] {
         assert_says(verify(&[&text], &[]), 2, &words);
     }

@@ -105,7 +105,7 @@ impl Composition {
             }
             ModelError::TooLarge { kind: "locations" | "edges", .. } => refusal(error, reading)
                 .at(place)
-                .with_help("`verify`, and `solve --from-initial` for safety, often need only a part"),
+                .with_help("`verify`, and `solve` if it is not asked for the complete region, often need only a part"),
             _ => refusal(error, reading).at(place),
         }
     }

@@ -26,6 +26,7 @@ pub struct Diagnostic(Box<Report>);
 #[derive(Clone, PartialEq, Eq)]
 struct Report {
     is_warning: bool,
+    asks_for_cells: bool,
     message: String,
     span: Option<Span>,
     help: Vec<String>,
@@ -34,7 +35,23 @@ struct Report {
 impl Diagnostic {
     /// An error with no position yet.
     pub fn error(message: impl Into<String>) -> Self {
-        Self(Box::new(Report { is_warning: false, message: readable(message.into()), span: None, help: Vec::new() }))
+        Self(Box::new(Report {
+            is_warning: false,
+            asks_for_cells: false,
+            message: readable(message.into()),
+            span: None,
+            help: Vec::new(),
+        }))
+    }
+
+    pub(crate) fn asking_for_cells(mut self) -> Self {
+        self.0.asks_for_cells = true;
+        self
+    }
+
+    /// Whether it refuses an affine flow, which a model that is read for cells may have.
+    pub fn asks_for_cells(&self) -> bool {
+        self.0.asks_for_cells
     }
 
     /// A warning with no position yet.

@@ -167,7 +167,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let (backend, controller) = (args.controller.backend.backend()?, args.controller.load_unchecked()?);
     let exported =
         args.target.export(&controller, &destination, &budget).map_err(|error| args.controller.error(error))?;
-    if destination.format.is_code() && backend != Backend::Rust {
+    if destination.format.is_code() && backend == Backend::Ppl {
         backend.check(&controller, &budget).map_err(|error| args.controller.error(error))?;
     }
     exported.cautions.iter().for_each(output::warn);

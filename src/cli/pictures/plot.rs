@@ -126,7 +126,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
     report_if_stopped(&args.out, Verdict::Unknown);
     let read = if args.reachable { to_inspect } else { to_play };
-    let problem = read(args.model.problem()?)?.budget(budget.clone());
+    let problem = read(args.model.problem()?.complete_unless_from_initial())?.budget(budget.clone());
     let document = problem.document()?;
     let automaton = if args.reachable { document.automaton()? } else { problem.game()?.automaton() };
     let file = args.model.outputs(document).add(&args.out)?;

@@ -28,6 +28,10 @@ pub struct CheckpointArgs {
 pub struct Saved(Arc<Mutex<Option<Error>>>);
 
 impl CheckpointArgs {
+    pub fn is_given(&self) -> bool {
+        self.checkpoint.is_some()
+    }
+
     pub fn prepare(&self, mut problem: Problem, outputs: &mut Outputs) -> Result<(Problem, Saved)> {
         let saved = Saved::default();
         let Some(path) = &self.checkpoint else { return Ok((problem, saved)) };

@@ -17,8 +17,9 @@ use super::unfinished::{self, Asked, Known};
 use super::{Error, Result, Status, hints, last_words, output, progress};
 use crate::cli::cells;
 use crate::plan::group;
+use crate::polyhedra::Poly;
 use crate::report::Json;
-use crate::synthesis::{Threshold, Verdict};
+use crate::synthesis::{Outcome, Threshold, Verdict};
 use crate::transform::Timing;
 use crate::{CrossCheck, Problem, Solved};
 
@@ -48,7 +49,9 @@ impl Args {
     /// The problem with every flag but those of the limits and the checkpoints.
     pub fn configured(&self, problem: Problem) -> Result<Problem> {
         let needs_reasons = self.results.certificate.is_some() || self.results.report.is_some();
-        Ok(self.model.flags.applied_to(problem)?.keep_reasons(needs_reasons))
+        let problem = self.model.flags.applied_to(problem)?.keep_reasons(needs_reasons);
+        let writes_region = self.results.winning.is_some() || self.results.losing.is_some();
+        Ok(if writes_region { problem.complete_unless_from_initial() } else { problem })
     }
 }
 
@@ -69,10 +72,6 @@ pub fn run(args: &Args) -> Result<Status> {
     if settings.threshold.is_none() {
         problem = to_play(problem)?;
     }
-    cells::hint_if_long(&settings);
-    if !settings.from_initial && settings.cells.is_none() {
-        hints::after(PATIENCE, SMALLER_QUESTIONS);
-    }
 
     let mut outputs = args.model.outputs(problem.document()?);
     let (problem, saved) = args.checkpoints.prepare(problem, &mut outputs)?;
@@ -82,8 +81,16 @@ pub fn run(args: &Args) -> Result<Status> {
         stdout_is_taken: outputs.takes_stdout(),
         prints_more_if: (!results.no_region && (results.json || files.is_empty())).then_some(Verdict::Controllable),
     };
-    Known::before_solving(problem.first_game()?).tell_if_stopped(&asked);
-    let of_search = asked.clone();
+    let game = problem.first_game()?;
+    let wants_region = !settings.from_initial && (settings.is_complete || args.checkpoints.is_given());
+    if game.automaton().is_affine() {
+        cells::hint_if_long(&settings);
+    } else if wants_region {
+        hints::after(PATIENCE, SMALLER_QUESTIONS);
+    }
+    Known::before_solving(game).tell_if_stopped(&asked);
+    let (of_search, of_verdict) = (asked.clone(), asked.clone());
+    let problem = problem.on_verdict(move |known| show_verdict(known, &of_verdict));
     let problem = problem.on_trial(move |so_far| watch_threshold(so_far, &of_search));
     let mut solved = problem.solve()?;
     saved.check()?;
@@ -105,8 +112,10 @@ pub fn run(args: &Args) -> Result<Status> {
         output::note("help: a shorter period may win; with `--deadline`, the general solver tries a goal too");
     } else if let Some(cells) = solved.cells() {
         cells.lost_state.iter().for_each(|_| cells::advise(&settings, cells));
-    } else if solved.verdict() == Verdict::Unknown && !settings.from_initial {
+    } else if solved.verdict() == Verdict::Unknown && !solved.course.is_from_initial {
         output::note(format_args!("help: {SMALLER_QUESTIONS}"));
+    } else if solved.verdict() != Verdict::Unknown && solved.course.is_from_initial && !settings.from_initial {
+        output::note("help: the complete region takes more work, and `--complete` goes on to it");
     }
     suggest_more_commands(&solved)?;
     // Freeing a large region takes time that nobody gains from.
@@ -174,6 +183,14 @@ fn report(args: &ResultArgs, solved: &Solved, files: &Files, asked: &Asked) -> R
         Err(stop) => return Known::of(solved).tell(stop, asked, &texts.missing),
     }
     Ok(unfinished::status(solved.verdict(), &texts.missing))
+}
+
+/// Shows the verdict while the region is being tried, and keeps it in case that is cut short.
+fn show_verdict(known: &Outcome<Poly>, asked: &Asked) {
+    if std::io::stderr().is_terminal() {
+        progress::print_above(&format!("{}; the complete region gets a few more seconds", known.verdict().name()));
+    }
+    Known::of_outcome(known).tell_if_stopped(asked);
 }
 
 /// Shows each verdict as it comes, and keeps what the search has proved in case it is cut short.

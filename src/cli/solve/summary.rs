@@ -188,6 +188,9 @@ fn effort(solved: &Solved, with_time: bool) -> String {
         true => format!("a period at a time, {}", count(statistics.iterations, "attempt")),
         false => format!("{} on {}, {iterations}", solved.algorithm().name(), solved.backend()),
     };
+    if solved.course.has_left_ppl && !statistics.is_in_steps {
+        effort += ", after a start on ppl";
+    }
     if statistics.boundary_checks > 0 {
         effort += &format!(", {}", count(statistics.boundary_checks, "boundary check"));
     }

@@ -87,7 +87,7 @@ impl Bench<'_> {
     /// Solves on the calling thread, up to and including the winning region.
     fn solve(&self, backend: Backend, algorithm: Algorithm, record: bool, budget: Budget) -> Result<Solved, Stop> {
         let problem = Problem::from_game(self.game.as_written()).algorithm(algorithm).threads(1).budget(budget);
-        let problem = problem.record_sor_calls(record);
+        let problem = problem.complete(true).record_sor_calls(record);
         let solved = match backend {
             Backend::Rust => problem.backend(crate::Backend::Rust).solve(),
             #[cfg(feature = "ppl")]

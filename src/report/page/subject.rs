@@ -54,6 +54,7 @@ fn explaining_a_state(run: &Invocation, outcome: &Outcome<Poly>) -> Invocation {
     settings.deadline =
         provenance.deadline_clock().map(|_| Deadline::At(provenance.deadline().cloned().unwrap_or_default()));
     settings.from_initial |= !outcome.as_solved().is_maximal();
+    settings.is_complete &= !settings.from_initial;
     Invocation { files: run.files.clone(), settings, limits: Vec::new() }
 }
 

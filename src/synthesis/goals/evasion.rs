@@ -8,6 +8,7 @@ use crate::limits::{Budget, Stop};
 use crate::synthesis::Arena;
 use crate::synthesis::arena::Move;
 use crate::synthesis::escapes::Escape;
+use crate::synthesis::meter::cost_of_cover;
 use crate::synthesis::stalls::Stall;
 
 /// One location, with the states of every location that a jump may lead to.
@@ -91,8 +92,9 @@ pub(crate) fn outside<P: Polyhedron>(sets: &[&PieceSet<P>], piece: P, budget: &B
     let mut parts = vec![piece];
     for set in sets.iter().filter(|set| !set.is_empty()) {
         for part in std::mem::take(&mut parts) {
+            let cost = cost_of_cover(set, &part);
             for step in set.outside(&part) {
-                budget.check()?;
+                budget.charge(cost)?;
                 parts.extend(step);
             }
         }

@@ -11,6 +11,7 @@ use crate::geometry::{meeting, merge, reach_through, within};
 use crate::limits::Stop;
 use crate::synthesis::blocked::{blocked, stay};
 use crate::synthesis::goals::{Surroundings, closed_ahead, outside, stalls};
+use crate::synthesis::meter::cost_of_cover;
 
 /// What a location keeps between its turns.
 pub(super) struct Standing<P> {
@@ -93,7 +94,7 @@ impl<P: Polyhedron> Standing<P> {
             let sources: Vec<P> = choice.edges.iter().flat_map(|&edge| self.arrivals(scene, edge)).collect();
             for source in sources {
                 for mut piece in scene.assured(choice, source)? {
-                    scene.budget.check()?;
+                    scene.budget.charge(cost_of_cover(won, &piece))?;
                     if let Some(margin) = margin {
                         piece = closed_ahead(flow, &piece, margin, |entry| {
                             within(&self.safe, [entry.clone()])
@@ -117,7 +118,7 @@ impl<P: Polyhedron> Standing<P> {
         for edge in scene.arena.uncontrollable_edges(scene.location) {
             let sources = self.arrivals(scene, edge);
             for part in within(&self.safe, sources) {
-                scene.budget.check()?;
+                scene.budget.charge(cost_of_cover(&scene.good[scene.location], &part))?;
                 relieved.extend((!scene.good[scene.location].covers(&part)).then_some(part));
             }
         }
@@ -137,6 +138,7 @@ impl<P: Polyhedron> Standing<P> {
             for before in flow.pre_within_each(self.safe.near(&seed).map(|(_, room)| room), &seed) {
                 scene.budget.check()?;
                 for found in before.pieces() {
+                    scene.budget.spend(cost_of_cover(won, found));
                     if is_known(&[acting, won, &self.preempted, &waiting], found) {
                         continue;
                     }

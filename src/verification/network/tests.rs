@@ -141,7 +141,7 @@ fn parts_of_a_game_give_the_verdict_of_the_whole() {
             .backend(Backend::Rust)
             .threads(1)
             .budget(Budget::default().max_iterations(8));
-        let whole = problem.solve().unwrap();
+        let whole = problem.clone().complete(true).solve().unwrap();
         // With a lower limit than its size the product counts as large, and parts up to that limit can still be built.
         let locations = whole.game().automaton().locations().len().max(4) - 1;
         let mut limits = formats::Limits::default();

@@ -344,13 +344,13 @@ pub(crate) fn parameter_refusal(name: &str, term: &Span) -> Diagnostic {
 /// The refusal of a flow that depends on the state through a term.
 pub(crate) fn affine_refusal(term: &str, span: &Span) -> Diagnostic {
     let error = Diagnostic::error(format!("this flow is affine: it depends on the state through `{term}`"));
-    with_advice_on_flows(error.at(span))
+    with_advice_on_flows(error.at(span)).asking_for_cells()
 }
 
 fn with_advice_on_flows(error: Diagnostic) -> Diagnostic {
     error
         .with_help("the flow of a linear hybrid automaton bounds derivatives by constants, as in `1 <= x' <= 2`")
-        .with_help("`solve` and `verify` take affine flows, such as `x' == 3 - x/10`, with `--cells auto`: see docs/real-plants.md")
+        .with_help("`solve` and `verify` also take affine flows, such as `x' == 3 - x/10`: see docs/real-plants.md")
 }
 
 fn joined(conjunction: bool, operands: &mut Vec<Logic>) -> Logic {

@@ -7,6 +7,7 @@ pub(crate) mod board;
 mod builder;
 mod confirm;
 mod framing;
+mod in_steps;
 mod law;
 mod modes;
 mod needs;
@@ -21,7 +22,8 @@ mod stepwise;
 mod tour;
 
 pub(crate) use self::confirm::{Unconfirmed, holds};
+pub(crate) use self::in_steps::InSteps;
 pub(crate) use self::snare::{Loss, extremes};
-pub(crate) use self::solver::{InSteps, ROUNDS, StepSolver, stepwise_within};
+pub(crate) use self::solver::{ROUNDS, StepSolver, stepwise_within};
 pub(crate) use self::starts::initial_pieces;
 pub(crate) use self::stepwise::Stepwise;

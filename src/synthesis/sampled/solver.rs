@@ -1,6 +1,5 @@
 //! From a sampled game to its outcome, by way of the searches.
 
-use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -9,7 +8,7 @@ use nnc_polyhedra::{Poly, Region};
 
 use super::board::Board;
 use super::portfolio::{Found, Portfolio};
-use super::{Loss, Stepwise, initial_pieces};
+use super::{InSteps, Loss, Stepwise, initial_pieces};
 use crate::geometry::{State, singleton};
 use crate::limits::{Budget, Stop, Workers};
 use crate::model::{Game, StateSet};
@@ -28,31 +27,6 @@ pub(crate) fn stepwise_within(
     let options = Options { within, budget: budget.clone().max_iterations(u64::MAX), ..Options::default() };
     let outcome = StepSolver::new(game, &options).ok().and_then(|solver| solver.ok()?.until_round(ROUNDS));
     outcome.map_or(Ok(None), |outcome| outcome.stop().map_or_else(|| Ok(outcome.stepwise().cloned()), Err))
-}
-
-/// What an outcome that was found in steps rests on.
-#[derive(Debug)]
-pub(crate) enum InSteps {
-    Won(Arc<Stepwise>),
-    Lost(Arc<Board>, Loss),
-}
-
-impl fmt::Display for InSteps {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Won(won) if won.has_memory() => {
-                write!(
-                    out,
-                    "a strategy with {} phases; its region holds the states at a decision",
-                    won.strategy.phases.len()
-                )
-            }
-            Self::Won(_) => {
-                write!(out, "a strategy that is safe between the ticks too; its region holds the states at a tick")
-            }
-            Self::Lost(..) => write!(out, "the plant itself loses, by an enclosure of every play"),
-        }
-    }
 }
 
 pub(crate) struct StepSolver<'a> {

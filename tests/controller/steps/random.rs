@@ -130,7 +130,7 @@ impl Plant {
     pub fn problem(&self) -> Problem {
         let mut problem = affine(Problem::from_text("random.pha", self.text()), &self.period.to_string());
         for at in (0..self.size()).filter(|_| self.error > 0.0) {
-            problem = problem.sensor(&format!("x{at}"), self.error);
+            problem = problem.sensor(format!("x{at}"), self.error);
         }
         let problem = if self.dwell > 0 { problem.dwell(f64::from(self.dwell) * self.period) } else { problem };
         if self.delay > 0.0 { problem.delay(0, self.delay * self.period) } else { problem }

@@ -6,27 +6,18 @@
 
 mod choices;
 mod harvest;
+mod stage;
 
 use lha_checker::steps::{Cuboid, Strategy};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::choices::{Choice, Guide};
-use super::board::Wait;
+use self::stage::Stage;
 use super::scene::{Finding, Scene};
 use crate::synthesis::meter::{Meter, Pause};
 
 /// The search gives up at so many stops, for the sake of memory.
 const MOST_STOPS: usize = 1 << 20;
-
-/// What is known of a state apart from its values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Stage {
-    location: usize,
-    /// The goal that is due.
-    goal: usize,
-    /// Whether the play must no longer leave that goal.
-    is_settled: bool,
-}
 
 struct Stop {
     stage: Stage,
@@ -228,11 +219,5 @@ impl Tour<'_> {
             }
         }
         all
-    }
-}
-
-impl Stage {
-    fn wait(self, ticks: u32) -> Wait {
-        Wait { ticks, settles: self.is_settled }
     }
 }

@@ -30,7 +30,7 @@ def test_other_threads_run_during_a_solve_and_an_exception_from_progress_ends_it
             raise Enough
 
     with ThreadPoolExecutor(1) as pool:
-        endless = pool.submit(lha_synth.solve, ENDLESS, progress=watch, timeout=PATIENCE)
+        endless = pool.submit(lha_synth.solve, ENDLESS, complete=True, progress=watch, timeout=PATIENCE)
         assert has_started.wait(PATIENCE)
         assert lha_synth.solve(FIRST).verdict == "controllable"
         has_answered.set()

@@ -84,7 +84,7 @@ def test_a_stopped_run_claims_what_it_has_proved():
         for request in (lambda it: it.winning, lambda it: it.controller, lambda it: it.certificate()):
             with pytest.raises(lha_synth.UnprovedError):
                 request(it)
-    assert lha_synth.solve(ENDLESS, timeout=0.05).stopped_by == "timeout"
+    assert lha_synth.solve(ENDLESS, complete=True, timeout=0.05).stopped_by == "timeout"
     assert lha_synth.solve(ENDLESS, max_memory="1M").stopped_by == "memory"
 
 

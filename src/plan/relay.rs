@@ -56,7 +56,7 @@ impl Relay {
         solve: &dyn Fn(Backend, &Options) -> Result<Outcome<Poly>>,
     ) -> Result<Outcome<Poly>> {
         if self.is_on_trial && self.backend() == Backend::Ppl {
-            match within_work(WORK_ON_PPL, options, &|options| solve(Backend::Ppl, options)) {
+            match within_work(WORK_ON_PPL, options, &|options| solve(Backend::Ppl, options)).finished() {
                 Some(result) => return result,
                 None => self.current.set(Backend::Rust),
             }

@@ -34,7 +34,7 @@ impl Plan {
         if !is_optional || settings.cells.is_none() && !options.from_initial {
             return general(options);
         }
-        let briefly = || within_work(BRIEF_WORK, options, general);
+        let briefly = || within_work(BRIEF_WORK, options, general).finished();
         let is_decided = |result: &Result<Outcome<Poly>>| {
             result.as_ref().is_ok_and(|outcome| outcome.verdict() != Verdict::Unknown && outcome.stop().is_none())
         };

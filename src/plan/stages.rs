@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use nnc_polyhedra::Poly;
 
-use super::allowance::{Solver, within_work};
+use super::allowance::{Allowed, Solver, within_work};
 use super::relay::Relay;
 use super::{Plan, refusals};
 use crate::Backend;
@@ -80,7 +80,7 @@ impl Plan {
         let has_region = |game: &Game| !game.automaton().is_affine() && !refusals::needs_steps(game);
         let (mut outcome, is_from_initial) = match (self.aim(options), whole) {
             (Aim::VerdictFirst, Some(game)) if has_region(game) => {
-                Stages { game, solve: &solve, options, tell }.run()?
+                Stages { game, solve: &solve, options, tell, glimpsed_loss: None }.run()?
             }
             (Aim::Verdict, _) | (_, None) => (solve(&from_initial(options))?, true),
             _ => (solve(options)?, false),
@@ -103,38 +103,61 @@ struct Stages<'a> {
     solve: Solver<'a>,
     options: &'a Options,
     tell: &'a dyn Fn(&Outcome<Poly>),
+    /// A turn of the complete solver that lost an initial state before it was cut short.
+    glimpsed_loss: Option<Outcome<Poly>>,
 }
 
 impl Stages<'_> {
     /// The outcome, and whether it is the search's.
-    fn run(&self) -> Result<(Outcome<Poly>, bool)> {
-        let searching = &from_initial(self.options);
-        let search = || within_work(FIRST_SEARCH, searching, self.solve);
+    fn run(mut self) -> Result<(Outcome<Poly>, bool)> {
+        let result = self.take_turns();
+        let stop = match &result {
+            Ok((outcome, _)) => outcome.stop().filter(|_| !is_decided(outcome)),
+            Err(error) => error.stop(),
+        };
+        // A limit must not cost a verdict that has been seen.
+        self.glimpsed_loss.zip(stop).map_or(result, |(loss, stop)| Ok((loss.stopped_by(stop), false)))
+    }
+
+    fn take_turns(&mut self) -> Result<(Outcome<Poly>, bool)> {
+        let (solve, searching) = (self.solve, &from_initial(self.options));
+        let search = || within_work(FIRST_SEARCH, searching, solve).finished();
         if let Some(complete) = self.complete_within(HEAD_START).transpose()? {
             // The searches in steps have controllers with memory, which can make up for poor sensors.
             let other = complete.is_lost_to_sensors().then(search).flatten().and_then(Result::ok).filter(is_decided);
             return Ok(other.map_or((complete, false), |other| (other, true)));
         }
-        let found = search().transpose()?;
-        if let Some(found) = found.as_ref().filter(|found| is_decided(found)) {
-            (self.tell)(found);
-        }
-        if self.options.budget.check().is_ok() || found.is_none() {
-            match (self.complete_within(FOR_THE_REGION), &found) {
-                (Some(Ok(complete)), Some(found))
-                    if is_decided(found) && (!is_decided(&complete) || complete.stop().is_some()) => {}
-                (Some(Err(error)), Some(_)) if error.stop().is_some() => {}
-                (Some(complete), _) => return Ok((complete?, false)),
-                (None, _) => {}
+        match search().transpose()? {
+            Some(found) if self.options.budget.check().is_err() => Ok((found, true)),
+            Some(found) if is_decided(&found) => {
+                (self.tell)(&found);
+                match self.complete_within(FOR_THE_REGION) {
+                    Some(Ok(complete)) if is_decided(&complete) && complete.stop().is_none() => Ok((complete, false)),
+                    Some(Err(error)) if error.stop().is_none() => Err(error),
+                    _ => Ok((found, true)),
+                }
             }
+            undecided => match self.complete_within(FOR_THE_REGION) {
+                Some(complete) => Ok((complete?, false)),
+                None => Ok((undecided.map_or_else(|| solve(searching), Ok)?, true)),
+            },
         }
-        Ok((found.map_or_else(|| (self.solve)(searching), Ok)?, true))
     }
 
-    fn complete_within(&self, work: u64) -> Option<Result<Outcome<Poly>>> {
+    /// `None` if that work is not enough.
+    fn complete_within(&mut self, work: u64) -> Option<Result<Outcome<Poly>>> {
         let variables = FEW_VARIABLES.max(self.game.automaton().dimension() as u64);
-        within_work(work * FEW_VARIABLES.pow(2) / variables.pow(2), self.options, self.solve)
+        match within_work(work * FEW_VARIABLES.pow(2) / variables.pow(2), self.options, self.solve) {
+            Allowed::Finished(result) => return Some(result),
+            Allowed::CutShort(Ok(loss)) if is_lost(&loss) => self.glimpsed_loss = Some(loss),
+            Allowed::CutShort(_) => {}
+        }
+        None
     }
+}
+
+fn is_lost(outcome: &Outcome<Poly>) -> bool {
+    outcome.verdict() == Verdict::Uncontrollable
 }
 
 fn is_decided(outcome: &Outcome<Poly>) -> bool {

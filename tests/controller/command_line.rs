@@ -89,7 +89,7 @@ fn a_timeout_does_not_take_away_the_proof_of_a_no() {
     z3();
     assert!(
         scratch
-            .line("solve m.pha --backend rust --timeout 1 --certificate no.smt2")
+            .line("solve m.pha --backend rust --complete --timeout 1 --certificate no.smt2")
             .expect(1)
             .stdout
             .contains("time limit")

@@ -103,7 +103,7 @@ fn the_controller_is_made_once_and_keeps_its_provenance_in_a_file() {
 
 #[test]
 fn a_stopped_run_claims_no_region_and_each_request_has_its_own_time() {
-    let solved = file("tests/games/endless.pha").timeout(Duration::from_millis(50)).solve().unwrap();
+    let solved = file("tests/games/endless.pha").complete(true).timeout(Duration::from_millis(50)).solve().unwrap();
     assert_eq!((solved.verdict(), solved.stop()), (Verdict::Unknown, Some(Stop::Timeout)));
     for error in [solved.winning().err(), solved.controller().err(), solved.certificate().err()] {
         assert_eq!(error.unwrap().kind(), ErrorKind::Unproved);

@@ -8,7 +8,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::json;
 
-use crate::common::{Finished, Scratch, cube};
+use crate::common::{Finished, Scratch};
 
 fn start(scratch: &Scratch, line: &str) -> Child {
     let mut command = scratch.command(&line.split(' ').collect::<Vec<_>>());
@@ -75,7 +75,7 @@ fn a_verdict_is_said_even_if_a_limit_keeps_a_file_back() {
 #[cfg(feature = "ppl")]
 fn a_limit_ends_even_one_endless_operation() {
     let scratch = Scratch::with(&[]);
-    scratch.write("cube.pha", cube(40));
+    scratch.write("cube.pha", crate::common::cube(40));
     assert_eq!(
         scratch.line("solve cube.pha --backend ppl --timeout 0.3 --json").expect(3).json()["stopped_by"],
         "timeout"

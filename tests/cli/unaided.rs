@@ -1,7 +1,5 @@
 //! `solve` and `verify` with no flag that chooses a method.
 
-use serde_json::{Value, json};
-
 use crate::common::Scratch;
 
 /// A small game, one that is too much for PPL, and an affine one.
@@ -17,17 +15,16 @@ const ENDLESS: &str = "automaton walker contr_var: x; synclabs: step;
     initially: at & x == -5; end
     controllable: ; forbidden = walker.{ $ & x == 0 };";
 
-fn solved(scratch: &Scratch, line: &str, status: i32) -> Value {
-    scratch.line(&format!("solve {line} --json")).expect(status).json()
-}
-
 #[test]
 #[cfg(feature = "ppl")]
 fn a_small_game_stays_on_ppl_and_a_larger_one_gives_the_kernels_result() {
     let scratch = games();
-    let small = solved(&scratch, "first.pha --backend auto", 0);
-    assert_eq!((&small["statistics"]["backend"], &small["complete"]), (&json!("ppl"), &json!(true)));
-    let [auto, kernel] = ["auto", "rust"].map(|backend| solved(&scratch, &format!("truck.pha --backend {backend}"), 0));
+    let solved = |model: &str, backend: &str| {
+        scratch.line(&format!("solve {model} --backend {backend} --json")).expect(0).json()
+    };
+    let small = solved("first.pha", "auto");
+    assert!(small["statistics"]["backend"] == "ppl" && small["complete"] == true, "{small}");
+    let [auto, kernel] = ["auto", "rust"].map(|backend| solved("truck.pha", backend));
     assert!(auto == kernel && auto["complete"] == true);
     let summary = scratch.line("solve truck.pha --backend auto --no-region").expect(0).stdout;
     assert!(summary.contains("worklist on rust") && summary.contains("after a start on ppl"), "{summary}");

@@ -3,7 +3,7 @@
 use nnc_polyhedra::{BigRational, LinearExpr};
 use num_traits::Zero;
 
-use crate::geometry::{Run, float, rounded_within};
+use crate::geometry::{Run, rounded_within};
 
 /// The significant digits of a number that is shown.
 const DIGITS: i32 = 6;
@@ -30,7 +30,7 @@ impl RealRun {
     /// A line for the start and for each step, and one that says what they are worth.
     pub fn display(&self, automaton: &crate::model::Automaton) -> String {
         let names = automaton.variables();
-        let decimal = |value: &BigRational| match float(value) {
+        let decimal = |value: &BigRational| match crate::geometry::float(value) {
             near if near != 0.0 && near.abs() < 1e-6 => format!("{near:e}"),
             near => near.to_string(),
         };

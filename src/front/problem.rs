@@ -112,12 +112,19 @@ impl Problem {
         Self { plan: OnceLock::new(), on_cells: OnceLock::new(), ..self }
     }
 
-    /// The problem with cells as fine as a verdict needs, if only their lack is to blame for an error.
-    pub(super) fn with_cells_after(&self, error: Error) -> Result<Self> {
-        match self.settings.cells.is_none() && error.diagnostic().is_some_and(Diagnostic::asks_for_cells) {
-            true => Ok(self.clone().with(|it| it.cells = Some(CellSetting::Auto))),
-            false => Err(error),
+    /// The plan with cells as fine as a verdict needs, if only their lack is to blame for an error.
+    fn plan_on_cells(&self, error: Error) -> Result<&Arc<Plan>> {
+        if self.settings.cells.is_some() || !error.diagnostic().is_some_and(Diagnostic::asks_for_cells) {
+            return Err(error);
         }
+        let make = || self.clone().with(|it| it.cells = Some(CellSetting::Auto)).plan().cloned();
+        self.on_cells.get_or_init(make).as_ref().map_err(Clone::clone)
+    }
+
+    /// The problem of that plan.
+    pub(super) fn with_cells_after(&self, error: Error) -> Result<Self> {
+        let plan = self.plan_on_cells(error)?;
+        Ok(Self { plan: Ok(plan.clone()).into(), ..self.clone().with(|it| *it = plan.settings.clone()) })
     }
 
     #[cfg(feature = "cli")]
@@ -183,11 +190,7 @@ impl Problem {
     /// # Errors
     /// If the model cannot be read, is no game, or does not fit the settings.
     pub fn game(&self) -> Result<&Game> {
-        let games = self.plan()?.games().or_else(|error| {
-            let plan = self.on_cells.get_or_init(|| self.with_cells_after(error)?.plan().cloned());
-            plan.as_ref().map_err(Clone::clone)?.games()
-        });
-        Ok(&games?.solved)
+        Ok(&self.plan()?.games().or_else(|error| self.plan_on_cells(error)?.games())?.solved)
     }
 
     pub(super) fn in_parts(&self) -> Result<Option<Large<'_>>> {

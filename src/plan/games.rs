@@ -68,6 +68,10 @@ impl Plan {
         Ok(stated.map(|(document, text)| document.parse_set(&Source::new("--within", text))).transpose()?)
     }
 
+    pub(super) fn envelope_states(&self) -> Result<Option<StateSet>> {
+        Ok(self.envelope()?.and_then(only_set))
+    }
+
     /// The set that the controller is to keep where it can, as one of the model's states, with its warnings.
     pub fn preferred(&self) -> Result<Option<Sets>> {
         let stated = self.text().zip(self.settings.prefer.as_ref());
@@ -78,7 +82,7 @@ impl Plan {
     pub fn preferred_in(&self, game: &Game, is_part: bool) -> Result<Option<StateSet>> {
         let written = match self.large()?.filter(|_| is_part) {
             Some(large) => large.preferred_in(game)?,
-            None => self.preferred()?.and_then(|mut stated| stated.sets.pop()).map(|(_, set)| set),
+            None => self.preferred()?.and_then(only_set),
         };
         Ok(written.map(|written| in_copies_too(&written, game)))
     }
@@ -89,8 +93,8 @@ impl Plan {
 
     /// Solves the games of the whole model.
     pub(super) fn solve(&self, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
-        let envelope = self.envelope()?.and_then(|mut stated| stated.sets.pop());
-        self.drive(self.games()?, envelope.map(|(_, set)| set), backend, options.clone())
+        let envelope = self.envelope_states()?;
+        self.drive(self.games()?, envelope, backend, options.clone())
     }
 
     /// Solves the games of the model or of a part of it, within a set of that one's states.
@@ -146,4 +150,8 @@ impl Plan {
             None => error.into(),
         }
     }
+}
+
+fn only_set(mut stated: Sets) -> Option<StateSet> {
+    stated.sets.pop().map(|(_, set)| set)
 }

@@ -66,8 +66,7 @@ impl Plan {
         run: impl FnOnce(&mut StepSolver<'_>) -> Option<Outcome<Poly>>,
     ) -> Result<Option<Outcome<Poly>>> {
         let Ok(games) = self.games() else { return Ok(None) };
-        let within =
-            self.envelope()?.and_then(|mut stated| stated.sets.pop()).map(|(_, it)| in_copies_too(&it, &games.solved));
+        let within = self.envelope_states()?.map(|it| in_copies_too(&it, &games.solved));
         let options = Options { within, ..options.clone() };
         let solver = StepSolver::new(&games.solved, &options).map_err(|error| self.unsolvable(error))?;
         let outcome = solver.ok().and_then(|mut solver| run(&mut solver));

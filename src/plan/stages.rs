@@ -149,15 +149,11 @@ impl Stages<'_> {
         let variables = FEW_VARIABLES.max(self.game.automaton().dimension() as u64);
         match within_work(work * FEW_VARIABLES.pow(2) / variables.pow(2), self.options, self.solve) {
             Allowed::Finished(result) => return Some(result),
-            Allowed::CutShort(Ok(loss)) if is_lost(&loss) => self.glimpsed_loss = Some(loss),
+            Allowed::CutShort(Ok(loss)) if loss.lost_initial_state().is_some() => self.glimpsed_loss = Some(loss),
             Allowed::CutShort(_) => {}
         }
         None
     }
-}
-
-fn is_lost(outcome: &Outcome<Poly>) -> bool {
-    outcome.verdict() == Verdict::Uncontrollable
 }
 
 fn is_decided(outcome: &Outcome<Poly>) -> bool {

@@ -25,6 +25,7 @@ impl Bound {
     }
 }
 
+#[inline]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(left, right)| left * right).sum()
 }

@@ -7,6 +7,7 @@
 
 use std::rc::Rc;
 
+use lha_model::steps::simplex::dot;
 use nnc_polyhedra::BigRational;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
@@ -14,7 +15,7 @@ use rustc_hash::FxHashMap;
 use super::rates::Rates;
 use super::routine::{Exit, Phase, Routine, Until};
 use super::sketch::{Bound, Link, Place, Sketch};
-use super::slabs::{FormId, Forms, Half, Reference, Slab, Slabs, TOLERANCE, dot};
+use super::slabs::{FormId, Forms, Half, Reference, Slab, Slabs, TOLERANCE};
 use crate::synthesis::meter::{Meter, Pause};
 
 /// How often a cycle is repeated to see whether its set comes to rest.

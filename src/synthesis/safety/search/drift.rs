@@ -3,11 +3,12 @@
 //! Where the sum is negative, some margin is. So the exact rules may start from that one half-space in place of all
 //! unsafe states. They then prove only real losses, and their pieces have few constraints. Floating point picks the sum.
 
+use lha_model::steps::simplex::dot;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Polyhedron, Region};
 use num_traits::Signed;
 
 use super::sketch::{Bound, Sketch};
-use super::slabs::{TOLERANCE, dot};
+use super::slabs::TOLERANCE;
 use crate::geometry::States;
 use crate::synthesis::Arena;
 use crate::synthesis::meter::{Meter, Pause};

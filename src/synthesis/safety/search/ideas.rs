@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use lha_model::steps::simplex::dot;
 use nnc_polyhedra::{BigRational, Constraint};
 
 use super::cycles::{Beam, Endings};
 use super::drift;
 use super::routine::{Exit, Phase, Routine, Until, steered_by};
 use super::sketch::{Sketch, fraction_from};
-use super::slabs::dot;
 use crate::model::Game;
 use crate::synthesis::meter::{Meter, Pause};
 

@@ -1,8 +1,9 @@
 //! Sets of rates in floating point, with no list of all their corners.
 
+use lha_model::steps::simplex::dot;
 use nnc_polyhedra::{Constraint, GeneratorKind, Polyhedron, Relation};
 
-use super::slabs::{TOLERANCE, dot};
+use super::slabs::TOLERANCE;
 use crate::geometry::float;
 
 /// Rates that are coupled by more inequalities than this may have too many corners to list.

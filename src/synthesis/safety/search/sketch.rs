@@ -3,12 +3,13 @@
 //! The sketch has the locations that commands and forced events lead to. Of the environment's other jumps it knows only
 //! how they change the rates.
 
+use lha_model::steps::simplex::dot;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Optimum, Polyhedron, Relation, Variable};
 use rustc_hash::FxHashMap;
 
 use super::rates::Rates;
 use super::routine::{Exit, constraints_of};
-use super::slabs::{Half, TOLERANCE, dot};
+use super::slabs::{Half, TOLERANCE};
 use crate::geometry::{States, float};
 use crate::limits::{Budget, Stop};
 use crate::synthesis::Arena;

@@ -1,5 +1,6 @@
 //! Convex sets in floating point, as bounds on linear forms. They only ever suggest.
 
+use lha_model::steps::simplex::dot;
 use rustc_hash::FxHashMap;
 
 /// Differences below this are taken for rounding errors.
@@ -7,10 +8,6 @@ pub(super) const TOLERANCE: f64 = 1e-7;
 
 /// How fast a set's [`strain`](Slabs::strain) falls as its bounds move away by their variables' usual range.
 const STEEPNESS: f64 = 4.0;
-
-pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
-}
 
 /// The half-space `normal·x >= bound`.
 #[derive(Clone, Debug)]

@@ -12,7 +12,7 @@ use super::script::Script;
 use super::witness::Witness;
 use super::{Certificate, ModelReference};
 use crate::formats::{Warning, WarningKind, inert, inert_ascii, revived};
-use crate::model::Game;
+use crate::model::Outcomes;
 
 const FORMAT: &str = "lha-synth certificate";
 const FORMAT_VERSION: u32 = 3;
@@ -50,7 +50,13 @@ struct Version {
 }
 
 impl Certificate {
-    pub(super) fn write(game: &Game, witness: Arc<Witness>, warnings: Vec<Warning>, script: Script) -> Self {
+    pub(super) fn write(
+        name: &str,
+        outcomes: Outcomes,
+        witness: Arc<Witness>,
+        warnings: Vec<Warning>,
+        script: Script,
+    ) -> Self {
         let data = Data {
             format: FORMAT.to_owned(),
             format_version: FORMAT_VERSION,
@@ -65,7 +71,7 @@ impl Certificate {
         }
 
         let mut header = vec![format!("{FORMAT}, version {FORMAT_VERSION}")];
-        header.push(format!("game: {}", inert_ascii(game.automaton().name())));
+        header.push(format!("game: {}", inert_ascii(name)));
         if witness.as_written {
             header.push("as written: the claims are for the game as written, where time need not pass".to_owned());
         }
@@ -76,7 +82,7 @@ impl Certificate {
                 .map(|warning| warning.message().replace("\n ", ";"))
                 .map(|message| format!("warning: {}", inert_ascii(&message))),
         );
-        header.push(format!("outcomes: {}", game.outcomes().name()));
+        header.push(format!("outcomes: {}", outcomes.name()));
         header.extend(witness.variables.iter().enumerate().map(|(at, name)| format!("variable: x{at} is {name}")));
         header.push("The claims hold if every check-sat answers unsat.".to_owned());
         header.push("Comments decide nothing: `lha-synth certify` reads the notes below alone.".to_owned());
@@ -122,7 +128,12 @@ impl Certificate {
         self.text.find(&field).map(|start| start..start + field.len())
     }
 
-    fn new(text: String, obligations: Vec<Obligation>, witness: Arc<Witness>, warnings: Vec<Warning>) -> Self {
+    pub(super) fn new(
+        text: String,
+        obligations: Vec<Obligation>,
+        witness: Arc<Witness>,
+        warnings: Vec<Warning>,
+    ) -> Self {
         let variables = witness.variables.iter().map(|name| revived(name)).collect();
         Self {
             text,

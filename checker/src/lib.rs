@@ -15,6 +15,8 @@ mod script;
 mod smt;
 mod solver;
 pub mod steps;
+pub mod stored_split;
+mod teams;
 pub mod witness;
 pub mod witness_of_time;
 
@@ -27,6 +29,7 @@ pub use self::file::ReadError;
 pub use self::record::Certificate;
 use self::record::FIRST_WITH_SETTINGS;
 pub use self::reference::ModelReference;
+use self::script::Script;
 pub use self::solver::{CheckError, Checked};
 use self::witness::{Extent, Winner, Witness};
 use crate::formats::{Warning, revived};
@@ -54,8 +57,8 @@ impl Certificate {
         warnings: Vec<Warning>,
         budget: &dyn Limited,
     ) -> Result<Self, CertificateError> {
-        let script = rules::derive(game, &witness, budget)?;
-        Ok(Self::write(game, witness, warnings, script))
+        let script = rules::derive(game, &witness, Script::default(), budget)?;
+        Ok(Self::write(game.automaton().name(), game.outcomes(), witness, warnings, script))
     }
 
     /// The SMT-LIB text.
@@ -104,6 +107,12 @@ impl Certificate {
             variable.is_some_and(|variable| sensors.error(variable).to_string() == *tolerance)
         };
         witness.tolerances.as_ref().is_some_and(|tolerances| self.variables.iter().zip(tolerances).all(is_the_error))
+    }
+
+    /// Whether it claims a win of a controller that acts only at ticks.
+    #[doc(hidden)]
+    pub fn is_win_in_steps(&self) -> bool {
+        self.witness.as_ref().is_some_and(|it| it.steps.is_some() && it.verdict == Winner::Controllable)
     }
 
     #[doc(hidden)]

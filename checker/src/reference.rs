@@ -26,9 +26,16 @@ impl ModelReference {
 
     /// The same with a setting in place of any of its name.
     #[must_use]
-    pub fn with_setting(mut self, setting: Flag) -> Self {
-        self.settings.retain(|own| own.name != setting.name);
-        self.settings.push(setting);
+    pub fn with_setting(self, setting: Flag) -> Self {
+        let mut reference = self.without_setting(&setting.name);
+        reference.settings.push(setting);
+        reference
+    }
+
+    /// The same without a setting.
+    #[must_use]
+    pub fn without_setting(mut self, name: &str) -> Self {
+        self.settings.retain(|own| own.name != name);
         self
     }
 
@@ -39,11 +46,10 @@ impl ModelReference {
 
     /// The same with each text changed.
     pub(super) fn map(&self, change: fn(&str) -> String) -> Self {
-        let flag = |flag: &Flag| Flag { name: change(&flag.name), value: flag.value.as_deref().map(change) };
         Self {
             files: self.files.iter().map(|file| change(file)).collect(),
             folder: self.folder.as_deref().map(change),
-            settings: self.settings.iter().map(flag).collect(),
+            settings: self.settings.iter().map(|flag| flag.map(change)).collect(),
         }
     }
 

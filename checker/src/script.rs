@@ -25,6 +25,7 @@ impl Predicate {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Script {
     /// The symbols for a state, for the next one, for rates and for a delay.
     pub x: Point,
@@ -32,6 +33,7 @@ pub(super) struct Script {
     pub rates: Point,
     pub delay: Point,
     text: String,
+    declared: FxHashSet<String>,
     predicates: FxHashMap<(&'static str, String), Predicate>,
     predicates_of_kind: FxHashMap<&'static str, usize>,
     assertions: FxHashSet<String>,
@@ -41,36 +43,25 @@ pub(super) struct Script {
 }
 
 impl Script {
-    pub fn new(dimension: usize) -> Self {
-        let [x, y, rates] = ["x", "y", "f"].map(|prefix| Point::from(symbols(prefix, dimension)));
-        let delay = Point::from(["delay".to_owned()]);
-        let declarations = [&x, &y, &rates, &delay].into_iter().flat_map(|point| point.iter());
-        let text = declarations.map(|name| format!("(declare-const {name} Real)\n")).collect::<String>() + PRELUDE;
-        Self {
-            x,
-            y,
-            rates,
-            delay,
-            text,
-            predicates: FxHashMap::default(),
-            predicates_of_kind: FxHashMap::default(),
-            assertions: FxHashSet::default(),
-            equations: Vec::new(),
-            declared_unknowns: 0,
-        }
+    /// The same script, to go on with states of so many coordinates.
+    pub fn over(mut self, dimension: usize) -> Self {
+        let is_new = self.declared.is_empty();
+        let [x, y, rates] = ["x", "y", "f"].map(|prefix| self.declare_all(symbols(prefix, dimension)));
+        let delay = self.declare_all(vec!["delay".to_owned()]);
+        self.text += if is_new { PRELUDE } else { "" };
+        Self { x, y, rates, delay, predicates: FxHashMap::default(), ..self }
     }
 
     /// Symbols for one more state.
     pub fn declare(&mut self, prefix: &str) -> Point {
-        let point = Point::from(symbols(prefix, self.x.len()));
-        point.iter().for_each(|name| _ = writeln!(self.text, "(declare-const {name} Real)"));
-        point
+        self.declare_all(symbols(prefix, self.x.len()))
     }
 
-    /// The same script, to go on with only the first so many coordinates.
-    pub fn narrowed(self, dimension: usize) -> Self {
-        let [x, y, rates] = [&self.x, &self.y, &self.rates].map(|point| Point::from(&point[..dimension]));
-        Self { x, y, rates, predicates: FxHashMap::default(), ..self }
+    fn declare_all(&mut self, names: Vec<String>) -> Point {
+        for name in names.iter().filter(|&name| self.declared.insert(name.clone())) {
+            _ = writeln!(self.text, "(declare-const {name} Real)");
+        }
+        names.into()
     }
 
     pub fn comment(&mut self, text: &str) {

@@ -3,14 +3,15 @@
 //! Nothing here is trusted. Locations and edges go by name, so a witness may list a few locations of a large game:
 //! any other holds no winning state and no lost piece. Names are written by [`inert_ascii`].
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lha_model::polyhedra::{Constraint, Relation};
 use serde::{Deserialize, Serialize};
 
 use super::steps::StepProof;
+use super::stored_split::StoredSplit;
 use super::witness_of_time::{Passage, Slope};
-use crate::formats::{inert_ascii, parse_integer};
+use crate::formats::{Flag, inert_ascii, parse_integer};
 use crate::model::{Automaton, Formula, FormulaView, Objective};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,6 +47,17 @@ pub struct Witness {
     /// If the game was solved a period at a time, all of the proof. The variables then lack the period's clock.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub steps: Option<StepProof>,
+    /// If a network was solved in teams, all of the proof but for the initial state. It lists no variables then.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub teams: Option<TeamProof>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TeamProof {
+    pub split: StoredSplit,
+    /// For each team, the settings that make its game harder than the others', and the witness that it wins.
+    pub wins: Vec<(Vec<Flag>, Witness)>,
 }
 
 fn is_from_version_2() -> bool {
@@ -338,6 +350,9 @@ impl Witness {
             Winner::Uncontrollable => "the game is uncontrollable: an initial state loses",
         };
         let kept = match self.objective {
+            Objective::Safety if self.teams.is_some() => {
+                "each team can keep its part of the region for ever, whatever the others do, and the region is safe"
+            }
             Objective::Safety => "the controller can stay in the region for ever, and the region is safe",
             Objective::Reach if self.affine && self.steps.is_none() => {
                 "from the region, the controller can stay safe and within the deadline until the play is in the goal"
@@ -358,10 +373,13 @@ impl Witness {
             Some(_) => "this holds of the affine flows themselves, between the ticks too",
             None => "this holds of the affine flows themselves, for piecewise analytic trajectories",
         };
-        let seen = self.tolerances.as_ref().map(|tolerances| {
-            let bounds = self.variables.iter().zip(tolerances).filter(|(_, tolerance)| *tolerance != "0");
+        let parts = self.teams.iter().flat_map(|teams| &teams.wins).map(|(_, witness)| witness).chain([self]);
+        let readings = parts.filter_map(|part| Some(part.variables.iter().zip(part.tolerances.as_ref()?)));
+        let seen = readings.clone().next().map(|_| {
+            let bounds = readings.flatten().filter(|(_, tolerance)| *tolerance != "0");
             let bounds: Vec<String> =
                 bounds.map(|(name, most)| inert_ascii(&format!("{name} within {most}"))).collect();
+            let bounds = first_of_each(bounds);
             let bounds = if bounds.is_empty() { "exactly".to_owned() } else { bounds.join(", ") };
             format!("the controller needs only the location and a reading at each tick: {bounds}")
         });
@@ -377,6 +395,12 @@ impl Witness {
             .chain(seen)
             .collect()
     }
+}
+
+fn first_of_each(mut texts: Vec<String>) -> Vec<String> {
+    let mut seen = BTreeSet::new();
+    texts.retain(|text| seen.insert(text.clone()));
+    texts
 }
 
 /// A [pace](crate::model::Pace), and the region of the game that has it. The credit is the last coordinate.

@@ -15,7 +15,7 @@ pub struct Passage {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum LinkName {
-    /// The position of a controllable edge.
+    /// The position of a controllable edge, or of a foreign one.
     Command(usize),
     /// The rank of an onward piece with a jump.
     Onward(usize),

@@ -10,4 +10,5 @@ pub mod formats;
 pub mod model;
 pub mod shapes;
 pub mod steps;
+pub mod teams;
 pub mod transform;

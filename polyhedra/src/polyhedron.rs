@@ -98,6 +98,12 @@ pub trait Polyhedron: Clone + Debug + Send + Sync + 'static {
         self.constraints().len() + self.generators().len()
     }
 
+    /// The bits of its longest coefficient if it is known to have outgrown machine words, which makes operations far
+    /// dearer. It is 0 otherwise.
+    fn long_number_bits(&self) -> usize {
+        0
+    }
+
     /// Whether it equals its closure.
     fn is_closed(&self) -> bool {
         self.constraints().iter().all(|constraint| constraint.relation() != Relation::Greater)

@@ -23,4 +23,6 @@ mod search;
 pub use lha_checker::{Certificate, CertificateError, CheckError, Checked, ReadError};
 pub(crate) use lha_checker::{ModelReference, rules, witness, witness_of_time};
 
-pub(crate) use self::proving::{certificate_of, certificate_of_region, certificate_of_steps, certificate_of_win};
+pub(crate) use self::proving::{
+    as_team_win, certificate_of, certificate_of_region, certificate_of_steps, certificate_of_win, proved_scales,
+};

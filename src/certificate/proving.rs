@@ -1,5 +1,6 @@
 //! Which witness proves what an outcome claims.
 
+use crate::formats::{Flag, Scales};
 use std::sync::Arc;
 
 use nnc_polyhedra::{Poly, Region};
@@ -15,7 +16,7 @@ use crate::model::Game;
 use crate::synthesis::reductions::time::with_stalls;
 use crate::synthesis::sampled::Stepwise;
 use crate::synthesis::{Outcome, Verdict, complement};
-use crate::transform::until_goal;
+use crate::transform::{leaves_out_rounding, until_goal};
 
 /// The proof of the verdict; that the region, if there is one, wins; and, if that is maximal, that all else loses.
 pub(crate) fn certificate_of(
@@ -41,7 +42,7 @@ pub(crate) fn certificate_of(
             let rest = outcome.is_maximal().then(|| outcome.losing());
             witness(outcome, winning.map(|winning| Claim { winning, rest }), budget)?
         }
-        None if game.provenance().deadline_clock().is_some() && game.provenance().deadline().is_none() => {
+        None if game.provenance().deadline_clock().is_some() && !game.provenance().runs_out_of_time() => {
             let cause = "there is no certificate that every deadline is missed; there is one for each deadline";
             return Err(CertificateError::Unsupported(cause.to_owned()));
         }
@@ -86,4 +87,17 @@ pub(crate) fn certificate_of_region(
     let rest = complement(outcome.arena(), winning, &outcome.workers, budget)?;
     let witness = witness(outcome, Some(Claim { winning, rest: Some(&rest) }), budget)?;
     Certificate::derive(outcome.game(), Arc::new(witness), Vec::new(), budget)
+}
+
+/// The scales whose rounding a game covers, if it covers any.
+pub(crate) fn proved_scales(game: &Game) -> Option<Scales> {
+    let rounding = game.provenance().sensors().filter(|_| !leaves_out_rounding(game));
+    rounding.map(|sensors| Scales::of(sensors, game.automaton()))
+}
+
+/// The win of a team, with the settings by which its game differs from the others'.
+pub(crate) fn as_team_win(game: &Game, certificate: Certificate) -> (Vec<Flag>, Certificate) {
+    let avoided = game.provenance().avoided().map(|label| &game.automaton().labels()[label]);
+    let flags = avoided.filter_map(|label| Flag::of("--avoid", Some(label)));
+    (flags.chain(Flag::of("--scale", proved_scales(game))).collect(), certificate)
 }

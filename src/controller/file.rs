@@ -31,7 +31,7 @@ const FORMAT_VERSION: u32 = 3;
 /// Why a text is not a controller.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("not a usable controller: {0}")]
-pub struct FileError(String);
+pub struct FileError(pub(super) String);
 
 type Rows = Vec<JsonConstraint>;
 
@@ -254,12 +254,18 @@ fn at_most(amount: usize, limit: usize, what: &str, flag: &str) -> Result<(), St
     if amount <= limit { Ok(()) } else { Err(format!("it exceeds the limit of {limit} {what} (`--max-{flag}`)")) }
 }
 
+/// The format and the version that a file says it has.
+pub(super) fn format_of(text: &str) -> Result<(String, u32), String> {
+    let header = serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| error.to_string());
+    header.map(|Header { format, format_version }| (format, format_version))
+}
+
 fn parse(text: &str, limits: &Limits) -> Result<File, String> {
     at_most(text.len(), limits.file_size, "bytes", "file-size")?;
     let text = text.trim_start_matches('\u{feff}');
-    let Header { format, format_version } = serde_json::from_str(text).map_err(|error| error.to_string())?;
+    let (format, format_version) = format_of(text)?;
     if format != FORMAT {
-        return Err(format!("its format is not `{FORMAT}`"));
+        return Err(format!("its format is `{format:.40}`, and not `{FORMAT}`"));
     }
     if !(1..=FORMAT_VERSION).contains(&format_version) {
         return Err(format!("its format version is {format_version}, and this release reads 1 to {FORMAT_VERSION}"));

@@ -41,6 +41,12 @@ pub(super) enum FileTransformation {
         time: Option<String>,
         clock: usize,
     },
+    Haste {
+        factor: String,
+    },
+    Teammates {
+        label: usize,
+    },
     Cells {
         count: usize,
     },
@@ -98,6 +104,8 @@ impl FileTransformation {
             },
             Transformation::Queue(Queue { first, ticks }) => Self::Queue { first, ticks },
             Transformation::Avoidance { labels } => Self::Avoidance { labels },
+            Transformation::Haste { factor } => Self::Haste { factor: factor.to_string() },
+            Transformation::Teammates { label } => Self::Teammates { label },
             Transformation::Visits { notes } => Self::Visits { notes },
             Transformation::Combinations { most, combinations } => {
                 let stored = |Combination { label, commands }| FileCombination { label, commands };
@@ -154,6 +162,8 @@ impl FileTransformation {
             Self::Avoidance { labels } => {
                 Transformation::Avoidance { labels: labels.iter().map(label).collect::<Result<_, _>>()? }
             }
+            Self::Haste { factor } => Transformation::Haste { factor: number(factor)? },
+            Self::Teammates { label: foreign } => Transformation::Teammates { label: label(foreign)? },
             Self::Visits { notes } => {
                 if !notes.is_sorted_by(|a, b| a.0 < b.0) {
                     return Err("its labels are not in increasing order".to_owned());

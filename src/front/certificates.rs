@@ -35,6 +35,9 @@ impl Problem {
     fn tie_as_read(&self, certificate: &Certificate) -> Result<(Certificate, Game)> {
         let problem = self.clone().with(|it| it.fit_to(certificate));
         let plan = problem.plan()?;
+        if certificate.is_of_teams() {
+            return self.requests.run(|budget| plan.tie_teams(certificate, budget));
+        }
         let game = plan.game_for(certificate)?;
         let derived = self.requests.run(|budget| Ok(certificate.about(&game, budget)?))?;
         Ok((plan.named_in(derived, &game), game))

@@ -13,7 +13,9 @@ impl Solved {
     /// The limit that was reached.
     pub fn json(&self) -> Result<Json<'_>> {
         let won = self.requests.run(|budget| Ok(self.outcome.won_states(budget)?))?;
-        Ok(self.json_without_regions()?.with_regions(won))
+        let mut object = self.json_without_regions()?.with_regions(won);
+        self.add_teams(&mut object, Self::json)?;
+        Ok(object)
     }
 
     /// [`json`](Self::json) without the regions, which are then not computed.
@@ -44,6 +46,14 @@ impl Solved {
         if let Some((controller, _)) = self.controller.get() {
             fields["controller"] = json::controller(controller);
         }
+        self.add_teams(&mut object, Self::json_without_regions)?;
         Ok(object)
+    }
+
+    fn add_teams(&self, object: &mut Json<'_>, json: fn(&Self) -> Result<Json<'_>>) -> Result<()> {
+        if !self.teams.is_empty() {
+            object.fields["teams"] = self.teams.iter().map(|team| Ok(json(team)?.to_value())).collect::<Result<_>>()?;
+        }
+        Ok(())
     }
 }

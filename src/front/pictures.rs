@@ -25,9 +25,13 @@ impl Solved {
     /// The limit that was reached.
     pub fn report(&self) -> Result<&str> {
         let text = self.requests.once(&self.report, |budget| {
-            let (scene, mut about) = (Scene::new(&self.outcome, self.pictured_controller()?, budget)?, self.about()?);
+            let shown = self.teams.first().unwrap_or(self);
+            let (scene, mut about) =
+                (Scene::new(&shown.outcome, shown.pictured_controller()?, budget)?, shown.about()?);
+            let teams = self.describe_teams().map(|teams| format!("{teams}. This page shows the first"));
+            about.findings.extend(teams.map(|teams| ("Teams", teams)));
             let share = budget.clone().sharing_time(SHARES);
-            let play = share.interrupting(|| self.play(&share)).unwrap_or_else(|cause| {
+            let play = share.interrupting(|| shown.play(&share)).unwrap_or_else(|cause| {
                 about.warnings.push(format!("note: no play is shown: {cause}"));
                 None
             });
@@ -67,6 +71,7 @@ impl Solved {
         let findings = [
             ("Reading", self.confusion()?.map(|confusion| confusion.display(self.game()).to_string())),
             ("Steps", self.outcome.steps.as_deref().map(ToString::to_string)),
+            ("Chosen", self.describe_choice()),
             ("Share", self.share().map(in_percent)),
             ("Pace", self.pace().map(|pace| pace.describe(self.game().automaton()))),
             ("Cycle", self.doubtful_cycle().map(|cycle| cycle.display(self.game().automaton()).to_string())),

@@ -202,9 +202,10 @@ impl Problem {
     pub(crate) fn first_game(&self) -> Result<Game> {
         let large = self.in_parts()?;
         crate::plan::refusals::of_checkpoints(&self.settings, &self.options, large.is_some())?;
-        let game = match large {
-            Some(large) => large.first_games().map(|games| games.asked().clone()),
-            None => self.plan()?.games().map(|games| games.asked().clone()),
+        let plan = self.plan()?;
+        let game = match large.is_some() || plan.starts_with_teams(&self.options)? {
+            true => plan.first_games().map(|games| games.asked().clone()),
+            false => plan.games().map(|games| games.asked().clone()),
         };
         game.or_else(|error| self.with_cells_after(error)?.first_game())
     }

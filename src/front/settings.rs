@@ -194,10 +194,16 @@ impl Problem {
         self.with(|it| it.is_complete = is_complete)
     }
 
+    /// `--whole`: solve the game as it stands. The result is then never one of [teams](super::Solved::teams), and has no
+    /// period or deadline of the solver's choice.
+    pub fn whole(self, is_whole: bool) -> Self {
+        self.with(|it| it.is_whole = is_whole)
+    }
+
     /// The problem of a command that is about the region itself.
     #[cfg(feature = "cli")]
     pub(crate) fn complete_unless_from_initial(self) -> Self {
-        self.with(|it| it.is_complete |= !it.from_initial)
+        self.with(|it| it.is_complete |= !it.from_initial).whole(true)
     }
 
     /// Calls `watcher` with the result so far, if the verdict is known while the complete region is still being tried.

@@ -61,6 +61,7 @@ pub struct Solved {
     explanation: OnceLock<Option<Explanation>>,
     pub(super) report: OnceLock<String>,
     pub(super) threshold: Option<Threshold>,
+    pub(super) teams: Vec<Self>,
 }
 
 impl Problem {
@@ -95,8 +96,14 @@ impl Problem {
         let solve = |backend, options: &Options| Ok(plan.run(backend, options, &|_| {})?.outcome);
         let own = (run.course.backend, &run.outcome);
         let cross_check = settings.cross_checks.then(|| cross_check(own, &options, solve)).transpose()?;
-        let is_part = is_part && run.outcome.steps.is_none();
-        let solved = Solved { is_part, cross_check, course: run.course, ..self.solved(run.outcome)? };
+        let is_part = is_part && run.outcome.steps.is_none() || run.outcome.teams.is_some();
+        let wins = run.outcome.teams.iter().flat_map(|teams| &teams.wins);
+        let team = |win: &Outcome<Poly>| {
+            let own = Solved { course: run.course, model_warnings: Vec::new(), ..self.solved(win.clone())? };
+            Ok(Solved { plan: Arc::new(plan.of_team(win.game().clone())), ..own })
+        };
+        let teams = wins.map(team).collect::<Result<_>>()?;
+        let solved = Solved { is_part, cross_check, course: run.course, teams, ..self.solved(run.outcome)? };
         if settings.is_strict {
             solved.require_no_warning()?;
         }
@@ -155,6 +162,7 @@ impl Problem {
             explanation: OnceLock::new(),
             report: OnceLock::new(),
             threshold: None,
+            teams: Vec::new(),
         })
     }
 }
@@ -307,6 +315,7 @@ impl Solved {
 
     /// Replaces the [budget](Problem::budget) and the [time for each request](Problem::timeout) from now on.
     pub fn set_limits(&mut self, budget: Budget, timeout: Option<Duration>) {
+        self.teams.iter_mut().for_each(|team| team.set_limits(budget.clone(), timeout));
         self.requests = Requests { budget, timeout };
     }
 }
@@ -390,6 +399,9 @@ impl Solved {
     /// The proof of the verdict and of the region, for an SMT solver.
     pub fn certificate(&self) -> Result<&Certificate> {
         self.requests.once(&self.certificate, |budget| {
+            if !self.teams.is_empty() {
+                return self.certificate_of_teams(budget);
+            }
             let certificate = certificate_of(&self.outcome, self.warnings()?.to_vec(), budget)?;
             Ok(self.plan.named_in(certificate, self.game()))
         })
@@ -465,23 +477,33 @@ impl Solved {
         }
     }
 
+    /// What the run has chosen to make the game harder, if it has.
+    pub(crate) fn describe_choice(&self) -> Option<String> {
+        let (provenance, settings) = (self.game().provenance(), &self.plan.settings);
+        let period = provenance.period().filter(|_| settings.timing.period.is_none());
+        let haste = provenance.haste().filter(|_| settings.deadline.is_none());
+        let flag = period.map(|(_, period)| format!("--period {period}"));
+        let flag = flag.or(haste.map(|factor| format!("--deadline '{factor}*distance'")))?;
+        Some(format!("the results are for the harder game with {flag}"))
+    }
+
     /// Whether a request has only run out of what a run that stopped has left. The rest is still worth telling then.
     pub(crate) fn may_leave_out(&self, error: &Error) -> bool {
         error.stop().is_some() && self.stop().is_some()
     }
 
     fn solution(&self) -> Result<Solution<'_, Poly>> {
-        self.outcome().solution().ok_or_else(no_region)
+        let cause = match self.teams.is_empty() {
+            true => "the run ended without a winning region",
+            false => "the network is won in teams, so only each of those has a region and a controller",
+        };
+        self.outcome().solution().ok_or_else(|| Error::new(ErrorKind::Unproved, cause))
     }
 
     fn require_no_warning(&self) -> Result<()> {
         let messages: Vec<String> = self.warnings()?.iter().map(|warning| warning.message().to_owned()).collect();
         if messages.is_empty() { Ok(()) } else { Err(Error::new(ErrorKind::IllFormed, messages.join("\n"))) }
     }
-}
-
-fn no_region() -> Error {
-    Error::new(ErrorKind::Unproved, "the run ended without a winning region")
 }
 
 /// Makes all requests available for an outcome of the generic layer.

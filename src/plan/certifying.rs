@@ -1,12 +1,12 @@
 //! The game that a certificate is about, and how it names that.
 
 use super::{CellSetting, Deadline, Plan, Refusal, Settings, refusals};
-use crate::certificate::{Certificate, ModelReference};
+use crate::certificate::{Certificate, ModelReference, proved_scales};
 use crate::error::Result;
-use crate::formats::{Flag, Scales};
+use crate::formats::Flag;
 use crate::model::{Game, Sensors, Verdict};
 use crate::plan::group;
-use crate::transform::{Timing, leaves_out_rounding, replacing_sensors};
+use crate::transform::{Timing, replacing_sensors};
 
 impl Settings {
     /// These settings and those that a certificate holds. A limit on the input that has been changed stays as it is.
@@ -24,6 +24,14 @@ impl Settings {
         self.load.as_written |= certificate.predates_settings();
         if certificate.has_cells() {
             self.cells.get_or_insert(CellSetting::Auto);
+        }
+        // Whoever wins at ticks, or by a deadline, also wins without.
+        let Ok(own) = Self::default().with_those_of(certificate) else { return };
+        let is_untimed = self.timing.period.is_none() && self.timing.delay.is_none() && self.deadline.is_none();
+        if is_untimed && certificate.is_win_in_steps() {
+            self.timing.period = own.timing.period;
+        } else if is_untimed && certificate.verdict() == Some(Verdict::Controllable) {
+            self.deadline = own.deadline.filter(|it| matches!(it, Deadline::ByDistance(_)));
         }
     }
 }
@@ -60,13 +68,17 @@ impl Plan {
 
     /// Those files and settings.
     pub fn model_of(&self, game: &Game) -> Option<ModelReference> {
+        let provenance = game.provenance();
+        let by_distance = provenance.haste().cloned().map(Deadline::ByDistance);
+        let deadline = provenance.deadline().cloned().map(Deadline::At).or(by_distance);
+        let mut settings = Settings { scale: proved_scales(game), deadline, ..self.settings.clone() };
+        settings.timing.period = provenance.period().map(|(_, period)| period.clone());
+        self.reference(settings)
+    }
+
+    /// The files, with some settings.
+    pub fn reference(&self, settings: Settings) -> Option<ModelReference> {
         let document = self.text()?;
-        let rounding = game.provenance().sensors().filter(|_| !leaves_out_rounding(game));
-        let settings = Settings {
-            scale: rounding.map(|sensors| Scales::of(sensors, game.automaton())),
-            deadline: game.provenance().deadline().cloned().map(Deadline::At),
-            ..self.settings.clone()
-        };
         let mut flags = settings.flags(RECIPE);
         // The claim is about the whole game, but a set of the model that nothing uses would be a slip.
         for (flag, set) in [("--within", &settings.within), ("--prefer", &settings.prefer)] {

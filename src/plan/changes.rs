@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::formats::parse_state;
 use crate::model::{Automaton, Game, Sensors, Stand, StateSet};
 use crate::transform::{
-    Bands, Partitions, avoiding, meeting_deadline, with_cells, with_deadline, with_safe_goal, with_sensors,
+    Bands, Partitions, avoiding, meeting_deadline, with_cells, with_deadline, with_haste, with_safe_goal, with_sensors,
     without_picking_values,
 };
 
@@ -36,6 +36,7 @@ impl Games {
         let (settling, mut solved) = match &settings.deadline {
             None => (None, unhurried.clone()),
             Some(Deadline::Least) => (None, with_deadline(&unhurried, None)?),
+            Some(Deadline::ByDistance(factor)) => (None, with_haste(&unhurried, factor)?),
             Some(Deadline::At(time)) => meeting_deadline(&unhurried, time)?,
         };
         if let Some(partitions) = first_cells(settings, solved.automaton(), solved.unsafe_states(), is_part)? {

@@ -2,18 +2,18 @@
 
 use std::sync::{Arc, OnceLock};
 
-use nnc_polyhedra::{BigRational, Poly};
+use nnc_polyhedra::{BigRational, Poly, Variable};
 
 use super::changes::{Games, in_copies_too};
 use super::{CellSetting, Deadline, Settings, refusals};
 use crate::error::Result;
 use crate::formats::{Diagnostic, Document, Sets, Source};
-use crate::model::{Game, StateSet};
+use crate::model::{Formula, Game, StateSet};
 use crate::synthesis::{
     OnCells, Options, Outcome, Sensing, SolveError, default_margin, solve_for_least_deadline,
     with_one_command_on_its_way,
 };
-use crate::transform::Timing;
+use crate::transform::{Timing, distances};
 use crate::verification::VerifyError;
 use crate::verification::network::NetworkError;
 use crate::{Backend, Error};
@@ -28,7 +28,7 @@ pub(crate) enum Subject {
 #[derive(Debug)]
 pub(crate) struct Plan {
     pub settings: Settings,
-    subject: Subject,
+    pub(super) subject: Subject,
     games: OnceLock<Result<Games>>,
 }
 
@@ -40,7 +40,12 @@ impl Plan {
         if let Subject::Built(_) = subject {
             refusals::of_built_game(&settings)?;
         }
-        Ok(Self { settings, subject, games: OnceLock::new() })
+        Ok(Self::unchecked(settings, subject))
+    }
+
+    /// A plan that another has derived from itself.
+    pub(super) fn unchecked(settings: Settings, subject: Subject) -> Self {
+        Self { settings, subject, games: OnceLock::new() }
     }
 
     /// The document, unless the game was built in code.
@@ -107,6 +112,7 @@ impl Plan {
     ) -> Result<Outcome<Poly>> {
         let (game, settings) = (&games.solved, &self.settings);
         let within = within.map(|within| in_copies_too(&within, game));
+        let within = within.into_iter().chain(on_schedule(game)).reduce(|own, other| own.intersection(&other));
         // With no error to bear, a win that does not bear the rounding would be one of another game.
         let sensing = if settings.sensors.is_empty() { Sensing::Rounded } else { Sensing::Verdict };
         let options = Options { within, sensing, ..options };
@@ -150,6 +156,15 @@ impl Plan {
             None => error.into(),
         }
     }
+}
+
+/// If the deadline grows with the distance, the states that have some of it left for each unit of theirs. Without this
+/// envelope, each further unit would take an iteration.
+fn on_schedule(game: &Game) -> Option<StateSet> {
+    let (factor, clock) = game.provenance().haste().zip(game.provenance().deadline_clock())?;
+    let least = BigRational::from(factor.to_integer().sqrt());
+    let has_time = Formula::all(distances(game).map(|distance| Variable(clock).at_least(distance * &least)));
+    Some(StateSet::everywhere(game.automaton().locations().len(), has_time))
 }
 
 fn only_set(mut stated: Sets) -> Option<StateSet> {

@@ -4,6 +4,7 @@ mod allowance;
 mod cell_setting;
 mod certifying;
 mod changes;
+mod departures;
 mod games;
 pub(crate) mod group;
 mod invocation;
@@ -14,6 +15,7 @@ mod relay;
 mod sampling;
 mod settings;
 mod stages;
+mod teams;
 mod values;
 mod verifying;
 

@@ -32,6 +32,14 @@ impl Plan {
         Ok(document.large_game()?.map(large))
     }
 
+    /// The games of the part of a network that has just the initial locations.
+    pub fn first_games(&self) -> Result<Games> {
+        let document = self.text().expect("a network has a text");
+        document.check_slips(&self.settings.sets())?;
+        let network = document.network_game()?.expect("it is a network");
+        Games::new(document.part(network, &[], None)?.confined(), &self.settings, true)
+    }
+
     /// The network, if a run with these checkpoints solves it in parts.
     pub fn in_parts(&self, options: &Options) -> Result<Option<Large<'_>>> {
         let resumes_whole = options.resume.as_ref().is_some_and(|saved| saved.outline().is_none());
@@ -54,12 +62,6 @@ impl Large<'_> {
     pub fn solve_on(self, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {
         let harder = self.envelope.as_ref().map(|envelope| self.game.within(envelope));
         solve_in_parts(harder.as_ref().unwrap_or(self.game), &Self { backend, ..self }, options)
-    }
-
-    /// The games of the part that has just the initial locations.
-    #[cfg(feature = "cli")]
-    pub fn first_games(&self) -> Result<Games> {
-        self.games(&self.build(&[])?, Frontier::Lost)
     }
 
     /// The part around the locations of a certificate, with the frontier counted against what it claims.

@@ -37,6 +37,9 @@ pub(super) fn of_settings(settings: &Settings) -> Checked {
     }
     match &settings.deadline {
         Some(Deadline::At(time)) if time.is_negative() => return refuse("the deadline must not be negative"),
+        Some(Deadline::ByDistance(_)) if settings.timing.period.is_some() => {
+            return refuse("a deadline by distance does not go with `--period`; give it as a number");
+        }
         Some(Deadline::Least) if settings.start.is_some() => {
             return refuse("a state says how much time is left, so it needs a number as the deadline");
         }
@@ -125,6 +128,10 @@ fn of_objective(
         (Objective::Safety, Some(_)) => refuse("a deadline needs a goal, but the objective is safety"),
         (Objective::Safety, None) | (Objective::Reach | Objective::Stay | Objective::Recur, Some(Deadline::At(_))) => {
             Ok(())
+        }
+        (Objective::Reach, Some(Deadline::ByDistance(_))) if !is_affine => Ok(()),
+        (_, Some(Deadline::ByDistance(_))) => {
+            refuse("a deadline by distance needs the objective reach and constant rates; give it as a number")
         }
         (Objective::Stay | Objective::Recur, Some(Deadline::Least)) => refuse(format!(
             "the least deadline is found by the ranks of the objective reach; with {objective}, give the deadline as a number",

@@ -60,7 +60,7 @@ impl Plan {
     }
 
     /// `None` if the product is too large, a step cannot express the game, or `run` gives none.
-    fn in_steps(
+    pub(super) fn in_steps(
         &self,
         options: &Options,
         run: impl FnOnce(&mut StepSolver<'_>) -> Option<Outcome<Poly>>,

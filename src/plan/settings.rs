@@ -37,6 +37,7 @@ pub(crate) struct Settings {
     pub algorithm: Algorithm,
     pub from_initial: bool,
     pub is_complete: bool,
+    pub is_whole: bool,
     pub threads: Option<usize>,
 }
 
@@ -44,6 +45,8 @@ pub(crate) struct Settings {
 pub(crate) enum Deadline {
     At(BigRational),
     Least,
+    /// So much for each unit of distance from the goal, and for one more.
+    ByDistance(BigRational),
 }
 
 /// One setting as a flag.
@@ -250,17 +253,23 @@ pub(crate) const SETTINGS: &[Setting] = &[
     Setting {
         flag: "--deadline",
         group: group::TIMING,
-        takes: Takes::One("D|least"),
+        takes: Takes::One("D|least|K*distance"),
         help: "The goal must be reached within D, with stay be kept from then on, and with recur follow the last \
-               within D; `least` finds the shortest such time",
+               within D; `least` finds the shortest such time, and `K*distance` allows more from further away",
         get: |it| match &it.deadline {
             None => Vec::new(),
             Some(Deadline::At(time)) => each([time]),
             Some(Deadline::Least) => each(["least"]),
+            Some(Deadline::ByDistance(factor)) => each([format!("{factor}*distance")]),
         },
         set: |it, text| {
             let time = || number(text).map_err(|error| format!("{error}; a deadline is a number or `least`"));
-            store(&mut it.deadline, if text == "least" { Deadline::Least } else { Deadline::At(time()?) })
+            let deadline = match text.strip_suffix("*distance") {
+                Some(factor) => Deadline::ByDistance(positive(factor)?),
+                None if text == "least" => Deadline::Least,
+                None => Deadline::At(time()?),
+            };
+            store(&mut it.deadline, deadline)
         },
     },
     Setting {
@@ -372,6 +381,14 @@ pub(crate) const SETTINGS: &[Setting] = &[
         help: "Go on to the complete region, even if that takes more than a few seconds or never ends",
         get: |it| switch(it.is_complete),
         set: |it, _| store(&mut it.is_complete, true),
+    },
+    Setting {
+        flag: "--whole",
+        group: group::METHOD,
+        takes: Takes::Nothing,
+        help: "Solve the game as it stands: never in teams, or with a period or a deadline of the solver's choice",
+        get: |it| switch(it.is_whole),
+        set: |it, _| store(&mut it.is_whole, true),
     },
     Setting {
         flag: "--threads",

@@ -21,6 +21,9 @@ const FIRST_SEARCH: u64 = 12_000_000;
 /// The work of that turn, which is a few seconds on the kernel.
 const FOR_THE_REGION: u64 = 60_000_000;
 
+/// The work on a network with affine flows before teams are tried. Most of it is in steps, whose units are small.
+const FOR_AFFINE_FLOWS: u64 = 1_000_000_000;
+
 /// In more variables than these, a unit of work takes longer, about as their square.
 const FEW_VARIABLES: u64 = 6;
 
@@ -66,9 +69,32 @@ impl Plan {
         }
     }
 
+    /// Whether a run may win another game than the one that is asked: in teams, at ticks, or by a deadline.
+    pub(super) fn may_depart(&self, options: &Options) -> bool {
+        let has_limit = options.budget.iterations_allowed().is_some();
+        self.aim(options) != Aim::Region && !self.settings.is_whole && !options.has_checkpoints() && !has_limit
+    }
+
     /// Solves the game. `tell` gets the verdict, if that is known before the run ends.
     pub fn run(&self, backend: Backend, options: &Options, tell: &dyn Fn(&Outcome<Poly>)) -> Result<Run> {
         let start = Instant::now();
+        let is_wide = self.starts_with_teams(options)?;
+        let on_kernel = if backend == Backend::Auto { Backend::Rust } else { backend };
+        let mut run = match is_wide.then(|| self.in_teams(on_kernel, options)).transpose()?.flatten() {
+            Some(outcome) => Run { outcome, course: Course { is_from_initial: true, ..Course::on(on_kernel) } },
+            None => self.run_on_product(backend, options, tell, is_wide)?,
+        };
+        run.outcome.statistics.time = start.elapsed();
+        Ok(run)
+    }
+
+    fn run_on_product(
+        &self,
+        backend: Backend,
+        options: &Options,
+        tell: &dyn Fn(&Outcome<Poly>),
+        has_tried_teams: bool,
+    ) -> Result<Run> {
         let whole = self.in_parts(options)?.is_none().then(|| self.games()).transpose()?.map(|games| &games.solved);
         let relay = Relay::new(backend, whole, options);
         let on = |backend, options: &Options| match self.in_parts(options)? {
@@ -76,22 +102,41 @@ impl Plan {
             None => self.solve(backend, options),
         };
         let solve = |options: &Options| self.solve_sampled(options, &|options| relay.solve(options, &on));
+        let (may_depart, searching) = (self.may_depart(options), &from_initial(options));
+        let has_teams = may_depart && !has_tried_teams && self.may_have_teams()?;
+        let in_teams = || self.in_teams(relay.backend(), options);
         // Cells and steps have no complete region, and look for the verdict first by themselves.
         let has_region = |game: &Game| !game.automaton().is_affine() && !refusals::needs_steps(game);
-        let (mut outcome, is_from_initial) = match (self.aim(options), whole) {
-            (Aim::VerdictFirst, Some(game)) if has_region(game) => {
-                Stages { game, solve: &solve, options, tell, glimpsed_loss: None }.run()?
+        let (outcome, is_from_initial) = match (self.aim(options), whole) {
+            (aim @ (Aim::Verdict | Aim::VerdictFirst), Some(game)) if has_region(game) => {
+                let in_haste = || self.in_haste(relay.backend(), searching);
+                let at_ticks = || self.at_own_period(game, searching);
+                let quick: Option<Departure<'_>> = match has_teams {
+                    true => Some(&in_teams),
+                    false => (may_depart && self.may_hurry(game)).then_some(&in_haste),
+                };
+                let slow: Option<Departure<'_>> = (may_depart && self.may_sample(game)).then_some(&at_ticks);
+                let stages = Stages { game, solve: &solve, quick, slow, options, tell, glimpsed_loss: None };
+                if aim == Aim::VerdictFirst { stages.run()? } else { (stages.search()?, true) }
             }
-            (Aim::Verdict, _) | (_, None) => (solve(&from_initial(options))?, true),
+            (aim, Some(_)) if has_teams => {
+                let options = if aim == Aim::Verdict { searching } else { options };
+                let outcome = match within_work(FOR_AFFINE_FLOWS, options, &solve).finished().transpose()? {
+                    Some(decided) if is_decided(&decided) => decided,
+                    undecided => in_teams()?.or(undecided).map_or_else(|| solve(options), Ok)?,
+                };
+                (outcome, aim == Aim::Verdict)
+            }
+            (Aim::Verdict, _) | (_, None) => (solve(searching)?, true),
             _ => (solve(options)?, false),
         };
-        outcome.statistics.time = start.elapsed();
-        Ok(Run {
-            outcome,
-            course: Course { backend: relay.backend(), has_left_ppl: relay.has_left_ppl(), is_from_initial },
-        })
+        let course = Course { backend: relay.backend(), has_left_ppl: relay.has_left_ppl(), is_from_initial };
+        Ok(Run { outcome, course })
     }
 }
+
+/// An attempt to win a harder game.
+type Departure<'a> = &'a dyn Fn() -> Result<Option<Outcome<Poly>>>;
 
 fn from_initial(options: &Options) -> Options {
     Options { from_initial: true, ..options.clone() }
@@ -101,6 +146,9 @@ fn from_initial(options: &Options) -> Options {
 struct Stages<'a> {
     game: &'a Game,
     solve: Solver<'a>,
+    /// What is tried after the first search, and before the last.
+    quick: Option<Departure<'a>>,
+    slow: Option<Departure<'a>>,
     options: &'a Options,
     tell: &'a dyn Fn(&Outcome<Poly>),
     /// A turn of the complete solver that lost an initial state before it was cut short.
@@ -120,14 +168,13 @@ impl Stages<'_> {
     }
 
     fn take_turns(&mut self) -> Result<(Outcome<Poly>, bool)> {
-        let (solve, searching) = (self.solve, &from_initial(self.options));
-        let search = || within_work(FIRST_SEARCH, searching, solve).finished();
         if let Some(complete) = self.complete_within(HEAD_START).transpose()? {
             // The searches in steps have controllers with memory, which can make up for poor sensors.
+            let search = || self.search_within(FIRST_SEARCH);
             let other = complete.is_lost_to_sensors().then(search).flatten().and_then(Result::ok).filter(is_decided);
             return Ok(other.map_or((complete, false), |other| (other, true)));
         }
-        match search().transpose()? {
+        match self.first_search()? {
             Some(found) if self.options.budget.check().is_err() => Ok((found, true)),
             Some(found) if is_decided(&found) => {
                 (self.tell)(&found);
@@ -139,15 +186,50 @@ impl Stages<'_> {
             }
             undecided => match self.complete_within(FOR_THE_REGION) {
                 Some(complete) => Ok((complete?, false)),
-                None => Ok((undecided.map_or_else(|| solve(searching), Ok)?, true)),
+                None => Ok((undecided.map_or_else(|| self.last_searches(), Ok)?, true)),
             },
         }
     }
 
+    /// The turns of a run that stops at the verdict.
+    fn search(&self) -> Result<Outcome<Poly>> {
+        let first = self.quick.map(|_| self.first_search()).transpose()?.flatten();
+        first.map_or_else(|| self.last_searches(), Ok)
+    }
+
+    /// `None` if it has not come to an end.
+    fn first_search(&self) -> Result<Option<Outcome<Poly>>> {
+        match (self.search_within(FIRST_SEARCH).transpose()?, self.quick) {
+            (Some(found), _) if is_decided(&found) || self.options.budget.check().is_err() => Ok(Some(found)),
+            (undecided, Some(depart)) => Ok(depart()?.or(undecided)),
+            (undecided, None) => Ok(undecided),
+        }
+    }
+
+    fn last_searches(&self) -> Result<Outcome<Poly>> {
+        if let Some(depart) = self.slow {
+            if let Some(ended) = self.search_within(self.scaled(FOR_THE_REGION)) {
+                return ended;
+            }
+            if let Some(won) = depart()? {
+                return Ok(won);
+            }
+        }
+        (self.solve)(&from_initial(self.options))
+    }
+
+    fn search_within(&self, work: u64) -> Option<Result<Outcome<Poly>>> {
+        within_work(work, &from_initial(self.options), self.solve).finished()
+    }
+
+    /// The work in this game that takes as long as some in a game of few variables.
+    fn scaled(&self, work: u64) -> u64 {
+        work * FEW_VARIABLES.pow(2) / FEW_VARIABLES.max(self.game.automaton().dimension() as u64).pow(2)
+    }
+
     /// `None` if that work is not enough.
     fn complete_within(&mut self, work: u64) -> Option<Result<Outcome<Poly>>> {
-        let variables = FEW_VARIABLES.max(self.game.automaton().dimension() as u64);
-        match within_work(work * FEW_VARIABLES.pow(2) / variables.pow(2), self.options, self.solve) {
+        match within_work(self.scaled(work), self.options, self.solve) {
             Allowed::Finished(result) => return Some(result),
             Allowed::CutShort(Ok(loss)) if loss.lost_initial_state().is_some() => self.glimpsed_loss = Some(loss),
             Allowed::CutShort(_) => {}

@@ -103,8 +103,22 @@ impl<P: Polyhedron> Arena<P> {
         is_controllable(&self.game, edge)
     }
 
+    pub(crate) fn is_foreign(&self, edge: usize) -> bool {
+        self.game.is_foreign(&self.game.automaton().edges()[edge])
+    }
+
+    /// The edges by which the environment can let the play go on.
+    pub(crate) fn ways_on(&self, location: usize) -> impl Iterator<Item = usize> {
+        self.uncontrollable_edges(location).filter(|&edge| !self.is_foreign(edge))
+    }
+
+    /// Whether an edge is one of those.
+    pub(crate) fn is_way_on(&self, edge: usize) -> bool {
+        !self.is_command(edge) && !self.is_foreign(edge)
+    }
+
     pub(crate) fn where_environment_can_jump(&self, location: usize) -> Region<P> {
-        let enabled = self.uncontrollable_edges(location).flat_map(|edge| self.plant.enabled(edge).pieces().to_vec());
+        let enabled = self.ways_on(location).flat_map(|edge| self.plant.enabled(edge).pieces().to_vec());
         Region::from_pieces(self.plant.dimension(), enabled)
     }
 

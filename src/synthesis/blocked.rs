@@ -24,7 +24,7 @@ pub(crate) fn plainly_goes_on<P: Polyhedron>(arena: &Arena<P>, location: usize) 
     let Some(bounds) = plant.invariant_condition(location).as_conjunction() else { return false };
     let has_exit = |side: &Constraint| {
         side.relation() == Relation::GreaterOrEqual
-            && arena.uncontrollable_edges(location).any(|edge| is_enabled_on(plant, edge, bounds, side))
+            && arena.ways_on(location).any(|edge| is_enabled_on(plant, edge, bounds, side))
     };
     let kept = bounds.iter().filter(|side| !has_exit(side)).map(recession).collect::<Vec<_>>();
     !plant.flow(location).rates().constrain(&kept).is_empty()
@@ -61,7 +61,7 @@ pub(crate) fn blocking<P: Polyhedron>(
 ) -> Result<Region<P>, Stop> {
     let (plant, invariant) = (arena.plant(), arena.plant().invariant(location));
     let mut exits = stays.clone();
-    for edge in arena.uncontrollable_edges(location) {
+    for edge in arena.ways_on(location) {
         budget.check()?;
         for piece in plant.enabled(edge).pieces() {
             // Most locations have one exit that every state can reach, and then the other edges need no look.

@@ -74,5 +74,10 @@ pub(super) fn cost_of_cover<P: Polyhedron>(set: &PieceSet<P>, piece: &P) -> usiz
     let size = piece.size();
     // In few variables, the set's index passes over all but the neighbours.
     let neighbours = set.len().min(1 << (2 * piece.dimension().min(5)));
-    size * (1 + size / 16) * (4 + neighbours / 8)
+    size * (1 + size / 16) * (4 + neighbours / 8) * cost_of_numbers(piece)
+}
+
+/// How many times dearer its numbers make an operation. A corner's are as long as those of all its sides together.
+fn cost_of_numbers<P: Polyhedron>(piece: &P) -> usize {
+    (1 + piece.long_number_bits() * piece.dimension() / 64).pow(2)
 }

@@ -25,8 +25,10 @@ mod saved_pieces;
 mod solve;
 mod stalls;
 mod statistics;
+pub(crate) mod teams;
 mod transfer;
 mod trial;
+pub(crate) mod waits;
 
 pub use lha_model::model::Verdict;
 
@@ -48,13 +50,13 @@ pub(crate) use self::goals::{
 pub(crate) use self::held::Held;
 pub use self::options::{Algorithm, Options};
 pub(crate) use self::options::{Sensing, default_margin};
-pub(crate) use self::outcome::Won;
 pub use self::outcome::{Doubt, Outcome, Solution};
+pub(crate) use self::outcome::{InTeams, Won};
 pub(crate) use self::ranking::Ranking;
 pub(crate) use self::reachable::reachable_bounds;
 pub(crate) use self::readings::{Readings, indexed};
 pub use self::reductions::time::ZenoCycle;
-pub(crate) use self::reductions::{hold_on, with_holding_layers, with_one_command_on_its_way};
+pub(crate) use self::reductions::{as_one_team, hold_on, with_holding_layers, with_one_command_on_its_way};
 pub use self::safety::SorCall;
 #[cfg(feature = "ppl")]
 pub(crate) use self::safety::solve_by_rounds;

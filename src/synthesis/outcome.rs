@@ -5,7 +5,8 @@ use std::fmt::Debug;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use nnc_polyhedra::Polyhedron;
+use lha_model::teams::Split;
+use nnc_polyhedra::{Poly, Polyhedron};
 
 use super::sampled::{InSteps, Stepwise};
 use super::{Arena, Cells, Derivation, Held, Layer, LeastDeadline, Statistics, Verdict, ZenoCycle, complement};
@@ -42,6 +43,16 @@ pub struct Outcome<P> {
     pub(crate) least_deadline: Option<LeastDeadline>,
     /// If it was found a period at a time, what it rests on.
     pub(crate) steps: Option<Arc<InSteps>>,
+    /// If a network is won in teams, all that is known. The game is then only its initial locations.
+    pub(crate) teams: Option<Arc<InTeams>>,
+}
+
+/// The teams that win a network.
+#[derive(Debug)]
+pub(crate) struct InTeams {
+    pub split: Split,
+    /// For each team, the win of its view.
+    pub wins: Vec<Outcome<Poly>>,
 }
 
 /// The states that are known to win.
@@ -107,6 +118,7 @@ impl<P: Polyhedron> Outcome<P> {
             cells: None,
             least_deadline: None,
             steps: None,
+            teams: None,
         }
     }
 
@@ -124,7 +136,7 @@ impl<P: Polyhedron> Outcome<P> {
     pub fn verdict(&self) -> Verdict {
         match self.lost_initial_state {
             Some(_) => Verdict::Uncontrollable,
-            None if self.has_region() && self.doubts.is_empty() => Verdict::Controllable,
+            None if (self.has_region() || self.teams.is_some()) && self.doubts.is_empty() => Verdict::Controllable,
             None => Verdict::Unknown,
         }
     }

@@ -40,7 +40,8 @@ use crate::plan::refusals;
 pub fn solve<P: Polyhedron>(game: &Game, options: &Options) -> Result<Outcome<P>, SolveError> {
     refusals::of_method(game, options)?;
     let has_cells = game.automaton().is_affine();
-    let has_no_ranks = game.provenance().sensors().is_some() && !game.objective().is_safety();
+    let provenance = game.provenance();
+    let has_no_ranks = provenance.sensors().is_some() && !game.objective().is_safety() || provenance.haste().is_some();
     if has_cells || has_no_ranks { hold_on(game, options) } else { by_own_fixpoint(game, options) }
 }
 

@@ -37,7 +37,9 @@ impl<'a> Rules<'a> {
         let ends = |link: usize| (edges[links[link].edge].source(), edges[links[link].edge].target());
         let (mut pending, mut seen) = (cyclic_parts(&Vec::from_iter(0..links.len()), ends), FxHashSet::default());
         while let Some(part) = pending.pop() {
-            if !seen.insert(part.clone()) {
+            // The teams that bring foreign jumps about answer for them.
+            let is_foreign = |&link: &usize| self.model.game.is_foreign(&edges[links[link].edge]);
+            if part.iter().all(is_foreign) || !seen.insert(part.clone()) {
                 continue;
             }
             let members: Vec<&Link<'a>> = part.iter().map(|&link| &links[link]).collect();
@@ -58,7 +60,7 @@ impl<'a> Rules<'a> {
         Ok(())
     }
 
-    /// The commands between locations in which a play may last, and the jumps of the onward pieces there.
+    /// The commands and foreign jumps between locations in which a play may last, and the jumps of the onward pieces there.
     fn links(&self, places: &[Place], passage: &Passage) -> Result<Vec<Link<'a>>> {
         let names = passage.links.iter().filter_map(|(place, link)| Some((places.get(*place)?.name.as_str(), *link)));
         let listed: FxHashMap<(&str, LinkName), usize> = names.zip(0..).collect();
@@ -68,7 +70,8 @@ impl<'a> Rules<'a> {
             let Some(place) = site.place.filter(|_| lasts[location]) else { continue };
             let listed = |name: LinkName| listed.get(&(place.name.as_str(), name)).copied();
             let positions: FxHashMap<Option<usize>, usize> = site.named.iter().copied().zip(0..).collect();
-            for edge in self.edges_of(location, Player::Controller) {
+            let foreign = site.outgoing.iter().copied().filter(|&edge| self.model.game.is_foreign(self.edge(edge)));
+            for edge in self.edges_of(location, Player::Controller).into_iter().chain(foreign) {
                 if lasts[self.edge(edge).target()] {
                     let listed = positions.get(&Some(edge)).and_then(|&position| listed(LinkName::Command(position)));
                     links.push(Link { edge, within: &[], listed });
@@ -77,6 +80,9 @@ impl<'a> Rules<'a> {
             for (&rank, onward) in &place.onward {
                 if let Loss::Jump(leap) = &onward.reason {
                     let edge = self.named_edge(location, leap.edge, Player::Environment)?;
+                    if self.model.game.is_foreign(self.edge(edge)) {
+                        return Err(self.fault(location, "it counts on a jump that another team brings about"));
+                    }
                     links.push(Link { edge, within: &onward.piece, listed: listed(LinkName::Onward(rank)) });
                 }
             }

@@ -36,11 +36,11 @@ use crate::formats::inert_ascii;
 use crate::model::{Automaton, Game, Limited, Objective};
 use crate::transform::{until_goal, with_memory};
 
-/// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
-pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Result<Script> {
+/// A script with more obligations, which prove the witness's claim of the game if all are unsatisfiable.
+pub(super) fn derive(game: &Game, witness: &Witness, script: Script, budget: &dyn Limited) -> Result<Script> {
     check_claim(game, witness)?;
     if let Some(steps) = &witness.steps {
-        return crate::steps::rules::derive(game, witness, steps, budget);
+        return crate::steps::rules::derive(game, witness, steps, script, budget);
     }
     check_rules_exist(game, witness)?;
     let exit = game.goals().first().filter(|_| is_about_holding_on(game));
@@ -55,8 +55,8 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Re
     let positions = positions(automaton, &witness.variables)?;
     let tolerated = sensors::tolerated(game, witness, &positions)?;
     let script = match &witness.paced {
-        Some(paced) => pace::region_wins(game, witness, paced, &positions, exit, budget)?,
-        None => Script::new(positions.len()),
+        Some(paced) => pace::region_wins(game, witness, paced, &positions, exit, script, budget)?,
+        None => script.over(positions.len()),
     };
     let mut rules = Rules::new(Model::new(game, positions, script), &witness.locations, exit, budget)?;
     rules.initial_state(witness, locations.find(&witness.initial.location)?)?;
@@ -98,11 +98,14 @@ pub(super) fn derive(game: &Game, witness: &Witness, budget: &dyn Limited) -> Re
 
 /// Whether a goal is proved by staying safe and in time until it is reached, and not by ranks.
 fn is_about_holding_on(game: &Game) -> bool {
-    game.automaton().is_affine() || game.provenance().sensors().is_some()
+    game.automaton().is_affine() || game.provenance().sensors().is_some() || game.provenance().haste().is_some()
 }
 
 /// Refuses a claim about another kind of game.
 fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
+    if witness.teams.is_some() {
+        return Err(mismatch("it is about the teams of a network, which only the model's text can tell"));
+    }
     if witness.objective != game.objective() {
         return Err(mismatch(format!(
             "its objective is {}, and the game's is {}",
@@ -120,7 +123,7 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
 }
 
 fn check_rules_exist(game: &Game, witness: &Witness) -> Result<()> {
-    if is_about_holding_on(game) && !witness.objective.is_safety() && game.provenance().deadline().is_none() {
+    if is_about_holding_on(game) && !witness.objective.is_safety() && !game.provenance().runs_out_of_time() {
         return Err(mismatch("with affine flows or sensors, there are no rules for a goal without a deadline"));
     }
     match (witness.objective, witness.verdict, witness.region) {

@@ -23,11 +23,12 @@ pub(super) fn region_wins(
     paced: &Paced,
     positions: &[usize],
     exit: Option<&StateSet>,
+    script: Script,
     budget: &dyn Limited,
 ) -> Result<Script> {
     let pace = pace_in(game, paced)?;
     let (paced_game, credit) = (transform::paced(game, &pace), positions.len());
-    let model = Model::new(&paced_game, [positions, &[credit]].concat(), Script::new(credit + 1));
+    let model = Model::new(&paced_game, [positions, &[credit]].concat(), script.over(credit + 1));
     let mut rules = Rules::new(model, &paced.locations, exit, budget)?;
     for location in 0..game.automaton().locations().len() {
         let Some(place) = rules.sites[location].place else { continue };
@@ -56,7 +57,7 @@ pub(super) fn region_wins(
             rules.refute(location, &format!("piece {number} of the region wins after a rest"), counterexample)?;
         }
     }
-    Ok(rules.model.script.narrowed(credit))
+    Ok(rules.model.script.over(credit))
 }
 
 fn pace_in(game: &Game, paced: &Paced) -> Result<Pace> {

@@ -50,7 +50,8 @@ pub struct Document {
     /// The slips among the warnings that make the game easier.
     pub(super) slips: Vec<Slip>,
     pub(super) is_as_written: bool,
-    pub(super) large_game: OnceLock<Option<NetworkGame>>,
+    pub(super) network_game: OnceLock<Option<NetworkGame>>,
+    pub(super) is_large: OnceLock<bool>,
 }
 
 /// Sets that were read after their model.
@@ -247,14 +248,21 @@ impl Document {
     /// The [game](Self::game) in terms of the components, if its product is too large to be built whole.
     #[doc(hidden)]
     pub fn large_game(&self) -> Result<Option<&NetworkGame>> {
-        if self.large_game.get().is_none() && !self.is_flat() {
-            let game = self.network_game()?;
-            self.large_game.get_or_init(|| game.filter(NetworkGame::is_large));
-        }
-        Ok(self.large_game.get().and_then(Option::as_ref))
+        let game = if self.is_large.get().is_none() && self.is_flat() { None } else { self.network_game()? };
+        Ok(game.filter(|game| *self.is_large.get_or_init(|| game.is_large())))
     }
 
-    fn network_game(&self) -> Result<Option<NetworkGame>> {
+    /// The [game](Self::game) in terms of the components. `None` if there is only one, or only the product can tell it.
+    #[doc(hidden)]
+    pub fn network_game(&self) -> Result<Option<&NetworkGame>> {
+        if self.network_game.get().is_none() {
+            let game = self.game_of_components()?;
+            self.network_game.get_or_init(|| game);
+        }
+        Ok(self.network_game.get().and_then(Option::as_ref))
+    }
+
+    fn game_of_components(&self) -> Result<Option<NetworkGame>> {
         let Question { controllable, aim, unsafe_to_solve, .. } = self.problem()?;
         let may_lack_unsafe_states = !aim.objective.is_safety();
         let Some(problem) = self.network_with(unsafe_to_solve, may_lack_unsafe_states)? else { return Ok(None) };

@@ -18,6 +18,12 @@ impl Flag {
     pub fn of(name: &str, value: Option<impl Display>) -> Option<Self> {
         value.map(|value| Self { name: name.to_owned(), value: Some(value.to_string()) })
     }
+
+    /// The same with each text changed.
+    #[must_use]
+    pub fn map(&self, change: fn(&str) -> String) -> Self {
+        Self { name: change(&self.name), value: self.value.as_deref().map(change) }
+    }
 }
 
 impl Display for Flag {

@@ -122,6 +122,16 @@ pub(crate) fn logic(pattern: &str, components: &[&Automaton], reading: &Reading)
     }
     let matcher = Matcher(pattern.chars().collect());
     let end = matcher.0.len();
+    // Before each component, the prefixes that the earlier ones can match. The ways from any other can be very many.
+    let mut possible = vec![matcher.after(0)];
+    for (position, component) in components.iter().enumerate() {
+        let mut next = vec![false; end + 1];
+        for location in component.locations() {
+            let state = matcher.read(&possible[position], position, location.name(), reading)?.unwrap_or_default();
+            next.iter_mut().zip(state).for_each(|(any, own)| *any |= own);
+        }
+        possible.push(next);
+    }
     // For each length of a prefix, the ways in which the components still to come match the rest of the pattern.
     let mut ways: Vec<Vec<Vec<Logic>>> =
         (0..=end).map(|length| Vec::from_iter((length == end).then(Vec::new))).collect();
@@ -129,7 +139,7 @@ pub(crate) fn logic(pattern: &str, components: &[&Automaton], reading: &Reading)
         let later = std::mem::replace(&mut ways, vec![Vec::new(); end + 1]);
         // A match that is cut just after a `$` may as well be cut before it.
         let is_cut = |length: &usize| *length == end || *length == 0 || matcher.0[length - 1] != '$';
-        for from in (0..=if position == 0 { 0 } else { end }).filter(is_cut) {
+        for from in (0..=if position == 0 { 0 } else { end }).filter(is_cut).filter(|&it| possible[position][it]) {
             let mut leading_to = vec![Vec::new(); end + 1];
             for (number, location) in component.locations().iter().enumerate() {
                 let state = matcher.read(&matcher.after(from), position, location.name(), reading)?.unwrap_or_default();

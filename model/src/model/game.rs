@@ -283,6 +283,12 @@ impl Game {
         ended.iter().fold(is_arriving.into(), |unread, ended| unread | ended.at(location))
     }
 
+    /// Whether another team brings an edge about. The environment may take it, but cannot count on it.
+    #[doc(hidden)]
+    pub fn is_foreign(&self, edge: &Edge) -> bool {
+        edge.label().is_some() && edge.label() == self.provenance().foreign_label()
+    }
+
     /// Whether no winning play takes an edge, since it is to be avoided.
     pub(crate) fn avoids(&self, edge: &Edge) -> bool {
         self.provenance().avoided().any(|label| Some(label) == edge.label())

@@ -1,7 +1,9 @@
 //! Formulas that may also ask where a component is.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
+use nnc_polyhedra::Constraint;
 use rustc_hash::FxHashMap;
 
 use super::Formula;
@@ -17,7 +19,7 @@ pub enum Logic {
 }
 
 impl Logic {
-    pub(crate) fn join(conjunction: bool, operands: impl IntoIterator<Item = Self>) -> Self {
+    pub fn join(conjunction: bool, operands: impl IntoIterator<Item = Self>) -> Self {
         let (mut values, mut located) = (Vec::new(), Vec::new());
         let mut sort = |operand| match operand {
             Self::Values(formula) => values.push(formula),
@@ -43,7 +45,7 @@ impl Logic {
         }
     }
 
-    pub(crate) fn negated(self) -> Self {
+    pub fn negated(self) -> Self {
         match self {
             Self::Values(formula) => Self::Values(!formula),
             Self::Not(operand) => *operand,
@@ -59,15 +61,46 @@ impl Logic {
         }
     }
 
-    pub(crate) fn depth(&self) -> usize {
+    pub fn depth(&self) -> usize {
         match self {
             Self::Values(formula) => formula.size().depth,
             _ => self.operands().iter().map(|operand| operand.depth() + 1).max().unwrap_or(0),
         }
     }
 
+    /// The components whose locations it asks for.
+    pub fn components(&self) -> BTreeSet<usize> {
+        match self {
+            Self::At { component, .. } => BTreeSet::from([*component]),
+            _ => self.operands().iter().flat_map(Self::components).collect(),
+        }
+    }
+
+    pub fn variables(&self) -> BTreeSet<usize> {
+        match self {
+            Self::Values(formula) => formula.atoms().flat_map(Constraint::variables).collect(),
+            _ => self.operands().iter().flat_map(Self::variables).collect(),
+        }
+    }
+
+    pub(crate) fn mentions(&self, variable: usize) -> bool {
+        self.variables().contains(&variable)
+    }
+
+    /// The same with each formula over values, and each location of a component, replaced.
+    pub(crate) fn map(&self, values: &dyn Fn(&Formula) -> Formula, at: &dyn Fn(usize, u32) -> Self) -> Self {
+        let operands = self.operands().iter().map(|operand| operand.map(values, at));
+        match self {
+            Self::Values(formula) => Self::Values(values(formula)),
+            &Self::At { component, location } => at(component, location),
+            Self::And(_) => Self::join(true, operands),
+            Self::Or(_) => Self::join(false, operands),
+            Self::Not(operand) => operand.map(values, at).negated(),
+        }
+    }
+
     /// A formula that all its states satisfy.
-    pub(crate) fn in_any_location(&self) -> Formula {
+    pub fn in_any_location(&self) -> Formula {
         match self {
             Self::Values(formula) => formula.clone(),
             Self::At { .. } | Self::Not(_) => true.into(),

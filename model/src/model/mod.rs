@@ -34,6 +34,7 @@ mod update;
 mod verdict;
 mod wiring;
 
+pub(crate) use self::abstraction::Kept;
 pub use self::affine::{AffineConstraint, AffineFlow, Directions, Stand};
 pub use self::automaton::{Automaton, Edge, Location};
 pub(crate) use self::bounds::Bounds;

@@ -37,8 +37,13 @@ pub struct GamePart {
 impl NetworkGame {
     /// Whether its product is too large to be built whole.
     pub(crate) fn is_large(&self) -> bool {
+        self.exceeds(MOST_LOCATIONS)
+    }
+
+    /// Whether its product has more than so many locations, or is beyond the bounds.
+    pub fn exceeds(&self, locations: usize) -> bool {
         let NetworkProblem { wiring, initial, bounds, .. } = &self.problem;
-        let most = MOST_LOCATIONS.min(bounds.locations);
+        let most = locations.min(bounds.locations);
         let too_many = || ModelError::TooLarge { kind: "locations", limit: most };
         let mut tuples = Tuples::new(wiring);
         let mut edges = 0;

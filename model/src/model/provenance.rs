@@ -68,12 +68,22 @@ pub enum Transformation {
         /// The labels of those jumps, in increasing order.
         labels: Vec<usize>,
     },
+    /// It is the game of one team of a network's components, and other teams can move some of these.
+    Teammates {
+        /// The label of the jumps that they bring about. Nobody can count on those to let time go on.
+        label: usize,
+    },
     /// The goal must be reached in time.
     Deadline {
         /// The time allowed. With none, the initial states have every time.
         time: Option<BigRational>,
         /// The variable that holds the time left.
         clock: usize,
+    },
+    /// The deadline of each initial state grows with its distance from the goal.
+    Haste {
+        /// The time allowed for each unit of distance, and for one more.
+        factor: BigRational,
     },
     /// Constant rates stand for the affine ones, cell by cell. No location, variable or label is added.
     Cells {
@@ -190,8 +200,9 @@ impl Provenance {
             | Transformation::Avoidance { .. }
             | Transformation::Visits { .. }
             | Transformation::Deadline { .. }
+            | Transformation::Haste { .. }
             | Transformation::Memory(_) => true,
-            Transformation::Cells { .. } | Transformation::Sensors(_) => false,
+            Transformation::Cells { .. } | Transformation::Sensors(_) | Transformation::Teammates { .. } => false,
         })
     }
 
@@ -258,6 +269,11 @@ impl Provenance {
         self.0.iter().flat_map(labels)
     }
 
+    /// The label of the jumps that other teams bring about.
+    pub(crate) fn foreign_label(&self) -> Option<usize> {
+        self.0.iter().find_map(|step| if let Transformation::Teammates { label } = step { Some(*label) } else { None })
+    }
+
     /// The label that gives the same command as this one, and notes no visit to a goal.
     pub fn without_visit(&self, label: usize) -> usize {
         let noted = self.0.iter().find_map(|step| match step {
@@ -320,6 +336,17 @@ impl Provenance {
             Transformation::Deadline { time, .. } => time.as_ref(),
             _ => None,
         })
+    }
+
+    /// The time allowed for each unit of distance from the goal, if the deadline grows with that.
+    pub fn haste(&self) -> Option<&BigRational> {
+        self.0.iter().find_map(|step| if let Transformation::Haste { factor } = step { Some(factor) } else { None })
+    }
+
+    /// Whether a deadline of either kind makes every play that stays safe arrive.
+    #[doc(hidden)]
+    pub fn runs_out_of_time(&self) -> bool {
+        self.deadline().or(self.haste()).is_some()
     }
 
     /// The number of cells on which constant rates stand for affine ones, if there are any.

@@ -34,7 +34,7 @@ pub struct Mode {
     pub flow: u32,
     /// The rest of its flow, which speaks of values too. It is numbered among the flows.
     pub affine: Option<u32>,
-    pub(crate) initial: Option<u32>,
+    pub initial: Option<u32>,
     /// The steps that are silent, or whose label no earlier member has.
     leading: Vec<Step>,
     /// The other steps, ordered by label.

@@ -74,6 +74,9 @@ impl SampledPlant {
         if game.is_as_written() || provenance.memory().is_some() || provenance.pace().is_some() {
             return Err("the game is taken as written");
         }
+        if provenance.foreign_label().is_some() {
+            return Err("other teams bring about some of its jumps");
+        }
         let at_a_tick = Formula::from(Variable(clock).equals(period));
         if !automaton.initial().formulas().iter().all(|it| it.as_truth() == Some(false) || implies(it, &at_a_tick)) {
             return Err("the play starts between two ticks");

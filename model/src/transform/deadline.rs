@@ -1,8 +1,9 @@
 //! A limit on the time to the goal.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use nnc_polyhedra::{BigRational, LinearExpr, Variable};
+use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Variable};
+use num_traits::Signed;
 
 use super::clock::{extended, is_numbered, setting, with_clock, with_counters};
 use crate::formats::goal_name;
@@ -27,6 +28,27 @@ pub fn with_deadline(game: &Game, time: Option<&BigRational>) -> Result<Game, Mo
     let (timed, clock) = counting_down(game, time)?;
     let hurried = timed.with_unsafe_states(timed.unsafe_states().map(|values| values | clock.less_than(0)))?;
     Ok(hurried.mapping_goals(|goal| goal.map(|values| values & clock.at_least(0))))
+}
+
+/// The reach game whose `time_left` starts at `factor` times one more than the [distance](distances), or above.
+pub fn with_haste(game: &Game, factor: &BigRational) -> Result<Game, ModelError> {
+    let timed = with_deadline(game, None)?;
+    let clock = Variable(game.automaton().dimension());
+    let is_allowed = Formula::all(distances(game).map(|distance| clock.at_least((distance + 1) * factor)));
+    let record = timed.provenance().then(Transformation::Haste { factor: factor.clone() });
+    Ok(timed.with_initial(timed.automaton().initial().map(|values| values & &is_allowed))?.with_provenance(record))
+}
+
+/// The *distance* from the goal is the largest of these: 0, and by how much each of its constraints is missed.
+pub fn distances(game: &Game) -> impl Iterator<Item = LinearExpr> + use<> {
+    let goal: Vec<Formula> = game.goals()[0].formulas().iter().map(Formula::without_negations).collect();
+    let clock = game.provenance().deadline_clock();
+    let sides = goal.iter().flat_map(Formula::atoms).filter(|atom| atom.variables().all(|it| Some(it) != clock));
+    let missed: BTreeSet<Constraint> = sides.flat_map(Constraint::negation).collect();
+    let by_how_much = |side: Constraint| {
+        side.expr() / side.variables().map(|it| side.coefficient(it).abs()).max().expect("an atom has a variable")
+    };
+    missed.into_iter().map(by_how_much).chain([LinearExpr::default()])
 }
 
 /// The stay game with that variable, and the safety game that it comes to: being in the goal from the deadline on.

@@ -23,7 +23,7 @@ pub use self::cells::{Bands, Partitions, variables_in_flows, with_cells};
 pub use self::clock::{extended, setting, with_counters};
 pub use self::combine::{CommandsPerTick, has_longer_combination};
 pub use self::compose::where_enabled;
-pub use self::deadline::{meeting_deadline, with_deadline};
+pub use self::deadline::{distances, meeting_deadline, with_deadline, with_haste};
 pub use self::error::TimingError;
 pub use self::kept::{Change, Kept, kept_variables};
 pub use self::memory::{VISIT_GAP, with_memory, with_visit_clock, without_memory};

@@ -222,6 +222,16 @@ impl Polyhedron for Poly {
         })
     }
 
+    fn long_number_bits(&self) -> usize {
+        let rows = match self.form() {
+            Some(Form::Double { stored: Stored::Big(shape), .. }) => shape.to_constraints(),
+            Some(Form::Sparse { sparse, .. }) if sparse.has_big_numbers() => sparse.given_constraints(),
+            _ => return 0,
+        };
+        let bits = |row: &Constraint| row.variables().map(|variable| row.coefficient(variable).bits()).max();
+        rows.iter().filter_map(bits).max().unwrap_or(0) as usize
+    }
+
     fn constraints(&self) -> Cow<'_, [Constraint]> {
         Cow::Owned(match self.form() {
             None => vec![Constraint::unsatisfiable()],

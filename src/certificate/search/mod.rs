@@ -213,6 +213,7 @@ fn assembled<P: Polyhedron>(
     let (plant, automaton) = (arena.plant(), arena.game().automaton());
     let sensors = arena.game().provenance().sensors().filter(|_| verdict == Winner::Controllable);
     Witness {
+        teams: None,
         objective: arena.game().objective(),
         affine: automaton.is_affine(),
         as_written: arena.game().is_as_written(),

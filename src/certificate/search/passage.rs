@@ -36,7 +36,7 @@ pub(super) fn passage(
             walls.motions.iter().map(|it| solved::<Poly>(it, plant.dimension(), plant.dimension())).collect();
 
         let own = by_source.remove(&location).unwrap_or_default();
-        let (commands, jumps): (Vec<&Link>, Vec<&Link>) = own.into_iter().partition(|link| arena.is_command(link.edge));
+        let (commands, jumps): (Vec<&Link>, Vec<&Link>) = own.into_iter().partition(|link| !arena.is_way_on(link.edge));
         for command in commands {
             names.push((number, LinkName::Command(position(plant, command.edge))));
             links.push(command.clone());

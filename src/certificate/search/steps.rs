@@ -54,6 +54,7 @@ fn witness(plant: &SampledPlant, (location, point): (usize, &[BigRational]), pro
     let automaton = plant.game.automaton();
     let values = point.iter().map(ToString::to_string).collect();
     Witness {
+        teams: None,
         objective: plant.objective(),
         affine: automaton.is_affine(),
         as_written: false,

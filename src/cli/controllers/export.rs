@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::stored::{ControllerArgs, print_warnings};
-use crate::Backend;
+use super::stored::{ControllerArgs, Stored, print_warnings};
 use crate::certificate::Certificate;
 use crate::cli::files::{self, Output, Outputs};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words, output};
-use crate::controller::{Controller, Program, Scales};
+use crate::controller::{Controller, Program, Scales, TeamPrograms, Teams};
 use crate::formats::{SpaceExFiles, write_phaver, write_spaceex};
 use crate::geometry::Plant;
 use crate::limits::Budget;
 use crate::polyhedra::Poly;
+use crate::{Backend, Problem};
 
 /// Write a controller as C or Rust, or its closed loop as a model for a verifier
 #[derive(clap::Args, Debug)]
@@ -164,15 +164,47 @@ pub fn run(args: &Args) -> Result<Status> {
     let budget = args.limits.supervise();
     let destination = args.target.destination(args.controller.outputs())?;
     // A verifier may be asked about a flawed controller too, and code checks it only once nothing else stands in the way.
-    let (backend, controller) = (args.controller.backend.backend()?, args.controller.load_unchecked()?);
-    let exported =
-        args.target.export(&controller, &destination, &budget).map_err(|error| args.controller.error(error))?;
-    if destination.format.is_code() && backend == Backend::Ppl {
-        backend.check(&controller, &budget).map_err(|error| args.controller.error(error))?;
+    let (backend, stored) = (args.controller.backend.backend()?, args.controller.load_unchecked()?);
+    let exported = match &stored {
+        Stored::One(controller) => args.target.export(controller, &destination, &budget),
+        Stored::Teams(teams) => args.export_teams(teams, &destination, &budget),
+    };
+    let exported = exported.map_err(|error| args.controller.error(error))?;
+    for controller in stored.controllers().iter().filter(|_| destination.format.is_code() && backend == Backend::Ppl) {
+        args.controller.check(controller, &budget)?;
     }
     exported.cautions.iter().for_each(output::warn);
-    print_warnings(&controller, &budget)?;
+    stored.controllers().iter().try_for_each(|controller| print_warnings(controller, &budget).map(drop))?;
     last_words::stand_down();
     destination.write(&exported)?;
     Ok(Status::Yes)
+}
+
+impl Args {
+    fn export_teams(
+        &self,
+        teams: &Teams,
+        destination: &Destination,
+        budget: &Budget,
+    ) -> std::result::Result<Exported, crate::Error> {
+        if !destination.format.is_code() {
+            return Err(crate::Error::input("it has a controller for each team, so a closed loop needs `--team`"));
+        }
+        let code = teams.programs(self.target.scale.clone().unwrap_or_default(), budget)?;
+        let prefix = self.target.prefix.as_deref().unwrap_or(teams.name());
+        let text = match destination.format {
+            Format::Rust => code.to_rust(),
+            Format::Header => code.to_c_header(prefix),
+            _ => code.to_c(prefix),
+        };
+        let certificate = destination.certificate.as_ref().map(|_| {
+            let claim = code.claim(budget)?;
+            let found = claim.find_model(&self.controller.file, &self.controller.limits.limits())?;
+            let missing = || format!("the proof for teams needs their model, {}", claim.model_files().join(", "));
+            let network = Problem::from_sources(found.ok_or_else(|| crate::Error::input(missing()))?);
+            TeamPrograms::prove(&claim, network, budget)
+        });
+        let cautions = code.programs().iter().flat_map(Program::remarks).collect();
+        Ok(Exported { contents: Contents::Text(text), certificate: certificate.transpose()?, cautions })
+    }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use super::stored::{ControllerArgs, print_warnings, state_of};
+use super::stored::{ControllerArgs, Stored, print_warnings, state_of};
 use crate::cli::files::Output;
 use crate::cli::output::{self, count};
 use crate::cli::supervisor::LimitArgs;
@@ -100,9 +100,20 @@ pub fn run(args: &Args) -> Result<Status> {
     let file = args.controller.outputs().optional(args.trace.as_deref())?;
     let takes_stdout = file.as_ref().is_some_and(Output::is_stdout);
     output::promise_json(takes_stdout && args.writes_json());
-    let controller = args.controller.load(&budget)?;
-    let warnings = print_warnings(&controller, &budget)?;
-    let runs = Runs::make(args, &controller, &budget)?;
+    // A state or a trace is in the terms of one team.
+    let stored = match args.state.is_some() || args.trace.is_some() {
+        true => Stored::One(args.controller.load(&budget)?.into()),
+        false => args.controller.load_unchecked()?,
+    };
+    let (controller, mut runs) = (&stored.controllers()[0], Runs::default());
+    for own in stored.controllers() {
+        if args.state.is_none() && args.trace.is_none() {
+            args.controller.check(own, &budget)?;
+        }
+        print_warnings(own, &budget)?;
+        runs.add(args, own, &budget)?;
+    }
+    let warnings = controller.warnings(&budget)?;
     let trace = file.as_ref().map(|_| match args.writes_json() {
         true => format!("{}\n", json::traces(controller.game().automaton(), &runs.traces, args.seed, warnings)),
         false => Trace::to_csv(&runs.traces, controller.game(), args.decimals),
@@ -123,7 +134,13 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     let status = if runs.failure.is_some() { Status::No } else { Status::Yes };
     let progress = runs.progress(controller.game().objective(), args.runs);
-    let success = || format!("safe: {} with {} in all\n{progress}", count(args.runs, "run"), count(runs.steps, "step"));
+    let teams = if let Stored::Teams(it) = &stored {
+        format!(" of each of {} teams", it.controllers().len())
+    } else {
+        String::new()
+    };
+    let success =
+        || format!("safe: {}{teams} with {} in all\n{progress}", count(args.runs, "run"), count(runs.steps, "step"));
     output::print_or_note(runs.failure.unwrap_or_else(success), takes_stdout)?;
     Ok(status)
 }
@@ -143,10 +160,12 @@ struct Runs {
 }
 
 impl Runs {
-    fn make(args: &Args, controller: &Controller<Poly>, budget: &Budget) -> Result<Self> {
+    fn add(&mut self, args: &Args, controller: &Controller<Poly>, budget: &Budget) -> Result<()> {
         let (simulator, mut scenario) = (Simulator::new(controller), args.scenario(controller)?);
-        let mut runs = Self::default();
         for run in 0..args.runs {
+            if self.failure.is_some() {
+                break;
+            }
             scenario.seed = args.seed.wrapping_add(run);
             let trace = match simulator.run(&scenario, budget) {
                 Err(SimulateError::NoStart) if scenario.start == Start::Initial => {
@@ -155,21 +174,18 @@ impl Runs {
                 }
                 trace => trace.map_err(|error| args.controller.error(error))?,
             };
-            runs.is_numerical |= trace.is_numerical;
-            runs.steps += trace.run.steps.len();
-            runs.outgrown += u64::from(trace.ending == Ending::Outgrown);
-            runs.arrivals.extend(trace.arrival.clone());
-            runs.visits.resize(trace.visits.len(), [usize::MAX, 0]);
-            for ([fewest, most], &visits) in runs.visits.iter_mut().zip(&trace.visits) {
+            self.is_numerical |= trace.is_numerical;
+            self.steps += trace.run.steps.len();
+            self.outgrown += u64::from(trace.ending == Ending::Outgrown);
+            self.arrivals.extend(trace.arrival.clone());
+            self.visits.resize(trace.visits.len(), [usize::MAX, 0]);
+            for ([fewest, most], &visits) in self.visits.iter_mut().zip(&trace.visits) {
                 (*fewest, *most) = (visits.min(*fewest), visits.max(*most));
             }
-            runs.failure = failure(controller.game().automaton(), &trace, scenario.seed);
-            runs.traces.extend(args.trace.is_some().then_some(trace));
-            if runs.failure.is_some() {
-                break;
-            }
+            self.failure = failure(controller.game().automaton(), &trace, scenario.seed);
+            self.traces.extend(args.trace.is_some().then_some(trace));
         }
-        Ok(runs)
+        Ok(())
     }
 
     /// Lines that say how the runs did with their goals.

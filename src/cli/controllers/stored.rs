@@ -6,7 +6,7 @@ use super::super::files::Outputs;
 use super::super::{Error, Result, output};
 use crate::analysis::Warning;
 use crate::cli::flags::{BackendFlag, InputLimits};
-use crate::controller::Controller;
+use crate::controller::{Controller, Teams};
 use crate::formats::{Source, parse_state};
 use crate::geometry::State;
 use crate::limits::Budget;
@@ -18,24 +18,67 @@ pub(super) struct ControllerArgs {
     /// A file that `solve --controller` wrote
     #[arg(value_name = "CONTROLLER", help_heading = None::<&str>)]
     pub file: PathBuf,
+    /// If the file has a controller for each team of a network, the one to take
+    #[arg(long, value_name = "NAME", help_heading = None::<&str>)]
+    team: Option<String>,
     #[command(flatten)]
     pub backend: BackendFlag,
     #[command(flatten)]
     pub limits: InputLimits,
 }
 
+/// What a controller file holds.
+pub(super) enum Stored {
+    One(Box<Controller<Poly>>),
+    Teams(Box<Teams>),
+}
+
+impl Stored {
+    pub fn controllers(&self) -> &[Controller<Poly>] {
+        match self {
+            Self::One(controller) => std::slice::from_ref(controller),
+            Self::Teams(teams) => teams.controllers(),
+        }
+    }
+}
+
 impl ControllerArgs {
-    /// Reads the controller, and has the back end check it.
+    /// Reads one controller, and has the back end check it.
     pub fn load(&self, budget: &Budget) -> Result<Controller<Poly>> {
-        let (backend, controller) = (self.backend.backend()?, self.load_unchecked()?);
-        backend.check(&controller, budget).map_err(|error| self.error(error))?;
-        Ok(controller)
+        let controller = match self.load_unchecked()? {
+            Stored::One(controller) => *controller,
+            Stored::Teams(teams) => self.team_of(*teams)?,
+        };
+        self.check(&controller, budget).map(|()| controller)
     }
 
-    pub fn load_unchecked(&self) -> Result<Controller<Poly>> {
+    pub fn check(&self, controller: &Controller<Poly>, budget: &Budget) -> Result<()> {
+        self.backend.backend()?.check(controller, budget).map_err(|error| self.error(error))
+    }
+
+    pub fn load_unchecked(&self) -> Result<Stored> {
         let limits = self.limits.limits();
         let source = Source::read(&self.file, &limits)?;
-        Controller::from_json(source.text(), &limits).map_err(|error| self.error(error))
+        if Teams::is_file(source.text()) {
+            let teams = Teams::from_json(source.text(), &limits).map_err(|error| self.error(error))?;
+            return Ok(if self.team.is_some() {
+                Stored::One(self.team_of(teams)?.into())
+            } else {
+                Stored::Teams(teams.into())
+            });
+        }
+        let controller = Controller::from_json(source.text(), &limits).map_err(|error| self.error(error))?;
+        match self.team {
+            Some(_) => Err(Error::new(format!("{}: it has no teams for `--team`", self.file.display()))),
+            None => Ok(Stored::One(controller.into())),
+        }
+    }
+
+    fn team_of(&self, teams: Teams) -> Result<Controller<Poly>> {
+        let advice = "help: `--team NAME` takes one, and `solve --whole` makes none";
+        teams
+            .into_team(self.team.as_deref())
+            .map_err(|error| Error::new(format!("{}: {error}\n  {advice}", self.file.display())))
     }
 
     pub fn error(&self, cause: impl Into<crate::Error>) -> Error {

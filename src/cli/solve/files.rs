@@ -25,7 +25,7 @@ impl Files {
         let kinds: [(_, Maker); 5] = [
             (&args.winning, |solved, _| solved.winning_file().map(Cow::from)),
             (&args.losing, |solved, _| solved.losing_file().map(Cow::from)),
-            (&args.controller, |solved, _| solved.controller().map(|controller| controller.to_json().into())),
+            (&args.controller, |solved, _| solved.controller_file().map(Cow::from)),
             (&args.certificate, |solved, path| solved.certificate_file(path)),
             (&args.report, |solved, _| solved.report().map(Cow::from)),
         ];

@@ -114,7 +114,11 @@ pub fn run(args: &Args) -> Result<Status> {
         cells.lost_state.iter().for_each(|_| cells::advise(&settings, cells));
     } else if solved.verdict() == Verdict::Unknown && !solved.course.is_from_initial {
         output::note(format_args!("help: {SMALLER_QUESTIONS}"));
-    } else if solved.verdict() != Verdict::Unknown && solved.course.is_from_initial && !settings.from_initial {
+    } else if solved.verdict() != Verdict::Unknown
+        && solved.course.is_from_initial
+        && !settings.from_initial
+        && solved.teams().is_empty()
+    {
         output::note("help: the complete region takes more work, and `--complete` goes on to it");
     }
     suggest_more_commands(&solved)?;

@@ -35,7 +35,12 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("halt", solved.halt().map(|halt| halt.describe(automaton))),
         ("game", Some(game(solved))),
         ("as written", solved.game().is_as_written().then(|| AS_WRITTEN.to_owned())),
-        ("product", solved.is_part().then(|| "only this part of it was built".to_owned())),
+        (
+            "product",
+            (solved.is_part() && solved.teams().is_empty()).then(|| "only this part of it was built".to_owned()),
+        ),
+        ("teams", solved.describe_teams()),
+        ("chosen", solved.describe_choice()),
         ("cells", solved.cells().map(cells::summary)),
         ("steps", solved.outcome().steps.as_deref().map(ToString::to_string)),
         ("deadline", deadline(solved)),
@@ -69,6 +74,13 @@ fn pieces(states: &States<Poly>) -> String {
 
 fn game(solved: &Solved) -> String {
     let (game, automaton) = (solved.game(), solved.game().automaton());
+    if !solved.teams().is_empty() {
+        return format!(
+            "{}: {}, and its product is not built",
+            automaton.name(),
+            count(automaton.dimension(), "variable")
+        );
+    }
     let owner = match automaton.edges().iter().filter(|edge| game.is_controllable(edge)).count() {
         0 => "the environment owns every transition".to_owned(),
         commands => format!("{commands} controllable"),
@@ -99,6 +111,7 @@ fn deadline(solved: &Solved) -> Option<String> {
 fn stopped(solved: &Solved) -> Option<String> {
     match solved.stop() {
         Some(stop) => Some(stop.to_string()),
+        None if solved.verdict() == Verdict::Controllable => None,
         None if solved.has_region() || solved.lost_within_envelope().is_some() => None,
         None if solved.game().provenance().sensors().is_some() || solved.statistics().is_in_steps => None,
         None => Some("at the first lost initial state".to_owned()),
@@ -135,6 +148,9 @@ fn parameters(solved: &Solved) -> Result<Option<String>> {
 }
 
 fn controller(solved: &Solved) -> Option<String> {
+    if !solved.teams().is_empty() {
+        return Some("one for each team".to_owned());
+    }
     let controller = solved.controller().ok()?;
     let has_goal = !solved.game().objective().is_safety();
     Some(match controller.margin() {
@@ -170,6 +186,7 @@ fn proof(solved: &Solved) -> Option<String> {
         _ if solved.least_deadline().is_some_and(|least| least.bound.is_some()) => {
             "this deadline, but not that it is the least"
         }
+        _ if !solved.teams().is_empty() => "the verdict and the teams' regions",
         _ if !solved.game().objective().is_safety() => match solved.verdict() {
             Verdict::Controllable => "the verdict and the region, but not that it is maximal",
             _ => "the verdict alone",

@@ -23,4 +23,5 @@ mod tree;
 
 pub use self::device::Device;
 pub use self::error::CodeError;
+pub(super) use self::names::identifiers;
 pub use self::program::Program;

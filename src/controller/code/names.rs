@@ -47,3 +47,11 @@ pub(super) fn items(names: impl IntoIterator<Item = (String, String)>) -> Vec<It
     };
     names.into_iter().map(item).collect()
 }
+
+/// Distinct identifiers in small letters for some names.
+pub(crate) fn identifiers<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    items(names.map(|name| (name.to_owned(), String::new())))
+        .iter()
+        .map(|it| it.identifier.to_ascii_lowercase())
+        .collect()
+}

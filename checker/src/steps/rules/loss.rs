@@ -15,11 +15,17 @@ use crate::script::{Point, Predicate, Script};
 use crate::smt::{all, any, not};
 use crate::witness::Witness;
 
-pub(super) fn derive(plant: &SampledPlant, witness: &Witness, snare: &Snare, budget: &dyn Limited) -> Result<Script> {
+pub(super) fn derive(
+    plant: &SampledPlant,
+    witness: &Witness,
+    snare: &Snare,
+    script: Script,
+    budget: &dyn Limited,
+) -> Result<Script> {
     let size = plant.dimension();
     let is_sound = snare.traps.iter().all(|trap| trap.states.len() == size && trap.location < plant.sites.len());
     let first = snare.traps.first().filter(|_| is_sound && snare.frame.fits(size)).ok_or_else(|| damaged("traps"))?;
-    let mut out = Writer::new(plant, &snare.frame, budget);
+    let mut out = Writer::new(plant, &snare.frame, script, budget);
     let stages = ["p", "q"].map(|prefix| out.script.declare(prefix));
     let mut rules = LossRules { out, snare, stages, tubes: FxHashMap::default(), passages: FxHashMap::default() };
     let is_trapped = rules.out.within(&first.states, &rules.out.x);

@@ -16,8 +16,14 @@ use crate::rules::context::{Result, mismatch};
 use crate::script::Script;
 use crate::witness::{Extent, Winner, Witness};
 
-/// The script whose obligations, if all are unsatisfiable, prove the witness's claim of the game.
-pub(crate) fn derive(game: &Game, witness: &Witness, proof: &StepProof, budget: &dyn Limited) -> Result<Script> {
+/// A script with more obligations, which prove the witness's claim of the game if all are unsatisfiable.
+pub(crate) fn derive(
+    game: &Game,
+    witness: &Witness,
+    proof: &StepProof,
+    script: Script,
+    budget: &dyn Limited,
+) -> Result<Script> {
     let plant = SampledPlant::new(game).map_err(|cause| mismatch(format!("it goes in steps, but {cause}")))?;
     let automaton = game.automaton();
     let variables = plant.variables.iter().map(|&variable| inert_ascii(&automaton.variables()[variable]));
@@ -30,8 +36,12 @@ pub(crate) fn derive(game: &Game, witness: &Witness, proof: &StepProof, budget: 
         return Err(mismatch("its locations or labels are not the game's, or not in their order"));
     }
     match (witness.verdict, witness.region, &proof.win, &proof.snare) {
-        (Winner::Controllable, Extent::Sufficient, Some(win), None) => win::derive(&plant, witness, win, budget),
-        (Winner::Uncontrollable, Extent::None, None, Some(snare)) => loss::derive(&plant, witness, snare, budget),
+        (Winner::Controllable, Extent::Sufficient, Some(win), None) => {
+            win::derive(&plant, witness, win, script, budget)
+        }
+        (Winner::Uncontrollable, Extent::None, None, Some(snare)) => {
+            loss::derive(&plant, witness, snare, script, budget)
+        }
         _ => Err(mismatch("its steps are not those for its claim")),
     }
 }

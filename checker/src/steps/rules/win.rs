@@ -17,7 +17,13 @@ use crate::script::{Point, Predicate, Script};
 use crate::smt::{all, any, conjunction};
 use crate::witness::Witness;
 
-pub(super) fn derive(plant: &SampledPlant, witness: &Witness, win: &Win, budget: &dyn Limited) -> Result<Script> {
+pub(super) fn derive(
+    plant: &SampledPlant,
+    witness: &Witness,
+    win: &Win,
+    script: Script,
+    budget: &dyn Limited,
+) -> Result<Script> {
     let (strategy, automaton) = (&win.strategy, plant.game.automaton());
     let goals = plant.game.goals().len();
     strategy
@@ -28,7 +34,7 @@ pub(super) fn derive(plant: &SampledPlant, witness: &Witness, win: &Win, budget:
         return Err(damaged("routes"));
     }
     let mut rules = WinRules {
-        out: Writer::new(plant, &strategy.frame, budget),
+        out: Writer::new(plant, &strategy.frame, script, budget),
         win,
         shapes: FxHashMap::default(),
         tubes: FxHashMap::default(),

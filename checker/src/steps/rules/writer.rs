@@ -35,8 +35,8 @@ pub(super) fn term(formula: &Formula, point: &[String]) -> String {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(plant: &'a SampledPlant, frame: &'a Frame, budget: &'a dyn Limited) -> Self {
-        let mut script = Script::new(plant.dimension());
+    pub fn new(plant: &'a SampledPlant, frame: &'a Frame, script: Script, budget: &'a dyn Limited) -> Self {
+        let mut script = script.over(plant.dimension());
         let [z, reading] = ["z", "r"].map(|prefix| script.declare(prefix));
         Self {
             plant,

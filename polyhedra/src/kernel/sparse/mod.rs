@@ -146,6 +146,10 @@ impl Sparse {
         })
     }
 
+    pub fn has_big_numbers(&self) -> bool {
+        matches!(self.given, Solved::Big(_))
+    }
+
     /// Its rows and the vectors of its frame, which take the place of generators.
     pub fn size(&self) -> usize {
         self.given.row_count() + self.width

@@ -106,7 +106,8 @@ impl Cycles {
         let mut pending = cyclic_parts(&Vec::from_iter(0..links.len()), ends);
         let (mut cycles, mut seen) = (Self::default(), FxHashSet::default());
         while let Some(part) = pending.pop() {
-            if !seen.insert(part.clone()) {
+            // The teams that bring foreign jumps about answer for them.
+            if part.iter().all(|&link| arena.is_foreign(links[link].edge)) || !seen.insert(part.clone()) {
                 continue;
             }
             let rule = if seen.len() > SETS_PER_LINK * links.len() { None } else { prover.rule_for(&part)? };

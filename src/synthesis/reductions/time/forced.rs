@@ -47,7 +47,7 @@ pub(crate) fn zeno_risk(arena: &Arena<Poly>, held: &Held<'_, Poly>, budget: &Bud
     let jumps: Vec<Link> = links.iter().filter(|link| !arena.is_command(link.edge)).cloned().collect();
     let of_jumps = Cycles::of(arena, &jumps, Some(held), budget)?;
     let mut forced = vec![Region::empty(plant.dimension()); plant.locations().len()];
-    for link in of_jumps.unproved.iter().flatten().map(|&link| &jumps[link]) {
+    for link in of_jumps.unproved.iter().flatten().map(|&link| &jumps[link]).filter(|it| arena.is_way_on(it.edge)) {
         let source = plant.source(link.edge);
         forced[source] = forced[source].union(&link.sources(plant));
     }
@@ -55,7 +55,7 @@ pub(crate) fn zeno_risk(arena: &Arena<Poly>, held: &Held<'_, Poly>, budget: &Bud
     Ok(Some(ZenoRisk { cycle, commands, forced: forced.into_iter().collect() }))
 }
 
-/// The commands, then jumps by which the environment can always go on, and what is proved of their cycles.
+/// The commands and the foreign jumps, then jumps by which the environment can always go on, and what is proved of their cycles.
 pub(crate) fn willing_links(
     arena: &Arena<Poly>,
     held: &Held<'_, Poly>,
@@ -64,8 +64,12 @@ pub(crate) fn willing_links(
     let plant = arena.plant();
     let locations = || plant.locations().filter(|&location| !held.lacks(location));
     let commands = locations().flat_map(|location| arena.moves(location)).flat_map(|choice| &choice.edges);
-    let mut links: Vec<Link> =
-        commands.filter(|&&edge| !held.lacks(plant.target(edge))).map(|&edge| Link::whole(edge)).collect();
+    let foreign = locations().flat_map(|location| plant.outgoing(location)).filter(|&&edge| arena.is_foreign(edge));
+    let mut links: Vec<Link> = commands
+        .chain(foreign)
+        .filter(|&&edge| !held.lacks(plant.target(edge)))
+        .map(|&edge| Link::whole(edge))
+        .collect();
     let late: Vec<_> =
         locations().map(|at| Ok((at, forced_states(arena, at, budget)?))).collect::<Result<_, Stop>>()?;
     // In a network, the jump that belongs to a wall is one of many that are enabled somewhere on it.
@@ -79,7 +83,7 @@ pub(crate) fn willing_links(
     let mut is_cut_to_region = false;
     loop {
         let cycles = Cycles::of(arena, &links, Some(held), budget)?;
-        let is_jump = |link: &usize| !arena.is_command(links[*link].edge);
+        let is_jump = |link: &usize| arena.is_way_on(links[*link].edge);
         let suspects: FxHashSet<usize> = cycles.unproved.iter().flatten().copied().filter(is_jump).collect();
         if suspects.is_empty() {
             return Ok((links, cycles));
@@ -97,7 +101,7 @@ pub(crate) fn willing_links(
 /// The environment's jumps from some states of a location.
 pub(super) fn links_at(arena: &Arena<Poly>, location: usize, states: &Region<Poly>) -> Vec<Link> {
     let mut links = Vec::new();
-    for edge in arena.uncontrollable_edges(location).filter(|_| !states.is_empty()) {
+    for edge in arena.ways_on(location).filter(|_| !states.is_empty()) {
         for enabled in arena.plant().enabled(edge).pieces() {
             let parts = states.pieces().iter().map(|piece| piece.meet(enabled)).filter(|part| !part.is_empty());
             links.extend(parts.map(|part| Link::from_piece(edge, &part)));
@@ -108,7 +112,7 @@ pub(super) fn links_at(arena: &Arena<Poly>, location: usize, states: &Region<Pol
 
 /// [`links_at`], with just one for each piece from all of which some jump can be taken: the one enabled least widely.
 fn links_that_cover(arena: &Arena<Poly>, location: usize, states: &Region<Poly>) -> Vec<Link> {
-    let edges = arena.uncontrollable_edges(location).filter(|_| !states.is_empty());
+    let edges = arena.ways_on(location).filter(|_| !states.is_empty());
     let enabled: Vec<(usize, Region<Poly>)> = edges.map(|edge| (edge, arena.plant().enabled(edge))).collect();
     let links = |piece: &Poly| {
         let covering = enabled.iter().filter(|(_, region)| region.pieces().iter().any(|it| it.contains(piece)));
@@ -129,7 +133,7 @@ fn forced_states(arena: &Arena<Poly>, location: usize, budget: &Budget) -> Resul
     budget.check()?;
     let plant = arena.plant();
     let written = &plant.automaton().locations()[location];
-    if written.is_frontier() || arena.uncontrollable_edges(location).next().is_none() {
+    if written.is_frontier() || arena.ways_on(location).next().is_none() {
         return Ok(Region::empty(plant.dimension()));
     }
     let (walls, invariant) = (Walls::region_of(plant, location, budget)?, plant.invariant(location));
@@ -171,7 +175,7 @@ fn without_needless(
     let plant = arena.plant();
     let mut served: FxHashMap<usize, Region<Poly>> = FxHashMap::default();
     for (number, link) in links.iter().enumerate() {
-        if !suspects.contains(&number) && !arena.is_command(link.edge) {
+        if !suspects.contains(&number) && arena.is_way_on(link.edge) {
             let region = served.entry(plant.source(link.edge)).or_insert_with(|| Region::empty(plant.dimension()));
             region.push(Poly::from_constraints(plant.dimension(), &link.within));
         }
@@ -203,7 +207,7 @@ fn cut_to_region(
     let (plant, mut cut) = (arena.plant(), Vec::new());
     for link in links {
         let source = plant.source(link.edge);
-        if arena.is_command(link.edge) || has_open_ends(arena, source) {
+        if !arena.is_way_on(link.edge) || has_open_ends(arena, source) {
             cut.push(link.clone());
             continue;
         }

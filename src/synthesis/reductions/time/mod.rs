@@ -24,7 +24,7 @@ pub(crate) use self::forced::{ZenoRisk, all_cycles_take_time, willing_links, zen
 pub(crate) use self::gauges::Gauge;
 pub(crate) use self::link::Link;
 pub(crate) use self::marks::{with_loops, with_stalls};
-pub(crate) use self::remedies::{Remedies, Remedy, region_when_rested, states_when_rested, when_rested};
+pub(crate) use self::remedies::{Remedies, Remedy, first_time, region_when_rested, states_when_rested, when_rested};
 pub(crate) use self::walls::Walls;
 use super::envelope::solve_formula;
 use crate::geometry::States;

@@ -82,7 +82,7 @@ impl<'a> Remedies<'a> {
 }
 
 /// A power of ten well below the shortest time in which a variable gets from one of the model's constants to another.
-fn first_time(arena: &Arena<Poly>) -> BigRational {
+pub(crate) fn first_time(arena: &Arena<Poly>) -> BigRational {
     let game = arena.game();
     let plant = arena.plant();
     let automaton = arena.game().automaton();

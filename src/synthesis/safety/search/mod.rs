@@ -37,7 +37,7 @@ use crate::verification::Hulls;
 const HEAD_START: Work = 10_000;
 
 /// All else together gets as much work as the complete solver, but that of a likely attempt is divided by this.
-const DISCOUNT: Work = 3;
+const DISCOUNT: Work = 2;
 
 /// An attempt that the sketch supports, or a very simple one, gets this many times the work of one tried blindly.
 const SHARE_OF_THE_LIKELY: Work = 8;
@@ -108,6 +108,9 @@ impl<P: Polyhedron> Job<'_, P> {
         loop {
             match complete.ending(budget)? {
                 Some(Ending::InitialStateLost) => return Ok(Found::by(&complete.worklist, End::InitialStateLost)),
+                Some(Ending::AtRest(_)) if complete.worklist.is_done() => {
+                    return Ok(Found::by(&complete.worklist, End::Fixpoint(None)));
+                }
                 Some(Ending::AtRest(lost)) => {
                     let region = complement(self.arena, &lost, self.workers, budget)?;
                     return Ok(Found::by(&complete.worklist, End::Sufficient(region)));

@@ -74,14 +74,15 @@ class Controller:
         self.warnings = tuple(map(ModelWarning._of, facts["warnings"]))
 
     @classmethod
-    def load(cls, path: FilePath, **limits: int | str) -> Self:
+    def load(cls, path: FilePath, *, team: str | None = None, **limits: int | str) -> Self:
         """Reads and checks a file from `save` or `lha-synth solve --controller`.
 
         Args:
             path: The file.
+            team: If it has a controller for each team of a network, the one to take.
             limits: The limits on the input that `solve` takes, such as `max_file_size`.
         """
-        controller = cls(_native.Controller.load(path, flags(limits)))
+        controller = cls(_native.Controller.load(path, team, flags(limits)))
         warn(controller.warnings)
         return controller
 

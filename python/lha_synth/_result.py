@@ -67,6 +67,7 @@ class Result:
         self.share: float | None = fields.get("share")
         self.statistics: dict[str, Any] = fields.get("statistics", {})
 
+        self._team_names: list[str] = [team["automaton"] for team in fields.get("teams", ())]
         self._summary: str = record["summary"].rstrip()
         self._wants_regions = not keywords.get("no_region")
         self._live = solved
@@ -118,7 +119,15 @@ class Result:
         self._require_region()
         return Controller(self._solved.controller())
 
+    @cached_property
+    def teams(self) -> dict[str, Controller]:
+        """If the network is won in teams, the controller of each, by the team's name. It is empty otherwise."""
+        texts = self._solved.teams() if self._team_names else []
+        return {name: Controller(_native.Controller(text)) for name, text in zip(self._team_names, texts, strict=True)}
+
     def _require_region(self) -> None:
+        if self._team_names:
+            raise UnprovedError("the network is won in teams, so only each of `teams` has a region and a controller")
         if not self.has_region:
             raise UnprovedError("the run ended without a winning region")
 

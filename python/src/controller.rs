@@ -70,13 +70,16 @@ impl Controller {
     }
 
     #[staticmethod]
-    fn load(py: Python<'_>, path: PathBuf, flags: Vec<OsString>) -> PyResult<Self> {
+    fn load(py: Python<'_>, path: PathBuf, team: Option<String>, flags: Vec<OsString>) -> PyResult<Self> {
         Worker::run_once(py, |budget| {
             let limits = job::parse::<InputLimits>(flags)?.limits();
             let in_file = |cause: &dyn std::fmt::Display| Failure::input(format!("{}: {cause}", path.display()));
             let source = Source::read(&path, &limits)?;
-            let controller =
-                controller::Controller::from_json(source.text(), &limits).map_err(|error| in_file(&error))?;
+            let controller = match team.is_some() || controller::Teams::is_file(source.text()) {
+                true => controller::Teams::from_json(source.text(), &limits).and_then(|it| it.into_team(team.as_deref())),
+                false => controller::Controller::from_json(source.text(), &limits),
+            };
+            let controller = controller.map_err(|error| in_file(&error))?;
             Backend::Rust.check(&controller, budget).map_err(|error| in_file(&error))?;
             Ok(Self(Origin::Read(Box::new(controller))))
         })

@@ -124,6 +124,11 @@ impl Solved {
         self.request(py, |_| Controller::of(self.solved.clone()))
     }
 
+    /// The texts of the teams' controllers.
+    fn teams(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.request(py, |solved| solved.teams().iter().map(|team| Ok(team.controller_file()?)).collect())
+    }
+
     /// What the program prints for the same flags.
     fn printed(&self, py: Python<'_>) -> PyResult<String> {
         let results = &self.args.results;

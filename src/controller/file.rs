@@ -265,7 +265,7 @@ fn parse(text: &str, limits: &Limits) -> Result<File, String> {
     let text = text.trim_start_matches('\u{feff}');
     let (format, format_version) = format_of(text)?;
     if format != FORMAT {
-        return Err(format!("its format is `{format:.40}`, and not `{FORMAT}`"));
+        return Err(format!("its format is not `{FORMAT}`"));
     }
     if !(1..=FORMAT_VERSION).contains(&format_version) {
         return Err(format!("its format version is {format_version}, and this release reads 1 to {FORMAT_VERSION}"));

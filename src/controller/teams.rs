@@ -16,6 +16,12 @@ use crate::limits::Budget;
 const FORMAT: &str = "lha-synth teams";
 const FORMAT_VERSION: u32 = 1;
 
+/// A comment in both languages.
+const INTRODUCTION: &str = "\
+// One controller for each team of a network. At each tick, call each of them once, with its team's location and
+// readings, and give the commands in any order. DO_NEXT_ROUND, if a team has it, asks nothing of the plant.
+";
+
 /// A controller for each team of a network. Together they keep the network safe.
 ///
 /// Each plays a game of its own, which is named after its team and has only that team's components.
@@ -150,6 +156,7 @@ impl TeamPrograms {
 
     fn joined(&self, text: impl Fn(&str, &Program) -> String) -> String {
         let names = identifiers(self.programs.iter().map(|program| program.game().automaton().name()));
-        names.iter().zip(&self.programs).map(|(name, program)| text(name, program)).collect::<Vec<_>>().join("\n")
+        let programs = names.iter().zip(&self.programs).map(|(name, program)| text(name, program));
+        [INTRODUCTION.to_owned()].into_iter().chain(programs).collect::<Vec<_>>().join("\n")
     }
 }

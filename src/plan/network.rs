@@ -14,6 +14,7 @@ use crate::verification::network::NetworkError;
 use crate::{Backend, Error};
 
 /// A game whose product is not to be built, with the document that it comes from.
+#[derive(Clone)]
 pub(crate) struct Large<'a> {
     plan: &'a Plan,
     document: &'a Document,
@@ -57,6 +58,10 @@ impl Plan {
 impl Large<'_> {
     pub fn objective(&self) -> Objective {
         self.game.objective
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.game.problem.wiring.dimension()
     }
 
     pub fn solve_on(self, backend: Backend, options: &Options) -> Result<Outcome<Poly>> {

@@ -80,12 +80,26 @@ impl Plan {
         let start = Instant::now();
         let is_wide = self.starts_with_teams(options)?;
         let on_kernel = if backend == Backend::Auto { Backend::Rust } else { backend };
-        let mut run = match is_wide.then(|| self.in_teams(on_kernel, options)).transpose()?.flatten() {
+        let early = is_wide.then(|| self.without_product(on_kernel, options)).transpose()?.flatten();
+        let mut run = match early {
             Some(outcome) => Run { outcome, course: Course { is_from_initial: true, ..Course::on(on_kernel) } },
             None => self.run_on_product(backend, options, tell, is_wide)?,
         };
         run.outcome.statistics.time = start.elapsed();
         Ok(run)
+    }
+
+    /// A small part of the product gives one controller, so it has a short turn before the teams.
+    fn without_product(&self, backend: Backend, options: &Options) -> Result<Option<Outcome<Poly>>> {
+        if let Some(large) = self.in_parts(options)? {
+            let in_parts = |options: &Options| large.clone().solve_on(backend, options);
+            let result =
+                within_work(scaled(HEAD_START, large.dimension()), &from_initial(options), &in_parts).finished();
+            if let Some(decided) = result.transpose()?.filter(is_decided) {
+                return Ok(Some(decided));
+            }
+        }
+        self.in_teams(backend, options)
     }
 
     fn run_on_product(
@@ -137,6 +151,11 @@ impl Plan {
 
 /// An attempt to win a harder game.
 type Departure<'a> = &'a dyn Fn() -> Result<Option<Outcome<Poly>>>;
+
+/// The work in so many variables that takes as long as some in few.
+fn scaled(work: u64, variables: usize) -> u64 {
+    work * FEW_VARIABLES.pow(2) / FEW_VARIABLES.max(variables as u64).pow(2)
+}
 
 fn from_initial(options: &Options) -> Options {
     Options { from_initial: true, ..options.clone() }
@@ -208,7 +227,7 @@ impl Stages<'_> {
 
     fn last_searches(&self) -> Result<Outcome<Poly>> {
         if let Some(depart) = self.slow {
-            if let Some(ended) = self.search_within(self.scaled(FOR_THE_REGION)) {
+            if let Some(ended) = self.search_within(scaled(FOR_THE_REGION, self.game.automaton().dimension())) {
                 return ended;
             }
             if let Some(won) = depart()? {
@@ -222,14 +241,9 @@ impl Stages<'_> {
         within_work(work, &from_initial(self.options), self.solve).finished()
     }
 
-    /// The work in this game that takes as long as some in a game of few variables.
-    fn scaled(&self, work: u64) -> u64 {
-        work * FEW_VARIABLES.pow(2) / FEW_VARIABLES.max(self.game.automaton().dimension() as u64).pow(2)
-    }
-
     /// `None` if that work is not enough.
     fn complete_within(&mut self, work: u64) -> Option<Result<Outcome<Poly>>> {
-        match within_work(self.scaled(work), self.options, self.solve) {
+        match within_work(scaled(work, self.game.automaton().dimension()), self.options, self.solve) {
             Allowed::Finished(result) => return Some(result),
             Allowed::CutShort(Ok(loss)) if loss.lost_initial_state().is_some() => self.glimpsed_loss = Some(loss),
             Allowed::CutShort(_) => {}

@@ -1,6 +1,6 @@
 //! `solve` and `verify` with no flag that chooses a method.
 
-use crate::common::Scratch;
+use crate::common::{ENDLESS, Scratch};
 
 /// A small game, one that is too much for PPL, and an affine one.
 fn games() -> Scratch {
@@ -8,12 +8,6 @@ fn games() -> Scratch {
     scratch.line("generate truck 100 --seed 1 --out truck.pha").expect(0);
     scratch
 }
-
-/// The lost states grow by one unit of `x` in each iteration, for ever. The start is on the side that they never reach.
-const ENDLESS: &str = "automaton walker contr_var: x; synclabs: step;
-    loc at: while true wait { x' == 0 }; when x >= 1 sync step do { x' == x - 1 } goto at;
-    initially: at & x == -5; end
-    controllable: ; forbidden = walker.{ $ & x == 0 };";
 
 #[test]
 #[cfg(feature = "ppl")]
@@ -61,4 +55,40 @@ fn an_affine_flow_gets_what_cells_auto_gives() {
     assert_eq!(scratch.line("verify thermostat.pha --json").expect(1).json()["verdict"], "unsafe");
     // A copy without the affine part would be another plant.
     scratch.line("convert thermostat.pha --out copy.xml").expect(2);
+}
+
+/// Steps of 1, each off by up to 0.3, from anywhere on a line. Each further step takes one more rank.
+const LINE: &str = "off := 0.3;
+    automaton robot contr_var: x, c; synclabs: left, right;
+    loc run: while c >= 0 wait { x' == 0 & c' == 1 };
+      when c == 1 sync left do { -1 - off <= x' - x <= -1 + off & c' == 0 } goto run;
+      when c == 1 sync right do { 1 - off <= x' - x <= 1 + off & c' == 0 } goto run;
+    initially: run & c == 0; end
+    controllable: left, right; objective: reach;
+    safe = robot.{ $ & c <= 1 }; goal = robot.{ $ & -1 <= x <= 1 };";
+
+#[test]
+fn a_goal_is_reached_from_any_distance_and_only_if_each_step_gains() {
+    let scratch = games();
+    scratch.write("line.pha", LINE);
+    let run = scratch.line("solve line.pha --from-initial --certificate proof.smt2 --controller c.json").expect(0);
+    assert!(run.stdout.contains("*distance"), "{}", run.stdout);
+    scratch.line("certify proof.smt2").expect(0);
+    scratch.line("certify proof.smt2 --model line.pha").expect(0);
+    assert_ne!(scratch.line("certify proof.smt2 --model line.pha --set off=1").status, 0);
+    let state = "run & x == 20 & c == 0 & time_left == 400";
+    let run = scratch.run(&["simulate", "c.json", "--environment", "hostile", "--state", state]).expect(0);
+    assert!(run.stdout.contains("1 of 1 arrived"), "{}", run.stdout);
+    assert_ne!(scratch.line("solve line.pha --set off=1 --deadline 16*distance --from-initial").status, 0);
+}
+
+#[test]
+fn long_timers_are_won_at_a_period_of_the_solvers_choice() {
+    let scratch = Scratch::with(&["models/pumps.pha"]);
+    let run = scratch
+        .line("solve pumps.pha --from-initial --backend rust --certificate proof.smt2 --controller c.json")
+        .expect(0);
+    assert!(run.stdout.contains("the harder game with --period 60"), "{}", run.stdout);
+    scratch.line("certify proof.smt2 --model pumps.pha").expect(0);
+    scratch.line("export c.json -o k.c").expect(0);
 }

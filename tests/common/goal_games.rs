@@ -8,11 +8,6 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-/// The seeds of a random test. `LHA_SYNTH_SEEDS` says how many.
-pub fn seeds(default: u64) -> std::ops::Range<u64> {
-    0..std::env::var("LHA_SYNTH_SEEDS").map_or(default, |count| count.parse().unwrap())
-}
-
 /// Some games never converge, so the iterations are limited.
 pub fn problem(text: &str) -> Problem {
     Problem::from_text("test.pha", text).backend(Backend::Rust).threads(1).budget(Budget::default().max_iterations(40))

@@ -7,6 +7,12 @@ use std::path::{Path, PathBuf};
 use lha_synth::formats::{self, Document, LoadOptions, Source};
 use lha_synth::model::Game;
 
+/// The lost states grow by one unit of `x` in each iteration, for ever. The start is on the side that they never reach.
+pub const ENDLESS: &str = "automaton walker contr_var: x; synclabs: step;
+    loc at: while true wait { x' == 0 }; when x >= 1 sync step do { x' == x - 1 } goto at;
+    initially: at & x == -5; end
+    controllable: ; forbidden = walker.{ $ & x == 0 };";
+
 /// A file of the repository.
 pub fn path(relative: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(relative)
@@ -113,4 +119,9 @@ impl Scratch {
     pub fn line(&self, line: &str) -> Finished {
         self.run(&line.split_whitespace().collect::<Vec<_>>())
     }
+}
+
+/// The seeds of a random test. `LHA_SYNTH_SEEDS` says how many.
+pub fn seeds(default: u64) -> std::ops::Range<u64> {
+    0..std::env::var("LHA_SYNTH_SEEDS").map_or(default, |count| count.parse().unwrap())
 }

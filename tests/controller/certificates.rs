@@ -56,7 +56,7 @@ fn an_algorithm_that_keeps_no_reasons_is_certified_too() {
 fn a_run_from_the_initial_states_proves_only_what_it_knows() {
     let mut options = options();
     options.from_initial = true;
-    let yes = assert_proved("heater", &solve::<Poly>(&named("heater"), &options).unwrap());
+    let yes = assert_proved("endless", &solve::<Poly>(&crate::common::game(crate::common::ENDLESS), &options).unwrap());
     assert!(yes.claims()[2].starts_with("nothing about") && !yes.text().contains("lost piece"));
 
     let stopped = solve::<Poly>(&named("crossing"), &options).unwrap();

@@ -131,7 +131,7 @@ fn both_back_ends_permit_the_same() {
 fn a_region_that_is_not_maximal_gives_a_safe_controller_that_says_so() {
     let mut options = options();
     options.from_initial = true;
-    let controller = controller_of(&solve::<Poly>(&named("heater"), &options).unwrap());
+    let controller = controller_of(&solve::<Poly>(&crate::common::game(crate::common::ENDLESS), &options).unwrap());
     assert_eq!((flaw(&controller), controller.is_most_permissive()), (None, false));
 }
 

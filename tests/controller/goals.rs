@@ -21,7 +21,8 @@ use serde_json::json;
 
 use crate::common::path;
 use crate::forgeries::{proved_of, with_witness};
-use crate::goal_games::{Errand, line, problem, seeds};
+use crate::common::seeds;
+use crate::goal_games::{Errand, line, problem};
 use crate::support::*;
 
 fn file(name: &str) -> Problem {

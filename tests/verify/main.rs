@@ -12,6 +12,7 @@ mod runs;
 #[cfg(feature = "cli")]
 mod scripts;
 mod solver;
+mod teams;
 mod time;
 #[cfg(feature = "cli")]
 mod traps;

@@ -20,6 +20,9 @@ use crate::verification::network::{Growth, NetworkError, with_growth};
 
 const FIRST_ITERATIONS: u64 = 8;
 
+/// The work of finding and building an edge of a part, beside that for each variable.
+const COST_OF_AN_EDGE: usize = 200;
+
 /// What it takes to build and solve the parts of one network.
 pub(crate) trait Parts {
     /// The part that has these locations inside.
@@ -62,6 +65,8 @@ fn grow(first: Outline, mut outlines: Outlines, parts: &dyn Parts, options: &Opt
             options
         };
         let part = parts.build(&outline.locations)?;
+        let automaton = part.game.automaton();
+        options.budget.spend(automaton.edges().len() * (COST_OF_AN_EDGE + automaton.dimension()));
         let lenient =
             parts.solve(&part, Frontier::Won, Options { wants_only_losses: true, ..options_for(Frontier::Won) })?;
         if is_lost(&lenient) || has_hit_a_limit(&lenient) {

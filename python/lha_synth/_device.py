@@ -28,7 +28,7 @@ class Device:
 
     def __init__(self, native: _native.Device, space: Space) -> None:
         self._native = native
-        self._space = replace(space, locations=tuple(native.locations()))
+        self._space = replace(space, copies=tuple(native.locations()))
         self._commands = [None if it is None else command(space, *it) for it in native.commands()]
         self.sensors = {name: Fraction(scale) for name, scale in native.sensors()}
         self.outside = False
@@ -59,7 +59,7 @@ class Device:
 
     def _tick(self, location: str | None, readings: Values, proposed: int | None) -> Command | None:
         action, self.outside, self.arrived = self._native.step(
-            self._space.location(location), [number(value) for value in self._in_order(readings)], proposed
+            self._space.numbers(location)[0], [number(value) for value in self._in_order(readings)], proposed
         )
         return self._commands[action]
 

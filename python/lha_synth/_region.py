@@ -61,7 +61,8 @@ class Region:
         table, left_out = self._space.table(values)
         if location is None or isinstance(location, str):
             if table.ndim == 1:
-                return self._states.contains(self._space.location(location), [complete(table, left_out)])[0]
+                state = [complete(table, left_out)]
+                return any(self._states.contains(at, state)[0] for at in self._space.numbers(location))
             return self._contains_rows(location, table, left_out)
         names = np.asarray(location)
         if table.ndim != 2 or names.shape != table.shape[:1]:
@@ -75,15 +76,18 @@ class Region:
     def _contains_rows(
         self, location: str | None, table: NDArray[Any], left_out: list[tuple[int, str]]
     ) -> NDArray[np.bool_]:
-        at = self._space.location(location)
-        if table.dtype == np.float64 and table.size > 0:
-            return np.frombuffer(self._states.contains_floats(at, table, left_out), dtype=bool).copy()
-        return np.array(self._states.contains(at, [complete(row, left_out) for row in table]), dtype=bool)
+        answers = np.zeros(len(table), dtype=bool)
+        for at in self._space.numbers(location):
+            if table.dtype == np.float64 and table.size > 0:
+                answers |= np.frombuffer(self._states.contains_floats(at, table, left_out), dtype=bool)
+            else:
+                answers |= np.array(self._states.contains(at, [complete(row, left_out) for row in table]), dtype=bool)
+        return answers
 
     def pieces(self, location: str | None = None) -> list[Piece]:
         """The convex pieces of a location, which may overlap. It need not be named if the game has only one."""
         pieces = []
-        for rows in self._states.pieces(self._space.location(location)):
+        for rows in (rows for at in self._space.numbers(location) for rows in self._states.pieces(at)):
             matrix = np.array([[Fraction(int(entry, 16)) for entry in row[0]] for row in rows], dtype=object)
             bounds = np.array([Fraction(int(row[1], 16)) for row in rows], dtype=object)
             strict = np.array([row[2] for row in rows], dtype=bool)
@@ -131,7 +135,7 @@ class Region:
         return f"<Region of {count} piece{'' if count == 1 else 's'} over {', '.join(self.variables)}>"
 
     def __getstate__(self) -> tuple[Any, Space]:
-        return [self._states.pieces(at) for at in range(len(self.locations))], self._space
+        return [self._states.pieces(at) for at in range(len(self._space.copies))], self._space
 
     def __setstate__(self, state: tuple[Any, Space]) -> None:
         pieces, space = state

@@ -35,7 +35,8 @@ class View:
 class Space:
     """The locations and variables of a game."""
 
-    locations: tuple[str, ...]
+    # The name of each location by its number. One of a model with integers has a copy for each of their values.
+    copies: tuple[str, ...]
     variables: tuple[str, ...]
     # For each label of the controller, the commands of the model that it stands for.
     commands: dict[str, tuple[str, ...]]
@@ -46,7 +47,7 @@ class Space:
     @classmethod
     def of(cls, record: Mapping[str, Any]) -> "Space":
         return cls(
-            locations=tuple(record["locations"]),
+            copies=tuple(record["locations"]),
             variables=tuple(record["variables"]),
             commands={label: tuple(parts) for label, parts in record["commands"]},
             clocks=dict(record["clocks"]),
@@ -54,12 +55,20 @@ class Space:
         )
 
     @cached_property
-    def _location_numbers(self) -> dict[str, int]:
-        return {name: at for at, name in enumerate(self.locations)}
+    def _location_numbers(self) -> dict[str, list[int]]:
+        numbers: dict[str, list[int]] = {}
+        for at, name in enumerate(self.copies):
+            numbers.setdefault(name, []).append(at)
+        return numbers
 
-    def location(self, name: str | None) -> int:
-        if name is None and len(self.locations) == 1:
-            return 0
+    @property
+    def locations(self) -> tuple[str, ...]:
+        return tuple(self._location_numbers)
+
+    def numbers(self, name: str | None) -> list[int]:
+        """Those of a location's copies."""
+        if name is None and len(self._location_numbers) == 1:
+            name = self.copies[0]
         if name is None or name not in self._location_numbers:
             raise unknown("location", name, self.locations)
         return self._location_numbers[name]
@@ -73,7 +82,7 @@ class Space:
         row, left_out = self.table(values)
         if row.ndim != 1:
             raise InputError(f"expected one state, but got {len(row)}")
-        return self.location(location), complete(row, left_out)
+        return self.numbers(location)[0], complete(row, left_out)
 
     def table(self, values: Table) -> tuple[NDArray[Any], list[tuple[int, str]]]:
         """One row or a matrix, of floats or of other numbers, and the clocks that have no column in it."""
@@ -122,7 +131,8 @@ class Space:
                 raise InputError(f"the window names `{name}`, which is on no axis")
             ranges[shown.index(self.variable(name))] = [number(low), number(high)]
         upward = shown[1] if len(shown) == 2 else None
-        return View(shown[0], upward, sorted(fixed.items()), ranges, [self.location(name) for name in locations])
+        numbers = [at for name in locations for at in self.numbers(name)]
+        return View(shown[0], upward, sorted(fixed.items()), ranges, numbers)
 
 
 def complete(row: Iterable[object], left_out: list[tuple[int, str]]) -> list[str]:

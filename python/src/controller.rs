@@ -53,7 +53,7 @@ impl Controller {
 
     fn command(&self, location: usize, command: usize) -> Command {
         let (automaton, command) = (self.inner().game().automaton(), &self.inner().commands(location)[command]);
-        let edge = |&edge: &usize| (edge, automaton.locations()[automaton.edges()[edge].target()].name().to_owned());
+        let edge = |&edge: &usize| (edge, automaton.locations()[automaton.edges()[edge].target()].written_name().into_owned());
         (automaton.labels()[command.label()].clone(), command.edges().iter().map(edge).collect())
     }
 }

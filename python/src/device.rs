@@ -39,7 +39,7 @@ impl Device {
     /// The command of each action.
     fn commands(&self) -> Vec<Option<Command>> {
         let automaton = self.program.game().automaton();
-        let edge = |edge: usize| (edge, automaton.locations()[automaton.edges()[edge].target()].name().to_owned());
+        let edge = |edge: usize| (edge, automaton.locations()[automaton.edges()[edge].target()].written_name().into_owned());
         let named = |(label, meant): (usize, Option<usize>)| {
             (automaton.labels()[label].clone(), Vec::from_iter(meant.map(edge)))
         };
@@ -48,8 +48,7 @@ impl Device {
 
     /// The names of the locations that it can be told.
     fn locations(&self) -> Vec<String> {
-        let locations = &self.program.game().automaton().locations()[..self.program.location_count()];
-        locations.iter().map(|location| location.name().to_owned()).collect()
+        self.program.location_names()
     }
 
     fn restart(&self) {

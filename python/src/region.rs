@@ -27,7 +27,7 @@ pub fn space(game: &Game) -> Value {
         json!([name(label), Value::from_iter(game.provenance().commands_of(label).into_iter().map(name))])
     };
     json!({
-        "locations": automaton.locations().iter().map(|location| location.name()).collect::<Value>(),
+        "locations": automaton.locations().iter().map(|location| location.written_name()).collect::<Value>(),
         "variables": automaton.variables(),
         "clocks": clocks.iter().map(|(clock, value)| json!([clock, value.to_string()])).collect::<Value>(),
         "start": texts(&start.unwrap_or_else(|| vec![BigRational::default(); automaton.dimension()])),
@@ -56,7 +56,8 @@ impl StateText {
         if self.0 >= automaton.locations().len() || self.1.len() != automaton.dimension() {
             return Err(Failure::input("the state belongs to another game"));
         }
-        Ok(State { location: self.0, values: numbers(&self.1)? })
+        let values = numbers(&self.1)?;
+        Ok(State { location: automaton.copy_for(self.0, &values).unwrap_or(self.0), values })
     }
 }
 

@@ -51,7 +51,7 @@ fn several_outcomes<P: Polyhedron>(arena: &Arena<P>, is_won: bool) -> Option<War
     let message = format!(
         "the command `{}` in `{}` can have several outcomes, and {consequence}",
         edge.label().map_or("", |label| &automaton.labels()[label]),
-        automaton.locations()[edge.source()].name(),
+        automaton.locations()[edge.source()].written_name(),
     );
     Some(Warning::new(WarningKind::SeveralOutcomes, message))
 }

@@ -1,5 +1,7 @@
 //! `lha-synth info`.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Map, Value, json};
 
 use super::flags::{ModelArgs, to_inspect};
@@ -39,7 +41,8 @@ pub fn run(args: &Args) -> Result<Status> {
     let problem = to_inspect(args.model.problem()?)?;
     let document = problem.document()?;
     let (automaton, description) = (document.automaton()?, document.description()?);
-    let locations: Vec<&str> = automaton.locations().iter().map(|location| location.name()).collect();
+    let (mut seen, names) = (BTreeSet::new(), automaton.locations().iter().map(|location| location.written_name()));
+    let locations: Vec<_> = names.filter(|name| seen.insert(name.clone())).collect();
     let unreached = args.unreached.then(|| problem.unreached()).transpose()?;
     if args.json {
         let components = description.components.iter().map(|part| {

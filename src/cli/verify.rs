@@ -115,7 +115,7 @@ pub fn summary(verified: &Verified) -> (Status, String) {
     }
     if let Some(run) = verified.suspect_run() {
         let automaton = verified.automaton();
-        let (start, end) = (run.start.display(automaton), automaton.locations()[run.end().location].name());
+        let (start, end) = (run.start.display(automaton), automaton.locations()[run.end().location].written_name());
         text += &format!("  at the cells' rates, a run leads from {start} to an unsafe state in `{end}`\n");
     }
     (status, text)

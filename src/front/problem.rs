@@ -124,7 +124,7 @@ impl Problem {
     /// The problem of that plan.
     pub(super) fn with_cells_after(&self, error: Error) -> Result<Self> {
         let plan = self.plan_on_cells(error)?;
-        Ok(Self { plan: Ok(plan.clone()).into(), ..self.clone().with(|it| *it = plan.settings.clone()) })
+        Ok(Self { plan: Ok(plan.clone()).into(), ..self.clone().with(|it| it.cells = Some(CellSetting::Auto)) })
     }
 
     #[cfg(feature = "cli")]
@@ -135,7 +135,7 @@ impl Problem {
     pub(super) fn plan(&self) -> Result<&Arc<Plan>> {
         let make = || {
             self.bad_setting.clone().map_or(Ok(()), Err)?;
-            Plan::new(self.settings.clone(), || self.subject.get_or_init(|| self.read()).clone()).map(Arc::new)
+            Plan::new(self.settings.clone(), self.subject.get_or_init(|| self.read()).clone()?).map(Arc::new)
         };
         self.plan.get_or_init(make).as_ref().map_err(Clone::clone)
     }
@@ -180,7 +180,7 @@ impl Problem {
             Some(large) => large.envelope_warnings,
             None => plan.envelope()?.map_or_else(Vec::new, |sets| sets.warnings),
         };
-        let is_flat = self.settings.prefer.is_some() && self.in_parts()?.is_none();
+        let is_flat = plan.settings.prefer.is_some() && self.in_parts()?.is_none();
         let of_preference = if is_flat { plan.preferred()? } else { None }.into_iter().flat_map(|sets| sets.warnings);
         Ok(of_model.chain(of_envelope).chain(of_preference).map(Warning::from).collect())
     }

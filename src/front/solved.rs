@@ -85,7 +85,8 @@ impl Problem {
         let is_part = settings.threshold.is_none() && self.in_parts()?.is_some();
         refusals::of_checkpoints(settings, &self.options, is_part)?;
         if let Some((constant, ends)) = &settings.threshold {
-            return self.search(Threshold::new(constant.clone(), ends.clone(), settings.tolerance.clone()));
+            let threshold = Threshold::new(constant.clone(), ends.clone(), settings.tolerance.clone());
+            return self.search(threshold.counting(self.document()?.counts_with(constant)));
         }
         if settings.cross_checks {
             Backend::Ppl.available()?;

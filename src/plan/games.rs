@@ -33,13 +33,13 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    /// `read` is called only if the settings are in order.
-    pub fn new(settings: Settings, read: impl FnOnce() -> Result<Subject>) -> Result<Self> {
-        refusals::of_settings(&settings)?;
-        let subject = read()?;
-        if let Subject::Built(_) = subject {
-            refusals::of_built_game(&settings)?;
+    /// The settings that the files state hold too, unless these say otherwise.
+    pub fn new(mut settings: Settings, subject: Subject) -> Result<Self> {
+        match &subject {
+            Subject::Text(document) => settings.add_stated(document.settings())?,
+            Subject::Built(_) => refusals::of_built_game(&settings)?,
         }
+        refusals::of_settings(&settings)?;
         Ok(Self::unchecked(settings, subject))
     }
 
@@ -74,7 +74,12 @@ impl Plan {
     }
 
     pub(super) fn envelope_states(&self) -> Result<Option<StateSet>> {
-        Ok(self.envelope()?.and_then(only_set))
+        self.in_game(self.envelope()?)
+    }
+
+    fn in_game(&self, stated: Option<Sets>) -> Result<Option<StateSet>> {
+        let states = self.text().zip(stated.and_then(|mut stated| stated.sets.pop()));
+        Ok(states.map(|(document, (_, states))| document.in_game(&states)).transpose()?)
     }
 
     /// The set that the controller is to keep where it can, as one of the model's states, with its warnings.
@@ -87,7 +92,7 @@ impl Plan {
     pub fn preferred_in(&self, game: &Game, is_part: bool) -> Result<Option<StateSet>> {
         let written = match self.large()?.filter(|_| is_part) {
             Some(large) => large.preferred_in(game)?,
-            None => self.preferred()?.and_then(only_set),
+            None => self.in_game(self.preferred()?)?,
         };
         Ok(written.map(|written| in_copies_too(&written, game)))
     }
@@ -165,8 +170,4 @@ fn on_schedule(game: &Game) -> Option<StateSet> {
     let least = BigRational::from(factor.to_integer().sqrt());
     let has_time = Formula::all(distances(game).map(|distance| Variable(clock).at_least(distance * &least)));
     Some(StateSet::everywhere(game.automaton().locations().len(), has_time))
-}
-
-fn only_set(mut stated: Sets) -> Option<StateSet> {
-    stated.sets.pop().map(|(_, set)| set)
 }

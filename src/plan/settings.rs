@@ -8,7 +8,7 @@ use nnc_polyhedra::BigRational;
 use super::values::{assignment, bytes, counting, named, number, pair, positive, whole};
 use super::{CellSetting, Refusal};
 use crate::Backend;
-use crate::formats::{Flag, Limits, LoadOptions, Scales};
+use crate::formats::{Diagnostic, Flag, Limits, LoadOptions, Scales, StatedSetting};
 use crate::model::{Objective, Outcomes};
 use crate::plan::group;
 use crate::synthesis::Algorithm;
@@ -19,6 +19,8 @@ use crate::transform::{CommandsPerTick, Timing};
 pub(crate) struct Settings {
     pub load: LoadOptions,
     pub timing: Timing,
+    /// Whether the commands at a tick are given, if only as the default.
+    pub has_commands_per_tick: bool,
     pub avoided: Vec<String>,
     pub sensors: Vec<(String, BigRational)>,
     pub scale: Option<Scales>,
@@ -196,8 +198,14 @@ pub(crate) const SETTINGS: &[Setting] = &[
         group: group::TIMING,
         takes: Takes::One("N|all"),
         help: "The controller may give N commands at one tick, or any number [default: 1]",
-        get: |it| each(Some(it.timing.commands_per_tick).filter(|most| *most != CommandsPerTick::default())),
+        get: |it| {
+            each(
+                Some(it.timing.commands_per_tick)
+                    .filter(|most| it.has_commands_per_tick || *most != CommandsPerTick::default()),
+            )
+        },
         set: |it, text| {
+            it.has_commands_per_tick = true;
             store(&mut it.timing.commands_per_tick, text.parse::<CommandsPerTick>().map_err(|it| it.to_string())?)
         },
     },
@@ -417,6 +425,25 @@ impl Settings {
             SETTINGS.iter().filter(fits).find(|it| it.flag == flag.name).ok_or_else(|| wrong("is no setting"))?;
         (setting.set)(self, flag.value.as_deref().unwrap_or_default())
             .map_err(|cause| wrong(&format!("is wrong: {cause}")))
+    }
+
+    /// Takes on those of the files that no flag has given. The error of each sensor counts by itself.
+    pub(super) fn add_stated(&mut self, stated: &[StatedSetting]) -> Result<(), Diagnostic> {
+        let given = self.flags(group::TIMING | group::QUESTION);
+        for setting in stated {
+            let flag = setting.flag();
+            let is_given = match setting.sensor() {
+                Some(variable) => self.sensors.iter().any(|(name, _)| name == variable),
+                None => given.iter().any(|it| it.name == flag.name),
+            };
+            let row = SETTINGS.iter().find(|row| row.flag == flag.name).expect("each key is that of a flag");
+            let value = flag.value.filter(|_| !is_given);
+            value
+                .iter()
+                .try_for_each(|value| (row.set)(self, value))
+                .map_err(|it| Diagnostic::error(it).at(&setting.span))?;
+        }
+        Ok(())
     }
 
     /// The flags of some groups that give these settings.

@@ -89,7 +89,7 @@ impl Plan {
         let mut settings = Settings { is_whole: true, threshold: None, tolerance: None, ..self.settings.clone() };
         let has = |name: &String| view.automaton().find_variable(name).is_some();
         settings.load.outcomes = None;
-        settings.timing = Timing::default();
+        (settings.timing, settings.has_commands_per_tick) = (Timing::default(), false);
         settings.timing.period.clone_from(&self.settings.timing.period);
         settings.sensors.retain(|(name, _)| has(name));
         settings.scale.iter_mut().for_each(|scales| scales.named.retain(|(name, _)| has(name)));

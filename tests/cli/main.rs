@@ -11,6 +11,8 @@ mod enumerate;
 #[cfg(target_os = "linux")]
 mod faults;
 #[cfg(unix)]
+mod integers;
+#[cfg(unix)]
 mod manual;
 mod matrix;
 #[cfg(target_os = "linux")]
@@ -22,5 +24,7 @@ mod signals;
 mod solve;
 #[cfg(unix)]
 mod stopping;
+#[cfg(unix)]
+mod teams;
 mod threshold;
 mod unaided;

@@ -20,8 +20,8 @@ use lha_synth::{Backend, ErrorKind, Problem, Solved};
 use serde_json::json;
 
 use crate::common::path;
-use crate::forgeries::{proved_of, with_witness};
 use crate::common::seeds;
+use crate::forgeries::{proved_of, with_witness};
 use crate::goal_games::{Errand, line, problem};
 use crate::support::*;
 

@@ -1,5 +1,7 @@
 //! The model, the readers and the writers.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod easier_games;
 mod encodings;
 mod limits;
@@ -10,6 +12,7 @@ mod phaver;
 mod readers;
 mod round_trip;
 mod scripts;
+mod short;
 mod slips;
 mod spaceex;
 mod support;

@@ -6,7 +6,13 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::readers::READERS;
 
-const PIECES: [&str; 24] = [
+const PIECES: [&str; 30] = [
+    "[i]",
+    "..",
+    "%",
+    "for j in 0..N {",
+    "sum(i in 1..N:",
+    "define: ",
     "(",
     ")",
     "'",

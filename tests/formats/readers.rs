@@ -73,7 +73,11 @@ fn model(sources: &[Source]) -> bool {
     accepted(document.safety_problem());
     accepted(document.description());
     if let Some(export) = accepted(document.export()) {
-        let size = |document: &Document| document.automaton().map(|read| (read.dimension(), read.locations().len()));
+        // A game has no variables for its disturbances.
+        let size = |document: &Document| {
+            let automaton = document.game().map(|game| game.automaton()).or_else(|_| document.automaton());
+            automaton.map(|read| (read.dimension(), read.locations().len()))
+        };
         let files = formats::write_spaceex(export);
         assert_eq!(size(&reread(&[&formats::write_phaver(export)])), size(&document));
         assert_eq!(size(&reread(&[&files.xml, &files.config])), size(&document));
@@ -81,8 +85,21 @@ fn model(sources: &[Source]) -> bool {
     true
 }
 
+const SHORT: &str = "N := 2; define: low = 1;
+for i in 1..N {
+  automaton tank[i] real: x[i]; clock: t[i]; integer: n[i] in 0..2; disturbance: d[i] in 0..0.5;
+  input_var: n[1..N]; synclabs: more[i], less[i];
+  loc on: while d[i] <= 0.4 wait { x[i]' == n[i] - n[i % N + 1]/2 - d[i] };
+    when t[i] >= 1 sync more[i] do { n[i]' == n[i] + 1 & t[i]' == 0 } goto on;
+    when d[i] <= 2 sync less[i] do { 0 <= n[i]' < n[i] } goto on;
+  initially: on & x[i] == 5 & t[i] == 0 & n[i] == 1; end
+}
+plant = tank[1..N]; controllable: more[1..N], less[1..N];
+safe = plant.{ $ & sum(i in 1..N: x[i] - d[i]) >= low & all(i in 1..N: any(j in i..N: loc(tank[j]) == on)) };
+period: 1/2; sensor: x[1..N] = 0.1; delay: 0..0.1; commands_per_tick: all; prefer: x1 >= 2;";
+
 fn phaver_seeds() -> Vec<String> {
-    [TANK, GAME, &format!("{PAIR}{SCRIPT}")].into_iter().chain(MODELS).map(str::to_owned).collect()
+    [TANK, GAME, SHORT, &format!("{PAIR}{SCRIPT}")].into_iter().chain(MODELS).map(str::to_owned).collect()
 }
 
 /// Each is a model and its cfg, with a NUL between them.

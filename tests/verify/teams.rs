@@ -6,8 +6,8 @@ use lha_synth::certificate::Checked;
 use lha_synth::formats::Limits;
 use lha_synth::synthesis::Verdict;
 use lha_synth::{Backend, Problem};
-use rand::seq::IndexedRandom;
 use rand::SeedableRng;
+use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use crate::common::seeds;
@@ -21,7 +21,10 @@ fn network(seed: u64) -> String {
         let (guard, rest) = (pick(&["", "", "", "& q# == 0"]), pick(&["1", "1", "2", "0"]));
         let (drain, heat) = (pick(&["", "", "- q#", "- d"]), pick(&["2", "3", "5"]));
         let limit = pick(&["", "", "", "", "& t@ <= 3", "& t@ < 4"]);
-        let trip = pick(&["", "when t@ >= 3 sync trip@ do { x@' == x@ & t@' == 0 & q@' == 0 } goto off;"]);
+        let trip = pick(&[
+            "when x@ >= 100 sync trip@ goto off;",
+            "when t@ >= 3 sync trip@ do { x@' == x@ & t@' == 0 & q@' == 0 } goto off;",
+        ]);
         let start = pick(&["2", "6", "6", "10"]);
         let own = format!(
             "automaton h@ contr_var: x@, t@, q@; input_var: q#, d; synclabs: on@, off@, trip@;
@@ -75,7 +78,9 @@ fn what_teams_win_is_won() {
         // The product has 6 or 8 locations, and so is not built.
         let mut limits = Limits::default();
         limits.locations = 5;
-        let Ok(solved) = problem.clone().input_limits(limits).solve() else { continue };
+        let Ok(solved) = problem.clone().input_limits(limits).solve() else {
+            continue;
+        };
         if solved.verdict() == Verdict::Unknown {
             continue;
         }

@@ -1,6 +1,7 @@
 //! An automaton as it was read, with the places that its parts came from.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use nnc_polyhedra::{Constraint, Variable};
@@ -18,6 +19,10 @@ pub(crate) struct Component {
     pub(crate) owned: Vec<usize>,
     pub(crate) inputs: Vec<usize>,
     pub(crate) parameters: Vec<usize>,
+    /// The inputs that may take any value at any moment, and that the controller never sees.
+    pub(crate) disturbances: Vec<usize>,
+    /// The locations that a jump leads to if it takes an integer out of its range.
+    pub(crate) overflows: Range<usize>,
     /// For the locations whose flow reads values, the part that `automaton` lacks.
     pub(crate) affine: BTreeMap<usize, AffinePart>,
     /// Its initial states as they were written, if it has its own.

@@ -46,6 +46,10 @@ impl Composition {
         if let Some(wiring) = self.wiring.get() {
             return Ok(wiring);
         }
+        if let Some(name) = self.disturbances().iter().find(|name| self.owns(name)) {
+            let error = Diagnostic::error(format!("`{name}` is a disturbance, but another automaton owns it"));
+            return Err(error.at(&self.span).with_help("an automaton that only reads it lists it under `input_var`"));
+        }
         let mut network = Network::new(&self.name);
         network.keeps_affine_flows = reading.keeps_affine_flows;
         for part in &self.components {
@@ -54,6 +58,11 @@ impl Composition {
         let wiring = Wiring::new(&network, reading.bounds()).map_err(|error| self.refusal(error, reading))?;
         reading.spend(wiring.words()).map_err(|error| error.at(&self.span))?;
         Ok(self.wiring.get_or_init(|| Arc::new(wiring)))
+    }
+
+    /// The names of its disturbances.
+    pub(crate) fn disturbances(&self) -> Vec<String> {
+        self.components.iter().flat_map(|part| part.names(&part.disturbances)).cloned().collect()
     }
 
     /// The product, if it has been built.

@@ -5,9 +5,12 @@ use std::fmt;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::Span;
+use crate::model::unmarked;
 
 /// Characters of a source line shown on each side of a fault, and of the fault itself.
 const CONTEXT: usize = 60;
+
+const IN_A_TURN: &str = "this is the turn with";
 
 /// An error or a warning about input. It displays with its file, line and column, and the source line.
 ///
@@ -38,7 +41,7 @@ impl Diagnostic {
         Self(Box::new(Report {
             is_warning: false,
             asks_for_cells: false,
-            message: readable(message.into()),
+            message: readable(unmarked(&message.into()).into_owned()),
             span: None,
             help: Vec::new(),
         }))
@@ -72,6 +75,13 @@ impl Diagnostic {
     #[must_use]
     pub fn at(mut self, span: &Span) -> Self {
         self.0.span = Some(span.clone());
+        self.0.help.retain(|help| !help.starts_with(IN_A_TURN));
+        self.in_turn(span.turn())
+    }
+
+    /// Says which values the loops around its place have.
+    pub(super) fn in_turn(mut self, values: Option<String>) -> Self {
+        self.0.help.splice(..0, values.map(|values| readable(format!("{IN_A_TURN} {values}"))));
         self
     }
 

@@ -12,10 +12,11 @@ use super::slips::{Slip, SlipKind};
 use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::system::System;
-use super::{Diagnostic, Export, Format, Limits, Source, Span};
+use super::{Diagnostic, Export, Format, Limits, Source, Span, StatedSetting};
 use crate::formats::chooser::Question;
 use crate::model::{
     Automaton, Game, GamePart, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet,
+    Unseen,
 };
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
@@ -52,6 +53,9 @@ pub struct Document {
     pub(super) is_as_written: bool,
     pub(super) network_game: OnceLock<Option<NetworkGame>>,
     pub(super) is_large: OnceLock<bool>,
+    /// What is [exported](Self::export) of a game with disturbances, and the set that the files prefer.
+    pub(super) hidden: OnceLock<Game>,
+    pub(super) preferred: OnceLock<StateSet>,
 }
 
 /// Sets that were read after their model.
@@ -202,24 +206,47 @@ impl Document {
     /// The [game](Self::game) for a caller that has its own use for some sets.
     #[doc(hidden)]
     pub fn game_using(&self, sets: &[&str]) -> Result<Game> {
-        let problem = self.problem()?;
         self.check_slips(sets)?;
-        let controllable = problem.controllable.iter().flatten().copied();
-        let automaton = self.automaton()?;
-        let (objective, goals) = (problem.aim.objective, self.goals()?.to_vec());
+        self.game_with_slips()
+    }
+
+    fn game_with_slips(&self) -> Result<Game> {
+        let (problem, automaton) = (self.problem()?, self.automaton()?);
+        let aim = (problem.aim.objective, self.goals()?);
         let unsafe_states = match &problem.unsafe_to_solve {
-            None if !objective.is_safety() => StateSet::empty(automaton.locations().len()),
+            None if !aim.0.is_safety() => StateSet::empty(automaton.locations().len()),
             stated => self.flat(&self.require(stated)?)?.clone(),
         };
-        let outcomes = problem.outcomes_in(automaton);
-        let game = Game::new(automaton.clone(), controllable, unsafe_states, outcomes);
-        game.and_then(|game| game.with_objective(objective, goals)).map_err(|error| {
+        let controllable = problem.controllable.as_deref().unwrap_or_default();
+        self.unseen()?.game(controllable, unsafe_states, |it| problem.outcomes_in(it), aim).map_err(|error| {
             let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else {
                 return Diagnostic::error(error.to_string());
             };
             let span = problem.system.composition.edge_span(&automaton.edges()[*edge], label, variable);
             self.refusal(error).at(span)
         })
+    }
+
+    fn unseen(&self) -> Result<Unseen<'_>> {
+        Ok(Unseen::new(self.automaton()?, &self.problem()?.system.composition.disturbances()))
+    }
+
+    /// The states of the [game](Self::game) that are in a set of the model's, whatever the disturbances are.
+    #[doc(hidden)]
+    pub fn in_game(&self, states: &StateSet) -> Result<StateSet> {
+        self.unseen()?.for_all(states).map_err(|error| self.refusal(error))
+    }
+
+    /// The settings that the files state. A `Problem` applies them, and the [game](Self::game) does not.
+    #[doc(hidden)]
+    pub fn settings(&self) -> &[StatedSetting] {
+        &self.names.settings.0
+    }
+
+    /// Whether a range or an index depends on a constant, so that it should be a whole number.
+    #[doc(hidden)]
+    pub fn counts_with(&self, constant: &str) -> bool {
+        self.names.shorthands.whole.contains(constant)
     }
 
     /// The question for a verifier.
@@ -263,12 +290,13 @@ impl Document {
     }
 
     fn game_of_components(&self) -> Result<Option<NetworkGame>> {
-        let Question { controllable, aim, unsafe_to_solve, .. } = self.problem()?;
+        let Question { controllable, aim, unsafe_to_solve, system, .. } = self.problem()?;
+        let disturbances = system.composition.disturbances();
         let may_lack_unsafe_states = !aim.objective.is_safety();
         let Some(problem) = self.network_with(unsafe_to_solve, may_lack_unsafe_states)? else { return Ok(None) };
         let controllable = controllable.clone().unwrap_or_default();
         let goals = self.resume(|reading| aim.logic(reading))?;
-        Ok(goals.map(|goals| NetworkGame { problem, controllable, objective: aim.objective, goals }))
+        Ok(goals.map(|goals| NetworkGame { problem, controllable, objective: aim.objective, goals, disturbances }))
     }
 
     /// The part of the [large game](Self::large_game) that has these locations inside.
@@ -334,7 +362,19 @@ impl Document {
         if self.automaton()?.is_affine() {
             return Err(Diagnostic::error("a model with affine flows cannot be written"));
         }
-        let states = if problem.controllable.is_some() { &problem.unsafe_to_solve } else { &problem.unsafe_to_verify };
+        let is_game = problem.controllable.is_some();
+        let preferred =
+            self.names.settings.preferred().map(|text| self.parse_set(&Source::new("prefer", text))).transpose()?;
+        let preferred = preferred
+            .map(|sets| if is_game { self.in_game(&sets.sets[0].1) } else { Ok(sets.sets[0].1.clone()) })
+            .transpose()?;
+        let preferred = preferred.map(|states| self.preferred.get_or_init(|| states));
+        let (settings, slips) = (self.settings(), is_game.then_some(&self.slips[..]));
+        if is_game && !problem.system.composition.disturbances().is_empty() {
+            let game = self.game_with_slips()?;
+            return Ok(Export { settings, preferred, slips, ..Export::from(self.hidden.get_or_init(|| game)) });
+        }
+        let states = if is_game { &problem.unsafe_to_solve } else { &problem.unsafe_to_verify };
         Ok(Export {
             automaton: self.automaton()?,
             unsafe_states: states
@@ -345,7 +385,9 @@ impl Document {
             outcomes: problem.outcomes,
             objective: problem.aim.objective,
             goals: self.goals()?,
-            slips: problem.controllable.as_ref().map(|_| &self.slips[..]),
+            slips,
+            settings,
+            preferred,
         })
     }
 

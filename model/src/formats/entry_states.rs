@@ -72,7 +72,8 @@ impl Entries {
 
 fn unmatched(pattern: &str, composition: &Composition) -> Diagnostic {
     let error = Diagnostic::error(format!("`{pattern}` matches no location of `{}`", composition.name));
-    let names = || composition.components.iter().flat_map(|part| part.automaton.locations()).map(|at| at.name());
+    let names =
+        || composition.components.iter().flat_map(|part| part.automaton.locations()).map(|at| at.written_name());
     if composition.components.len() == 1 && !pattern.contains(WILDCARDS) {
         return error.suggesting(pattern, names());
     }
@@ -86,7 +87,7 @@ fn unmatched(pattern: &str, composition: &Composition) -> Diagnostic {
         }
         None => {
             let first: Vec<_> =
-                composition.components.iter().map(|part| part.automaton.locations()[0].name()).collect();
+                composition.components.iter().map(|part| part.automaton.locations()[0].written_name()).collect();
             error.with_help(format!("a pattern must match a whole name, such as `{}`", first.join("~")))
         }
     }

@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use nnc_polyhedra::{BigRational, Constraint, LinearExpr, Relation};
 use num_traits::{Signed, Zero};
 
-use super::goal_name;
 use super::slips::Slip;
+use super::{StatedSetting, goal_name};
 use crate::model::{AffineConstraint, Automaton, Game, Location, Objective, Outcomes, SafetyProblem, StateSet, Update};
 
 /// A flat model to write: an automaton, with as much of a game as is known.
@@ -39,6 +39,8 @@ pub struct Export<'a> {
     pub(super) goals: &'a [StateSet],
     /// For a game, the slips of the files that it was read from.
     pub(super) slips: Option<&'a [Slip]>,
+    pub(super) settings: &'a [StatedSetting],
+    pub(super) preferred: Option<&'a StateSet>,
 }
 
 impl<'a> From<&'a Automaton> for Export<'a> {
@@ -51,6 +53,8 @@ impl<'a> From<&'a Automaton> for Export<'a> {
             objective: Objective::Safety,
             goals: &[],
             slips: None,
+            settings: &[],
+            preferred: None,
         }
     }
 }
@@ -64,13 +68,13 @@ impl<'a> From<&'a SafetyProblem> for Export<'a> {
 impl<'a> From<&'a Game> for Export<'a> {
     fn from(game: &'a Game) -> Self {
         Self {
-            automaton: game.automaton(),
             unsafe_states: Some(game.unsafe_states()),
             controllable: game.controllable(),
             outcomes: game.stated_outcomes(),
             objective: game.objective(),
             goals: game.goals(),
             slips: Some(&[]),
+            ..Self::from(game.automaton())
         }
     }
 }
@@ -82,7 +86,15 @@ impl Export<'_> {
         let controllable = (!controllable.is_empty()).then(|| ("controllable", controllable.join(", ")));
         let outcomes = self.outcomes.map(|outcomes| ("outcomes", outcomes.name().to_owned()));
         let objective = (!self.objective.is_safety()).then(|| ("objective", self.objective.to_string()));
-        controllable.into_iter().chain(outcomes).chain(objective).collect()
+        let times = self
+            .settings
+            .iter()
+            .filter(|it| !matches!(it.key, "prefer" | "sensor"))
+            .map(|it| (it.key, it.value.clone()));
+        let sensors: Vec<&str> =
+            self.settings.iter().filter(|it| it.sensor().is_some()).map(|it| it.value.as_str()).collect();
+        let sensors = (!sensors.is_empty()).then(|| ("sensor", sensors.join(", ")));
+        controllable.into_iter().chain(outcomes).chain(objective).chain(times).chain(sensors).collect()
     }
 
     /// The goals with their names.

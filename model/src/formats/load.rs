@@ -9,7 +9,7 @@ use super::diagnostic::listed;
 use super::reading::{Flatten, Reading, Result};
 use super::scope::{Constants, GlobalScope};
 use super::script::{Interpreter, Names};
-use super::slips::slips_to_show;
+use super::slips::{SlipKind, slips_to_show};
 use super::spaceex::{is_config, is_xml, read_model};
 use super::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
 use super::{Diagnostic, Document, Format, Limits, LoadOptions, Source, phaver};
@@ -88,7 +88,9 @@ fn document_of(sources: Vec<Source>, options: &LoadOptions, flatten: Flatten) ->
         Err(error) if options.system.is_some() => return Err(error),
         Err(error) => Err(error),
     };
-    let mut slips = slips_to_show(reading.take_slips(), &names.meant, format);
+    let mut slips = reading.take_slips();
+    slips.retain(|slip| slip.kind != SlipKind::UnusedSet || names.settings.preferred() != Some(&slip.subject));
+    let mut slips = slips_to_show(slips, &names.meant, format);
     let mut warnings = reading.take_warnings();
     warnings.extend(slips.iter().map(|slip| slip.warning.clone()));
     slips.retain(|slip| slip.eases);
@@ -103,6 +105,8 @@ fn document_of(sources: Vec<Source>, options: &LoadOptions, flatten: Flatten) ->
         problem,
         network_game: OnceLock::new(),
         is_large: OnceLock::new(),
+        hidden: OnceLock::new(),
+        preferred: OnceLock::new(),
         warnings,
         slips,
         is_as_written: options.as_written,
@@ -133,8 +137,9 @@ fn read_files(
             return Err(Diagnostic::error(format!("a run takes one SpaceEx model, but there are several: {names}")));
         }
     }
-    scripts.into_iter().try_for_each(|source| phaver::read_statements(source, script, reading))?;
-    Ok(if models.is_empty() { Format::Phaver } else { Format::SpaceEx })
+    let format = if models.is_empty() { Format::Phaver } else { Format::SpaceEx };
+    scripts.into_iter().try_for_each(|source| phaver::read_statements(source, script, reading, format))?;
+    Ok(format)
 }
 
 fn names_with_overrides(options: &LoadOptions, reading: &Reading) -> Result<Names> {

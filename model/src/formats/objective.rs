@@ -43,7 +43,7 @@ impl Chooser<'_> {
     fn goals_by_names(&self, objective: Objective, system: &System) -> Result<Vec<Stated>> {
         let mut goals = Vec::new();
         while goals.len() < objective.most_goals()
-            && let Some(goal) = named_set(&goal_name(goals.len()), system, self.names)?
+            && let Some(goal) = named_set(&self.goal_set(goals.len()), system, self.names)?
         {
             goals.push(goal);
         }
@@ -57,10 +57,17 @@ impl Chooser<'_> {
         Ok(goals)
     }
 
+    /// The name of the set that is the goal at a position. A loop can only call the first `goal1`.
+    fn goal_set(&self, position: usize) -> String {
+        let is_numbered =
+            position == 0 && !self.names.sets.contains_key("goal") && self.names.sets.contains_key("goal1");
+        if is_numbered { "goal1".to_owned() } else { goal_name(position) }
+    }
+
     fn report_unused_goals(&self, objective: Objective, used: usize) {
         let is_safety_stated = objective.is_safety() && self.names.objective.is_some();
         for (name, set) in self.names.sets.iter().filter(|(name, set)| is_goal_name(name) && !set.is_used()) {
-            if !self.options.names_set(name) && (0..used).all(|position| goal_name(position) != *name) {
+            if !self.options.names_set(name) && (0..used).all(|position| self.goal_set(position) != *name) {
                 self.reading.report(unused_goal(name, &set.span, objective, used).easing(!is_safety_stated));
             }
         }

@@ -34,7 +34,7 @@ pub(crate) fn matches(pattern: &str, name: &str, steps: &mut usize) -> bool {
 /// The locations of an automaton that a pattern matches.
 pub(crate) fn matching(pattern: &str, automaton: &Automaton, reading: &Reading) -> Result<Vec<usize>> {
     if !pattern.contains(WILDCARDS) {
-        return Ok(automaton.find_location(pattern).into_iter().collect());
+        return Ok(automaton.locations_written(pattern).collect());
     }
     let mut found = Vec::new();
     for (number, location) in automaton.locations().iter().enumerate() {
@@ -43,7 +43,7 @@ pub(crate) fn matching(pattern: &str, automaton: &Automaton, reading: &Reading) 
             reading.spend(usize::MAX)?;
         }
         let mut steps = 0;
-        if matches(pattern, location.name(), &mut steps) {
+        if matches(pattern, &location.written_name(), &mut steps) {
             found.push(number);
         }
         reading.spend(1 + steps / 16)?;
@@ -102,7 +102,7 @@ pub(crate) fn count_tuples(pattern: &str, components: &[&Automaton], reading: &R
     for (position, component) in components.iter().enumerate() {
         for (state, count) in std::mem::take(&mut counts) {
             for location in component.locations() {
-                if let Some(next) = matcher.read(&state, position, location.name(), reading)? {
+                if let Some(next) = matcher.read(&state, position, &location.written_name(), reading)? {
                     let total = counts.entry(next).or_default();
                     *total = count.saturating_add(*total);
                 }
@@ -127,7 +127,8 @@ pub(crate) fn logic(pattern: &str, components: &[&Automaton], reading: &Reading)
     for (position, component) in components.iter().enumerate() {
         let mut next = vec![false; end + 1];
         for location in component.locations() {
-            let state = matcher.read(&possible[position], position, location.name(), reading)?.unwrap_or_default();
+            let state =
+                matcher.read(&possible[position], position, &location.written_name(), reading)?.unwrap_or_default();
             next.iter_mut().zip(state).for_each(|(any, own)| *any |= own);
         }
         possible.push(next);
@@ -142,7 +143,9 @@ pub(crate) fn logic(pattern: &str, components: &[&Automaton], reading: &Reading)
         for from in (0..=if position == 0 { 0 } else { end }).filter(is_cut).filter(|&it| possible[position][it]) {
             let mut leading_to = vec![Vec::new(); end + 1];
             for (number, location) in component.locations().iter().enumerate() {
-                let state = matcher.read(&matcher.after(from), position, location.name(), reading)?.unwrap_or_default();
+                let state = matcher
+                    .read(&matcher.after(from), position, &location.written_name(), reading)?
+                    .unwrap_or_default();
                 let is_last = position + 1 == components.len();
                 let reached = (0..state.len()).filter(|&to| state[to] && (is_last || to < end)).filter(is_cut);
                 reached.for_each(|to| leading_to[to].push(at(position, number as u32)));

@@ -2,6 +2,7 @@
 
 use super::chooser::{Chooser, SafetySets};
 use super::diagnostic::listed;
+use super::phaver::written_out;
 use super::reading::{Reading, Result};
 use super::scope::{Directory, GlobalScope};
 use super::script::Names;
@@ -11,6 +12,7 @@ use super::syntax::{Kind, Parser, Passage};
 use super::system::System;
 use super::{Diagnostic, Format, Source, Span, pattern};
 use crate::formats::chooser::Question;
+use crate::model::Logic;
 
 impl Chooser<'_> {
     pub(super) fn system(&self) -> Result<System> {
@@ -19,7 +21,8 @@ impl Chooser<'_> {
         let owner_of = |set: &str| sets.get(set.trim()).map(|set| &*set.system_name);
         let mut option_sets = [&self.options.forbidden, &self.options.safe].into_iter().flatten();
         let has_goal = self.options.objective.is_some() || self.names.objective.is_some();
-        let telling_set = sets.get("forbidden").or(sets.get("safe")).or(sets.get("goal").filter(|_| has_goal));
+        let telling_set =
+            sets.get("forbidden").or(sets.get("safe")).or(sets.get("goal").or(sets.get("goal1")).filter(|_| has_goal));
         let name = (self.options.system.as_deref())
             .or_else(|| option_sets.find_map(|set| owner_of(set)))
             .or_else(|| query.map(|query| &*query.system_name))
@@ -53,19 +56,40 @@ impl Chooser<'_> {
         let forbidden = self.safety_set("forbidden", self.options.forbidden.as_deref(), &system)?;
         let sets = safe.and_then(|safe| Ok(SafetySets { safe, forbidden: forbidden? }));
         let (to_solve, to_verify) = self.with_query(sets, &system);
-        let unsafe_states = |sets: &Result<SafetySets>| sets.clone().and_then(|it| self.unsafe_states(it)).transpose();
+        let aim = self.aim(&system)?;
+        let overflows = self.overflows(&system)?;
+        let with_overflows = |stated: Option<Stated>| match (stated, &overflows) {
+            (Some(stated), Some(overflows)) => stated.union(overflows, self.reading).map(Some),
+            (None, _) if !aim.objective.is_safety() => Ok(overflows.clone()),
+            (stated, _) => Ok(stated),
+        };
+        let unsafe_states = |sets: &Result<SafetySets>| {
+            sets.clone().and_then(|it| self.unsafe_states(it)).and_then(with_overflows).transpose()
+        };
+        let unsafe_to_verify = to_verify.as_ref().map(unsafe_states);
         let unsafe_to_solve = unsafe_states(&to_solve);
         let mut problem = Question {
             has_empty_goal: false,
             controllable: self.controllable(system.labels(self.reading)?)?,
             outcomes: self.options.outcomes.or(self.names.outcomes),
-            aim: self.aim(&system)?,
+            aim,
             system,
-            unsafe_to_verify: to_verify.as_ref().map_or_else(|| unsafe_to_solve.clone(), unsafe_states),
+            unsafe_to_verify: unsafe_to_verify.unwrap_or_else(|| unsafe_to_solve.clone()),
             unsafe_to_solve,
         };
         find_slips(self, &mut problem, &to_solve.unwrap_or_default())?;
         Ok(problem)
+    }
+
+    /// The states in which an integer has left its range, if there are any.
+    fn overflows(&self, system: &System) -> Result<Option<Stated>> {
+        let parts = system.composition.components.iter().enumerate();
+        let places = parts.flat_map(|(component, part)| part.overflows.clone().map(move |at| (component, at as u32)));
+        let places: Vec<Logic> = places.map(|(component, location)| Logic::At { component, location }).collect();
+        let stated = |places| {
+            Stated::of_logic(Logic::join(false, places), &system.composition, &system.composition.span, self.reading)
+        };
+        (!places.is_empty()).then(|| stated(places)).transpose()
     }
 
     /// The set `safe` or `forbidden`, from its option or else from the files. The inner error is the files', and
@@ -154,6 +178,10 @@ pub(super) fn option_set(
     if let Some(states) = named_set(source.text().trim(), system, names)? {
         return Ok(states);
     }
+    let source = &match format {
+        Format::Phaver => written_out(source, &names.constants, &|_| None, &mut names.shorthands.clone(), reading)?,
+        Format::SpaceEx => source.clone(),
+    };
     let scope = GlobalScope::of_system(&system.composition, system.variables(reading)?, &names.constants);
     let mut parser = Parser::new(Passage::whole(source), format.dialect(), reading);
     let (first, is_alone) = (parser.token(), parser.kind() == Kind::Name && parser.peek().kind == Kind::End);

@@ -106,6 +106,11 @@ impl<'a> GlobalScope<'a> {
         Self { constants_hide_variables: false, composition: Some(composition), ..scope }
     }
 
+    /// The same scope, in which `loc(…)` can ask for the components of a network.
+    pub(crate) fn locating(self, composition: &'a Composition) -> Self {
+        Self { composition: Some(composition), ..self }
+    }
+
     fn resolve_loosely(&self, name: &str) -> Result<Meaning> {
         let names = || self.variables.names.iter().copied();
         let spelled = self.spelled.get_or_init(|| Alphabet::Region.spell_all(names()).into_iter().zip(0..).collect());
@@ -168,13 +173,14 @@ impl Scope for GlobalScope<'_> {
         }
     }
 
-    fn location(&self, component: usize, name: &str) -> Result<u32> {
+    fn location(&self, component: usize, name: &str) -> Result<Vec<u32>> {
         let Some(automaton) = self.composition.map(|composition| &composition.components[component].automaton) else {
             return Err(undeclared("location", name));
         };
-        automaton.find_location(name).map(|location| location as u32).ok_or_else(|| {
+        let found: Vec<u32> = automaton.locations_written(name).map(|location| location as u32).collect();
+        Some(found).filter(|found| !found.is_empty()).ok_or_else(|| {
             Diagnostic::error(format!("`{name}` matches no location of `{}`", automaton.name()))
-                .suggesting(name, automaton.locations().iter().map(|location| location.name()))
+                .suggesting(name, automaton.locations().iter().map(|location| location.written_name()))
         })
     }
 }

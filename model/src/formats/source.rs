@@ -4,9 +4,19 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::source_map::SourceMap;
+
 /// A named text to read a model from. It is cheap to clone.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Source(Arc<(String, String)>);
+pub struct Source(Arc<Text>);
+
+#[derive(PartialEq, Eq)]
+struct Text {
+    name: String,
+    text: String,
+    /// If it is the expansion of another text, that one and the way back to it.
+    origin: Option<(Source, SourceMap)>,
+}
 
 impl Source {
     /// A text in memory. The name stands in diagnostics where a file's path would.
@@ -16,7 +26,12 @@ impl Source {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
         text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
-        Self(Arc::new((name.into(), text)))
+        Self(Arc::new(Text { name: name.into(), text, origin: None }))
+    }
+
+    /// The text that this one expands to. Its places are shown as those that they come from.
+    pub(super) fn expanded(&self, text: String, map: SourceMap) -> Self {
+        Self(Arc::new(Text { name: self.name().to_owned(), text, origin: Some((self.clone(), map)) }))
     }
 
     /// Decodes bytes: UTF-16 if they look like it, else UTF-8 if they are valid, else Latin-1.
@@ -26,12 +41,12 @@ impl Source {
 
     /// Its name.
     pub fn name(&self) -> &str {
-        &self.0.0
+        &self.0.name
     }
 
     /// Its text, with `\n` for line ends and without a byte-order mark.
     pub fn text(&self) -> &str {
-        &self.0.1
+        &self.0.text
     }
 
     pub(crate) fn span(&self, range: Range<usize>) -> Span {
@@ -70,10 +85,25 @@ pub struct Span {
 impl Span {
     /// The text that it lies in.
     pub fn source(&self) -> &Source {
+        self.source.0.origin.as_ref().map_or(&self.source, |(written, _)| written)
+    }
+
+    /// The text that the readers saw, in which it [starts](Self::start).
+    pub(super) fn read_source(&self) -> &Source {
         &self.source
     }
 
-    /// The text that it covers.
+    /// Its place in the text as it was written.
+    fn written(&self) -> Range<usize> {
+        self.source.0.origin.as_ref().map_or_else(|| self.range.clone(), |(_, map)| map.written(self.range.clone()))
+    }
+
+    /// The values of the loops that it stands in, as in `i = 1, j = 2`.
+    pub(super) fn turn(&self) -> Option<String> {
+        self.source.0.origin.as_ref().and_then(|(_, map)| map.turn_at(self.range.start))
+    }
+
+    /// The text that it covers, with its loops, indices and definitions written out.
     pub fn text(&self) -> &str {
         &self.source.text()[self.range.clone()]
     }
@@ -93,7 +123,7 @@ impl Span {
 
     /// The line on which it starts, counted from 1.
     pub fn line(&self) -> usize {
-        self.source.text()[..self.range.start].bytes().filter(|&byte| byte == b'\n').count() + 1
+        self.source().text()[..self.written().start].bytes().filter(|&byte| byte == b'\n').count() + 1
     }
 
     /// The column at which it starts, in characters, counted from 1.
@@ -103,9 +133,10 @@ impl Span {
 
     /// Its first line in three parts: before it, inside it and after it.
     pub(crate) fn first_line(&self) -> [&str; 3] {
-        let (before, rest) = self.source.text().split_at(self.range.start);
+        let range = self.written();
+        let (before, rest) = self.source().text().split_at(range.start);
         let rest = rest.split('\n').next().unwrap_or_default();
-        let (inside, after) = rest.split_at(self.range.len().min(rest.len()));
+        let (inside, after) = rest.split_at(range.len().min(rest.len()));
         [before.rsplit('\n').next().unwrap_or_default(), inside, after]
     }
 }

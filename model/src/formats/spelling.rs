@@ -1,5 +1,6 @@
 //! Distinct names that a format can spell.
 
+use crate::model::marks;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pattern::WILDCARDS;
@@ -74,6 +75,16 @@ impl Alphabet {
     }
 
     pub(crate) fn locations(self, automaton: &Automaton) -> Vec<String> {
-        self.spell_all(automaton.locations().iter().map(Location::name))
+        let names: Vec<_> = automaton.locations().iter().map(Location::written_name).collect();
+        if self == Self::Region && automaton.locations().iter().zip(&names).any(|(it, name)| it.name() != name) {
+            // A set names all copies of a location at once, and its pieces tell the integers.
+            return names.iter().map(|name| self.spell(name)).collect();
+        }
+        let with_values = |(location, name): (&Location, _)| {
+            marks(location.name())
+                .fold(format!("{name}"), |name, (_, value)| format!("{name}_{value}").replace('-', "m"))
+        };
+        let names: Vec<String> = automaton.locations().iter().zip(&names).map(with_values).collect();
+        self.spell_all(names.iter().map(String::as_str))
     }
 }

@@ -114,7 +114,7 @@ impl Table {
         let mut columns = Vec::new();
         for (variable, name) in automaton.variables().iter().enumerate() {
             let column = match self.column(automaton, &trace_heading(automaton, name))? {
-                None if name != "location" || automaton.locations().len() == 1 => self.column(automaton, name)?,
+                None if name != "location" || reader.has_one_location() => self.column(automaton, name)?,
                 column => column,
             };
             if column.is_none() && reader.default(variable).is_none() {
@@ -123,7 +123,7 @@ impl Table {
             columns.push(column);
         }
         let location = self.column(automaton, "location")?.filter(|&column| !columns.contains(&Some(column)));
-        if location.is_none() && automaton.locations().len() > 1 {
+        if location.is_none() && !reader.has_one_location() {
             return Err(missing("location"));
         }
 

@@ -1,8 +1,10 @@
 //! Numbers and states as people type them.
 
+use crate::model::{is_overflow, marks};
 use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 
 use crate::model::{Automaton, State};
 
@@ -77,14 +79,14 @@ const SEPARATORS: [char; 2] = ['&', ','];
 pub(super) struct StateReader<'a> {
     pub automaton: &'a Automaton,
     defaults: &'a [(usize, BigRational)],
-    locations: FxHashMap<&'a str, usize>,
+    locations: FxHashMap<Cow<'a, str>, usize>,
     longest_name: usize,
 }
 
 impl<'a> StateReader<'a> {
     pub fn new(automaton: &'a Automaton, defaults: &'a [(usize, BigRational)]) -> Self {
-        let names = automaton.locations().iter().map(|location| location.name());
-        let longest_name = names.clone().map(str::len).max().unwrap_or(0);
+        let names = automaton.locations().iter().map(|location| location.written_name());
+        let longest_name = names.clone().map(|name| name.len()).max().unwrap_or(0);
         Self { automaton, defaults, locations: names.zip(0..).collect(), longest_name }
     }
 
@@ -93,7 +95,14 @@ impl<'a> StateReader<'a> {
     }
 
     pub fn unknown_location(&self, name: &str) -> TextError {
-        unknown("location", name, self.automaton.locations().iter().map(|location| location.name()))
+        let mut names: Vec<Cow<'_, str>> = self.automaton.locations().iter().map(|it| it.written_name()).collect();
+        names.dedup();
+        unknown("location", name, names.iter().map(|name| &**name))
+    }
+
+    /// Whether a state need not name its location. One that a jump leads to which overflows an integer does not count.
+    pub fn has_one_location(&self) -> bool {
+        self.locations.keys().filter(|name| !is_overflow(name)).count() == 1
     }
 
     pub fn default(&self, variable: usize) -> Option<&BigRational> {
@@ -134,14 +143,19 @@ impl<'a> StateReader<'a> {
     /// The state, with what may be left out filled in.
     pub fn complete(&self, location: Option<usize>, values: Vec<Option<BigRational>>) -> Result<State, TextError> {
         let (locations, variables) = (self.automaton.locations(), self.automaton.variables());
-        let location = location
-            .or((locations.len() == 1).then_some(0))
-            .ok_or_else(|| TextError::new(format!("the state names no location, such as `{}`", locations[0].name())))?;
+        let location = location.or(self.has_one_location().then_some(0)).ok_or_else(|| {
+            TextError::new(format!("the state names no location, such as `{}`", locations[0].written_name()))
+        })?;
         let complete = |(variable, value): (usize, Option<BigRational>)| {
             let missing = || TextError::new(format!("the state gives no value to `{}`", variables[variable]));
             value.or_else(|| self.default(variable).cloned()).ok_or_else(missing)
         };
-        Ok(State { location, values: values.into_iter().enumerate().map(complete).collect::<Result<_, _>>()? })
+        let values: Vec<BigRational> = values.into_iter().enumerate().map(complete).collect::<Result<_, _>>()?;
+        let location = self.automaton.copy_for(location, &values).ok_or_else(|| {
+            let integers: Vec<&str> = marks(locations[location].name()).map(|(variable, _)| variable).collect();
+            TextError::new(format!("the location is never reached with these values of {}", integers.join(", ")))
+        })?;
+        Ok(State { location, values })
     }
 }
 

@@ -83,6 +83,8 @@ impl System {
             parameters: select(&|name| self.composition.is_parameter(name)),
             affine: BTreeMap::new(),
             initially: Arc::default(),
+            disturbances: Vec::new(),
+            overflows: 0..0,
             location_spans: vec![self.composition.span.clone(); automaton.locations().len()],
             edge_spans: vec![self.composition.span.clone(); automaton.edges().len()],
         })])

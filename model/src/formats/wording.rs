@@ -78,7 +78,7 @@ impl Document {
     pub fn written_set(&self, name: &str) -> Option<String> {
         let span = &self.names.sets.get(name)?.span;
         if self.format == Format::SpaceEx {
-            let value = span.source().text()[span.start()..].split_once('=')?.1.trim_start();
+            let value = span.read_source().text()[span.start()..].split_once('=')?.1.trim_start();
             let text = match value.strip_prefix('"') {
                 Some(quoted) => quoted.split('"').next(),
                 None => value.split(['\n', '#']).next(),
@@ -93,7 +93,11 @@ impl Document {
 }
 
 fn parser_at<'a>(span: &'a Span, reading: &'a Reading) -> Parser<'a> {
-    Parser::new(Passage::part(span.source(), span.start()..span.source().text().len()), Dialect::Phaver, reading)
+    Parser::new(
+        Passage::part(span.read_source(), span.start()..span.read_source().text().len()),
+        Dialect::Phaver,
+        reading,
+    )
 }
 
 /// The tokens before a place, with one blank for each gap or comment between them.

@@ -1,13 +1,15 @@
 //! A flat linear hybrid automaton.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use nnc_polyhedra::Constraint;
+use nnc_polyhedra::{BigRational, Constraint};
+use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::affine::WithInputs;
 use super::update::tidy;
-use super::{AffineConstraint, AffineFlow, Formula, ModelError, Standstill, StateSet, Update};
+use super::{AffineConstraint, AffineFlow, Formula, ModelError, Standstill, StateSet, Update, marked, marks, unmarked};
 
 /// A discrete mode: where the variables may be, and how fast they may change.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -114,6 +116,12 @@ impl Location {
     /// Its name. In a product, the components' names joined by `~`.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Its name without the values of integers. A location of a model that has any has a copy for each, whose
+    /// [name](Self::name) tells them.
+    pub fn written_name(&self) -> Cow<'_, str> {
+        unmarked(&self.name)
     }
 
     /// The values that the variables may have here.
@@ -261,6 +269,25 @@ impl Automaton {
     pub fn find_location(&self, name: &str) -> Option<usize> {
         let index = || self.locations().iter().map(|location| location.name.clone()).zip(0..).collect();
         self.graph.location_numbers.get_or_init(index).get(name).copied()
+    }
+
+    /// The locations that have this [written name](Location::written_name).
+    #[doc(hidden)]
+    pub fn locations_written(&self, name: &str) -> impl Iterator<Item = usize> {
+        let own = self.find_location(name);
+        let others = if own.is_some() { 0..0 } else { 0..self.locations().len() };
+        own.into_iter().chain(others.filter(move |&at| self.locations()[at].written_name() == name))
+    }
+
+    /// The copy of a location in which the integers have the values of a state, if there is one.
+    #[doc(hidden)]
+    pub fn copy_for(&self, location: usize, values: &[BigRational]) -> Option<usize> {
+        let name = self.locations()[location].name();
+        let renamed = marks(name).try_fold(name.to_owned(), |name, (variable, old)| {
+            let new = values.get(self.find_variable(variable)?).filter(|value| value.is_integer())?.to_i64()?;
+            Some(name.replace(&marked("", [(variable, old)].into_iter()), &marked("", [(variable, new)].into_iter())))
+        })?;
+        if renamed == name { Some(location) } else { self.find_location(&renamed) }
     }
 
     /// The same automaton with other initial states.

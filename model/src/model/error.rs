@@ -7,6 +7,14 @@ pub enum ModelError {
     /// A guard or an invariant is too intricate to derive another from.
     #[error("a guard or an invariant has too many alternatives for commands to be combined or delayed")]
     TooManyAlternatives,
+    /// A disturbance is used in a way that no game without it can express.
+    #[error("the disturbance `{name}` cannot be used like this: {cause}")]
+    Disturbance {
+        /// Its name.
+        name: String,
+        /// What stands in the way.
+        cause: &'static str,
+    },
     /// Two variables, labels or locations have one name.
     #[error("the {kind} `{name}` is declared twice")]
     Duplicate {

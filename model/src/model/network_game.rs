@@ -7,7 +7,7 @@ use super::product::{Tuples, for_each_start};
 use super::wiring::take_move;
 use super::{
     Automaton, AutomatonBuilder, Game, Location, Logic, ModelError, NetworkProblem, Objective, Outcomes, SafetyProblem,
-    StateSet,
+    StateSet, Unseen,
 };
 
 /// A product of up to this many locations is built whole.
@@ -21,6 +21,8 @@ pub struct NetworkGame {
     pub controllable: Vec<usize>,
     pub objective: Objective,
     pub(crate) goals: Vec<Logic>,
+    /// The names of the variables that are no part of a game's states.
+    pub(crate) disturbances: Vec<String>,
 }
 
 /// Some locations of a game with all their edges, and a frontier of the other locations that are initial or that those
@@ -108,10 +110,12 @@ impl NetworkGame {
         for (location, _) in builder.locations_mut().iter_mut().zip(&is_inside).filter(|(_, is_inside)| !**is_inside) {
             *location = location.as_frontier();
         }
-        let game = Game::new(builder.build()?, self.controllable.iter().copied(), unsafe_states, outcomes(&automaton))?;
-        let goals = self.goals.iter().map(|goal| self.problem.states_of(&product, goal));
-        let game = game.with_objective(self.objective, goals.collect::<Result<Vec<_>, _>>()?)?;
-        let envelope = envelope.map(|envelope| self.problem.states_of(&product, envelope)).transpose()?;
+        let goals =
+            self.goals.iter().map(|goal| self.problem.states_of(&product, goal)).collect::<Result<Vec<_>, _>>()?;
+        let part = builder.build()?;
+        let unseen = Unseen::new(&part, &self.disturbances);
+        let game = unseen.game(&self.controllable, unsafe_states, outcomes, (self.objective, &goals))?;
+        let envelope = envelope.map(|it| unseen.for_all(&self.problem.states_of(&product, it)?)).transpose()?;
         Ok(GamePart { game, envelope, is_inside })
     }
 

@@ -20,6 +20,11 @@ impl Number {
     pub(crate) const ZERO: Self = Self::Small(0, 1);
     pub(crate) const ONE: Self = Self::Small(1, 1);
 
+    /// Its value, if that is a whole number that fits a word.
+    pub(crate) fn to_whole(&self) -> Option<i64> {
+        if let Self::Small(value, 1) = self { Some(*value) } else { None }
+    }
+
     /// The value of a number token, unless it takes more than `max_digits` digits.
     pub(crate) fn parse(token: &str, max_digits: usize) -> Option<Self> {
         if token.len() <= max_digits
@@ -138,6 +143,12 @@ impl Number {
 
 fn wide(left: i64, right: i64) -> i128 {
     i128::from(left) * i128::from(right)
+}
+
+impl From<i64> for Number {
+    fn from(value: i64) -> Self {
+        BigInt::from(value).into()
+    }
 }
 
 impl From<BigRational> for Number {

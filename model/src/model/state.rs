@@ -20,7 +20,7 @@ impl State {
     pub fn display<'a>(&'a self, automaton: &'a Automaton) -> impl fmt::Display + 'a {
         let values =
             automaton.variables().iter().zip(&self.values).map(|(name, value)| format!(" & {name} == {value}"));
-        format!("{}{}", automaton.locations()[self.location].name(), values.collect::<String>())
+        format!("{}{}", automaton.locations()[self.location].written_name(), values.collect::<String>())
     }
 
     /// The game that it is a state of, with no other initial state.

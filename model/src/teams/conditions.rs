@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use nnc_polyhedra::BigRational;
+use nnc_polyhedra::{BigRational, Variable};
 use num_traits::{Signed, Zero};
 
 use super::{Footprint, Split, Tally, Team};
-use crate::model::{Logic, NetworkGame, Wiring};
+use crate::model::{Formula, Logic, NetworkGame, Wiring, solution};
 use crate::transform::{CommandsPerTick, Timing};
 
 /// Which condition fails, as a clause.
@@ -85,17 +85,22 @@ impl<'a> Teamwork<'a> {
         self.teams_of[member].is_empty()
     }
 
-    /// Whether the location with this name is initial with these values.
+    /// Whether the location with this name is initial with these values of the variables that are no disturbances.
     pub fn is_initial(&self, location: &str, values: &[BigRational]) -> bool {
         let wiring = self.wiring();
-        let holds = |formula: u32| wiring.formulas[formula].holds_at(values);
-        let starts_in = |tuple: &Vec<u32>| match &self.game.problem.initial {
-            Some(initial) => initial.at(tuple).holds_at(values),
-            None => wiring.modes(tuple).all(|mode| mode.initial.is_some_and(holds)),
+        let seen = (0..wiring.dimension()).filter(|&it| !self.game.disturbances.contains(&wiring.variables[it]));
+        let state = Formula::all(seen.clone().zip(values).map(|(variable, value)| Variable(variable).equals(value)));
+        let starts_in = |tuple: &Vec<u32>| {
+            let own = || {
+                Formula::all(
+                    wiring.modes(tuple).map(|it| it.initial.map_or(false.into(), |it| wiring.formulas[it].clone())),
+                )
+            };
+            let initial = self.game.problem.initial.as_ref().map_or_else(own, |initial| initial.at(tuple));
+            let invariant = Formula::all(wiring.modes(tuple).map(|mode| &wiring.formulas[mode.invariant]));
+            matches!(solution(&(&state & initial & invariant), wiring.dimension()), Ok(Some(_)))
         };
-        let is_valid = |tuple: &Vec<u32>| wiring.modes(tuple).all(|mode| holds(mode.invariant));
-        values.len() == wiring.dimension()
-            && self.game.locations_named(location).iter().any(|tuple| starts_in(tuple) && is_valid(tuple))
+        values.len() == seen.count() && self.game.locations_named(location).iter().any(starts_in)
     }
 
     /// Nobody outside a team takes part in its jumps, but for arbiters, or has a say in its variables.

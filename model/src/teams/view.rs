@@ -4,8 +4,8 @@ use nnc_polyhedra::{BigRational, Constraint, Variable};
 
 use super::{Team, Teamwork};
 use crate::model::{
-    Automaton, AutomatonBuilder, Edge, Formula, Game, Kept, Logic, ModelError, NetworkProblem, Outcomes, SafetyProblem,
-    Transformation, Update, fresh,
+    Automaton, AutomatonBuilder, Edge, Formula, Game, Kept, Logic, ModelError, NetworkProblem, Objective, Outcomes,
+    SafetyProblem, Transformation, Unseen, Update, fresh,
 };
 use crate::transform::extended;
 
@@ -57,7 +57,13 @@ impl Teamwork<'_> {
             let clock = add_round(&mut builder, &automaton, team, round, &mut commands);
             unsafe_states = unsafe_states.map(|values| values | clock.greater_than(round));
         }
-        let game = Game::new(builder.build()?, commands, unsafe_states, Some(Outcomes::Adversarial))?;
+        let (view, safety) = (builder.build()?, (Objective::Safety, &[][..]));
+        let game = Unseen::new(&view, &self.game.disturbances).game(
+            &commands,
+            unsafe_states,
+            |_| Some(Outcomes::Adversarial),
+            safety,
+        )?;
         Ok(game.with_provenance(record.into_iter().collect()))
     }
 
@@ -97,7 +103,9 @@ impl Teamwork<'_> {
         let wiring = self.wiring();
         let owned = self.variables_of(team).into_iter().zip(0..).filter(|&(variable, _)| wiring.is_owned[variable]);
         let owned: Vec<usize> = owned.map(|(_, place)| place).collect();
-        let is_unowned = |variable: usize| variable < view.dimension() && !owned.contains(&variable);
+        let is_state = |name: &String| !self.game.disturbances.contains(name);
+        let is_unowned =
+            |variable: usize| view.variables().get(variable).is_some_and(is_state) && !owned.contains(&variable);
         let has_any = |it: &Constraint| it.variables().any(is_unowned);
         let is_mixed =
             |it: &Formula| it.atoms().any(has_any) && !it.as_atom().is_some_and(|it| it.variables().all(is_unowned));

@@ -107,7 +107,7 @@ fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String
     let describe = |&command: &usize| {
         let command = &controller.commands(state.location)[command];
         let targets =
-            command.edges().iter().map(|&edge| automaton.locations()[automaton.edges()[edge].target()].name());
+            command.edges().iter().map(|&edge| automaton.locations()[automaton.edges()[edge].target()].written_name());
         format!("{} (to {})", automaton.labels()[command.label()], targets.collect::<Vec<_>>().join(" or "))
     };
     let permitted: Vec<String> = advice.permitted.iter().map(describe).collect();

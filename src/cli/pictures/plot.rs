@@ -114,8 +114,11 @@ impl ViewArgs {
             view.window[axis] = Some([number(low)?, number(high)?]);
         }
         if !self.locations.is_empty() {
-            let location = |name: &String| find("location", name, automaton.locations().iter().map(|it| it.name()));
-            view.locations = Some(self.locations.iter().map(location).collect::<Result<_>>()?);
+            let names: Vec<_> = automaton.locations().iter().map(|location| location.written_name()).collect();
+            self.locations
+                .iter()
+                .try_for_each(|name| find("location", name, names.iter().map(|it| &**it)).map(drop))?;
+            view.locations = Some(self.locations.iter().flat_map(|name| automaton.locations_written(name)).collect());
         }
         (view.fixed, view.columns, view.title) = (fixed, self.columns.map(usize::from), self.title.clone());
         Ok((view, projected))

@@ -291,7 +291,7 @@ fn command(game: &Game, label: usize, edge: Option<usize>) -> Action {
     let mut name = format!("do_{}", automaton.labels()[label]);
     if let Some(edge) = edge {
         name += &format!("_{edge}");
-        let target = inert(automaton.locations()[automaton.edges()[edge].target()].name());
+        let target = inert(&automaton.locations()[automaton.edges()[edge].target()].written_name());
         meaning += &format!(" by transition {edge}, to {target}");
     }
     Action { name, meaning, command: Some((label, edge)) }

@@ -4,8 +4,9 @@ use nnc_polyhedra::BigRational;
 use num_traits::ToPrimitive;
 
 use super::Program;
-use super::actions::WAIT;
+use super::actions::{WAIT, called_in};
 use super::names::{Item, word};
+use super::places::Places;
 use super::stateless::Stateless;
 use super::tables::Listing;
 use crate::geometry::float;
@@ -71,11 +72,11 @@ impl<'a> CWriter<'a> {
             (self.numbered("AT_", &program.locations), self.numbered("", &program.actions));
         let (locations, actions) = (program.locations.len(), program.actions.len());
         let values = program.inputs.len().max(1);
-        let scale =
-            |(position, item): (usize, &Item)| self.define("SCALE_", item, literal(&program.inputs[position].scale));
+        let scale = |(item, scale): (&Item, &BigRational)| self.define("SCALE_", item, literal(scale));
+        let integers = if program.places.is_some() { "    int32_t integers;\n" } else { "" };
         let common = program.common_scale().map(|scale| format!("#define {upper}_SCALE {scale}\n"));
-        let scales: String = program.measured().map(scale).chain(common).collect();
-        let sensors = fields("int64_t", program.measured().map(|(_, item)| item));
+        let scales: String = program.fields().map(scale).chain(common).collect();
+        let sensors = fields("int64_t", program.fields().map(|(item, _)| item));
         let stateless = program.stateless.as_ref().map(|it| self.stateless_declarations(it)).unwrap_or_default();
         let command = if program.parts().is_empty() { "" } else { COMMAND_DECLARATION };
         let command = self.prefixed(command);
@@ -103,7 +104,7 @@ extern \"C\" {{
 /* What the controller remembers. */
 struct {name}_state {{
     int32_t values[{values}];
-    /* 1 if the last readings were outside the winning region, so that the action was only the best that it knew. */
+{integers}    /* 1 if the last readings were outside the winning region, so that the action was only the best that it knew. */
     uint8_t outside;
 }};
 
@@ -162,10 +163,16 @@ int32_t {name}_shield(int32_t location, const struct {name}_readings *readings, 
             ("DIGITS", Some(tables.digits)),
             ("BASE", Some(1 << tables.digit_bits)),
             ("TIME_LEFT", tables.time_left),
+            ("COPIES", Some(called_in(program.game()).len())),
+            ("KEY", program.places.as_ref().map(Places::width)),
+            ("FIRST_INTEGERS", program.places.as_ref().map(|places| places.start as usize)),
         ];
         let sizes: String =
             sizes.iter().filter_map(|(size, value)| Some(format!("#define {upper}_{size} {}\n", (*value)?))).collect();
-        let listings: String = tables.listings().iter().map(|listing| self.table(listing)).collect();
+        let mut listings: String = tables.listings().iter().map(|listing| self.table(listing)).collect();
+        for (name, about, width, entries) in program.places.iter().flat_map(|it| it.tables(program.actions.len())) {
+            listings += &self.table(&Listing { name, kind: "", about, width, entries: &entries });
+        }
         let take = |(position, item): (usize, &Item)| {
             format!("    values[{position}] = {name}_clamp(sensors->{}, INT32_MIN, INT32_MAX);\n", item.field())
         };
@@ -175,7 +182,7 @@ int32_t {name}_shield(int32_t location, const struct {name}_readings *readings, 
         }
         let (flash, runtime) = (self.prefixed(include_str!("flash.c")), self.prefixed(include_str!("runtime.c")));
         let stateless = program.stateless.as_ref().map(|it| self.stateless_definitions(it)).unwrap_or_default();
-        let command = self.command();
+        let (command, integers) = (self.command(), self.integers());
         format!(
             "{flash}
 {sizes}
@@ -183,8 +190,17 @@ int32_t {name}_shield(int32_t location, const struct {name}_readings *readings, 
 static void {name}_take_readings(int32_t values[], const struct {name}_sensors *sensors)
 {{
 {readings}}}
-{command}{stateless}"
+{integers}{command}{stateless}"
         )
+    }
+
+    fn integers(&self) -> String {
+        let fields = self.program.integer_fields().into_iter().zip(2..);
+        let readings: String =
+            fields.map(|(field, position)| format!("    key[{position}] = sensors->{field};\n")).collect();
+        let readings = if readings.is_empty() { "    (void)key;\n    (void)sensors;\n" } else { &readings };
+        let head = self.prefixed("static void $k_take_integers(int64_t key[], const struct $k_sensors *sensors)");
+        if self.program.places.is_some() { format!("\n{head}\n{{\n{readings}}}\n") } else { String::new() }
     }
 
     fn table(&self, listing: &Listing<'_>) -> String {

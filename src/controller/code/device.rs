@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use nnc_polyhedra::BigRational;
+use num_traits::ToPrimitive;
 
 use super::memory::{Input, Supply};
-use super::tables::Tables;
+use super::places::Places;
+use super::tables::{Tables, copy_with};
 
 /// A [`Program`](super::Program) with its memory. It gives the answers of the generated `step` and `step_with`.
 ///
@@ -28,15 +30,33 @@ pub struct Device {
     sensors: Vec<(usize, Input)>,
     values: Vec<i32>,
     is_outside: bool,
+    /// If the model has integers, their tables, and the position of each that is measured among the readings.
+    places: Option<(Places, Vec<usize>)>,
+    /// The number of the values of those that are remembered.
+    integers: i32,
+    readings: usize,
+    actions: usize,
 }
 
 impl Device {
-    pub(super) fn new(tables: Arc<Tables>, inputs: &[Input]) -> Self {
+    pub(super) fn new(
+        tables: Arc<Tables>,
+        inputs: &[Input],
+        places: Option<Places>,
+        measured: &[usize],
+        actions: usize,
+    ) -> Self {
         let mut values = vec![0; inputs.len()];
         tables.init(&mut values);
         let sensors =
             inputs.iter().cloned().enumerate().filter(|(_, input)| input.supply == Supply::Measured).collect();
-        Self { tables, sensors, values, is_outside: false }
+        let integers = places.as_ref().map_or(0, |places| places.start);
+        let places = places.map(|places| {
+            let positions =
+                places.measured.iter().filter_map(|(own, _)| measured.iter().position(|it| it == own)).collect();
+            (places, positions)
+        });
+        Self { tables, sensors, values, is_outside: false, places, integers, readings: measured.len(), actions }
     }
 
     /// The action for this tick. Call it exactly once a tick, with a value for each of the program's
@@ -62,13 +82,24 @@ impl Device {
     }
 
     fn tick(&mut self, location: usize, readings: &[BigRational], proposed: Option<usize>) -> usize {
-        assert_eq!(readings.len(), self.sensors.len(), "each sensor needs one reading");
+        assert_eq!(readings.len(), self.readings, "each sensor needs one reading");
         for ((position, input), reading) in self.sensors.iter().zip(readings) {
             self.values[*position] = input.scaled(reading);
         }
+        let location = self.places.as_ref().map_or(location, |(places, positions)| {
+            let scaled = positions
+                .iter()
+                .zip(&places.measured)
+                .map(|(&at, (_, scale))| (&readings[at] * scale).round().to_i32());
+            let key = [location.to_i32(), Some(self.integers)].into_iter().chain(scaled).collect::<Option<Vec<_>>>();
+            key.map_or(usize::MAX, |key| copy_with(&places.rows, &key))
+        });
         let mut probe = self.values.clone();
         let (action, is_outside) = self.tables.step(location, &mut self.values, &mut probe, proposed);
         self.is_outside = is_outside;
+        if let Some((places, _)) = self.places.as_ref().filter(|_| location != usize::MAX) {
+            self.integers = places.after[location * self.actions + action];
+        }
         action
     }
 }

@@ -11,6 +11,7 @@ mod header;
 mod memory;
 mod names;
 mod parts;
+mod places;
 mod plain_loop;
 mod program;
 mod rust;

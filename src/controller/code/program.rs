@@ -13,6 +13,7 @@ use super::header::header;
 use super::memory::{Input, Supply};
 use super::names::{Item, items};
 use super::parts::Parts;
+use super::places::Places;
 use super::shipping::{Shipped, ship};
 use super::stateless::Stateless;
 use super::tables::{Contents, Tables, Trees};
@@ -39,6 +40,10 @@ pub struct Program {
     pub(super) actions: Vec<Item>,
     pub(super) tables: Arc<Tables>,
     pub(super) stateless: Option<Stateless>,
+    /// If the model has integers, how the copy of a location is found.
+    pub(super) places: Option<Places>,
+    /// The integers that are measured for that alone.
+    pub(super) integers: Vec<(usize, Item)>,
     moves: Moves,
 }
 
@@ -86,25 +91,34 @@ impl Program {
         let Parts { controller, settings, inputs, tables, stateless, moves } = parts;
         let (game, automaton) = (controller.game(), controller.game().automaton());
         let named = |name: &str| (name.to_owned(), inert(name));
+        let places = Places::new(&controller, &inputs, &moves);
+        let written = || automaton.locations()[called_in(game)].iter().map(|it| it.name().to_owned()).collect();
+        let locations: Vec<String> = places.as_ref().map_or_else(written, |places| places.names.clone());
+        let is_input =
+            |variable: usize| inputs.iter().any(|it| it.variable == variable && it.supply == Supply::Measured);
+        let integers = places.iter().flat_map(|it| &it.measured).map(|it| it.0).filter(|&it| !is_input(it));
+        let of_variables = items(automaton.variables().iter().map(|name| named(name)));
         // A strategy's memory follows the game's variables, and is never shown by name.
-        let names = inputs.iter().filter_map(|input| automaton.variables().get(input.variable));
+        let input_names = inputs.iter().filter_map(|input| of_variables.get(input.variable).cloned()).collect();
         Ok(Self {
+            integers: integers.map(|variable| (variable, of_variables[variable].clone())).collect(),
             model: own.intent.model.clone().map(|model| settings.into_iter().fold(model, ModelReference::with_setting)),
             header: header(own, game, tables.depth(), budget)?,
-            input_names: items(names.map(|name| named(name))),
-            locations: items(automaton.locations()[called_in(game)].iter().map(|location| named(location.name()))),
+            input_names,
+            locations: items(locations.iter().map(|name| named(name))),
             actions: items(moves.actions.iter().map(|action| (action.name.clone(), action.meaning.clone()))),
             tables: Arc::new(tables),
             shipped: controller,
             inputs,
-            stateless,
+            stateless: stateless.filter(|_| places.is_none()),
+            places,
             moves,
         })
     }
 
     /// The program at time 0.
     pub fn start(&self) -> Device {
-        Device::new(self.tables.clone(), &self.inputs)
+        Device::new(self.tables.clone(), &self.inputs, self.places.clone(), &self.sensors(), self.action_count())
     }
 
     /// The game that it is proved to win. It has the rounding as an error of its sensors, and may have a dwell time or a
@@ -115,13 +129,17 @@ impl Program {
 
     /// The variables that must be measured. It keeps the others itself, or does without them.
     pub fn sensors(&self) -> Vec<usize> {
-        self.measured().map(|(position, _)| self.inputs[position].variable).collect()
+        self.measured()
+            .map(|(position, _)| self.inputs[position].variable)
+            .chain(self.integers.iter().map(|it| it.0))
+            .collect()
     }
 
     /// The number by which the code takes a variable to be multiplied. `None` for one that it never takes.
     pub fn scale(&self, variable: usize) -> Option<&BigRational> {
-        let mut of_game = self.inputs.iter().take(self.input_names.len());
-        of_game.find(|input| input.variable == variable).map(|input| &input.scale)
+        let of_integers = self.places.iter().flat_map(|places| &places.measured).map(|(own, scale)| (*own, scale));
+        let of_game = self.inputs.iter().take(self.input_names.len()).map(|input| (input.variable, &input.scale));
+        of_integers.chain(of_game).find(|&(own, _)| own == variable).map(|(_, scale)| scale)
     }
 
     /// The name that an action has in Rust, such as `DO_FLUSH`.
@@ -137,9 +155,17 @@ impl Program {
         self.moves.actions.get(action)?.command
     }
 
-    /// The number of the plant's locations, which are the first of its [game](Self::game).
+    /// The number of the plant's locations. Unless it has integers, they are the first of its [game](Self::game).
     pub fn location_count(&self) -> usize {
         self.locations.len()
+    }
+
+    /// The names of those locations, in the order of their numbers.
+    pub fn location_names(&self) -> Vec<String> {
+        let own = || {
+            self.game().automaton().locations()[..self.locations.len()].iter().map(|it| it.name().to_owned()).collect()
+        };
+        self.places.as_ref().map_or_else(own, |places| places.names.clone())
     }
 
     /// The number of its actions.
@@ -172,7 +198,7 @@ impl Program {
 
     /// The scale of every input that a caller may give, if they all have the usual one.
     pub(super) fn common_scale(&self) -> Option<BigRational> {
-        self.unusual_scales().is_empty().then(|| self.usual_scale())
+        (self.unusual_scales().is_empty() && self.integers.is_empty()).then(|| self.usual_scale())
     }
 
     fn usual_scale(&self) -> BigRational {
@@ -187,6 +213,21 @@ impl Program {
     /// The positions and names of the measured inputs.
     pub(super) fn measured(&self) -> impl Iterator<Item = (usize, &Item)> {
         self.input_names.iter().enumerate().filter(|(position, _)| self.inputs[*position].supply == Supply::Measured)
+    }
+
+    /// The name and the scale of each field of the sensors.
+    pub(super) fn fields(&self) -> impl Iterator<Item = (&Item, &BigRational)> {
+        let integers = self.integers.iter().filter_map(|(variable, item)| Some((item, self.scale(*variable)?)));
+        self.measured().map(|(position, item)| (item, &self.inputs[position].scale)).chain(integers)
+    }
+
+    /// The fields of the integers that tell the copy of a location.
+    pub(super) fn integer_fields(&self) -> Vec<String> {
+        let (sensors, fields) = (self.sensors(), self.fields().map(|(item, _)| item.field()).collect::<Vec<_>>());
+        let integers = self.places.iter().flat_map(|places| &places.measured);
+        integers
+            .filter_map(|(variable, _)| Some(fields[sensors.iter().position(|it| it == variable)?].clone()))
+            .collect()
     }
 
     /// For each action, those of its single commands. It is empty unless some action has several.

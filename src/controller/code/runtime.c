@@ -130,12 +130,36 @@ static void $k_advance(int32_t values[], int32_t move)
 
 static void $k_take_readings(int32_t values[], const struct $k_sensors *sensors);
 
+#ifdef $K_KEY
+static void $k_take_integers(int64_t key[], const struct $k_sensors *sensors);
+
+/* The copy of a location for the values of the integers, or -1. */
+static int32_t $k_copy_of(int32_t location, int32_t integers, const struct $k_sensors *sensors)
+{
+    int64_t key[$K_KEY] = {location, integers};
+    $k_take_integers(key, sensors);
+    for (int32_t copy = 0; copy < $K_COPIES && location >= 0; copy++) {
+        int32_t same = 0;
+        while (same < $K_KEY && $K_READ($k_copies[copy * $K_KEY + same]) == key[same]) {
+            same++;
+        }
+        if (same == $K_KEY) {
+            return copy;
+        }
+    }
+    return -1;
+}
+#endif
+
 static int32_t $k_tick(struct $k_state *state, int32_t location, const struct $k_sensors *sensors, const int32_t *proposed)
 {
     int32_t move = $K_READ($k_idle[0]);
     state->outside = 1;
     $k_take_readings(state->values, sensors);
-    if (location >= 0 && location < $K_LOCATIONS) {
+#ifdef $K_KEY
+    location = $k_copy_of(location, state->integers, sensors);
+#endif
+    if (location >= 0 && location < $K_COPIES) {
         state->outside = $k_own_move(location, state->values) == 0;
         if (state->outside) {
             move = $k_nearest_move(location, state->values);
@@ -144,6 +168,11 @@ static int32_t $k_tick(struct $k_state *state, int32_t location, const struct $k
         }
     }
     $k_advance(state->values, move);
+#ifdef $K_KEY
+    if (location >= 0) {
+        state->integers = $K_READ($k_integers_after[location * $K_ACTIONS + $K_READ($k_actions[move])]);
+    }
+#endif
     return $K_READ($k_actions[move]);
 }
 
@@ -152,6 +181,9 @@ void $k_init(struct $k_state *state)
     for (int position = 0; position < $K_VALUES; position++) {
         state->values[position] = $K_READ($k_start[position]);
     }
+#ifdef $K_KEY
+    state->integers = $K_FIRST_INTEGERS;
+#endif
     state->outside = 0;
 }
 

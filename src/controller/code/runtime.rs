@@ -152,3 +152,8 @@ impl Tables {
         }
     }
 }
+
+/// The copy of a location whose row is the key, or else a number that is no location.
+pub fn copy_with(rows: &[i32], key: &[i32]) -> usize {
+    rows.chunks(key.len()).position(|row| row == key && row[0] >= 0).unwrap_or(usize::MAX)
+}

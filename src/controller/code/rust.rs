@@ -2,6 +2,7 @@
 
 use super::Program;
 use super::names::Item;
+use super::places::Places;
 use super::stateless::Stateless;
 use super::tables::Listing;
 use crate::geometry::float;
@@ -42,20 +43,35 @@ mod generated {{
         )
     }
 
+    /// The field of the remembered integers, its first value, and the lines that use it and keep it.
+    fn rust_integers(&self, places: &Places) -> [String; 4] {
+        let Places { rows, after, start, .. } = places;
+        let readings: String = self.integer_fields().iter().map(|field| format!(", sensors.{field}")).collect();
+        let key = format!("[i32::try_from(location).unwrap_or(-1), state.integers{readings}]");
+        [
+            "    integers: i32,\n".to_owned(),
+            format!("integers: {start}, "),
+            format!("    let location = copy_with(&{rows:?}, &{key});\n"),
+            format!(
+                "    static AFTER: &[i32] = &{after:?};\n    \
+                 if location != usize::MAX {{\n        state.integers = AFTER[location * ACTIONS + action];\n    }}\n"
+            ),
+        ]
+    }
+
     fn rust_interface(&self) -> String {
         let location_names = numbered("AT_", &self.locations, "A location.");
         let action_names = numbered("", &self.actions, "An action.");
         let (locations, actions, values) = (self.locations.len(), self.actions.len(), self.inputs.len());
-        let scale = |(position, item): (usize, &Item)| {
-            constant("SCALE_", item, "f64", float(&self.inputs[position].scale), "A reading is its value times this.")
-        };
+        let scale = |(item, scale)| constant("SCALE_", item, "f64", float(scale), "A reading is its value times this.");
         let common =
             self.common_scale().map(|it| format!("/// The scale of every input.\npub const SCALE: u32 = {it};\n"));
-        let scales: String = self.measured().map(scale).chain(common).collect();
-        let fields: String = self.measured().map(|(_, item)| field(item)).collect();
+        let scales: String = self.fields().map(scale).chain(common).collect();
+        let fields: String = self.fields().map(|(item, _)| field(item)).collect();
         let take =
             |(position, item): (usize, &Item)| format!("    state.values[{position}] = sensors.{};\n", item.field());
         let readings: String = self.measured().map(take).collect();
+        let [memory, start, copy, remember] = self.places.as_ref().map(|it| self.rust_integers(it)).unwrap_or_default();
         format!(
             "/// The number of locations.
 pub const LOCATIONS: usize = {locations};
@@ -74,7 +90,7 @@ pub struct Sensors {{
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {{
     values: [i32; {values}],
-    /// Whether the last readings were outside the winning region, so that the action was only the best that it knew.
+{memory}    /// Whether the last readings were outside the winning region, so that the action was only the best that it knew.
     pub outside: bool,
 }}
 
@@ -83,7 +99,7 @@ impl State {{
     pub fn new() -> Self {{
         let mut values = [0; {values}];
         TABLES.init(&mut values);
-        Self {{ values, outside: false }}
+        Self {{ values, {start}outside: false }}
     }}
 }}
 
@@ -109,8 +125,8 @@ pub fn step_with(state: &mut State, location: usize, sensors: &Sensors, proposed
 }}
 
 fn tick(state: &mut State, location: usize, sensors: &Sensors, proposed: Option<usize>) -> usize {{
-{readings}    let (action, outside) = TABLES.step(location, &mut state.values, &mut [0; {values}], proposed);
-    state.outside = outside;
+{readings}{copy}    let (action, outside) = TABLES.step(location, &mut state.values, &mut [0; {values}], proposed);
+{remember}    state.outside = outside;
     action
 }}
 

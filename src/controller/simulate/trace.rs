@@ -128,8 +128,11 @@ impl Trace {
                     }
                 };
                 let State { location, values } = state;
-                let names =
-                    [event, label.map_or("", |it| &automaton.labels()[it]), automaton.locations()[*location].name()];
+                let names = [
+                    event,
+                    label.map_or("", |it| &automaton.labels()[it]),
+                    &automaton.locations()[*location].written_name(),
+                ];
                 let row = [run.to_string(), step.to_string(), number(&time)].into_iter().chain(names.map(as_text));
                 let reading = step.checked_sub(1).and_then(|step| trace.readings.get(&step));
                 let read = noisy.iter().map(|&it| reading.map(|all| number(&all.values[it])).unwrap_or_default());

@@ -27,7 +27,7 @@ pub const FORMAT_VERSION: u32 = 1;
 pub fn state(automaton: &Automaton, state: &State) -> Value {
     let values =
         automaton.variables().iter().zip(&state.values).map(|(name, value)| (name.clone(), value.to_string().into()));
-    json!({ "location": automaton.locations()[state.location].name(), "values": values.collect::<Map<_, _>>() })
+    json!({ "location": automaton.locations()[state.location].written_name(), "values": values.collect::<Map<_, _>>() })
 }
 
 /// A run, as its start and its steps.

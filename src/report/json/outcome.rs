@@ -1,8 +1,10 @@
 //! The object of a solved game, whose regions are too large to be built in memory first.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use nnc_polyhedra::{Poly, Polyhedron, Region};
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 use serde_json::{Value, json};
@@ -134,24 +136,31 @@ impl<P: Polyhedron> Serialize for Located<'_, P> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
         struct Entry<'a, T> {
-            location: &'a str,
+            location: Cow<'a, str>,
             pieces: T,
         }
         let regions = self.automaton.locations().iter().zip(self.states.regions());
-        let filled = regions.filter(|(_, region)| !region.is_empty());
-        serializer
-            .collect_seq(filled.map(|(location, region)| Entry { location: location.name(), pieces: Pieces(region) }))
+        // The copies of a location for the values of its integers make one entry.
+        let (mut entries, mut positions) = (Vec::new(), FxHashMap::default());
+        for (location, region) in regions.filter(|(_, region)| !region.is_empty()) {
+            let position = *positions.entry(location.written_name()).or_insert_with(|| {
+                entries.push(Entry { location: location.written_name(), pieces: Pieces(Vec::new()) });
+                entries.len() - 1
+            });
+            entries[position].pieces.0.push(region);
+        }
+        serializer.collect_seq(entries)
     }
 }
 
-/// A region as a list of pieces, each a list of constraints.
-struct Pieces<'a, P>(pub &'a Region<P>);
+/// Regions as one list of pieces, each a list of constraints.
+struct Pieces<'a, P>(Vec<&'a Region<P>>);
 
 impl<P: Polyhedron> Serialize for Pieces<'_, P> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let rows = |piece: &P| -> Vec<JsonConstraint> {
             piece.constraints().iter().map(|row| JsonConstraint::new(row, piece.dimension())).collect()
         };
-        serializer.collect_seq(self.0.pieces().iter().map(rows))
+        serializer.collect_seq(self.0.iter().flat_map(|region| region.pieces()).map(rows))
     }
 }

@@ -45,10 +45,9 @@ fn state<'a>(automaton: &Automaton, location: &str, value: impl Fn(&str) -> Opti
         parse_number(value(name).ok_or(format!("a state has no value for `{name}`"))?)
             .map_err(|error| error.to_string())
     };
-    Ok(State {
-        location: automaton.find_location(location).ok_or(format!("the model has no location `{location}`"))?,
-        values: automaton.variables().iter().map(number).collect::<Result<_, _>>()?,
-    })
+    let values: Vec<_> = automaton.variables().iter().map(number).collect::<Result<_, _>>()?;
+    let copy = automaton.locations_written(location).next().and_then(|any| automaton.copy_for(any, &values));
+    Ok(State { location: copy.ok_or(format!("the model has no location `{location}`"))?, values })
 }
 
 fn first_run(value: &Value) -> Option<(&Value, &Vec<Value>)> {
@@ -93,7 +92,8 @@ fn from_csv(automaton: &Automaton, text: &str) -> Result<Vec<(State, bool)>, Str
             break;
         }
         // A table may put an apostrophe before a name that a spreadsheet would take for a formula.
-        let bare = row[location].strip_prefix('\'').filter(|_| automaton.find_location(&row[location]).is_none());
+        let bare =
+            row[location].strip_prefix('\'').filter(|_| automaton.locations_written(&row[location]).next().is_none());
         visits.push((
             state(automaton, bare.unwrap_or(&row[location]), |name| row.get(column_of(name)?))?,
             &row[event] == "delay",

@@ -24,6 +24,8 @@ pub struct Threshold {
     constant: String,
     ends: [BigRational; 2],
     tolerance: Option<BigRational>,
+    /// Whether only whole numbers are tried.
+    is_whole: bool,
     trials: Vec<Trial>,
     /// The limit that ended the search.
     cut_short: Option<Stop>,
@@ -43,7 +45,12 @@ pub struct Trial {
 
 impl Threshold {
     pub(crate) fn new(constant: String, ends: [BigRational; 2], tolerance: Option<BigRational>) -> Self {
-        Self { constant, ends, tolerance, trials: Vec::new(), cut_short: None }
+        Self { constant, ends, tolerance, is_whole: false, trials: Vec::new(), cut_short: None }
+    }
+
+    /// The search for a constant that counts something, if that is so and both ends are whole.
+    pub(crate) fn counting(self, is_so: bool) -> Self {
+        Self { is_whole: is_so && self.ends.iter().all(BigRational::is_integer), ..self }
     }
 
     /// Has `solve` try value after value, and returns what it gave for [the one that counts](Self::value).
@@ -137,6 +144,9 @@ impl Threshold {
 
     fn value_between(&self, one: &BigRational, other: &BigRational) -> Option<BigRational> {
         let (low, high) = (one.min(other), one.max(other));
+        if self.is_whole {
+            return (!self.are_close(low, high)).then(|| ((low + high) / BigInt::from(2)).floor());
+        }
         // A threshold is often a simple number, which must not be missed for lying near an end.
         let simplest = simplest_between(low, high);
         if simplest.denom() < low.denom().min(high.denom()) {
@@ -151,7 +161,9 @@ impl Threshold {
         let (range, close) = (&self.ends[1] - &self.ends[0], BigInt::from(CLOSE));
         // The lower bound ends the search for a threshold of zero.
         let size = one.abs().max(other.abs()).clamp(&range / &close, range);
-        (one - other).abs() <= self.tolerance.clone().unwrap_or(size / close)
+        let step = BigRational::from(BigInt::from(u8::from(self.is_whole)));
+        (one - other).abs()
+            <= self.tolerance.clone().unwrap_or(if self.is_whole { step.clone() } else { size / close }).max(step)
     }
 
     /// The trials by value, from the end with the better verdict on. No loss then comes before a win.

@@ -37,7 +37,7 @@ impl RealRun {
         let equation = |variable: usize, value: &BigRational| format!("{} == {}", names[variable], decimal(value));
         let steps = self.run.lines(automaton, decimal, |state| {
             let values = state.values.iter().enumerate().map(|(at, value)| format!(" & {}", equation(at, value)));
-            format!("{}{}", automaton.locations()[state.location].name(), values.collect::<String>())
+            format!("{}{}", automaton.locations()[state.location].written_name(), values.collect::<String>())
         });
         let remark = |drive: &Drive| {
             let inputs = drive.inputs.iter().map(|(at, value)| equation(*at, value));

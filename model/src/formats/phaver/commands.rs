@@ -1,5 +1,6 @@
 //! Reading what follows the dot in `X.command(…)`.
 
+use super::located::{asks_for_locations, read_located};
 use super::words::{COMMANDS, is_affine_command, truth};
 use crate::formats::entries::Entries;
 use crate::formats::reading::Result;
@@ -22,6 +23,12 @@ pub(super) fn read_set_expression(
         let variables = system.variables(parser.reading)?;
         parser.reading.spend(variables.len())?;
         let scope = GlobalScope::new(variables.iter().map(String::as_str), &script.names.constants);
+        if asks_for_locations(parser) {
+            let logic = read_located(parser, &system.composition, &scope.locating(&system.composition))?;
+            let span = parser.span_since(start);
+            let states = Stated::of_logic(logic, &system.composition, &span, parser.reading)?;
+            return script.define_states(result, subject, states, Vec::new(), &span);
+        }
         let entries = Entries::read_braced(parser, &scope)?;
         let patterns = entries.patterns();
         let span = parser.span_since(start);

@@ -1,21 +1,37 @@
 //! Reading the top level of a PHAVer file.
 
-use super::automaton::{read_automaton, read_labels};
+use super::automaton::read_automaton;
 use super::commands::{read_command, read_parameter_query, read_set_expression};
+use super::declarations::read_labels;
+use super::families::written_out;
 use super::words::{APPROXIMATIONS, FIX_UNMENTIONED, TIME_ELAPSE, is_setting, truth};
 use crate::formats::diagnostic::is_near;
 use crate::formats::goal_names::objective_named;
 use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::GlobalScope;
-use crate::formats::script::{Action, Interpreter};
+use crate::formats::script::{Action, Interpreter, Names};
+use crate::formats::settings::SETTING_KEYS;
 use crate::formats::slips::{Slip, SlipKind};
 use crate::formats::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
-use crate::formats::{Diagnostic, Source, Span};
+use crate::formats::{Diagnostic, Format, Source, Span};
 use crate::model::Outcomes;
 
 /// Reads a file into the name space that earlier files have left.
-pub(crate) fn read_statements(source: &Source, script: &mut Interpreter, reading: &Reading) -> Result<()> {
+///
+/// Beside a SpaceEx model, a bracket may be part of a location's name, and is an index only in a text with a range.
+pub(crate) fn read_statements(
+    source: &Source,
+    script: &mut Interpreter,
+    reading: &Reading,
+    format: Format,
+) -> Result<()> {
+    let Names { constants, overrides, shorthands, .. } = &mut script.names;
+    let given = |name: &str| overrides.get(name).map(|(value, _)| value.clone());
+    let source = &match format == Format::Phaver || source.text().contains("..") {
+        true => written_out(source, constants, &given, shorthands, reading)?,
+        false => source.clone(),
+    };
     let mut parser = Parser::new(Passage::whole(source), Dialect::Phaver, reading);
     while parser.kind() != Kind::End {
         let start = parser.token().start;
@@ -30,7 +46,8 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
     let (name, span) = parser.name("an automaton, a definition or a command")?;
     match (name, parser.kind()) {
         ("automaton", _) => {
-            let system = read_automaton(parser, &script.names.constants, script.keep_unmentioned)?;
+            let system =
+                read_automaton(parser, &script.names.constants, &mut script.names.shorthands, script.keep_unmentioned)?;
             script.define_automaton(system);
             return Ok(());
         }
@@ -79,6 +96,10 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
                 parser.reading.report(restated(name, &span));
             }
         }
+        (_, Kind::Colon) if SETTING_KEYS.contains(&name) => {
+            parser.advance();
+            script.names.settings.read(name, parser, &script.names.constants)?;
+        }
         ("meant", Kind::Colon) => {
             parser.advance();
             script.names.meant.read(parser)?;
@@ -92,7 +113,7 @@ fn read_statement(parser: &mut Parser, script: &mut Interpreter) -> Result<()> {
         _ => {
             let error = parser.unexpected(&format!("`:=`, `=` or `.` after `{name}`"));
             let keywords = ["automaton", "controllable", "outcomes", "objective", "meant", "echo"];
-            let meant = keywords.into_iter().find(|word| is_near(name, word));
+            let meant = keywords.into_iter().chain(SETTING_KEYS).chain(["define"]).find(|word| is_near(name, word));
             return Err(meant
                 .into_iter()
                 .fold(error, |error, word| error.with_help(format!("is `{name}` meant to be `{word}`?"))));
@@ -112,6 +133,9 @@ fn read_definition(parser: &mut Parser, script: &mut Interpreter, target: (&str,
     let is_object = parser.kind() == Kind::Name && script.names.has_object(parser.text(parser.token()));
     if name == "objective" && !is_object {
         return Err(Diagnostic::error("the objective is stated as `objective: reach;`").at(span));
+    }
+    if SETTING_KEYS.contains(&name) && !is_object {
+        return Err(Diagnostic::error(format!("this setting is stated with a colon, as `{name}: …;`")).at(span));
     }
     if name == "meant" && !is_object {
         return Err(Diagnostic::error("what is meant is stated as `meant: dead_jump(fail);`").at(span));

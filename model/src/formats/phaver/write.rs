@@ -76,6 +76,9 @@ pub fn write_phaver<'a>(model: impl Into<Export<'a>>) -> String {
     for (name, goal) in model.named_goals() {
         text += &format!("\n{}", names.set(&name, &names.short_entries(goal)));
     }
+    if let Some(states) = model.preferred {
+        text += &format!("\n{}prefer: preferred;\n", names.set("preferred", &names.short_entries(states)));
+    }
     if let Some(states) = model.unsafe_states {
         text += &format!("\n{}", names.set("forbidden", &names.short_entries(states)));
         if model.controllable.is_empty() {

@@ -1,5 +1,7 @@
 //! The one name space that all files of a run share.
 
+use crate::formats::phaver::Shorthands;
+use crate::formats::settings::StatedSettings;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -63,6 +65,8 @@ pub(crate) struct Names {
     pub(crate) objective: Option<(Objective, Span)>,
     pub(crate) replacements: Vec<Replacement>,
     pub(crate) meant: Meant,
+    pub(crate) shorthands: Shorthands,
+    pub(crate) settings: StatedSettings,
 }
 
 impl Names {

@@ -19,7 +19,10 @@ pub(super) fn check(plant: &Plant, unsafe_states: &Stated, probe: &mut Probe) {
         return;
     };
     let mut hazards: FxHashMap<Vec<usize>, Vec<Constraint>> = FxHashMap::default();
-    for atom in atoms_of(&unsafe_states) {
+    // An invariant is meant to narrow a disturbance.
+    let disturbances = plant.composition.disturbances();
+    let is_state = |variable: usize| !disturbances.contains(&plant.wiring.variables[variable]);
+    for atom in atoms_of(&unsafe_states).into_iter().filter(|atom| atom.variables().all(is_state)) {
         hazards.entry(atom.variables().collect()).or_default().push(atom);
     }
     let mut hidden = FxHashMap::default();

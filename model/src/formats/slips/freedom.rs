@@ -32,6 +32,7 @@ pub(super) fn check(composition: &Composition, reading: &Reading) -> Result<()> 
         let read = part.affine.values().flat_map(|affine| affine.terms.iter());
         disturbances.extend(read.map(|(variable, _)| &part.automaton.variables()[*variable]));
     }
+    disturbances.extend(composition.components.iter().flat_map(|part| part.names(&part.disturbances)));
     disturbances.retain(|variable| !composition.owns(variable));
     let variables = composition.alphabet(reading)?.0;
     for (variable, free) in variables.iter().zip(free_rates).filter(|(name, _)| !disturbances.contains(name)) {

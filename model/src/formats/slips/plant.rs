@@ -1,5 +1,6 @@
 //! The model under inspection: its components, and which player owns each jump.
 
+use crate::model::marks;
 use std::collections::BTreeSet;
 
 use nnc_polyhedra::Constraint;
@@ -83,12 +84,23 @@ impl<'a> Plant<'a> {
     pub(super) fn jump_slip(&self, kind: SlipKind, member: usize, edge: usize, fault: &str, probe: &mut Probe) -> Slip {
         let part = &self.composition.components[member];
         let (automaton, written) = (&part.automaton, &part.automaton.edges()[edge]);
-        let source = automaton.locations()[written.source()].name();
+        let source = &*automaton.locations()[written.source()].written_name();
         let (subject, message) = match written.label().map(|label| automaton.labels()[label].as_str()) {
             Some(label) => (label, format!("the jump `{label}` from `{source}` {fault}")),
             None => (source, format!("this jump from `{source}` {fault}")),
         };
         Slip::new(kind, subject, &part.edge_spans[edge], message).easing(self.serves_environment(member, edge, probe))
+    }
+
+    /// The edges of a member that come from the same text as one, each for other values of the integers.
+    pub(super) fn copies_of(&self, member: usize, edge: usize) -> impl Iterator<Item = usize> + use<'a> {
+        let part: &'a _ = &self.composition.components[member];
+        let (edges, has_integers) =
+            (part.automaton.edges(), marks(part.automaton.locations()[0].name()).next().is_some());
+        let is_copy = move |other: &usize| {
+            part.edge_spans[*other] == part.edge_spans[edge] && edges[*other].label() == edges[edge].label()
+        };
+        if has_integers { 0..edges.len() } else { edge..edge + 1 }.filter(is_copy)
     }
 
     pub(super) fn location_span(&self, member: usize, location: usize) -> &'a Span {

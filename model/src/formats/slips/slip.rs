@@ -1,6 +1,7 @@
 //! A slip, and what a user is shown of those that were found.
 
 use crate::formats::{Diagnostic, Span};
+use crate::model::unmarked;
 
 /// Generated models repeat a slip thousands of times, so only the first few of a kind are shown.
 pub(super) const MOST_OF_A_KIND: usize = 3;
@@ -59,7 +60,12 @@ pub struct Slip {
 
 impl Slip {
     pub(crate) fn new(kind: SlipKind, subject: &str, span: &Span, message: impl Into<String>) -> Self {
-        Self { kind, subject: subject.to_owned(), eases: true, warning: Diagnostic::warning(message).at(span) }
+        Self {
+            kind,
+            subject: unmarked(subject).into_owned(),
+            eases: true,
+            warning: Diagnostic::warning(message).at(span),
+        }
     }
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {

@@ -16,7 +16,7 @@ pub(super) fn check(plant: &Plant, possible: &Possible, starts: &[Start], probe:
     check_flows(plant, probe);
     probe.renewed();
     let network = Network::new(plant, possible, starts);
-    let mut faults = FxHashMap::default();
+    let (mut faults, mut dead) = (FxHashMap::default(), std::collections::BTreeMap::new());
     for (mode, step) in plant.steps().filter(|(_, step)| possible.has(step)) {
         let jump = Jump::of(plant, mode, step);
         let fault = faults.entry((step.member, step.label, jump)).or_insert_with(|| {
@@ -24,9 +24,13 @@ pub(super) fn check(plant: &Plant, possible: &Possible, starts: &[Start], probe:
                 .or_else(|| network.held(step))
                 .or_else(|| network.out_of_bounds(step, jump, probe))
         });
-        if let Some(Fault { words, repair }) = fault {
-            let slip = plant.jump_slip(SlipKind::DeadJump, step.member as usize, step.edge as usize, words, probe);
-            plant.reading.report(slip.with_help(*repair));
+        dead.extend(
+            fault.as_ref().map(|it| ((step.member as usize, step.edge as usize), (it.words.clone(), it.repair))),
+        );
+    }
+    for (&(member, edge), (words, repair)) in &dead {
+        if plant.copies_of(member, edge).all(|copy| copy >= edge && dead.contains_key(&(member, copy))) {
+            plant.reading.report(plant.jump_slip(SlipKind::DeadJump, member, edge, words, probe).with_help(*repair));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The `key = value` lines of a cfg file.
 
+use crate::formats::settings::SETTING_KEYS;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -11,6 +12,10 @@ use crate::formats::{Diagnostic, LoadOptions, Source, Span};
 
 const MEANINGFUL: [&str; 9] =
     ["system", "initially", "forbidden", "safe", "controllable", "outcomes", "objective", "goal", "meant"];
+
+fn meaningful() -> impl Iterator<Item = &'static str> {
+    MEANINGFUL.into_iter().chain(SETTING_KEYS)
+}
 
 /// Keys that steer SpaceEx's own analysis or output, by how they begin. Exact answers do not depend on them.
 const IGNORED: [&str; 17] = [
@@ -42,7 +47,7 @@ pub(crate) fn is_config(source: &Source, beside_xml: bool) -> bool {
     let lines = || source.text().lines().map(|line| line.split('#').next().unwrap_or_default().trim());
     let is_telling = |line: &str| {
         line.split_once('=').is_some_and(|(key, value)| {
-            let is_quoted = MEANINGFUL.contains(&key.trim()) && value.trim_start().starts_with('"');
+            let is_quoted = meaningful().any(|it| it == key.trim()) && value.trim_start().starts_with('"');
             is_quoted || key.trim() == "initially"
         })
     };
@@ -106,7 +111,7 @@ impl<'a> Config<'a> {
             let mut at = 0;
             while let Some(entry) = next_entry(source, &mut at)? {
                 let key = &*entry.key();
-                if MEANINGFUL.contains(&key) || is_goal_name(key) {
+                if meaningful().any(|it| it == key) || is_goal_name(key) {
                     entries.push(entry);
                 } else if !is_ignored(key) {
                     report_unknown_key(&entry, options, reading);
@@ -149,7 +154,7 @@ fn report_unknown_key(entry: &Entry, options: &LoadOptions, reading: &Reading) {
             .with_help("join all initial states in `initially` with `|`"),
         None => {
             let warning = Diagnostic::warning(message).at(&span);
-            return reading.warn(warning.suggesting(key, MEANINGFUL.into_iter().filter(is_near)));
+            return reading.warn(warning.suggesting(key, meaningful().filter(is_near)));
         }
     };
     let eases = slip.eases && !entry.text().is_empty();

@@ -1,5 +1,6 @@
 //! From an XML file and its cfg to a system and its sets.
 
+use crate::formats::settings::SETTING_KEYS;
 use std::sync::Arc;
 
 use super::component::ComponentReader;
@@ -89,6 +90,11 @@ pub(crate) fn read_model(
     script.names.controllable = config.get("controllable")?.map(Entry::items);
     let outcomes = |entry: &Entry| outcomes_named(entry.text()).map_err(|error| error.at(&entry.span()));
     script.names.outcomes = config.get("outcomes")?.map(outcomes).transpose()?;
+    for (key, entry) in SETTING_KEYS.into_iter().flat_map(|key| config.all(key).map(move |entry| (key, entry))) {
+        let mut parser = Parser::new(entry.passage(), Dialect::SpaceEx, reading);
+        script.names.settings.read(key, &mut parser, &script.names.constants)?;
+        parser.expect(Kind::End, "the end of the value")?;
+    }
     for entry in config.all("meant") {
         let mut parser = Parser::new(entry.passage(), Dialect::SpaceEx, reading);
         script.names.meant.read(&mut parser)?;
@@ -141,7 +147,7 @@ impl Scope for AnyLocation<'_> {
         Ok(0)
     }
 
-    fn location(&self, _: usize, _: &str) -> Result<u32> {
-        Ok(0)
+    fn location(&self, _: usize, _: &str) -> Result<Vec<u32>> {
+        Ok(vec![0])
     }
 }

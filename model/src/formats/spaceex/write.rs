@@ -47,6 +47,7 @@ pub fn write_spaceex<'a>(model: impl Into<Export<'a>>) -> SpaceExFiles {
     let mut entries = vec![("system", writer.name.clone()), ("initially", writer.states(model.automaton.initial()))];
     entries.extend(model.unsafe_states.map(|states| ("forbidden", writer.states(states))));
     entries.extend(model.game_entries(&writer.labels));
+    entries.extend(model.preferred.map(|states| ("prefer", writer.states(states))));
     let goals: Vec<_> = model.named_goals().collect();
     entries.extend(goals.iter().map(|(name, goal)| (name.as_str(), writer.states(goal))));
     let config: String = entries.iter().map(|(key, value)| format!("{key} = \"{value}\"\n")).collect();

@@ -40,7 +40,8 @@ pub(crate) trait Scope {
         Err(Diagnostic::error("`loc(…)` can be used only in a set of states"))
     }
 
-    fn location(&self, _component: usize, name: &str) -> Result<u32> {
+    /// The copies of a location, of which there is one unless the component has integers.
+    fn location(&self, _component: usize, name: &str) -> Result<Vec<u32>> {
         Err(Diagnostic::error(format!("there is no location `{name}`")))
     }
 }

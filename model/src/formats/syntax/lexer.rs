@@ -24,6 +24,11 @@ pub(crate) enum Kind {
     Close,
     OpenBrace,
     CloseBrace,
+    OpenBracket,
+    CloseBracket,
+    /// `..`
+    Range,
+    Percent,
     Comma,
     Colon,
     Semicolon,
@@ -68,7 +73,7 @@ pub(crate) fn is_name_part(letter: char) -> bool {
 }
 
 /// The first token at or after `at`.
-pub(super) fn token_at(text: &str, at: usize, dialect: Dialect) -> Token {
+pub(crate) fn token_at(text: &str, at: usize, dialect: Dialect) -> Token {
     let start = skip_blanks(text, at, dialect);
     let spaceex = dialect == Dialect::SpaceEx;
     let rest = &text[start..];
@@ -84,6 +89,10 @@ pub(super) fn token_at(text: &str, at: usize, dialect: Dialect) -> Token {
         [b'|', b'|', ..] => (if spaceex { Kind::Or } else { Kind::Invalid }, 2),
         [b'!', b'=', ..] => (if spaceex { Kind::Unequal } else { Kind::Invalid }, 2),
         [b'/', b'*', ..] => (Kind::Invalid, 2),
+        [b'.', b'.', ..] if !spaceex => (Kind::Range, 2),
+        [b'[', ..] if !spaceex => (Kind::OpenBracket, 1),
+        [b']', ..] if !spaceex => (Kind::CloseBracket, 1),
+        [b'%', ..] if !spaceex => (Kind::Percent, 1),
         [b'<', b'=', ..] => (Kind::AtMost, 2),
         [b'>', b'=', ..] => (Kind::AtLeast, 2),
         [b'=', b'=', ..] => (Kind::Equal, 2),

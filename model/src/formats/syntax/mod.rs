@@ -8,7 +8,7 @@ mod term;
 mod typography;
 
 pub(crate) use formula::{Conjunction, FormulaReader, Meaning, Role, Scope, affine_refusal, parameter_refusal};
-pub(crate) use lexer::{Dialect, Kind, Token, is_name_part, is_name_start};
+pub(crate) use lexer::{Dialect, Kind, Token, is_name_part, is_name_start, token_at};
 pub(crate) use linear::bounded;
 pub(crate) use parser::{Parser, Passage};
 pub(crate) use typography::{advice_on, is_typographic_quote};

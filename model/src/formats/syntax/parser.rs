@@ -202,7 +202,6 @@ impl<'a> Parser<'a> {
             ":=" if self.dialect == Dialect::Phaver => "equality is written `==`, and a new value as in `t' == 0`",
             "=" | ":=" => "equality is written `==`",
             "and" | "or" if self.dialect == Dialect::Phaver => "conditions are joined by `&` and `|`",
-            "wait" if expected == "`while`" => "a location with no invariant has `while true`",
             "goto" if expected == "`sync`" => "every jump has a label; `sync TAU` is one that needs no declaration",
             _ if !found.is_ascii() && self.kind() == Kind::Invalid => "operators and quotes are plain ASCII characters",
             _ => return error(format!("expected {expected}, found `{found}`")),

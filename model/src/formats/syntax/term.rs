@@ -40,7 +40,7 @@ impl FormulaReader<'_, '_> {
         let sign = self.signs();
         let start = self.start();
         let first = self.primary()?;
-        if sign.is_some() || matches!(self.parser.kind(), Kind::Star | Kind::Slash) {
+        if sign.is_some() || matches!(self.parser.kind(), Kind::Star | Kind::Slash | Kind::Percent) {
             return self.more_factors(first, sign == Some(true), start);
         }
         Ok(first)
@@ -57,7 +57,12 @@ impl FormulaReader<'_, '_> {
 
     fn more_factors(&mut self, first: Value, mut negative: bool, start: usize) -> Result<Value> {
         let mut factors = Factors { linear: self.term_of(first, start)?, scale: Number::ONE };
-        while matches!(self.parser.kind(), Kind::Star | Kind::Slash) {
+        while matches!(self.parser.kind(), Kind::Star | Kind::Slash | Kind::Percent) {
+            if self.parser.eat(Kind::Percent) {
+                let dividend = self.finish_product(factors, std::mem::take(&mut negative), start)?;
+                factors = Factors { linear: self.remainder(dividend, start)?, scale: Number::ONE };
+                continue;
+            }
             let divide = self.parser.advance().kind == Kind::Slash;
             negative ^= self.signs() == Some(true);
             let factor_start = self.start();
@@ -66,6 +71,16 @@ impl FormulaReader<'_, '_> {
                 .place(start, self.multiply(&mut factors, self.term_of(factor, factor_start)?, divide, start))?;
         }
         self.finish_product(factors, negative, start)
+    }
+
+    /// What follows `%`. The result is never negative, so that an index can go round a ring in both directions.
+    fn remainder(&mut self, dividend: Value, start: usize) -> Result<Linear> {
+        let divisor = self.primary()?;
+        let whole = |linear: Linear| linear.constant.to_whole().filter(|_| linear.terms.is_empty());
+        match (whole(self.term_of(dividend, start)?), whole(self.term_of(divisor, start)?)) {
+            (Some(dividend), Some(divisor @ 1..)) => Ok(Linear::constant(dividend.rem_euclid(divisor).into())),
+            _ => Err(self.parser.error(self.parser.since(start), "`%` takes a whole number and a positive one")),
+        }
     }
 
     fn multiply(&self, factors: &mut Factors, mut factor: Linear, divide: bool, start: usize) -> Result<()> {
@@ -216,8 +231,8 @@ impl FormulaReader<'_, '_> {
         if name.is_empty() {
             return Err(self.parser.unexpected("the name of a location"));
         }
-        let location = self.parser.place(name.start, self.scope.location(component, self.parser.slice(name)))?;
-        let atom = Logic::At { component, location };
+        let copies = self.parser.place(name.start, self.scope.location(component, self.parser.slice(name)))?;
+        let atom = Logic::join(false, copies.into_iter().map(|location| Logic::At { component, location }));
         Ok(if negated { atom.negated() } else { atom })
     }
 }

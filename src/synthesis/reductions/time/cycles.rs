@@ -32,13 +32,13 @@ pub struct ZenoCycle {
 impl ZenoCycle {
     /// Writes it as in `a -(flush)-> b -> a`.
     pub fn display<'a>(&'a self, automaton: &'a Automaton) -> impl std::fmt::Display + 'a {
-        let name = |location: usize| automaton.locations()[location].name();
+        let name = |location: usize| automaton.locations()[location].written_name();
         let edges = self.edges.iter().map(|&edge| &automaton.edges()[edge]);
         let arrows = edges.clone().map(|edge| match edge.label() {
             Some(label) => format!(" -({})-> {}", automaton.labels()[label], name(edge.target())),
             None => format!(" -> {}", name(edge.target())),
         });
-        edges.take(1).map(|edge| name(edge.source()).to_owned()).chain(arrows).collect::<String>()
+        edges.take(1).map(|edge| name(edge.source()).into_owned()).chain(arrows).collect::<String>()
     }
 
     /// A shortest cycle of a strongly connected set of edges that starts with `first`.

@@ -48,6 +48,7 @@ pub(crate) fn solve_in_time<P: Polyhedron>(game: &Game, options: &Options) -> Re
         // The run stops at once, and keeps what a checkpoint knows.
         Err(stop) => return Ok(solve_formula::<P>(game, options)?.stopped_by(stop)),
     };
+    let game = if options.from_initial { with_fatal_drifts(&game, &options.budget).unwrap_or(game) } else { game };
     let mut run = Settling { outcome: solve_formula(&game, options)?, options, iterations: 0 };
     let mut outcome = match run.settle(&game) {
         Ok(None) => run.outcome,
@@ -60,6 +61,15 @@ pub(crate) fn solve_in_time<P: Polyhedron>(game: &Game, options: &Options) -> Re
     outcome.statistics.iterations += run.iterations;
     outcome.statistics.time = start.elapsed();
     Ok(outcome)
+}
+
+/// A sampled game with its drifts, if one of them loses an initial state. That would otherwise take an iteration a tick.
+fn with_fatal_drifts(game: &Game, budget: &Budget) -> Option<Game> {
+    game.provenance().period().filter(|_| !game.automaton().is_affine())?;
+    let arena = Arena::<Poly>::new(game);
+    let (marked, initial) = (marks::with_drifts(&arena, budget).ok()?, arena.plant().initial_states());
+    let drifts = |at: usize| marked.automaton().locations()[at].standstill().is_some_and(|it| it.drift.is_some());
+    arena.plant().locations().any(|at| drifts(at) && !initial.at(at).is_empty()).then_some(marked)
 }
 
 struct Settling<'a, P> {

@@ -110,3 +110,14 @@ def test_export_takes_the_programs_flags(first):
         lha_synth.solve(FIRST, constants={"rest": 6}).controller.export("lost.pha")
     with pytest.raises(lha_synth.InputError, match="cannot write"):
         first.controller.export("no/such/folder.c")
+
+
+def test_each_team_has_a_controller_that_shows_its_integer_as_a_variable(tmp_path):
+    result = lha_synth.solve(ROOT / "models/heaters.pha", controller=tmp_path / "hall.json")
+    assert result.verdict == "controllable" and list(result.teams) == [f"heater{i}" for i in range(1, 13)]
+    with pytest.raises(lha_synth.UnprovedError, match="teams"):
+        _ = result.controller
+    state = {"heat2": 10, "on2": 0, "t2": 1, "in_round": 0}
+    for controller in (result.teams["heater2"], lha_synth.Controller.load(tmp_path / "hall.json", team="heater2")):
+        assert controller.winning.contains("ready", state)
+        assert not controller.winning.contains("ready", state | {"heat2": 0})

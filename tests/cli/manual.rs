@@ -114,6 +114,16 @@ fn the_page_on_large_games_is_true() {
 }
 
 #[test]
+fn the_page_on_teams_is_true() {
+    run_page("docs/teams.md");
+}
+
+#[test]
+fn the_page_on_declarations_is_true() {
+    run_page("docs/language.md");
+}
+
+#[test]
 fn the_page_on_controllers_is_true() {
     run_page("docs/controllers.md");
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use lha_synth::controller::Controller;
 use lha_synth::formats::{self, Diagnostic, Document, Limits, LoadOptions, Source, parse_number};
 use lha_synth::limits::Budget;
+use lha_synth::model::Automaton;
 use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::{Autosave, Checkpoint, Options, solve};
 
@@ -75,8 +76,8 @@ fn model(sources: &[Source]) -> bool {
     if let Some(export) = accepted(document.export()) {
         // A game has no variables for its disturbances.
         let size = |document: &Document| {
-            let automaton = document.game().map(|game| game.automaton()).or_else(|_| document.automaton());
-            automaton.map(|read| (read.dimension(), read.locations().len()))
+            let of = |read: &Automaton| (read.dimension(), read.locations().len());
+            document.game().map(|game| of(game.automaton())).or_else(|_| document.automaton().map(of))
         };
         let files = formats::write_spaceex(export);
         assert_eq!(size(&reread(&[&formats::write_phaver(export)])), size(&document));

@@ -326,18 +326,14 @@ fn small_examples_have_the_regions_of_their_long_forms() {
     // An affine plant has no exact region, but it has the same rates for each set of heated rooms.
     let rates = |problem: Problem| {
         let locations = problem.game().unwrap().automaton().locations().to_vec();
-        let rooms =
-            |at: usize| [0, 1, 2].map(|room| BigRational::from_integer((19 + room * at).into()));
+        let rooms = |at: usize| [0, 1, 2].map(|room| BigRational::from_integer((19 + room * at).into()));
         let zeros = vec![BigRational::default(); 8];
         let at = |point: usize, location: &Location| {
             let mut rates: Vec<_> = location.affine().unwrap().at(&[&rooms(point)[..], &zeros].concat()).collect();
             rates.sort();
             rates
         };
-        locations
-            .iter()
-            .map(|location| [0, 1, 3].map(|point| at(point, location)))
-            .collect::<BTreeSet<_>>()
+        locations.iter().map(|location| [0, 1, 3].map(|point| at(point, location))).collect::<BTreeSet<_>>()
     };
     assert_eq!(rates(example("models/rooms.pha")), rates(long_form("rooms-3")));
 }

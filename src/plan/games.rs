@@ -29,23 +29,26 @@ pub(crate) enum Subject {
 pub(crate) struct Plan {
     pub settings: Settings,
     pub(super) subject: Subject,
+    /// Whether only the files give the controller's timing.
+    pub(super) has_stated_timing: bool,
     games: OnceLock<Result<Games>>,
 }
 
 impl Plan {
     /// The settings that the files state hold too, unless these say otherwise.
     pub fn new(mut settings: Settings, subject: Subject) -> Result<Self> {
+        let has_stated_timing = settings.timing == Timing::default();
         match &subject {
             Subject::Text(document) => settings.add_stated(document.settings())?,
             Subject::Built(_) => refusals::of_built_game(&settings)?,
         }
         refusals::of_settings(&settings)?;
-        Ok(Self::unchecked(settings, subject))
+        Ok(Self { has_stated_timing, ..Self::unchecked(settings, subject) })
     }
 
     /// A plan that another has derived from itself.
     pub(super) fn unchecked(settings: Settings, subject: Subject) -> Self {
-        Self { settings, subject, games: OnceLock::new() }
+        Self { settings, subject, has_stated_timing: false, games: OnceLock::new() }
     }
 
     /// The document, unless the game was built in code.

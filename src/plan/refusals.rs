@@ -206,11 +206,11 @@ pub(crate) fn of_checkpoints(settings: &Settings, options: &Options, is_in_parts
     Ok(())
 }
 
-pub(super) fn of_verification(settings: &Settings) -> Checked {
+pub(super) fn of_verification(settings: &Settings, ignores_timing: bool) -> Checked {
     if settings.threshold.is_some() {
         return refuse("only `solve` searches for a threshold");
     }
-    if settings.timing != Timing::default() {
+    if !ignores_timing && settings.timing != Timing::default() {
         return refuse("a period, a delay, a dwell time or a sensor limits a controller, and verification has none");
     }
     Ok(())

@@ -85,7 +85,7 @@ impl Plan {
 
     /// The document, unless only the game says what is to be verified.
     fn unchanged_text(&self) -> Result<Option<&Document>> {
-        refusals::of_verification(&self.settings)?;
+        refusals::of_verification(&self.settings, self.has_stated_timing && self.settings.start.is_none())?;
         Ok(self.text().filter(|_| self.settings.start.is_none()))
     }
 }

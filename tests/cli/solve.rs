@@ -84,7 +84,7 @@ fn a_forgotten_variable_and_an_empty_start_are_errors_with_a_place() {
     let scratch = Scratch::with(&["models/first.pha"]);
     let model = scratch.read("first.pha");
     scratch
-        .write("forgot.pha", model.replace("level' == level - 6 & ", ""))
+        .write("forgot.pha", model.replace("real: level", "contr_var: level").replace("level' == level - 6 & ", ""))
         .write("empty.pha", model.replace("0 & t == 0;", "0 & t == -1;"));
     let forgot = scratch.line("solve forgot.pha").expect(2).stderr;
     assert!(forgot.contains("forgot.pha:16:") && forgot.contains("--outcomes"), "{forgot}");

@@ -74,7 +74,7 @@ fn malformed_automata_are_refused_at_the_fault() {
         ("sync shut", "sync halt", "`synclabs`", "halt"),
         ("8 sync shut", "8 goto", "`sync TAU`", "goto"),
         ("h' == h &", "h := h &", "`t' == 0`", ":="),
-        ("loc drain:", "loc drain: wait", "`while true`", "wait"),
+        ("loc drain:", "loc drain: until", "`while`, `wait` or `when`", "until"),
         ("goto drain", "goto dran", "nearest name is `drain`", "dran"),
         ("loc drain", "loc fill", "first declared at 1:4:5", "fill: while h >= 0"),
         ("initially: fill", "initially: full", "nearest name is `fill`", "full"),

@@ -206,6 +206,7 @@ fn a_flag_overrides_a_setting_of_the_file() {
     assert!(given.starts_with("--period 1/4 --commands-per-tick 1 --delay 0,1/10 --sensor t=0,level=1/10"), "{given}");
 
     let own = problem(&text);
+    assert!(own.verify().is_ok() && own.clone().period(1).verify().is_err());
     let export = own.document().unwrap().export().unwrap();
     let files = lha_synth::formats::write_spaceex(export);
     let spaceex = Problem::from_sources([Source::new("a.xml", files.xml), Source::new("a.cfg", files.config)]);

@@ -114,7 +114,7 @@ fn an_affine_plant_is_told_apart_from_its_cells() {
         return;
     };
     assert_eq!(page.text("#verdict").unwrap(), "unknown");
-    assert_eq!(page.texts("#details > .facts code")[1], "x' == 3 - x/10 & t' == 1");
+    assert_eq!(page.texts("#details > .facts code")[1], "x' == 3 - x/10");
     let (facts, legend) = (page.call("facts()"), page.call("legend()"));
     assert_eq!(facts["Changed by"], "--set start=21.15 --cells x=18:22:2");
     assert!(facts["Of the plant"].is_string() && facts["Of the cells only"].is_string(), "{facts}");

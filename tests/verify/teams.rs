@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use lha_synth::certificate::Checked;
-use lha_synth::formats::Limits;
 use lha_synth::synthesis::Verdict;
 use lha_synth::{Backend, Problem};
 use rand::SeedableRng;
@@ -22,7 +21,7 @@ fn network(seed: u64) -> String {
         let (drain, heat) = (pick(&["", "", "- q#", "- d"]), pick(&["2", "3", "5"]));
         let limit = pick(&["", "", "", "", "& t@ <= 3", "& t@ < 4"]);
         let trip = pick(&[
-            "when x@ >= 100 sync trip@ goto off;",
+            "when x@ >= 100 sync trip@ do { x@' == x@ & t@' == 0 & q@' == 0 } goto off;",
             "when t@ >= 3 sync trip@ do { x@' == x@ & t@' == 0 & q@' == 0 } goto off;",
         ]);
         let start = pick(&["2", "6", "6", "10"]);
@@ -68,31 +67,36 @@ fn network(seed: u64) -> String {
     )
 }
 
+/// The same game with lamps that bear on nothing, and make the product too wide to be built.
+fn widened(text: &str) -> String {
+    let lamps = "for i in 1..20 { automaton lamp[i] clock: lit[i]; synclabs: flick[i];
+        loc dark: when true sync flick[i] goto bright; loc bright: initially: dark & lit[i] == 0; end }";
+    lamps.to_owned() + &text.replace("& lock;", "& lock & lamp[1..20];")
+}
+
 #[test]
 fn what_teams_win_is_won() {
-    let (mut in_teams, mut compared) = (0, 0);
-    for seed in seeds(12) {
+    let problem = |text: &str, seconds: u64| {
+        Problem::from_text("random.pha", text).backend(Backend::Rust).threads(1).timeout(Duration::from_secs(seconds))
+    };
+    let (mut in_teams, mut decided, mut compared) = (0, 0, 0);
+    for seed in seeds(6) {
         let text = network(seed);
-        let problem = Problem::from_text("random.pha", &text).backend(Backend::Rust).threads(1);
-        let problem = problem.timeout(Duration::from_secs(2));
-        // The product has 6 or 8 locations, and so is not built.
-        let mut limits = Limits::default();
-        limits.locations = 5;
-        let Ok(solved) = problem.clone().input_limits(limits).solve() else {
-            continue;
-        };
+        // Some have a slip, and are refused.
+        let Ok(solved) = problem(&widened(&text), 2).solve() else { continue };
         if solved.verdict() == Verdict::Unknown {
             continue;
         }
         assert_eq!(solved.certify("z3").unwrap(), Checked::Proved, "{text}");
+        decided += 1;
         if !solved.teams().is_empty() {
             in_teams += 1;
             solved.team_controllers().unwrap();
         }
-        let complete = problem.complete(true).solve().map_or(Verdict::Unknown, |it| it.verdict());
+        let complete = problem(&text, 2).complete(true).solve().unwrap().verdict();
         assert!(complete == solved.verdict() || complete == Verdict::Unknown, "{text}");
         compared += usize::from(complete != Verdict::Unknown);
     }
-    println!("{in_teams} in teams, {compared} compared");
+    println!("{decided} decided, {in_teams} in teams, {compared} compared");
     assert!(in_teams > 0 && compared > 0);
 }

@@ -1,9 +1,11 @@
 //! The locations and jumps of a model as they were written, each with what it has become in the product.
 
+use rustc_hash::FxHashMap;
+
 use super::Span;
 use super::reading::{Reading, Result};
 use super::system::System;
-use crate::model::Use;
+use crate::model::{Edge, Use, is_overflow};
 
 /// A location or a jump of one component.
 pub struct Origin {
@@ -38,20 +40,34 @@ pub(super) fn origins(system: &System, reading: &Reading) -> Result<Vec<Origin>>
     let mut origins = Vec::new();
     for ((part, locations), edges) in components.iter().zip(locations).zip(edges) {
         let own = &part.automaton;
-        let name = |location: usize| own.locations()[location].name().to_owned();
-        let origin = |location, jump, span: &Span, uses| Origin {
-            component: own.name().to_owned(),
-            location: name(location),
-            jump,
-            span: span.clone(),
-            uses,
+        let name = |location: usize| own.locations()[location].written_name().into_owned();
+        // All copies for the values of the integers have one origin.
+        let mut known: FxHashMap<_, usize> = FxHashMap::default();
+        let mut add = |location: usize, edge: Option<&Edge>, span: &Span, copies: Vec<usize>| {
+            let number = *known.entry((name(location), span.start(), edge.map(Edge::label))).or_insert(origins.len());
+            if number == origins.len() {
+                let label = |edge: &Edge| edge.label().map(|label| own.labels()[label].clone());
+                origins.push(Origin {
+                    component: own.name().to_owned(),
+                    location: name(location),
+                    jump: edge.map(|edge| (label(edge), name(edge.target()))),
+                    span: span.clone(),
+                    uses: if edge.is_some() { Use::Edges(Vec::new()) } else { Use::Locations(Vec::new()) },
+                });
+            }
+            let (Use::Locations(all) | Use::Edges(all)) = &mut origins[number].uses;
+            all.extend(copies);
         };
+        let is_written = |location: usize| !is_overflow(own.locations()[location].name());
         for (number, (copies, span)) in locations.into_iter().zip(&part.location_spans).enumerate() {
-            origins.push(origin(number, None, span, Use::Locations(copies)));
+            if is_written(number) {
+                add(number, None, span, copies);
+            }
         }
         for ((edge, copies), span) in own.edges().iter().zip(edges).zip(&part.edge_spans) {
-            let label = edge.label().map(|label| own.labels()[label].clone());
-            origins.push(origin(edge.source(), Some((label, name(edge.target()))), span, Use::Edges(copies)));
+            if is_written(edge.target()) {
+                add(edge.source(), Some(edge), span, copies);
+            }
         }
     }
     Ok(origins)

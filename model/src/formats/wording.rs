@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::phaver::ends_location;
 use super::reading::Reading;
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::{Document, Format, Origin, Source, Span};
@@ -123,10 +124,12 @@ fn is_at_block(parser: &Parser, word: &str) -> bool {
 }
 
 fn location_formulas(parser: &mut Parser) -> Option<Formulas> {
-    (parser.eat(Kind::Name) && parser.eat(Kind::Colon) && parser.eat_word("while")).then_some(())?;
-    let invariant = text_until(parser, |parser| is_at_block(parser, "wait"))?;
-    parser.advance();
-    Some([invariant, braced(parser)?])
+    (parser.eat(Kind::Name) && parser.eat(Kind::Colon)).then_some(())?;
+    let invariant = match parser.eat_word("while") {
+        true => text_until(parser, |parser| is_at_block(parser, "wait") || ends_location(parser))?,
+        false => String::new(),
+    };
+    Some([invariant, if parser.eat_word("wait") { braced(parser)? } else { String::new() }])
 }
 
 fn jump_formulas(parser: &mut Parser) -> Option<Formulas> {

@@ -117,7 +117,7 @@ fn timers_that_are_long_beside_the_period_need_few_decisions() {
     assert!(controller.has_memory() && program.sensors() == [0]);
 
     let (mut device, automaton) = (program.start(), solved.game().automaton());
-    let (mut level, mut location, mut last_start) = (150.0, 0, [-360; 3]);
+    let (mut level, location, mut running, mut last_start) = (150.0, 0, 0, [-360; 3]);
     for second in 0..20_000 {
         let reading = number(&format!("{:.3}", level + if second / 700 % 2 == 0 { 2.0 } else { -2.0 }));
         let action = device.step_with(location, &[reading], second as usize % program.action_count());
@@ -125,15 +125,9 @@ fn timers_that_are_long_beside_the_period_need_few_decisions() {
             let name = &automaton.labels()[label];
             let pump = name[name.len() - 1..].parse::<usize>().unwrap() - 1;
             assert!(name.starts_with("off") || second - std::mem::replace(&mut last_start[pump], second) >= 360);
-            location = automaton
-                .edges()
-                .iter()
-                .find(|it| it.source() == location && it.label() == Some(label))
-                .unwrap()
-                .target();
+            running += if name.starts_with("off") { -1 } else { 1 };
         }
-        let running = automaton.locations()[location].name().split('~').filter(|part| *part == "on").count();
-        level += if second / 1900 % 2 == 0 { 0.7 } else { 0.025 } - 0.3 * running as f64;
+        level += if second / 1900 % 2 == 0 { 0.7 } else { 0.025 } - 0.3 * f64::from(running);
         assert!((50.0..=350.0).contains(&level) && !device.is_outside(), "{second}: {level}");
     }
     device.step(location, &[number("1000")]);

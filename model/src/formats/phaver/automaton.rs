@@ -132,6 +132,11 @@ pub(super) fn read_automaton(
     Ok(System::new(Composition::lone(Component { automaton, affine, ..component }, span), initially))
 }
 
+/// Whether the invariant and the flow of a location are over.
+pub(crate) fn ends_location(parser: &Parser) -> bool {
+    parser.kind() == Kind::Semicolon || ["when", "loc", "initially"].iter().any(|word| parser.at_word(word))
+}
+
 /// Reads `{ … }` by `parse`, unless the same text has been read before.
 fn read_block<'a, T: Clone>(
     parser: &mut Parser<'a>,
@@ -264,9 +269,7 @@ impl<'a> Body<'_, 'a> {
             check_rates(declarations, &text, location).map_err(|error| error.at(span))?;
             Ok(WrittenFlow::new(text, scope.dimension(), &declarations.numbers(|sort| *sort == Sort::Parameter)))
         };
-        let ends_here = self.parser.kind() == Kind::Semicolon
-            || ["when", "loc", "initially"].iter().any(|it| self.parser.at_word(it));
-        if ends_here {
+        if ends_location(self.parser) {
             return checked(Conjunction::default());
         }
         if !self.parser.eat_word("wait") {

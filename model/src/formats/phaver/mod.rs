@@ -10,6 +10,7 @@ mod statements;
 mod words;
 mod write;
 
+pub(super) use self::automaton::ends_location;
 pub(crate) use self::families::Shorthands;
 pub(crate) use self::families::written_out;
 pub(crate) use self::statements::read_statements;

@@ -1,6 +1,11 @@
 //! Why there is no certificate.
 
+use lha_model::polyhedra::BigRational;
+
+use crate::formats::{inert, parse_number, revived};
 use crate::model::Stop;
+
+pub(crate) type Result<T> = std::result::Result<T, CertificateError>;
 
 /// Why there is no certificate.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,4 +26,13 @@ pub enum CertificateError {
     /// The certificate is of version 1.
     #[error("a certificate of version 1 holds no witness, so it cannot be tied to a model; solve the game again")]
     NoWitness,
+}
+
+pub(crate) fn mismatch(cause: impl AsRef<str>) -> CertificateError {
+    CertificateError::Mismatch(inert(&revived(cause.as_ref())))
+}
+
+/// A number of a witness.
+pub(crate) fn number(text: &str) -> Result<BigRational> {
+    parse_number(text).map_err(|error| mismatch(error.to_string()))
 }

@@ -115,6 +115,12 @@ impl Certificate {
         self.witness.as_ref().is_some_and(|it| it.steps.is_some() && it.verdict == Winner::Controllable)
     }
 
+    /// Whether it claims a win by controls that are real numbers.
+    #[doc(hidden)]
+    pub fn is_win_by_controls(&self) -> bool {
+        self.witness.iter().flat_map(|it| &it.steps).any(|steps| steps.law.is_some())
+    }
+
     #[doc(hidden)]
     pub fn has_cells(&self) -> bool {
         self.witness.as_ref().is_some_and(|witness| witness.affine)

@@ -4,8 +4,8 @@ use lha_model::teams::{Assumption, Split, Team};
 use serde::{Deserialize, Serialize};
 
 use crate::CertificateError;
+use crate::error::number;
 use crate::model::{Formula, FormulaView, Logic};
-use crate::rules::context::number;
 use crate::witness::Row;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -38,6 +38,7 @@ from ._records import (
 from ._region import Piece, Region
 from ._result import Result
 from ._solve import solve, verify
+from ._steering import Steering
 
 __version__ = _native.VERSION
 
@@ -61,6 +62,7 @@ __all__ = [
     "Region",
     "Result",
     "State",
+    "Steering",
     "StoppedError",
     "Threshold",
     "Trace",

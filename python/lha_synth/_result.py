@@ -16,6 +16,7 @@ from ._flags import FilePath, Job, Number, flags
 from ._records import Explanation, LeastDeadline, Proof, Record, State, Threshold, Trace, Verdict, fraction
 from ._region import Region
 from ._space import Space, Values, Window
+from ._steering import Steering
 
 # The keywords that write files, which solving again must not do.
 FILES = {"winning", "losing", "controller", "certificate", "report", "checkpoint", "checkpoint_interval", "resume"}
@@ -118,6 +119,11 @@ class Result:
         """The controller, which has been checked. It wins from its own region even if the game is uncontrollable."""
         self._require_region()
         return Controller(self._solved.controller())
+
+    @cached_property
+    def steering(self) -> Steering:
+        """The controller of a plant with controls that are real numbers. It stands in for `controller`."""
+        return Steering(self._solved.steering())
 
     @cached_property
     def teams(self) -> dict[str, Controller]:

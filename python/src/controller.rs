@@ -34,6 +34,14 @@ enum Origin {
 /// A label with its edges, each as its number and the name of its target.
 type Command = (String, Vec<(usize, String)>);
 
+/// The limits for a text that this package wrote itself.
+pub fn no_limits() -> Limits {
+    let mut limits = Limits::default();
+    [limits.nesting, limits.variables, limits.digits, limits.locations, limits.edges, limits.expansion] =
+        [usize::MAX; 6];
+    limits
+}
+
 impl Controller {
     pub fn of(solved: Arc<Solved>) -> Result<Self> {
         solved.controller()?;
@@ -53,7 +61,8 @@ impl Controller {
 
     fn command(&self, location: usize, command: usize) -> Command {
         let (automaton, command) = (self.inner().game().automaton(), &self.inner().commands(location)[command]);
-        let edge = |&edge: &usize| (edge, automaton.locations()[automaton.edges()[edge].target()].written_name().into_owned());
+        let edge =
+            |&edge: &usize| (edge, automaton.locations()[automaton.edges()[edge].target()].written_name().into_owned());
         (automaton.labels()[command.label()].clone(), command.edges().iter().map(edge).collect())
     }
 }
@@ -63,9 +72,7 @@ impl Controller {
     /// The controller of a pickle, which was checked before it was written.
     #[new]
     fn new(py: Python<'_>, text: &str) -> PyResult<Self> {
-        let mut limits = Limits::default();
-        [limits.nesting, limits.variables, limits.digits, limits.locations, limits.edges, limits.expansion] =
-            [usize::MAX; 6];
+        let limits = no_limits();
         Worker::run_once(py, |_| Ok(Self(Origin::Read(Box::new(controller::Controller::from_json(text, &limits)?)))))
     }
 
@@ -76,7 +83,9 @@ impl Controller {
             let in_file = |cause: &dyn std::fmt::Display| Failure::input(format!("{}: {cause}", path.display()));
             let source = Source::read(&path, &limits)?;
             let controller = match team.is_some() || controller::Teams::is_file(source.text()) {
-                true => controller::Teams::from_json(source.text(), &limits).and_then(|it| it.into_team(team.as_deref())),
+                true => {
+                    controller::Teams::from_json(source.text(), &limits).and_then(|it| it.into_team(team.as_deref()))
+                }
                 false => controller::Controller::from_json(source.text(), &limits),
             };
             let controller = controller.map_err(|error| in_file(&error))?;

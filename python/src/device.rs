@@ -39,7 +39,8 @@ impl Device {
     /// The command of each action.
     fn commands(&self) -> Vec<Option<Command>> {
         let automaton = self.program.game().automaton();
-        let edge = |edge: usize| (edge, automaton.locations()[automaton.edges()[edge].target()].written_name().into_owned());
+        let edge =
+            |edge: usize| (edge, automaton.locations()[automaton.edges()[edge].target()].written_name().into_owned());
         let named = |(label, meant): (usize, Option<usize>)| {
             (automaton.labels()[label].clone(), Vec::from_iter(meant.map(edge)))
         };

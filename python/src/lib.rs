@@ -11,6 +11,7 @@ mod errors;
 mod job;
 mod region;
 mod solved;
+mod steering;
 mod verified;
 mod worker;
 
@@ -24,7 +25,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        controller::Controller, device::Device, region::States, solved::Solved, solved::solve, verified::verify,
+        controller::Controller, device::Device, region::States, solved::Solved, solved::solve, steering::Steering,
+        verified::verify,
     };
 
     #[pymodule_export]

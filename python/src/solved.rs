@@ -16,6 +16,7 @@ use crate::controller::Controller;
 use crate::errors::{self, Failure, Result};
 use crate::job::{self, Job};
 use crate::region::{StateText, States, ViewText, space};
+use crate::steering::Steering;
 use crate::to_python;
 use crate::worker::Worker;
 
@@ -122,6 +123,10 @@ impl Solved {
 
     fn controller(&self, py: Python<'_>) -> PyResult<Controller> {
         self.request(py, |_| Controller::of(self.solved.clone()))
+    }
+
+    fn steering(&self, py: Python<'_>) -> PyResult<Steering> {
+        self.request(py, |solved| Ok(Steering(solved.steering()?)))
     }
 
     /// The texts of the teams' controllers.

@@ -1,4 +1,5 @@
 import json
+import pickle
 from fractions import Fraction
 from pathlib import Path
 
@@ -121,3 +122,18 @@ def test_each_team_has_a_controller_that_shows_its_integer_as_a_variable(tmp_pat
     for controller in (result.teams["heater2"], lha_synth.Controller.load(tmp_path / "hall.json", team="heater2")):
         assert controller.winning.contains("ready", state)
         assert not controller.winning.contains("ready", state | {"heat2": 0})
+
+
+def test_a_steering_gives_the_same_values_after_a_pickle_or_a_file():
+    steering = lha_synth.Steering.load(ROOT / "tests/stored/pole.v3.controller")
+    steering.save("pole.json")
+    steering.export("pole.c")
+    assert "out_u" in Path("pole.c").read_text()
+    low, high = steering.permitted([0.85])["u"]
+    for copy in (pickle.loads(pickle.dumps(steering)), lha_synth.Steering.load("pole.json")):
+        assert low < copy.control({"x": 0.85})["u"] < high < 0
+        assert copy.shield([0.85], {"u": 1}) == {"u": high}
+    with pytest.raises(lha_synth.LostError):
+        steering.control([1.5])
+    with pytest.raises(lha_synth.InputError, match="a value for each of: x"):
+        steering.control({"y": 0})

@@ -24,5 +24,6 @@ pub use lha_checker::{Certificate, CertificateError, CheckError, Checked, ReadEr
 pub(crate) use lha_checker::{ModelReference, rules, witness, witness_of_time};
 
 pub(crate) use self::proving::{
-    as_team_win, certificate_of, certificate_of_region, certificate_of_steps, certificate_of_win, proved_scales,
+    as_team_win, certificate_of, certificate_of_law, certificate_of_region, certificate_of_steps, certificate_of_win,
+    proved_scales,
 };

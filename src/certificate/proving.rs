@@ -1,20 +1,22 @@
 //! Which witness proves what an outcome claims.
 
-use crate::formats::{Flag, Scales};
 use std::sync::Arc;
 
+use lha_checker::steps::ControlLaw;
 use nnc_polyhedra::{Poly, Region};
 
-use super::search::steps::{step_witness, step_witness_of_win};
+use super::search::steps::{steered_witness, step_witness, step_witness_of_win};
 use super::search::{Claim, goal_witness, witness};
 use super::witness::Witness;
 use super::{Certificate, CertificateError};
 use crate::analysis::Warning;
+use crate::formats::{Flag, Scales};
 use crate::geometry::States;
 use crate::limits::Budget;
 use crate::model::Game;
 use crate::synthesis::reductions::time::with_stalls;
 use crate::synthesis::sampled::Stepwise;
+use crate::synthesis::steering::Steered;
 use crate::synthesis::{Outcome, Verdict, complement};
 use crate::transform::{leaves_out_rounding, until_goal};
 
@@ -27,6 +29,10 @@ pub(crate) fn certificate_of(
     let game = outcome.game();
     if outcome.verdict() == Verdict::Unknown {
         return Err(CertificateError::Unknown);
+    }
+    if let Some(found) = &outcome.steered {
+        let witness = steered_witness(game, found, outcome.lost_initial_state());
+        return Certificate::derive(game, Arc::new(witness), warnings, budget);
     }
     if let Some(found) = &outcome.steps {
         return Certificate::derive(game, Arc::new(step_witness(found, budget)?), warnings, budget);
@@ -73,6 +79,15 @@ pub(crate) fn certificate_of_steps(
     budget: &Budget,
 ) -> Result<Certificate, CertificateError> {
     Certificate::derive(game, Arc::new(step_witness_of_win(steps, budget)?), Vec::new(), budget)
+}
+
+/// The proof that a law wins its game.
+pub(crate) fn certificate_of_law(
+    game: &Game,
+    law: &ControlLaw,
+    budget: &Budget,
+) -> Result<Certificate, CertificateError> {
+    Certificate::derive(game, Arc::new(steered_witness(game, &Steered::Won(law.clone()), None)), Vec::new(), budget)
 }
 
 /// An attempt to prove that `winning` is exactly the winning region, with the outcome's reasons for the rest.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use lha_checker::ModelReference;
-use lha_checker::steps::Strategy;
+use lha_checker::steps::{ControlLaw, Strategy};
 use nnc_polyhedra::{Constraint, Polyhedron, Region};
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -85,6 +85,9 @@ struct File {
     /// With one, the regions follow from that and are left empty.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     strategy: Option<Strategy>,
+    /// A game with controls has this, and no regions.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    law: Option<ControlLaw>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -149,6 +152,10 @@ struct Table {
 }
 
 impl Table {
+    fn numbers(&mut self, states: &StateSet) -> Vec<usize> {
+        states.formulas().iter().map(|formula| self.number(formula)).collect()
+    }
+
     fn number(&mut self, formula: &Formula) -> usize {
         if let Some(&number) = self.numbers.get(formula) {
             return number;
@@ -173,12 +180,11 @@ fn pieces<P: Polyhedron>(region: &Region<P>) -> Vec<Rows> {
     region.pieces().iter().map(|piece| rows(&piece.constraints(), region.dimension())).collect()
 }
 
-impl<P: Polyhedron> Controller<P> {
-    /// The text of a controller file, which holds the game too.
-    pub fn to_json(&self) -> String {
-        let game = self.game();
-        let automaton = self.game().automaton();
-        let dimension = self.dimension();
+impl File {
+    /// A game with no controller yet. Its formulas come with [`text`](Self::text).
+    fn of(game: &Game) -> (Self, Table) {
+        let (automaton, timing) = (game.automaton(), Timing::of(game));
+        let dimension = automaton.dimension();
         let mut table = Table { dimension, nodes: Vec::new(), numbers: FxHashMap::default() };
         let edges = automaton.edges().iter().map(|edge| FileEdge {
             source: edge.source(),
@@ -188,11 +194,7 @@ impl<P: Polyhedron> Controller<P> {
             update: rows(edge.update().constraints(), 2 * dimension),
         });
         let edges = edges.collect();
-        let mut numbers = |states: &StateSet| states.formulas().iter().map(|it| table.number(it)).collect();
-        let goals = game.goals().iter().map(&mut numbers).collect();
-        let envelope = self.intent.envelope.as_ref().map(&mut numbers);
-        let preferred = self.intent.preferred.as_ref().map(&mut numbers);
-        let pieces = |region: &Region<P>| if self.steps.is_some() { Vec::new() } else { pieces(region) };
+        let goals = game.goals().iter().map(|goal| table.numbers(goal)).collect();
         let (partitions, mut affine_flows) = stored(automaton);
         let locations = automaton.locations().iter().enumerate().map(|(number, location)| FileLocation {
             name: location.name().to_owned(),
@@ -201,13 +203,11 @@ impl<P: Polyhedron> Controller<P> {
             affine: affine_flows[number].take(),
             initial: table.number(automaton.initial().at(number)),
             r#unsafe: table.number(game.unsafe_states().at(number)),
-            wait: pieces(self.wait.at(number)),
-            must_act: pieces(self.acting.at(number)),
-            commands: (self.commands[number].iter())
-                .map(|command| FileCommand { edges: command.edges.clone(), permitted: pieces(&command.permitted) })
-                .collect(),
+            wait: Vec::new(),
+            must_act: Vec::new(),
+            commands: Vec::new(),
         });
-        let file = File {
+        let file = Self {
             format: FORMAT.to_owned(),
             format_version: FORMAT_VERSION,
             automaton: automaton.name().to_owned(),
@@ -219,26 +219,79 @@ impl<P: Polyhedron> Controller<P> {
                 Outcomes::Adversarial => FileOutcomes::Adversarial,
             },
             as_written: Some(game.is_as_written()),
-            maximal: self.is_maximal,
-            margin: self.margin.as_ref().map(ToString::to_string),
-            period: self.timing.period.as_ref().map(ToString::to_string),
-            delay: self.timing.delay.as_ref().map(|(least, most)| [least.to_string(), most.to_string()]),
-            dwell: self.timing.dwell.as_ref().map(ToString::to_string),
+            maximal: false,
+            margin: None,
+            period: timing.period.as_ref().map(ToString::to_string),
+            delay: timing.delay.as_ref().map(|(least, most)| [least.to_string(), most.to_string()]),
+            dwell: timing.dwell.as_ref().map(ToString::to_string),
             objective: Some(game.objective()),
             goals,
             partitions,
-            envelope,
-            preferred,
+            envelope: None,
+            preferred: None,
+            model: None,
+            strategy: None,
+            law: None,
+            layers: Vec::new(),
+            transformations: Some(game.provenance().transformations().iter().map(FileTransformation::new).collect()),
+            warnings: Some(Vec::new()),
+            edges,
+            locations: locations.collect(),
+            formulas: Vec::new(),
+        };
+        (file, table)
+    }
+
+    fn text(self, table: Table) -> String {
+        serde_json::to_string(&Self { formulas: table.nodes, ..self }).expect("strings and lists always serialise")
+            + "\n"
+    }
+}
+
+pub(super) fn law_to_json(game: &Game, law: &ControlLaw, model: Option<ModelReference>) -> String {
+    let (file, table) = File::of(game);
+    File { law: Some(law.clone()), model, ..file }.text(table)
+}
+
+/// `None` if the file has no law.
+pub(super) fn law_from_json(
+    text: &str,
+    limits: &Limits,
+) -> Result<Option<(Game, ControlLaw, Option<ModelReference>)>, FileError> {
+    // This spares most other files a second parse.
+    if !text.contains("\"law\"") {
+        return Ok(None);
+    }
+    let mut file = parse(text, limits).map_err(FileError)?;
+    let Some(law) = file.law.take() else { return Ok(None) };
+    let game = file.formulas(limits).and_then(|formulas| file.game(&formulas)).map_err(FileError)?;
+    Ok(Some((game, law, file.model)))
+}
+
+impl<P: Polyhedron> Controller<P> {
+    /// The text of a controller file, which holds the game too.
+    pub fn to_json(&self) -> String {
+        let (mut file, mut table) = File::of(self.game());
+        let pieces = |region: &Region<P>| if self.steps.is_some() { Vec::new() } else { pieces(region) };
+        let stored =
+            |command: &Command<P>| FileCommand { edges: command.edges.clone(), permitted: pieces(&command.permitted) };
+        for (number, location) in file.locations.iter_mut().enumerate() {
+            location.wait = pieces(self.wait.at(number));
+            location.must_act = pieces(self.acting.at(number));
+            location.commands = self.commands[number].iter().map(stored).collect();
+        }
+        let file = File {
+            maximal: self.is_maximal,
+            margin: self.margin.as_ref().map(ToString::to_string),
+            envelope: self.intent.envelope.as_ref().map(|states| table.numbers(states)),
+            preferred: self.intent.preferred.as_ref().map(|states| table.numbers(states)),
             model: self.intent.model.clone(),
             strategy: self.steps.as_ref().map(|steps| steps.strategy.clone()),
             layers: self.ranks.iter().flat_map(|ranks| &ranks.layers).map(Layer::stored).collect(),
-            transformations: Some(game.provenance().transformations().iter().map(FileTransformation::new).collect()),
             warnings: Some(Budget::unlimited(|budget| self.warnings(budget)).to_vec()),
-            edges,
-            locations: locations.collect(),
-            formulas: table.nodes,
+            ..file
         };
-        serde_json::to_string(&file).expect("strings and lists always serialise") + "\n"
+        file.text(table)
     }
 
     /// Reads the text of a controller file. Only [`check`](Self::check) shows that the controller in it is safe.
@@ -399,6 +452,9 @@ impl File {
     fn controller<P: Polyhedron>(&self, limits: &Limits) -> Result<Controller<P>, String> {
         let formulas = self.formulas(limits)?;
         let game = self.game(&formulas)?;
+        if self.law.is_some() || !game.provenance().controls().is_empty() {
+            return Err("it sets controls that are real numbers, so it is a `Steering`".to_owned());
+        }
         if let Some(strategy) = &self.strategy {
             let steps = Arc::new(Stepwise::new(&game, strategy.clone(), limits)?);
             let controller = Budget::unlimited(|budget| Controller::in_steps(&game, steps, budget));

@@ -44,6 +44,9 @@ pub(super) enum FileTransformation {
     Haste {
         factor: String,
     },
+    Controls {
+        variables: Vec<usize>,
+    },
     Teammates {
         label: usize,
     },
@@ -105,6 +108,7 @@ impl FileTransformation {
             Transformation::Queue(Queue { first, ticks }) => Self::Queue { first, ticks },
             Transformation::Avoidance { labels } => Self::Avoidance { labels },
             Transformation::Haste { factor } => Self::Haste { factor: factor.to_string() },
+            Transformation::Controls { variables } => Self::Controls { variables },
             Transformation::Teammates { label } => Self::Teammates { label },
             Transformation::Visits { notes } => Self::Visits { notes },
             Transformation::Combinations { most, combinations } => {
@@ -163,6 +167,9 @@ impl FileTransformation {
                 Transformation::Avoidance { labels: labels.iter().map(label).collect::<Result<_, _>>()? }
             }
             Self::Haste { factor } => Transformation::Haste { factor: number(factor)? },
+            Self::Controls { variables } => {
+                Transformation::Controls { variables: variables.iter().map(variable).collect::<Result<_, _>>()? }
+            }
             Self::Teammates { label: foreign } => Transformation::Teammates { label: label(foreign)? },
             Self::Visits { notes } => {
                 if !notes.is_sorted_by(|a, b| a.0 < b.0) {

@@ -15,6 +15,7 @@ mod requests;
 mod scripts;
 mod settings;
 mod solved;
+mod steering;
 mod teams;
 mod unreached;
 mod verified;

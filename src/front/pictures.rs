@@ -53,6 +53,7 @@ impl Solved {
     fn play(&self, budget: &Budget) -> Result<Option<Play>> {
         match self.lost_initial_state().or(self.outcome.lost_on_cells()) {
             Some(state) => Ok(Some(Play::of_loss(self.game(), self.explain_within(state, budget)?))),
+            None if self.outcome.law().is_some() => Ok(None),
             None if self.verdict() == Verdict::Controllable => {
                 Ok(Some(Play::of_win(self.game(), self.controller()?, budget)?))
             }
@@ -70,6 +71,7 @@ impl Solved {
         };
         let findings = [
             ("Reading", self.confusion()?.map(|confusion| confusion.display(self.game()).to_string())),
+            ("Controls", self.outcome.steered.as_deref().map(ToString::to_string)),
             ("Steps", self.outcome.steps.as_deref().map(ToString::to_string)),
             ("Chosen", self.describe_choice()),
             ("Share", self.share().map(in_percent)),
@@ -92,7 +94,10 @@ impl Solved {
     /// The limit that was reached.
     pub fn pictured_controller(&self) -> Result<Option<&Controller<Poly>>> {
         let objective = self.game().objective();
-        match (self.has_region() && !objective.revisits()).then(|| self.controller()).transpose() {
+        match (self.has_region() && !objective.revisits() && self.outcome.law().is_none())
+            .then(|| self.controller())
+            .transpose()
+        {
             Err(error) if error.kind() == ErrorKind::Input && !objective.is_safety() => Ok(None),
             Ok(Some(paced)) if paced.game().provenance().pace().is_some() => {
                 self.requests.once(&self.rested, |budget| Ok(paced.when_rested(self.game(), budget)?)).map(Some)

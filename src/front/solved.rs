@@ -378,6 +378,9 @@ impl Solved {
     }
 
     fn made(&self) -> Result<&(Controller<Poly>, Option<States<Poly>>)> {
+        if self.outcome.law().is_some() {
+            return Err(Error::new(ErrorKind::Unproved, "the plant has controls, so its controller is a `Steering`"));
+        }
         self.requests.once(&self.controller, |budget| {
             let (solution, options) = (self.solution()?, &self.options_for_variants(budget));
             let intent = Intent {
@@ -460,6 +463,12 @@ impl Solved {
     }
 
     pub(super) fn explain_within(&self, state: &State, budget: &Budget) -> Result<Explanation> {
+        if !self.game().provenance().controls().is_empty() {
+            return Err(Error::new(
+                ErrorKind::Unproved,
+                "the loss of a plant with controls has a certificate, but no play",
+            ));
+        }
         explain(&self.outcome, state, &Options { within: None, ..self.options_for_variants(budget) })
     }
 
@@ -495,6 +504,7 @@ impl Solved {
 
     fn solution(&self) -> Result<Solution<'_, Poly>> {
         let cause = match self.teams.is_empty() {
+            true if self.outcome.law().is_some() => "in so many variables, the region is made only with `--whole`",
             true => "the run ended without a winning region",
             false => "the network is won in teams, so only each of those has a region and a controller",
         };

@@ -29,11 +29,14 @@ impl Solved {
         Ok(Teams { network, controllers: controllers.collect::<Result<_>>()? })
     }
 
-    /// The text of the file of the controller, or of the teams' controllers.
+    /// The text of the file of the controller, of the [steering](Self::steering), or of the teams' controllers.
     ///
     /// # Errors
     /// Those of [`controller`](Self::controller).
     pub fn controller_file(&self) -> Result<String> {
+        if self.outcome.law().is_some() {
+            return Ok(self.steering()?.to_json());
+        }
         Ok(if self.teams.is_empty() { self.controller()?.to_json() } else { self.team_controllers()?.to_json() })
     }
 

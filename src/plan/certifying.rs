@@ -27,6 +27,9 @@ impl Settings {
         }
         // Whoever wins at ticks, or by a deadline, also wins without.
         let Ok(own) = Self::default().with_those_of(certificate) else { return };
+        if certificate.is_win_by_controls() && self.scale.is_none() {
+            self.scale = own.scale;
+        }
         let is_untimed = self.timing.period.is_none() && self.timing.delay.is_none() && self.deadline.is_none();
         if is_untimed && certificate.is_win_in_steps() {
             self.timing.period = own.timing.period;

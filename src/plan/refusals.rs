@@ -173,6 +173,9 @@ pub(super) fn of_grid(settings: &Settings, automaton: &Automaton, is_part: bool)
 
 /// What is wrong with solving a game, after all its changes, in this way.
 pub(crate) fn of_method(game: &Game, options: &Options) -> Checked {
+    if !game.provenance().controls().is_empty() {
+        return refuse("a game with controls is solved by a `Problem` with a period");
+    }
     let (provenance, is_affine) = (game.provenance(), game.automaton().is_affine());
     if !game.objective().is_safety() {
         let deadline =
@@ -204,6 +207,25 @@ pub(crate) fn of_checkpoints(settings: &Settings, options: &Options, is_in_parts
         );
     }
     Ok(())
+}
+
+pub(super) fn of_controls(settings: &Settings, game: &Game, options: &Options) -> Checked {
+    let names = game.automaton().variables();
+    let is_control = |name: &String| game.provenance().controls().iter().any(|&control| names[control] == *name);
+    if let Some((name, _)) = settings.sensors.iter().find(|(name, _)| is_control(name)) {
+        return refuse(format!("`--sensor`: `{name}` is a control, which the controller sets and does not read"));
+    }
+    let others = [
+        ("--within", settings.within.is_some()),
+        ("--prefer", settings.prefer.is_some()),
+        ("--checkpoint", options.has_checkpoints()),
+        ("--cross-check", settings.cross_checks),
+        ("--algorithm", settings.algorithm != Algorithm::Worklist),
+    ];
+    others
+        .iter()
+        .find(|(_, is_given)| *is_given)
+        .map_or(Ok(()), |(flag, _)| refuse(format!("`{flag}` does not go with controls")))
 }
 
 pub(super) fn of_verification(settings: &Settings, ignores_timing: bool) -> Checked {

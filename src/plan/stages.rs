@@ -78,6 +78,10 @@ impl Plan {
     /// Solves the game. `tell` gets the verdict, if that is known before the run ends.
     pub fn run(&self, backend: Backend, options: &Options, tell: &dyn Fn(&Outcome<Poly>)) -> Result<Run> {
         let start = Instant::now();
+        if let Some(mut outcome) = self.by_controls(options)? {
+            outcome.statistics.time = start.elapsed();
+            return Ok(Run { outcome, course: Course::on(Backend::Rust) });
+        }
         let is_wide = self.starts_with_teams(options)?;
         let on_kernel = if backend == Backend::Auto { Backend::Rust } else { backend };
         let early = is_wide.then(|| self.without_product(on_kernel, options)).transpose()?.flatten();

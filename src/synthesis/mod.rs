@@ -25,6 +25,7 @@ mod saved_pieces;
 mod solve;
 mod stalls;
 mod statistics;
+pub(crate) mod steering;
 pub(crate) mod teams;
 mod transfer;
 mod trial;

@@ -5,10 +5,12 @@ use std::fmt::Debug;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
+use lha_checker::steps::ControlLaw;
 use lha_model::teams::Split;
 use nnc_polyhedra::{Poly, Polyhedron};
 
 use super::sampled::{InSteps, Stepwise};
+use super::steering::Steered;
 use super::{Arena, Cells, Derivation, Held, Layer, LeastDeadline, Statistics, Verdict, ZenoCycle, complement};
 use crate::geometry::{Rough, State, States, share};
 use crate::limits::{Budget, Stop, Workers};
@@ -43,6 +45,8 @@ pub struct Outcome<P> {
     pub(crate) least_deadline: Option<LeastDeadline>,
     /// If it was found a period at a time, what it rests on.
     pub(crate) steps: Option<Arc<InSteps>>,
+    /// If the plant has controls, what the verdict rests on.
+    pub(crate) steered: Option<Arc<Steered>>,
     /// If a network is won in teams, all that is known. The game is then only its initial locations.
     pub(crate) teams: Option<Arc<InTeams>>,
 }
@@ -118,6 +122,7 @@ impl<P: Polyhedron> Outcome<P> {
             cells: None,
             least_deadline: None,
             steps: None,
+            steered: None,
             teams: None,
         }
     }
@@ -136,7 +141,9 @@ impl<P: Polyhedron> Outcome<P> {
     pub fn verdict(&self) -> Verdict {
         match self.lost_initial_state {
             Some(_) => Verdict::Uncontrollable,
-            None if (self.has_region() || self.teams.is_some()) && self.doubts.is_empty() => Verdict::Controllable,
+            None if (self.has_region() || self.teams.is_some() || self.law().is_some()) && self.doubts.is_empty() => {
+                Verdict::Controllable
+            }
             None => Verdict::Unknown,
         }
     }
@@ -211,10 +218,20 @@ impl<P: Polyhedron> Outcome<P> {
         if let InSteps::Won(stepwise) = self.steps.as_deref()? { Some(stepwise) } else { None }
     }
 
+    /// The law that wins, if the plant has controls.
+    pub(crate) fn law(&self) -> Option<&ControlLaw> {
+        if let Steered::Won(law) = self.steered.as_deref()? { Some(law) } else { None }
+    }
+
     /// About what share of the safe states a sufficient region has, if the plant's flows or the sensors keep it from being all.
     pub(crate) fn share(&self) -> Option<f64> {
         if let Some(stepwise) = self.stepwise() {
             return stepwise.share();
+        }
+        if let Some(law) = self.law() {
+            let start = self.arena.plant().initial_states().state_outside(&self.arena.plant().no_states())?;
+            let region = Rough::new(&Formula::all(law.frame.constraints(&law.shape())));
+            return share(self.game(), &start, |values| region.holds_at(values));
         }
         let is_rough = self.cells.is_some() || self.game().provenance().sensors().is_some();
         let Won::Sufficient(winning) = Some(&self.won).filter(|_| is_rough)? else { return None };

@@ -48,6 +48,7 @@ impl<P: Polyhedron> Outcome<P> {
             envelope: self.envelope.clone(),
             cells: self.cells.clone(),
             steps: self.steps.clone(),
+            steered: self.steered.clone(),
             teams: self.teams.clone(),
             asked: self.asked.clone(),
             least_deadline: self.least_deadline.clone(),

@@ -36,7 +36,9 @@ fn code_remembers_an_integer_that_follows_from_its_commands_and_measures_any_oth
              assert!((0..=20).contains(&x) && (0..=2).contains(&pumps) && !state.outside); } }",
     );
     scratch.line("solve tank.pha --controller c.json").expect(0);
-    ["k.c --prefix k", "k.rs"].map(|file| scratch.line(&format!("export c.json -o {file}")).expect(0));
+    for file in ["k.c --prefix k", "k.rs"] {
+        scratch.line(&format!("export c.json -o {file}")).expect(0);
+    }
     let line = "cc -std=c99 -Wall -Werror loop.c -o c && ./c && rustc --edition=2021 loop.rs -o r && ./r";
     assert!(Command::new("sh").args(["-c", line]).current_dir(scratch.path("")).status().unwrap().success());
 

@@ -114,6 +114,11 @@ fn the_page_on_large_games_is_true() {
 }
 
 #[test]
+fn the_page_on_controls_is_true() {
+    run_page("docs/controls.md");
+}
+
+#[test]
 fn the_page_on_teams_is_true() {
     run_page("docs/teams.md");
 }

@@ -19,8 +19,7 @@ use lha_synth::synthesis::Verdict;
 use lha_synth::{Backend, ErrorKind, Problem, Solved};
 use serde_json::json;
 
-use crate::common::path;
-use crate::common::seeds;
+use crate::common::{path, seeds};
 use crate::forgeries::{proved_of, with_witness};
 use crate::goal_games::{Errand, line, problem};
 use crate::support::*;

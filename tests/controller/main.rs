@@ -28,6 +28,7 @@ mod shield;
 mod simulation;
 mod smt_lib;
 mod state_tables;
+mod steering;
 mod steps;
 mod support;
 mod ticks;

@@ -2,17 +2,14 @@
 
 use std::collections::VecDeque;
 
-use lha_model::polyhedra::BigRational;
 use rustc_hash::FxHashMap;
 
-use super::super::CertificateError;
 use super::super::script::Predicate;
 use super::super::witness::{EdgeName, Place, Row, edge_name};
 use super::model::Model;
-use crate::formats::{inert, inert_ascii, parse_number, revived};
+pub(crate) use crate::error::{Result, mismatch, number};
+use crate::formats::inert_ascii;
 use crate::model::{Automaton, Limited, StateSet};
-
-pub(crate) type Result<T> = std::result::Result<T, CertificateError>;
 
 /// The witness in a location of the game.
 #[derive(Clone, Default)]
@@ -33,14 +30,6 @@ pub(super) struct Rules<'a> {
     /// If the game is one of holding on until a goal, that goal. The environment has no jump in it.
     pub(super) exit: Option<&'a StateSet>,
     pub(super) budget: &'a dyn Limited,
-}
-
-pub(crate) fn mismatch(cause: impl AsRef<str>) -> CertificateError {
-    CertificateError::Mismatch(inert(&revived(cause.as_ref())))
-}
-
-pub(crate) fn number(text: &str) -> Result<BigRational> {
-    parse_number(text).map_err(|error| mismatch(error.to_string()))
 }
 
 /// The game's locations, by their names in a witness.

@@ -123,6 +123,9 @@ fn check_claim(game: &Game, witness: &Witness) -> Result<()> {
 }
 
 fn check_rules_exist(game: &Game, witness: &Witness) -> Result<()> {
+    if !game.provenance().controls().is_empty() {
+        return Err(mismatch("it is not about a game with controls"));
+    }
     if is_about_holding_on(game) && !witness.objective.is_safety() && !game.provenance().runs_out_of_time() {
         return Err(mismatch("with affine flows or sensors, there are no rules for a goal without a deadline"));
     }

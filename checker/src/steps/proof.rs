@@ -4,7 +4,7 @@ use lha_model::polyhedra::{Constraint, Relation};
 use lha_model::steps::Site;
 use serde::{Deserialize, Serialize};
 
-use super::{Cuboid, Frame, Strategy};
+use super::{ControlLaw, Cuboid, Frame, Refutation, Strategy};
 use crate::model::Formula;
 
 /// A tick has so many moments, of which the usual fractions are whole numbers.
@@ -20,6 +20,11 @@ pub struct StepProof {
     pub win: Option<Win>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub snare: Option<Snare>,
+    /// This and the next are for a plant with controls.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub law: Option<ControlLaw>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub refutation: Option<Refutation>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -21,6 +21,7 @@ pub(crate) struct Component {
     pub(crate) parameters: Vec<usize>,
     /// The inputs that may take any value at any moment, and that the controller never sees.
     pub(crate) disturbances: Vec<usize>,
+    pub(crate) controls: Vec<usize>,
     /// The locations that a jump leads to if it takes an integer out of its range.
     pub(crate) overflows: Range<usize>,
     /// For the locations whose flow reads values, the part that `automaton` lacks.

@@ -60,6 +60,11 @@ impl Composition {
         Ok(self.wiring.get_or_init(|| Arc::new(wiring)))
     }
 
+    /// The names of its controls.
+    pub(crate) fn controls(&self) -> Vec<String> {
+        self.components.iter().flat_map(|part| part.names(&part.controls)).cloned().collect()
+    }
+
     /// The names of its disturbances.
     pub(crate) fn disturbances(&self) -> Vec<String> {
         self.components.iter().flat_map(|part| part.names(&part.disturbances)).cloned().collect()

@@ -16,7 +16,7 @@ use super::{Diagnostic, Export, Format, Limits, Source, Span, StatedSetting};
 use crate::formats::chooser::Question;
 use crate::model::{
     Automaton, Game, GamePart, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet,
-    Unseen,
+    Transformation, Unseen,
 };
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
@@ -218,13 +218,18 @@ impl Document {
             stated => self.flat(&self.require(stated)?)?.clone(),
         };
         let controllable = problem.controllable.as_deref().unwrap_or_default();
-        self.unseen()?.game(controllable, unsafe_states, |it| problem.outcomes_in(it), aim).map_err(|error| {
-            let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else {
-                return Diagnostic::error(error.to_string());
-            };
-            let span = problem.system.composition.edge_span(&automaton.edges()[*edge], label, variable);
-            self.refusal(error).at(span)
-        })
+        let game =
+            self.unseen()?.game(controllable, unsafe_states, |it| problem.outcomes_in(it), aim).map_err(|error| {
+                let ModelError::FreeAfterJump { edge, label, variable, .. } = &error else {
+                    return Diagnostic::error(error.to_string());
+                };
+                let span = problem.system.composition.edge_span(&automaton.edges()[*edge], label, variable);
+                self.refusal(error).at(span)
+            })?;
+        let (controls, names) = (problem.system.composition.controls(), game.automaton().variables());
+        let variables: Vec<usize> = (0..names.len()).filter(|&it| controls.contains(&names[it])).collect();
+        let record = (!variables.is_empty()).then_some(Transformation::Controls { variables });
+        Ok(game.with_provenance(record.into_iter().collect()))
     }
 
     fn unseen(&self) -> Result<Unseen<'_>> {
@@ -241,6 +246,12 @@ impl Document {
     #[doc(hidden)]
     pub fn settings(&self) -> &[StatedSetting] {
         &self.names.settings.0
+    }
+
+    /// Whether the controller picks the value of some variable.
+    #[doc(hidden)]
+    pub fn has_controls(&self) -> bool {
+        self.problem.as_ref().is_ok_and(|problem| !problem.system.composition.controls().is_empty())
     }
 
     /// Whether a range or an index depends on a constant, so that it should be a whole number.
@@ -291,6 +302,9 @@ impl Document {
 
     fn game_of_components(&self) -> Result<Option<NetworkGame>> {
         let Question { controllable, aim, unsafe_to_solve, system, .. } = self.problem()?;
+        if !system.composition.controls().is_empty() {
+            return Ok(None);
+        }
         let disturbances = system.composition.disturbances();
         let may_lack_unsafe_states = !aim.objective.is_safety();
         let Some(problem) = self.network_with(unsafe_to_solve, may_lack_unsafe_states)? else { return Ok(None) };
@@ -361,6 +375,9 @@ impl Document {
         let problem = self.problem()?;
         if self.automaton()?.is_affine() {
             return Err(Diagnostic::error("a model with affine flows cannot be written"));
+        }
+        if !problem.system.composition.controls().is_empty() {
+            return Err(Diagnostic::error("a model with controls cannot be written"));
         }
         let is_game = problem.controllable.is_some();
         let preferred =

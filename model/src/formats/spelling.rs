@@ -1,12 +1,11 @@
 //! Distinct names that a format can spell.
 
-use crate::model::marks;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pattern::WILDCARDS;
 use super::phaver::is_reserved;
 use super::syntax::{is_name_part, is_name_start};
-use crate::model::{Automaton, Location};
+use crate::model::{Automaton, Location, marks};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Alphabet {

@@ -1,12 +1,12 @@
 //! Numbers and states as people type them.
 
-use crate::model::{is_overflow, marks};
+use std::borrow::Cow;
+
 use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
-use std::borrow::Cow;
 
-use crate::model::{Automaton, State};
+use crate::model::{Automaton, State, is_overflow, marks};
 
 /// Longer numbers are refused, since reading one takes time that is quadratic in its length.
 const MOST_DIGITS: usize = 10_000;

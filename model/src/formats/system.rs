@@ -84,6 +84,7 @@ impl System {
             affine: BTreeMap::new(),
             initially: Arc::default(),
             disturbances: Vec::new(),
+            controls: Vec::new(),
             overflows: 0..0,
             location_spans: vec![self.composition.span.clone(); automaton.locations().len()],
             edge_spans: vec![self.composition.span.clone(); automaton.edges().len()],

@@ -11,7 +11,7 @@ use super::{Feasibility, Formula, FormulaView, LinearSystem, ModelError};
 pub(crate) type Convex = Vec<Constraint>;
 
 /// Values of so many variables at which a formula holds. It is an error if it has too many alternatives to tell.
-pub(crate) fn solution(formula: &Formula, dimension: usize) -> Result<Option<Vec<BigRational>>, ModelError> {
+pub fn solution(formula: &Formula, dimension: usize) -> Result<Option<Vec<BigRational>>, ModelError> {
     let mut system = LinearSystem::default();
     let point = system.unknowns(dimension);
     system.require(formula, &point);

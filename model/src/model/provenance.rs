@@ -13,6 +13,12 @@ pub struct Provenance(Vec<Transformation>);
 /// One change to a game: its setting, and what it added.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Transformation {
+    /// The controller picks the values of some variables at each tick, and holds them until the next. The automaton
+    /// leaves their rates free, and its invariant has their ranges.
+    Controls {
+        /// Those variables, in increasing order.
+        variables: Vec<usize>,
+    },
     /// Several commands can be given as one.
     Combinations {
         /// The most commands in one. With none, longer ones would do nothing new.
@@ -191,7 +197,8 @@ impl Provenance {
     /// If not, it gives the environment more than that has: a win is real, but a loss proves nothing.
     pub fn is_exact(&self) -> bool {
         self.0.iter().all(|step| match step {
-            Transformation::Combinations { .. }
+            Transformation::Controls { .. }
+            | Transformation::Combinations { .. }
             | Transformation::Delay { .. }
             | Transformation::Dwell { .. }
             | Transformation::Pace { .. }
@@ -212,6 +219,15 @@ impl Provenance {
     /// With cells it holds only if they favour the controller.
     pub fn losses_are_real(&self) -> bool {
         !self.0.iter().any(|step| matches!(step, Transformation::Cells { favours_controller: false, .. }))
+    }
+
+    /// The variables whose values the controller picks.
+    pub fn controls(&self) -> &[usize] {
+        let listed = self.0.iter().find_map(|step| match step {
+            Transformation::Controls { variables } => Some(&variables[..]),
+            _ => None,
+        });
+        listed.unwrap_or_default()
     }
 
     /// The errors with which the controller sees the state, if it has any.
@@ -284,11 +300,12 @@ impl Provenance {
     }
 
     /// The values that a state has unless it says otherwise: the [known clocks](Self::known_clocks), no command on its
-    /// way, and the credit of a controller that has rested.
+    /// way, 0 for each control, and the credit of a controller that has rested.
     pub fn default_values(&self) -> Vec<(usize, BigRational)> {
         let credit = self.pace().map(|(pace, clock)| (clock, pace.full_credit()));
         let queue = self.queue().into_iter().flat_map(|queue| queue.first..=queue.has_arrived());
-        self.known_clocks().into_iter().chain(queue.map(|it| (it, BigRational::default()))).chain(credit).collect()
+        let zeros = queue.chain(self.controls().iter().copied()).map(|it| (it, BigRational::default()));
+        self.known_clocks().into_iter().chain(zeros).chain(credit).collect()
     }
 
     /// What holds at a tick.

@@ -10,6 +10,7 @@ mod interval;
 mod leap;
 mod plant;
 pub mod simplex;
+mod steered;
 mod tube;
 
 pub use self::ball::{Ball, Matrix};
@@ -19,4 +20,5 @@ pub use self::flow::LinearFlow;
 pub use self::interval::Interval;
 pub use self::leap::Leap;
 pub use self::plant::{Order, SampledPlant, Site};
+pub use self::steered::SteeredPlant;
 pub use self::tube::{Accuracy, Tube};

@@ -51,7 +51,9 @@ impl Program {
         for _ in 0..20 * self.size + 20 {
             work += self.factors.len() + 3 * self.size * self.size;
             let Some((row, normal, excess)) = self.most_violated(&corner.point) else { break };
-            if dot(objective, &corner.point) <= enough || !corner.enter(row, &normal, excess) {
+            // The weights are those of an objective that is slightly off, which tells far outside the cube.
+            let off = TOLERANCE * (1.0 + self.size as f64 / 7.0) * corner.point.iter().map(|it| it.abs()).sum::<f64>();
+            if dot(objective, &corner.point) + off <= enough || !corner.enter(row, &normal, excess) {
                 break;
             }
         }

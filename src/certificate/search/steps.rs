@@ -3,14 +3,17 @@
 use std::collections::BTreeMap;
 
 use lha_checker::steps::StepProof;
-use lha_model::steps::SampledPlant;
+use lha_model::steps::{SampledPlant, SteeredPlant};
 use nnc_polyhedra::{BigRational, Polyhedron};
 
 use crate::certificate::CertificateError;
 use crate::certificate::witness::{Extent, InitialState, Winner, Witness};
 use crate::formats::inert_ascii;
+use crate::geometry::State;
 use crate::limits::Budget;
+use crate::model::Game;
 use crate::synthesis::sampled::{InSteps, Stepwise, Unconfirmed, initial_pieces};
+use crate::synthesis::steering::{Initial, Steered};
 
 pub(crate) fn step_witness(found: &InSteps, budget: &Budget) -> Result<Witness, CertificateError> {
     match found {
@@ -40,6 +43,24 @@ pub(crate) fn step_witness_of_win(stepwise: &Stepwise, budget: &Budget) -> Resul
     Ok(Witness { tolerances: Some(tolerances.collect()), ..witness(plant, (location, &point), proof) })
 }
 
+/// The witness of a game with controls. A loss has its initial state.
+pub(crate) fn steered_witness(game: &Game, found: &Steered, lost: Option<&State>) -> Witness {
+    let steered = SteeredPlant::new(game).expect("it has been solved");
+    let (plant, own) = (&steered.sampled, |state: &State| state.values[..steered.dimension()].to_vec());
+    let start = lost.map(own).or_else(|| Initial::of(&steered).any_in(&true.into())).unwrap_or_default();
+    match found {
+        Steered::Won(law) => Witness {
+            tolerances: Some((0..plant.dimension()).map(|coordinate| law.tolerance(coordinate).to_string()).collect()),
+            ..witness(plant, (0, &start), StepProof { law: Some(law.clone()), ..names(plant) })
+        },
+        Steered::Lost(refutation) => Witness {
+            verdict: Winner::Uncontrollable,
+            region: Extent::None,
+            ..witness(plant, (0, &start), StepProof { refutation: Some(refutation.clone()), ..names(plant) })
+        },
+    }
+}
+
 fn names(plant: &SampledPlant) -> StepProof {
     let automaton = plant.game.automaton();
     StepProof {
@@ -47,6 +68,8 @@ fn names(plant: &SampledPlant) -> StepProof {
         labels: automaton.labels().iter().map(|label| inert_ascii(label)).collect(),
         win: None,
         snare: None,
+        law: None,
+        refutation: None,
     }
 }
 

@@ -7,7 +7,7 @@ use crate::certificate::Certificate;
 use crate::cli::files::{self, Output, Outputs};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words, output};
-use crate::controller::{Controller, Program, Scales, TeamPrograms, Teams};
+use crate::controller::{Controller, Program, Scales, Steering, TeamPrograms, Teams};
 use crate::formats::{SpaceExFiles, write_phaver, write_spaceex};
 use crate::geometry::Plant;
 use crate::limits::Budget;
@@ -143,6 +143,29 @@ impl Target {
         let certificate = destination.certificate.as_ref().map(|_| program.certificate(budget)).transpose()?;
         Ok(Exported { contents: Contents::Text(text), certificate, cautions: program.remarks() })
     }
+
+    pub fn export_steering(
+        &self,
+        steering: &Steering,
+        destination: &Destination,
+        budget: &Budget,
+    ) -> std::result::Result<Exported, crate::Error> {
+        if self.scale.is_some() {
+            return Err(crate::Error::input("with controls, the scales are those of `solve --scale`"));
+        }
+        let prefix = self.prefix.as_deref().unwrap_or(steering.game().automaton().name());
+        let text = match destination.format {
+            Format::C => steering.to_c(prefix),
+            Format::Header => steering.to_c_header(prefix),
+            Format::Rust => steering.to_rust(),
+            Format::Phaver | Format::Spaceex => {
+                return Err(crate::Error::input("a closed loop with controls cannot be written"));
+            }
+        };
+        steering.check(budget)?;
+        let certificate = destination.certificate.as_ref().map(|_| steering.certificate(budget)).transpose()?;
+        Ok(Exported { contents: Contents::Text(text), certificate, cautions: Vec::new() })
+    }
 }
 
 impl Destination {
@@ -168,6 +191,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let exported = match &stored {
         Stored::One(controller) => args.target.export(controller, &destination, &budget),
         Stored::Teams(teams) => args.export_teams(teams, &destination, &budget),
+        Stored::Steering(steering) => args.target.export_steering(steering, &destination, &budget),
     };
     let exported = exported.map_err(|error| args.controller.error(error))?;
     for controller in stored.controllers().iter().filter(|_| destination.format.is_code() && backend == Backend::Ppl) {

@@ -3,12 +3,13 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::stored::{ControllerArgs, print_warnings, state_of};
+use super::stored::{ControllerArgs, Stored, print_warnings, state_of};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words, output};
-use crate::controller::{Advice, Controller, Decision};
+use crate::controller::{Advice, Controller, Decision, Steering};
 use crate::formats::{Limits, Source, parse_states};
 use crate::geometry::State;
+use crate::model::Game;
 use crate::polyhedra::Poly;
 use crate::report::json;
 
@@ -37,33 +38,43 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
     let budget = args.limits.supervise();
-    let controller = args.controller.load(&budget)?;
+    let stored = args.controller.load(true, &budget)?;
     let states = match &args.states {
-        Some(path) => states_in(path, &controller, &args.controller.limits.limits())?,
-        None => args.state.iter().map(|text| state_of(&controller, text)).collect::<Result<_>>()?,
+        Some(path) => states_in(path, stored.game(), &args.controller.limits.limits())?,
+        None => args.state.iter().map(|text| state_of(stored.game(), text)).collect::<Result<_>>()?,
     };
-    let warnings = print_warnings(&controller, &budget)?;
+    let warnings =
+        stored.controllers().first().map_or(Ok(&[][..]), |controller| print_warnings(controller, &budget))?;
     let mut status = Status::Yes;
     for (state, number) in states.iter().zip(1..) {
         budget.check()?;
-        let advice = controller.query(state, &budget)?;
-        if !advice.is_winning {
+        let (is_winning, answer) = match &stored {
+            Stored::Steering(steering) => {
+                let readings = steering.readings_of(state);
+                let advice = steering.control(&readings).zip(steering.ranges(&readings));
+                let object = || format!("{}\n", json::controls(steering, state, advice.as_ref()));
+                (advice.is_some(), if args.json { object() } else { controls_text(steering, state, advice.as_ref()) })
+            }
+            _ => {
+                let controller = &stored.controllers()[0];
+                let advice = controller.query(state, &budget)?;
+                let object = || format!("{}\n", json::advice(controller, state, &advice, warnings));
+                (advice.is_winning, if args.json { object() } else { text(controller, state, &advice) })
+            }
+        };
+        if !is_winning {
             status = Status::No;
         }
         if number == states.len() {
             last_words::stand_down();
         }
-        match args.json {
-            true => output::print_json(&json::advice(&controller, state, &advice, warnings))?,
-            false => output::print(text(&controller, state, &advice))?,
-        }
+        output::print(answer)?;
     }
     Ok(status)
 }
 
-fn states_in(path: &Path, controller: &Controller<Poly>, limits: &Limits) -> Result<Vec<State>> {
+fn states_in(path: &Path, game: &Game, limits: &Limits) -> Result<Vec<State>> {
     let source = if path == Path::new("-") { standard_input(limits)? } else { Source::read(path, limits)? };
-    let game = controller.game();
     match parse_states(game.automaton(), source.text(), &game.provenance().default_values()) {
         Ok(states) if states.is_empty() => Err(Error::new(format!("{} holds no state", source.name()))),
         Ok(states) => Ok(states),
@@ -80,6 +91,27 @@ fn standard_input(limits: &Limits) -> Result<Source> {
         return Err(Error::new(format!("standard input exceeds the limit of {limit} bytes (`--max-file-size`)")));
     }
     Ok(Source::from_bytes("standard input", bytes))
+}
+
+fn controls_text(steering: &Steering, state: &State, advice: Option<&json::Controls>) -> String {
+    let names = steering.game().automaton().variables();
+    let readings = steering.measured().into_iter().map(|at| format!("{} == {}", names[at], state.values[at]));
+    let readings = readings.collect::<Vec<_>>().join(" & ");
+    let Some((own, ranges)) = advice else {
+        return format!("not winning: {readings}\n  no state of the controller's winning region gives this reading\n");
+    };
+    let decimal = crate::synthesis::steering::float;
+    let lines = steering.controls().iter().zip(own).zip(ranges).map(|((&at, own), range)| {
+        format!(
+            "  {} may be from {} to {}, and the controller gives {}\n",
+            names[at],
+            decimal(range.start()),
+            decimal(range.end()),
+            decimal(own)
+        )
+    });
+    let caveat = if own.len() > 1 { "  each range holds while the other controls are the controller's\n" } else { "" };
+    format!("winning: the reading {readings}\n{}{caveat}", lines.collect::<String>())
 }
 
 fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String {

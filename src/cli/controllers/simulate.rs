@@ -8,10 +8,9 @@ use crate::cli::files::Output;
 use crate::cli::output::{self, count};
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words};
-use crate::controller::{Controller, Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
-use crate::limits::Budget;
-use crate::model::{Automaton, Objective};
-use crate::polyhedra::{BigRational, Poly};
+use crate::controller::{Ending, Environment, Scenario, SimulateError, Simulator, Start, Trace};
+use crate::model::{Automaton, Game, Objective};
+use crate::polyhedra::BigRational;
 use crate::report::json;
 
 /// Run a controller against a random or a hostile environment, in exact arithmetic
@@ -76,7 +75,7 @@ impl Args {
         self.format.map_or(extension.is_some_and(|it| it.eq_ignore_ascii_case("json")), |format| format == Format::Json)
     }
 
-    fn scenario(&self, controller: &Controller<Poly>) -> Result<Scenario> {
+    fn scenario(&self, game: &Game) -> Result<Scenario> {
         let mut scenario = Scenario::default();
         (scenario.steps, scenario.explore) = (self.steps, self.explore);
         scenario.environment = match self.environment {
@@ -84,7 +83,7 @@ impl Args {
             Opponent::Hostile => Environment::Hostile,
         };
         scenario.start = match &self.state {
-            Some(text) => Start::At(state_of(controller, text)?),
+            Some(text) => Start::At(state_of(game, text)?),
             None if self.anywhere => Start::Winning,
             None => Start::Initial,
         };
@@ -101,22 +100,19 @@ pub fn run(args: &Args) -> Result<Status> {
     let takes_stdout = file.as_ref().is_some_and(Output::is_stdout);
     output::promise_json(takes_stdout && args.writes_json());
     // A state or a trace is in the terms of one team.
-    let stored = match args.state.is_some() || args.trace.is_some() {
-        true => Stored::One(args.controller.load(&budget)?.into()),
-        false => args.controller.load_unchecked()?,
-    };
-    let (controller, mut runs) = (&stored.controllers()[0], Runs::default());
-    for own in stored.controllers() {
-        if args.state.is_none() && args.trace.is_none() {
-            args.controller.check(own, &budget)?;
-        }
-        print_warnings(own, &budget)?;
-        runs.add(args, own, &budget)?;
+    let stored = args.controller.load(args.state.is_some() || args.trace.is_some(), &budget)?;
+    let (game, mut runs, mut warnings) = (stored.game(), Runs::default(), &[][..]);
+    for controller in stored.controllers() {
+        let simulator = Simulator::new(controller);
+        warnings = print_warnings(controller, &budget)?;
+        runs.add(args, controller.game(), |scenario| simulator.run(scenario, &budget))?;
     }
-    let warnings = controller.warnings(&budget)?;
+    if let Stored::Steering(steering) = &stored {
+        runs.add(args, game, |scenario| steering.simulate(scenario, &budget))?;
+    }
     let trace = file.as_ref().map(|_| match args.writes_json() {
-        true => format!("{}\n", json::traces(controller.game().automaton(), &runs.traces, args.seed, warnings)),
-        false => Trace::to_csv(&runs.traces, controller.game(), args.decimals),
+        true => format!("{}\n", json::traces(game.automaton(), &runs.traces, args.seed, warnings)),
+        false => Trace::to_csv(&runs.traces, game, args.decimals),
     });
     last_words::stand_down();
 
@@ -133,7 +129,7 @@ pub fn run(args: &Args) -> Result<Status> {
         ));
     }
     let status = if runs.failure.is_some() { Status::No } else { Status::Yes };
-    let progress = runs.progress(controller.game().objective(), args.runs);
+    let progress = runs.progress(game.objective(), args.runs);
     let teams = if let Stored::Teams(it) = &stored {
         format!(" of each of {} teams", it.controllers().len())
     } else {
@@ -160,14 +156,19 @@ struct Runs {
 }
 
 impl Runs {
-    fn add(&mut self, args: &Args, controller: &Controller<Poly>, budget: &Budget) -> Result<()> {
-        let (simulator, mut scenario) = (Simulator::new(controller), args.scenario(controller)?);
+    fn add(
+        &mut self,
+        args: &Args,
+        game: &Game,
+        simulate: impl Fn(&Scenario) -> std::result::Result<Trace, SimulateError>,
+    ) -> Result<()> {
+        let mut scenario = args.scenario(game)?;
         for run in 0..args.runs {
             if self.failure.is_some() {
                 break;
             }
             scenario.seed = args.seed.wrapping_add(run);
-            let trace = match simulator.run(&scenario, budget) {
+            let trace = match simulate(&scenario) {
                 Err(SimulateError::NoStart) if scenario.start == Start::Initial => {
                     let cause = "no initial state wins; `--anywhere` or `--state` starts elsewhere";
                     return Err(Error::new(format!("{}: {cause}", args.controller.file.display())));
@@ -182,7 +183,7 @@ impl Runs {
             for ([fewest, most], &visits) in self.visits.iter_mut().zip(&trace.visits) {
                 (*fewest, *most) = (visits.min(*fewest), visits.max(*most));
             }
-            self.failure = failure(controller.game().automaton(), &trace, scenario.seed);
+            self.failure = failure(game.automaton(), &trace, scenario.seed);
             self.traces.extend(args.trace.is_some().then_some(trace));
         }
         Ok(())

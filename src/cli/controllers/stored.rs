@@ -6,10 +6,11 @@ use super::super::files::Outputs;
 use super::super::{Error, Result, output};
 use crate::analysis::Warning;
 use crate::cli::flags::{BackendFlag, InputLimits};
-use crate::controller::{Controller, Teams};
+use crate::controller::{Controller, Steering, Teams};
 use crate::formats::{Source, parse_state};
 use crate::geometry::State;
 use crate::limits::Budget;
+use crate::model::Game;
 use crate::polyhedra::Poly;
 
 /// A controller file, and how to read it.
@@ -31,25 +32,35 @@ pub(super) struct ControllerArgs {
 pub(super) enum Stored {
     One(Box<Controller<Poly>>),
     Teams(Box<Teams>),
+    Steering(Box<Steering>),
 }
 
 impl Stored {
+    /// That of the first controller.
+    pub fn game(&self) -> &Game {
+        if let Self::Steering(steering) = self { steering.game() } else { self.controllers()[0].game() }
+    }
+
     pub fn controllers(&self) -> &[Controller<Poly>] {
         match self {
             Self::One(controller) => std::slice::from_ref(controller),
             Self::Teams(teams) => teams.controllers(),
+            Self::Steering(_) => &[],
         }
     }
 }
 
 impl ControllerArgs {
-    /// Reads one controller, and has the back end check it.
-    pub fn load(&self, budget: &Budget) -> Result<Controller<Poly>> {
-        let controller = match self.load_unchecked()? {
-            Stored::One(controller) => *controller,
-            Stored::Teams(teams) => self.team_of(*teams)?,
+    /// Reads the file and checks it. With `needs_one`, it must not have teams.
+    pub fn load(&self, needs_one: bool, budget: &Budget) -> Result<Stored> {
+        let stored = match self.load_unchecked()? {
+            Stored::Teams(teams) if needs_one => Stored::One(self.team_of(*teams)?.into()),
+            stored => stored,
         };
-        self.check(&controller, budget).map(|()| controller)
+        if let Stored::Steering(steering) = &stored {
+            steering.check(budget).map_err(|error| self.error(error))?;
+        }
+        stored.controllers().iter().try_for_each(|controller| self.check(controller, budget)).map(|()| stored)
     }
 
     pub fn check(&self, controller: &Controller<Poly>, budget: &Budget) -> Result<()> {
@@ -67,10 +78,15 @@ impl ControllerArgs {
                 Stored::Teams(teams.into())
             });
         }
-        let controller = Controller::from_json(source.text(), &limits).map_err(|error| self.error(error))?;
+        let stored = match Steering::from_json(source.text(), &limits).map_err(|error| self.error(error))? {
+            Some(steering) => Stored::Steering(steering.into()),
+            None => {
+                Stored::One(Controller::from_json(source.text(), &limits).map_err(|error| self.error(error))?.into())
+            }
+        };
         match self.team {
             Some(_) => Err(Error::new(format!("{}: it has no teams for `--team`", self.file.display()))),
-            None => Ok(Stored::One(controller.into())),
+            None => Ok(stored),
         }
     }
 
@@ -105,6 +121,6 @@ pub(super) fn print_warnings<'a>(controller: &'a Controller<Poly>, budget: &Budg
 
 /// Reads a state of a controller's game. The clocks of a period and a delay default to the moment of a decision,
 /// and the credit of a pace to a full one.
-pub(super) fn state_of(controller: &Controller<Poly>, text: &str) -> Result<State> {
-    Ok(parse_state(controller.game().automaton(), text, &controller.game().provenance().default_values())?)
+pub(super) fn state_of(game: &Game, text: &str) -> Result<State> {
+    Ok(parse_state(game.automaton(), text, &game.provenance().default_values())?)
 }

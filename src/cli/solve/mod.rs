@@ -108,6 +108,8 @@ pub fn run(args: &Args) -> Result<Status> {
         output::note(
             "help: a shorter period or a better sensor may win, or `--within SET` with the states that can occur",
         );
+    } else if solved.verdict() == Verdict::Unknown && !solved.game().provenance().controls().is_empty() {
+        output::note("help: a shorter period or fewer initial states may win; bounds on every variable help both ways");
     } else if solved.verdict() == Verdict::Unknown && solved.statistics().is_in_steps {
         output::note("help: a shorter period may win; with `--deadline`, the general solver tries a goal too");
     } else if let Some(cells) = solved.cells() {

@@ -43,6 +43,7 @@ pub fn of(solved: &Solved, args: &ResultArgs, prints_region: bool) -> Result<Str
         ("chosen", solved.describe_choice()),
         ("cells", solved.cells().map(cells::summary)),
         ("steps", solved.outcome().steps.as_deref().map(ToString::to_string)),
+        ("controls", solved.outcome().steered.as_deref().map(ToString::to_string)),
         ("deadline", deadline(solved)),
         ("stopped", stopped(solved)),
         ("winning", winning(solved, prints_region || args.winning.is_some())?),
@@ -80,6 +81,10 @@ fn game(solved: &Solved) -> String {
             automaton.name(),
             count(automaton.dimension(), "variable")
         );
+    }
+    if let controls @ [_, ..] = game.provenance().controls() {
+        let measured = game.provenance().first_added_variable() - controls.len();
+        return format!("{}: {}, {}", automaton.name(), count(measured, "variable"), count(controls.len(), "control"));
     }
     let owner = match automaton.edges().iter().filter(|edge| game.is_controllable(edge)).count() {
         0 => "the environment owns every transition".to_owned(),
@@ -186,6 +191,7 @@ fn proof(solved: &Solved) -> Option<String> {
         _ if solved.least_deadline().is_some_and(|least| least.bound.is_some()) => {
             "this deadline, but not that it is the least"
         }
+        (false, _) if solved.outcome().law().is_some() => "the verdict and the controller's safety",
         _ if !solved.teams().is_empty() => "the verdict and the teams' regions",
         _ if !solved.game().objective().is_safety() => match solved.verdict() {
             Verdict::Controllable => "the verdict and the region, but not that it is maximal",

@@ -5,7 +5,7 @@ use num_traits::ToPrimitive;
 
 use super::Program;
 use super::actions::{WAIT, called_in};
-use super::names::{Item, word};
+use super::names::{Item, c_prefix};
 use super::places::Places;
 use super::stateless::Stateless;
 use super::tables::Listing;
@@ -46,8 +46,7 @@ fn fields<'a>(kind: &str, items: impl Iterator<Item = &'a Item>) -> String {
 
 impl<'a> CWriter<'a> {
     fn new(program: &'a Program, prefix: &str) -> Self {
-        let word = word(prefix);
-        let name = if word.starts_with(|c: char| c.is_ascii_alphabetic()) { word } else { format!("controller{word}") };
+        let name = c_prefix(prefix);
         Self { program, upper: name.to_ascii_uppercase(), name }
     }
 

@@ -51,7 +51,7 @@ pub(super) fn header(own: &Controller<Poly>, game: &Game, depth: usize, budget: 
 }
 
 /// A paragraph as lines, all but the first of which are indented.
-fn wrapped(text: &str, indent: &str) -> Vec<String> {
+pub(crate) fn wrapped(text: &str, indent: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut() {

@@ -24,5 +24,6 @@ mod tree;
 
 pub use self::device::Device;
 pub use self::error::CodeError;
-pub(super) use self::names::identifiers;
+pub(super) use self::header::wrapped;
+pub(super) use self::names::{Item, c_prefix, identifiers, items, word};
 pub use self::program::Program;

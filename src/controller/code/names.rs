@@ -6,7 +6,7 @@ use crate::model::fresh;
 
 /// A constant, and what it stands for.
 #[derive(Clone)]
-pub(super) struct Item {
+pub(crate) struct Item {
     pub identifier: String,
     pub comment: String,
 }
@@ -19,7 +19,7 @@ impl Item {
 }
 
 /// A name in ASCII letters, digits and underscores. A character outside ASCII becomes its code, as in `u5173`.
-pub(super) fn word(name: &str) -> String {
+pub(crate) fn word(name: &str) -> String {
     let mut word = String::new();
     let mut follows_code = false;
     for letter in name.chars() {
@@ -38,8 +38,14 @@ pub(super) fn word(name: &str) -> String {
     word
 }
 
+/// The start of the names in C.
+pub(crate) fn c_prefix(prefix: &str) -> String {
+    let word = word(prefix);
+    if word.starts_with(|c: char| c.is_ascii_alphabetic()) { word } else { format!("controller{word}") }
+}
+
 /// Distinct upper-case identifiers for names, each with a comment.
-pub(super) fn items(names: impl IntoIterator<Item = (String, String)>) -> Vec<Item> {
+pub(crate) fn items(names: impl IntoIterator<Item = (String, String)>) -> Vec<Item> {
     let mut taken = FxHashSet::default();
     let item = |(name, comment): (String, String)| {
         let identifier = fresh(word(&name).to_ascii_uppercase(), |word| !taken.insert(word.to_owned()));

@@ -5,6 +5,7 @@ mod noise;
 mod play;
 mod sample;
 mod scenario;
+mod steering;
 mod stepwise;
 mod stillness;
 mod terrain;

@@ -4,6 +4,8 @@ mod analysis;
 mod controllers;
 mod outcome;
 mod sensors;
+#[cfg(feature = "cli")]
+mod steering;
 
 use serde_json::{Map, Value, json};
 
@@ -13,6 +15,8 @@ pub use self::controllers::{advice, checked, traces};
 pub use self::outcome::Json;
 pub(crate) use self::outcome::cells;
 pub use self::sensors::{confusion, sensors};
+#[cfg(feature = "cli")]
+pub(crate) use self::steering::{Controls, controls};
 use crate::formats::Span;
 use crate::geometry::{Action, Run, State};
 use crate::limits::Stop;

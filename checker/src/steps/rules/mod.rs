@@ -1,12 +1,13 @@
 //! The obligations of a game in steps. The enclosures come from the model, and from the witness only their accuracy.
 
+mod controls;
 mod legs;
 mod loss;
-mod polytope;
+pub(super) mod polytope;
 mod win;
 mod writer;
 
-use lha_model::steps::SampledPlant;
+use lha_model::steps::{SampledPlant, SteeredPlant};
 
 use self::writer::Writer;
 use super::StepProof;
@@ -34,6 +35,18 @@ pub(crate) fn derive(
     let labels = automaton.labels().iter().map(|label| inert_ascii(label));
     if !locations.eq(proof.locations.iter().cloned()) || !labels.eq(proof.labels.iter().cloned()) {
         return Err(mismatch("its locations or labels are not the game's, or not in their order"));
+    }
+    if !game.provenance().controls().is_empty() {
+        let plant = SteeredPlant::new(game).map_err(|cause| mismatch(format!("the game has controls, but {cause}")))?;
+        return match (witness.verdict, witness.region, &proof.law, &proof.refutation) {
+            (Winner::Controllable, Extent::Sufficient, Some(law), None) => {
+                controls::win(&plant, witness, law, script, budget)
+            }
+            (Winner::Uncontrollable, Extent::None, None, Some(why)) => {
+                controls::loss(&plant, witness, why, script, budget)
+            }
+            _ => Err(mismatch("it is not about a game with controls")),
+        };
     }
     match (witness.verdict, witness.region, &proof.win, &proof.snare) {
         (Winner::Controllable, Extent::Sufficient, Some(win), None) => {

@@ -13,7 +13,7 @@ use super::super::{Cuboid, Frame, Shape, Side, Span};
 const SHIFT: u32 = 60;
 
 /// The states of a shape that can give some readings.
-pub(super) struct Polytope<'a> {
+pub(crate) struct Polytope<'a> {
     frame: &'a Frame,
     cuboid: Cuboid,
     tolerances: &'a [i64],
@@ -30,6 +30,10 @@ fn ball(span: Span) -> (f64, f64) {
 impl<'a> Polytope<'a> {
     /// `None` if they make a cuboid, which a solver handles well.
     pub fn new(frame: &'a Frame, states: &'a Shape, readings: &'a Shape, tolerances: &'a [i64]) -> Option<Self> {
+        Some(Self::of(frame, states, readings, tolerances)).filter(|it| !it.sides.is_empty())
+    }
+
+    pub fn of(frame: &'a Frame, states: &'a Shape, readings: &'a Shape, tolerances: &'a [i64]) -> Self {
         let cuboid = states.cuboid.meet(&readings.cuboid.blurred(tolerances));
         let (mut program, mut sides) = (Program::new(2 * cuboid.len()), Vec::new());
         for (side, is_of_reading) in
@@ -44,7 +48,7 @@ impl<'a> Polytope<'a> {
             program.push(row.iter().map(|it| it / norm), (side.bound as f64 - middle) / norm);
             sides.push((side, is_of_reading, norm));
         }
-        (!sides.is_empty()).then_some(Self { frame, cuboid, tolerances, sides, program })
+        Self { frame, cuboid, tolerances, sides, program }
     }
 
     /// True only if all its states satisfy a constraint.
@@ -53,29 +57,46 @@ impl<'a> Polytope<'a> {
         let in_steps = constraint.substitute(|at| Variable(at) / &self.frame.scales[at]);
         let (factors, bound): (Vec<BigInt>, _) =
             ((0..self.cuboid.len()).map(|at| -in_steps.coefficient(at)).collect(), in_steps.constant());
-        let float = |value: &BigInt| value.to_f64().unwrap_or(f64::NAN);
-        let objective: Vec<f64> =
-            factors.iter().zip(self.cuboid.iter()).map(|(factor, &span)| float(factor) * ball(span).1).collect();
-        let middle: f64 =
-            factors.iter().zip(self.cuboid.iter()).map(|(factor, &span)| float(factor) * ball(span).0).sum();
-        let norm = objective.iter().map(|it| it.abs()).sum::<f64>().max(1.0);
-        let objective: Vec<f64> = objective.iter().map(|it| it / norm).collect();
-        let (suggestion, _) = self.program.bound(&objective, (float(&bound) - middle) / norm - 1e-6);
-        let whole = |(row, weight): (usize, f64)| {
-            Some((row, BigInt::from_f64(weight * norm / self.sides[row].2 * 2f64.powi(SHIFT as i32))?.abs()))
-        };
-        let greatest = self.greatest(&factors, suggestion.weights.into_iter().filter_map(whole));
-        greatest.is_some_and(|greatest| match constraint.relation() {
+        self.greatest(&factors, &bound, false).is_some_and(|greatest| match constraint.relation() {
             Relation::GreaterOrEqual => greatest <= bound << SHIFT,
             Relation::Greater => greatest < bound << SHIFT,
             Relation::Equal => false,
         })
     }
 
-    /// A bound on a form, shifted as the weights are. `None` if those give none.
-    fn greatest(&self, factors: &[BigInt], weights: impl Iterator<Item = (usize, BigInt)>) -> Option<BigInt> {
+    /// True only if `factors` times each of its readings is at most `bound`.
+    pub fn bounds_readings(&self, factors: &[BigInt], bound: &BigInt) -> bool {
+        self.greatest(factors, bound, true).is_some_and(|greatest| greatest <= bound << SHIFT)
+    }
+
+    /// A bound on a form of the states or of the readings, shifted as the weights are. It need not be better than `bound`.
+    fn greatest(&self, factors: &[BigInt], bound: &BigInt, is_of_readings: bool) -> Option<BigInt> {
+        let float = |value: &BigInt| value.to_f64().unwrap_or(f64::NAN);
+        let of_state = factors.iter().zip(self.cuboid.iter()).map(|(factor, &span)| float(factor) * ball(span).1);
+        let of_error = factors.iter().zip(self.tolerances).map(|(factor, &error)| float(factor) * error as f64);
+        let objective: Vec<f64> = of_state.chain(of_error.filter(|_| is_of_readings)).collect();
+        let middle: f64 =
+            factors.iter().zip(self.cuboid.iter()).map(|(factor, &span)| float(factor) * ball(span).0).sum();
+        let norm = objective.iter().map(|it| it.abs()).sum::<f64>().max(1.0);
+        let objective: Vec<f64> = objective.iter().map(|it| it / norm).collect();
+        let (suggestion, _) = self.program.bound(&objective, (float(bound) - middle) / norm - 1e-6);
+        let whole = |(row, weight): (usize, f64)| {
+            Some((row, BigInt::from_f64(weight * norm / self.sides[row].2 * 2f64.powi(SHIFT as i32))?.abs()))
+        };
+        self.weighed(factors, is_of_readings, suggestion.weights.into_iter().filter_map(whole))
+    }
+
+    /// The bound that some weights give, if they give any.
+    fn weighed(
+        &self,
+        factors: &[BigInt],
+        is_of_readings: bool,
+        weights: impl Iterator<Item = (usize, BigInt)>,
+    ) -> Option<BigInt> {
         let mut rest: Vec<BigInt> = factors.iter().map(|factor| factor << SHIFT).collect();
-        let (mut of_errors, mut sum) = (vec![BigInt::zero(); rest.len()], BigInt::zero());
+        let mut of_errors: Vec<BigInt> =
+            rest.iter().map(|it| if is_of_readings { -it } else { BigInt::zero() }).collect();
+        let mut sum = BigInt::zero();
         for (row, weight) in weights {
             let (side, is_of_reading, _) = self.sides[row];
             sum += &weight * side.bound;

@@ -88,7 +88,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The location's flow, over a state and its rates.
-    fn written_flow(&self, location: usize) -> String {
+    pub fn written_flow(&self, location: usize) -> String {
         let joint = self.plant.sites[location].written_flow.iter().map(|it| it.joint(self.x.len()));
         term(&Formula::all(joint), &[&self.script.rates[..], &self.x].concat())
     }

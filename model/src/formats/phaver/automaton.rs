@@ -114,6 +114,7 @@ pub(super) fn read_automaton(
         inputs: declarations.numbers(|sort| !sort.is_owned()),
         parameters: declarations.numbers(|sort| *sort == Sort::Parameter),
         disturbances: declarations.numbers(|sort| matches!(sort, Sort::Disturbance(_))),
+        controls: declarations.numbers(|sort| matches!(sort, Sort::Control(_))),
         overflows: values.len() - overflows.len()..values.len(),
         affine: BTreeMap::new(),
         initially: Arc::new(entries),
@@ -329,9 +330,10 @@ impl<'a> Body<'_, 'a> {
             primed.into_iter().for_each(|variable| named[variable] = true);
             let mut forgotten = Vec::new();
             for (variable, (name, sort)) in variables.iter().enumerate() {
-                if matches!(sort, Sort::Disturbance(_)) && named[variable] {
+                if matches!(sort, Sort::Disturbance(_) | Sort::Control(_)) && named[variable] {
+                    let kind = if sort.is_owned() { "control" } else { "disturbance" };
                     return Err(
-                        parser.error(parser.since(start), format!("`{name}` is a disturbance, so no jump can set it"))
+                        parser.error(parser.since(start), format!("`{name}` is a {kind}, so no jump can set it"))
                     );
                 }
                 let omitted = *sort == Sort::Controlled && !named[variable];
@@ -428,6 +430,7 @@ fn check_rates(declarations: &Declarations<'_>, flow: &Conjunction, location: &s
             Sort::Clock => "a clock",
             Sort::Integer(_) => "an integer",
             Sort::Disturbance(_) => "a disturbance",
+            Sort::Control(_) => "a control",
             _ => continue,
         };
         if flow.primed.contains(&variable) {

@@ -27,6 +27,7 @@ pub(super) enum Sort {
     Clock,
     Integer(RangeInclusive<i64>),
     Disturbance(RangeInclusive<BigRational>),
+    Control(RangeInclusive<BigRational>),
 }
 
 impl Sort {
@@ -37,7 +38,7 @@ impl Sort {
 
     /// Whether a jump keeps it unless it says otherwise.
     pub fn is_kept(&self) -> bool {
-        matches!(self, Self::Real | Self::Clock | Self::Integer(_))
+        matches!(self, Self::Real | Self::Clock | Self::Integer(_) | Self::Control(_))
     }
 }
 
@@ -64,7 +65,7 @@ impl<'a> Declarations<'a> {
                 "parameter" => Some(Sort::Parameter),
                 "real" => Some(Sort::Real),
                 "clock" => Some(Sort::Clock),
-                "integer" | "disturbance" | "synclabs" => None,
+                "integer" | "disturbance" | "control" | "synclabs" => None,
                 _ => return Err(parser.unexpected(EXPECTED)),
             };
             parser.advance();
@@ -80,7 +81,7 @@ impl<'a> Declarations<'a> {
                 let sort_of = |parser: &mut Parser<'a>| match &sort {
                     Some(sort) => Ok(Some(sort.clone())),
                     None if parser.kind() == Kind::Comma => Ok(None),
-                    None => read_range(parser, constants, (word == "integer").then_some(&mut *shorthands)).map(Some),
+                    None => read_range(parser, constants, word, shorthands).map(Some),
                 };
                 declarations.read_variables(parser, constants, sort_of)?;
             }
@@ -147,11 +148,11 @@ impl<'a> Declarations<'a> {
         (0..self.variables.len()).filter(|&variable| is_wanted(&self.variables[variable].1)).collect()
     }
 
-    /// What the clocks and the disturbances add to each invariant.
+    /// What the clocks, the disturbances and the controls add to each invariant.
     pub fn bounds(&self) -> Vec<Constraint> {
         let bounds = |(variable, (_, sort)): (usize, &(&str, Sort))| match sort {
             Sort::Clock => vec![Variable(variable).at_least(0)],
-            Sort::Disturbance(range) => {
+            Sort::Disturbance(range) | Sort::Control(range) => {
                 vec![Variable(variable).at_least(range.start()), Variable(variable).at_most(range.end())]
             }
             _ => Vec::new(),
@@ -170,8 +171,8 @@ impl<'a> Declarations<'a> {
     }
 }
 
-/// `in low..high`. That of an integer has `whole`, which learns of its constants.
-fn read_range(parser: &mut Parser, constants: &Constants, whole: Option<&mut Shorthands>) -> Result<Sort> {
+/// `in low..high`. `shorthands` learn of the constants in that of an integer.
+fn read_range(parser: &mut Parser, constants: &Constants, word: &str, shorthands: &mut Shorthands) -> Result<Sort> {
     if !parser.eat_word("in") {
         return Err(parser.unexpected("a range, such as `in 0..3`"));
     }
@@ -183,7 +184,12 @@ fn read_range(parser: &mut Parser, constants: &Constants, whole: Option<&mut Sho
     if low > high {
         return Err(error("this range is empty; it has its lower bound first"));
     }
-    let Some(shorthands) = whole else { return Ok(Sort::Disturbance(low.to_rational()..=high.to_rational())) };
+    match word {
+        "disturbance" => return Ok(Sort::Disturbance(low.to_rational()..=high.to_rational())),
+        "control" if low == high => return Err(error("a control needs a range to pick from")),
+        "control" => return Ok(Sort::Control(low.to_rational()..=high.to_rational())),
+        _ => {}
+    }
     shorthands.need_whole(parser.slice(parser.since(start)));
     // Code takes them as 32-bit numbers, and one beyond either end must fit too.
     match [low, high].map(|end| end.to_whole().filter(|end| end.unsigned_abs() < 1 << 30)) {

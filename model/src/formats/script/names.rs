@@ -1,14 +1,14 @@
 //! The one name space that all files of a run share.
 
-use crate::formats::phaver::Shorthands;
-use crate::formats::settings::StatedSettings;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::query::Knowledge;
+use crate::formats::phaver::Shorthands;
 use crate::formats::reading::Result;
 use crate::formats::scope::{Constants, undeclared};
+use crate::formats::settings::StatedSettings;
 use crate::formats::slips::Meant;
 use crate::formats::stated::Stated;
 use crate::formats::syntax::Number;

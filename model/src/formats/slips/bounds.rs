@@ -20,7 +20,7 @@ pub(super) fn check(plant: &Plant, unsafe_states: &Stated, probe: &mut Probe) {
     };
     let mut hazards: FxHashMap<Vec<usize>, Vec<Constraint>> = FxHashMap::default();
     // An invariant is meant to narrow a disturbance.
-    let disturbances = plant.composition.disturbances();
+    let disturbances = [plant.composition.disturbances(), plant.composition.controls()].concat();
     let is_state = |variable: usize| !disturbances.contains(&plant.wiring.variables[variable]);
     for atom in atoms_of(&unsafe_states).into_iter().filter(|atom| atom.variables().all(is_state)) {
         hazards.entry(atom.variables().collect()).or_default().push(atom);

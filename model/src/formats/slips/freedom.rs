@@ -34,6 +34,8 @@ pub(super) fn check(composition: &Composition, reading: &Reading) -> Result<()> 
     }
     disturbances.extend(composition.components.iter().flat_map(|part| part.names(&part.disturbances)));
     disturbances.retain(|variable| !composition.owns(variable));
+    let controls = composition.controls();
+    disturbances.extend(&controls);
     let variables = composition.alphabet(reading)?.0;
     for (variable, free) in variables.iter().zip(free_rates).filter(|(name, _)| !disturbances.contains(name)) {
         if let Some(FreeRate { location, span, others }) = free {

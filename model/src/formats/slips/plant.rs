@@ -1,6 +1,5 @@
 //! The model under inspection: its components, and which player owns each jump.
 
-use crate::model::marks;
 use std::collections::BTreeSet;
 
 use nnc_polyhedra::Constraint;
@@ -13,7 +12,7 @@ use crate::formats::chooser::Question;
 use crate::formats::component::Component;
 use crate::formats::composition::Composition;
 use crate::formats::reading::{Reading, Result};
-use crate::model::{Edge, Formula, Mode, Outcomes, Step, Wiring};
+use crate::model::{Edge, Formula, Mode, Outcomes, Step, Wiring, marks};
 
 pub(super) struct Plant<'a> {
     pub(super) composition: &'a Composition,

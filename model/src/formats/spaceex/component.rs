@@ -96,6 +96,7 @@ impl<'a> ComponentReader<'a> {
             affine,
             initially: Arc::default(),
             disturbances: Vec::new(),
+            controls: Vec::new(),
             overflows: 0..0,
             location_spans: template.modes.iter().map(|mode| mode.element.span_of("name")).collect(),
             edge_spans: template.transitions.iter().map(|transition| transition.element.span()).collect(),

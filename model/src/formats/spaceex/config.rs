@@ -1,11 +1,11 @@
 //! The `key = value` lines of a cfg file.
 
-use crate::formats::settings::SETTING_KEYS;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::formats::goal_names::is_goal_name;
 use crate::formats::reading::{Reading, Result};
+use crate::formats::settings::SETTING_KEYS;
 use crate::formats::slips::{Slip, SlipKind, resembled_demand};
 use crate::formats::syntax::{Passage, advice_on, is_typographic_quote};
 use crate::formats::{Diagnostic, LoadOptions, Source, Span};

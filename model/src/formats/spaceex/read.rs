@@ -1,6 +1,5 @@
 //! From an XML file and its cfg to a system and its sets.
 
-use crate::formats::settings::SETTING_KEYS;
 use std::sync::Arc;
 
 use super::component::ComponentReader;
@@ -15,6 +14,7 @@ use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::scope::GlobalScope;
 use crate::formats::script::Interpreter;
+use crate::formats::settings::SETTING_KEYS;
 use crate::formats::stated::Stated;
 use crate::formats::syntax::{Dialect, FormulaReader, Kind, Meaning, Parser, Role, Scope};
 use crate::formats::system::System;

@@ -10,6 +10,7 @@ mod file;
 mod finding;
 mod record;
 mod reference;
+mod row;
 pub mod rules;
 mod script;
 mod smt;

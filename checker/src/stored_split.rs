@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::CertificateError;
 use crate::error::number;
 use crate::model::{Formula, FormulaView, Logic};
-use crate::witness::Row;
+use crate::row::Row;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -121,7 +121,7 @@ def test_each_team_has_a_controller_that_shows_its_integer_as_a_variable(tmp_pat
     state = {"heat2": 10, "on2": 0, "t2": 1, "in_round": 0}
     for controller in (result.teams["heater2"], lha_synth.Controller.load(tmp_path / "hall.json", team="heater2")):
         assert controller.winning.contains("ready", state)
-        assert not controller.winning.contains("ready", state | {"heat2": 0})
+        assert not controller.winning.contains("ready", state | {"heat2": 21})
 
 
 def test_a_steering_gives_the_same_values_after_a_pickle_or_a_file():

@@ -72,7 +72,7 @@ def test_warnings_are_kept_and_issued_at_the_callers_line():
         result = lha_synth.solve(ZENO, as_written=True)
     assert [it.kind for it in result.warnings] == [it.kind for it in copied(result.controller).warnings] == ["zeno"]
     assert issued[0].filename == __file__
-    slip = lha_synth.solve(FIRST.read_text().replace(" & t' == 1", ""), max_iterations=0).warnings[0]
+    slip = lha_synth.solve(FIRST.read_text().replace("clock: t", "contr_var: t"), max_iterations=0).warnings[0]
     assert (slip.kind, slip.file, slip.line) == ("model", "<model>", 15)
 
 

@@ -7,6 +7,7 @@ mod evasion;
 mod explanation;
 mod finale;
 mod halt;
+mod overpowered;
 mod resistance;
 mod rounds;
 mod safety;
@@ -34,11 +35,17 @@ use crate::error::Result;
 use crate::geometry::State;
 use crate::model::Objective;
 use crate::synthesis::sampled::InSteps;
+use crate::synthesis::steering::Steered;
 use crate::synthesis::{Options, Outcome};
 
 /// How the environment wins from a state that an outcome, or else its cells, are known to lose.
 pub(crate) fn explain(outcome: &Outcome<Poly>, state: &State, options: &Options) -> Result<Explanation> {
     let budget = &options.budget;
+    match outcome.steered.as_deref() {
+        Some(Steered::Lost(why)) => return Ok(overpowered::explain_overpowered(outcome.game(), why, state, budget)?),
+        Some(Steered::Won(_)) => return Err(ExplainError::NotLost.into()),
+        None => {}
+    }
     match outcome.steps.as_deref() {
         Some(InSteps::Lost(board, loss)) => return Ok(snared::explain_snared(board, loss, state)?),
         Some(InSteps::Won(_)) => return Err(ExplainError::NotLost.into()),

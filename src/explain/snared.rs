@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lha_checker::steps::{Reply, Snare};
-use lha_model::steps::Leap;
+use lha_model::steps::{Leap, LinearFlow, SampledPlant};
 use nnc_polyhedra::{BigInt, BigRational, LinearExpr, Variable};
 use num_traits::Zero;
 
@@ -30,12 +30,7 @@ pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Resul
         location,
         values: plant.values(point, time),
     };
-    let shown = |location: usize, point: &[BigRational], time: &BigRational| {
-        let short = |value: &BigRational| {
-            if value.denom().bits() > 32 { rounded_within(value, SHOWN_DIGITS, &Zero::zero()) } else { value.clone() }
-        };
-        at(location, &point.iter().map(short).collect::<Vec<_>>(), time)
-    };
+    let shown = |location: usize, point: &[BigRational], time: &BigRational| at(location, &shortened(point), time);
     let (mut trap, mut point) = (&snare.traps[0], loss.start.clone());
     if *state != at(trap.location, &point, &plant.period) {
         return Err(ExplainError::NotLost);
@@ -84,13 +79,7 @@ pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Resul
         let mut ends = ends.map(|time| (curve_end(flow, &after, &push, &time), time));
         let (end, time) =
             ends.find(|(end, time)| *time == plant.period || !site.safe.holds_at(end)).expect("one is the period");
-        let in_game = |form: LinearExpr| form.substitute(|at| Variable(plant.variables[at]).into());
-        let disturbed =
-            (0..push.len()).filter(|&at| flow.rates.offsets[at].ends().is_some_and(|(low, high)| low < high));
-        rates.insert(
-            run.steps.len(),
-            disturbed.map(|at| (plant.variables[at], in_game(flow.rates.rows[at].clone() + &push[at]))).collect(),
-        );
+        rates.insert(run.steps.len(), held_rates(plant, flow, &push));
         run.steps.push((Action::Delay(time.clone()), shown(location, &end, &time)));
         objections.push(Vec::new());
         point = end;
@@ -100,6 +89,21 @@ pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Resul
         trap = next;
     }
     Ok(Explanation { run, objections, finale: Finale::Unsafe, halt: None, missed_goal: None, rates })
+}
+
+/// A point as it is shown.
+pub(super) fn shortened(point: &[BigRational]) -> Vec<BigRational> {
+    let short = |value: &BigRational| {
+        if value.denom().bits() > 32 { rounded_within(value, SHOWN_DIGITS, &Zero::zero()) } else { value.clone() }
+    };
+    point.iter().map(short).collect()
+}
+
+/// Each variable of the game that can be disturbed, with its rate under a push.
+pub(super) fn held_rates(plant: &SampledPlant, flow: &LinearFlow, push: &[BigRational]) -> Vec<(usize, LinearExpr)> {
+    let in_game = |form: LinearExpr| form.substitute(|at| Variable(plant.variables[at]).into());
+    let disturbed = (0..push.len()).filter(|&at| flow.rates.offsets[at].ends().is_some_and(|(low, high)| low < high));
+    disturbed.map(|at| (plant.variables[at], in_game(flow.rates.rows[at].clone() + &push[at]))).collect()
 }
 
 /// One result of a jump. The traps hold them all.

@@ -71,13 +71,16 @@ pub(crate) fn written_rates(automaton: &Automaton, rates: &[(usize, LinearExpr)]
 }
 
 fn is_skip(game: &Game, action: &Action) -> bool {
-    let skip = game.provenance().skip_label();
+    let skip = game.provenance().skip_label().filter(|_| game.provenance().controls().is_empty());
     skip.is_some() && matches!(action, Action::Jump(edge) if game.automaton().edges()[*edge].label() == skip)
 }
 
 fn event(game: &Game, actions: &[&Action]) -> String {
     let automaton = game.automaton();
     if let [Action::Jump(edge)] = actions {
+        if !game.provenance().controls().is_empty() {
+            return "the controller sets the controls".to_owned();
+        }
         let edge = &automaton.edges()[*edge];
         let who = if game.is_controllable(edge) { "controller" } else { "environment" };
         let what = edge.label().map_or("jumps".to_owned(), |label| format!("takes `{}`", automaton.labels()[label]));

@@ -13,7 +13,7 @@ impl Solved {
     /// The limit that was reached.
     pub fn json(&self) -> Result<Json<'_>> {
         let won = self.requests.run(|budget| Ok(self.outcome.won_states(budget)?))?;
-        let mut object = self.json_without_regions()?.with_regions(won);
+        let mut object = self.json_without_regions()?.with_regions(won, self.plan.settings.from_initial);
         self.add_teams(&mut object, Self::json)?;
         Ok(object)
     }

@@ -463,12 +463,6 @@ impl Solved {
     }
 
     pub(super) fn explain_within(&self, state: &State, budget: &Budget) -> Result<Explanation> {
-        if !self.game().provenance().controls().is_empty() {
-            return Err(Error::new(
-                ErrorKind::Unproved,
-                "the loss of a plant with controls has a certificate, but no play",
-            ));
-        }
         explain(&self.outcome, state, &Options { within: None, ..self.options_for_variants(budget) })
     }
 

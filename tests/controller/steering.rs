@@ -221,6 +221,9 @@ fn code_keeps_random_plants_safe_against_an_integrator() {
         if solved.verdict() != Verdict::Unknown {
             assert_eq!(solved.certify("z3").unwrap(), Checked::Proved, "{model}");
         }
+        if let Some(play) = solved.explanation().unwrap() {
+            assert!(solved.game().unsafe_states().contains(0, &play.run.end().values), "{model}");
+        }
         let Ok(steering) = solved.steering() else { continue };
         scratch.write("k.c", steering.to_c("k")).write("plant.h", constants).write("loop.c", LOOP);
         let line = "cc -std=c99 -Wall -Wextra -pedantic -Werror -fsanitize=undefined -fno-sanitize-recover loop.c -o loop -lm && ./loop";

@@ -57,13 +57,28 @@ impl Siege {
 
     /// A form that is not negative wherever a map's result keeps another form so under every push.
     pub fn before(&self, map: &Enclosure, form: &LinearExpr) -> Option<LinearExpr> {
-        let linear = (form.clone() - form.constant()).substitute(|variable| map.rows[variable].clone());
+        let (linear, worst) = self.pulled_back(map, form);
         let own = self.flow.dimension();
-        let worst = |variable: usize| match variable.checked_sub(own).and_then(|push| self.pushes[push].ends()) {
-            Some((low, high)) => if linear.coefficient(variable).is_positive() { low } else { high }.into(),
-            None => Variable(variable).into(),
+        let value = |at: usize| at.checked_sub(own).map_or(Variable(at).into(), |push| (&worst[push]).into());
+        Some(linear.substitute(value) + Interval::of_expr(form, &map.offsets).high?)
+    }
+
+    /// The push under which a form of a map's result is least.
+    pub fn push_against(&self, map: &Enclosure, form: &LinearExpr) -> Vec<BigRational> {
+        let mut worst = self.pulled_back(map, form).1.into_iter();
+        let part = |range: &Interval| if range.is_point() { range.low.clone() } else { worst.next() };
+        self.flow.rates.offsets.iter().filter_map(part).collect()
+    }
+
+    /// The linear part of a form of a map's result, and the values of the pushes that make it least.
+    fn pulled_back(&self, map: &Enclosure, form: &LinearExpr) -> (LinearExpr, Vec<BigRational>) {
+        let linear = (form.clone() - form.constant()).substitute(|variable| map.rows[variable].clone());
+        let worst = |(at, range): (usize, &Interval)| {
+            let (low, high) = range.ends().expect("each push of the plant is bounded");
+            if linear.coefficient(at).is_positive() { low } else { high }.clone()
         };
-        Some(linear.substitute(worst) + Interval::of_expr(form, &map.offsets).high?)
+        let worst = (self.flow.dimension()..).zip(&self.pushes).map(worst).collect();
+        (linear, worst)
     }
 }
 
@@ -73,6 +88,14 @@ impl Refutation {
     /// # Errors
     /// If a reason makes no sense, or a limit is reached.
     pub fn conclusion(&self, plant: &SteeredPlant, siege: &Siege, budget: &dyn Limited) -> Result<Constraint> {
+        Ok(self.forms(plant, siege, budget)?.pop().expect("there is a last one").at_least(0))
+    }
+
+    /// For each reason, the form that is not negative.
+    ///
+    /// # Errors
+    /// Those of [`conclusion`](Self::conclusion).
+    pub fn forms(&self, plant: &SteeredPlant, siege: &Siege, budget: &dyn Limited) -> Result<Vec<LinearExpr>> {
         let has_no_control = |form: &&LinearExpr| plant.controls.iter().all(|&it| form.coefficient(it).is_zero());
         let mut forms: Vec<LinearExpr> = Vec::new();
         for &reason in &self.reasons {
@@ -91,8 +114,8 @@ impl Refutation {
             let form = form().and_then(|it| self.shortened(&it)).ok_or(mismatch("its reasons are damaged"))?;
             forms.push(form);
         }
-        let last = forms.last().filter(has_no_control).ok_or(mismatch("its reasons lead to no loss"))?;
-        Ok(last.clone().at_least(0))
+        forms.last().filter(has_no_control).ok_or(mismatch("its reasons lead to no loss"))?;
+        Ok(forms)
     }
 
     /// A multiple of a form with short numbers, rounded up on the domain.

@@ -39,6 +39,9 @@ impl SteeredPlant {
         if !is_sorted || controls.last().is_none_or(|&last| last >= sampled.dimension()) {
             return Err("the game's controls are not among its variables");
         }
+        if controls.len() == sampled.dimension() {
+            return Err("the plant has no other variable");
+        }
         let kept = &site.safe & &site.invariant;
         let limits: Option<Vec<Constraint>> = kept.conjuncts().iter().map(|it| it.as_atom().cloned()).collect();
         let limits = limits.ok_or("the safe set or the invariant is no conjunction of inequalities")?;

@@ -8,7 +8,7 @@ use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words, output};
 use crate::controller::{Advice, Controller, Decision, Steering};
 use crate::formats::{Limits, Source, parse_states};
-use crate::geometry::State;
+use crate::geometry::{State, float};
 use crate::model::Game;
 use crate::polyhedra::Poly;
 use crate::report::json;
@@ -100,14 +100,13 @@ fn controls_text(steering: &Steering, state: &State, advice: Option<&json::Contr
     let Some((own, ranges)) = advice else {
         return format!("not winning: {readings}\n  no state of the controller's winning region gives this reading\n");
     };
-    let decimal = crate::synthesis::steering::float;
     let lines = steering.controls().iter().zip(own).zip(ranges).map(|((&at, own), range)| {
         format!(
             "  {} may be from {} to {}, and the controller gives {}\n",
             names[at],
-            decimal(range.start()),
-            decimal(range.end()),
-            decimal(own)
+            float(range.start()),
+            float(range.end()),
+            float(own)
         )
     });
     let caveat = if own.len() > 1 { "  each range holds while the other controls are the controller's\n" } else { "" };

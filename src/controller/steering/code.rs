@@ -3,11 +3,13 @@
 use std::fmt::Display;
 
 use nnc_polyhedra::BigRational;
+use num_traits::ToPrimitive;
 
 use super::Steering;
 use super::tables::Table;
 use crate::controller::code::{Item, c_prefix, items, word, wrapped};
 use crate::formats::inert;
+use crate::geometry::float;
 
 /// The variables that are read, those that are set, and the location.
 struct Names {
@@ -31,8 +33,8 @@ fn listed<T: Display>(numbers: &[T], width: usize) -> String {
 
 /// A scale that is no whole number of 32 bits is only told, as a floating-point constant.
 fn whole(scale: &BigRational) -> Result<i32, f64> {
-    let whole = Some(scale).filter(|it| it.is_integer()).and_then(num_traits::ToPrimitive::to_i32);
-    whole.ok_or(crate::synthesis::steering::float(scale))
+    let whole = Some(scale).filter(|it| it.is_integer()).and_then(ToPrimitive::to_i32);
+    whole.ok_or(float(scale))
 }
 
 impl Steering {

@@ -69,15 +69,20 @@ impl<'a> Json<'a> {
         Self { fields, regions: Vec::new(), outcome }
     }
 
-    /// `won` are the outcome's winning states.
-    pub(crate) fn with_regions(mut self, won: &'a States<Poly>) -> Self {
+    /// `won` are the outcome's winning states. A run that was to stop at the verdict always has its losses so far.
+    pub(crate) fn with_regions(mut self, won: &'a States<Poly>, stops_at_verdict: bool) -> Self {
         let outcome = self.outcome;
         let mut add = |key, states| self.regions.push((key, Located { automaton: outcome.game().automaton(), states }));
         if outcome.has_region() {
             self.fields["statistics"]["winning_pieces"] = won.piece_count().into();
             add("winning", won);
         }
-        add(if outcome.is_maximal() { "losing" } else { "losing_so_far" }, outcome.losing());
+        if outcome.is_maximal() {
+            add("losing", outcome.losing());
+        }
+        if !outcome.is_maximal() || stops_at_verdict {
+            add("losing_so_far", outcome.losing());
+        }
         if !outcome.has_region() && !outcome.game().objective().is_safety() {
             add("winning_so_far", won);
         }

@@ -3,8 +3,9 @@
 use lha_checker::steps::{ControlLaw, Frame, Side};
 use lha_model::steps::simplex::dot;
 use lha_model::steps::{Enclosure, Interval};
-use nnc_polyhedra::{BigRational, LinearExpr};
-use num_traits::ToPrimitive;
+use nnc_polyhedra::LinearExpr;
+
+use crate::geometry::float;
 
 /// The cube is so much wider than the domain, so that each of the domain's sides cuts it.
 const WIDER: f64 = 1.02;
@@ -59,10 +60,6 @@ pub(super) struct Chart<'a> {
     pub radii: Vec<f64>,
     /// The errors of the readings.
     pub noise: Vec<f64>,
-}
-
-pub(crate) fn float(value: &BigRational) -> f64 {
-    value.to_f64().unwrap_or(f64::NAN)
 }
 
 /// The middle and the radius of an interval.

@@ -5,9 +5,9 @@ use lha_model::steps::{Interval, SteeredPlant};
 use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::{One, Signed, ToPrimitive};
 
-use super::chart::float;
 use super::starts::Initial;
 use crate::formats::Scales;
+use crate::geometry::float;
 use crate::model::Sensors;
 
 /// A scale that nobody has given is a power of ten at which the domain has at least so many steps.

@@ -10,7 +10,6 @@ mod solver;
 mod starts;
 mod steered;
 
-pub(crate) use self::chart::float;
 pub(crate) use self::search::holds_all;
 pub(crate) use self::solver::steer;
 pub(crate) use self::starts::Initial;

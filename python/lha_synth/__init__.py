@@ -9,6 +9,7 @@ Numbers go in as int, Fraction, Decimal, str or float, and come out as Fraction.
 """
 
 from . import _native
+from ._arrays import linear_plant
 from ._command import Command
 from ._controller import Advice, Controller
 from ._device import Device
@@ -70,6 +71,7 @@ __all__ = [
     "UnprovedError",
     "Verdict",
     "Verification",
+    "linear_plant",
     "solve",
     "verify",
 ]

@@ -137,3 +137,15 @@ def test_a_steering_gives_the_same_values_after_a_pickle_or_a_file():
         steering.control([1.5])
     with pytest.raises(lha_synth.InputError, match="a value for each of: x"):
         steering.control({"y": 0})
+
+
+def test_a_plant_from_arrays_wins_where_the_closed_form_says():
+    def pole(start, b=((1,),)):
+        bounds = {"safe": [2], "initial": [(0, start)], "controls": [(-1, 3)], "disturbances": 0.05}
+        return lha_synth.linear_plant([[1]], b, [2], **bounds, period="1/10")
+
+    assert [lha_synth.solve(pole(start)).verdict for start in (0.88, 0.91)] == ["controllable", "uncontrollable"]
+    with pytest.raises(lha_synth.InputError, match="`b` needs the shape"):
+        pole(0, [[1, 1]])
+    with pytest.raises(lha_synth.InputError, match="no finite number"):
+        pole(float("nan"))

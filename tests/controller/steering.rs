@@ -1,10 +1,11 @@
 //! Plants with controls that are real numbers.
 
 use std::process::Command;
+use std::time::Duration;
 
 use lha_synth::certificate::{Certificate, Checked};
 use lha_synth::controller::Steering;
-use lha_synth::formats::{Limits, parse_number};
+use lha_synth::formats::{Limits, Source, parse_number};
 use lha_synth::limits::Budget;
 use lha_synth::polyhedra::{BigRational, Poly};
 use lha_synth::synthesis::{Options, Verdict, solve};
@@ -45,6 +46,25 @@ fn the_verdict_changes_where_the_closed_form_says() {
     assert_eq!(proved(restrained).verdict(), Verdict::Uncontrollable);
     assert_eq!(proved(problem(POLE).safe("x <= 2")).verdict(), Verdict::Controllable);
     assert_ne!(problem(POLE).sensor("x", 0.9).solve().unwrap().verdict(), Verdict::Controllable);
+}
+
+#[test]
+fn a_cfg_names_the_inputs_that_are_controls() {
+    let xml = r#"<sspaceex version="0.2"><component id="pole">
+        <param name="x" type="real" dynamics="any"/><param name="u" type="real" dynamics="any" controlled="false"/>
+        <location id="1" name="up"><invariant>-1 &lt;= u &lt;= 1</invariant><flow>x' == x + u</flow></location>
+        </component></sspaceex>"#;
+    let pole = |start: f64, controls: &str| {
+        let cfg = format!(
+            "system = pole\ninitially = \"x == {start}\"\nsafe = \"-2 <= x <= 2\"\nperiod = 0.1\ncontrols = {controls}"
+        );
+        Problem::from_sources([Source::new("pole.xml", xml), Source::new("pole.cfg", cfg)]).backend(Backend::Rust)
+    };
+    assert_eq!(pole(0.98, "u").warnings().unwrap(), []);
+    assert_eq!(proved(pole(0.98, "u")).verdict(), Verdict::Controllable);
+    assert_eq!(proved(pole(1.01, "u")).verdict(), Verdict::Uncontrollable);
+    assert!(pole(0.0, "v").solve().unwrap_err().to_string().contains("pole.cfg:5:12"));
+    assert!(pole(0.0, "x").solve().unwrap_err().to_string().contains("gives a control a rate"));
 }
 
 #[test]
@@ -216,7 +236,8 @@ fn code_keeps_random_plants_safe_against_an_integrator() {
     let (scratch, mut verdicts) = (Scratch::with(&[]), [0; 3]);
     for seed in seeds(5) {
         let (model, constants) = random_plant(seed);
-        let solved = problem(&model).timeout(std::time::Duration::from_secs(10)).solve().unwrap();
+        let mut solved = problem(&model).timeout(Duration::from_secs(10)).solve().unwrap();
+        solved.set_limits(Budget::default(), None);
         verdicts[solved.verdict() as usize] += 1;
         if solved.verdict() != Verdict::Unknown {
             assert_eq!(solved.certify("z3").unwrap(), Checked::Proved, "{model}");

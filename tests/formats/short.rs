@@ -157,6 +157,7 @@ fn an_integer_is_a_variable_in_states_and_regions() {
     assert!(
         wins("x == 8, gear == 2, since_command == 1") && !wins("driving & x == 8.1 & gear == 2 & since_command == 1")
     );
+    assert!(wins("driving⟨gear=2⟩ & x == 8 & gear == 2 & since_command == 1"));
     assert!(solved.state("x == 0, gear == 1/2, since_command == 1").is_err());
     let state = solved.state("x == 0, gear == -1, since_command == 1").unwrap();
     assert_eq!(

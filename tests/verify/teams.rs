@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use lha_synth::certificate::Checked;
+use lha_synth::limits::Budget;
 use lha_synth::synthesis::Verdict;
 use lha_synth::{Backend, Problem};
 use rand::SeedableRng;
@@ -83,7 +84,8 @@ fn what_teams_win_is_won() {
     for seed in seeds(6) {
         let text = network(seed);
         // Some have a slip, and are refused.
-        let Ok(solved) = problem(&widened(&text), 2).solve() else { continue };
+        let Ok(mut solved) = problem(&widened(&text), 4).solve() else { continue };
+        solved.set_limits(Budget::default(), None);
         if solved.verdict() == Verdict::Unknown {
             continue;
         }
@@ -93,7 +95,7 @@ fn what_teams_win_is_won() {
             in_teams += 1;
             solved.team_controllers().unwrap();
         }
-        let complete = problem(&text, 2).complete(true).solve().unwrap().verdict();
+        let complete = problem(&text, 4).complete(true).solve().unwrap().verdict();
         assert!(complete == solved.verdict() || complete == Verdict::Unknown, "{text}");
         compared += usize::from(complete != Verdict::Unknown);
     }

@@ -6,7 +6,7 @@ use nnc_polyhedra::{BigInt, BigRational};
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
-use crate::model::{Automaton, State, is_overflow, marks};
+use crate::model::{Automaton, State, is_overflow, marks, unmarked};
 
 /// Longer numbers are refused, since reading one takes time that is quadratic in its length.
 const MOST_DIGITS: usize = 10_000;
@@ -71,6 +71,8 @@ fn decimal(text: &str) -> Option<BigRational> {
 /// # Errors
 /// If a name is unknown, or the location or a value is missing or given twice.
 pub fn parse_state(automaton: &Automaton, text: &str, defaults: &[(usize, BigRational)]) -> Result<State, TextError> {
+    // Pictures show a location's copy with the values of its integers, which the state gives anyway.
+    let text = &*unmarked(text);
     StateReader::new(automaton, defaults).state(text)
 }
 

@@ -28,6 +28,7 @@ pub(super) struct ComponentReader<'a> {
     controlled: Vec<usize>,
     inputs: Vec<usize>,
     parameters: Vec<usize>,
+    controls: Vec<usize>,
 }
 
 impl Scope for ComponentReader<'_> {
@@ -60,6 +61,7 @@ impl<'a> ComponentReader<'a> {
         instance: &'a Instance<'a>,
         unfolding: &'a Unfolding<'a>,
         fixed: &'a BTreeMap<usize, Number>,
+        controls: &[usize],
         keeps_all_parameters: bool,
         reading: &'a Reading,
     ) -> Self {
@@ -75,12 +77,13 @@ impl<'a> ComponentReader<'a> {
         for (variable, &is_parameter) in unfolding.is_parameter.iter().enumerate() {
             match is_input.get(&variable) {
                 mapped if is_parameter && (mapped.is_some() || keeps_all_parameters) => parameters.push(variable),
-                Some(true) => inputs.push(variable),
-                Some(false) => controlled.push(variable),
+                Some(true) if !controls.contains(&variable) => inputs.push(variable),
+                Some(_) => controlled.push(variable),
                 None => {}
             }
         }
-        Self { instance, unfolding, fixed, used: RefCell::default(), reading, controlled, inputs, parameters }
+        let controls = controlled.iter().copied().filter(|variable| controls.contains(variable)).collect();
+        Self { controls, instance, unfolding, fixed, used: RefCell::default(), reading, controlled, inputs, parameters }
     }
 
     pub(super) fn read(self) -> Result<Component> {
@@ -96,7 +99,7 @@ impl<'a> ComponentReader<'a> {
             affine,
             initially: Arc::default(),
             disturbances: Vec::new(),
-            controls: Vec::new(),
+            controls: self.controls,
             overflows: 0..0,
             location_spans: template.modes.iter().map(|mode| mode.element.span_of("name")).collect(),
             edge_spans: template.transitions.iter().map(|transition| transition.element.span()).collect(),

@@ -10,8 +10,8 @@ use crate::formats::slips::{Slip, SlipKind, resembled_demand};
 use crate::formats::syntax::{Passage, advice_on, is_typographic_quote};
 use crate::formats::{Diagnostic, LoadOptions, Source, Span};
 
-const MEANINGFUL: [&str; 9] =
-    ["system", "initially", "forbidden", "safe", "controllable", "outcomes", "objective", "goal", "meant"];
+const MEANINGFUL: [&str; 10] =
+    ["system", "initially", "forbidden", "safe", "controllable", "controls", "outcomes", "objective", "goal", "meant"];
 
 fn meaningful() -> impl Iterator<Item = &'static str> {
     MEANINGFUL.into_iter().chain(SETTING_KEYS)

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::component::ComponentReader;
 use super::config::{Config, Entry};
 use super::constants::{Values, apply_overrides, fixed_values, with_values};
-use super::instances::Library;
+use super::instances::{Library, Unfolding};
 use super::xml::Tree;
 use crate::formats::composition::Composition;
 use crate::formats::diagnostic::listed;
 use crate::formats::goal_names::{objective_named, unused_goal};
 use crate::formats::options::outcomes_named;
 use crate::formats::reading::{Reading, Result};
-use crate::formats::scope::GlobalScope;
+use crate::formats::scope::{GlobalScope, undeclared};
 use crate::formats::script::Interpreter;
 use crate::formats::settings::SETTING_KEYS;
 use crate::formats::stated::Stated;
@@ -49,8 +49,9 @@ pub(crate) fn read_model(
         fixed = fixed_values(&initial, &unfolding.is_parameter, reading)
             .map_err(|error| error.at(&initially.key_span()))?;
     }
+    let controls = controls_of(&config, &unfolding)?;
     let read = |(number, instance)| {
-        ComponentReader::new(instance, &unfolding, &fixed, number == 0, reading).read().map(Arc::new)
+        ComponentReader::new(instance, &unfolding, &fixed, &controls, number == 0, reading).read().map(Arc::new)
     };
     let components = unfolding.instances.iter().enumerate().map(read).collect::<Result<_>>()?;
     let system = System::new(Composition::new(&name, span.clone(), components), initially.key_span());
@@ -150,4 +151,13 @@ impl Scope for AnyLocation<'_> {
     fn location(&self, _: usize, _: &str) -> Result<Vec<u32>> {
         Ok(vec![0])
     }
+}
+
+/// The variables that the cfg names as controls.
+fn controls_of(config: &Config, unfolding: &Unfolding) -> Result<Vec<usize>> {
+    let variable = |(name, span): (String, Span)| {
+        let number = unfolding.variables.iter().position(|own| *own == name).filter(|&it| !unfolding.is_parameter[it]);
+        number.ok_or_else(|| undeclared("variable", &name).at(&span).suggesting(&name, &unfolding.variables))
+    };
+    config.get("controls")?.map(Entry::items).into_iter().flatten().map(variable).collect()
 }

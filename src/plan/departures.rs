@@ -22,6 +22,9 @@ const SHORTER: i64 = 4;
 /// The rounds of the searches in steps at each period.
 const ROUNDS: u32 = 2;
 
+/// With more, just preparing those searches takes longer than the exact search, which has to wait for them.
+const MOST_EDGES: usize = 500;
+
 type Found = Result<Option<Outcome<Poly>>>;
 
 impl Plan {
@@ -43,7 +46,7 @@ impl Plan {
     }
 
     pub(super) fn may_sample(&self, game: &Game) -> bool {
-        self.is_untimed(game) && self.settings.prefer.is_none()
+        self.is_untimed(game) && self.settings.prefer.is_none() && game.automaton().edges().len() <= MOST_EDGES
     }
 
     /// A win by a deadline that grows with the distance from the goal. That takes in all distances at once, where the

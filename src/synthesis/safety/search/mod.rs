@@ -37,7 +37,7 @@ use crate::verification::Hulls;
 const HEAD_START: Work = 10_000;
 
 /// All else together gets as much work as the complete solver, but that of a likely attempt is divided by this.
-const DISCOUNT: Work = 2;
+const DISCOUNT: Work = 3;
 
 /// An attempt that the sketch supports, or a very simple one, gets this many times the work of one tried blindly.
 const SHARE_OF_THE_LIKELY: Work = 8;

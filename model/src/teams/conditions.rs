@@ -51,10 +51,9 @@ impl<'a> Teamwork<'a> {
             )?;
             team.members.iter().for_each(|&member| teams_of[member].push(number));
         }
-        let mut tied_by = vec![Vec::new(); wiring.dimension()];
+        let tied_by = Footprint::tied_by(footprints, wiring.dimension());
         for (member, footprint) in footprints.iter().enumerate() {
             require(!teams_of[member].is_empty() || footprint.is_only_a_graph, "a component is in no team")?;
-            footprint.tied.iter().for_each(|&variable| tied_by[variable].push(member));
         }
         let teamwork = Self { game, split, footprints, teams_of, tied_by };
         for team in &split.teams {

@@ -20,6 +20,15 @@ pub struct Footprint {
 }
 
 impl Footprint {
+    /// For each of so many variables, the components that it ties.
+    pub fn tied_by(footprints: &[Self], dimension: usize) -> Vec<Vec<usize>> {
+        let mut tied_by = vec![Vec::new(); dimension];
+        for (member, footprint) in footprints.iter().enumerate() {
+            footprint.tied.iter().for_each(|&variable| tied_by[variable].push(member));
+        }
+        tied_by
+    }
+
     pub fn of_each(wiring: &Wiring) -> Vec<Self> {
         wiring.members.iter().map(|member| Self::new(wiring, member)).collect()
     }

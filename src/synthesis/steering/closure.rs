@@ -71,9 +71,8 @@ impl<'a> Closure<'a> {
         while !demands.is_empty() || self.region.iter().any(|row| row.is_new) {
             let mut agenda: Agenda = vec![Vec::new(); self.controls.len() + 1];
             demands.drain(..).for_each(|demand| self.file_demand(demand, &mut agenda));
-            for level in
-                (0..self.controls.len()).rev().filter(|_| !matches!(self.aim, Aim::Under(_))).collect::<Vec<_>>()
-            {
+            let free_controls = if matches!(self.aim, Aim::Under(_)) { 0 } else { self.controls.len() };
+            for level in (0..free_controls).rev() {
                 let (given, candidates) = (self.given_to(level), agenda.pop().unwrap_or_default());
                 let fit = self.fit(0.0);
                 self.cutter.cut(&mut self.levels[level], &given, candidates, fit)?;

@@ -8,7 +8,7 @@ use num_traits::{One, Signed, ToPrimitive};
 use super::starts::Initial;
 use crate::formats::Scales;
 use crate::geometry::float;
-use crate::model::Sensors;
+use crate::model::{Sensors, finest_scale};
 
 /// A scale that nobody has given is a power of ten at which the domain has at least so many steps.
 const STEPS: u32 = 100_000;
@@ -77,10 +77,10 @@ fn domain(plant: &SteeredPlant, initial: &Initial) -> Vec<[BigRational; 2]> {
 }
 
 fn own_scale([low, high]: &[BigRational; 2]) -> BigRational {
-    let (ten, most) = (BigInt::from(10), BigRational::from(BigInt::from(ControlLaw::LARGEST_VALUE - 1)));
-    let mut scale = BigRational::from(ten.pow(18));
-    while &scale * low.abs().max(high.abs()) > most || &scale * (high - low) >= BigInt::from(10 * STEPS).into() {
-        scale /= &ten;
+    // A law's values have one bit less than a reading may have.
+    let mut scale = finest_scale(&(low.abs().max(high.abs()) * BigInt::from(2)));
+    while &scale * (high - low) >= BigInt::from(10 * STEPS).into() {
+        scale /= BigInt::from(10);
     }
     scale
 }

@@ -66,10 +66,7 @@ impl<'a> Structure<'a> {
     pub fn new(game: &'a NetworkGame) -> Option<Self> {
         let (problem, wiring) = (&game.problem, &*game.problem.wiring);
         let footprints = Footprint::of_each(wiring);
-        let mut tied_by = vec![Vec::new(); wiring.dimension()];
-        for (member, footprint) in footprints.iter().enumerate() {
-            footprint.tied.iter().for_each(|&variable| tied_by[variable].push(member));
-        }
+        let tied_by = Footprint::tied_by(&footprints, wiring.dimension());
         let leaders_without = |left_out: &[bool]| {
             let links = tied_by.iter().chain(&wiring.participants);
             leaders(left_out.len(), links.map(|link| link.iter().copied().filter(|&it| !left_out[it])))

@@ -198,11 +198,11 @@ impl<'a> Body<'_, 'a> {
         let (all_values, first) = (self.integers.all_values(), self.values.len());
         let last = all_values.len() - 1;
         for (copy, values) in all_values.into_iter().enumerate() {
-            if copy > 0 {
+            if copy == 1 {
                 let length = self.parser.since(start).len();
-                reading
-                    .spend(if copy == 1 { length.saturating_mul(self.integers.count()) } else { 0 })
-                    .map_err(|it| it.at(&span))?;
+                reading.spend(length.saturating_mul(self.integers.count())).map_err(|error| error.at(&span))?;
+            }
+            if copy > 0 {
                 self.parser.skip_to(start);
             }
             if !self.integers.is_empty() {

@@ -32,9 +32,9 @@ pub(super) fn check(composition: &Composition, reading: &Reading) -> Result<()> 
         let read = part.affine.values().flat_map(|affine| affine.terms.iter());
         disturbances.extend(read.map(|(variable, _)| &part.automaton.variables()[*variable]));
     }
-    disturbances.extend(composition.components.iter().flat_map(|part| part.names(&part.disturbances)));
+    let (declared, controls) = (composition.disturbances(), composition.controls());
+    disturbances.extend(&declared);
     disturbances.retain(|variable| !composition.owns(variable));
-    let controls = composition.controls();
     disturbances.extend(&controls);
     let variables = composition.alphabet(reading)?.0;
     for (variable, free) in variables.iter().zip(free_rates).filter(|(name, _)| !disturbances.contains(name)) {

@@ -39,7 +39,7 @@ from ._records import (
 from ._region import Piece, Region
 from ._result import Result
 from ._solve import solve, verify
-from ._steering import Steering
+from ._steering import Pilot, Steering
 
 __version__ = _native.VERSION
 
@@ -60,6 +60,7 @@ __all__ = [
     "Piece",
     "Progress",
     "Proof",
+    "Pilot",
     "Region",
     "Result",
     "State",

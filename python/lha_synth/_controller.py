@@ -13,6 +13,7 @@ from ._errors import InputError, ModelWarning, warn
 from ._flags import FilePath, Number, flags
 from ._records import State, Trace, fraction
 from ._region import Region
+from ._scenario import Scenario
 from ._space import Space, Values, unknown
 
 
@@ -27,6 +28,7 @@ class Advice:
         permitted: The commands that it may give.
         rank: With a goal, how far that is.
         has_arrived: Whether the state is in the goal that was to be reached.
+        controls: If the plant has controls, each command that is permitted, or None, with ranges for those.
     """
 
     is_winning: bool
@@ -35,18 +37,7 @@ class Advice:
     permitted: list[Command]
     rank: int | None
     has_arrived: bool
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """The settings of a simulation, as the native module takes them."""
-
-    steps: int
-    seed: int
-    is_hostile: bool
-    explore: bool
-    state: tuple[int, list[str]] | None
-    anywhere: bool
+    controls: list[tuple[str | None, dict[str, tuple[Fraction, Fraction]]]]
 
 
 class Controller:
@@ -144,6 +135,10 @@ class Controller:
             permitted=self.permitted(location, values),
             rank=record["rank"],
             has_arrived=record["arrived"],
+            controls=[
+                (it["command"], {one["name"]: (Fraction(one["low"]), Fraction(one["high"])) for one in it["controls"]})
+                for it in record.get("permits", [])
+            ],
         )
 
     def decide(self, location: str | None, values: Values) -> Command | None:
@@ -189,15 +184,9 @@ class Controller:
             anywhere: Start in a random winning state instead.
             explore: The controller does at random whatever is permitted, instead of waiting while it may.
         """
-        if environment not in ("random", "hostile"):
-            raise InputError(f"the environment is 'random' or 'hostile', not {environment!r}")
-        if anywhere and state is not None:
-            raise InputError("a run starts in `state` or `anywhere`, not both")
-        if not (0 <= steps < 2**64 and 0 <= seed < 2**64):
-            raise InputError("`steps` and `seed` must be at least 0, and below 2**64")
         start = (state.location, state.values) if isinstance(state, State) else state
         first = None if start is None else self._space.state(*start)
-        scenario = Scenario(steps, seed, environment == "hostile", explore, first, anywhere)
+        scenario = Scenario(steps, seed, environment, explore, first, anywhere)
         return Trace._of(self._native.simulate(scenario), self.commands)
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from . import _native
 from ._command import Command, command
 from ._errors import InputError
 from ._flags import number
-from ._space import Space, Values, unknown
+from ._space import Space, Values, in_order, unknown
 
 # The action that gives no command.
 WAIT = 1
@@ -34,6 +34,11 @@ class Device:
         self.outside = False
         self.arrived = False
 
+    @property
+    def controls(self) -> dict[str, Fraction]:
+        """If the plant has controls, the values to hold until the next tick."""
+        return {name: Fraction(value) for name, value in self._native.controls()}
+
     def restart(self) -> None:
         """Goes back to time 0."""
         self._native.restart()
@@ -48,8 +53,15 @@ class Device:
         """
         return self._tick(location, readings, None)
 
-    def step_with(self, location: str | None, readings: Values, proposed: str | None) -> Command | None:
-        """`step` as a shield: the proposal if it is permitted, else something that is. None gives no command."""
+    def step_with(
+        self, location: str | None, readings: Values, proposed: str | None, controls: Values | None = None
+    ) -> Command | None:
+        """`step` as a shield: the proposal if it is permitted, else something that is. None gives no command.
+
+        `controls` proposes values for those, and by default the last ones.
+        """
+        if controls is not None:
+            self._native.propose(in_order(controls, self.controls))
         if proposed is not None and proposed not in self._space.commands:
             raise unknown("command", proposed, list(self._space.commands))
         edges = proposed.edges if isinstance(proposed, Command) else ()

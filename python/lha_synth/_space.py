@@ -164,3 +164,11 @@ def _array(values: object) -> NDArray[Any]:
     else:
         fits = array.dtype.kind == "f"
     return array.astype(np.float64 if fits else object, copy=False)
+
+
+def in_order(values: Values, names: Mapping[str, Fraction]) -> list[str]:
+    """A number for each of some names, from a sequence or from a mapping with just those."""
+    fits = set(values) == set(names) if isinstance(values, Mapping) else len(values) == len(names)
+    if not fits:
+        raise InputError(f"expected a value for each of: {', '.join(names)}")
+    return [number(value) for value in ([values[name] for name in names] if isinstance(values, Mapping) else values)]

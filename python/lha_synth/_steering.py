@@ -1,25 +1,27 @@
 """The controller of a plant with controls that are real numbers."""
 
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Literal, Self, TypeVar
 
 from . import _native
-from ._errors import InputError, LostError
-from ._flags import FilePath, flags, number
-from ._space import Values
+from ._errors import LostError
+from ._flags import FilePath, flags
+from ._records import Trace
+from ._scenario import Scenario
+from ._space import Values, in_order
 
 Answer = TypeVar("Answer")
 
 
 class Steering:
-    """A controller that picks real numbers at each tick. It has no memory, and answers exactly as its code does.
+    """A controller that picks real numbers at each tick. It answers exactly as its code does.
 
     Readings and proposals are sequences in the order of `sensors` and `controls`, or mappings by name. Each is rounded
     to its scale. A method raises LostError if no state of the winning region gives its readings.
 
     Attributes:
-        sensors: The variables that it reads, each with its scale.
+        sensors: The variables that it reads, each with its scale. With dead time, the last are the controls of earlier
+            ticks, which the `Pilot` from `start` keeps by itself.
         controls: The variables that it sets, each with its scale.
     """
 
@@ -53,15 +55,33 @@ class Steering:
 
     def shield(self, readings: Values, proposal: Values) -> dict[str, Fraction]:
         """The proposal if it is permitted, and otherwise the last permitted values on the way to it from `control`."""
-        return self._answer(readings, _in_order(proposal, self.controls))
+        return self._answer(readings, in_order(proposal, self.controls))
 
     def permitted(self, readings: Values) -> dict[str, tuple[Fraction, Fraction]]:
         """For each control, its least and greatest value while the others have those of `control`."""
-        ranges = _won(self._native.ranges(_in_order(readings, self.sensors)))
+        ranges = _won(self._native.ranges(in_order(readings, self.sensors)))
         return {name: (Fraction(low), Fraction(high)) for name, (low, high) in zip(self.controls, ranges, strict=True)}
 
+    def start(self) -> "Pilot":
+        """The controller at time 0, for a loop."""
+        return Pilot(self._native.start(), self)
+
+    def simulate(
+        self,
+        steps: int = 100,
+        *,
+        seed: int = 0,
+        environment: Literal["random", "hostile"] = "random",
+        state: Values | None = None,
+        anywhere: bool = False,
+        explore: bool = False,
+    ) -> Trace:
+        """One run, as `Controller.simulate` makes it. `state` has a value for each of `sensors`."""
+        first = None if state is None else (0, in_order(state, self.sensors))
+        return Trace._of(self._native.simulate(Scenario(steps, seed, environment, explore, first, anywhere)), ["skip"])
+
     def _answer(self, readings: Values, proposal: list[str] | None) -> dict[str, Fraction]:
-        values = _won(self._native.answer(_in_order(readings, self.sensors), proposal))
+        values = _won(self._native.answer(in_order(readings, self.sensors), proposal))
         return dict(zip(self.controls, map(Fraction, values), strict=True))
 
     def __repr__(self) -> str:
@@ -74,14 +94,36 @@ class Steering:
         Steering.__init__(self, _native.Steering(state))
 
 
+class Pilot:
+    """A `Steering` at work, as its exported code would run it. Call `step` or `step_with` exactly once a tick.
+
+    Attributes:
+        sensors: The variables that must be measured, each with its scale.
+        outside: Whether the last readings were outside the winning region, so that nothing is proved of the controls.
+        arrived: Whether they showed that the goal is reached.
+    """
+
+    def __init__(self, native: _native.Pilot, steering: Steering) -> None:
+        self._native = native
+        self._controls = steering.controls
+        self.sensors = dict(list(steering.sensors.items())[: native.sensors])
+        self.outside = False
+        self.arrived = False
+
+    def step(self, readings: Values) -> dict[str, Fraction]:
+        """The controls for this tick."""
+        return self._tick(readings, None)
+
+    def step_with(self, readings: Values, proposal: Values) -> dict[str, Fraction]:
+        """`step` as a shield."""
+        return self._tick(readings, in_order(proposal, self._controls))
+
+    def _tick(self, readings: Values, proposal: list[str] | None) -> dict[str, Fraction]:
+        values, self.outside, self.arrived = self._native.step(in_order(readings, self.sensors), proposal)
+        return dict(zip(self._controls, map(Fraction, values), strict=True))
+
+
 def _won(answer: Answer | None) -> Answer:
     if answer is None:
         raise LostError("no state of the winning region gives these readings")
     return answer
-
-
-def _in_order(values: Values, names: Mapping[str, Fraction]) -> list[str]:
-    fits = set(values) == set(names) if isinstance(values, Mapping) else len(values) == len(names)
-    if not fits:
-        raise InputError(f"expected a value for each of: {', '.join(names)}")
-    return [number(value) for value in ([values[name] for name in names] if isinstance(values, Mapping) else values)]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use lha_synth::cli::controllers::export::Target;
 use lha_synth::cli::files::Outputs;
 use lha_synth::cli::flags::InputLimits;
-use lha_synth::controller::{self, Decision, Environment, Program, Scales, Scenario, Simulator, Start};
+use lha_synth::controller::{self, Decision, Program, Scales, Simulator};
 use lha_synth::formats::{Limits, Source};
 use lha_synth::geometry::State;
 use lha_synth::polyhedra::Poly;
@@ -18,6 +18,7 @@ use serde_json::json;
 
 use crate::device::Device;
 use crate::errors::{self, Failure, Result, guarded};
+use crate::scenario::ScenarioText;
 use crate::region::{StateText, States, space};
 use crate::worker::Worker;
 use crate::{job, to_python};
@@ -187,31 +188,8 @@ impl Controller {
 
     fn simulate<'py>(&self, py: Python<'py>, scenario: ScenarioText) -> PyResult<Bound<'py, PyAny>> {
         let record = Worker::run_once(py, |budget| {
-            let ScenarioText { steps, seed, is_hostile, explore, state, anywhere } = scenario;
-            let mut scenario = Scenario::default();
-            (scenario.steps, scenario.seed, scenario.explore) = (steps, seed, explore);
-            scenario.environment = if is_hostile { Environment::Hostile } else { Environment::Random };
-            scenario.start = match state {
-                Some(state) => Start::At(self.state(&state)?),
-                None if anywhere => Start::Winning,
-                None => Start::Initial,
-            };
-            let trace = Simulator::new(self.inner()).run(&scenario, budget)?;
-            let is_numerical = trace.is_numerical;
-            let mut record = json::traces(self.inner().game().automaton(), &[trace], seed, &[])["runs"][0].take();
-            record["numerical"] = is_numerical.into();
-            Ok(record)
+            scenario.run(self.inner().game(), |state| self.state(state), |it| Simulator::new(self.inner()).run(it, budget))
         });
         to_python(py, &record?)
     }
-}
-
-#[derive(FromPyObject)]
-struct ScenarioText {
-    steps: usize,
-    seed: u64,
-    is_hostile: bool,
-    explore: bool,
-    state: Option<StateText>,
-    anywhere: bool,
 }

@@ -3,10 +3,10 @@
 use std::sync::Mutex;
 
 use lha_synth::controller::{self, Program};
-use lha_synth::formats::parse_number;
 use pyo3::prelude::*;
 
 use crate::errors::guarded;
+use crate::steering::numbers;
 
 #[pyclass(frozen, module = "lha_synth._native")]
 pub struct Device {
@@ -52,6 +52,16 @@ impl Device {
         self.program.location_names()
     }
 
+    /// The name and the value of each control.
+    fn controls(&self) -> Vec<(String, String)> {
+        let names = self.program.controls().into_iter().map(|it| self.program.game().automaton().variables()[it].clone());
+        names.zip(self.running().controls().iter().map(ToString::to_string)).collect()
+    }
+
+    fn propose(&self, proposal: Vec<String>) -> PyResult<()> {
+        guarded(|| numbers(&proposal).map(|proposal| self.running().propose(&proposal)))
+    }
+
     fn restart(&self) {
         *self.running() = self.program.start();
     }
@@ -59,7 +69,7 @@ impl Device {
     /// The action, whether the readings were outside the region, and whether they show the goal.
     fn step(&self, location: usize, readings: Vec<String>, proposed: Option<usize>) -> PyResult<(usize, bool, bool)> {
         guarded(|| {
-            let readings = readings.iter().map(|text| parse_number(text)).collect::<Result<Vec<_>, _>>()?;
+            let readings = numbers(&readings)?;
             let mut running = self.running();
             let action = match proposed {
                 Some(proposed) => running.step_with(location, &readings, proposed),

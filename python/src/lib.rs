@@ -10,6 +10,7 @@ mod device;
 mod errors;
 mod job;
 mod region;
+mod scenario;
 mod solved;
 mod steering;
 mod verified;
@@ -25,7 +26,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        controller::Controller, device::Device, region::States, solved::Solved, solved::solve, steering::Steering,
+        controller::Controller, device::Device, region::States, solved::Solved, solved::solve, steering::Pilot, steering::Steering,
         verified::verify,
     };
 

@@ -49,7 +49,7 @@ fn assignments(texts: &[(usize, String)]) -> Result<Vec<(usize, BigRational)>> {
 
 /// A location, and the value of each variable.
 #[derive(FromPyObject)]
-pub struct StateText(usize, Vec<String>);
+pub struct StateText(usize, pub Vec<String>);
 
 impl StateText {
     pub fn parse(&self, automaton: &Automaton) -> Result<State> {

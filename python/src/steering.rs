@@ -2,23 +2,28 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
 use lha_synth::cli::controllers::export::Target;
 use lha_synth::cli::files::Outputs;
 use lha_synth::cli::flags::InputLimits;
 use lha_synth::controller;
 use lha_synth::formats::{Source, parse_number};
+use lha_synth::model::State;
 use lha_synth::polyhedra::BigRational;
 use pyo3::prelude::*;
 
 use crate::errors::{Failure, Result, guarded};
 use crate::job;
+use crate::region::StateText;
+use crate::scenario::ScenarioText;
+use crate::to_python;
 use crate::worker::Worker;
 
 #[pyclass(frozen, module = "lha_synth._native")]
 pub struct Steering(pub controller::Steering);
 
-fn numbers(texts: &[String]) -> Result<Vec<BigRational>> {
+pub fn numbers(texts: &[String]) -> Result<Vec<BigRational>> {
     Ok(texts.iter().map(|text| parse_number(text)).collect::<std::result::Result<_, _>>()?)
 }
 
@@ -68,6 +73,21 @@ impl Steering {
         [&self.0.measured()[..], self.0.controls()].map(|variables| variables.iter().map(named).collect())
     }
 
+    fn start(&self) -> Pilot {
+        Pilot { sensors: self.0.sensors().len(), running: self.0.start().into() }
+    }
+
+    /// A state has the values of the variables that it reads.
+    fn simulate<'py>(&self, py: Python<'py>, scenario: ScenarioText) -> PyResult<Bound<'py, PyAny>> {
+        let state = |state: &StateText| {
+            let mut values = vec![BigRational::default(); self.0.game().automaton().dimension()];
+            let given = self.0.measured().into_iter().zip(numbers(&state.1)?);
+            self.0.game().provenance().default_values().into_iter().chain(given).for_each(|(at, it)| values[at] = it);
+            Ok(State { location: 0, values })
+        };
+        to_python(py, &Worker::run_once(py, |budget| scenario.run(self.0.game(), state, |it| self.0.simulate(it, budget)))?)
+    }
+
     fn answer(&self, readings: Vec<String>, proposal: Option<Vec<String>>) -> PyResult<Option<Vec<String>>> {
         guarded(|| {
             let readings = numbers(&readings)?;
@@ -83,6 +103,28 @@ impl Steering {
         guarded(|| {
             let ranges = self.0.ranges(&numbers(&readings)?);
             Ok(ranges.map(|ranges| ranges.iter().map(|it| (it.start().to_string(), it.end().to_string())).collect()))
+        })
+    }
+}
+
+#[pyclass(frozen, module = "lha_synth._native")]
+pub struct Pilot {
+    #[pyo3(get)]
+    sensors: usize,
+    running: Mutex<controller::Pilot>,
+}
+
+#[pymethods]
+impl Pilot {
+    /// The controls, whether the readings were outside the region, and whether they show the goal.
+    fn step(&self, readings: Vec<String>, proposal: Option<Vec<String>>) -> PyResult<(Vec<String>, bool, bool)> {
+        guarded(|| {
+            let (mut running, readings) = (self.running.lock().unwrap_or_else(PoisonError::into_inner), numbers(&readings)?);
+            let values = match &proposal {
+                Some(proposal) => running.step_with(&readings, &numbers(proposal)?),
+                None => running.step(&readings),
+            };
+            Ok((values.iter().map(ToString::to_string).collect(), running.is_outside(), running.has_arrived()))
         })
     }
 }

@@ -4,8 +4,9 @@ use nnc_polyhedra::BigRational;
 use num_traits::Signed;
 use serde::{Deserialize, Serialize};
 
+use super::stored_levels::FileLevels;
 use crate::formats::parse_number;
-use crate::model::{Combination, Game, Memory, Pace, Pending, Queue, Sensors, Transformation};
+use crate::model::{Combination, Game, History, Memory, Pace, Pending, Queue, Sensors, Transformation};
 use crate::transform::without_picking_values;
 
 #[derive(Serialize, Deserialize)]
@@ -47,6 +48,15 @@ pub(super) enum FileTransformation {
     Controls {
         variables: Vec<usize>,
     },
+    History {
+        first: usize,
+        ticks: usize,
+        start: Vec<String>,
+    },
+    Countdown {
+        time: String,
+    },
+    Levels(FileLevels),
     Teammates {
         label: usize,
     },
@@ -109,6 +119,11 @@ impl FileTransformation {
             Transformation::Avoidance { labels } => Self::Avoidance { labels },
             Transformation::Haste { factor } => Self::Haste { factor: factor.to_string() },
             Transformation::Controls { variables } => Self::Controls { variables },
+            Transformation::History(History { first, ticks, start }) => {
+                Self::History { first, ticks, start: start.iter().map(ToString::to_string).collect() }
+            }
+            Transformation::Countdown { time } => Self::Countdown { time: time.to_string() },
+            Transformation::Levels(levels) => Self::Levels(FileLevels::new(&levels)),
             Transformation::Teammates { label } => Self::Teammates { label },
             Transformation::Visits { notes } => Self::Visits { notes },
             Transformation::Combinations { most, combinations } => {
@@ -169,6 +184,15 @@ impl FileTransformation {
             Self::Haste { factor } => Transformation::Haste { factor: number(factor)? },
             Self::Controls { variables } => {
                 Transformation::Controls { variables: variables.iter().map(variable).collect::<Result<_, _>>()? }
+            }
+            &Self::History { first, ticks, ref start } => {
+                variable(&first.saturating_add(ticks.saturating_mul(start.len())))?;
+                let start = start.iter().map(|value| number(value)).collect::<Result<_, _>>()?;
+                Transformation::History(History { first, ticks, start })
+            }
+            Self::Countdown { time } => Transformation::Countdown { time: number(time)? },
+            Self::Levels(levels) => {
+                Transformation::Levels(levels.parse(automaton).ok_or("its levels do not fit its game")?)
             }
             Self::Teammates { label: foreign } => Transformation::Teammates { label: label(foreign)? },
             Self::Visits { notes } => {

@@ -67,6 +67,7 @@ pub(super) fn explain_overpowered(
             Reason::Next(row) => (violated, point) = (row, end),
             _ => return Err(broken()),
         }
+        plant.age(&mut point);
     }
     let objections = vec![Vec::new(); run.steps.len()];
     Ok(Explanation { run, objections, finale: Finale::Unsafe, halt: None, missed_goal: None, rates })

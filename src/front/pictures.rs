@@ -28,6 +28,7 @@ impl Solved {
             let shown = self.teams.first().unwrap_or(self);
             let (scene, mut about) =
                 (Scene::new(&shown.outcome, shown.pictured_controller()?, budget)?, shown.about()?);
+            let scene = Scene { steering: shown.outcome.law().map(|_| shown.steering()).transpose()?, ..scene };
             let teams = self.describe_teams().map(|teams| format!("{teams}. This page shows the first"));
             about.findings.extend(teams.map(|teams| ("Teams", teams)));
             let share = budget.clone().sharing_time(SHARES);
@@ -53,7 +54,7 @@ impl Solved {
     fn play(&self, budget: &Budget) -> Result<Option<Play>> {
         match self.lost_initial_state().or(self.outcome.lost_on_cells()) {
             Some(state) => Ok(Some(Play::of_loss(self.game(), self.explain_within(state, budget)?))),
-            None if self.outcome.law().is_some() => Ok(None),
+            None if self.outcome.law().is_some() => Ok(Some(Play::of_steering(&self.steering()?, budget)?)),
             None if self.verdict() == Verdict::Controllable => {
                 Ok(Some(Play::of_win(self.game(), self.controller()?, budget)?))
             }

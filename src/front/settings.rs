@@ -89,6 +89,11 @@ impl Problem {
         self.flag("--dwell", time)
     }
 
+    /// `--levels`: each control has so many evenly spaced values, or stays between two of them.
+    pub fn levels(self, count: usize) -> Self {
+        self.flag("--levels", count)
+    }
+
     /// `--commands-per-tick`: how many commands may be given at one tick, a number or `"all"`. The default is one.
     pub fn commands_per_tick(self, most: impl Display) -> Self {
         self.flag("--commands-per-tick", most)

@@ -487,6 +487,8 @@ impl Solved {
         let period = provenance.period().filter(|_| settings.timing.period.is_none());
         let haste = provenance.haste().filter(|_| settings.deadline.is_none());
         let flag = period.map(|(_, period)| format!("--period {period}"));
+        let levels = provenance.levels().filter(|_| settings.levels.is_none());
+        let flag = flag.or(levels.map(|levels| format!("--levels {}", levels.count)));
         let flag = flag.or(haste.map(|factor| format!("--deadline '{factor}*distance'")))?;
         Some(format!("the results are for the harder game with {flag}"))
     }

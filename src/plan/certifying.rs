@@ -25,10 +25,13 @@ impl Settings {
         if certificate.has_cells() {
             self.cells.get_or_insert(CellSetting::Auto);
         }
-        // Whoever wins at ticks, or by a deadline, also wins without.
+        // Whoever wins at ticks, at levels or by a deadline also wins without.
         let Ok(own) = Self::default().with_those_of(certificate) else { return };
         if certificate.is_win_by_controls() && self.scale.is_none() {
             self.scale = own.scale;
+        }
+        if certificate.verdict() == Some(Verdict::Controllable) {
+            self.levels = self.levels.or(own.levels);
         }
         let is_untimed = self.timing.period.is_none() && self.timing.delay.is_none() && self.deadline.is_none();
         if is_untimed && certificate.is_win_in_steps() {
@@ -76,6 +79,7 @@ impl Plan {
         let deadline = provenance.deadline().cloned().map(Deadline::At).or(by_distance);
         let mut settings = Settings { scale: proved_scales(game), deadline, ..self.settings.clone() };
         settings.timing.period = provenance.period().map(|(_, period)| period.clone());
+        settings.levels = provenance.levels().map(|levels| levels.count);
         self.reference(settings)
     }
 

@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::formats::parse_state;
 use crate::model::{Automaton, Game, Sensors, Stand, StateSet};
 use crate::transform::{
-    Bands, Partitions, avoiding, meeting_deadline, with_cells, with_deadline, with_haste, with_safe_goal, with_sensors,
-    without_picking_values,
+    Bands, Partitions, at_each_level, avoiding, meeting_deadline, with_cells, with_deadline, with_haste,
+    with_safe_goal, with_sensors, with_ticks_counted, without_picking_values,
 };
 
 /// A game at each stage of its changes.
@@ -28,13 +28,15 @@ impl Games {
     pub fn new(game: Game, settings: &Settings, is_part: bool) -> Result<Self> {
         refusals::of_game(settings, &game)?;
         let stated = as_meant(game, settings);
-        let mut unhurried = settings.timing.apply(&stated)?;
+        let mut unhurried = settings.timing.apply_at_levels(&stated, settings.levels)?;
         if !settings.avoided.is_empty() {
             let labels = settings.avoided.iter().filter_map(|name| stated.automaton().find_label(name)).collect();
             unhurried = avoiding(&unhurried, &labels)?;
         }
+        let has_controls = !unhurried.provenance().controls().is_empty();
         let (settling, mut solved) = match &settings.deadline {
             None => (None, unhurried.clone()),
+            Some(Deadline::At(time)) if has_controls => (None, with_ticks_counted(&unhurried, time)),
             Some(Deadline::Least) => (None, with_deadline(&unhurried, None)?),
             Some(Deadline::ByDistance(factor)) => (None, with_haste(&unhurried, factor)?),
             Some(Deadline::At(time)) => meeting_deadline(&unhurried, time)?,
@@ -105,6 +107,7 @@ fn starting_at(game: &Game, text: &str) -> Result<Game> {
 
 /// A set of the model's states, in the game that transformations have made of it.
 pub(super) fn in_copies_too(written: &StateSet, game: &Game) -> StateSet {
+    let written = game.provenance().levels().map_or_else(|| written.clone(), |it| at_each_level(game, it, written));
     let original = |location| game.provenance().pending(location).map_or(location, |copy| copy.original);
     (0..game.automaton().locations().len()).map(|location| written.at(original(location)).clone()).collect()
 }

@@ -28,12 +28,6 @@ const MOST_EDGES: usize = 500;
 type Found = Result<Option<Outcome<Poly>>>;
 
 impl Plan {
-    fn with(&self, change: impl FnOnce(&mut Settings)) -> Self {
-        let mut settings = self.settings.clone();
-        change(&mut settings);
-        Self::unchecked(settings, self.subject.clone())
-    }
-
     /// Whether a period or a deadline can be added, with nothing else changed by that.
     fn is_untimed(&self, game: &Game) -> bool {
         let Settings { timing, deadline, start, .. } = &self.settings;

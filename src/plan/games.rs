@@ -51,6 +51,13 @@ impl Plan {
         Self { settings, subject, has_stated_timing: false, games: OnceLock::new() }
     }
 
+    /// The same model with other settings.
+    pub(super) fn with(&self, change: impl FnOnce(&mut Settings)) -> Self {
+        let mut settings = self.settings.clone();
+        change(&mut settings);
+        Self::unchecked(settings, self.subject.clone())
+    }
+
     /// The document, unless the game was built in code.
     pub fn text(&self) -> Option<&Document> {
         if let Subject::Text(document) = &self.subject { Some(document) } else { None }

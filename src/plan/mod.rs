@@ -4,6 +4,7 @@ mod allowance;
 mod cell_setting;
 mod certifying;
 mod changes;
+mod controls;
 mod departures;
 mod games;
 pub(crate) mod group;

@@ -80,6 +80,14 @@ pub(super) fn of_game(settings: &Settings, game: &Game) -> Checked {
             automaton.variables().join(", ")
         ));
     }
+    let controls = game.provenance().controls();
+    let is_control = |name: &String| controls.iter().any(|&control| automaton.variables()[control] == *name);
+    if let Some((name, _)) = settings.sensors.iter().find(|(name, _)| is_control(name)) {
+        return refuse(format!("`--sensor`: `{name}` is a control, which the controller sets and does not read"));
+    }
+    if settings.levels.is_some() && (controls.is_empty() || settings.timing.period.is_none()) {
+        return refuse("`--levels` needs a model with a `control`, and a period");
+    }
     let is_the_environments =
         |name: &str| automaton.find_label(name).is_some_and(|it| !game.controllable().contains(&it));
     if let Some(name) = settings.avoided.iter().find(|name| !is_the_environments(name)) {
@@ -209,15 +217,12 @@ pub(crate) fn of_checkpoints(settings: &Settings, options: &Options, is_in_parts
     Ok(())
 }
 
-pub(super) fn of_controls(settings: &Settings, game: &Game, options: &Options) -> Checked {
-    let names = game.automaton().variables();
-    let is_control = |name: &String| game.provenance().controls().iter().any(|&control| names[control] == *name);
-    if let Some((name, _)) = settings.sensors.iter().find(|(name, _)| is_control(name)) {
-        return refuse(format!("`--sensor`: `{name}` is a control, which the controller sets and does not read"));
+/// What is wrong with letting the solver find out how to deal with controls.
+pub(super) fn of_controls(settings: &Settings, options: &Options) -> Checked {
+    if settings.timing.period.is_none() {
+        return refuse("controls are picked at each tick, but the game has no period; give `--period`");
     }
     let others = [
-        ("--within", settings.within.is_some()),
-        ("--prefer", settings.prefer.is_some()),
         ("--checkpoint", options.has_checkpoints()),
         ("--cross-check", settings.cross_checks),
         ("--algorithm", settings.algorithm != Algorithm::Worklist),
@@ -225,7 +230,7 @@ pub(super) fn of_controls(settings: &Settings, game: &Game, options: &Options) -
     others
         .iter()
         .find(|(_, is_given)| *is_given)
-        .map_or(Ok(()), |(flag, _)| refuse(format!("`{flag}` does not go with controls")))
+        .map_or(Ok(()), |(flag, _)| refuse(format!("`{flag}` goes with controls only if they have `--levels`")))
 }
 
 pub(super) fn of_verification(settings: &Settings, ignores_timing: bool) -> Checked {

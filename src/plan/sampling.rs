@@ -4,10 +4,9 @@ use nnc_polyhedra::Poly;
 
 use super::allowance::{Solver, within_work};
 use super::changes::in_copies_too;
-use super::{CellSetting, Deadline, Plan, Subject, refusals};
+use super::{CellSetting, Deadline, Plan, refusals};
 use crate::error::Result;
 use crate::synthesis::sampled::{ROUNDS, StepSolver};
-use crate::synthesis::steering::steer;
 use crate::synthesis::{Algorithm, Options, Outcome, Verdict};
 
 /// The work for which the general solver is preferred. With constant rates its regions are larger, and hold between ticks.
@@ -52,23 +51,6 @@ impl Plan {
             Some(first) => first,
             None => in_steps(ROUNDS)?.map_or_else(|| general(options), Ok),
         }
-    }
-
-    /// The outcome, if the plant has controls.
-    pub(super) fn by_controls(&self, options: &Options) -> Result<Option<Outcome<Poly>>> {
-        let has_controls = match &self.subject {
-            Subject::Text(document) => document.has_controls(),
-            Subject::Built(game) => !game.provenance().controls().is_empty(),
-        };
-        if !has_controls {
-            return Ok(None);
-        }
-        let game = &self.games()?.solved;
-        refusals::of_controls(&self.settings, game, options)?;
-        let scales = self.settings.scale.clone().unwrap_or_default();
-        steer(game, &scales, self.settings.is_whole || self.settings.is_complete, &options.budget)
-            .map(Some)
-            .map_err(|error| self.unsolvable(error))
     }
 
     /// Whether a goal may have no deadline.

@@ -21,6 +21,7 @@ pub(crate) struct Settings {
     pub timing: Timing,
     /// Whether the commands at a tick are given, if only as the default.
     pub has_commands_per_tick: bool,
+    pub levels: Option<usize>,
     pub avoided: Vec<String>,
     pub sensors: Vec<(String, BigRational)>,
     pub scale: Option<Scales>,
@@ -227,6 +228,15 @@ pub(crate) const SETTINGS: &[Setting] = &[
         help: "At least D passes between two commands",
         get: |it| each(&it.timing.dwell),
         set: |it, text| store(&mut it.timing.dwell, positive(text)?),
+    },
+    Setting {
+        flag: "--levels",
+        group: group::TIMING,
+        takes: Takes::One("N"),
+        help: "Each control has N evenly spaced values, or stays between two of them [default: any value, or as many \
+               levels as a win needs]",
+        get: |it| each(it.levels),
+        set: |it, text| store(&mut it.levels, usize::from(counting::<u16>(text)?)),
     },
     Setting {
         flag: "--avoid",

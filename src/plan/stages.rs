@@ -78,7 +78,8 @@ impl Plan {
     /// Solves the game. `tell` gets the verdict, if that is known before the run ends.
     pub fn run(&self, backend: Backend, options: &Options, tell: &dyn Fn(&Outcome<Poly>)) -> Result<Run> {
         let start = Instant::now();
-        if let Some(mut outcome) = self.by_controls(options)? {
+        if self.has_controls() {
+            let mut outcome = self.by_controls(options)?;
             outcome.statistics.time = start.elapsed();
             return Ok(Run { outcome, course: Course::on(Backend::Rust) });
         }
@@ -91,6 +92,16 @@ impl Plan {
         };
         run.outcome.statistics.time = start.elapsed();
         Ok(run)
+    }
+
+    fn by_controls(&self, options: &Options) -> Result<Outcome<Poly>> {
+        let convex = self.as_convex(options)?;
+        if is_decided(&convex) || convex.stop().is_some() || convex.lost_within_envelope().is_some() {
+            return Ok(convex);
+        }
+        let won =
+            self.at_own_levels(options, &|plan, options| Ok(plan.run(Backend::Rust, options, &|_| ())?.outcome))?;
+        Ok(won.unwrap_or_else(|| options.budget.check().err().into_iter().fold(convex, Outcome::stopped_by)))
     }
 
     /// A small part of the product gives one controller, so it has a short turn before the teams.

@@ -13,7 +13,7 @@ use crate::formats::Flag;
 use crate::limits::Budget;
 use crate::model::{Game, NetworkGame};
 use crate::synthesis::teams::{Attempt, win_in_teams};
-use crate::synthesis::{Arena, InTeams, Options, Outcome, Statistics, Verdict, as_one_team};
+use crate::synthesis::{Arena, InTeams, Options, Outcome, Statistics, Verdict, as_win_alone};
 use crate::transform::{Timing, replacing_sensors};
 use crate::{Backend, Error};
 
@@ -55,7 +55,7 @@ impl Plan {
         let solve = |view: Game| {
             let result = self.of_team(view).solve_briefly(backend, options);
             budget.check().map(|()| match result {
-                Some(Ok(won)) if won.verdict() == Verdict::Controllable => Attempt::Won(as_one_team(won, budget)),
+                Some(Ok(won)) if won.verdict() == Verdict::Controllable => Attempt::Won(as_win_alone(won, budget)),
                 Some(_) => Attempt::Lost,
                 None => Attempt::Undecided,
             })

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use nnc_polyhedra::{AffineMap, LinearExpr, Poly, Polyhedron, Region, Variable};
 
-use crate::controller::Controller;
+use crate::controller::{Controller, Steering};
 use crate::geometry::{States, subtract};
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
@@ -17,13 +17,14 @@ const MOST_PIECES_OF_A_STOPPED_RUN: usize = 1000;
 pub(crate) struct Scene<'a> {
     pub outcome: &'a Outcome<Poly>,
     pub controller: Option<&'a Controller<Poly>>,
+    pub steering: Option<Steering>,
     /// The region, or what a run on a game with a goal had proved to win when it stopped.
     pub winning: Option<&'a States<Poly>>,
     /// Every second layer of a game with a goal.
     pub bands: Option<States<Poly>>,
     /// What loses at the rates of the cells, although the plant itself may win.
     pub suspect: Option<&'a States<Poly>>,
-    losing: Cow<'a, States<Poly>>,
+    pub losing: Cow<'a, States<Poly>>,
 }
 
 impl<'a> Scene<'a> {
@@ -37,6 +38,7 @@ impl<'a> Scene<'a> {
         Ok(Self {
             outcome,
             controller,
+            steering: None,
             winning: has_wins.then(|| outcome.won_states(budget)).transpose()?,
             bands: bands(outcome, budget)?,
             suspect: on_cells.filter(|it| note_on_left_out(it).is_none()).map(Outcome::losing),

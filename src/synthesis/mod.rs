@@ -57,7 +57,7 @@ pub(crate) use self::ranking::Ranking;
 pub(crate) use self::reachable::reachable_bounds;
 pub(crate) use self::readings::{Readings, indexed};
 pub use self::reductions::time::ZenoCycle;
-pub(crate) use self::reductions::{as_one_team, hold_on, with_holding_layers, with_one_command_on_its_way};
+pub(crate) use self::reductions::{as_win_alone, hold_on, with_holding_layers, with_one_command_on_its_way};
 pub use self::safety::SorCall;
 #[cfg(feature = "ppl")]
 pub(crate) use self::safety::solve_by_rounds;

@@ -6,6 +6,7 @@ use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use lha_checker::steps::ControlLaw;
+use lha_model::steps::SteeredPlant;
 use lha_model::teams::Split;
 use nnc_polyhedra::{Poly, Polyhedron};
 
@@ -230,7 +231,7 @@ impl<P: Polyhedron> Outcome<P> {
         }
         if let Some(law) = self.law() {
             let start = self.arena.plant().initial_states().state_outside(&self.arena.plant().no_states())?;
-            let region = Rough::new(&Formula::all(law.frame.constraints(&law.shape())));
+            let region = Rough::new(&Formula::all(law.start(&SteeredPlant::new(self.game()).ok()?)));
             return share(self.game(), &start, |values| region.holds_at(values));
         }
         let is_rough = self.cells.is_some() || self.game().provenance().sensors().is_some();

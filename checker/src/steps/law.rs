@@ -4,7 +4,7 @@
 
 use lha_model::polyhedra::{BigInt, BigRational, Constraint, Relation};
 use lha_model::steps::{Enclosure, Interval, SteeredPlant};
-use num_traits::Signed;
+use num_traits::{Signed, ToPrimitive};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +19,16 @@ pub struct ControlLaw {
     pub frame: Frame,
     /// How far the reading of each coordinate may be from its value. It is 0 for a control.
     pub tolerances: Vec<i64>,
-    /// With the frame's domain, the true states that it keeps at each tick.
+    /// By rank. With safety there is one. With a goal, the first lies in it, and each other leads into the one before.
+    pub stages: Vec<Stage>,
+}
+
+/// With a goal, a reading gets the first stage that holds all states which can give it. So a period must end *deep* in a
+/// stage: by twice the tolerances.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stage {
+    /// With the frame's domain, the true states at a tick.
     pub region: Vec<Side>,
     /// Sides over readings and controls. Each bounds the last control that it has, so the controls can be picked in turn.
     pub choice: Vec<Side>,
@@ -28,10 +37,19 @@ pub struct ControlLaw {
     pub permits: Option<Vec<Side>>,
 }
 
-/// One period from a state of a frame's domain.
+impl Stage {
+    pub fn permits(&self) -> &[Side] {
+        self.permits.as_ref().unwrap_or(&self.choice)
+    }
+}
+
+/// One period from a state of a frame's domain. What the domain itself makes sure of is left out.
 pub struct Stretch {
-    /// What keeps the plant's limits all the way, apart from what the domain itself does.
+    /// What keeps the plant's limits all the way, and the next state in the domain.
     pub demands: Vec<Constraint>,
+    /// With the objective stay, what keeps the goal all the way.
+    pub to_stay: Vec<Constraint>,
+    /// The map to the next tick.
     pub end: Enclosure,
 }
 
@@ -45,14 +63,18 @@ impl Stretch {
                 it.is_positive() || demand.relation() == Relation::GreaterOrEqual && !it.is_negative()
             })
         };
-        let (mut demands, mut seen) = (Vec::new(), FxHashSet::default());
-        for map in tube.parts.iter().flatten() {
-            for limit in &plant.limits {
-                let demand = surely(map, limit)?;
-                demands.extend(demand.filter(|it| !is_plain(it) && seen.insert(it.clone())));
+        let keeping = |maps: &[Enclosure], limits: &[Constraint]| {
+            let (mut demands, mut seen) = (Vec::new(), FxHashSet::default());
+            for (map, limit) in maps.iter().flat_map(|map| limits.iter().map(move |limit| (map, limit))) {
+                demands.extend(surely(map, limit)?.filter(|it| seen.insert(it.clone()) && !is_plain(it)));
             }
-        }
-        Some(Self { demands, end: tube.end })
+            Some(demands)
+        };
+        let (on_the_way, end) = (tube.parts.as_flattened(), plant.to_next_tick(tube.end));
+        let in_domain: Vec<Constraint> = frame.sides_of(&plant.states()).iter().map(|it| frame.side(it)).collect();
+        let demands = [keeping(on_the_way, &plant.limits)?, keeping(std::slice::from_ref(&end), &in_domain)?].concat();
+        let to_stay = if plant.sampled.objective().settles() { keeping(on_the_way, &plant.goal)? } else { Vec::new() };
+        plant.is_convex.then_some(Self { demands, to_stay, end })
     }
 }
 
@@ -90,13 +112,38 @@ impl ControlLaw {
     const LARGEST_BOUND: u64 = 1 << 61;
     const MOST_COORDINATES: usize = 256;
 
-    pub fn permits(&self) -> &[Side] {
-        self.permits.as_ref().unwrap_or(&self.choice)
+    /// A stage's region, with each control within its range.
+    pub fn shape(&self, stage: &Stage) -> Shape {
+        Shape { cuboid: self.frame.domain.clone(), sides: stage.region.clone() }
     }
 
-    /// The region, with each control within its range.
-    pub fn shape(&self) -> Shape {
-        Shape { cuboid: self.frame.domain.clone(), sides: self.region.clone() }
+    /// The sides of a stage's region, moved outward by so many times the tolerances.
+    pub fn moved(&self, stage: &Stage, times: i64) -> Vec<Side> {
+        self.shape(stage).blurred(&self.tolerances.iter().map(|it| it * times).collect::<Vec<_>>()).sides
+    }
+
+    /// The sides within which a period must end to count as in a stage.
+    fn landing(&self, plant: &SteeredPlant, stage: &Stage) -> Vec<Side> {
+        self.moved(stage, if plant.sampled.objective().is_safety() { 0 } else { -2 })
+    }
+
+    /// The true states from which it is proved to win.
+    pub fn winning(&self, plant: &SteeredPlant) -> Shape {
+        let sides = self.stages.last().map(|last| self.landing(plant, last)).unwrap_or_default();
+        Shape { cuboid: self.frame.domain.clone(), sides }
+    }
+
+    /// The same as inequalities without the controls.
+    pub fn start(&self, plant: &SteeredPlant) -> Vec<Constraint> {
+        let sides = self.frame.sides_of(&plant.states()).into_iter().chain(self.winning(plant).sides);
+        sides.map(|side| self.frame.side(&side)).collect()
+    }
+
+    /// The most stages that a plant's objective and deadline allow.
+    pub fn most_stages(plant: &SteeredPlant) -> usize {
+        let ticks = |time: &BigRational| (time / &plant.sampled.period).floor().to_usize();
+        let ticks = plant.sampled.game.provenance().deadline().and_then(ticks).unwrap_or(usize::MAX);
+        if plant.sampled.objective().is_safety() { 1 } else { ticks.saturating_add(1) }
     }
 
     /// Whether its numbers mean anything for a plant. Nothing else may be asked of it unless they do.
@@ -109,34 +156,46 @@ impl ControlLaw {
         };
         let is_small = |value: i64| value.unsigned_abs() < Self::LARGEST_VALUE as u64;
         let has_ranges = |sides: &[Side]| self.frame.sides_of(controls).iter().all(|range| sides.contains(range));
+        let is_whole = |stage: &Stage| {
+            stage.region.iter().chain(&stage.choice).chain(stage.permits()).all(is_short)
+                && stage.region.iter().all(|side| side.level(controls).is_none())
+                && stage.choice.iter().all(|side| side.level(controls).is_some())
+                && has_ranges(&stage.choice)
+                && has_ranges(stage.permits())
+        };
         dimension <= Self::MOST_COORDINATES
             && self.frame.fits(dimension)
             && self.frame.domain.iter().all(|span| is_small(span.low) && is_small(span.high))
             && self.tolerances.len() == dimension
             && self.tolerances.iter().all(|&it| it >= 0 && is_small(it))
             && controls.iter().all(|&control| self.tolerances[control] == 0)
-            && self.region.iter().chain(&self.choice).chain(self.permits()).all(is_short)
-            && self.region.iter().all(|side| side.level(controls).is_none())
-            && self.choice.iter().all(|side| side.level(controls).is_some())
-            && has_ranges(&self.choice)
-            && has_ranges(self.permits())
+            && (1..=Self::most_stages(plant)).contains(&self.stages.len())
+            && self.stages.iter().all(is_whole)
     }
 
-    /// Whether its tolerances cover the sensors' errors, with the rounding to its own grid and to theirs.
+    /// Whether its tolerances cover the sensors' errors, with the rounding to its own grid and to theirs. Earlier controls
+    /// are known exactly, if they are on the grid.
     pub fn bears_sensors(&self, plant: &SteeredPlant) -> bool {
-        let sensors = plant.sampled.game.provenance().sensors().cloned().unwrap_or_default();
-        plant.states().into_iter().all(|at| {
-            let rounding = (&self.frame.scales[at] * BigInt::from(2)).recip();
-            self.tolerance(at) >= sensors.tolerance(at).max(sensors.error(at) + rounding)
-        })
+        let (provenance, scales) = (plant.sampled.game.provenance(), &self.frame.scales);
+        let (sensors, remembered) = (provenance.sensors().cloned().unwrap_or_default(), plant.remembered());
+        let is_borne = |at: usize| match remembered.iter().find(|(own, _)| *own == at) {
+            Some(&(_, control)) => scales[at] == scales[control],
+            None => {
+                self.tolerance(at)
+                    >= sensors.tolerance(at).max(sensors.error(at) + (&scales[at] * BigInt::from(2)).recip())
+            }
+        };
+        let mut at_rest = provenance.history().into_iter().flat_map(|it| it.start.iter().zip(&plant.controls));
+        plant.states().into_iter().all(is_borne)
+            && at_rest.all(|(value, &control)| (value * &scales[control]).is_integer())
     }
 
     pub fn tolerance(&self, coordinate: usize) -> BigRational {
         self.frame.value(coordinate, self.tolerances[coordinate])
     }
 
-    /// Shows that each reading of a state of the region leaves a choice, and that whatever is chosen or permitted keeps
-    /// the limits for a period and ends in the region. `stretch` is that of its frame.
+    /// Shows that each reading of a state of a stage leaves a choice, and that whatever is chosen or permitted keeps the
+    /// limits for a period and ends where it should. `stretch` is that of its frame.
     ///
     /// # Errors
     /// What is not shown, or the limit that was reached.
@@ -144,14 +203,36 @@ impl ControlLaw {
         if !self.fits(plant) {
             return Err(mismatch("its law is damaged"));
         }
-        (0..plant.controls.len()).try_for_each(|level| self.check_choice(plant, level, budget))?;
-        let mut demands = stretch.demands.clone();
-        for side in self.frame.sides_of(&plant.states()).iter().chain(&self.region) {
-            budget.check()?;
-            demands.extend(surely(&stretch.end, &self.frame.side(side)).ok_or(mismatch("its region cannot be kept"))?);
+        let first = &self.stages[0];
+        if plant.sampled.objective().ends_in_goal() {
+            let (states, readings) = (self.shape(first), self.readings());
+            let polytope = Polytope::of(&self.frame, &states, &readings, &self.tolerances);
+            if !plant.goal.iter().all(|side| polytope.implies(side)) {
+                return Err(mismatch("its first stage is not shown to be in the goal"));
+            }
+        } else {
+            let demands = [&stretch.demands[..], &stretch.to_stay].concat();
+            self.check_stage(plant, [first, first], demands, &stretch.end, budget)?;
         }
-        let states = self.shape();
-        for sides in [&self.choice].into_iter().chain(&self.permits) {
+        let mut pairs = self.stages.iter().skip(1).zip(&self.stages);
+        pairs.try_for_each(|pair| self.check_stage(plant, pair.into(), stretch.demands.clone(), &stretch.end, budget))
+    }
+
+    fn check_stage(
+        &self,
+        plant: &SteeredPlant,
+        [stage, next]: [&Stage; 2],
+        mut demands: Vec<Constraint>,
+        end: &Enclosure,
+        budget: &dyn Limited,
+    ) -> Result<()> {
+        (0..plant.controls.len()).try_for_each(|level| self.check_choice(plant, stage, level, budget))?;
+        for side in &self.landing(plant, next) {
+            budget.check()?;
+            demands.extend(surely(end, &self.frame.side(side)).ok_or(mismatch("its region cannot be kept"))?);
+        }
+        let states = self.shape(stage);
+        for sides in [&stage.choice].into_iter().chain(&stage.permits) {
             let readings = Shape { sides: sides.clone(), ..self.readings() };
             let polytope = Polytope::of(&self.frame, &states, &readings, &self.tolerances);
             for demand in &demands {
@@ -169,12 +250,12 @@ impl ControlLaw {
     }
 
     /// Whatever the earlier controls are, each upper bound on this one is a whole step above each lower bound.
-    fn check_choice(&self, plant: &SteeredPlant, level: usize, budget: &dyn Limited) -> Result<()> {
-        let (controls, control, states) = (&plant.controls, plant.controls[level], self.shape());
-        let earlier = self.choice.iter().filter(|side| side.level(controls) < Some(level)).cloned().collect();
+    fn check_choice(&self, plant: &SteeredPlant, stage: &Stage, level: usize, budget: &dyn Limited) -> Result<()> {
+        let (controls, control, states) = (&plant.controls, plant.controls[level], self.shape(stage));
+        let earlier = stage.choice.iter().filter(|side| side.level(controls) < Some(level)).cloned().collect();
         let readings = Shape { sides: earlier, ..self.readings() };
         let polytope = Polytope::of(&self.frame, &states, &readings, &self.tolerances);
-        let own = self.choice.iter().filter(|side| side.level(controls) == Some(level));
+        let own = stage.choice.iter().filter(|side| side.level(controls) == Some(level));
         let (uppers, lowers): (Vec<&Side>, Vec<&Side>) = own.partition(|side| side.factors[control] > 0);
         for upper in uppers {
             budget.check()?;

@@ -11,7 +11,7 @@ mod span;
 mod strategy;
 
 pub use self::frame::Frame;
-pub use self::law::{ControlLaw, Stretch};
+pub use self::law::{ControlLaw, Stage, Stretch};
 pub use self::proof::{Leg, MOMENTS, Reply, Route, Snare, StepProof, Trap, Win, faces};
 pub use self::refutation::{Reason, Refutation, Siege};
 pub use self::span::{Cuboid, Shape, Side, Span};

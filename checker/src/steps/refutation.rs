@@ -38,21 +38,23 @@ pub enum Reason {
 /// One period in which the environment holds whichever push is worst for an inequality.
 pub struct Siege {
     pub flow: LinearFlow,
-    /// Its further coordinates are the pushes that can vary.
+    /// It ends at the next tick. Its further coordinates are the pushes that can vary.
     pub tube: Tube,
     pub pushes: Vec<Interval>,
 }
 
 impl Siege {
-    /// `None` unless the frame's domain holds all safe states, and the environment is free to push.
+    /// `None` unless the frame's domain holds all safe states, the environment is free to push, and no goal ends a play.
     pub fn new(plant: &SteeredPlant, frame: &Frame) -> Option<Self> {
+        (!plant.sampled.objective().ends_in_goal()).then_some(())?;
         let domain = frame.fits(plant.dimension()).then(|| frame.intervals(&frame.domain))?;
         let holds = |(own, safe): (&Interval, &Interval)| own.ends().is_some() && own.hull(safe) == *own;
         domain.iter().zip(&plant.safe_box()?).all(holds).then_some(())?;
         let flow = plant.flow_for_losses()?;
         let (held, pushes) = flow.with_held_pushes();
         let accuracy = Accuracy { domain: &[domain, pushes.clone()].concat(), parts: frame.parts, bits: frame.bits };
-        Some(Self { tube: Tube::new(&held, &plant.sampled.period, accuracy)?, flow, pushes })
+        let Tube { parts, end } = Tube::new(&held, &plant.sampled.period, accuracy)?;
+        Some(Self { tube: Tube { parts, end: plant.to_next_tick(end) }, flow, pushes })
     }
 
     /// A form that is not negative wherever a map's result keeps another form so under every push.

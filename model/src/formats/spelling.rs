@@ -80,8 +80,9 @@ impl Alphabet {
             return names.iter().map(|name| self.spell(name)).collect();
         }
         let with_values = |(location, name): (&Location, _)| {
-            marks(location.name())
-                .fold(format!("{name}"), |name, (_, value)| format!("{name}_{value}").replace('-', "m"))
+            marks(location.name()).fold(format!("{name}"), |name, (_, value)| {
+                format!("{name}_{value}").replace('-', "m").replace('/', "_over_")
+            })
         };
         let names: Vec<String> = automaton.locations().iter().zip(&names).map(with_values).collect();
         self.spell_all(names.iter().map(String::as_str))

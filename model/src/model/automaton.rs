@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use nnc_polyhedra::{BigRational, Constraint};
-use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::affine::WithInputs;
@@ -30,6 +29,22 @@ impl Location {
     #[doc(hidden)]
     pub fn new(name: &str, invariant: impl Into<Formula>, flow: impl IntoIterator<Item = Constraint>) -> Self {
         Self::sharing(name.into(), invariant.into(), tidy(flow).into())
+    }
+
+    /// A location whose flow is given over the rates of so many variables, and then their values.
+    pub(crate) fn with_joint_flow(name: &str, invariant: Formula, joint: Vec<Constraint>, dimension: usize) -> Self {
+        let has_rate = |constraint: &Constraint| constraint.variables().next().is_none_or(|first| first < dimension);
+        let (rates, affine): (Vec<_>, Vec<_>) =
+            joint.into_iter().filter(has_rate).partition(|it| it.dimension() <= dimension);
+        let affine = (!affine.is_empty())
+            .then(|| AffineFlow::new(affine.iter().map(|it| AffineConstraint::from_joint(it, dimension))));
+        affine.into_iter().fold(Self::new(name, invariant, rates), Self::with_affine)
+    }
+
+    /// Its whole flow in that form.
+    pub(crate) fn joint_flow(&self, dimension: usize) -> Vec<Constraint> {
+        let affine = self.affine().into_iter().flat_map(|it| it.constraints.iter()).map(|it| it.joint(dimension));
+        self.flow.iter().cloned().chain(affine).collect()
     }
 
     pub(super) fn sharing(name: Arc<str>, invariant: Formula, flow: Arc<[Constraint]>) -> Self {
@@ -284,7 +299,7 @@ impl Automaton {
     pub fn copy_for(&self, location: usize, values: &[BigRational]) -> Option<usize> {
         let name = self.locations()[location].name();
         let renamed = marks(name).try_fold(name.to_owned(), |name, (variable, old)| {
-            let new = values.get(self.find_variable(variable)?).filter(|value| value.is_integer())?.to_i64()?;
+            let new = values.get(self.find_variable(variable)?)?;
             Some(name.replace(&marked("", [(variable, old)].into_iter()), &marked("", [(variable, new)].into_iter())))
         })?;
         if renamed == name { Some(location) } else { self.find_location(&renamed) }

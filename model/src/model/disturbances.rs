@@ -5,8 +5,8 @@
 use nnc_polyhedra::Constraint;
 
 use super::{
-    AffineConstraint, AffineFlow, Automaton, AutomatonBuilder, Edge, Formula, Game, Location, ModelError, Objective,
-    Outcomes, StateSet, Update, eliminate, projection,
+    Automaton, AutomatonBuilder, Edge, Formula, Game, Location, ModelError, Objective, Outcomes, StateSet, Update,
+    eliminate, projection,
 };
 
 /// An automaton, and which of its variables are disturbances.
@@ -143,21 +143,9 @@ impl<'a> Unseen<'a> {
         }
         automaton.labels().iter().for_each(|label| _ = builder.label(label));
         for (number, location) in automaton.locations().iter().enumerate() {
-            let affine =
-                location.affine().into_iter().flat_map(|it| it.constraints.iter()).map(|it| it.joint(dimension));
-            let joint = self.without_them_in(
-                location.flow().iter().cloned().chain(affine).collect(),
-                &self.bounds(number),
-                dimension,
-            )?;
-            let has_rate =
-                |constraint: &Constraint| constraint.variables().next().is_none_or(|first| first < self.kept);
-            let (rates, affine): (Vec<_>, Vec<_>) =
-                joint.into_iter().filter(has_rate).partition(|it| it.dimension() <= self.kept);
-            let own = Location::new(location.name(), self.projected(location.invariant())?, rates);
-            let affine = (!affine.is_empty())
-                .then(|| AffineFlow::new(affine.iter().map(|it| AffineConstraint::from_joint(it, self.kept))));
-            let own = affine.into_iter().fold(own, Location::with_affine);
+            let flow = self.without_them_in(location.joint_flow(dimension), &self.bounds(number), dimension)?;
+            let own =
+                Location::with_joint_flow(location.name(), self.projected(location.invariant())?, flow, self.kept);
             builder.locations_mut().push(if location.is_frontier() { own.as_frontier() } else { own });
             builder.initially(number, self.somehow(number, automaton.initial().at(number))?);
         }

@@ -1,6 +1,9 @@
 //! Names for what is added to a model.
 
 use std::borrow::Cow;
+use std::fmt::Display;
+
+use nnc_polyhedra::BigRational;
 
 /// `name`, with underscores added until it is not taken.
 pub fn fresh(name: impl Into<String>, mut is_taken: impl FnMut(&str) -> bool) -> String {
@@ -13,14 +16,14 @@ pub fn fresh(name: impl Into<String>, mut is_taken: impl FnMut(&str) -> bool) ->
 
 const MARKS: [char; 2] = ['⟨', '⟩'];
 
-/// The name of the copy of a location in which some integers have these values, as in `idle⟨made=2⟩`.
-pub(crate) fn marked<'a>(name: &str, values: impl Iterator<Item = (&'a str, i64)>) -> String {
+/// The name of the copy of a location in which some integers or controls have these values, as in `idle⟨made=2⟩`.
+pub(crate) fn marked<'a>(name: &str, values: impl Iterator<Item = (&'a str, impl Display)>) -> String {
     let [open, close] = MARKS;
     values.fold(name.to_owned(), |name, (variable, value)| format!("{name}{open}{variable}={value}{close}"))
 }
 
-/// The parts of a location's name, each with the integer and the value that follow it.
-fn parts(name: &str) -> impl Iterator<Item = (&str, Option<(&str, i64)>)> {
+/// The parts of a location's name, each with the variable and the value that follow it.
+fn parts(name: &str) -> impl Iterator<Item = (&str, Option<(&str, BigRational)>)> {
     name.split_inclusive(MARKS[1]).map(|part| {
         let mark = || {
             let (text, mark) = part.strip_suffix(MARKS[1])?.rsplit_once(MARKS[0])?;
@@ -36,8 +39,8 @@ pub fn unmarked(name: &str) -> Cow<'_, str> {
     if name.contains(MARKS[0]) { parts(name).map(|(text, _)| text).collect() } else { name.into() }
 }
 
-/// The integers that a copy of a location fixes, with their values.
-pub fn marks(name: &str) -> impl Iterator<Item = (&str, i64)> {
+/// The variables that a copy of a location fixes, with their values.
+pub fn marks(name: &str) -> impl Iterator<Item = (&str, BigRational)> {
     parts(name).filter_map(|(_, mark)| mark)
 }
 

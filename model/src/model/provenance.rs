@@ -2,7 +2,7 @@
 
 use nnc_polyhedra::{BigRational, Constraint, Variable};
 
-use super::{Automaton, Sensors};
+use super::{Automaton, History, Levels, Sensors};
 
 /// The changes that made a game from the one in the model, in order.
 ///
@@ -19,6 +19,15 @@ pub enum Transformation {
         /// Those variables, in increasing order.
         variables: Vec<usize>,
     },
+    /// The controls act some ticks after they are picked.
+    History(History),
+    /// A controller with controls must reach the goal in time. Nothing is added.
+    Countdown {
+        /// The time allowed.
+        time: BigRational,
+    },
+    /// Commands stand for the controls. This takes the place of [`Controls`](Self::Controls).
+    Levels(Levels),
     /// Several commands can be given as one.
     Combinations {
         /// The most commands in one. With none, longer ones would do nothing new.
@@ -198,6 +207,9 @@ impl Provenance {
     pub fn is_exact(&self) -> bool {
         self.0.iter().all(|step| match step {
             Transformation::Controls { .. }
+            | Transformation::History(_)
+            | Transformation::Countdown { .. }
+            | Transformation::Levels(_)
             | Transformation::Combinations { .. }
             | Transformation::Delay { .. }
             | Transformation::Dwell { .. }
@@ -228,6 +240,16 @@ impl Provenance {
             _ => None,
         });
         listed.unwrap_or_default()
+    }
+
+    /// The earlier values of the controls, if they have dead time.
+    pub fn history(&self) -> Option<&History> {
+        self.0.iter().find_map(|step| if let Transformation::History(it) = step { Some(it) } else { None })
+    }
+
+    /// The commands that stand for the controls, if some do.
+    pub fn levels(&self) -> Option<&Levels> {
+        self.0.iter().find_map(|step| if let Transformation::Levels(it) = step { Some(it) } else { None })
     }
 
     /// The errors with which the controller sees the state, if it has any.
@@ -265,7 +287,7 @@ impl Provenance {
     #[doc(hidden)]
     pub fn first_added_variable(&self) -> usize {
         let clocks = [self.delay_clock(), self.dwell().map(|(clock, _)| clock), self.period().map(|(clock, _)| clock)];
-        clocks.into_iter().flatten().min().unwrap_or(usize::MAX)
+        clocks.into_iter().flatten().chain(self.history().map(|it| it.first)).min().unwrap_or(usize::MAX)
     }
 
     pub(crate) fn delay_clock(&self) -> Option<usize> {
@@ -300,12 +322,16 @@ impl Provenance {
     }
 
     /// The values that a state has unless it says otherwise: the [known clocks](Self::known_clocks), no command on its
-    /// way, 0 for each control, and the credit of a controller that has rested.
+    /// way, each control at rest, and the credit of a controller that has rested.
     pub fn default_values(&self) -> Vec<(usize, BigRational)> {
         let credit = self.pace().map(|(pace, clock)| (clock, pace.full_credit()));
         let queue = self.queue().into_iter().flat_map(|queue| queue.first..=queue.has_arrived());
         let zeros = queue.chain(self.controls().iter().copied()).map(|it| (it, BigRational::default()));
-        self.known_clocks().into_iter().chain(zeros).chain(credit).collect()
+        let earlier =
+            self.history().into_iter().flat_map(|it| it.variables().map(|(at, of)| (at, it.start[of].clone())));
+        let set = self.levels().into_iter().flat_map(|it| it.controls.iter().zip(&it.settings[0]));
+        let at_rest = earlier.chain(set.map(|((control, _), band)| (*control, band.middle.clone())));
+        self.known_clocks().into_iter().chain(zeros).chain(at_rest).chain(credit).collect()
     }
 
     /// What holds at a tick.
@@ -351,6 +377,7 @@ impl Provenance {
     pub fn deadline(&self) -> Option<&BigRational> {
         self.0.iter().find_map(|step| match step {
             Transformation::Deadline { time, .. } => time.as_ref(),
+            Transformation::Countdown { time } => Some(time),
             _ => None,
         })
     }

@@ -20,6 +20,12 @@ pub fn finest_scale(magnitude: &BigRational) -> BigRational {
     scale
 }
 
+/// A value as code takes it: times its scale, rounded, and held within 32 bits.
+pub fn in_steps(value: &BigRational, scale: &BigRational) -> i32 {
+    let nearest = (value * scale).round().to_integer();
+    i32::try_from(nearest.clamp(i32::MIN.into(), i32::MAX.into())).expect("it has been clamped")
+}
+
 /// The errors with which a sampled controller reads the variables. It always knows the location.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sensors {

@@ -68,7 +68,7 @@ impl SampledPlant {
     pub fn new(game: &Game) -> Result<Self, &'static str> {
         let (automaton, provenance) = (game.automaton(), game.provenance());
         let (clock, period) = provenance.period().ok_or("the game has no period")?;
-        if Timing::of(game).delay_can_last_a_period() {
+        if Timing::of(game).delay_can_last_a_period() && provenance.history().is_none() {
             return Err("a command can still be on its way at the next tick");
         }
         if game.is_as_written() || provenance.memory().is_some() || provenance.pace().is_some() {

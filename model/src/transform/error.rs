@@ -24,6 +24,17 @@ pub enum TimingError {
          give `--commands-per-tick` a smaller number"
     )]
     TooManyCombinations(String),
+    /// A control cannot be held from tick to tick.
+    #[error("`{name}` is a control, but {cause}")]
+    Control {
+        /// Its name.
+        name: String,
+        /// What is wrong, as a clause.
+        cause: &'static str,
+    },
+    /// The controls cannot have this number of levels.
+    #[error("the controls cannot have {0} levels each: it takes at least 2, and the game must not get too large")]
+    Levels(usize),
     /// The game did not come from [`Timing::apply`](super::Timing::apply).
     #[error("the game lacks the clocks of its period, delay or dwell time")]
     NotApplied,

@@ -7,13 +7,18 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::TimingError;
 use super::combine::{CommandsPerTick, combined};
+use super::controls::with_history;
 use super::dead_time::queued;
 use super::delay::delayed;
+use super::levels::at_levels;
 use super::pace::{resting, sampled};
 use crate::model::{Formula, Game, Transformation};
 
 /// The most different queues of commands that a game with dead time may have.
 const MOST_QUEUES: usize = 256;
+
+/// The most earlier values of the controls that become variables.
+const LONGEST_HISTORY: usize = 32;
 
 fn has_few_queues(game: &Game, ticks: u32) -> bool {
     (game.controllable().len() + 1).max(2).saturating_pow(ticks) <= MOST_QUEUES
@@ -51,10 +56,26 @@ impl Timing {
     /// # Errors
     /// If a time or the number of commands is out of range.
     pub fn apply(&self, game: &Game) -> Result<Game, TimingError> {
+        self.apply_at_levels(game, None)
+    }
+
+    /// The same, with commands that set each control to one of so many levels.
+    #[doc(hidden)]
+    pub fn apply_at_levels(&self, game: &Game, levels: Option<usize>) -> Result<Game, TimingError> {
         self.validate()?;
         let mut game = game.clone();
         if self.commands_per_tick != CommandsPerTick::default() {
             game = combined(&game, self.commands_per_tick)?;
+        }
+        let controls = game.provenance().controls().len();
+        if let Some(count) = levels.filter(|_| controls > 0) {
+            game = at_levels(&game, count, self.delay.is_none() && self.dwell.is_none())?;
+        } else if let Some((ticks, period)) = self.dead_ticks(&game).zip(self.period.as_ref())
+            && (1..=LONGEST_HISTORY).contains(&controls.saturating_mul(ticks as usize))
+            && game.automaton().edges().is_empty()
+            && self.dwell.is_none()
+        {
+            return Ok(sampled(&with_history(&game, ticks as usize)?, period)?);
         }
         let queue = self.dead_ticks(&game).filter(|&ticks| has_few_queues(&game, ticks));
         if queue.is_some() {
@@ -87,7 +108,10 @@ impl Timing {
     pub fn holds_commands_back(game: &Game) -> bool {
         let timing = Self::of(game);
         let rests_as_long = timing.delay.as_ref().zip(timing.dwell.as_ref()).is_some_and(|(it, dwell)| *dwell >= it.1);
-        timing.dead_ticks(game).is_some() && game.provenance().queue().is_none() && !rests_as_long
+        timing.dead_ticks(game).is_some()
+            && game.provenance().delay_clock().is_some()
+            && game.provenance().queue().is_none()
+            && !rests_as_long
     }
 
     /// The timing that was applied to a game.
@@ -104,8 +128,9 @@ impl Timing {
                 _ => {}
             }
         }
-        if let Some((queue, period)) = game.provenance().queue().zip(timing.period.as_ref()) {
-            let time = period * BigInt::from(queue.ticks);
+        let ticks = game.provenance().queue().map(|it| it.ticks).or(game.provenance().history().map(|it| it.ticks));
+        if let Some((ticks, period)) = ticks.zip(timing.period.as_ref()) {
+            let time = period * BigInt::from(ticks);
             timing.delay = Some((time.clone(), time));
         }
         timing

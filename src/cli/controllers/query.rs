@@ -4,12 +4,13 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::stored::{ControllerArgs, Stored, print_warnings, state_of};
+use crate::cli::output::count;
 use crate::cli::supervisor::LimitArgs;
 use crate::cli::{Error, Result, Status, last_words, output};
-use crate::controller::{Advice, Controller, Decision, Steering};
+use crate::controller::{Advice, Controller, Decision, Permit, Steering};
 use crate::formats::{Limits, Source, parse_states};
 use crate::geometry::{State, float};
-use crate::model::Game;
+use crate::model::{Automaton, Game};
 use crate::polyhedra::Poly;
 use crate::report::json;
 
@@ -110,7 +111,22 @@ fn controls_text(steering: &Steering, state: &State, advice: Option<&json::Contr
         )
     });
     let caveat = if own.len() > 1 { "  each range holds while the other controls are the controller's\n" } else { "" };
-    format!("winning: the reading {readings}\n{}{caveat}", lines.collect::<String>())
+    let rank = steering.rank(&steering.readings_of(state)).filter(|_| !steering.game().objective().is_safety());
+    if rank == Some(0) && steering.game().objective().ends_in_goal() {
+        return format!("winning: the reading {readings}\n  it is in the goal, where the play ends\n");
+    }
+    let rank = rank.map(|rank| format!("  the goal is at most {} away\n", count(rank, "tick"))).unwrap_or_default();
+    format!("winning: the reading {readings}\n{rank}{}{caveat}", lines.collect::<String>())
+}
+
+fn permit_text(automaton: &Automaton, permit: &Permit) -> String {
+    let ranges =
+        permit.ranges.iter().map(|(variable, range)| match (&automaton.variables()[*variable], range.start()) {
+            (name, low) if low == range.end() => format!("{name} at {}", float(low)),
+            (name, low) => format!("{name} from {} to {}", float(low), float(range.end())),
+        });
+    let command = permit.command.map(|label| format!("{} with ", automaton.labels()[label])).unwrap_or_default();
+    command + &ranges.collect::<Vec<_>>().join(" and ")
 }
 
 fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String {
@@ -141,8 +157,11 @@ fn text(controller: &Controller<Poly>, state: &State, advice: &Advice) -> String
             command.edges().iter().map(|&edge| automaton.locations()[automaton.edges()[edge].target()].written_name());
         format!("{} (to {})", automaton.labels()[command.label()], targets.collect::<Vec<_>>().join(" or "))
     };
-    let permitted: Vec<String> = advice.permitted.iter().map(describe).collect();
-    let permitted = if permitted.is_empty() { "nothing".to_owned() } else { permitted.join(", ") };
+    let permitted = match &controller.permits(state, advice)[..] {
+        _ if advice.permitted.is_empty() => "nothing".to_owned(),
+        [] => advice.permitted.iter().map(describe).collect::<Vec<_>>().join(", "),
+        permits => permits.iter().map(|permit| permit_text(automaton, permit)).collect::<Vec<_>>().join(", or "),
+    };
     let rank = advice.rank.map_or(String::new(), |rank| format!("  rank       {rank}\n"));
     let seen = if controller.takes_as_reading(state) { "the reading " } else { "" };
     format!("winning: {seen}{}\n{rank}  may wait   {wait}\n  permitted  {permitted}\n", state.display(automaton))

@@ -109,7 +109,10 @@ pub fn run(args: &Args) -> Result<Status> {
             "help: a shorter period or a better sensor may win, or `--within SET` with the states that can occur",
         );
     } else if solved.verdict() == Verdict::Unknown && !solved.game().provenance().controls().is_empty() {
-        output::note("help: a shorter period or fewer initial states may win; bounds on every variable help both ways");
+        output::note(
+            "help: a shorter period or fewer initial states may win, and `--levels N` goes on with N values of each \
+             control; bounds on every variable help both ways",
+        );
     } else if solved.verdict() == Verdict::Unknown && solved.statistics().is_in_steps {
         output::note("help: a shorter period may win; with `--deadline`, the general solver tries a goal too");
     } else if let Some(cells) = solved.cells() {

@@ -67,14 +67,20 @@ impl<'a> CWriter<'a> {
         let Self { program, name, upper } = self;
         let header: String =
             program.header.iter().map(|line| format!(" * {line}").trim_end().to_owned() + "\n").collect();
-        let (location_names, action_names) =
-            (self.numbered("AT_", &program.locations), self.numbered("", &program.actions));
+        let location_names = self.numbered("AT_", &program.locations);
+        let action_names: String =
+            program.shown_actions().map(|(number, item)| self.define("", item, number)).collect();
+        let outputs = program.outputs.as_ref().map(|outputs| {
+            let fields: String = outputs.fields().map(|field| format!("    int32_t {field};\n")).collect();
+            format!("    /* The controls to hold, times their scales. Before a shield's call they are the proposal. */\n{fields}    int32_t setting;\n")
+        });
+        let outputs = outputs.unwrap_or_default();
         let (locations, actions) = (program.locations.len(), program.actions.len());
         let values = program.inputs.len().max(1);
         let scale = |(item, scale): (&Item, &BigRational)| self.define("SCALE_", item, literal(scale));
         let integers = if program.places.is_some() { "    int32_t integers;\n" } else { "" };
         let common = program.common_scale().map(|scale| format!("#define {upper}_SCALE {scale}\n"));
-        let scales: String = program.fields().map(scale).chain(common).collect();
+        let scales: String = program.scales().map(scale).chain(common).collect();
         let sensors = fields("int64_t", program.fields().map(|(item, _)| item));
         let stateless = program.stateless.as_ref().map(|it| self.stateless_declarations(it)).unwrap_or_default();
         let command = if program.parts().is_empty() { "" } else { COMMAND_DECLARATION };
@@ -103,7 +109,7 @@ extern \"C\" {{
 /* What the controller remembers. */
 struct {name}_state {{
     int32_t values[{values}];
-{integers}    /* 1 if the last readings were outside the winning region, so that the action was only the best that it knew. */
+{integers}{outputs}    /* 1 if the last readings were outside the winning region, so that the action was only the best that it knew. */
     uint8_t outside;
 }};
 
@@ -163,6 +169,7 @@ int32_t {name}_shield(int32_t location, const struct {name}_readings *readings, 
             ("BASE", Some(1 << tables.digit_bits)),
             ("TIME_LEFT", tables.time_left),
             ("COPIES", Some(called_in(program.game()).len())),
+            ("CONTROLS", program.outputs.as_ref().map(|outputs| outputs.controls.len())),
             ("KEY", program.places.as_ref().map(Places::width)),
             ("FIRST_INTEGERS", program.places.as_ref().map(|places| places.start as usize)),
         ];
@@ -179,7 +186,7 @@ int32_t {name}_shield(int32_t location, const struct {name}_readings *readings, 
         if readings.is_empty() {
             readings = "    (void)values;\n    (void)sensors;\n".to_owned();
         }
-        let (flash, runtime) = (self.prefixed(include_str!("flash.c")), self.prefixed(include_str!("runtime.c")));
+        let (flash, runtime) = (self.prefixed(include_str!("flash.c")), self.runtime());
         let stateless = program.stateless.as_ref().map(|it| self.stateless_definitions(it)).unwrap_or_default();
         let (command, integers) = (self.command(), self.integers());
         format!(
@@ -191,6 +198,33 @@ static void {name}_take_readings(int32_t values[], const struct {name}_sensors *
 {readings}}}
 {integers}{command}{stateless}"
         )
+    }
+
+    fn runtime(&self) -> String {
+        let (before, after) = include_str!("runtime.c").split_once("$BANDS").expect("it has a place for the controls");
+        let outputs = self.program.outputs.as_ref().map(|outputs| {
+            let each = |line: &dyn Fn(usize, String) -> String| {
+                outputs.fields().enumerate().map(|(at, it)| line(at, it)).collect::<String>()
+            };
+            let (take, put) = (
+                each(&|at, field| format!("    controls[{at}] = state->{field};\n")),
+                each(&|at, field| format!("    state->{field} = controls[{at}];\n")),
+            );
+            let name = &self.name;
+            format!(
+                "{}static void {name}_take_controls(int32_t controls[], const struct {name}_state *state)
+{{
+{take}}}
+
+static void {name}_put_controls(struct {name}_state *state, const int32_t controls[])
+{{
+{put}}}
+{}",
+                outputs.listings(|listing| self.table(listing)),
+                self.prefixed(include_str!("bands.c")),
+            )
+        });
+        [self.prefixed(before), outputs.unwrap_or_default(), self.prefixed(after)].concat()
     }
 
     fn integers(&self) -> String {

@@ -6,8 +6,10 @@ use nnc_polyhedra::BigRational;
 use num_traits::ToPrimitive;
 
 use super::memory::{Input, Supply};
+use super::outputs::Outputs;
 use super::places::Places;
 use super::tables::{Tables, copy_with};
+use crate::model::in_steps;
 
 /// A [`Program`](super::Program) with its memory. It gives the answers of the generated `step` and `step_with`.
 ///
@@ -36,6 +38,8 @@ pub struct Device {
     integers: i32,
     readings: usize,
     actions: usize,
+    /// If commands stand for controls: their tables, the last setting, and the values.
+    outputs: Option<(Outputs, usize, Vec<i32>)>,
 }
 
 impl Device {
@@ -56,7 +60,39 @@ impl Device {
                 places.measured.iter().filter_map(|(own, _)| measured.iter().position(|it| it == own)).collect();
             (places, positions)
         });
-        Self { tables, sensors, values, is_outside: false, places, integers, readings: measured.len(), actions }
+        Self {
+            tables,
+            sensors,
+            values,
+            is_outside: false,
+            places,
+            integers,
+            readings: measured.len(),
+            actions,
+            outputs: None,
+        }
+    }
+
+    pub(super) fn setting(self, outputs: Option<Outputs>) -> Self {
+        Self { outputs: outputs.map(|it| (it.clone(), 0, it.at_rest())), ..self }
+    }
+
+    /// The values to hold for the program's [controls](super::Program::controls), as the last call has set them.
+    pub fn controls(&self) -> Vec<BigRational> {
+        let all = self.outputs.iter().flat_map(|(outputs, _, values)| outputs.controls.iter().zip(values));
+        all.map(|((.., scale), &steps)| BigRational::from_integer(steps.into()) / scale).collect()
+    }
+
+    /// Proposes values of the controls for the next [`step_with`](Self::step_with).
+    ///
+    /// # Panics
+    /// If their number is another.
+    pub fn propose(&mut self, proposal: &[BigRational]) {
+        assert_eq!(proposal.len(), self.controls().len(), "each control needs one value");
+        if let Some((outputs, _, values)) = &mut self.outputs {
+            *values =
+                proposal.iter().zip(&outputs.controls).map(|(value, (.., scale))| in_steps(value, scale)).collect();
+        }
     }
 
     /// The action for this tick. Call it exactly once a tick, with a value for each of the program's
@@ -94,12 +130,20 @@ impl Device {
             let key = [location.to_i32(), Some(self.integers)].into_iter().chain(scaled).collect::<Option<Vec<_>>>();
             key.map_or(usize::MAX, |key| copy_with(&places.rows, &key))
         });
+        let proposed = proposed.map(|proposed| {
+            let is_permitted = |action: usize| self.tables.permits(location, &self.values, action);
+            self.outputs.as_ref().map_or(proposed, |(outputs, setting, proposal)| {
+                outputs.tables().closest(*setting, proposed, proposal, is_permitted)
+            })
+        });
         let mut probe = self.values.clone();
         let (action, is_outside) = self.tables.step(location, &mut self.values, &mut probe, proposed);
         self.is_outside = is_outside;
         if let Some((places, _)) = self.places.as_ref().filter(|_| location != usize::MAX) {
             self.integers = places.after[location * self.actions + action];
         }
-        action
+        self.outputs.as_mut().map_or(action, |(outputs, setting, values)| {
+            outputs.tables().give(action, setting, values, proposed.is_some() && !is_outside)
+        })
     }
 }

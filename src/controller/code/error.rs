@@ -76,6 +76,12 @@ pub enum CodeError {
          `--within`, or model a difference in its place"
     )]
     Unbounded(String),
+    /// The code has to read this control, and its scale cannot show the levels.
+    #[error("the levels of `{0}` are no whole numbers at its scale; give it a finer one with `--scale`")]
+    OffTheGrid(String),
+    /// Beside controls, the label of a command has to tell which transition is meant.
+    #[error("beside controls, each choice of the controller's needs a label of its own")]
+    RivalsOfControls,
     /// A scale is given for this name.
     #[error("`--scale`: the game has no variable `{0}`")]
     NoSuchVariable(String),

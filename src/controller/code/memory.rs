@@ -40,8 +40,7 @@ pub(super) struct Misfit {
 impl Input {
     /// The input for a value. One beyond 32 bits is held at their end.
     pub fn scaled(&self, value: &BigRational) -> i32 {
-        let nearest = (value * &self.scale).round().to_integer();
-        nearest.to_i32().unwrap_or(if nearest.is_negative() { i32::MIN } else { i32::MAX })
+        crate::model::in_steps(value, &self.scale)
     }
 }
 

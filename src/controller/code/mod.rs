@@ -10,6 +10,7 @@ mod error;
 mod header;
 mod memory;
 mod names;
+mod outputs;
 mod parts;
 mod places;
 mod plain_loop;

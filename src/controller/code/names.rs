@@ -16,6 +16,11 @@ impl Item {
     pub fn field(&self) -> String {
         format!("in_{}", self.identifier.to_ascii_lowercase())
     }
+
+    /// That of a control's field.
+    pub fn output(&self) -> String {
+        format!("out_{}", self.identifier.to_ascii_lowercase())
+    }
 }
 
 /// A name in ASCII letters, digits and underscores. A character outside ASCII becomes its code, as in `u5173`.

@@ -1,16 +1,16 @@
 //! Which copy of a location the plant is in. A caller names the location as the model's text has it.
 //!
-//! An integer that follows from the commands is remembered, and any other is measured.
+//! An integer that follows from the commands is remembered, and any other is measured. So is a control with levels.
 
 use std::collections::BTreeMap;
 
 use nnc_polyhedra::{BigRational, Poly};
-use num_traits::{One, ToPrimitive};
+use num_traits::One;
 
 use super::actions::{Moves, called_in};
 use super::memory::{Input, Supply};
 use crate::controller::Controller;
-use crate::model::{Edge, Game, is_overflow, marks};
+use crate::model::{Edge, Game, in_steps, is_overflow, marks};
 
 #[derive(Clone)]
 pub(super) struct Places {
@@ -27,7 +27,7 @@ pub(super) struct Places {
 }
 
 /// The values of some integers in a location.
-fn values_in(game: &Game, location: usize, integers: &[usize]) -> Vec<i64> {
+fn values_in(game: &Game, location: usize, integers: &[usize]) -> Vec<BigRational> {
     let automaton = game.automaton();
     let all = marks(automaton.locations()[location].name());
     all.filter(|(name, _)| integers.iter().any(|&it| automaton.variables()[it] == *name))
@@ -68,7 +68,8 @@ impl Places {
             integers.iter().partition(|&&it| follows_from_commands(game, it, &starts));
         let scale = |variable: usize| {
             let input = inputs.iter().find(|input| input.variable == variable && input.supply == Supply::Measured);
-            input.map_or_else(BigRational::one, |input| input.scale.clone())
+            let control = game.provenance().levels().and_then(|it| it.controls.iter().find(|it| it.0 == variable));
+            input.map(|input| &input.scale).or(control.map(|it| &it.1)).map_or_else(BigRational::one, Clone::clone)
         };
         let scales: Vec<(usize, BigRational)> = measured.iter().map(|&variable| (variable, scale(variable))).collect();
 
@@ -82,12 +83,8 @@ impl Places {
                 if is_overflow(&name) { -1 } else { numbered(&mut names, name.into_owned()) },
                 memory_in(location),
             ]);
-            let scaled = |(value, (_, scale)): (i64, &(usize, BigRational))| {
-                (scale * BigRational::from_integer(value.into())).round().to_i32()
-            };
-            rows.extend(
-                values_in(game, location, &measured).into_iter().zip(&scales).map(|it| scaled(it).unwrap_or(i32::MAX)),
-            );
+            let scaled = |(value, (_, scale)): (BigRational, &(usize, BigRational))| in_steps(&value, scale);
+            rows.extend(values_in(game, location, &measured).into_iter().zip(&scales).map(scaled));
             for action in &moves.actions {
                 let edges = outgoing[location].iter().map(|&edge| &automaton.edges()[edge]);
                 let mut taken =

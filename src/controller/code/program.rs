@@ -12,6 +12,7 @@ use super::anchors::anchors;
 use super::header::header;
 use super::memory::{Input, Supply};
 use super::names::{Item, items};
+use super::outputs::Outputs;
 use super::parts::Parts;
 use super::places::Places;
 use super::shipping::{Shipped, ship};
@@ -44,6 +45,8 @@ pub struct Program {
     pub(super) places: Option<Places>,
     /// The integers that are measured for that alone.
     pub(super) integers: Vec<(usize, Item)>,
+    /// If commands stand for controls, their values.
+    pub(super) outputs: Option<Outputs>,
     moves: Moves,
 }
 
@@ -88,16 +91,17 @@ impl Program {
     }
 
     fn assembled(own: &Controller<Poly>, parts: Parts, budget: &Budget) -> Result<Self, CodeError> {
-        let Parts { controller, settings, inputs, tables, stateless, moves } = parts;
+        let Parts { controller, settings, inputs, tables, stateless, mut moves } = parts;
         let (game, automaton) = (controller.game(), controller.game().automaton());
         let named = |name: &str| (name.to_owned(), inert(name));
+        let of_variables = items(automaton.variables().iter().map(|name| named(name)));
+        let outputs = Outputs::new(game, &inputs, &of_variables, &mut moves)?;
         let places = Places::new(&controller, &inputs, &moves);
         let written = || automaton.locations()[called_in(game)].iter().map(|it| it.name().to_owned()).collect();
         let locations: Vec<String> = places.as_ref().map_or_else(written, |places| places.names.clone());
         let is_input =
             |variable: usize| inputs.iter().any(|it| it.variable == variable && it.supply == Supply::Measured);
         let integers = places.iter().flat_map(|it| &it.measured).map(|it| it.0).filter(|&it| !is_input(it));
-        let of_variables = items(automaton.variables().iter().map(|name| named(name)));
         // A strategy's memory follows the game's variables, and is never shown by name.
         let input_names = inputs.iter().filter_map(|input| of_variables.get(input.variable).cloned()).collect();
         Ok(Self {
@@ -112,6 +116,7 @@ impl Program {
             inputs,
             stateless: stateless.filter(|_| places.is_none()),
             places,
+            outputs,
             moves,
         })
     }
@@ -119,6 +124,7 @@ impl Program {
     /// The program at time 0.
     pub fn start(&self) -> Device {
         Device::new(self.tables.clone(), &self.inputs, self.places.clone(), &self.sensors(), self.action_count())
+            .setting(self.outputs.clone())
     }
 
     /// The game that it is proved to win. It has the rounding as an error of its sensors, and may have a dwell time or a
@@ -135,11 +141,17 @@ impl Program {
             .collect()
     }
 
-    /// The number by which the code takes a variable to be multiplied. `None` for one that it never takes.
+    /// The variables whose values it [gives](Device::controls).
+    pub fn controls(&self) -> Vec<usize> {
+        self.outputs.iter().flat_map(|it| &it.controls).map(|(variable, ..)| *variable).collect()
+    }
+
+    /// The number by which the code takes a variable to be multiplied. `None` for one that it never takes or gives.
     pub fn scale(&self, variable: usize) -> Option<&BigRational> {
         let of_integers = self.places.iter().flat_map(|places| &places.measured).map(|(own, scale)| (*own, scale));
         let of_game = self.inputs.iter().take(self.input_names.len()).map(|input| (input.variable, &input.scale));
-        of_integers.chain(of_game).find(|&(own, _)| own == variable).map(|(_, scale)| scale)
+        let of_controls = self.outputs.iter().flat_map(|it| &it.controls).map(|(own, _, scale)| (*own, scale));
+        of_controls.chain(of_integers).chain(of_game).find(|&(own, _)| own == variable).map(|(_, scale)| scale)
     }
 
     /// The name that an action has in Rust, such as `DO_FLUSH`.
@@ -198,7 +210,8 @@ impl Program {
 
     /// The scale of every input that a caller may give, if they all have the usual one.
     pub(super) fn common_scale(&self) -> Option<BigRational> {
-        (self.unusual_scales().is_empty() && self.integers.is_empty()).then(|| self.usual_scale())
+        (self.unusual_scales().is_empty() && self.integers.is_empty() && self.outputs.is_none())
+            .then(|| self.usual_scale())
     }
 
     fn usual_scale(&self) -> BigRational {
@@ -219,6 +232,17 @@ impl Program {
     pub(super) fn fields(&self) -> impl Iterator<Item = (&Item, &BigRational)> {
         let integers = self.integers.iter().filter_map(|(variable, item)| Some((item, self.scale(*variable)?)));
         self.measured().map(|(position, item)| (item, &self.inputs[position].scale)).chain(integers)
+    }
+
+    /// The same of each field of the sensors and of each control.
+    pub(super) fn scales(&self) -> impl Iterator<Item = (&Item, &BigRational)> {
+        let controls = self.outputs.iter().flat_map(|it| &it.controls).filter(|it| !self.sensors().contains(&it.0));
+        self.fields().chain(controls.map(|(_, item, scale)| (item, scale)))
+    }
+
+    /// The actions that a caller can get, with their numbers.
+    pub(super) fn shown_actions(&self) -> impl Iterator<Item = (usize, &Item)> {
+        self.actions.iter().enumerate().filter(|(action, _)| self.outputs.as_ref().is_none_or(|it| !it.hides(*action)))
     }
 
     /// The fields of the integers that tell the copy of a location.

@@ -151,8 +151,13 @@ static int32_t $k_copy_of(int32_t location, int32_t integers, const struct $k_se
 }
 #endif
 
-static int32_t $k_tick(struct $k_state *state, int32_t location, const struct $k_sensors *sensors, const int32_t *proposed)
+$BANDSstatic int32_t $k_tick(struct $k_state *state, int32_t location, const struct $k_sensors *sensors, const int32_t *proposed)
 {
+#ifdef $K_CONTROLS
+    int32_t controls[$K_CONTROLS];
+    int32_t closest;
+    $k_take_controls(controls, state);
+#endif
     int32_t move = $K_READ($k_idle[0]);
     state->outside = 1;
     $k_take_readings(state->values, sensors);
@@ -164,6 +169,12 @@ static int32_t $k_tick(struct $k_state *state, int32_t location, const struct $k
         if (state->outside) {
             move = $k_nearest_move(location, state->values);
         } else {
+#ifdef $K_CONTROLS
+            if (proposed) {
+                closest = $k_closest(state, location, *proposed, controls);
+                proposed = &closest;
+            }
+#endif
             move = $k_shielded_move(location, state->values, proposed ? *proposed : $k_prompt_action(location, state->values));
         }
     }
@@ -173,7 +184,13 @@ static int32_t $k_tick(struct $k_state *state, int32_t location, const struct $k
         state->integers = $K_READ($k_integers_after[location * $K_ACTIONS + $K_READ($k_actions[move])]);
     }
 #endif
+#ifdef $K_CONTROLS
+    const int32_t action = $k_give(state, $K_READ($k_actions[move]), controls, proposed && !state->outside);
+    $k_put_controls(state, controls);
+    return action;
+#else
     return $K_READ($k_actions[move]);
+#endif
 }
 
 void $k_init(struct $k_state *state)
@@ -183,6 +200,12 @@ void $k_init(struct $k_state *state)
     }
 #ifdef $K_KEY
     state->integers = $K_FIRST_INTEGERS;
+#endif
+#ifdef $K_CONTROLS
+    int32_t controls[$K_CONTROLS];
+    state->setting = 0;
+    $k_give(state, $K_WAIT, controls, 0);
+    $k_put_controls(state, controls);
 #endif
     state->outside = 0;
 }

@@ -75,6 +75,10 @@ impl Tables {
         }
     }
 
+    pub fn permits(&self, location: usize, values: &[i32], proposed: usize) -> bool {
+        location < self.idle.len() && proposed != 0 && self.first_permitted(location, values, |action| action == proposed) != 0
+    }
+
     fn first_permitted(&self, root: usize, values: &[i32], is_wanted: impl Fn(usize) -> bool) -> usize {
         let rows = index(&self.first_passes, root)..index(&self.first_passes, root + 1);
         let wanted = rows.filter(|row| is_wanted(index(&self.passes, 2 * row)));

@@ -2,6 +2,7 @@
 
 use super::Program;
 use super::names::Item;
+use super::outputs::Outputs;
 use super::places::Places;
 use super::stateless::Stateless;
 use super::tables::Listing;
@@ -24,13 +25,40 @@ fn indented(text: &str, by: usize) -> String {
     text.lines().map(|line| format!("{:by$}{line}", "").trim_end().to_owned() + "\n").collect()
 }
 
+/// The fields of the controls, their first values, and the lines that pick an action for a proposal and give the values.
+fn rust_outputs(outputs: &Outputs) -> [String; 4] {
+    let Outputs { bands, meanings, .. } = outputs;
+    let about = "/// A control to hold, times its scale. Before a shield's call it is the proposal.";
+    let fields: String = outputs.fields().map(|field| format!("    {about}\n    pub {field}: i32,\n")).collect();
+    let at_rest: String =
+        outputs.fields().zip(outputs.at_rest()).map(|(field, it)| format!("{field}: {it}, ")).collect();
+    let all: String = outputs.fields().map(|field| format!("state.{field}, ")).collect();
+    [
+        format!("{fields}    setting: usize,\n"),
+        format!("{at_rest}setting: 0, "),
+        format!(
+            "    static BANDS: Bands<'static> = Bands {{ bands: &{bands:?}, meanings: &{meanings:?} }};
+    let mut controls = [{all}];
+    let is_permitted = |action: usize| TABLES.permits(location, &state.values, action);
+    let proposed = proposed.map(|proposed| BANDS.closest(state.setting, proposed, &controls, is_permitted));
+"
+        ),
+        format!(
+            "    let action = BANDS.give(action, &mut state.setting, &mut controls, proposed.is_some() && !outside);
+    [{all}] = controls;
+"
+        ),
+    ]
+}
+
 impl Program {
     /// Rust that needs only `core`. It can be the file of a module, or be given to `include!`.
     pub fn to_rust(&self) -> String {
         let header: String = self.header.iter().map(|line| format!("// {line}").trim_end().to_owned() + "\n").collect();
         let stateless = self.stateless.as_ref().map(|it| self.rust_without_state(it)).unwrap_or_default();
         let parts = [self.rust_interface(), self.rust_commands(), stateless, self.rust_tables()];
-        let items = indented(&[&parts.concat(), include_str!("runtime.rs")].concat(), 4);
+        let bands = self.outputs.as_ref().map_or("", |_| concat!("\n", include_str!("bands.rs")));
+        let items = indented(&[&parts.concat(), include_str!("runtime.rs"), bands].concat(), 4);
         format!(
             "{header}
 #[allow(unused_imports)]
@@ -61,12 +89,14 @@ mod generated {{
 
     fn rust_interface(&self) -> String {
         let location_names = numbered("AT_", &self.locations, "A location.");
-        let action_names = numbered("", &self.actions, "An action.");
+        let action_names: String =
+            self.shown_actions().map(|(at, item)| constant("", item, "usize", at, "An action.")).collect();
+        let [outputs, at_rest, closest, give] = self.outputs.as_ref().map(rust_outputs).unwrap_or_default();
         let (locations, actions, values) = (self.locations.len(), self.actions.len(), self.inputs.len());
         let scale = |(item, scale)| constant("SCALE_", item, "f64", float(scale), "A reading is its value times this.");
         let common =
             self.common_scale().map(|it| format!("/// The scale of every input.\npub const SCALE: u32 = {it};\n"));
-        let scales: String = self.fields().map(scale).chain(common).collect();
+        let scales: String = self.scales().map(scale).chain(common).collect();
         let fields: String = self.fields().map(|(item, _)| field(item)).collect();
         let take =
             |(position, item): (usize, &Item)| format!("    state.values[{position}] = sensors.{};\n", item.field());
@@ -90,7 +120,7 @@ pub struct Sensors {{
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {{
     values: [i32; {values}],
-{memory}    /// Whether the last readings were outside the winning region, so that the action was only the best that it knew.
+{memory}{outputs}    /// Whether the last readings were outside the winning region, so that the action was only the best that it knew.
     pub outside: bool,
 }}
 
@@ -99,7 +129,7 @@ impl State {{
     pub fn new() -> Self {{
         let mut values = [0; {values}];
         TABLES.init(&mut values);
-        Self {{ values, {start}outside: false }}
+        Self {{ values, {start}{at_rest}outside: false }}
     }}
 }}
 
@@ -125,9 +155,9 @@ pub fn step_with(state: &mut State, location: usize, sensors: &Sensors, proposed
 }}
 
 fn tick(state: &mut State, location: usize, sensors: &Sensors, proposed: Option<usize>) -> usize {{
-{readings}{copy}    let (action, outside) = TABLES.step(location, &mut state.values, &mut [0; {values}], proposed);
+{readings}{copy}{closest}    let (action, outside) = TABLES.step(location, &mut state.values, &mut [0; {values}], proposed);
 {remember}    state.outside = outside;
-    action
+{give}    action
 }}
 
 "

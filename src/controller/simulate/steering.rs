@@ -41,6 +41,10 @@ impl Steering {
         while ending == Ending::Completed && run.steps.len() + 2 <= scenario.steps {
             budget.check()?;
             let reading = state(&drive.reading(&point), period);
+            if self.game().objective().ends_in_goal() && self.rank(&self.readings_of(&reading)) == Some(0) {
+                ending = Ending::Arrived;
+                break;
+            }
             let Some(controls) = drive.controls(&self.readings_of(&reading)) else {
                 ending = Ending::Lost;
                 break;
@@ -49,6 +53,9 @@ impl Steering {
             seen.push((run.steps.len(), reading));
             run.steps.push((Action::Jump(0), state(&point, &BigRational::default())));
             ending = drive.period(&mut point);
+            if ending == Ending::Completed {
+                plant.age(&mut point);
+            }
             run.steps.push((Action::Delay(period.clone()), state(&point, period)));
         }
         Ok(Trace { readings: seen.into_iter().collect(), is_numerical: true, ..Trace::new(self.game(), run, ending) })
@@ -70,7 +77,7 @@ impl Drive<'_> {
             return Some(state.values[..plant.dimension()].to_vec());
         }
         let initial = Initial::of(plant);
-        let (known, region) = (initial.any_in(&true.into())?, Formula::all(law.frame.constraints(&law.shape())));
+        let (known, region) = (initial.any_in(&true.into())?, Formula::all(law.frame.constraints(&law.winning(plant))));
         let (ranges, set) = match self.scenario.start {
             Start::Winning => (law.frame.intervals(&law.frame.domain), &region),
             _ => (initial.ranges.clone(), &initial.formula),

@@ -1,6 +1,7 @@
 //! The controller of a plant with controls that are real numbers.
 
 mod code;
+mod pilot;
 mod tables;
 
 use std::ops::RangeInclusive;
@@ -10,18 +11,18 @@ use lha_checker::ModelReference;
 use lha_checker::steps::{ControlLaw, Stretch};
 use lha_model::steps::SteeredPlant;
 use nnc_polyhedra::{BigInt, BigRational, Constraint, LinearExpr};
-use num_traits::ToPrimitive;
 
-use self::tables::Compiled;
+pub use self::pilot::Pilot;
+pub(crate) use self::tables::Compiled;
 use super::file::{FileError, law_from_json, law_to_json};
 use crate::formats::Limits;
 use crate::geometry::State;
 use crate::limits::Budget;
-use crate::model::Game;
+use crate::model::{Game, in_steps};
 use crate::synthesis::steering::{Initial, holds_all};
 use crate::{Error, ErrorKind};
 
-/// A controller that picks real numbers at each tick. It has no memory, and answers exactly as its code does.
+/// A controller that picks real numbers at each tick. It answers exactly as its code does.
 ///
 /// Readings are in the order of [`measured`](Self::measured), and values of the controls in that of
 /// [`controls`](Self::controls). Each is rounded to its [scale](Self::scale_of), which the proof covers. A method panics if
@@ -29,9 +30,9 @@ use crate::{Error, ErrorKind};
 #[derive(Clone, Debug)]
 pub struct Steering {
     pub(crate) plant: Arc<SteeredPlant>,
-    pub(crate) law: ControlLaw,
+    pub(crate) law: Arc<ControlLaw>,
     pub(crate) model: Option<ModelReference>,
-    compiled: Compiled,
+    pub(crate) compiled: Arc<Compiled>,
 }
 
 impl Steering {
@@ -40,7 +41,7 @@ impl Steering {
         if !law.fits(&plant) {
             return Err(FileError("its law does not fit its game".to_owned()));
         }
-        Ok(Self { compiled: Compiled::new(&plant, &law), plant: Arc::new(plant), law, model })
+        Ok(Self { compiled: Compiled::new(&plant, &law).into(), plant: plant.into(), law: law.into(), model })
     }
 
     /// The game that it wins.
@@ -48,7 +49,7 @@ impl Steering {
         &self.plant.sampled.game
     }
 
-    /// The game's variables that it reads.
+    /// The game's variables that it reads. With dead time, the last are the controls of earlier ticks, which a [`Pilot`] keeps.
     pub fn measured(&self) -> Vec<usize> {
         self.plant.states()
     }
@@ -79,13 +80,19 @@ impl Steering {
         self.answer(readings, Some(&self.in_steps(self.controls(), proposal)))
     }
 
+    /// With a goal, the most ticks that it takes from these readings. It is 0 with safety.
+    pub fn rank(&self, readings: &[BigRational]) -> Option<usize> {
+        self.compiled.answer(&self.in_steps(&self.measured(), readings), None).1
+    }
+
     /// Inequalities over the controls, numbered from 0, within which any multiples of their steps are permitted.
     pub fn permitted(&self, readings: &[BigRational]) -> Vec<Constraint> {
+        let Some(stage) = self.rank(readings) else { return vec![Constraint::unsatisfiable()] };
         let constraint = |(factors, bound): (&[i32], i64)| {
             let terms = factors.iter().zip(self.controls()).map(|(&it, &at)| self.scale_of(at) * BigInt::from(it));
             LinearExpr::new(terms.enumerate(), BigRational::default()).at_most(bound)
         };
-        self.compiled.permitted(&self.in_steps(&self.measured(), readings)).map(constraint).collect()
+        self.compiled.permitted(stage, &self.in_steps(&self.measured(), readings)).map(constraint).collect()
     }
 
     /// For each control, the values that are permitted while the others have those of [`control`](Self::control).
@@ -101,21 +108,20 @@ impl Steering {
     }
 
     fn answer(&self, readings: &[BigRational], proposal: Option<&[i32]>) -> Option<Vec<BigRational>> {
-        let (steps, is_within) = self.compiled.answer(&self.in_steps(&self.measured(), readings), proposal);
-        let value = |(&variable, steps): (&usize, i32)| self.law.frame.value(variable, steps.into());
-        is_within.then(|| self.controls().iter().zip(steps).map(value).collect())
+        let (steps, stage) = self.compiled.answer(&self.in_steps(&self.measured(), readings), proposal);
+        stage.map(|_| self.values_of(steps))
+    }
+
+    fn values_of(&self, controls: Vec<i32>) -> Vec<BigRational> {
+        self.controls().iter().zip(controls).map(|(&at, steps)| self.law.frame.value(at, steps.into())).collect()
     }
 
     fn in_steps(&self, variables: &[usize], values: &[BigRational]) -> Vec<i32> {
         assert_eq!(variables.len(), values.len(), "each variable needs one value");
-        let steps = |(&variable, value): (&usize, &BigRational)| {
-            let nearest = (value * self.scale_of(variable)).round().to_integer();
-            nearest.clamp(i32::MIN.into(), i32::MAX.into()).to_i32().expect("it has been clamped")
-        };
-        variables.iter().zip(values).map(steps).collect()
+        variables.iter().zip(values).map(|(&variable, value)| in_steps(value, self.scale_of(variable))).collect()
     }
 
-    /// Shows that it keeps its game safe from every initial state.
+    /// Shows that it wins its game from every initial state.
     ///
     /// # Errors
     /// If it does not, or a limit is reached.

@@ -2,74 +2,77 @@
 
 use lha_checker::steps::{ControlLaw, Side};
 use lha_model::steps::SteeredPlant;
+use rustc_hash::FxHashMap;
+
+use crate::model::in_steps;
 
 include!("runtime.rs");
 
-#[derive(Clone, Debug)]
-pub(super) struct Table {
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Compiled {
+    pub known: usize,
+    pub ranges: Vec<[i32; 2]>,
     pub factors: Vec<i32>,
     pub bounds: Vec<i64>,
-}
-
-impl Table {
-    fn rows(&self) -> Rows<'_> {
-        Rows { factors: &self.factors, bounds: &self.bounds }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Compiled {
-    readings: usize,
-    pub ranges: Vec<[i32; 2]>,
-    pub region: Table,
-    pub choice: Table,
-    /// `None` if it is the choice.
-    pub permits: Option<Table>,
+    pub stages: Vec<Stage>,
+    /// The earlier controls at time 0.
+    pub earlier: Vec<i32>,
 }
 
 impl Compiled {
     /// The law must fit the plant.
     pub fn new(plant: &SteeredPlant, law: &ControlLaw) -> Self {
         let (states, order) = (plant.states(), [plant.states(), plant.controls.clone()].concat());
-        let table = |sides: &[Side]| Table {
-            factors: sides.iter().flat_map(|side| order.iter().map(|&at| side.factors[at])).collect(),
-            bounds: sides.iter().map(|side| side.bound).collect(),
+        let (mut all, mut known) = (Self { known: states.len(), ..Self::default() }, FxHashMap::default());
+        let mut rows = |sides: Vec<Side>| {
+            *known.entry(sides).or_insert_with_key(|sides| {
+                all.factors.extend(sides.iter().flat_map(|side| order.iter().map(|&at| side.factors[at])));
+                all.bounds.extend(sides.iter().map(|side| side.bound));
+                [all.bounds.len() - sides.len(), all.bounds.len()]
+            })
         };
-        let mut region = law.shape();
-        region.sides.extend(law.frame.sides_of(&states));
+        let domain = lha_checker::steps::Stage { region: law.frame.sides_of(&states), ..Default::default() };
+        // With safety any reading of the region will do. With a goal, the reading has to show the stage.
+        let margin = if plant.sampled.objective().is_safety() { 1 } else { -1 };
+        let stages = law.stages.iter().map(|stage| {
+            let region = [law.moved(stage, margin), law.moved(&domain, 1)].concat();
+            [region, stage.choice.clone(), stage.permits().to_vec()].map(&mut rows)
+        });
+        let stages = stages.collect();
         let range = |&control: &usize| [law.frame.domain[control].low as i32, law.frame.domain[control].high as i32];
-        Self {
-            readings: states.len(),
-            ranges: plant.controls.iter().map(range).collect(),
-            region: table(&region.blurred(&law.tolerances).sides),
-            choice: table(&law.choice),
-            permits: law.permits.as_deref().map(table),
-        }
+        let history = plant.sampled.game.provenance().history();
+        let at_rest = history.into_iter().flat_map(|it| it.variables().map(|(own, control)| (own, &it.start[control])));
+        let earlier = at_rest.map(|(own, value)| in_steps(value, &law.frame.scales[own])).collect();
+        Self { ranges: plant.controls.iter().map(range).collect(), stages, earlier, ..all }
     }
 
-    fn permits(&self) -> &Table {
-        self.permits.as_ref().unwrap_or(&self.choice)
+    fn tables(&self) -> Tables<'_> {
+        let Self { ranges, factors, bounds, stages, .. } = self;
+        Tables { known: self.known, ranges, factors, bounds, stages }
     }
 
-    /// The controls, and whether the readings are those of a state of the region.
-    pub fn answer(&self, readings: &[i32], proposal: Option<&[i32]>) -> (Vec<i32>, bool) {
-        let Self { ranges, region, choice, .. } = self;
-        let [region, choice, permits] = [region, choice, self.permits()].map(Table::rows);
-        let tables = Tables { readings: self.readings, ranges, region, choice, permits };
-        let mut own = vec![0; ranges.len()];
-        let mut values = [readings, &own].concat();
+    /// The controls, and the stage of the readings and the earlier controls if they have one.
+    pub fn answer(&self, known: &[i32], proposal: Option<&[i32]>) -> (Vec<i32>, Option<usize>) {
+        let mut own = vec![0; self.ranges.len()];
+        let mut values = [known, &own].concat();
         let mut trial = values.clone();
-        let is_within = match proposal {
-            Some(proposal) => tables.shield(&mut values, proposal, &mut trial, &mut own),
-            None => tables.choose(&mut values),
+        let stage = match proposal {
+            Some(proposal) => self.tables().shield(&mut values, proposal, &mut trial, &mut own),
+            None => self.tables().choose(&mut values),
         };
-        (values.split_off(self.readings), is_within)
+        (values.split_off(self.known), stage)
     }
 
-    /// Each row that permits controls at some readings, as their factors and its bound.
-    pub fn permitted<'a>(&'a self, readings: &'a [i32]) -> impl Iterator<Item = (&'a [i32], i64)> {
-        let Table { factors, bounds } = self.permits();
-        let rows = factors.chunks(self.readings + self.ranges.len()).zip(bounds);
-        rows.map(|(row, bound)| (&row[self.readings..], bound - sum(row, readings)))
+    /// The same for a loop, which keeps the earlier controls.
+    pub fn tick(&self, readings: &[i32], earlier: &mut [i32], proposal: Option<&[i32]>) -> (Vec<i32>, Option<usize>) {
+        let (controls, stage) = self.answer(&[readings, earlier].concat(), proposal);
+        remember(earlier, &controls);
+        (controls, stage)
+    }
+
+    /// Each row that permits controls in a stage, as their factors and its bound.
+    pub fn permitted<'a>(&'a self, stage: usize, known: &'a [i32]) -> impl Iterator<Item = (&'a [i32], i64)> {
+        let rows = self.tables().rows(self.stages[stage][2]);
+        rows.map(|(row, bound)| (&row[self.known..], bound - sum(row, known)))
     }
 }

@@ -1,12 +1,14 @@
 //! The objects for what is done with a controller or a certificate.
 
-use nnc_polyhedra::Poly;
+use std::ops::RangeInclusive;
+
+use nnc_polyhedra::{BigRational, Poly};
 use serde_json::{Map, Value, json};
 
 use super::{FORMAT_VERSION, run, state, warnings};
 use crate::analysis::Warning;
 use crate::certificate::{Certificate, Checked};
-use crate::controller::{Advice, Controller, Decision, Trace};
+use crate::controller::{Advice, Controller, Decision, Permit, Trace};
 use crate::geometry::State;
 use crate::model::{Automaton, Game, Outcomes, Sensors};
 use crate::transform::Timing;
@@ -22,7 +24,12 @@ pub fn advice(controller: &Controller<Poly>, at: &State, advice: &Advice, caveat
         }
         object
     };
-    json!({
+    let permit = |permit: &Permit| {
+        let range = |(variable, range): &(usize, RangeInclusive<BigRational>)| json!({ "name": automaton.variables()[*variable], "low": range.start().to_string(), "high": range.end().to_string() });
+        let command = permit.command.map(|label| &automaton.labels()[label]);
+        json!({ "command": command, "controls": permit.ranges.iter().map(range).collect::<Value>() })
+    };
+    let mut object = json!({
         "format_version": FORMAT_VERSION,
         "state": state(automaton, at),
         "winning": advice.is_winning,
@@ -37,7 +44,11 @@ pub fn advice(controller: &Controller<Poly>, at: &State, advice: &Advice, caveat
             Decision::Lost => Value::Null,
         },
         "warnings": warnings(caveats),
-    })
+    });
+    if controller.game().provenance().levels().is_some() {
+        object["permits"] = controller.permits(at, advice).iter().map(permit).collect();
+    }
+    object
 }
 
 /// Simulated runs, of which each has the seed after that of the one before.

@@ -27,6 +27,7 @@ pub(crate) fn controls(steering: &Steering, at: &State, advice: Option<&Controls
         "format_version": FORMAT_VERSION,
         "state": state(automaton, at),
         "winning": advice.is_some(),
+        "rank": steering.rank(&steering.readings_of(at)).filter(|_| !steering.game().objective().is_safety()),
         "controls": each.map(control).collect::<Value>(),
         "warnings": [],
     })

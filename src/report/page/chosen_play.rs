@@ -2,7 +2,7 @@
 
 use nnc_polyhedra::Poly;
 
-use crate::controller::{Controller, Environment, Scenario, SimulateError, Simulator, Trace};
+use crate::controller::{Controller, Environment, Scenario, SimulateError, Simulator, Steering, Trace};
 use crate::error::Result;
 use crate::geometry::{Action, Run};
 use crate::limits::Budget;
@@ -15,11 +15,21 @@ const RUNS: u64 = 4;
 const ENOUGH_COMMANDS: usize = 8;
 /// Where the controller has nothing more to do, it is followed for this many steps more.
 const IDLE_STEPS: usize = 2;
+/// A controller with controls acts at each tick, and is followed for so many beyond those that its goal can take.
+const TICKS_OF_A_LAW: usize = 40;
 
 impl Play {
     /// The one of some hostile runs that asks most of the controller.
     pub(crate) fn of_win(game: &Game, controller: &Controller<Poly>, budget: &Budget) -> Result<Self, SimulateError> {
         Ok(Self::of_run(game, controller.game(), hostile_run(controller, budget)?))
+    }
+
+    /// One in which the shield gets hostile proposals too, unless there is a goal to get to.
+    pub(crate) fn of_steering(steering: &Steering, budget: &Budget) -> Result<Self, SimulateError> {
+        let (explore, stages) = (steering.game().objective().is_safety(), steering.law.stages.len());
+        let steps = 2 * (stages + TICKS_OF_A_LAW);
+        let scenario = Scenario { environment: Environment::Hostile, steps, explore, ..Scenario::default() };
+        Ok(Self::of_run(steering.game(), steering.game(), steering.simulate(&scenario, budget)?))
     }
 }
 

@@ -11,7 +11,7 @@ use super::opening::{Opening, Sights, typical_locations};
 use super::parts::clipped;
 use super::play::{Play, exact};
 use super::regions::Writer;
-use crate::controller::Controller;
+use crate::controller::{Controller, Steering};
 use crate::geometry::States;
 use crate::limits::{Budget, Stop};
 use crate::report::json::FORMAT_VERSION;
@@ -25,6 +25,7 @@ const SLIDER_STEPS: i32 = 200;
 const MOST_LOCATIONS: usize = 2048;
 /// Of one location.
 const MOST_COMMANDS: usize = 100;
+const MOST_FACTORS: usize = 200_000;
 
 /// The data, and a note on each thing that it leaves out.
 pub(super) fn of(
@@ -66,6 +67,7 @@ pub(super) fn of(
         "task": task(game),
         "has_goal": sights.goals.is_some(),
         "has_controller": scene.controller.is_some(),
+        "law": scene.steering.as_ref().and_then(law),
         "has_sensors": game.provenance().sensors().is_some(),
         "is_complete": scene.outcome.is_maximal(),
         "explain": about.explain_state,
@@ -93,6 +95,21 @@ pub(super) fn of(
         }),
     ];
     Ok((data, notes.into_iter().flatten().collect()))
+}
+
+/// The tables of the code, from which the script answers as `query` does. `None` if they are too large.
+fn law(steering: &Steering) -> Option<Value> {
+    let tables = Some(&*steering.compiled).filter(|tables| tables.factors.len() <= MOST_FACTORS)?;
+    let variables = [steering.measured(), steering.controls().to_vec()].concat();
+    let rows = tables.factors.chunks(variables.len()).zip(&tables.bounds);
+    Some(json!({
+        "variables": variables,
+        "scales": variables.iter().map(|&it| steering.scale_of(it).to_string()).collect::<Value>(),
+        "ranges": tables.ranges,
+        "rows": rows.map(|(factors, bound)| json!([factors, bound.to_string()])).collect::<Value>(),
+        "stages": tables.stages,
+        "ends_in_goal": steering.game().objective().ends_in_goal(),
+    }))
 }
 
 /// A location's regions and commands. `cut` names those of which a part is missing.

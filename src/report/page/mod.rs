@@ -33,6 +33,7 @@ const SCRIPT: &str = concat!(
     include_str!("script/play.js"),
     include_str!("script/charts.js"),
     include_str!("script/picture.js"),
+    include_str!("script/law.js"),
     include_str!("script/answer.js"),
     include_str!("script/location.js"),
     include_str!("script/controls.js"),

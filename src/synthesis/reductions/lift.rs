@@ -38,8 +38,8 @@ pub(crate) enum Hardship {
     Cells,
     /// Only one command at a time may be on its way.
     DeadTime,
-    /// It is the view of a team, whose losses say nothing of the network.
-    Team,
+    /// It is the view of a team, or has a few levels for each control. Only its wins are of use.
+    Restriction,
 }
 
 /// What the outcome of a game whose dead time is too long for a queue proves of the real one, which has the same states.
@@ -47,9 +47,9 @@ pub(crate) fn with_one_command_on_its_way<P: Polyhedron>(inner: Outcome<P>, budg
     Reduction::of(&inner.game().clone(), Keeps::Wins(Hardship::DeadTime)).lift(inner, budget)
 }
 
-/// What a team's view proves of its network: a region, and nothing of the rest.
-pub(crate) fn as_one_team<P: Polyhedron>(inner: Outcome<P>, budget: &Budget) -> Outcome<P> {
-    Reduction::of(&inner.game().clone(), Keeps::Wins(Hardship::Team)).lift(inner, budget)
+/// What the win of a team's view, or one at a few levels, proves of the whole game: a region, and nothing of the rest.
+pub(crate) fn as_win_alone<P: Polyhedron>(inner: Outcome<P>, budget: &Budget) -> Outcome<P> {
+    Reduction::of(&inner.game().clone(), Keeps::Wins(Hardship::Restriction)).lift(inner, budget)
 }
 
 impl<'a> Reduction<'a> {
@@ -74,15 +74,15 @@ impl<'a> Reduction<'a> {
         // Unsafe states lose in any game. Those of a goal do not, and nor do those outside an envelope.
         let losing = match hardship {
             Hardship::Cells => self.states(&inner.arena.unsafe_states()),
-            Hardship::Envelope | Hardship::DeadTime | Hardship::Team
+            Hardship::Envelope | Hardship::DeadTime | Hardship::Restriction
                 if has_region && self.game.objective().is_safety() =>
             {
                 arena.unsafe_states()
             }
-            Hardship::Envelope | Hardship::DeadTime | Hardship::Team => arena.plant().no_states(),
+            Hardship::Envelope | Hardship::DeadTime | Hardship::Restriction => arena.plant().no_states(),
         };
         let doubt = lost_initial_state.map(match hardship {
-            Hardship::Envelope | Hardship::Team => Doubt::Envelope,
+            Hardship::Envelope | Hardship::Restriction => Doubt::Envelope,
             Hardship::Cells => Doubt::Cells,
             Hardship::DeadTime => Doubt::DeadTime,
         });

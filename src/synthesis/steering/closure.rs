@@ -37,7 +37,9 @@ pub(super) struct Closure<'a> {
     aim: Aim<'a>,
     /// The least depth of a cut of the region.
     grain: f64,
-    /// Over true states.
+    /// By how many times the readings' errors a period must end within the region.
+    depth: f64,
+    /// Over true states. The fixed rows are the domain's, which the demands of a period keep.
     pub region: Vec<Row>,
     /// For each control, the rows over readings that have it as their last.
     levels: Vec<Vec<Row>>,
@@ -50,13 +52,50 @@ type Agenda = Vec<Vec<Candidate>>;
 impl<'a> Closure<'a> {
     pub fn new(cutter: Cutter<'a>, step: &'a Step, controls: &'a [usize], aim: Aim<'a>, grain: f64) -> Self {
         let frame = cutter.chart.frame;
-        let rows = |coordinates: &[usize], is_fixed: bool| match aim {
+        let rows = |coordinates: &[usize], is_new: bool| match aim {
             Aim::Refuted { .. } => Vec::new(),
-            _ => frame.sides_of(coordinates).into_iter().map(|it| Row { is_fixed, ..cutter.row(it, 0) }).collect(),
+            _ => frame
+                .sides_of(coordinates)
+                .into_iter()
+                .map(|it| Row { is_fixed: true, is_new, ..cutter.row(it, 0) })
+                .collect(),
         };
         let states: Vec<usize> = (0..frame.dimension()).filter(|it| !controls.contains(it)).collect();
         let (region, levels) = (rows(&states, false), controls.iter().map(|&it| rows(&[it], true)).collect());
-        Self { cutter, step, controls, aim, grain, region, levels, reasons: Vec::new() }
+        Self { cutter, step, controls, aim, grain, depth: 0.0, region, levels, reasons: Vec::new() }
+    }
+
+    /// The same for a stage, which each reading has to show.
+    pub fn landing_deep(self) -> Self {
+        Self { depth: 2.0, ..self }
+    }
+
+    pub fn work(&self) -> usize {
+        self.cutter.work
+    }
+
+    /// Where a period must end to keep a row of the region.
+    pub fn landing(&self, row: &Row) -> Form {
+        row.form.clone().tightened(&self.cutter.chart.noise, self.depth)
+    }
+
+    /// What it takes to end a period in the region.
+    pub fn to_land_in(&self) -> Vec<Form> {
+        self.region.iter().filter(|row| !row.is_fixed).map(|row| self.step.before(&self.landing(row))).collect()
+    }
+
+    /// Some demands, and for a linear law that it keeps the controls' ranges.
+    pub fn with_ranges(&self, demands: &[Form]) -> Vec<Candidate> {
+        let ranges = self.levels.iter().flatten().filter(|_| matches!(self.aim, Aim::Under(_)));
+        demands.iter().chain(ranges.map(|row| &row.form)).map(|form| (form.clone(), 0)).collect()
+    }
+
+    pub fn confine(&mut self, forms: impl Iterator<Item = Form>) -> Result<(), Stop> {
+        self.cutter.cut(&mut self.region, &[], forms.map(|form| (form, 0)).collect(), Fit::within(0.0))
+    }
+
+    pub fn is_empty(&mut self) -> Result<bool, Stop> {
+        self.cutter.is_empty(&self.region)
     }
 
     pub fn because(&mut self, reason: Reason) -> usize {
@@ -66,37 +105,48 @@ impl<'a> Closure<'a> {
         self.reasons.len().saturating_sub(1)
     }
 
-    /// `demands` are over true states and controls.
-    pub fn run(&mut self, mut demands: Vec<Candidate>, starts: &Starts<'_>, most_work: usize) -> Result<Ending, Stop> {
-        while !demands.is_empty() || self.region.iter().any(|row| row.is_new) {
-            let mut agenda: Agenda = vec![Vec::new(); self.controls.len() + 1];
-            demands.drain(..).for_each(|demand| self.file_demand(demand, &mut agenda));
-            let free_controls = if matches!(self.aim, Aim::Under(_)) { 0 } else { self.controls.len() };
-            for level in (0..free_controls).rev() {
-                let (given, candidates) = (self.given_to(level), agenda.pop().unwrap_or_default());
-                let fit = self.fit(0.0);
-                self.cutter.cut(&mut self.levels[level], &given, candidates, fit)?;
-                if self.cutter.work + self.cost_of_pairs(level) > most_work {
-                    return Ok(Ending::OutOfWork);
-                }
-                self.eliminate(level, &mut agenda);
-            }
-            let fit = self.fit(self.grain);
-            self.cutter.cut(&mut self.region, &[], agenda.swap_remove(0), fit)?;
-            if let Some(row) = self.region.iter().find(|row| row.is_new && starts.leave(&row.form, &row.side)) {
-                return Ok(Ending::CutOff(row.clone()));
-            }
-            if self.cutter.work > most_work {
+    /// Cuts the region down until it can be kept. `demands` are over true states and controls.
+    pub fn run(
+        &mut self,
+        mut demands: Vec<Candidate>,
+        starts: Option<&Starts<'_>>,
+        most_work: usize,
+    ) -> Result<Ending, Stop> {
+        while !demands.is_empty() {
+            if !self.lead_into(std::mem::take(&mut demands), most_work)? {
                 return Ok(Ending::OutOfWork);
+            }
+            let cuts_off = |row: &&Row| row.is_new && starts.is_some_and(|it| it.leave(&row.form, &row.side));
+            if let Some(row) = self.region.iter().find(cuts_off) {
+                return Ok(Ending::CutOff(row.clone()));
             }
             for at in 0..self.region.len() {
                 if std::mem::take(&mut self.region[at].is_new) {
                     let reason = self.because(Reason::Next(self.region[at].reason));
-                    demands.push((self.step.before(&self.region[at].form), reason));
+                    demands.push((self.step.before(&self.landing(&self.region[at])), reason));
                 }
             }
         }
         self.cutter.prune(&mut self.region, &[], |_| true).map(|()| Ending::Closed)
+    }
+
+    /// Cuts the region down to the states in which some controls meet these demands too. False if that is too much work.
+    pub fn lead_into(&mut self, demands: Vec<Candidate>, most_work: usize) -> Result<bool, Stop> {
+        let mut agenda: Agenda = vec![Vec::new(); self.controls.len() + 1];
+        demands.into_iter().for_each(|demand| self.file_demand(demand, &mut agenda));
+        let free_controls = if matches!(self.aim, Aim::Under(_)) { 0 } else { self.controls.len() };
+        for level in (0..free_controls).rev() {
+            let (given, candidates) = (self.given_to(level), agenda.pop().unwrap_or_default());
+            let fit = self.fit(0.0);
+            self.cutter.cut(&mut self.levels[level], &given, candidates, fit)?;
+            if self.cutter.work + self.cost_of_pairs(level) > most_work {
+                return Ok(false);
+            }
+            self.eliminate(level, &mut agenda);
+        }
+        let fit = self.fit(self.grain);
+        self.cutter.cut(&mut self.region, &[], agenda.swap_remove(0), fit)?;
+        Ok(self.cutter.work <= most_work)
     }
 
     /// The sides over readings and controls by which a closed region is kept.
@@ -108,11 +158,10 @@ impl<'a> Closure<'a> {
         Ok(self.levels.iter().flatten().map(|row| row.side.clone()).collect())
     }
 
-    /// Sides within which any controls meet some demands and keep a closed region.
+    /// Sides within which any controls meet some demands.
     pub fn permits(&mut self, demands: &[Form]) -> Result<Vec<Side>, Stop> {
-        let all = demands.iter().cloned().chain(self.region.iter().map(|row| self.step.before(&row.form)));
-        let with_controls = all.filter(|form| self.level_of(form).is_some());
-        let candidates = with_controls.map(|form| (form.tightened(&self.cutter.chart.noise, 1.0), 0)).collect();
+        let with_controls = demands.iter().filter(|form| self.level_of(form).is_some());
+        let candidates = with_controls.map(|form| (form.clone().tightened(&self.cutter.chart.noise, 1.0), 0)).collect();
         let (mut rows, given) = (self.levels.concat(), self.given_to(0));
         self.cutter.cut(&mut rows, &given, candidates, Fit::within(0.0))?;
         Ok(rows.into_iter().map(|row| row.side).collect())

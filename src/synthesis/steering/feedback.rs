@@ -1,4 +1,4 @@
-//! A linear law: the linear-quadratic regulator about the rest point that is nearest to the middle.
+//! A linear law: the linear-quadratic regulator about the rest point that is nearest to the middle, or to the goal.
 
 use lha_checker::steps::Side;
 use lha_model::steps::simplex::dot;
@@ -6,6 +6,9 @@ use lha_model::steps::simplex::dot;
 use super::chart::{Chart, Form, Step};
 
 const MOST_ITERATIONS: usize = 2000;
+
+/// How readily a coordinate with an aim gives way, beside one without.
+const SLACK_OF_AN_AIM: f64 = 0.03;
 
 type Matrix = Vec<Vec<f64>>;
 
@@ -17,12 +20,18 @@ pub(super) struct Feedback {
 }
 
 impl Feedback {
-    /// `price` is the cost of the controls beside that of the states. `None` if the regulator does not settle.
-    pub fn new(chart: &Chart<'_>, step: &Step, states: &[usize], controls: &[usize], price: f64) -> Option<Self> {
+    /// `aim` has values for some coordinates, and `price` is the cost of the controls beside that of the states. `None` if the regulator does not settle.
+    pub fn new(
+        chart: &Chart<'_>,
+        step: &Step,
+        (states, controls): (&[usize], &[usize]),
+        aim: &[(usize, f64)],
+        price: f64,
+    ) -> Option<Self> {
         let block = |columns: &[usize]| -> Matrix {
             states.iter().map(|&row| columns.iter().map(|&column| step.matrix[row][column]).collect()).collect()
         };
-        let (gains, rest) = (gains(&block(states), &block(controls), price)?, rest_point(step, states));
+        let (gains, rest) = (gains(&block(states), &block(controls), price)?, rest_point(step, states, aim));
         let mut feedback = Self { slabs: Vec::new(), sides: Vec::new() };
         for (&control, gains) in controls.iter().zip(gains) {
             let mut factors = vec![0.0; chart.size()];
@@ -100,11 +109,14 @@ fn gains(of_states: &Matrix, of_controls: &Matrix, price: f64) -> Option<Matrix>
     None
 }
 
-/// The state and the controls of least norm that a step leaves as they are.
-fn rest_point(step: &Step, states: &[usize]) -> Vec<f64> {
+/// The state and the controls that a step leaves as they are, nearest to the aim and then to the middle.
+fn rest_point(step: &Step, states: &[usize], aim: &[(usize, f64)]) -> Vec<f64> {
+    let (mut origin, mut slack) = (vec![0.0; step.shift.len()], vec![1.0; step.shift.len()]);
+    aim.iter().for_each(|&(at, value)| (origin[at], slack[at]) = (value, SLACK_OF_AN_AIM));
     let change = plus_diagonal(step.matrix.clone(), -1.0);
-    let rows: Matrix = states.iter().map(|&state| change[state].clone()).collect();
-    let wanted: Matrix = states.iter().map(|&state| vec![-step.shift[state]]).collect();
+    let rows: Matrix = states.iter().map(|&it| change[it].iter().zip(&slack).map(|(a, b)| a * b).collect()).collect();
+    let wanted: Matrix = states.iter().map(|&it| vec![-step.shift[it] - dot(&change[it], &origin)]).collect();
     let weights = solved(&plus_diagonal(product(&rows, &transposed(&rows)), 1e-12), &wanted);
-    product(&transposed(&rows), &weights).concat()
+    let way = product(&transposed(&rows), &weights).concat();
+    (0..origin.len()).map(|at| origin[at] + slack[at] * way[at]).collect()
 }

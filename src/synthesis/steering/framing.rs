@@ -8,10 +8,7 @@ use num_traits::{One, Signed, ToPrimitive};
 use super::starts::Initial;
 use crate::formats::Scales;
 use crate::geometry::float;
-use crate::model::{Sensors, finest_scale};
-
-/// A scale that nobody has given is a power of ten at which the domain has at least so many steps.
-const STEPS: u32 = 100_000;
+use crate::model::{Sensors, fine_scale};
 
 /// A variable that the safe set does not bound gets so many times the largest bound or initial value.
 const ROOM: u32 = 8;
@@ -37,18 +34,25 @@ impl Framing {
     pub fn new(plant: &SteeredPlant, initial: &Initial, given: &Scales) -> Result<Self, String> {
         let (game, ends) = (&plant.sampled.game, domain(plant, initial));
         let names = game.automaton().variables();
-        let scale = |(at, ends): (usize, &[BigRational; 2])| {
+        let scale = |(at, [low, high]): (usize, &[BigRational; 2])| {
             let named = given.named.iter().find(|(name, _)| *name == names[at]).map(|(_, scale)| scale.clone());
-            named.or(given.common.map(|it| BigInt::from(it).into())).unwrap_or_else(|| own_scale(ends))
+            named.or(given.common.map(|it| BigInt::from(it).into())).unwrap_or_else(|| fine_scale(low, high))
         };
-        let scales: Vec<BigRational> = ends.iter().enumerate().map(scale).collect();
+        let (mut scales, remembered): (Vec<BigRational>, _) =
+            (ends.iter().enumerate().map(scale).collect(), plant.remembered());
+        for &(own, control) in &remembered {
+            scales[own] = scales[control].clone();
+            if initial.ranges[own].low.as_ref().is_some_and(|rest| !(rest * &scales[own]).is_integer()) {
+                return Err(format!("at the scale {}, `{}` cannot be at rest", scales[own], names[control]));
+            }
+        }
+        let read = plant.states().into_iter().filter(|at| remembered.iter().all(|(own, _)| own != at)).collect();
         let mut sensors = game.provenance().sensors().cloned().unwrap_or_default();
         sensors.errors.resize(names.len(), BigRational::default());
         sensors.scale =
             Some(&scales[0]).filter(|it| it.is_integer()).and_then(ToPrimitive::to_u32).unwrap_or(sensors.scale);
         let differs = |(_, scale): &(usize, BigRational)| *scale != BigInt::from(sensors.scale).into();
-        (sensors.rounded, sensors.own_scales) =
-            (plant.states(), scales.iter().cloned().enumerate().filter(differs).collect());
+        (sensors.rounded, sensors.own_scales) = (read, scales.iter().cloned().enumerate().filter(differs).collect());
 
         let (mut inner, mut outer, mut tolerances) = (Vec::new(), Vec::new(), Vec::new());
         for (at, [low, high]) in ends.iter().enumerate() {
@@ -70,19 +74,15 @@ impl Framing {
 
 /// The safe set's box, with ends of our own where it has none.
 fn domain(plant: &SteeredPlant, initial: &Initial) -> Vec<[BigRational; 2]> {
-    let safe = plant.safe_box().unwrap_or_else(|| initial.ranges.clone());
+    let mut safe = plant.safe_box().unwrap_or_else(|| initial.ranges.clone());
+    // An earlier value of a control has the same ends, so that ageing keeps it in the domain.
+    for (own, control) in plant.remembered().into_iter().rev() {
+        safe[control] = safe[control].meet(&safe[own]);
+    }
+    plant.remembered().into_iter().for_each(|(own, control)| safe[own] = safe[control].clone());
     let all_ends = safe.iter().chain(&initial.ranges).flat_map(|it| it.low.iter().chain(&it.high));
     let far = all_ends.map(Signed::abs).fold(BigRational::one(), Ord::max) * BigInt::from(ROOM);
     safe.into_iter().map(|Interval { low, high }| [low.unwrap_or(-&far), high.unwrap_or(far.clone())]).collect()
-}
-
-fn own_scale([low, high]: &[BigRational; 2]) -> BigRational {
-    // A law's values have one bit less than a reading may have.
-    let mut scale = finest_scale(&(low.abs().max(high.abs()) * BigInt::from(2)));
-    while &scale * (high - low) >= BigInt::from(10 * STEPS).into() {
-        scale /= BigInt::from(10);
-    }
-    scale
 }
 
 fn parts(plant: &SteeredPlant, ends: &[[BigRational; 2]]) -> usize {

@@ -7,6 +7,7 @@ mod framing;
 mod rows;
 mod search;
 mod solver;
+mod stages;
 mod starts;
 mod steered;
 

@@ -103,6 +103,11 @@ impl Cutter<'_> {
         Ok(())
     }
 
+    pub fn is_empty(&mut self, rows: &[Row]) -> Result<bool, Stop> {
+        let nothing = Form { factors: vec![0.0; self.chart.size()], bound: 0.0 };
+        Ok(self.excess(&self.program(rows, &[]), &nothing, -1.0)? < -SPARE)
+    }
+
     fn program(&self, rows: &[Row], given: &[Form]) -> Program {
         let mut program = Program::new(self.chart.size());
         for form in given.iter().chain(rows.iter().map(|row| &row.form)) {

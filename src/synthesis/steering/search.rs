@@ -3,17 +3,19 @@
 use std::collections::BTreeMap;
 
 use lha_checker::steps::{ControlLaw, Reason, Refutation, Siege, Stretch};
-use lha_model::steps::SteeredPlant;
-use nnc_polyhedra::BigRational;
+use lha_model::steps::{Interval, SteeredPlant};
+use nnc_polyhedra::{BigRational, Constraint};
 
-use super::chart::{Chart, Form, Step};
+use super::chart::{Chart, Step};
 use super::closure::{Aim, Closure, Ending};
 use super::feedback::Feedback;
 use super::framing::Framing;
 use super::rows::Cutter;
+use super::stages::Task;
 use super::starts::{Initial, Starts};
 use crate::certificate::CertificateError;
 use crate::limits::{Budget, Stop};
+use crate::model::Formula;
 
 /// Up to so many states and controls, the largest set is tried before a linear law.
 const FEW_COORDINATES: usize = 6;
@@ -39,7 +41,6 @@ pub(super) struct Wins<'a> {
     stretch: Stretch,
     chart: Chart<'a>,
     step: Step,
-    demands: Vec<Form>,
 }
 
 type Found<T> = Result<Option<T>, Stop>;
@@ -53,9 +54,8 @@ impl<'a> Wins<'a> {
     ) -> Option<Self> {
         let frame = Some(&framing.inner).filter(|frame| frame.fits(plant.dimension()))?;
         let (stretch, chart) = (Stretch::new(plant, frame)?, Chart::new(frame, &framing.tolerances));
-        let (step, demands) =
-            (chart.step(&stretch.end, &[]), stretch.demands.iter().map(|it| chart.form(&it.expr())).collect());
-        Some(Self { plant, initial, framing, budget, stretch, chart, step, demands })
+        let step = chart.step(&stretch.end, &[]);
+        Some(Self { plant, initial, framing, budget, stretch, chart, step })
     }
 
     /// What is tried before a loss is sought.
@@ -83,28 +83,28 @@ impl<'a> Wins<'a> {
 
     fn linear(&self, grains: &[f64]) -> Found<ControlLaw> {
         let (states, controls) = (self.plant.states(), &self.plant.controls);
-        let feedback = |price: f64| Feedback::new(&self.chart, &self.step, &states, controls, price);
+        let goal = Interval::around_formula(&Formula::all(&self.plant.goal), self.chart.size()).unwrap_or_default();
+        let domain = self.chart.frame.intervals(&self.chart.frame.domain);
+        let middle = |(at, (goal, domain)): (usize, (&Interval, &Interval))| {
+            (*goal != Interval::default()).then(|| (at, self.chart.ball(at, &goal.meet(domain)).0))
+        };
+        let aim: Vec<(usize, f64)> = goal.iter().zip(&domain).enumerate().filter_map(middle).collect();
+        let feedback = |price: f64| Feedback::new(&self.chart, &self.step, (&states, controls), &aim, price);
         let mut laws =
             grains.iter().flat_map(|&grain| PRICES.into_iter().filter_map(feedback).zip([grain].into_iter().cycle()));
         laws.find_map(|(law, grain)| self.attempt(Aim::Under(&law), grain, 4 * WORK).transpose()).transpose()
     }
 
     fn attempt(&self, aim: Aim<'_>, grain: f64, work: usize) -> Found<ControlLaw> {
-        let (frame, cutter) = (self.chart.frame, Cutter { chart: &self.chart, budget: self.budget, work: 0 });
-        let (mut closure, ranges) =
-            (Closure::new(cutter, &self.step, &self.plant.controls, aim, grain), frame.sides_of(&self.plant.controls));
-        let of_ranges = ranges.iter().filter(|_| matches!(aim, Aim::Under(_))).map(|side| self.chart.of_side(side));
-        let demands = self.demands.iter().cloned().chain(of_ranges).map(|form| (form, 0)).collect();
-        let Ending::Closed = closure.run(demands, &Starts::new(self.initial, &self.chart), work)? else {
+        let Self { plant, chart, step, budget, stretch, .. } = self;
+        let forms = |demands: &[Constraint]| demands.iter().map(|it| chart.form(&it.expr())).collect();
+        let (demands, to_stay, starts) =
+            (forms(&stretch.demands), forms(&stretch.to_stay), Starts::new(self.initial, chart));
+        let Some(stages) = Task { plant, chart, step, starts, demands, to_stay, budget }.stages(aim, grain, work)?
+        else {
             return Ok(None);
         };
-        let (choice, permits) = match aim {
-            Aim::Under(feedback) => ([&ranges[..], &feedback.sides].concat(), Some(closure.permits(&self.demands)?)),
-            _ => (closure.choice()?, None),
-        };
-        let (region, tolerances) =
-            (closure.region.into_iter().map(|row| row.side).collect(), self.framing.tolerances.clone());
-        let law = ControlLaw { frame: frame.clone(), tolerances, region, choice, permits };
+        let law = ControlLaw { frame: chart.frame.clone(), tolerances: self.framing.tolerances.clone(), stages };
         let is_kept = unless_stopped(law.check(self.plant, &self.stretch, self.budget))?.is_some();
         Ok((is_kept && holds_all(&law, self.plant, self.initial)).then_some(law))
     }
@@ -112,7 +112,7 @@ impl<'a> Wins<'a> {
 
 /// Whether each initial state is in a law's region.
 pub(crate) fn holds_all(law: &ControlLaw, plant: &SteeredPlant, initial: &Initial) -> bool {
-    law.frame.sides_of(&plant.states()).iter().chain(&law.region).all(|side| initial.keep(&law.frame.side(side)))
+    law.start(plant).iter().all(|side| initial.keep(side))
 }
 
 fn unless_stopped<T>(result: Result<T, CertificateError>) -> Found<T> {
@@ -144,7 +144,7 @@ pub(super) fn loss(
         let cutter = Cutter { chart: &chart, budget, work: 0 };
         let mut closure = Closure::new(cutter, &step, &plant.controls, Aim::Refuted { is_thorough }, grain);
         let demands = limits.iter().map(|(form, reason)| (form.clone(), closure.because(*reason))).collect();
-        if let Ending::CutOff(row) = closure.run(demands, &Starts::new(initial, &chart), WORK)? {
+        if let Ending::CutOff(row) = closure.run(demands, Some(&Starts::new(initial, &chart)), WORK)? {
             let refutation =
                 Refutation { frame: framing.outer.clone(), reasons: leading_to(row.reason, &closure.reasons) };
             let needed = unless_stopped(refutation.conclusion(plant, &siege, budget))?;

@@ -20,31 +20,26 @@ use crate::transform::with_sensors;
 /// In more coordinates, a polyhedron of the law's sides takes far longer than the verdict, so it is made only on demand.
 const MOST_IN_A_REGION: usize = 8;
 
-/// Solves a game with controls. Their scales, and those of the readings, are chosen unless they are given.
+/// Solves a game with controls. The scales are chosen unless they are given.
 pub(crate) fn steer(
-    game: &Game,
+    plant: &SteeredPlant,
     scales: &Scales,
     needs_region: bool,
     budget: &Budget,
 ) -> Result<Outcome<Poly>, SolveError> {
-    let plant = SteeredPlant::new(game).map_err(|cause| {
-        Refusal::new(format!(
-            "controls need a period, and a safety game in one location with a convex safe set; but {cause}"
-        ))
-    })?;
-    let initial = Initial::of(&plant);
+    let (game, initial) = (&plant.sampled.game, Initial::of(plant));
     initial.any_in(&true.into()).ok_or(SolveError::NoInitialState)?;
-    let framing = Framing::new(&plant, &initial, scales).map_err(Refusal::new)?;
+    let framing = Framing::new(plant, &initial, scales).map_err(Refusal::new)?;
     let nothing = |game: &Game| {
         let statistics = Statistics { iterations: 1, threads: 1, is_in_steps: true, ..Statistics::default() };
         Outcome::nothing(Arc::new(Arena::new(game)), statistics)
     };
-    Ok(match decide(&plant, &initial, &framing, budget) {
+    Ok(match decide(plant, &initial, &framing, budget) {
         Ok(Some((Steered::Won(law), _))) => {
             let mut won = nothing(&with_sensors(game, framing.sensors));
             if needs_region || plant.dimension() <= MOST_IN_A_REGION {
                 let (dimension, tick) = (game.automaton().dimension(), game.provenance().tick());
-                let sides: Vec<_> = law.frame.constraints(&law.shape()).into_iter().chain(tick).collect();
+                let sides: Vec<_> = law.frame.constraints(&law.winning(plant)).into_iter().chain(tick).collect();
                 let region = Region::from_pieces(dimension, [Poly::from_constraints(dimension, &sides)]);
                 won.won = Won::Sufficient([region].into_iter().collect());
             }

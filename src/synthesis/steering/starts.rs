@@ -57,10 +57,15 @@ impl<'a> Starts<'a> {
         Self { initial, chart, balls: initial.ranges.iter().enumerate().map(|(at, it)| chart.ball(at, it)).collect() }
     }
 
+    /// By how much their box exceeds a form.
+    pub fn excess(&self, form: &Form) -> f64 {
+        let terms = form.factors.iter().zip(&self.balls).filter(|(factor, _)| **factor != 0.0);
+        terms.map(|(factor, it)| factor * it.0 + factor.abs() * it.1).sum::<f64>() - form.bound
+    }
+
     /// Whether one of them may violate a side, which has this form.
     pub fn leave(&self, form: &Form, side: &Side) -> bool {
-        let parts = form.factors.iter().zip(&self.balls).map(|(factor, it)| factor * it.0 + factor.abs() * it.1);
-        let is_within = parts.sum::<f64>() < form.bound;
+        let is_within = self.excess(form) < 0.0;
         !is_within && !self.initial.keep(&self.chart.frame.side(side))
     }
 }

@@ -14,7 +14,14 @@ pub(crate) enum Steered {
 impl fmt::Display for Steered {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Won(law) if law.permits.is_some() => {
+            Self::Won(law) if law.stages.len() > 1 => {
+                write!(
+                    out,
+                    "they lead to the goal within {} ticks, and are safe between the ticks too",
+                    law.stages.len() - 1
+                )
+            }
+            Self::Won(law) if law.stages[0].permits.is_some() => {
                 write!(out, "a linear law keeps a convex region of states at a tick, and is safe between the ticks too")
             }
             Self::Won(_) => {

@@ -31,8 +31,7 @@ pub(super) fn win(
     let mut writer = Writer::new(&plant.sampled, &law.frame, script, budget);
     writer.is_initial(&witness.initial, "there is an initial state", "true".to_owned())?;
     writer.flow_is_enclosed(0)?;
-    let sides = law.frame.sides_of(&plant.states()).into_iter().chain(law.region.iter().cloned());
-    let region = term(&Formula::all(sides.map(|side| law.frame.side(&side))), &writer.x);
+    let region = term(&Formula::all(law.start(plant)), &writer.x);
     let initial = term(&(&plant.site().initial & &plant.site().invariant), &writer.x);
     writer.prove(0, "the initial states are in the region", &[initial], region)?;
     writer.push_is_allowed(0, &plant.flow, &plant.flow.calm)?;

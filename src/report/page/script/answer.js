@@ -45,5 +45,6 @@ function showAnswer() {
     paragraph(html('span', { id: 'outcome', class: `badge ${tone}` }, outcome), ' ', html('code', { id: 'state' }, state)),
     paragraph(meaning, has(view.location.regions.goal) && html('span', { id: 'goal' }, ' It is in a goal.')),
     outcome === 'winning' && game.has_controller && commandsOf(has),
+    game.law && controlsAt(chosenValues()),
     command && paragraph('To see how: ', html('code', { id: 'explain', class: 'command' }, `${command} --state ${quoted(state)}`)));
 }

@@ -29,6 +29,8 @@ const MOST_OUTLOOKS: usize = 1 << 20;
 /// Each precision is this much finer than the one before.
 const REFINEMENT: f64 = 2.0;
 const FINEST: f64 = 1e-5;
+/// Controls get this precision even if the region has stopped growing, since a coarse tile permits few of their values.
+const FOR_A_SHIELD: f64 = 1.0 / 256.0;
 
 /// A strategy whose decisions are some rests apart.
 pub(super) fn search(scene: &Scene, rests: &[u32], meter: &Meter<'_>) -> Finding<Strategy> {
@@ -58,6 +60,7 @@ pub(super) fn search(scene: &Scene, rests: &[u32], meter: &Meter<'_>) -> Finding
     }
 
     meter.allow(GROWTH);
+    let has_levels = objective.is_safety() && scene.board.plant.game.provenance().levels().is_some();
     let (mut count, mut volume) = solved.size(&tiles);
     while count < ENOUGH_TILES {
         precision /= REFINEMENT;
@@ -66,7 +69,7 @@ pub(super) fn search(scene: &Scene, rests: &[u32], meter: &Meter<'_>) -> Finding
         let before = volume;
         (count, volume) = solved.size(&tiles);
         match result {
-            Ok(()) if volume > before * (1.0 + LEAST_GAIN) => {}
+            Ok(()) if volume > before * (1.0 + LEAST_GAIN) || has_levels && precision > FOR_A_SHIELD => {}
             Ok(()) | Err(Pause::Paused) => break,
             Err(stop) => return Err(stop),
         }

@@ -37,10 +37,7 @@ pub(super) fn explain_overpowered(
         return Err(ExplainError::NotLost);
     }
     let (period, parts) = (&plant.sampled.period, refutation.frame.parts);
-    let shown = |point: &[BigRational], time: &BigRational| State {
-        location: 0,
-        values: plant.sampled.values(&shortened(point), time),
-    };
+    let shown = |point: &[BigRational], time: &BigRational| plant.sampled.state(0, &shortened(point), time);
     let (mut run, mut rates) = (Run { start: state.clone(), steps: Vec::new() }, BTreeMap::new());
     loop {
         budget.check()?;

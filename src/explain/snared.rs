@@ -26,10 +26,7 @@ struct Chance {
 /// The controller gives the command after which the traps go on for longest.
 pub(super) fn explain_snared(board: &Board, loss: &Loss, state: &State) -> Result<Explanation, ExplainError> {
     let (plant, snare, depths) = (&board.plant, &loss.snare, depths(&loss.snare));
-    let at = |location: usize, point: &[BigRational], time: &BigRational| State {
-        location,
-        values: plant.values(point, time),
-    };
+    let at = |location: usize, point: &[BigRational], time: &BigRational| plant.state(location, point, time);
     let shown = |location: usize, point: &[BigRational], time: &BigRational| at(location, &shortened(point), time);
     let (mut trap, mut point) = (&snare.traps[0], loss.start.clone());
     if *state != at(trap.location, &point, &plant.period) {

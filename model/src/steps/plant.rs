@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::flow::constraints_of;
 use super::leap::split;
-use super::{Enclosure, Leap, LinearFlow};
-use crate::model::{AffineConstraint, Formula, Game, Objective, Update, implies};
+use super::{Enclosure, Interval, Leap, LinearFlow};
+use crate::model::{AffineConstraint, Formula, Game, Location, Objective, State, Update, implies, unchanged};
 use crate::transform::Timing;
 
 /// What happens from one tick to the next. Locations, labels and edges have their numbers in the game.
@@ -29,6 +29,9 @@ pub struct SampledPlant {
 /// A location.
 #[derive(Debug)]
 pub struct Site {
+    /// The values of the controls, if they have levels. No formula or map here has their coordinates, so that all copies of
+    /// a location are alike at a tick.
+    pub fixed: Vec<(usize, BigRational)>,
     pub initial: Formula,
     pub invariant: Formula,
     pub safe: Formula,
@@ -85,19 +88,21 @@ impl SampledPlant {
         let view = View { clock, period, dimension: automaton.dimension() };
         let mut sites = view.sites(game)?;
 
-        let mut maps: FxHashMap<(&Update, Formula), (Formula, Arc<Enclosure>)> = FxHashMap::default();
+        let mut maps: FxHashMap<(Update, Formula), (Formula, Arc<Enclosure>)> = FxHashMap::default();
         let mut shared: FxHashMap<Enclosure, Arc<Enclosure>> = FxHashMap::default();
         let mut leaps = Vec::new();
         for (number, edge) in automaton.edges().iter().enumerate() {
-            let key = (edge.update(), sites[edge.target()].invariant.clone());
+            let [from, to] = [edge.source(), edge.target()].map(|location| &sites[location].fixed[..]);
+            let guard = view.formula(&given(edge.guard(), from));
+            let key = (between(edge.update(), [from, to], view.dimension), sites[edge.target()].invariant.clone());
             if !maps.contains_key(&key) {
-                let parts = split(&view.update(edge.update()), view.dimension - 1, &key.1);
+                let parts = split(&view.update(&key.0), view.dimension - 1, &key.1);
                 let (condition, map) = parts.ok_or("a jump relates its new values to each other")?;
                 let map = shared.entry(map).or_insert_with_key(|map| Arc::new(map.clone())).clone();
                 maps.insert(key.clone(), (condition, map));
             }
             let (condition, map) = maps[&key].clone();
-            leaps.push(Leap { target: edge.target(), guard: view.formula(edge.guard()) & condition, map });
+            leaps.push(Leap { target: edge.target(), guard: guard & condition, map });
 
             let site = &mut sites[edge.source()];
             match edge.label().filter(|_| game.is_controllable(edge)) {
@@ -127,12 +132,39 @@ impl SampledPlant {
         View { clock, period: &self.period, dimension: self.dimension() + 1 }.formula(formula)
     }
 
-    /// The values of the game's variables, so long after a tick.
-    pub fn values(&self, point: &[BigRational], since_tick: &BigRational) -> Vec<BigRational> {
+    /// The state of the game, so long after a tick.
+    pub fn state(&self, location: usize, point: &[BigRational], since_tick: &BigRational) -> State {
         let mut values = vec![since_tick.clone(); point.len() + 1];
         self.variables.iter().zip(point).for_each(|(&variable, value)| values[variable] = value.clone());
-        values
+        self.sites[location].fixed.iter().for_each(|(variable, value)| values[*variable] = value.clone());
+        State { location, values }
     }
+}
+
+/// The value of each control with levels that a location's invariant gives.
+fn fixed_in(game: &Game, location: &Location) -> Option<Vec<(usize, BigRational)>> {
+    let bounds =
+        || location.invariant().conjuncts().iter().filter_map(Formula::as_atom).filter_map(Interval::of_constraint);
+    let value = |control: usize| bounds().find(|(it, values)| *it == control && values.is_point())?.1.low;
+    let controls = game.provenance().levels().into_iter().flat_map(|levels| &levels.controls);
+    controls.map(|&(control, _)| Some((control, value(control)?))).collect()
+}
+
+fn value_of(variable: usize, fixed: &[(usize, BigRational)]) -> Option<LinearExpr> {
+    fixed.iter().find(|(own, _)| *own == variable).map(|(_, value)| value.into())
+}
+
+fn given(formula: &Formula, fixed: &[(usize, BigRational)]) -> Formula {
+    let value = |variable: usize| value_of(variable, fixed).unwrap_or_else(|| Variable(variable).into());
+    if fixed.is_empty() { formula.clone() } else { formula.map_atoms(|atom| atom.substitute(value)) }
+}
+
+/// An update for the fixed values before it and after it.
+fn between(update: &Update, fixed: [&[(usize, BigRational)]; 2], dimension: usize) -> Update {
+    let value = |at: usize| value_of(at % dimension, fixed[at / dimension]).unwrap_or_else(|| Variable(at).into());
+    let kept = fixed[0].iter().map(|(variable, _)| unchanged(*variable, dimension));
+    let others = update.constraints().iter().map(|constraint| constraint.substitute(value));
+    if fixed[0].is_empty() { update.clone() } else { Update::new(others.chain(kept)) }
 }
 
 /// Takes the clock out. Until the next tick only the controller's guards read it, so it may as well show that tick.
@@ -177,11 +209,14 @@ impl View<'_> {
             if flow.is_none() && location.affine().is_some() {
                 return Err("a flow is no linear equation with a bounded disturbance");
             }
+            let fixed = fixed_in(game, location).ok_or("a control has levels, but no value in some location")?;
+            let own = |formula: &Formula| self.formula(&given(formula, &fixed));
             sites.push(Site {
-                initial: self.formula(automaton.initial().at(number)),
-                invariant: self.formula(location.invariant()).without_negations(),
-                safe: self.formula(&!game.unsafe_states().at(number)).without_negations(),
-                goals: game.goals().iter().map(|goal| self.formula(goal.at(number)).without_negations()).collect(),
+                initial: own(automaton.initial().at(number)),
+                invariant: own(location.invariant()).without_negations(),
+                safe: own(&!game.unsafe_states().at(number)).without_negations(),
+                goals: game.goals().iter().map(|goal| own(goal.at(number)).without_negations()).collect(),
+                fixed,
                 flow,
                 written_flow,
                 orders: Vec::new(),

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Ending, Environment, Scenario, SimulateError, Start, Trace};
 use crate::controller::Steering;
-use crate::geometry::{Action, Run, State, curve_end};
+use crate::geometry::{Action, Run, curve_end};
 use crate::limits::Budget;
 use crate::model::Formula;
 use crate::synthesis::steering::Initial;
@@ -32,10 +32,7 @@ impl Steering {
         let plant = &*self.plant;
         let mut drive = Drive { steering: self, scenario, random: ChaCha8Rng::seed_from_u64(scenario.seed) };
         let mut point = drive.start().ok_or(SimulateError::NoStart)?;
-        let state = |point: &[BigRational], time: &BigRational| State {
-            location: 0,
-            values: plant.sampled.values(point, time),
-        };
+        let state = |point: &[BigRational], time: &BigRational| plant.sampled.state(0, point, time);
         let (period, mut seen) = (&plant.sampled.period, Vec::new());
         let (mut run, mut ending) = (Run { start: state(&point, period), steps: Vec::new() }, Ending::Completed);
         while ending == Ending::Completed && run.steps.len() + 2 <= scenario.steps {

@@ -86,7 +86,7 @@ impl<'a> Walk<'a> {
     }
 
     fn state(&self, point: &[BigRational]) -> State {
-        State { location: self.location, values: self.plant.values(point, &self.since_tick) }
+        self.plant.state(self.location, point, &self.since_tick)
     }
 
     fn note(&mut self, action: Action) -> Result<(), Ending> {

@@ -2,11 +2,12 @@
 
 use lha_checker::steps::{Cuboid, Duty, MOMENTS, Node, Shape, Span, Station, Strategy};
 use lha_model::shapes::Condition;
-use nnc_polyhedra::{Constraint, Polyhedron, Region};
+use lha_model::steps::Site;
+use nnc_polyhedra::{Constraint, Polyhedron, Region, Variable};
 use rustc_hash::FxHashMap;
 
 use super::{Stepwise, holds, initial_pieces};
-use crate::geometry::{State, States, float, share};
+use crate::geometry::{States, float, share};
 use crate::limits::{Budget, Stop};
 
 impl Stepwise {
@@ -87,15 +88,19 @@ impl Stepwise {
         for (location, piece) in initial_pieces(plant).into_iter().filter(|it| !plant.sites[it.0].jumps.is_empty()) {
             regions[location].push(self.piece(piece.constraints().into_owned()));
         }
-        Ok(regions.into_iter().collect())
+        let with_levels = |(region, site): (Region<P>, &Site)| {
+            let values: Vec<Constraint> =
+                site.fixed.iter().map(|(control, value)| Variable(*control).equals(value)).collect();
+            if values.is_empty() { region } else { region.flat_map(|piece| [piece.constrain(&values)]) }
+        };
+        Ok(regions.into_iter().zip(&plant.sites).map(with_levels).collect())
     }
 
     /// About what share of the safe states it wins.
     pub fn share(&self) -> Option<f64> {
         let (plant, (location, piece)) = (self.plant(), initial_pieces(self.plant()).into_iter().next()?);
         let exact = piece.any_point()?;
-        let (start, at_start) =
-            (State { location, values: plant.values(&exact, &plant.period) }, self.board.around(&exact));
+        let (start, at_start) = (plant.state(location, &exact, &plant.period), self.board.around(&exact));
         let (firsts, scales): (Vec<f64>, Vec<f64>) =
             exact.iter().map(float).zip(self.strategy.frame.scales.iter().map(float)).unzip();
         let strategy = Strategy { tolerances: self.errors(), ..self.strategy.clone() };

@@ -9,7 +9,7 @@ use nnc_polyhedra::{Poly, Region};
 use super::board::Board;
 use super::portfolio::{Found, Portfolio};
 use super::{InSteps, Loss, Stepwise, initial_pieces};
-use crate::geometry::{State, singleton};
+use crate::geometry::singleton;
 use crate::limits::{Budget, Stop, Workers};
 use crate::model::{Game, StateSet};
 use crate::plan::refusals;
@@ -102,10 +102,7 @@ impl<'a> StepSolver<'a> {
     }
 
     fn lost(&self, board: Arc<Board>, loss: Loss) -> Outcome<Poly> {
-        let state = State {
-            location: loss.snare.traps[0].location,
-            values: self.plant.values(&loss.start, &self.plant.period),
-        };
+        let state = self.plant.state(loss.snare.traps[0].location, &loss.start, &self.plant.period);
         let region = |location: usize| {
             Region::from_pieces(state.values.len(), (location == state.location).then(|| singleton(&state.values)))
         };

@@ -10,7 +10,7 @@ use super::framing::Framing;
 use super::search::{self, Wins};
 use super::{Initial, Steered};
 use crate::formats::Scales;
-use crate::geometry::{State, singleton};
+use crate::geometry::singleton;
 use crate::limits::{Budget, Stop};
 use crate::model::Game;
 use crate::plan::Refusal;
@@ -46,7 +46,7 @@ pub(crate) fn steer(
             Outcome { steered: Some(Arc::new(Steered::Won(law))), ..won }
         }
         Ok(Some((lost, start))) => {
-            let state = State { location: 0, values: plant.sampled.values(&start, &plant.sampled.period) };
+            let state = plant.sampled.state(0, &start, &plant.sampled.period);
             Outcome {
                 losing: [Region::from_pieces(state.values.len(), [singleton(&state.values)])].into_iter().collect(),
                 steered: Some(Arc::new(lost)),

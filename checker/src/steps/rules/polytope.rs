@@ -35,7 +35,9 @@ impl<'a> Polytope<'a> {
 
     pub fn of(frame: &'a Frame, states: &'a Shape, readings: &'a Shape, tolerances: &'a [i64]) -> Self {
         let cuboid = states.cuboid.meet(&readings.cuboid.blurred(tolerances));
-        let (mut program, mut sides) = (Program::new(2 * cuboid.len()), Vec::new());
+        // The errors matter to the program only if they stand in a side.
+        let size = if readings.sides.is_empty() { cuboid.len() } else { 2 * cuboid.len() };
+        let (mut program, mut sides) = (Program::new(size), Vec::new());
         for (side, is_of_reading) in
             states.sides.iter().map(|it| (it, false)).chain(readings.sides.iter().map(|it| (it, true)))
         {
@@ -79,7 +81,9 @@ impl<'a> Polytope<'a> {
             factors.iter().zip(self.cuboid.iter()).map(|(factor, &span)| float(factor) * ball(span).0).sum();
         let norm = objective.iter().map(|it| it.abs()).sum::<f64>().max(1.0);
         let objective: Vec<f64> = objective.iter().map(|it| it / norm).collect();
-        let (suggestion, _) = self.program.bound(&objective, (float(bound) - middle) / norm - 1e-6);
+        let (objective, apart) = objective.split_at(objective.len().min(self.program.size()));
+        let enough = (float(bound) - middle) / norm - apart.iter().map(|it| it.abs()).sum::<f64>();
+        let (suggestion, _) = self.program.bound(objective, enough - 1e-6);
         let whole = |(row, weight): (usize, f64)| {
             Some((row, BigInt::from_f64(weight * norm / self.sides[row].2 * 2f64.powi(SHIFT as i32))?.abs()))
         };

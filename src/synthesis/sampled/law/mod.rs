@@ -23,6 +23,8 @@ const MARGIN: f64 = 2e-5;
 const MOST_ROUNDS: usize = 200;
 /// The most decisions on the way to a goal.
 const MOST_LINKS: usize = 100;
+/// A chain that is not confirmed is made longer only so often, since its fault is seldom in its last link.
+const MOST_TRIES: usize = 3;
 /// How often the size of the first guess is halved in search of the largest that works.
 const GROWTHS: usize = 4;
 
@@ -173,17 +175,19 @@ impl<'a> Search<'a> {
     /// For a goal: each polytope's image in turn, up to one that is in the goal and, if need be, stays there.
     fn leading(&self, image: &mut Image, mut bounds: Vector) -> Finding<Strategy> {
         let (mut chain, cube) = (Vec::<Polytope>::new(), vec![[-1.0, 1.0]; self.chart.size()]);
-        let settles = self.chart.scene.board.plant.objective().settles();
+        let (settles, mut tries) = (self.chart.scene.board.plant.objective().settles(), 0);
         while chain.len() < MOST_LINKS && Self::is_within(&bounds, &cube) {
             let whole: Polytope = bounds.iter().copied().map(Some).collect();
             let last = match Self::is_within(&bounds, &self.target) {
                 true if settles => self.closed(image, bounds.clone())?,
                 is_there => is_there.then(|| whole.clone()),
             };
-            if let Some(strategy) =
-                last.map(|last| self.confirmed(&[&chain[..], &[last]].concat())).transpose()?.flatten()
-            {
-                return Ok(Some(strategy));
+            if let Some(last) = last {
+                tries += 1;
+                let strategy = self.confirmed(&[&chain[..], &[last]].concat())?;
+                if strategy.is_some() || tries == MOST_TRIES {
+                    return Ok(strategy);
+                }
             }
             chain.push(whole);
             let next = image.of(&bounds, &vec![-2.0; bounds.len()], self.meter)?;

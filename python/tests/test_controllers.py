@@ -139,6 +139,24 @@ def test_a_steering_gives_the_same_values_after_a_pickle_or_a_file():
         steering.control({"y": 0})
 
 
+def test_a_steering_is_simulated_and_keeps_its_earlier_controls():
+    model = lha_synth.linear_plant([[1]], [1], safe=2, initial=0.1, controls=1, period=0.1)
+    steering = lha_synth.solve(model, delay=(0.1, 0.1)).steering
+    pilot = steering.start()
+    first = pilot.step_with([0], [0.5])
+    assert (list(pilot.sensors), first) == (["x0"], {"u0": 0.5})
+    assert pilot.step([0.8]) == steering.control({"x0": 0.8, "u0_1_ago": 0.5}) != steering.control([0.8, 0])
+    assert steering.simulate(20, state=[0.3, 0], environment="hostile", explore=True).ending == "completed"
+
+
+def test_levels_give_ranges_and_values():
+    controller = lha_synth.Controller.load(ROOT / "tests/stored/boat.v3.controller")
+    assert controller.query(None, {"x": 4.5, "y": 1.2}).controls == [(None, {"u": (0, 1)})]
+    device = controller.start()
+    assert device.step_with(None, {"x": 0, "y": 0}, None, {"u": 0.25}) is None
+    assert device.controls == {"u": 0.25}
+
+
 def test_a_plant_from_arrays_wins_where_the_closed_form_says():
     def pole(start, b=((1,),)):
         bounds = {"safe": [2], "initial": [(0, start)], "controls": [(-1, 3)], "disturbances": 0.05}

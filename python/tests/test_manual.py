@@ -27,3 +27,11 @@ def test_an_example_prints_what_the_page_says(code, output):
     finished = subprocess.run([sys.executable, "example.py"], capture_output=True, text=True)
     assert (finished.returncode, finished.stdout) == (0, output), finished.stderr
     assert all(Path(name).stat().st_size > 0 for name in re.findall(r'savefig\("(.*?)"', code))
+
+
+def test_the_guide_to_lane_keeping_prints_what_it_says():
+    code, output = zip(*EXAMPLE.findall((ROOT / "docs/lane-keeping.md").read_text()), strict=True)
+    Path("example.py").write_text("".join(code))
+    finished = subprocess.run([sys.executable, "example.py"], capture_output=True, text=True)
+    assert (finished.returncode, finished.stdout) == (0, "".join(output)), finished.stderr
+    assert "out_u0" in Path("lane.c").read_text()

@@ -63,6 +63,14 @@ impl Plan {
         })
     }
 
+    /// Whether levels are worth trying after that. They add nothing to a convex safety game.
+    pub(super) fn may_win_at_levels(&self, undecided: &Outcome<Poly>) -> bool {
+        let (game, settings) = (undecided.game(), &self.settings);
+        let is_plain = game.objective().is_safety() && settings.prefer.is_none() && settings.within.is_none();
+        undecided.lost_within_envelope().is_none()
+            && !(is_plain && SteeredPlant::new(game).is_ok_and(|it| it.is_convex))
+    }
+
     /// A win with a few levels of each control. A loss with them says nothing of the plant.
     pub(super) fn at_own_levels(&self, options: &Options, run: Runner<'_>) -> Result<Option<Outcome<Poly>>> {
         for count in LEVELS {

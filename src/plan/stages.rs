@@ -96,7 +96,7 @@ impl Plan {
 
     fn by_controls(&self, options: &Options) -> Result<Outcome<Poly>> {
         let convex = self.as_convex(options)?;
-        if is_decided(&convex) || convex.stop().is_some() || convex.lost_within_envelope().is_some() {
+        if is_decided(&convex) || convex.stop().is_some() || !self.may_win_at_levels(&convex) {
             return Ok(convex);
         }
         let won =

@@ -21,6 +21,7 @@ mod forgeries;
 mod goal_games;
 mod goals;
 mod growth;
+mod levels;
 mod random_plants;
 mod sensors;
 mod settling;

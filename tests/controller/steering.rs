@@ -7,6 +7,7 @@ use lha_synth::certificate::{Certificate, Checked};
 use lha_synth::controller::Steering;
 use lha_synth::formats::{Limits, Source, parse_number};
 use lha_synth::limits::Budget;
+use lha_synth::model::Objective;
 use lha_synth::polyhedra::{BigRational, Poly};
 use lha_synth::synthesis::{Options, Verdict, solve};
 use lha_synth::{Backend, Problem, Solved};
@@ -48,6 +49,39 @@ fn the_verdict_changes_where_the_closed_form_says() {
     assert_ne!(problem(POLE).sensor("x", 0.9).solve().unwrap().verdict(), Verdict::Controllable);
 }
 
+/// The pole falls freely for the dead time, and must then still be below 0.9.
+#[test]
+fn dead_time_costs_what_the_closed_form_says() {
+    for (start, verdict) in [(0.70, Verdict::Controllable), (0.73, Verdict::Uncontrollable)] {
+        let solved = proved(problem(POLE).set("start", start).delay(0.2, 0.2));
+        assert_eq!(solved.verdict(), verdict, "{start}");
+        let play = solved.explanation().unwrap();
+        assert!(play.is_none_or(|play| solved.game().unsafe_states().contains(0, &play.run.end().values)));
+    }
+}
+
+/// At best the pole gets from 0.5 to 0 in ln(0.9 / 0.4), which is 0.81.
+#[test]
+fn a_goal_is_reached_as_soon_as_the_closed_form_says() {
+    let reach = problem(POLE).objective(Objective::Reach).goal("x <= 0");
+    let steering = proved(reach.clone().deadline(0.9)).steering().unwrap();
+    assert_eq!([0.5, -0.1].map(|x| steering.rank(&[number(&x.to_string())])), [Some(9), Some(0)]);
+    let certificate = Certificate::read(steering.certificate(&Budget::default()).unwrap().text()).unwrap();
+    for (other, holds) in [(reach.clone().deadline(0.9), true), (reach.deadline(0.8), false)] {
+        assert_eq!(other.tie(&certificate).is_ok(), holds);
+    }
+    let further = problem(POLE).objective(Objective::Reach).goal("x <= -0.1").deadline(0.9);
+    assert!(further.tie(&certificate).is_err());
+}
+
+#[test]
+fn an_envelope_is_kept_and_its_loss_is_none_of_the_plant() {
+    let steering = proved(problem(POLE).within("x <= 0.6")).steering().unwrap();
+    assert!(steering.control(&[number("0.55")]).is_some() && steering.control(&[number("0.65")]).is_none());
+    let narrow = problem(POLE).within("x <= 0.4").solve().unwrap();
+    assert!(narrow.verdict() == Verdict::Unknown && narrow.lost_within_envelope().is_some());
+}
+
 #[test]
 fn a_cfg_names_the_inputs_that_are_controls() {
     let xml = r#"<sspaceex version="0.2"><component id="pole">
@@ -64,7 +98,7 @@ fn a_cfg_names_the_inputs_that_are_controls() {
     assert_eq!(proved(pole(0.98, "u")).verdict(), Verdict::Controllable);
     assert_eq!(proved(pole(1.01, "u")).verdict(), Verdict::Uncontrollable);
     assert!(pole(0.0, "v").solve().unwrap_err().to_string().contains("pole.cfg:5:12"));
-    assert!(pole(0.0, "x").solve().unwrap_err().to_string().contains("gives a control a rate"));
+    assert!(pole(0.0, "x").solve().unwrap_err().to_string().contains("a flow gives it a rate"));
 }
 
 #[test]
@@ -108,10 +142,10 @@ fn no_edit_of_a_file_passes_the_check_and_lets_the_pole_fall() {
     let (file, mut refused): (serde_json::Value, _) = (serde_json::from_str(&text).unwrap(), 0);
     for part in ["region", "choice"] {
         for (side, change) in
-            (0..file["law"][part].as_array().unwrap().len()).flat_map(|it| [(it, 0), (it, 2), (it, -1)])
+            (0..file["law"]["stages"][0][part].as_array().unwrap().len()).flat_map(|it| [(it, 0), (it, 2), (it, -1)])
         {
             let mut edited = file.clone();
-            let sides = edited["law"][part].as_array_mut().unwrap();
+            let sides = edited["law"]["stages"][0][part].as_array_mut().unwrap();
             match change {
                 0 => drop(sides.remove(side)),
                 _ => sides[side]["bound"] = (sides[side]["bound"].as_i64().unwrap() * change).into(),
@@ -135,12 +169,10 @@ fn what_does_not_go_with_controls_is_refused() {
     let error = |problem: Problem| problem.solve().unwrap_err().to_string();
     for (problem, expected) in [
         (problem(&POLE.replace("period: 0.1;", "")), "no period"),
-        (problem(POLE).safe("x <= 0.6 | x >= 0.7"), "no conjunction"),
-        (problem(POLE).dwell(1), "dwell"),
-        (problem(POLE).within("x <= 1"), "`--within` does not go with controls"),
+        (problem(POLE).levels(1), "at least 2"),
+        (problem(POLE).levels(999), "too large"),
         (problem(POLE).sensor("u", 0.1), "`u` is a control"),
         (problem(&POLE.replace("+ w }", "+ w & u' == 0 }")), "`u` is a control"),
-        (problem(&POLE.replace("+ w };", "+ w }; when x >= 1 sync TAU goto up;")), "jumps"),
         (problem(POLE).set("most", 0), "a range to pick from"),
     ] {
         assert!(error(problem.clone()).contains(expected), "{}", error(problem));
@@ -176,7 +208,7 @@ static void rates(const double *x, const double *h, double t, const double *u, c
 }
 int main(void) {
     struct k_state state;
-    double x[N], u[M], w[N], wish[M], a[N], b[N], c[N], d[N], dt = PERIOD / 20;
+    double x[N], u[M], w[N], wish[M], queue[3][M] = {{0}}, a[N], b[N], c[N], d[N], dt = PERIOD / 20;
     k_init(&state);
     for (int i = 0; i < N; i++) x[i] = START * sign(), w[i] = 1;
     for (int tick = 0; tick < 4000; tick++) {
@@ -188,16 +220,18 @@ int main(void) {
         if (tick % 500 == 499) k_step(&state, K_AT_ON, &now); else k_step_with(&state, K_AT_ON, &now, K_WAIT);
         for (int j = 0; tick < 99 && j < M; j++) printf("%d%c", out[j], j + 1 < M ? ' ' : '\n');
         for (int j = 0; j < M; j++) if (fabs(u[j] = (double)out[j] / K_SCALE_U0) > 1 || state.outside) return 1;
+        for (int j = 0; j < M; j++) queue[tick % 3][j] = u[j], u[j] = queue[(tick + 3 - LATE) % 3][j];
         for (int part = 0; part < 20; part++) {
             for (int i = 0; i < N; i++) w[i] = tick / 300 % 2 ? (x[i] > 0 ? 1 : -1) : rand() % 50 ? w[i] : -w[i];
             rates(x, x, 0, u, w, a), rates(x, a, dt / 2, u, w, b), rates(x, b, dt / 2, u, w, c), rates(x, c, dt, u, w, d);
             for (int i = 0; i < N; i++) if (fabs(x[i] += dt * (a[i] + 2 * b[i] + 2 * c[i] + d[i]) / 6) > 1) return 2;
+            if (tick >= SETTLED && fabs(x[0] - 0.1) > 0.25) return 3;
         }
     }
 }
 "#;
 
-/// A model, and the same as constants for C.
+/// A model, and the same as constants for C. Some have dead time, and some a goal to stay in.
 fn random_plant(seed: u64) -> (String, String) {
     let dice = &mut ChaCha8Rng::seed_from_u64(seed);
     let (states, controls) = ([1, 2, 2, 3, 7][seed as usize % 5], dice.random_range(1..=2));
@@ -216,17 +250,22 @@ fn random_plant(seed: u64) -> (String, String) {
         flow.push(format!("0{rate} - {push} <= x{i}' <= 0{rate} + {push}"));
         (a, b) = (format!("{a}{own:?},"), format!("{b}{steered:?},"));
     }
+    let (late, settles) = (pick(&[0.0, 0.0, 1.0, 2.0]), pick(&[0.0, 0.0, 1.0]) > 0.0);
+    let delay = if late > 0.0 { format!("delay: {0}..{0};", late * period) } else { String::new() };
+    let goal = if settles { "objective: stay; goal = plant.{ $ & -0.15 <= x[0] <= 0.35 }; deadline: 20;" } else { "" };
+    let settled = if settles { 20.0 / period } else { 1e9 };
     let (n, m) = (states - 1, controls - 1);
     let model = format!(
         "automaton plant real: x[0..{n}]; control: u[0..{m}] in -1..1; loc on: wait {{ {} }};
          initially: on & all(i in 0..{n}: -{start} <= x[i] <= {start}); end
-         safe = plant.{{ $ & all(i in 0..{n}: -1 <= x[i] <= 1) }}; period: {period}; sensor: x[0..{n}] = {noise};",
+         safe = plant.{{ $ & all(i in 0..{n}: -1 <= x[i] <= 1) }}; period: {period}; sensor: x[0..{n}] = {noise};
+         {delay} {goal}",
         flow.join(" & ")
     );
     let [a, b] = [a, b].map(|rows| rows.replace('[', "{").replace(']', "}"));
     let constants = format!(
-        "enum {{ N = {states}, M = {controls} }}; static const double A[N][N] = {{{a}}}, B[N][M] = {{{b}}},
-         W = {push}, NOISE = {noise}, PERIOD = {period}, START = {start};"
+        "enum {{ N = {states}, M = {controls}, LATE = {late} }}; static const double A[N][N] = {{{a}}}, B[N][M] = {{{b}}},
+         W = {push}, NOISE = {noise}, PERIOD = {period}, START = {start}, SETTLED = {settled};"
     );
     (model, constants)
 }
@@ -251,11 +290,12 @@ fn code_keeps_random_plants_safe_against_an_integrator() {
         let output = Command::new("sh").args(["-c", line]).current_dir(scratch.path("")).output().unwrap();
         assert!(output.status.success(), "{model}\n{output:?}");
 
-        let (states, controls) = (steering.measured().len(), steering.controls().len());
+        let (states, controls) = (steering.sensors().len(), steering.controls().len());
+        let mut pilot = steering.start();
         for call in String::from_utf8(output.stdout).unwrap().lines() {
             let values: Vec<BigRational> = call.split(' ').map(|it| number(it) / steering.scale_of(0)).collect();
             let (readings, (proposal, answer)) = (&values[..states], values[states..].split_at(controls));
-            assert_eq!(steering.shield(readings, proposal).unwrap(), answer, "{model}");
+            assert_eq!(pilot.step_with(readings, proposal), answer, "{model}");
         }
     }
     println!("{verdicts:?}");
@@ -274,5 +314,25 @@ fn the_exported_rust_and_the_header_compile_and_answer_as_the_library_does() {
     );
     scratch.write("k.rs", steering.to_rust()).write("main.rs", main).write("k.h", steering.to_c_header("k"));
     let line = "rustc --edition=2021 -Dwarnings main.rs && ./main && c++ -fsyntax-only -x c++ k.h";
+    assert!(Command::new("sh").args(["-c", line]).current_dir(scratch.path("")).status().unwrap().success());
+}
+
+#[test]
+fn the_exported_rust_remembers_its_controls_and_arrives_as_the_library_does() {
+    let late = problem(POLE).delay(0.2, 0.2).objective(Objective::Reach).goal("x <= 0");
+    let (scratch, steering) = (Scratch::with(&[]), late.solve().unwrap().steering().unwrap());
+    let (mut pilot, mut main) =
+        (steering.start(), "pub mod k; use k::*; fn main() { let mut state = State::new();".to_owned());
+    for hundredths in [50, 55, 60, 55, 40, 20, -5] {
+        let given = &pilot.step(&[number(&format!("{hundredths}/100"))])[0] * steering.scale_of(1);
+        let (action, outside) = (if pilot.has_arrived() { "ARRIVED" } else { "WAIT" }, pilot.is_outside());
+        main += &format!(
+            "assert!(step(&mut state, AT_UP, &Sensors {{ in_x: SCALE_X / 100 * {hundredths} }}) == {action});
+             assert!(state.out_u == {given} && state.outside == {outside});"
+        );
+    }
+    assert!(pilot.has_arrived());
+    scratch.write("k.rs", steering.to_rust()).write("main.rs", main + "}").write("k.c", steering.to_c("k"));
+    let line = "rustc --edition=2021 -Dwarnings main.rs && ./main && cc -std=c99 -Wall -Wextra -Werror -c k.c";
     assert!(Command::new("sh").args(["-c", line]).current_dir(scratch.path("")).status().unwrap().success());
 }

@@ -1,11 +1,18 @@
 //! Finds PPL, compiles the shim and links both.
 
-use std::env;
 use std::path::{Path, PathBuf};
+use std::{env, fs, io};
 
 const OLDEST_VERSION: (u32, u32) = (1, 2);
 /// In link order.
 const STATIC_LIBRARIES: [&str; 4] = ["ppl_c", "ppl", "gmpxx", "gmp"];
+/// Each with a symbol that the shim uses.
+const SHARED_LIBRARIES: [(&str, &str); 3] = [
+    ("gmp", "void __gmpz_init(void) {}"),
+    ("ppl", "void *_ZN23Parma_Polyhedra_Library8Variable23current_output_functionE = 0;"),
+    ("ppl_c", "void ppl_initialize(void) {}"),
+];
+const HOMEBREW: [&str; 3] = ["/opt/homebrew", "/usr/local", "/home/linuxbrew/.linuxbrew"];
 const ADVICE: &str = "install the package libppl-dev (Debian, Ubuntu) or ppl (Homebrew, conda-forge) and a C compiler, \
                       or set PPL_PREFIX to the folder that holds PPL's include/ and lib/";
 
@@ -25,7 +32,8 @@ fn setting(name: &str) -> Option<std::ffi::OsString> {
 }
 
 fn build() -> Result<(), String> {
-    let prefixes: Vec<PathBuf> = setting("PPL_PREFIX").map_or_else(Vec::new, |list| env::split_paths(&list).collect());
+    let prefixes: Vec<PathBuf> =
+        setting("PPL_PREFIX").map_or_else(usual_prefix, |list| env::split_paths(&list).collect());
     if let Some(prefix) = prefixes.iter().find(|prefix| !prefix.is_absolute()) {
         return Err(format!("PPL_PREFIX must hold absolute paths, but has {}", prefix.display()));
     }
@@ -40,6 +48,16 @@ fn build() -> Result<(), String> {
     // The shim saves the rounding mode with the C library's mathematical functions.
     println!("cargo::rustc-link-lib=m");
     link(&compiler, &folders(&prefixes, &["lib", "lib64"]))
+}
+
+/// None if the compiler finds PPL by itself, and otherwise that of conda or Homebrew, if either has it.
+fn usual_prefix() -> Vec<PathBuf> {
+    if version(cc::Build::new().cargo_warnings(false)).is_ok() {
+        return Vec::new();
+    }
+    let named = ["CONDA_PREFIX", "HOMEBREW_PREFIX"].into_iter().filter_map(setting).map(PathBuf::from);
+    let mut all = named.chain(HOMEBREW.map(PathBuf::from));
+    all.find(|prefix| prefix.join("include/ppl_c.h").is_file()).into_iter().collect()
 }
 
 fn folders(prefixes: &[PathBuf], names: &[&str]) -> Vec<PathBuf> {
@@ -89,13 +107,37 @@ fn link(compiler: &cc::Build, folders: &[PathBuf]) -> Result<(), String> {
         let kind = if has_archive(runtime) { "static:-bundle" } else { "dylib" };
         println!("cargo::rustc-link-lib={kind}={runtime}");
     } else {
-        println!("cargo::rustc-link-lib=dylib=ppl_c\ncargo::rustc-link-lib=dylib=gmp");
+        for (name, symbol) in SHARED_LIBRARIES {
+            let mut files = folders.iter().map(|folder| folder.join(format!("lib{name}.so")));
+            files.find(|file| file.is_file()).map_or(Ok(()), |file| pin(compiler, name, symbol, &file))?;
+        }
+        SHARED_LIBRARIES.iter().rev().for_each(|(name, _)| println!("cargo::rustc-link-lib=dylib={name}"));
         if !folders.is_empty() {
             let path = env::join_paths(folders).map_err(|error| format!("PPL_PREFIX is unusable: {error}"))?;
             println!("cargo::metadata=rpath={}", path.display());
-            println!("cargo::rustc-link-arg=-Wl,-rpath,{}", path.display());
         }
     }
+    Ok(())
+}
+
+/// Makes every program load a shared library from this very file.
+///
+/// Cargo passes no run path on to dependents, but it does pass libraries. So they get one more, a stub that has one of the
+/// library's symbols. A program records the name that a library gives itself, and the stub's is the file's absolute path.
+fn pin(compiler: &cc::Build, name: &str, symbol: &str, file: &Path) -> Result<(), String> {
+    let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo has not set OUT_DIR")?);
+    let (source, stub) = (out.join(format!("{name}_pinned.c")), out.join(format!("lib{name}_pinned.so")));
+    let failed = |error: io::Error| format!("{} cannot be linked: {error}", file.display());
+    // The name without a version belongs to the development files, and may be missing where the program runs.
+    let path =
+        fs::read_link(file).map_or_else(|_| file.to_owned(), |versioned| file.with_file_name("").join(versioned));
+    fs::write(&source, symbol).map_err(failed)?;
+    let mut command = compiler.get_compiler().to_command();
+    command.arg("-shared").args(["-Xlinker", "-soname", "-Xlinker"]).args([&path, &source]).arg("-o").arg(stub);
+    if !command.status().map_err(failed)?.success() {
+        return Err(failed(io::Error::other("the compiler failed")));
+    }
+    println!("cargo::rustc-link-lib=dylib={name}_pinned");
     Ok(())
 }
 

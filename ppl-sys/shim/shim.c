@@ -6,6 +6,12 @@
 #include <signal.h>
 #include <stdio.h>
 
+/* Variable::current_output_function of the C++ interface, which ppl_initialize replaces. It is null until PPL has started. */
+#define CXX_PRINTER _ZN23Parma_Polyhedra_Library8Variable23current_output_functionE
+typedef void printer(void);
+extern printer *CXX_PRINTER;
+
+static printer *printer_for_c;
 static int initialized;
 static int took_signal;
 static struct sigaction timeouts;
@@ -26,7 +32,10 @@ static int start(void) {
   fenv_t rounding;
   struct sigaction profiler;
   if (fegetenv(&rounding) != 0 || sigaction(SIGPROF, NULL, &profiler) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
+  printer *of_host = CXX_PRINTER;
   int status = ppl_initialize();
+  printer_for_c = CXX_PRINTER;
+  if (of_host) CXX_PRINTER = of_host;
   if (fesetenv(&rounding) != 0 || sigaction(SIGPROF, &profiler, &timeouts) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
   /* This is how the header says that a host came first. */
   if (status == PPL_ERROR_INVALID_ARGUMENT) return 0;
@@ -49,6 +58,7 @@ int ppl_shim_hand_over(void) {
   int status = ppl_shim_initialize();
   if (status < 0) return status;
   if (took_signal && sigaction(SIGPROF, &timeouts, NULL) != 0) return PPL_ERROR_UNEXPECTED_ERROR;
+  if (took_signal) CXX_PRINTER = printer_for_c;
   took_signal = 0;
   return ppl_set_rounding_for_PPL();
 }

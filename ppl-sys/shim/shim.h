@@ -8,7 +8,7 @@
 
 /* Like PPL's own, these functions share global state: no two calls may overlap. A negative result is an error code. */
 
-/* Starts PPL unless a host has, leaving the rounding mode and the SIGPROF action as they were. Later calls do nothing. */
+/* Starts PPL unless a host has, leaving the rounding mode, the SIGPROF action and a C++ host's variable printer as they were. */
 int ppl_shim_initialize(void);
 
 /* Starts PPL if need be, gives it its SIGPROF action, and makes this thread round upward, as ppl_initialize would have. */

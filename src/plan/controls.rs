@@ -81,7 +81,8 @@ impl Plan {
                 Err(error) if count == LEVELS[0] => return Err(error),
                 Err(_) => break,
             };
-            let result = within_work(work, options, &|options| run(&plan, options)).finished().transpose()?;
+            let result = within_work(work, options, &|options| run(&plan, options)).finished();
+            let result = result.filter(|it| !it.as_ref().is_err_and(|error| error.stop().is_some())).transpose()?;
             if let Some(won) = result.filter(|it| it.verdict() == Verdict::Controllable) {
                 return Ok(Some(if won.is_maximal() { as_win_alone(won, &options.budget) } else { won }));
             }

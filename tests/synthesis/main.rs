@@ -9,6 +9,7 @@ mod definition;
 mod examples;
 mod front_door;
 mod goals;
+mod integer_programs;
 mod long_runs;
 mod regions;
 mod search;

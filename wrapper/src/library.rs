@@ -54,6 +54,51 @@ pub(crate) fn with_library<T>(work: impl FnOnce(&Library) -> Result<T>) -> Resul
     exclusively(|| STATE.run(work))
 }
 
+/// The same for a user's calls. A timeout of theirs has had only objects of their own as operands.
+pub(crate) fn lending_library<T>(work: impl FnOnce(&Library) -> Result<T>) -> Result<T> {
+    with_library(|library| match work(library) {
+        Err(Error::OutOfMemory) => Err(Error::OutOfMemory),
+        result => Ok(result),
+    })?
+}
+
+/// The owner of a PPL object that outlasts the lock.
+#[derive(Debug)]
+pub(crate) struct Owned<T> {
+    pointer: *mut T,
+    delete: unsafe extern "C" fn(*const T) -> c_int,
+}
+
+// SAFETY: every use of the pointer, `drop` included, holds the global lock, and PPL has no thread-local state.
+unsafe impl<T> Send for Owned<T> {}
+// SAFETY: as for `Send`. Const calls rewrite the object, so they take the same exclusive lock.
+unsafe impl<T> Sync for Owned<T> {}
+
+impl<T> Owned<T> {
+    /// # Safety
+    /// When `new` succeeds, it has stored a fresh object that `delete` frees.
+    pub(crate) unsafe fn create(
+        new: impl FnOnce(*mut *mut T) -> c_int,
+        delete: unsafe extern "C" fn(*const T) -> c_int,
+    ) -> Result<Self> {
+        let mut pointer = ptr::null_mut();
+        with_library(|library| library.check(new(&mut pointer)))?;
+        Ok(Self { pointer, delete })
+    }
+
+    /// It may be used only under the lock.
+    pub(crate) fn get(&self) -> *mut T {
+        self.pointer
+    }
+}
+
+impl<T> Drop for Owned<T> {
+    fn drop(&mut self) {
+        // SAFETY: the lock is held and this is the only owner. Deleting is sound even after a fatal error.
+        exclusively(|| unsafe { (self.delete)(self.pointer) });
+    }
+}
+
 /// Deletes a polyhedron, which is sound even after a fatal error.
 ///
 /// # Safety
@@ -143,14 +188,15 @@ impl Library {
 }
 
 /// The owner of a PPL object that is freed before the lock is released.
-pub(crate) struct Temporary<'a, T> {
+pub struct Temporary<'a, T> {
     pointer: *mut T,
     delete: unsafe extern "C" fn(*const T) -> c_int,
     lock: PhantomData<&'a Library>,
 }
 
 impl<T> Temporary<'_, T> {
-    pub(crate) fn get(&self) -> *mut T {
+    /// Its handle, which is valid while it lives, and must not be deleted.
+    pub fn get(&self) -> *mut T {
         self.pointer
     }
 }

@@ -6,7 +6,7 @@ use std::ffi::{c_int, c_long};
 use std::ptr;
 
 use libppl_sys as sys;
-use nnc_polyhedra::{BigRational, Constraint, Generator, GeneratorKind, LinearExpr, Relation};
+use nnc_polyhedra::{BigRational, Constraint, Generator, GeneratorKind, LinearExpr, Optimum, Relation};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
@@ -41,15 +41,23 @@ pub(crate) fn common_scale(exprs: &[&LinearExpr]) -> BigInt {
     values.fold(BigInt::one(), |lcm, value| lcm.lcm(value.denom()))
 }
 
+pub type Maximum<T> = unsafe extern "C" fn(
+    *const T,
+    sys::ppl_const_Linear_Expression_t,
+    sys::ppl_Coefficient_t,
+    sys::ppl_Coefficient_t,
+    *mut c_int,
+) -> c_int;
+
 /// PPL's iterator functions for one kind of row system.
-struct Walk<System, Cursor, Row> {
-    new: unsafe extern "C" fn(*mut *mut Cursor) -> c_int,
-    delete: unsafe extern "C" fn(*const Cursor) -> c_int,
-    begin: unsafe extern "C" fn(*const System, *mut Cursor) -> c_int,
-    end: unsafe extern "C" fn(*const System, *mut Cursor) -> c_int,
-    equal: unsafe extern "C" fn(*const Cursor, *const Cursor) -> c_int,
-    dereference: unsafe extern "C" fn(*const Cursor, *mut *const Row) -> c_int,
-    increment: unsafe extern "C" fn(*mut Cursor) -> c_int,
+pub(crate) struct Walk<System, Cursor, Row> {
+    pub new: unsafe extern "C" fn(*mut *mut Cursor) -> c_int,
+    pub delete: unsafe extern "C" fn(*const Cursor) -> c_int,
+    pub begin: unsafe extern "C" fn(*const System, *mut Cursor) -> c_int,
+    pub end: unsafe extern "C" fn(*const System, *mut Cursor) -> c_int,
+    pub equal: unsafe extern "C" fn(*const Cursor, *const Cursor) -> c_int,
+    pub dereference: unsafe extern "C" fn(*const Cursor, *mut *const Row) -> c_int,
+    pub increment: unsafe extern "C" fn(*mut Cursor) -> c_int,
 }
 
 impl Library {
@@ -67,7 +75,7 @@ impl Library {
     }
 
     /// The value that `fill` puts in the scratch coefficient.
-    fn unload(&self, fill: impl FnOnce(sys::ppl_Coefficient_t) -> c_int) -> Result<BigInt> {
+    pub(crate) fn unload(&self, fill: impl FnOnce(sys::ppl_Coefficient_t) -> c_int) -> Result<BigInt> {
         self.check(fill(self.scratch))?;
         // SAFETY: the scratch coefficient is live.
         unsafe { self.read_coefficient(self.scratch) }
@@ -193,6 +201,51 @@ impl Library {
         }
     }
 
+    /// # Safety
+    /// The expression is live.
+    pub(crate) unsafe fn read_expression(&self, expr: sys::ppl_const_Linear_Expression_t) -> Result<LinearExpr> {
+        // SAFETY: the caller vouches for the expression.
+        unsafe {
+            let terms = self.read_terms(
+                expr,
+                sys::ppl_Linear_Expression_space_dimension,
+                sys::ppl_Linear_Expression_coefficient,
+            )?;
+            let constant = self.unload(|out| sys::ppl_Linear_Expression_inhomogeneous_term(expr, out))?;
+            Ok(LinearExpr::new(terms.into_iter().map(BigRational::from_integer).enumerate(), constant.into()))
+        }
+    }
+
+    pub(crate) fn constraints(&self, rows: &[Constraint]) -> Result<Temporary<'_, sys::ppl_Constraint_System_tag>> {
+        // SAFETY: the constructor is paired with its destructor, and the system copies each live row.
+        unsafe {
+            let system = self.create(|out| sys::ppl_new_Constraint_System(out), sys::ppl_delete_Constraint_System)?;
+            for row in rows {
+                self.check(sys::ppl_Constraint_System_insert_Constraint(system.get(), self.constraint(row)?.get()))?;
+            }
+            Ok(system)
+        }
+    }
+
+    /// # Safety
+    /// The set is live and not empty, and `maximize` is PPL's function for its type.
+    pub(crate) unsafe fn maximum<T>(&self, set: *const T, maximize: Maximum<T>, expr: &LinearExpr) -> Result<Optimum> {
+        // PPL's grids divide the constant by the divisor of their point.
+        let (linear, constant) = (expr - expr.constant(), expr.constant());
+        let (scale, mut attained) = (common_scale(&[&linear]), 0);
+        let expr = self.scaled(&linear, &scale)?;
+        // SAFETY: all objects are live, and the second coefficient is paired with its destructor.
+        unsafe {
+            let below = self.create(|out| sys::ppl_new_Coefficient(out), sys::ppl_delete_Coefficient)?;
+            if self.check(maximize(set, expr.get(), self.scratch, below.get(), &mut attained))? == 0 {
+                return Ok(Optimum::Unbounded);
+            }
+            let value =
+                BigRational::new(self.read_coefficient(self.scratch)?, self.read_coefficient(below.get())? * scale);
+            Ok(Optimum::Finite { value: value + constant, attained: attained != 0 })
+        }
+    }
+
     /// The coefficients of a row's variables.
     ///
     /// # Safety
@@ -215,7 +268,7 @@ impl Library {
     ///
     /// # Safety
     /// The system is live and stays unchanged, and `walk` holds PPL's functions for its type.
-    unsafe fn read_rows<System, Cursor, Row, T>(
+    pub(crate) unsafe fn read_rows<System, Cursor, Row, T>(
         &self,
         system: *const System,
         walk: &Walk<System, Cursor, Row>,

@@ -5,11 +5,10 @@ use std::marker::PhantomData;
 use std::ptr;
 
 use libppl_sys as sys;
-use nnc_polyhedra::{BigRational, Constraint, Generator, GeneratorKind, LinearExpr, Optimum};
+use nnc_polyhedra::{Constraint, Generator, GeneratorKind, LinearExpr, Optimum};
 
 use crate::error::{Result, check_dimension, check_fits, check_variable};
 use crate::library::{Library, delete_polyhedron, with_library};
-use crate::rows::common_scale;
 use crate::topology::{Nnc, Topology, check_constraints, check_generators};
 
 type Pointer = sys::ppl_Polyhedron_t;
@@ -255,15 +254,9 @@ impl<T: Topology> Direct<T> {
             Widening::H79 => sys::ppl_Polyhedron_limited_H79_extrapolation_assign,
             Widening::Bhrz03 => sys::ppl_Polyhedron_limited_BHRZ03_extrapolation_assign,
         };
-        // SAFETY: all objects are live, the system is paired with its destructor, and `larger` contains `older`.
-        with_library(|library| unsafe {
-            let system =
-                library.create(|out| sys::ppl_new_Constraint_System(out), sys::ppl_delete_Constraint_System)?;
-            for limit in limits {
-                let limit = library.constraint(limit)?;
-                library.check(sys::ppl_Constraint_System_insert_Constraint(system.get(), limit.get()))?;
-            }
-            library.check(extrapolate(larger.pointer, older.pointer, system.get()))
+        // SAFETY: all objects are live, and `larger` contains `older`.
+        with_library(|library| {
+            library.check(unsafe { extrapolate(larger.pointer, older.pointer, library.constraints(limits)?.get()) })
         })?;
         Ok(larger)
     }
@@ -273,19 +266,7 @@ impl<T: Topology> Direct<T> {
         if self.is_empty()? {
             return Ok(Optimum::Infeasible);
         }
-        // SAFETY: all objects are live, and the second coefficient is paired with its destructor.
-        with_library(|library| unsafe {
-            let scale = common_scale(&[expr]);
-            let expr = library.scaled(expr, &scale)?;
-            let (above, mut attained) = (library.scratch, 0);
-            let below = library.create(|out| sys::ppl_new_Coefficient(out), sys::ppl_delete_Coefficient)?;
-            let status = sys::ppl_Polyhedron_maximize(self.pointer, expr.get(), above, below.get(), &mut attained);
-            if library.check(status)? == 0 {
-                return Ok(Optimum::Unbounded);
-            }
-            let value =
-                BigRational::new(library.read_coefficient(above)?, library.read_coefficient(below.get())? * scale);
-            Ok(Optimum::Finite { value, attained: attained != 0 })
-        })
+        // SAFETY: the polyhedron is live and not empty.
+        with_library(|library| unsafe { library.maximum(self.pointer, sys::ppl_Polyhedron_maximize, expr) })
     }
 }

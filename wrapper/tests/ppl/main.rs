@@ -6,11 +6,13 @@
 mod analysis;
 mod api;
 mod differential;
+mod domains;
 mod flow;
 mod forced;
 mod habits;
 mod operations;
 mod oracle;
+mod programs;
 mod random;
 mod regions;
 mod soundness;

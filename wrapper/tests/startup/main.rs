@@ -121,3 +121,60 @@ fn a_host_that_comes_second_gets_ppl_whole() {
         assert!(!NncPolyhedron::from_constraints(1, &[Variable(0).greater_than(0)]).is_empty());
     });
 }
+
+#[test]
+fn a_timeout_on_an_object_of_the_users_harms_only_that() {
+    in_own_process(|| {
+        let sides: Vec<_> = (0..24).flat_map(|at| [Variable(at).at_least(0), Variable(at).at_most(1)]).collect();
+        let before: NncPolyhedron = "x0 > 0".parse().unwrap();
+        // SAFETY: the lock is held, the timeout is reset within it, and the interrupted operand is only deleted afterwards.
+        let result = raw::with_lock(|ppl| unsafe {
+            let mut cube = ptr::null_mut();
+            ppl.check(sys::ppl_new_C_Polyhedron_from_Constraint_System(&mut cube, ppl.constraints(&sides)?.get()))?;
+            ppl.check(sys::ppl_set_deterministic_timeout(1000, 0))?;
+            let status = sys::ppl_Polyhedron_is_bounded(cube);
+            sys::ppl_reset_deterministic_timeout();
+            sys::ppl_delete_Polyhedron(cube);
+            ppl.check(status)
+        });
+        assert!(matches!(result, Err(Error::Ppl { code: sys::PPL_TIMEOUT_EXCEPTION, .. })), "{result:?}");
+        assert_eq!(before.to_string(), "x0 > 0");
+    });
+}
+
+#[test]
+fn the_lock_lends_our_conversions_both_ways() {
+    let (large, x) = (ppl_polyhedra::BigInt::from(-7) << 100, Variable(1));
+    // SAFETY: each object lives while it is read.
+    let read = raw::with_lock(|ppl| unsafe {
+        let (expr, scale) = ppl.expression(&(x / 2 + 1))?;
+        let number = ppl.read_coefficient(ppl.coefficient(&large)?.get())?;
+        Ok((
+            number,
+            ppl.read_expression(expr.get())?,
+            scale,
+            ppl.read_constraints(ppl.constraints(&[x.at_most(3)])?.get())?,
+        ))
+    });
+    assert_eq!(read, Ok((large, x + 2, 2.into(), vec![x.at_most(3)])));
+}
+
+unsafe extern "C" {
+    /// What `Variable::set_output_function` of PPL's C++ interface sets.
+    #[link_name = "_ZN23Parma_Polyhedra_Library8Variable23current_output_functionE"]
+    static mut PRINTER: usize;
+}
+
+#[test]
+fn a_host_in_cpp_keeps_its_variable_printer() {
+    in_own_process(|| {
+        let own = profiler as extern "C" fn(c_int) as usize;
+        // SAFETY: no other thread uses PPL, and nothing prints a variable through it.
+        let kept = unsafe {
+            PRINTER = own;
+            assert!(!NncPolyhedron::from_constraints(1, &[Variable(0).greater_than(0)]).is_empty());
+            PRINTER
+        };
+        assert_eq!(kept, own);
+    });
+}

@@ -128,9 +128,11 @@ fn pin(compiler: &cc::Build, name: &str, symbol: &str, file: &Path) -> Result<()
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo has not set OUT_DIR")?);
     let (source, stub) = (out.join(format!("{name}_pinned.c")), out.join(format!("lib{name}_pinned.so")));
     let failed = |error: io::Error| format!("{} cannot be linked: {error}", file.display());
-    // The name without a version belongs to the development files, and may be missing where the program runs.
+    // The name with just the major version outlasts updates, and is there without the development files too.
+    let versioned = fs::read_link(file).unwrap_or_default().display().to_string();
+    let major = versioned.rsplit_once(".so.").and_then(|(_, version)| version.split('.').next()).unwrap_or_default();
     let path =
-        fs::read_link(file).map_or_else(|_| file.to_owned(), |versioned| file.with_file_name("").join(versioned));
+        Some(file.with_extension(format!("so.{major}"))).filter(|path| path.is_file()).unwrap_or(file.to_owned());
     fs::write(&source, symbol).map_err(failed)?;
     let mut command = compiler.get_compiler().to_command();
     command.arg("-shared").args(["-Xlinker", "-soname", "-Xlinker"]).args([&path, &source]).arg("-o").arg(stub);

@@ -48,6 +48,9 @@ impl Error for Interrupted {}
 /// - `work` is left by unwinding, without a message. Every polyhedron stays valid, but a value of the caller's that
 ///   `work` was changing may be half changed, and a mutex that it held is poisoned.
 /// - With `panic = "abort"` nothing is interrupted.
+///
+/// # Errors
+/// If it was abandoned.
 pub fn interruptible<T>(should_stop: impl Fn() -> bool + 'static, work: impl FnOnce() -> T) -> Result<T, Interrupted> {
     let outer = POLL.replace(Some(Rc::new(should_stop)));
     let result = catch_unwind(AssertUnwindSafe(work));

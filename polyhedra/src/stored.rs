@@ -62,6 +62,9 @@ impl StoredPolyhedron {
     }
 
     /// The dimension, and constraints that fit it.
+    ///
+    /// # Errors
+    /// If its version is unknown, or its rows do not fit its space.
     pub fn checked<E: Error>(self) -> Result<(usize, Vec<Constraint>), E> {
         check_header(self.version, self.dimension)?;
         match self.constraints.iter().find(|row| row.dimension() > self.dimension) {

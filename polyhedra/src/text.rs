@@ -55,6 +55,9 @@ impl Error for ParseError {}
 /// assert_eq!(rows, [level.at_least(0), (2 * level).less_than(5 * time)]);
 /// # Ok::<(), nnc_polyhedra::ParseError>(())
 /// ```
+///
+/// # Errors
+/// If the text is no such conjunction, or has an unknown name.
 pub fn parse_constraints<S: AsRef<str>>(text: &str, names: &[S]) -> Result<Vec<Constraint>, ParseError> {
     Parser::whole(text, names, Parser::conjunction)
 }

@@ -18,8 +18,8 @@ use serde_json::json;
 
 use crate::device::Device;
 use crate::errors::{self, Failure, Result, guarded};
-use crate::scenario::ScenarioText;
 use crate::region::{StateText, States, space};
+use crate::scenario::ScenarioText;
 use crate::worker::Worker;
 use crate::{job, to_python};
 
@@ -188,7 +188,11 @@ impl Controller {
 
     fn simulate<'py>(&self, py: Python<'py>, scenario: ScenarioText) -> PyResult<Bound<'py, PyAny>> {
         let record = Worker::run_once(py, |budget| {
-            scenario.run(self.inner().game(), |state| self.state(state), |it| Simulator::new(self.inner()).run(it, budget))
+            scenario.run(
+                self.inner().game(),
+                |state| self.state(state),
+                |it| Simulator::new(self.inner()).run(it, budget),
+            )
         });
         to_python(py, &record?)
     }

@@ -54,7 +54,8 @@ impl Device {
 
     /// The name and the value of each control.
     fn controls(&self) -> Vec<(String, String)> {
-        let names = self.program.controls().into_iter().map(|it| self.program.game().automaton().variables()[it].clone());
+        let names =
+            self.program.controls().into_iter().map(|it| self.program.game().automaton().variables()[it].clone());
         names.zip(self.running().controls().iter().map(ToString::to_string)).collect()
     }
 

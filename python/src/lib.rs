@@ -26,8 +26,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        controller::Controller, device::Device, region::States, solved::Solved, solved::solve, steering::Pilot, steering::Steering,
-        verified::verify,
+        controller::Controller, device::Device, region::States, solved::Solved, solved::solve, steering::Pilot,
+        steering::Steering, verified::verify,
     };
 
     #[pymodule_export]

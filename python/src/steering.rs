@@ -85,7 +85,10 @@ impl Steering {
             self.0.game().provenance().default_values().into_iter().chain(given).for_each(|(at, it)| values[at] = it);
             Ok(State { location: 0, values })
         };
-        to_python(py, &Worker::run_once(py, |budget| scenario.run(self.0.game(), state, |it| self.0.simulate(it, budget)))?)
+        to_python(
+            py,
+            &Worker::run_once(py, |budget| scenario.run(self.0.game(), state, |it| self.0.simulate(it, budget)))?,
+        )
     }
 
     fn answer(&self, readings: Vec<String>, proposal: Option<Vec<String>>) -> PyResult<Option<Vec<String>>> {
@@ -119,7 +122,8 @@ impl Pilot {
     /// The controls, whether the readings were outside the region, and whether they show the goal.
     fn step(&self, readings: Vec<String>, proposal: Option<Vec<String>>) -> PyResult<(Vec<String>, bool, bool)> {
         guarded(|| {
-            let (mut running, readings) = (self.running.lock().unwrap_or_else(PoisonError::into_inner), numbers(&readings)?);
+            let (mut running, readings) =
+                (self.running.lock().unwrap_or_else(PoisonError::into_inner), numbers(&readings)?);
             let values = match &proposal {
                 Some(proposal) => running.step_with(&readings, &numbers(proposal)?),
                 None => running.step(&readings),

@@ -16,6 +16,9 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// Whether `other` is a subset.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_contains(&self, other: &Self) -> Result<bool> {
         if self.is_same_value(other) {
             return Ok(true);
@@ -24,17 +27,26 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// Whether both are the same set.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_same_set(&self, other: &Self) -> Result<bool> {
         Ok(self.try_contains(other)? && other.try_contains(self)?)
     }
 
     /// Whether the point lies in it.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_contains_point(&self, point: &[BigRational]) -> Result<bool> {
         check_same_space(self.dimension(), point.len())?;
         Ok(self.description()?.admits(&Generator::point(point)))
     }
 
     /// Whether all its points satisfy the constraint.
+    ///
+    /// # Errors
+    /// If a variable lies outside the space.
     pub fn try_entails(&self, constraint: &Constraint) -> Result<bool> {
         check_fits(constraint.dimension(), self.dimension())?;
         Ok(self.description()?.entails(constraint))
@@ -56,11 +68,17 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The intersection.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_meet(&self, other: &Self) -> Result<Self> {
         self.plan_meet(other)?.map_or_else(|| Ok(self.empty_sibling()), |(base, cuts)| base.cut(&cuts))
     }
 
     /// Whether they have a point in common.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_intersects(&self, other: &Self) -> Result<bool> {
         let Some((base, cuts)) = self.plan_meet(other)? else { return Ok(false) };
         let (a, b) = self.descriptions(other)?;
@@ -73,6 +91,9 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The smallest polyhedron that contains both.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_hull(&self, other: &Self) -> Result<Self> {
         match self.larger(other)? {
             Some(larger) => Ok(larger),
@@ -81,6 +102,9 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The union, if that is a polyhedron.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_exact_hull(&self, other: &Self) -> Result<Option<Self>> {
         if let Some(larger) = self.larger(other)? {
             return Ok(Some(larger));
@@ -94,6 +118,9 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The images of its points. The map may change the dimension, so this also projects.
+    ///
+    /// # Errors
+    /// If the spaces differ or the new space is too large.
     pub fn try_image(&self, map: &AffineMap) -> Result<Self> {
         check_same_space(self.dimension(), map.inputs())?;
         check_dimension(map.outputs().len())?;
@@ -102,6 +129,9 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The points whose image lies in it.
+    ///
+    /// # Errors
+    /// If the spaces differ or the new space is too large.
     pub fn try_preimage(&self, map: &AffineMap) -> Result<Self> {
         check_same_space(self.dimension(), map.outputs().len())?;
         check_dimension(map.inputs())?;
@@ -110,6 +140,9 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The set in a space of another dimension: new variables are free, and surplus ones are projected away.
+    ///
+    /// # Errors
+    /// If the new space is too large.
     pub fn try_resize(&self, dimension: usize) -> Result<Self> {
         match dimension.cmp(&self.dimension()) {
             std::cmp::Ordering::Equal => Ok(self.clone()),
@@ -119,6 +152,9 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The set with the listed variables made free.
+    ///
+    /// # Errors
+    /// If a variable lies outside the space.
     pub fn try_forget(&self, variables: &[usize]) -> Result<Self> {
         variables.iter().try_for_each(|&variable| check_variable(variable, self.dimension()))?;
         let mut mentioned = self.try_constraints()?.iter().flat_map(Constraint::variables);
@@ -129,11 +165,17 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The supremum of an expression.
+    ///
+    /// # Errors
+    /// If a variable lies outside the space.
     pub fn try_maximize(&self, expr: &LinearExpr) -> Result<Optimum> {
         self.operand()?.maximize(expr)
     }
 
     /// The infimum of an expression.
+    ///
+    /// # Errors
+    /// If a variable lies outside the space.
     pub fn try_minimize(&self, expr: &LinearExpr) -> Result<Optimum> {
         Ok(match self.try_maximize(&-expr.clone())? {
             Optimum::Finite { value, attained } => Optimum::Finite { value: -value, attained },
@@ -154,6 +196,9 @@ impl<T: Topology> PplPolyhedron<T> {
     /// assert!(up_to(1)?.try_widen(&up_to(2)?, Widening::H79, &[i.at_most(9)])?.try_same_set(&up_to(9)?)?);
     /// # Ok::<(), ppl_polyhedra::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the spaces differ, a variable lies outside the space or a closed polyhedron gets something open.
     pub fn try_widen(&self, newer: &Self, widening: Widening, limits: &[Constraint]) -> Result<Self> {
         check_constraints::<T>(self.dimension(), limits)?;
         if self.try_contains(newer)? {
@@ -176,6 +221,9 @@ impl<T: Topology> PplPolyhedron<T> {
     /// PPL's time elapse: one polyhedron around the points `p + δ·f` with `f` in `rates` and `δ >= 0`.
     ///
     /// It can be larger than that set, and is empty if `rates` is. [`NncPolyhedron::try_post_flow`] is exact.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_time_elapse(&self, rates: &Self) -> Result<Self> {
         check_same_space(self.dimension(), rates.dimension())?;
         Ok(self.sibling(self.operand()?.copy()?.time_elapse(rates.operand()?)?))
@@ -184,6 +232,9 @@ impl<T: Topology> PplPolyhedron<T> {
 
 impl NncPolyhedron {
     /// Exactly the points `p + δ·f` with `p` in it, `f` in `rates` and `δ > 0`.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_positive_post_flow(&self, rates: &Self) -> Result<Self> {
         let (start, rates) = self.descriptions(rates)?;
         let mut generators = positive_post_flow_generators(&start.generators, &rates.generators);
@@ -193,6 +244,9 @@ impl NncPolyhedron {
     }
 
     /// Exactly the points `p + δ·f` with `δ >= 0`, in at most two pieces. The start is kept even if `rates` is empty.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_post_flow(&self, rates: &Self) -> Result<Region<Self>> {
         let later = self.try_positive_post_flow(rates)?;
         let pieces = self.try_exact_hull(&later)?.map_or_else(|| vec![self.clone(), later], |union| vec![union]);
@@ -200,6 +254,9 @@ impl NncPolyhedron {
     }
 
     /// Exactly the points from which it is reached after a delay `δ >= 0`, in at most two pieces.
+    ///
+    /// # Errors
+    /// If the spaces differ.
     pub fn try_pre_flow(&self, rates: &Self) -> Result<Region<Self>> {
         self.try_post_flow(&rates.try_image(&AffineMap::reflection(rates.dimension()))?)
     }

@@ -36,7 +36,7 @@ pub type ClosedPolyhedron = PplPolyhedron<Closed>;
 /// An immutable convex polyhedron held by PPL: an [`NncPolyhedron`] or a [`ClosedPolyhedron`].
 ///
 /// A clone shares the value and does not call PPL. Both descriptions are computed on first use and kept.
-/// Each method that can fail starts with `try_` and returns an [`Error`](crate::Error).
+/// Each method that can fail starts with `try_` and returns an [`Error`](crate::Error). Any does so if PPL fails.
 pub struct PplPolyhedron<T: Topology>(Arc<Shared<T>>);
 
 struct Shared<T: Topology> {
@@ -131,11 +131,17 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The points that satisfy all the constraints.
+    ///
+    /// # Errors
+    /// If a variable lies outside the space, the new space is too large or a closed polyhedron gets something open.
     pub fn try_from_constraints(dimension: usize, constraints: &[Constraint]) -> Result<Self> {
         Ok(Self::untouched(dimension, Direct::from_constraints(dimension, constraints)?))
     }
 
     /// The set that the generators span. It is empty if none is a point. Zero directions are ignored.
+    ///
+    /// # Errors
+    /// If a variable lies outside the space, the new space is too large or a closed polyhedron gets something open.
     pub fn try_from_generators(dimension: usize, generators: &[Generator]) -> Result<Self> {
         if generators.is_empty() {
             return Self::try_empty(dimension);
@@ -144,11 +150,17 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The whole space.
+    ///
+    /// # Errors
+    /// If the new space is too large.
     pub fn try_universe(dimension: usize) -> Result<Self> {
         Self::try_from_constraints(dimension, &[])
     }
 
     /// The empty set.
+    ///
+    /// # Errors
+    /// If the new space is too large.
     pub fn try_empty(dimension: usize) -> Result<Self> {
         check_dimension(dimension).map(|()| Self::new(dimension, None))
     }
@@ -159,6 +171,9 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// Whether it has no point.
+    ///
+    /// # Errors
+    /// Only if PPL fails.
     pub fn try_is_empty(&self) -> Result<bool> {
         let compute = || match (self.0.description.get(), &self.0.object) {
             (Some(description), _) => Ok(description.is_empty()),
@@ -172,27 +187,42 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// Its constraints, none redundant. An empty set has the one [`Constraint::unsatisfiable`].
+    ///
+    /// # Errors
+    /// If a closed polyhedron gets something open.
     pub fn try_constraints(&self) -> Result<&[Constraint]> {
         Ok(&self.description()?.constraints)
     }
 
     /// Its generators. An empty set has none.
+    ///
+    /// # Errors
+    /// If a closed polyhedron gets something open.
     pub fn try_generators(&self) -> Result<&[Generator]> {
         Ok(&self.description()?.generators)
     }
 
     /// Whether it fits in a box.
+    ///
+    /// # Errors
+    /// Only if PPL fails.
     pub fn try_is_bounded(&self) -> Result<bool> {
         Ok(!self.try_generators()?.iter().any(|generator| generator.kind().is_direction()))
     }
 
     /// The dimension of the smallest affine space that holds it, unless it is empty.
+    ///
+    /// # Errors
+    /// Only if PPL fails.
     pub fn try_affine_dimension(&self) -> Result<Option<usize>> {
         let equalities = self.try_constraints()?.iter().filter(|row| row.relation() == Relation::Equal).count();
         Ok((!self.try_is_empty()?).then(|| self.dimension() - equalities))
     }
 
     /// The part that satisfies all the constraints.
+    ///
+    /// # Errors
+    /// If a variable lies outside the space or a closed polyhedron gets something open.
     pub fn try_constrain(&self, constraints: &[Constraint]) -> Result<Self> {
         check_constraints::<T>(self.dimension(), constraints)?;
         if constraints.is_empty() {
@@ -221,6 +251,9 @@ impl<T: Topology> PplPolyhedron<T> {
     }
 
     /// The topological closure.
+    ///
+    /// # Errors
+    /// Only if PPL fails.
     pub fn try_closure(&self) -> Result<Self> {
         let description = self.description()?;
         if description.is_closed() {
@@ -241,6 +274,9 @@ impl<T: Topology> PplPolyhedron<T> {
 
 impl NncPolyhedron {
     /// Its closure, as a closed polyhedron.
+    ///
+    /// # Errors
+    /// Only if PPL fails.
     pub fn try_to_closed(&self) -> Result<ClosedPolyhedron> {
         let relaxed: Vec<Constraint> = self.try_constraints()?.iter().map(Constraint::closure).collect();
         ClosedPolyhedron::try_from_constraints(self.dimension(), &relaxed)
@@ -249,6 +285,9 @@ impl NncPolyhedron {
 
 impl ClosedPolyhedron {
     /// The same set, as a polyhedron that takes strict inequalities.
+    ///
+    /// # Errors
+    /// Only if PPL fails.
     pub fn try_to_nnc(&self) -> Result<NncPolyhedron> {
         NncPolyhedron::try_from_constraints(self.dimension(), self.try_constraints()?)
     }

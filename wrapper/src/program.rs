@@ -97,8 +97,8 @@ impl IncrementalProgram {
     /// Adds variables, which are free.
     pub fn try_add_variables(&mut self, count: usize) -> Result<()> {
         check_dimension(self.dimension.saturating_add(count))?;
-        // SAFETY: the problem is live.
         with_library(|library| {
+            // SAFETY: the problem is live.
             library.check(unsafe { sys::ppl_MIP_Problem_add_space_dimensions_and_embed(self.problem.get(), count) })
         })?;
         self.dimension += count;

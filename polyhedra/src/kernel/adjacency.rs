@@ -5,7 +5,9 @@
 
 use std::array;
 
-use super::bits::{Bits, LongBits};
+use smallvec::{SmallVec, smallvec};
+
+use super::bits::Bits;
 use crate::interrupt::spend;
 
 /// The words that are counted side by side, which the compiler turns into vector instructions.
@@ -13,6 +15,11 @@ const LANES: usize = 4;
 const BLOCK: usize = 64 * LANES;
 /// Building the columns costs about as much as this many passes without them.
 const PASSES_FOR_COLUMNS: usize = 8;
+
+/// A ray with this many times the rows that an edge needs is near most others. Those are counted only in a larger cone.
+const CROWDED: usize = 3;
+const MOST_UNCOUNTED: usize = 2048;
+const MOST_WITNESSES: usize = 16;
 
 /// One bit for each ray of a block.
 type Lanes = [u64; LANES];
@@ -26,7 +33,12 @@ pub(super) struct Adjacency {
     sets: Vec<u64>,
     /// For each block of rays and each row, the rays that do not saturate it.
     misses: Vec<Lanes>,
+    /// The words of the present ray's rows that are not 0, and those of the rows that it shares with another.
+    own: Vec<(usize, u64)>,
+    common: Vec<(usize, u64)>,
     near: Vec<usize>,
+    /// Rays that have been a third one, the most useful first. In a degenerate cone a few of them settle most pairs.
+    witnesses: Vec<usize>,
 }
 
 impl Adjacency {
@@ -41,27 +53,37 @@ impl Adjacency {
         let is_swapped = sides[0].len() < sides[1].len();
         let [larger, smaller] = if is_swapped { [sides[1], sides[0]] } else { sides };
         self.load(saturated, larger, smaller);
-        let has_columns = smaller.len() >= PASSES_FOR_COLUMNS;
-        if has_columns {
-            self.build_columns();
-        }
-        let mut common = Vec::new();
+        self.misses.clear();
+        self.witnesses.clear();
+        let mut rows = Vec::new();
         for ray in larger.len()..larger.len() + smaller.len() {
-            let rows: Vec<usize> = LongBits::from_words(self.set(ray)).indices().collect();
+            let own = &self.sets[ray * self.words..][..self.words];
+            self.own.clear();
+            self.own.extend(own.iter().copied().enumerate().filter(|word| word.1 != 0));
+            let count: usize = self.own.iter().map(|word| word.1.count()).sum();
             // Losing one row frees at most one dimension, so such a ray needs no search for a third.
-            let is_simple = rows.len() == needed + 1;
+            let is_simple = count == needed + 1;
             let end = if is_simple { larger.len() } else { self.order.len() };
             spend(end * self.words);
             self.near.clear();
-            if has_columns {
-                self.count_by_columns(&rows, rows.len().saturating_sub(needed), end);
+            let is_crowded = count > CROWDED * needed && end <= MOST_UNCOUNTED;
+            if is_crowded {
+                self.near.extend(0..end);
+            } else if smaller.len() >= PASSES_FOR_COLUMNS {
+                rows.clear();
+                self.own.iter().for_each(|&(at, word)| rows.extend(word.indices().map(|bit| 64 * at + bit)));
+                self.count_by_columns(&rows, count.saturating_sub(needed), end);
             } else {
-                self.count_by_rays(ray, needed, end);
+                self.near = (0..end).filter(|&other| self.shares(other, needed)).collect();
             }
             self.near.retain(|&other| other != ray && other < end);
-            let mut witness = 0;
-            for &other in self.near.iter().take_while(|&&other| other < larger.len()) {
-                if is_simple || !self.has_third_ray([ray, other], &mut common, &mut witness) {
+            for at in 0..self.near.partition_point(|&other| other < larger.len()) {
+                let other = self.near[at];
+                let is_edge = is_simple
+                    || !self.has_known_third([ray, other])
+                        && (!is_crowded || self.shares(other, needed))
+                        && !self.finds_third(other);
+                if is_edge {
                     let [ray, other] = [self.order[ray], self.order[other]];
                     edges.push(if is_swapped { [ray, other] } else { [other, ray] });
                 }
@@ -75,7 +97,7 @@ impl Adjacency {
     }
 
     fn load(&mut self, saturated: &[&[u64]], larger: &[usize], smaller: &[usize]) {
-        let mut is_off_plane = vec![false; saturated.len()];
+        let mut is_off_plane: SmallVec<[bool; 256]> = smallvec![false; saturated.len()];
         self.order.clear();
         self.order.extend(larger.iter().chain(smaller).inspect(|&&ray| is_off_plane[ray] = true));
         self.order.extend((0..saturated.len()).filter(|&ray| !is_off_plane[ray]));
@@ -83,13 +105,12 @@ impl Adjacency {
         self.sets.clear();
         self.sets.resize(saturated.len() * self.words, 0);
         for (set, &ray) in self.sets.chunks_exact_mut(self.words).zip(&self.order) {
-            set.iter_mut().zip(saturated[ray]).for_each(|(word, given)| *word = *given);
+            set[..saturated[ray].len()].copy_from_slice(saturated[ray]);
         }
     }
 
     fn build_columns(&mut self) {
         let rows = 64 * self.words;
-        self.misses.clear();
         self.misses.resize(self.order.len().div_ceil(BLOCK) * rows, [u64::MAX; LANES]);
         for (ray, set) in self.sets.chunks_exact(self.words).enumerate() {
             for (columns, word) in self.misses[ray / BLOCK * rows..].chunks_exact_mut(64).zip(set) {
@@ -98,21 +119,22 @@ impl Adjacency {
         }
     }
 
-    fn count_by_rays(&mut self, ray: usize, needed: usize, end: usize) {
-        let own = &self.sets[ray * self.words..][..self.words];
-        let shares_enough = |other: &[u64]| {
-            let mut count = 0;
-            own.iter().zip(other).any(|(a, b)| {
-                count += (a & b).count_ones() as usize;
+    /// Whether a ray shares so many rows with the present one.
+    #[inline]
+    fn shares(&self, other: usize, needed: usize) -> bool {
+        let (set, mut count) = (self.set(other), 0);
+        needed == 0
+            || self.own.iter().any(|&(at, word)| {
+                count += (word & set[at]).count();
                 count >= needed
             })
-        };
-        let others = self.sets.chunks_exact(self.words).take(end).enumerate();
-        self.near.extend(others.filter(|other| shares_enough(other.1)).map(|other| other.0));
     }
 
     /// Finds the rays that miss at most `allowed` of the rows, with one binary counter for each, a bit plane at a time.
     fn count_by_columns(&mut self, rows: &[usize], allowed: usize, end: usize) {
+        if self.misses.is_empty() {
+            self.build_columns();
+        }
         let depth = (usize::BITS - allowed.leading_zeros()) as usize;
         let mut planes = vec![[0; LANES]; depth];
         for (block, misses) in self.misses.chunks_exact(64 * self.words).take(end.div_ceil(BLOCK)).enumerate() {
@@ -138,18 +160,31 @@ impl Adjacency {
         }
     }
 
-    /// Whether another near ray saturates all rows that the two share. The last such ray is tried first.
-    fn has_third_ray(&self, [ray, other]: [usize; 2], common: &mut Vec<(usize, u64)>, witness: &mut usize) -> bool {
-        spend(self.near.len());
-        common.clear();
-        common.extend(
-            self.set(ray).iter().zip(self.set(other)).map(|(a, b)| a & b).enumerate().filter(|word| word.1 != 0),
-        );
-        let is_third = |&at: &usize| {
-            let set = self.set(self.near[at]);
-            common.iter().all(|&(index, word)| word & !set[index] == 0) && self.near[at] != other
+    /// Whether one of the last third rays saturates all rows that the present ray shares with another.
+    fn has_known_third(&mut self, pair: [usize; 2]) -> bool {
+        let other = self.set(pair[1]);
+        let is_third = |&third: &usize| {
+            let set = self.set(third);
+            self.own.iter().all(|&(at, word)| word & other[at] & !set[at] == 0) && !pair.contains(&third)
         };
-        let found = (*witness..self.near.len()).find(is_third).or_else(|| (0..*witness).find(is_third));
-        found.inspect(|&at| *witness = at).is_some()
+        self.witnesses.iter().position(is_third).inspect(|&at| self.witnesses.swap(at / 2, at)).is_some()
+    }
+
+    /// Whether any near ray does.
+    fn finds_third(&mut self, other: usize) -> bool {
+        spend(self.near.len());
+        let set = &self.sets[other * self.words..][..self.words];
+        self.common.clear();
+        self.common.extend(self.own.iter().map(|&(at, word)| (at, word & set[at])).filter(|word| word.1 != 0));
+        let is_third = |&&third: &&usize| {
+            let set = self.set(third);
+            self.common.iter().all(|&(at, word)| word & !set[at] == 0) && third != other
+        };
+        let Some(&third) = self.near.iter().rev().find(is_third) else { return false };
+        if self.near.len() > 2 * MOST_WITNESSES {
+            self.witnesses.truncate(MOST_WITNESSES - 1);
+            self.witnesses.insert(self.witnesses.len() / 2, third);
+        }
+        true
     }
 }

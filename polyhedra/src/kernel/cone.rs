@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use super::adjacency::Adjacency;
 use super::bits::Bits;
-use super::number::{Fits, Number, Overflow};
+use super::number::{Factor, Fits, Number, Overflow};
 use crate::interrupt::spend;
 
 pub(super) struct Cone<N: Number, B> {
@@ -17,11 +17,15 @@ pub(super) struct Cone<N: Number, B> {
     pub row_count: usize,
     /// The rows that are strict inequalities.
     pub strict: B,
+    /// Whether the given rows are constraints. Vertices are seldom in general position, since facets hold many.
+    pub has_constraints: bool,
     pub lines: Vec<N>,
     pub rays: Vec<N>,
     /// For each ray, the rows that it saturates.
     pub saturated: Vec<B>,
     products: Vec<N::Product>,
+    /// The product of the last line that was crossed with its row, or 0.
+    last_pivot: N::Product,
     above: Vec<usize>,
     below: Vec<usize>,
     edges: Vec<[usize; 2]>,
@@ -45,10 +49,12 @@ impl<N: Number, B: Bits> Default for Cone<N, B> {
             rows: Vec::new(),
             row_count: 0,
             strict: B::default(),
+            has_constraints: false,
             lines: Vec::new(),
             rays: Vec::new(),
             saturated: Vec::new(),
             products: Vec::new(),
+            last_pivot: 0.into(),
             above: Vec::new(),
             below: Vec::new(),
             edges: Vec::new(),
@@ -73,6 +79,7 @@ impl<N: Number, B: Bits> Cone<N, B> {
         replace(&mut self.lines, lines);
         replace(&mut self.rays, rays);
         self.saturated.clear();
+        (self.last_pivot, self.has_constraints) = (0.into(), false);
     }
 
     /// Starts from the whole space.
@@ -93,6 +100,11 @@ impl<N: Number, B: Bits> Cone<N, B> {
 
     pub fn line_count(&self) -> usize {
         self.count_rows(&self.lines)
+    }
+
+    /// How many rays were on the smaller side of the last row.
+    pub fn smaller_side(&self) -> usize {
+        self.above.len().min(self.below.len())
     }
 
     /// Copies a cone that has just been crossed, so that each copy can keep one side.
@@ -160,13 +172,15 @@ impl<N: Number, B: Bits> Cone<N, B> {
         for (block, values) in [(lines, &self.products[..pivot]), (&mut self.rays, &self.products[line_count..])] {
             for (index, value) in values.iter().enumerate() {
                 if N::product_sign(value).is_ne() {
-                    N::eliminate(&mut block[index * width..][..width], value, line, pivot_value)?;
+                    let factor = || self.has_constraints.then(|| Factor::OfPivot(self.last_pivot.clone()));
+                    N::eliminate_expecting(&mut block[index * width..][..width], value, line, pivot_value, factor)?;
                 }
             }
         }
         if N::product_sign(pivot_value).is_lt() {
             N::negate(line);
         }
+        self.last_pivot = pivot_value.clone();
         self.above.push(self.saturated.len());
         self.rays.extend_from_slice(line);
         self.lines[pivot * width..].rotate_left(width);
@@ -193,8 +207,15 @@ impl<N: Number, B: Bits> Cone<N, B> {
             let start = self.rays.len();
             self.rays.extend_from_within(low * width..(low + 1) * width);
             let (rays, new) = self.rays.split_at_mut(start);
-            N::eliminate(new, &self.products[low], &rays[high * width..][..width], &self.products[high])?;
-            self.saturated.push(self.saturated[low].and(&self.saturated[high]));
+            let other = &rays[high * width..][..width];
+            let common = self.saturated[low].and(&self.saturated[high]);
+            let factor = || {
+                let left = self.saturated[low].indices().find(|&row| !common.has(row))?;
+                (self.has_constraints && common.count() == needed)
+                    .then(|| Factor::OfEdge(&self.rows[left * width..][..width]))
+            };
+            N::eliminate_expecting(new, &self.products[low], other, &self.products[high], factor)?;
+            self.saturated.push(common);
         }
         Ok(())
     }

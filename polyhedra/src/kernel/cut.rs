@@ -6,7 +6,7 @@ use super::bits::{Bits, transpose};
 use super::cone::{Cone, Crossing};
 use super::minimize::{Roles, echelon};
 use super::number::{Fits, Number};
-use super::order::{Indices, arrange};
+use super::order::{Conversion, Indices, arrange};
 use super::shape::{Position, Shape};
 use super::workspace::Workspace;
 use crate::Relation;
@@ -48,7 +48,7 @@ impl<N: Number, B: Bits> Cone<N, B> {
             [shape.equalities(), shape.inequalities(), shape.lines(), shape.rays()],
             shape.faces.len(),
         );
-        self.strict = shape.strict.clone();
+        (self.strict, self.has_constraints) = (shape.strict.clone(), true);
         transpose(shape.faces.iter(), shape.ray_count, &mut self.saturated);
     }
 
@@ -57,7 +57,7 @@ impl<N: Number, B: Bits> Cone<N, B> {
         self.load_space(width);
         self.rays.extend(self.lines.drain(..width));
         self.rows.extend_from_slice(&self.rays);
-        self.row_count = 1;
+        (self.row_count, self.has_constraints) = (1, true);
         self.saturated.push(B::default());
     }
 
@@ -103,7 +103,7 @@ impl<N: Number, B: Bits> Cone<N, B> {
         !self.saturated.iter().fold(self.strict.clone(), |rows, saturated| rows.and(saturated)).is_empty()
     }
 
-    /// The polyhedron that the given constraints describe, unless it is empty. The cone must have a vertex.
+    /// The polyhedron that the given constraints describe, unless it is empty. The cone must have a vertex, and is used up.
     fn finish(&mut self, roles: &mut Roles<B>) -> Fits<Option<Shape<N, B>>> {
         if self.is_removed() {
             return Ok(None);
@@ -128,16 +128,17 @@ impl<N: Number, B: Bits> Cone<N, B> {
         let kept = &roles.facets;
         let mut entries =
             Vec::with_capacity(self.equalities.len() + kept.len() * width + self.lines.len() + self.rays.len());
-        entries.extend_from_slice(&self.equalities);
+        let (equality_count, line_count) = (self.equality_count(), self.line_count());
+        entries.append(&mut self.equalities);
         kept.iter().for_each(|row| entries.extend_from_slice(&self.rows[row * width..][..width]));
-        entries.extend_from_slice(&self.lines);
-        entries.extend_from_slice(&self.rays);
+        entries.append(&mut self.lines);
+        entries.append(&mut self.rays);
         Ok(Some(Shape {
             width,
             entries,
-            equality_count: self.equality_count(),
+            equality_count,
             facet_count,
-            line_count: self.line_count(),
+            line_count,
             ray_count,
             faces: kept.iter().map(|&row| faces[row].clone()).collect(),
             strict: B::collect(
@@ -169,8 +170,19 @@ impl<N: Number, B: Bits> Workspace<N, B> {
         };
         // Equalities first: they shrink the cone that the rest must cut.
         let is_inequality = |index: u32| self.relations[index as usize] != Relation::Equal;
-        arrange(&mut indices, &is_inequality, &self.input, width);
-        if !self.cone.constrain(indices.iter().map(|&index| constraint(index as usize)))? {
+        let early = arrange(&mut indices, &is_inequality, &self.input, width);
+        let survives = if B::IS_UNLIMITED {
+            let restart = &|cone: &mut Cone<N, B>| match shape {
+                Some(shape) => cone.load_shape(shape),
+                None => cone.load_universe(width),
+            };
+            let add = &|cone: &mut Cone<N, B>, index: u32| cone.constrain([constraint(index as usize)].into_iter());
+            Conversion { rows: &self.input, indices: &indices, early, restart, add }
+                .run(&mut self.cone, &mut self.spare)?
+        } else {
+            self.cone.constrain(indices.iter().map(|&index| constraint(index as usize)))?
+        };
+        if !survives {
             return Ok(Outcome::Empty);
         }
         Ok(self.cone.finish(&mut self.roles)?.into())

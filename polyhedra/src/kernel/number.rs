@@ -95,9 +95,20 @@ impl<B: Bits> Signs<B> {
     }
 }
 
+/// By Sylvester's identity, the common factor of a new row in general position is a determinant that is at hand.
+pub(super) enum Factor<'a, N: Number> {
+    /// The pivot before this one, as in Bareiss's elimination.
+    OfPivot(N::Product),
+    /// The product of one end of an edge with this row, which only the other end saturates.
+    OfEdge(&'a [N]),
+}
+
 pub(super) trait Number: Clone + Debug + Ord + From<i8> + Neg<Output = Self> + Send + Sync + 'static {
     /// Wide enough for any scalar product.
     type Product: Clone + Ord + From<Self> + From<i8> + AddAssign + Neg<Output = Self::Product>;
+
+    /// Whether a product costs far more than a comparison.
+    const IS_BIG: bool = false;
 
     fn sign(&self) -> Ordering;
     fn product_sign(product: &Self::Product) -> Ordering;
@@ -115,6 +126,18 @@ pub(super) trait Number: Clone + Debug + Ord + From<i8> + Neg<Output = Self> + S
 
     /// Replaces `target` by a positive multiple of `target - (value / pivot_value) * pivot`.
     fn eliminate(target: &mut [Self], value: &Self::Product, pivot: &[Self], pivot_value: &Self::Product) -> Fits;
+
+    /// The same, with a guess at the result's common factor. Only big integers ask for it, to spare them a gcd.
+    #[inline]
+    fn eliminate_expecting<'a>(
+        target: &mut [Self],
+        value: &Self::Product,
+        pivot: &[Self],
+        pivot_value: &Self::Product,
+        _: impl FnOnce() -> Option<Factor<'a, Self>>,
+    ) -> Fits {
+        Self::eliminate(target, value, pivot, pivot_value)
+    }
 
     fn add(target: &mut [Self], other: &[Self]) -> Fits;
 
@@ -241,6 +264,7 @@ impl Number for i64 {
 
 impl Number for IBig {
     type Product = IBig;
+    const IS_BIG: bool = true;
 
     fn sign(&self) -> Ordering {
         big::sign(self)
@@ -276,6 +300,27 @@ impl Number for IBig {
     #[inline(never)]
     fn eliminate(target: &mut [IBig], value: &IBig, pivot: &[IBig], pivot_value: &IBig) -> Fits {
         big::eliminate(target, value, pivot, pivot_value);
+        big::reduce(target);
+        Ok(())
+    }
+
+    fn eliminate_expecting<'a>(
+        target: &mut [IBig],
+        value: &IBig,
+        pivot: &[IBig],
+        pivot_value: &IBig,
+        factor: impl FnOnce() -> Option<Factor<'a, IBig>>,
+    ) -> Fits {
+        // A factor that is missed must not pile up, so a ray that is longer than both ends of its edge gets the gcd.
+        let (factor, longest) = match factor() {
+            None => return Self::eliminate(target, value, pivot, pivot_value),
+            Some(Factor::OfPivot(last)) => (last, usize::MAX),
+            Some(Factor::OfEdge(row)) => (big::product(row, pivot), big::length(target).max(big::length(pivot))),
+        };
+        big::eliminate(target, value, pivot, pivot_value);
+        if !big::divide_by_most_of(target, factor) || big::length(target) > longest {
+            big::reduce(target);
+        }
         Ok(())
     }
 
@@ -288,7 +333,11 @@ impl Number for IBig {
     #[inline(never)]
     fn append_row(out: &mut Vec<IBig>, row: &Row, width: usize) -> Fits {
         assert!(row.len() <= width, "a constraint or generator lies outside the polyhedron's space");
-        out.extend((0..width).map(|at| big::from_public(&row.get(at))));
+        match row {
+            Row::Words(entries) => out.extend(entries.iter().map(|&entry| IBig::from(entry))),
+            Row::Big(entries) => out.extend(entries.iter().map(big::from_public)),
+        }
+        out.resize(out.len() + width - row.len(), IBig::ZERO);
         Ok(())
     }
 

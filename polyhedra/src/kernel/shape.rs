@@ -117,6 +117,9 @@ impl<N: Number, B: Bits> Shape<N, B> {
 
     #[inline]
     pub fn position(&self, row: &[N], relation: Relation) -> Position {
+        if N::IS_BIG && self.constraints().any(|own| own == (row, relation)) {
+            return Position::Inside;
+        }
         if self.crosses_line(row) {
             return Position::Across;
         }
@@ -133,6 +136,9 @@ impl<N: Number, B: Bits> Shape<N, B> {
 
     #[inline]
     pub fn entails(&self, row: &[N], relation: Relation) -> bool {
+        if N::IS_BIG && self.constraints().any(|own| own == (row, relation)) {
+            return true;
+        }
         if self.crosses_line(row) {
             return false;
         }

@@ -1,9 +1,10 @@
 //! Operations that add generators: the cone works in its dual role, where given rows are generators.
 
 use super::bits::{Bits, transpose};
+use super::cone::Cone;
 use super::minimize::echelon;
 use super::number::{Fits, Number, Overflow};
-use super::order::{Indices, arrange};
+use super::order::{Conversion, Indices, arrange};
 use super::shape::Shape;
 use super::workspace::Workspace;
 use crate::{AffineMap, Generator, GeneratorKind};
@@ -112,8 +113,7 @@ impl<N: Number, B: Bits> Workspace<N, B> {
         }
         let kind = |index: u32| generators[index as usize].kind();
         let mut indices: Indices = (0..generators.len() as u32).collect();
-        arrange(&mut indices, &|index| kind(index) != GeneratorKind::Line, &self.input, width);
-        let lines = indices.iter().take_while(|&&index| kind(index) == GeneratorKind::Line).count();
+        let lines = arrange(&mut indices, &|index| kind(index) != GeneratorKind::Line, &self.input, width);
         self.search.gaps.clear();
         if generators.iter().any(|generator| generator.kind() == GeneratorKind::ClosurePoint) {
             let others = &indices[lines..];
@@ -123,7 +123,23 @@ impl<N: Number, B: Bits> Workspace<N, B> {
             self.search.gaps.push(B::collect((0..others.len()).filter(|&at| kind(others[at]) != GeneratorKind::Point)));
         }
         self.cone.load_space(width);
-        self.add_rows(indices.iter().map(|&index| index as usize), lines)?;
+        // Gaps name generators by their position in this very order.
+        if B::IS_UNLIMITED && self.search.gaps.is_empty() {
+            let add = &|cone: &mut Cone<N, B>, index: u32| {
+                let row = &self.input[index as usize * width..][..width];
+                if kind(index) == GeneratorKind::Line {
+                    cone.add_equality(row)
+                } else {
+                    cone.add_inequality(row, false)
+                }
+                .map(|()| true)
+            };
+            let restart = &|cone: &mut Cone<N, B>| cone.load_space(width);
+            Conversion { rows: &self.input, indices: &indices, early: lines, restart, add }
+                .run(&mut self.cone, &mut self.spare)?;
+        } else {
+            self.add_rows(indices.iter().map(|&index| index as usize), lines)?;
+        }
         self.finish_span()
     }
 

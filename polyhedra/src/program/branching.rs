@@ -4,14 +4,18 @@
 //! on variables. That is quick where those have few values, but may never end. The other is after Lenstra (1983): it
 //! sets aside the directions without a bound, settles the equalities, and branches where the rest is thinnest.
 
+use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::Signed;
+use num_traits::{One, Signed, Zero};
 
 use super::{LinearProgram, ProgramOutcome, Solver, lattice};
-use crate::{Constraint, LinearExpr, Variable};
+use crate::{Constraint, LinearExpr, Relation, Variable};
 
 /// The plain search has this many steps before the other has any.
 const HEAD_START: usize = 16;
+
+/// Until some gap is known to be empty, the best point's is taken to be so many times wider than that.
+const FIRST_RATIO: u64 = 1 << 16;
 
 type Point = Vec<BigRational>;
 
@@ -20,33 +24,62 @@ pub(super) struct Search<'a, 's, E> {
     program: &'a LinearProgram,
     solver: &'a mut Solver<'s, E>,
     best: Option<Point>,
+    /// The optimum without integer variables, and a gap below it in which there is known to be no point.
+    top: BigRational,
+    empty_gap: BigRational,
 }
 
 /// A part of the feasible set, with the basis in which the part that it came from was thin.
-#[derive(Clone)]
 struct Part {
     cuts: Vec<Constraint>,
     forms: Vec<LinearExpr>,
+    /// How many of the first forms are known to be constant whole numbers in it, and whether the others have bounds.
+    settled: usize,
+    is_bounded: bool,
 }
 
 impl<'a, 's, E> Search<'a, 's, E> {
-    pub fn best_point(program: &'a LinearProgram, solver: &'a mut Solver<'s, E>) -> Result<Option<Point>, E> {
-        let mut search = Self { program, solver, best: None };
-        let whole = Part { cuts: Vec::new(), forms: program.integers.iter().map(|&it| Variable(it).into()).collect() };
-        let (mut plain, mut thin, mut steps) = (vec![Vec::new()], vec![whole.clone()], HEAD_START);
+    /// `top` is the program's optimum without integer variables.
+    pub fn best_point(
+        program: &'a LinearProgram,
+        top: BigRational,
+        solver: &'a mut Solver<'s, E>,
+    ) -> Result<Option<Point>, E> {
+        let mut search = Self { program, solver, best: None, top, empty_gap: BigRational::zero() };
+        let mut forms: Vec<LinearExpr> = program.integers.iter().map(|&it| Variable(it).into()).collect();
+        let (mut plain, mut thin, mut gap, mut steps) = (vec![Vec::new()], Vec::new(), None, HEAD_START);
         loop {
-            for _ in 0..steps {
+            for _ in 0..std::mem::replace(&mut steps, forms.len()) {
                 let Some(bounds) = plain.pop() else { return Ok(search.best) };
                 plain.extend(search.branch_on_a_variable(&bounds)?);
             }
-            let Some(part) = thin.pop() else { return Ok(search.best) };
-            match search.branch_where_thin(part)? {
-                Some(parts) => thin.extend(parts),
-                // What is better than the new point has another shape, and its middle halves the gap to the optimum.
-                None => thin = vec![whole.clone()],
+            let is_first = thin.is_empty();
+            if is_first {
+                gap = search.next_gap();
             }
-            steps = 2 * program.integers.len();
+            let cuts = gap.iter().map(|gap| program.tightened(&program.objective.clone().at_least(&search.top - gap))).collect();
+            let Some(parts) = search.branch_where_thin(thin.pop().unwrap_or(Part { cuts, forms: forms.clone(), settled: 0, is_bounded: false }))?
+            else {
+                // What is better than the new point has another shape.
+                thin.clear();
+                continue;
+            };
+            forms = parts.first().filter(|_| is_first).map_or(forms, |part| part.forms.clone());
+            thin.extend(parts);
+            if thin.is_empty() {
+                let Some(gap) = gap.take() else { return Ok(search.best) };
+                search.empty_gap = gap;
+            }
         }
+    }
+
+    /// How far below the top to look next, unless that is as far as the best point. The number of points grows as a power
+    /// of the gap, so this halves the range of its logarithm.
+    fn next_gap(&self) -> Option<BigRational> {
+        let wide = &self.top - self.program.objective.evaluate(self.best.as_ref()?);
+        let ratio: BigInt =
+            if self.empty_gap.is_zero() { FIRST_RATIO.into() } else { (&wide / &self.empty_gap).to_integer() };
+        (ratio >= 4.into() && wide.is_positive()).then(|| wide / (BigInt::one() << (ratio.bits() / 2)))
     }
 
     fn maximize(&mut self, objective: LinearExpr, rows: &[Constraint]) -> Result<ProgramOutcome, E> {
@@ -90,10 +123,11 @@ impl<'a, 's, E> Search<'a, 's, E> {
     }
 
     /// The parts that are left to search, the middle one last. `None` if a better point was found.
-    fn branch_where_thin(&mut self, Part { cuts, mut forms }: Part) -> Result<Option<Vec<Part>>, E> {
+    fn branch_where_thin(&mut self, Part { cuts, mut forms, settled, is_bounded }: Part) -> Result<Option<Vec<Part>>, E> {
         let rows = self.rows(&cuts);
         let Some(mut point) = self.relaxed(&rows)? else { return Ok(Some(Vec::new())) };
-        let free = self.set_aside_rays(&mut forms, &rows)?;
+        let mut level: Vec<LinearExpr> = forms.drain(..settled).collect();
+        let free = if is_bounded { Vec::new() } else { self.set_aside_rays(&mut forms, &rows)? };
         if forms.iter().all(|form| form.evaluate(&point).is_integer()) {
             // A ray changes no form that was set aside after its own, and none that has bounds.
             for (form, ray) in free.iter().rev() {
@@ -105,7 +139,7 @@ impl<'a, 's, E> Search<'a, 's, E> {
             return Ok(None);
         }
 
-        let (mut wide, mut level, mut chords) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut wide, mut chords) = (Vec::new(), Vec::new());
         while let Some(form) = forms.first().cloned() {
             let [low, high] = self.extremes(&form, &rows)?;
             if form.evaluate(&low).ceil() > form.evaluate(&high) {
@@ -118,6 +152,9 @@ impl<'a, 's, E> Search<'a, 's, E> {
             }
         }
         lattice::reduce(&mut wide, &chords);
+        if level.len() > settled {
+            lattice::shorten_by(&mut level, &mut wide, self.program.dimension);
+        }
 
         let thinnest = wide[0].clone();
         let [low, high] = self.extremes(&thinnest, &rows)?.map(|end| thinnest.evaluate(&end));
@@ -128,8 +165,12 @@ impl<'a, 's, E> Search<'a, 's, E> {
             (middle < high.floor(), thinnest.clone().at_least(above)),
             (low <= middle && middle <= high, thinnest.equals(&middle)),
         ];
+        let (settled, is_bounded) = (level.len(), free.is_empty());
         let forms: Vec<LinearExpr> = level.into_iter().chain(wide).chain(free.into_iter().map(|it| it.0)).collect();
-        let part = |(_, side): (bool, Constraint)| Part { cuts: [&cuts[..], &[side]].concat(), forms: forms.clone() };
+        let part = |(_, side): (bool, Constraint)| {
+            let settled = settled + usize::from(side.relation() == Relation::Equal);
+            Part { cuts: [&cuts[..], &[side]].concat(), forms: forms.clone(), settled, is_bounded }
+        };
         Ok(Some(sides.into_iter().filter(|(has_points, _)| *has_points).map(part).collect()))
     }
 

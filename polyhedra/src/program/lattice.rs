@@ -56,6 +56,18 @@ pub(super) fn reduce(forms: &mut [LinearExpr], chords: &[Vec<BigRational>]) {
     }
 }
 
+/// Gives short coefficients to forms that are constant, and to others by adding multiples of those.
+pub(super) fn shorten_by(level: &mut [LinearExpr], others: &mut [LinearExpr], dimension: usize) {
+    let axis = |own: usize| (0..dimension).map(|at| BigInt::from(u8::from(at == own)).into()).collect();
+    reduce(level, &(0..dimension).map(axis).collect::<Vec<_>>());
+    let coefficients = |form: &LinearExpr| (0..dimension).map(|at| form.coefficient(at).to_integer()).collect();
+    for form in others {
+        let vectors: Vec<Vec<BigInt>> = level.iter().chain([&*form]).map(coefficients).collect();
+        let mut basis = Orthogonalised::new(&vectors.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        (0..level.len()).rev().for_each(|earlier| *form = &*form - &level[earlier] * basis.shorten(level.len(), earlier));
+    }
+}
+
 /// The method of Gram and Schmidt without fractions.
 struct Orthogonalised {
     /// The squared volume that the first so many vectors span.

@@ -122,11 +122,11 @@ impl LinearProgram {
             {
                 Some(point)
             }
-            _ => {
+            ProgramOutcome::Optimal { point, .. } | ProgramOutcome::Unbounded { point } => {
                 program.integers = (0..self.dimension).filter(|variable| self.integers.contains(variable)).collect();
                 // The data are rational, so the integer points, if there are any, follow every ray.
                 program.objective = if is_bounded { program.objective } else { LinearExpr::default() };
-                Search::best_point(&program, solver)?
+                Search::best_point(&program, program.objective.evaluate(&point), solver)?
             }
         };
         Ok(match point {

@@ -15,7 +15,7 @@ pub(crate) enum Way {
     Preimage,
 }
 
-#[allow(missing_docs)]
+#[allow(missing_docs, clippy::missing_errors_doc)]
 impl<T: Topology> Direct<T> {
     forward! { change
         concatenate(other) = ppl_Polyhedron_concatenate_assign;

@@ -75,7 +75,7 @@ mod analysis;
 
 pub(crate) use analysis::Way;
 
-#[allow(missing_docs)]
+#[allow(missing_docs, clippy::missing_errors_doc)]
 impl<T: Topology> Direct<T> {
     forward! { ask
         is_empty() = ppl_Polyhedron_is_empty;
@@ -254,8 +254,8 @@ impl<T: Topology> Direct<T> {
             Widening::H79 => sys::ppl_Polyhedron_limited_H79_extrapolation_assign,
             Widening::Bhrz03 => sys::ppl_Polyhedron_limited_BHRZ03_extrapolation_assign,
         };
-        // SAFETY: all objects are live, and `larger` contains `older`.
         with_library(|library| {
+            // SAFETY: all objects are live, and `larger` contains `older`.
             library.check(unsafe { extrapolate(larger.pointer, older.pointer, library.constraints(limits)?.get()) })
         })?;
         Ok(larger)

@@ -125,8 +125,8 @@ impl<K: Kind> Domain for Shape<K> {
         if other.try_is_empty()? || self.try_is_empty()? {
             return other.try_is_empty();
         }
-        // SAFETY: both objects are live.
         with_library(|library| {
+            // SAFETY: both objects are live.
             Ok(library.check(unsafe { (K::FUNCTIONS.contains)(self.object.get(), other.object.get()) })? > 0)
         })
     }

@@ -10,6 +10,7 @@ mod domains;
 mod flow;
 mod forced;
 mod habits;
+mod large;
 mod operations;
 mod oracle;
 mod programs;

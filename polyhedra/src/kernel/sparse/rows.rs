@@ -95,6 +95,11 @@ impl<'a, N: Number> Side<'a, N> {
         [half, half.mirrored()].into_iter().take(if self.relation == Relation::Equal { 2 } else { 1 })
     }
 
+    /// A hash of its terms that is the same for their negation.
+    pub fn direction(self) -> u64 {
+        self.key.min(self.key.wrapping_neg())
+    }
+
     /// The complement of an inequality.
     pub fn opposite(self) -> Self {
         let is_strict = self.relation == Relation::Greater;
@@ -102,7 +107,7 @@ impl<'a, N: Number> Side<'a, N> {
     }
 
     /// Whether this inequality has the terms of `other`, and is at least as strong.
-    fn dominates(self, other: Self) -> bool {
+    pub fn dominates(self, other: Self) -> bool {
         let same_term = |(a, b): (&Term<N>, &Term<N>)| {
             a.0 == b.0 && if self.is_negated == other.is_negated { a.1 == b.1 } else { a.1 == -b.1.clone() }
         };
@@ -190,7 +195,7 @@ impl<N: Number> Rows<N> {
 
     /// The rows whose terms may be those of `side` or their negation.
     #[inline]
-    fn parallel_to(&self, side: Side<'_, N>) -> impl Iterator<Item = usize> {
+    pub fn parallel_to(&self, side: Side<'_, N>) -> impl Iterator<Item = usize> {
         let keys = [side.key, side.key.wrapping_neg()];
         let is_parallel = move |head: &Head<N>| keys.contains(&head.key) && head.state != State::Dropped;
         self.heads.iter().enumerate().filter(move |row| is_parallel(row.1)).map(|row| row.0)
@@ -199,13 +204,12 @@ impl<N: Number> Rows<N> {
     /// Whether one row alone implies the inequality, having the same terms.
     #[inline(never)]
     pub fn plainly_imply(&self, inequality: Side<'_, N>) -> bool {
-        self.parallel_to(inequality).any(|index| self.side(index).halves().any(|half| half.dominates(inequality)))
+        self.parallel_to(inequality).any(|index| self.any_implies(&[index], inequality))
     }
 
-    /// An inequality with the same terms that is no stronger.
-    pub fn weaker_than(&self, inequality: Side<'_, N>) -> Option<usize> {
-        self.parallel_to(inequality)
-            .find(|&index| self.heads[index].relation != Relation::Equal && inequality.dominates(self.side(index)))
+    /// Whether one of some rows does.
+    pub fn any_implies(&self, rows: &[usize], inequality: Side<'_, N>) -> bool {
+        rows.iter().any(|&index| self.side(index).halves().any(|half| half.dominates(inequality)))
     }
 
     /// A copy that takes a few more rows without moving.

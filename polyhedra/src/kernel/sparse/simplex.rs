@@ -9,6 +9,7 @@
 //! zero throughout. Then a strict one makes the set empty, and otherwise they become equalities.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
@@ -16,6 +17,9 @@ use super::rows::{Rows, Side, State};
 use crate::Relation;
 use crate::interrupt::spend;
 use crate::kernel::number::{Fits, Number};
+
+/// From so many new rows on, those with the same terms are found by a map and not by a scan.
+const MANY_ROWS: usize = 256;
 
 /// In place of a row, for an edge that leaves none.
 const FREE: usize = usize::MAX;
@@ -136,25 +140,53 @@ impl<N: Number> System<N> {
             self.rows.push(side);
             return self.make_equality(self.rows.heads.len() - 1);
         }
-        if self.rows.plainly_imply(side) {
-            return Ok(true);
+        Ok(self.add_beside(side, &self.rows.parallel_to(side).collect::<SmallVec<[usize; 4]>>()))
+    }
+
+    /// The same for an inequality, given the rows that may have its terms.
+    fn add_beside(&mut self, side: Side<'_, N>, parallel: &[usize]) -> bool {
+        if self.rows.any_implies(parallel, side) {
+            return true;
         }
-        if let Some(weaker) = self.rows.weaker_than(side) {
+        let is_contradicted = self.rows.any_implies(parallel, side.opposite());
+        let is_weaker = |&index: &usize| {
+            self.rows.heads[index].relation != Relation::Equal && side.dominates(self.rows.side(index))
+        };
+        if let Some(weaker) = parallel.iter().copied().find(is_weaker) {
             self.drop_row(weaker);
         }
         self.rows.push(side);
-        Ok(!self.rows.plainly_imply(side.opposite()))
+        !is_contradicted
     }
 
     /// Adds constraints and solves. False if they leave nothing.
     #[inline(never)]
     pub fn constrain(&mut self, rows: &Rows<N>) -> Fits<bool> {
+        if rows.heads.len() >= MANY_ROWS {
+            return Ok(self.add_many(rows)? && self.solve()?);
+        }
         for side in rows.sides() {
             if !self.add(side)? {
                 return Ok(false);
             }
         }
         self.solve()
+    }
+
+    #[inline(never)]
+    fn add_many(&mut self, rows: &Rows<N>) -> Fits<bool> {
+        let (mut by_direction, mut listed) = (BTreeMap::<u64, SmallVec<[usize; 4]>>::new(), 0);
+        for side in rows.sides() {
+            for index in std::mem::replace(&mut listed, self.rows.heads.len())..self.rows.heads.len() {
+                by_direction.entry(self.rows.side(index).direction()).or_default().push(index);
+            }
+            let parallel = by_direction.entry(side.direction()).or_default();
+            parallel.retain(|index| self.rows.heads[*index].state != State::Dropped);
+            if !if side.relation == Relation::Equal { self.add(side)? } else { self.add_beside(side, parallel) } {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     #[inline]

@@ -1,4 +1,15 @@
 //! The certificate's file. It is read strictly, so that it cannot make the solver do anything but check.
+//!
+//! The data is one JSON object in `(set-info :notes |...|)`, and comments decide nothing. Its `model` has the `files`
+//! as they were typed, the `folder` that they start from, and the `settings` as flags with values. A file is refused if
+//! it holds anything but this data, definitions and obligations, or not as many obligations as it announces. In the
+//! witness:
+//!
+//! - A constraint is its coefficients, a relation and a bound: `2 0 -1 >= 6`.
+//! - A variable or location is its name, with `{U+5173}` for a character outside ASCII. The model may have them in
+//!   another order.
+//! - An edge is its label and target, and its order among the edges that share both.
+//! - A location that is left out has no winning state and no lost piece.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._errors import InputError
 from ._flags import Number, number
+from ._space import numbers_in
 
 
 def linear_plant(
@@ -65,14 +66,14 @@ def _exact(value: object) -> Fraction:
 
 
 def _rows(keyword: str, matrix: ArrayLike, height: int, width: int) -> list[list[Fraction]]:
-    table = np.array(matrix, dtype=object)
+    table = numbers_in(matrix)
     if table.shape != (height, width) and (table.shape, width) != ((height,), 1):
         raise InputError(f"`{keyword}` needs the shape {(height, width)} for these bounds, and has {table.shape}")
     return [[_exact(value) for value in row] for row in table.reshape(height, width)]
 
 
 def _ranges(keyword: str, bounds: ArrayLike) -> list[tuple[Fraction, Fraction]]:
-    table = np.atleast_1d(np.array(bounds, dtype=object))
+    table = np.atleast_1d(numbers_in(bounds))
     if table.ndim == 1:
         return [(-_exact(radius), _exact(radius)) for radius in table]
     return [(low, high) for low, high in _rows(keyword, table, len(table), 2)]

@@ -1,13 +1,10 @@
 """A controller at work, as its exported code would run it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
 from . import _native
 from ._command import Command, command
-from ._errors import InputError
-from ._flags import number
 from ._space import Space, Values, in_order, unknown
 
 # The action that gives no command.
@@ -49,7 +46,7 @@ class Device:
 
         Args:
             location: Its name, which may be None if there is only one.
-            readings: A value for each of `sensors`, in that order or by name. Other variables of the model are ignored.
+            readings: A value for each of `sensors`, in that order or by name. Other names are ignored.
         """
         return self._tick(location, readings, None)
 
@@ -71,17 +68,6 @@ class Device:
 
     def _tick(self, location: str | None, readings: Values, proposed: int | None) -> Command | None:
         action, self.outside, self.arrived = self._native.step(
-            self._space.numbers(location)[0], [number(value) for value in self._in_order(readings)], proposed
+            self._space.numbers(location)[0], in_order(readings, self.sensors), proposed
         )
         return self._commands[action]
-
-    def _in_order(self, readings: Values) -> list[object]:
-        if isinstance(readings, Mapping):
-            for name in readings:
-                self._space.variable(name)
-            values: list[object] = [readings[name] for name in self.sensors if name in readings]
-        else:
-            values = list(readings)
-        if len(values) != len(self.sensors):
-            raise InputError(f"expected a reading for each of: {', '.join(self.sensors) or 'no variable'}")
-        return values

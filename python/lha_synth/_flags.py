@@ -27,6 +27,9 @@ Returned = TypeVar("Returned")
 REPEATED = {name for name, _, _, is_for_each in _native.flags_of("solve") if is_for_each}
 RENAMED = {"constants": "set"}
 
+HAS_UNIT = "a time with a unit is no number: divide it by the model's unit, as in `t / np.timedelta64(1, 's')`"
+MASKED = "a masked value is no number: fill it in, or leave its row out"
+
 
 def taking_flags(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """Gives a function the flags of the subcommand of its name as keywords, in its signature, help and checks."""
@@ -54,6 +57,12 @@ def taking_flags(function: Callable[Arguments, Returned]) -> Callable[Arguments,
 
 def number(value: object) -> str:
     """A number as text. A float is the decimal that `repr` prints."""
+    if isinstance(value, np.timedelta64):
+        raise TypeError(HAS_UNIT)
+    if isinstance(value, np.longdouble) and float(value) != value:
+        return np.format_float_scientific(value, unique=True)
+    if value is np.ma.masked:
+        raise InputError(MASKED)
     if isinstance(value, str | numbers.Rational | Decimal) and not isinstance(value, bool):
         return str(value)
     if isinstance(value, float | np.floating):

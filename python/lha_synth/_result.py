@@ -3,7 +3,6 @@
 import base64
 import contextlib
 import html
-import os
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -15,6 +14,7 @@ from ._errors import Error, ModelWarning, StoppedError, UnprovedError
 from ._flags import FilePath, Job, Number, flags
 from ._records import Explanation, LeastDeadline, Proof, Record, State, Threshold, Trace, Verdict, fraction
 from ._region import Region
+from ._solver import default_z3
 from ._space import Space, Values, Window
 from ._steering import Steering
 
@@ -142,8 +142,8 @@ class Result:
         return self._solved.certificate()
 
     def certify(self, z3: FilePath | None = None) -> Proof:
-        """Has z3 check the certificate. By default it is the one that LHA_SYNTH_Z3 names, or else that on the PATH."""
-        record = self._solved.certify(z3 or os.environ.get("LHA_SYNTH_Z3") or "z3")
+        """Has z3 check the certificate. By default that of LHA_SYNTH_Z3, of the `proof` extra, or on the PATH."""
+        record = self._solved.certify(z3 or default_z3())
         return Proof(record["verdict"], tuple(record["claims"]), record["failed"])
 
     def explanation(self, location: str | None = None, values: Values | None = None) -> Explanation | None:

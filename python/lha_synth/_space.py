@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InputError
-from ._flags import Number, number
+from ._flags import HAS_UNIT, MASKED, Number, number
 
 Values: TypeAlias = Sequence[Number] | Mapping[str, Number] | NDArray[Any]
 Table: TypeAlias = Values | ArrayLike | Sequence[Sequence[Number]] | Mapping[str, ArrayLike]
@@ -87,8 +87,10 @@ class Space:
     def table(self, values: Table) -> tuple[NDArray[Any], list[tuple[int, str]]]:
         """One row or a matrix, of floats or of other numbers, and the clocks that have no column in it."""
         if hasattr(values, "keys"):
-            return self._table_by_name(values)
-        table = _array(values)
+            return self._table_by_name(values, list(values.keys()))
+        if isinstance(values, np.ndarray | np.void) and values.dtype.names:
+            return self._table_by_name(values, values.dtype.names)
+        table = numbers_in(values)
         if table.ndim in (1, 2) and table.shape[-1] == len(self.variables):
             return table, []
         if table.ndim in (1, 2) and table.shape[-1] == len(self.variables) - len(self.clocks):
@@ -96,9 +98,13 @@ class Space:
         names = ", ".join(self.variables)
         raise InputError(f"expected a value for each of {names}, or rows of those, but got the shape {table.shape}")
 
-    def _table_by_name(self, values: Any) -> tuple[NDArray[Any], list[tuple[int, str]]]:  # noqa: ANN401
-        given = {self.variable(name): _array(values[name]) for name in values.keys()}
+    def _table_by_name(self, values: Any, names: Sequence[object]) -> tuple[NDArray[Any], list[tuple[int, str]]]:  # noqa: ANN401
+        given = {at: numbers_in(values[name]) for at, name in enumerate(self.variables) if name in names}
+        others = [str(name) for name in names if name not in self.variables]
         for variable, name in enumerate(self.variables):
+            # Other columns are ignored, unless one looks like a slip for this one.
+            for slip in difflib.get_close_matches(name, others, cutoff=0.8) if variable not in given else []:
+                raise unknown("variable", slip, self.variables)
             if variable not in given and variable not in self.clocks:
                 raise InputError(f"the state gives no value to `{name}`")
         columns = [given[variable] for variable in sorted(given)]
@@ -153,8 +159,9 @@ def _names(names: Sequence[str]) -> Sequence[str]:
     return [names] if isinstance(names, str) else names
 
 
-def _array(values: object) -> NDArray[Any]:
+def numbers_in(values: object) -> NDArray[Any]:
     """An array of float64 if that changes no number, and otherwise of objects."""
+    _refuse_what_numpy_would_change(values)
     is_array = hasattr(values, "__array__")
     array = np.asarray(values) if is_array else np.array(values, dtype=object)
     if array.dtype.kind == "O":
@@ -162,13 +169,26 @@ def _array(values: object) -> NDArray[Any]:
     elif array.dtype.kind in "iu":
         fits = bool(np.all((array >= -LARGEST_EXACT_FLOAT) & (array <= LARGEST_EXACT_FLOAT)))
     else:
-        fits = array.dtype.kind == "f"
-    return array.astype(np.float64 if fits else object, copy=False)
+        fits = array.dtype.kind == "f" and array.dtype.itemsize <= np.dtype(np.float64).itemsize
+    return np.require(array, np.float64 if fits else object, "ALIGNED")
+
+
+def _refuse_what_numpy_would_change(values: object) -> None:
+    """It drops masks, and makes a time into its count of ticks."""
+    if isinstance(values, list | tuple):
+        for part in values:
+            if type(part) not in (int, float):
+                _refuse_what_numpy_would_change(part)
+    elif np.ma.is_masked(values):
+        raise InputError(MASKED)
+    elif getattr(getattr(values, "dtype", None), "kind", None) in ("m", "M"):
+        raise TypeError(HAS_UNIT)
 
 
 def in_order(values: Values, names: Mapping[str, Fraction]) -> list[str]:
-    """A number for each of some names, from a sequence or from a mapping with just those."""
-    fits = set(values) == set(names) if isinstance(values, Mapping) else len(values) == len(names)
-    if not fits:
-        raise InputError(f"expected a value for each of: {', '.join(names)}")
-    return [number(value) for value in ([values[name] for name in names] if isinstance(values, Mapping) else values)]
+    """A number for each of some names, from a sequence, or from a mapping that has at least those."""
+    by_name: Any = values if hasattr(values, "keys") else None
+    listed = list(values) if by_name is None else [by_name[name] for name in names if name in by_name]
+    if len(listed) != len(names):
+        raise InputError(f"expected a value for each of: {', '.join(names) or 'no variable'}")
+    return [number(value) for value in listed]

@@ -3,6 +3,7 @@ import pickle
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 from conftest import FIRST, ROOT
 
@@ -167,3 +168,10 @@ def test_a_plant_from_arrays_wins_where_the_closed_form_says():
         pole(0, [[1, 1]])
     with pytest.raises(lha_synth.InputError, match="no finite number"):
         pole(float("nan"))
+
+
+def test_a_shield_gets_no_masked_reading():
+    device = lha_synth.solve(FIRST, period="1/2").controller.start()
+    with pytest.raises(lha_synth.InputError, match="masked"):
+        device.step_with(None, np.ma.array([3.0], mask=[True]), "flush")
+    assert device.step_with(None, {"level": 3, "note": "dry"}, "flush") is None

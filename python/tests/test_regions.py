@@ -27,11 +27,31 @@ def test_every_layout_of_rows_is_read(first):
     wide[:, ::2] = rows
     layouts = [rows, rows.tolist(), rows.astype(np.float32), np.asfortranarray(rows, float), wide[:, ::2]]
     layouts += [rows.astype(">f8"), rows.astype(str), {"level": rows[:, 0], "t": [0, "1", Fraction(9)]}]
+    packed = np.zeros(3, dtype=[("flag", "u1"), ("level", "f8"), ("t", "f8")])
+    packed["level"], packed["t"] = rows.T
+    unaligned = np.frombuffer(b"\0" + rows.astype(float).tobytes(), offset=1).reshape(3, 2)
+    layouts += [packed, unaligned, np.ma.array(rows), {"level": rows[:, 0], "t": rows[:, 1], "note": ["a", "b", "c"]}]
     for layout in layouts:
         assert first.winning.contains(None, layout).tolist() == [False, True, False]
     assert first.winning.contains(["filling"] * 2, {"level": [6, 7], "t": 0}).tolist() == [True, False]
     assert first.winning.contains(None, np.empty((0, 2))).shape == (0,)
     assert first.winning.contains(None, [["7", "1"]] * 2000).all()
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps == np.finfo(float).eps, reason="it is a float here")
+def test_a_long_double_is_not_rounded(first):
+    above = np.nextafter(np.longdouble(6), 7)
+    assert first.winning.contains(None, np.array([[6, 0], [above, 0]])).tolist() == [True, False]
+    assert first.winning.contains(None, [above, 0]) is False
+
+
+def test_a_time_with_a_unit_is_refused(first):
+    second = np.timedelta64(10**9, "ns")
+    for state in ([1, second], {"level": [1], "t": np.array([second])}, np.array([[second, second]])):
+        with pytest.raises(TypeError, match="divide it"):
+            first.winning.contains(None, state)
+    with pytest.raises(TypeError, match="divide it"):
+        lha_synth.solve(FIRST, period=second)
 
 
 def test_large_whole_numbers_are_not_rounded():
@@ -53,7 +73,10 @@ def test_the_clock_of_a_period_may_be_left_out():
         ("full", [1, 2], "`full` is no location of the model, which has filling"),
         ("filling", [1, 2, 3], "a value for each of level, t"),
         ("filling", {"level": 1}, "no value to `t`"),
-        ("filling", {"level": 1, "t": 0, "T": 0}, "`T` is no variable"),
+        ("filling", {"levl": 1, "t": 0}, "`levl` is no variable"),
+        ("filling", np.ma.array([[1.0, 0]], mask=[[True, False]]), "masked"),
+        ("filling", [np.ma.array([1.0, 0], mask=[True, False])], "masked"),
+        ("filling", {"level": np.ma.masked, "t": 0}, "masked"),
         ("filling", {"level": [1, 2], "t": [1, 2, 3]}, "as long as the others"),
         ("filling", [float("nan"), 0], "is not a number"),
         ("filling", np.array([[1, 0], [np.inf, 0]]), "is not a number"),

@@ -162,3 +162,16 @@ def test_an_affine_plant_is_solved_on_cells():
     # One band wins up to 20.8. The plant does up to 21.158, so what lies between is no loss.
     threshold = lha_synth.solve(thermostat, cells="x=18:22:1", threshold={"start": (19, 21)}, tolerance=0.05).threshold
     assert (threshold.winning, threshold.losing, threshold.unknown[-1]) == (Fraction("20.8"), None, 21)
+
+
+def test_the_z3_of_the_extra_is_found_off_the_path(first, tmp_path, monkeypatch):
+    about = tmp_path / "site/z3_solver-5.0.dist-info"
+    about.mkdir(parents=True)
+    (about / "METADATA").write_text("Name: z3-solver\nVersion: 5.0\n")
+    (about / "RECORD").write_text("../bin/z3,,\n")
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/z3").symlink_to(shutil.which("z3"))
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    monkeypatch.delenv("LHA_SYNTH_Z3", raising=False)
+    monkeypatch.setenv("PATH", "")
+    assert first.certify()

@@ -38,7 +38,7 @@ fn listed(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
 
 pub fn run(args: &Args) -> Result<Status> {
     output::promise_json(args.json);
-    let problem = to_inspect(args.model.problem()?)?;
+    let problem = to_inspect(args.model.problem()?.keeping_affine_flows()?)?;
     let document = problem.document()?;
     let (automaton, description) = (document.automaton()?, document.description()?);
     let (mut seen, names) = (BTreeSet::new(), automaton.locations().iter().map(|location| location.written_name()));
@@ -59,6 +59,7 @@ pub fn run(args: &Args) -> Result<Status> {
             "variables": automaton.variables(),
             "locations": locations,
             "edges": automaton.edges().len(),
+            "affine": automaton.is_affine(),
             "labels": automaton.labels(),
             "controllable": description.controllable,
             "objective": description.objective.to_string(),
@@ -82,6 +83,7 @@ pub fn run(args: &Args) -> Result<Status> {
         ("constants", listed(description.constants.iter().map(|(name, value)| format!("{name} = {value}")))),
         ("sets", listed(description.sets.iter())),
     ];
+    rows.splice(3..3, automaton.is_affine().then(|| ("flows", "affine: rates depend on the state".to_owned())));
     for part in description.components.iter().filter(|_| description.components.len() > 1) {
         let mut text =
             format!("{}: {}, {}", part.name, count(part.locations, "location"), count(part.edges, "transition"));

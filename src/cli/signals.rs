@@ -66,9 +66,10 @@ pub fn fatal_during<R>(wait: impl FnOnce() -> R) -> R {
 
 /// Whether the caller has asked to ignore a signal, as `nohup` does. Where the system does not tell, a hangup may be.
 fn is_ignored(signal: c_int) -> bool {
-    static MASK: LazyLock<Option<u64>> = LazyLock::new(|| {
-        let status = std::fs::read_to_string("/proc/self/status").ok()?;
-        u64::from_str_radix(status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?.trim(), 16).ok()
-    });
+    #[cfg(target_os = "linux")]
+    static MASK: LazyLock<Option<u64>> =
+        LazyLock::new(|| Some(procfs::process::Process::myself().and_then(|process| process.status()).ok()?.sigign));
+    #[cfg(not(target_os = "linux"))]
+    static MASK: LazyLock<Option<u64>> = LazyLock::new(|| None);
     MASK.map_or(!matches!(signal, SIGINT | SIGTERM), |mask| (mask >> (signal - 1)) & 1 == 1)
 }

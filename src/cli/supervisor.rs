@@ -25,6 +25,7 @@ const LEAST_OVERTIME: Duration = Duration::from_secs(1);
 const LEAST_SPARE_BYTES: u64 = 16 << 20;
 const POLL: Duration = Duration::from_millis(25);
 
+static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 static SAVES: AtomicBool = AtomicBool::new(false);
 /// The budget that the run is held to.
 static WATCHED: LazyLock<Mutex<Budget>> = LazyLock::new(Mutex::default);
@@ -54,6 +55,7 @@ impl LimitArgs {
         if self.max_memory.is_some() && resident_bytes().is_none() {
             output::warn("--max-memory has no effect on this system");
         }
+        LazyLock::force(&START);
         last_words::if_stopped(report_bare_stop);
         let mut budget = watch(Budget::default().below_system_limits(), self.timeout, self.max_memory);
         // Without the thread, the library's own checks remain.
@@ -62,6 +64,12 @@ impl LimitArgs {
             budget = budget.max_iterations(iterations);
         }
         if std::io::stderr().is_terminal() { budget.on_progress(progress::watcher()) } else { budget }
+    }
+
+    /// The run's budget, ending after some time unless it does so sooner.
+    pub fn for_a_trial(&self, time: Duration) -> Budget {
+        let left = self.timeout.map(|timeout| timeout.saturating_sub(START.elapsed()));
+        watched().timeout(left.map_or(time, |left| left.min(time)))
     }
 
     /// If a limit has been reached, gives the run a little more of each for its results. A second signal ends that.
@@ -101,7 +109,6 @@ fn watched() -> Budget {
 }
 
 fn keep_watch() {
-    let start = Instant::now();
     let mut patience_ends: Option<Instant> = None;
     loop {
         thread::sleep(POLL);
@@ -110,7 +117,7 @@ fn keep_watch() {
             patience_ends = None;
             continue;
         };
-        let to_save = SAVES.load(Ordering::Relaxed).then(|| start.elapsed().min(MOST_TIME_TO_SAVE));
+        let to_save = SAVES.load(Ordering::Relaxed).then(|| START.elapsed().min(MOST_TIME_TO_SAVE));
         let end = *patience_ends.get_or_insert(Instant::now() + GRACE + to_save.unwrap_or_default());
         if is_urgent || Instant::now() >= end {
             last_words::abandon(stop);

@@ -3,17 +3,18 @@
 //! A try is some commands, after which the controller does nothing. The best try so far is given one command more,
 //! at each moment that may matter.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use nnc_polyhedra::{BigInt, BigRational, Constraint, PieceSet, Poly, Polyhedron, Region};
-use num_traits::Zero;
-use rustc_hash::FxHashSet;
+use nnc_polyhedra::{BigInt, BigRational, Constraint, PieceSet, Poly, Polyhedron, Region, Variable};
+use num_traits::{Signed, Zero};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explanation::Fails;
 use super::stretch::{Span, Stretch, moments, slack};
 use crate::analysis::{ExplainError, Failure, Finale};
-use crate::geometry::{Action, Run, State};
+use crate::geometry::{Action, Plant, Run, State};
 use crate::limits::Budget;
+use crate::model::unchanged;
 use crate::synthesis::Arena;
 
 /// The steps of all tries together.
@@ -26,8 +27,9 @@ const LONG_WAIT: u32 = 1024;
 /// Plays a run to its end against a controller that does nothing more.
 pub(super) type Passive<'a> = &'a dyn Fn(&mut Run) -> Result<Finale, ExplainError>;
 
-/// From the goal: first by the values, and then by the jumps to one of its locations.
-type Distance = (BigRational, usize);
+/// From the goal: first by the values, then by the jumps to where those that are wrong can change, and then by the
+/// jumps to one of its locations.
+type Distance = ((BigRational, usize), usize);
 
 struct Try {
     run: Run,
@@ -42,25 +44,44 @@ pub(super) struct Approach<'a> {
     unsafe_states: Vec<PieceSet<Poly>>,
     goal: Vec<Poly>,
     hops: Vec<usize>,
+    /// For each variable of the goal, the jumps from each location to one in which it can change.
+    hops_to_change: BTreeMap<usize, Vec<usize>>,
+}
+
+/// For each location, the fewest jumps to a target.
+fn hops_to(plant: &Plant<Poly>, is_target: impl Fn(usize) -> bool) -> Vec<usize> {
+    let mut hops = vec![usize::MAX; plant.locations().len()];
+    let mut queue: VecDeque<_> = plant.locations().filter(|&at| is_target(at)).map(|at| (at, 0)).collect();
+    while let Some((location, count)) = queue.pop_front() {
+        if hops[location] == usize::MAX {
+            hops[location] = count;
+            queue.extend(plant.incoming(location).iter().map(|&edge| (plant.source(edge), count + 1)));
+        }
+    }
+    hops
+}
+
+/// Whether time, or a jump from a location, can change a variable.
+fn can_change(plant: &Plant<Poly>, location: usize, variable: usize) -> bool {
+    let kept = unchanged(variable, plant.dimension());
+    let keeps = |&edge: &usize| plant.automaton().edges()[edge].update().constraints().contains(&kept);
+    !plant.flow(location).rates().entails(&Variable(variable).equals(0)) || !plant.outgoing(location).iter().all(keeps)
 }
 
 impl<'a> Approach<'a> {
     pub fn new(arena: &'a Arena<Poly>) -> Self {
         let (plant, goal) = (arena.plant(), arena.plant().states(&arena.game().goals()[0]));
-        let mut hops = vec![usize::MAX; goal.regions().len()];
-        let mut queue: VecDeque<_> =
-            plant.locations().filter(|&at| !goal.at(at).is_empty()).map(|at| (at, 0)).collect();
-        while let Some((location, count)) = queue.pop_front() {
-            if hops[location] == usize::MAX {
-                hops[location] = count;
-                queue.extend(plant.incoming(location).iter().map(|&edge| (plant.source(edge), count + 1)));
-            }
-        }
+        let pieces: Vec<Poly> =
+            goal.regions().iter().flat_map(Region::pieces).take(MOST_GOAL_PIECES).cloned().collect();
+        let sides: Vec<Constraint> = pieces.iter().flat_map(|piece| piece.constraints().into_owned()).collect();
+        let variables: BTreeSet<usize> = sides.iter().flat_map(Constraint::variables).collect();
+        let to_change = |variable| (variable, hops_to(plant, |location| can_change(plant, location, variable)));
         Self {
             arena,
             unsafe_states: arena.unsafe_states().regions().iter().map(Region::indexed).collect(),
-            goal: goal.regions().iter().flat_map(Region::pieces).take(MOST_GOAL_PIECES).cloned().collect(),
-            hops,
+            goal: pieces,
+            hops: hops_to(plant, |location| !goal.at(location).is_empty()),
+            hops_to_change: variables.into_iter().map(to_change).collect(),
         }
     }
 
@@ -75,6 +96,7 @@ impl<'a> Approach<'a> {
         let mut tries = Vec::new();
         let mut open = BTreeMap::new();
         let mut best = None;
+        let mut distances = FxHashMap::default();
         let (mut seen, mut steps) = (FxHashSet::default(), 0);
         let (mut starts, mut commands) = (vec![start], 0);
         loop {
@@ -88,9 +110,10 @@ impl<'a> Approach<'a> {
                 if finale == Finale::Unsafe {
                     self.end_soon(&mut run);
                 }
-                steps += run.steps.len();
+                steps += 1 + run.steps.len() - given;
                 let this = Try { run, finale, given, commands };
-                let merit = (self.least_distance(&this), this.finale == Finale::Unsafe, commands, tries.len());
+                let merit =
+                    (self.least_distance(&this, &mut distances), this.finale == Finale::Unsafe, commands, tries.len());
                 best = best.into_iter().chain([merit.clone()]).min();
                 open.insert(merit, tries.len());
                 tries.push(this);
@@ -132,26 +155,40 @@ impl<'a> Approach<'a> {
         sets.filter_map(|set| stretch.span(&set)).chain(stretch.first_span(hazards)).collect()
     }
 
-    fn least_distance(&self, this: &Try) -> Distance {
+    /// Tries share most of their steps, so `known` keeps the answer for the two ends of each.
+    fn least_distance(&self, this: &Try, known: &mut FxHashMap<[State; 2], Option<Distance>>) -> Distance {
         let is_safe = |state: &State| !self.arena.game().unsafe_states().contains(state.location, &state.values);
-        let stretches = self.stretches(this);
-        let states =
-            stretches.iter().flat_map(|it| moments(&self.landmarks(it)).into_iter().map(|moment| it.at(&moment)));
-        states.filter(is_safe).map(|state| self.distance(&state)).min().unwrap_or_default()
+        let least_in = |stretch: &Stretch| {
+            let states = moments(&self.landmarks(stretch)).into_iter().map(|moment| stretch.at(&moment));
+            states.filter(is_safe).map(|state| self.distance(&state)).min()
+        };
+        let remembered = |stretch: &Stretch| {
+            let ends = [stretch.at(&BigRational::zero()), stretch.at(&stretch.duration)];
+            known.entry(ends).or_insert_with(|| least_in(stretch)).clone()
+        };
+        self.stretches(this).iter().filter_map(remembered).min().unwrap_or_default()
     }
 
     fn distance(&self, state: &State) -> Distance {
-        let shortfall = |side: &Constraint| -slack(side, &state.values);
-        let to_piece = |piece: &Poly| piece.constraints().iter().map(shortfall).fold(BigRational::zero(), Ord::max);
+        let to_side = |side: &Constraint| {
+            let shortfall = -slack(side, &state.values);
+            let hops = side.variables().map(|variable| self.hops_to_change[&variable][state.location]).min();
+            shortfall.is_positive().then_some((shortfall, hops?))
+        };
+        let to_piece = |piece: &Poly| piece.constraints().iter().filter_map(to_side).max().unwrap_or_default();
         (self.goal.iter().map(to_piece).min().unwrap_or_default(), self.hops[state.location])
     }
 
     /// The runs that follow a try beyond its last command, and end with another.
     fn with_one_command_more(&self, this: &Try, failure: Fails<'_>) -> Vec<Run> {
         let (plant, mut runs) = (self.arena.plant(), Vec::new());
+        let skip = self.arena.game().provenance().skip_label();
         for (step, stretch) in self.stretches(this).iter().enumerate().skip(this.given) {
             let landmarks = self.landmarks(stretch);
-            for choice in self.arena.moves(stretch.location()) {
+            // The try skips by itself, so only a skip at its end leads to anything new.
+            let is_new =
+                |edge: usize| step + 2 > this.run.steps.len() || plant.automaton().edges()[edge].label() != skip;
+            for choice in self.arena.moves(stretch.location()).iter().filter(|choice| is_new(choice.edges[0])) {
                 let enabled: Vec<Region<Poly>> = choice.edges.iter().map(|&edge| plant.enabled(edge)).collect();
                 let chances: Vec<Span> =
                     enabled.iter().flat_map(Region::pieces).filter_map(|it| stretch.span(it)).collect();

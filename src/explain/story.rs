@@ -4,9 +4,9 @@ use std::fmt;
 use std::ops::Range;
 
 use nnc_polyhedra::{BigRational, LinearExpr};
-use num_traits::ToPrimitive;
+use num_traits::{One, ToPrimitive};
 
-use crate::analysis::{Explanation, Failure, Objection};
+use crate::analysis::{Explanation, Failure, Finale, Objection};
 use crate::geometry::{Action, Run, State};
 use crate::model::{Automaton, Game};
 
@@ -158,6 +158,20 @@ impl Explanation {
         passages
     }
 
+    /// How it ends, in words.
+    pub(crate) fn ending(&self, game: &Game) -> String {
+        let State { location, values } = self.run.end();
+        let is_only_late = game.provenance().deadline_clock().is_some_and(|clock| {
+            let mut in_time = values.clone();
+            in_time[clock] = BigRational::one();
+            !game.unsafe_states().contains(*location, &in_time)
+        });
+        match self.finale {
+            Finale::Unsafe if is_only_late => "the deadline is missed: time is up, and the goal is not met".to_owned(),
+            _ => self.finale.describe(game, self.missed_goal),
+        }
+    }
+
     /// Writes the play step by step, each step with the commands that fail during it. A series of steps in which
     /// time passes and ticks are skipped is written as one.
     pub fn display<'a>(&'a self, game: &'a Game) -> impl fmt::Display + 'a {
@@ -168,7 +182,7 @@ impl Explanation {
             lines.push(format!("{}. {}, to {end}", passage.number(), passage.event));
             lines.extend(passage.remarks.iter().map(|remark| format!("     {}", remark.text)));
         }
-        lines.extend(self.finale.describe(game, self.missed_goal).lines().map(str::to_owned));
+        lines.extend(self.ending(game).lines().map(str::to_owned));
         lines.extend(
             (!self.rates.is_empty())
                 .then(|| "these values are rounded; the loss is proved for the exact ones".to_owned()),

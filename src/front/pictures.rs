@@ -26,8 +26,7 @@ impl Solved {
     pub fn report(&self) -> Result<&str> {
         let text = self.requests.once(&self.report, |budget| {
             let shown = self.teams.first().unwrap_or(self);
-            let (scene, mut about) =
-                (Scene::new(&shown.outcome, shown.pictured_controller()?, budget)?, shown.about()?);
+            let (scene, mut about) = (shown.scene(shown.pictured_controller()?, budget)?, shown.about()?);
             let scene = Scene { steering: shown.outcome.law().map(|_| shown.steering()).transpose()?, ..scene };
             let teams = self.describe_teams().map(|teams| format!("{teams}. This page shows the first"));
             about.findings.extend(teams.map(|teams| ("Teams", teams)));
@@ -47,7 +46,13 @@ impl Solved {
     /// If the view does not fit the game, or a limit is reached.
     pub fn plot(&self, view: &View, shows_controller: bool) -> Result<String> {
         let controller = if shows_controller { self.pictured_controller()? } else { None };
-        self.requests.run(|budget| Ok(plot::scene(&Scene::new(&self.outcome, controller, budget)?, view, budget)?))
+        self.requests.run(|budget| Ok(plot::scene(&self.scene(controller, budget)?, view, budget)?))
+    }
+
+    fn scene<'a>(&'a self, controller: Option<&'a Controller<Poly>>, budget: &Budget) -> Result<Scene<'a>> {
+        let envelope = self.outcome.envelope.as_ref().filter(|_| self.plan.settings.within.is_some());
+        let envelope = envelope.map(|set| self.outcome.arena().plant().states(set));
+        Ok(Scene { envelope, ..Scene::new(&self.outcome, controller, budget)? })
     }
 
     /// The environment's win, or else the controller's, if the run has found either.

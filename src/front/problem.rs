@@ -127,6 +127,21 @@ impl Problem {
         Ok(Self { plan: Ok(plan.clone()).into(), ..self.clone().with(|it| it.cells = Some(CellSetting::Auto)) })
     }
 
+    /// The same question, of which nothing is saved and nobody is told.
+    #[cfg(feature = "cli")]
+    pub(crate) fn for_a_trial(&self) -> Self {
+        Self { options: Options::default(), watcher: None, verdict_watcher: None, ..self.clone() }
+    }
+
+    /// The problem whose document has an automaton, also if a flow is affine.
+    #[cfg(feature = "cli")]
+    pub(crate) fn keeping_affine_flows(self) -> Result<Self> {
+        match self.document().and_then(|document| Ok(document.automaton()?)) {
+            Ok(_) => Ok(self),
+            Err(error) => self.with_cells_after(error),
+        }
+    }
+
     #[cfg(feature = "cli")]
     pub(crate) fn settings(&self) -> &Settings {
         &self.settings

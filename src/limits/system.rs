@@ -30,12 +30,10 @@ pub fn resident_bytes() -> Option<u64> {
 
 #[cfg(target_os = "linux")]
 pub(super) fn usage() -> Option<Usage> {
-    let text = std::fs::read_to_string("/proc/self/statm").ok()?;
-    let field = |position| {
-        let pages: u64 = text.split_whitespace().nth(position)?.parse().ok()?;
-        Some(pages * rustix::param::page_size() as u64)
-    };
-    Some(Usage { address_space: field(0)?, resident: field(1)?, data: field(5)? })
+    use procfs::FromRead;
+
+    let (pages, size) = (procfs::process::StatM::from_file("/proc/self/statm").ok()?, procfs::page_size());
+    Some(Usage { address_space: pages.size * size, resident: pages.resident * size, data: pages.data * size })
 }
 
 #[cfg(not(target_os = "linux"))]

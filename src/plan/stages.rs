@@ -1,4 +1,7 @@
 //! How the complete solver and the search for the verdict share a run.
+//!
+//! Each turn is a whole solve under an allowance of counted work, so no reduction needs to know of them. How far one
+//! got that ran out depends on the threads, so it counts only if it saw a loss and a limit then ends the run.
 
 use std::time::Instant;
 

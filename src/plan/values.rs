@@ -42,11 +42,6 @@ pub(super) fn named<T: Copy>(text: &str, all: &[T], name: fn(T) -> &'static str)
 }
 
 pub(crate) fn bytes(text: &str) -> Result<u64, String> {
-    let upper = text.to_ascii_uppercase();
-    let number = upper.strip_suffix("IB").or(upper.strip_suffix('B')).unwrap_or(&upper);
-    let unit = number.chars().last().and_then(|letter| "KMGT".find(letter));
-    let value = number[..number.len() - usize::from(unit.is_some())].trim().parse::<f64>().ok();
-    let scale = 1024f64.powi(unit.map_or(0, |unit| unit as i32 + 1));
-    let size = value.filter(|value| value.is_finite() && *value >= 0.0).map(|value| (value * scale) as u64);
-    size.ok_or_else(|| "expected a size in bytes, such as 500M or 4G".to_owned())
+    let size = parse_size::Config::new().with_binary().parse_size(text.trim());
+    size.map_err(|_| "expected a size in bytes, such as 500M or 4G".to_owned())
 }

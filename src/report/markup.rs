@@ -19,18 +19,9 @@ pub(crate) fn tag(name: &'static str) -> Element {
 }
 
 fn escape(out: &mut String, text: impl Display) {
-    for letter in text.to_string().chars() {
-        match letter {
-            '&' => out.push_str("&amp;"),
-            '<' => out.push_str("&lt;"),
-            '>' => out.push_str("&gt;"),
-            '"' => out.push_str("&quot;"),
-            '\t' | '\n' => out.push(letter),
-            // XML has no way to write these.
-            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => out.push(char::REPLACEMENT_CHARACTER),
-            _ => out.push(letter),
-        }
-    }
+    // XML has no way to write these.
+    let is_unwritable = |letter| matches!(letter, '\0'..='\x08' | '\x0b'..' ' | '\u{fffe}' | '\u{ffff}');
+    html_escape::encode_double_quoted_attribute_to_string(text.to_string().replace(is_unwritable, "\u{fffd}"), out);
 }
 
 impl Element {

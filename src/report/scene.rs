@@ -25,6 +25,8 @@ pub(crate) struct Scene<'a> {
     /// What loses at the rates of the cells, although the plant itself may win.
     pub suspect: Option<&'a States<Poly>>,
     pub losing: Cow<'a, States<Poly>>,
+    /// The operating envelope, if the user has given one.
+    pub envelope: Option<States<Poly>>,
 }
 
 impl<'a> Scene<'a> {
@@ -39,6 +41,7 @@ impl<'a> Scene<'a> {
             outcome,
             controller,
             steering: None,
+            envelope: None,
             winning: has_wins.then(|| outcome.won_states(budget)).transpose()?,
             bands: bands(outcome, budget)?,
             suspect: on_cells.filter(|it| note_on_left_out(it).is_none()).map(Outcome::losing),

@@ -3,6 +3,16 @@
 //! No one method is best: hulls prove most safe models at once, a backward search ends quickly when little leads to
 //! the unsafe set, and a forward search is the one that never loses precision. Turns go by counted work rather than
 //! by time, so the same input always gets the same answer and the same run.
+//!
+//! - Hulls keep one convex set around each location's reachable states, with a bounded number of facets, widened until
+//!   it is stable. They suit protocols with many interleavings.
+//! - The backward search finds exactly the states that can reach an unsafe one, and suits properties that hold for a
+//!   local reason.
+//! - The forward search finds exactly the reachable states, breadth first, and suits short runs and small sets.
+//!
+//! A convex hull can have exponentially many facets, so sets that span more than 8 dimensions are joined by moving
+//! their own facets outward. Hulls that meet the unsafe set still confine the backward search, and are then computed
+//! again with more facets and later widening.
 
 use nnc_polyhedra::Polyhedron;
 

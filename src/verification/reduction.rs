@@ -2,6 +2,9 @@
 //!
 //! Each variable with a range of rates doubles the vertices of a set, and values that nothing will read keep pieces
 //! apart that have the same future.
+//!
+//! A variable is dead in a location if a jump overwrites it before any invariant, guard or unsafe set can read it.
+//! Models with more than 128 variables skip this step.
 
 use std::sync::Arc;
 

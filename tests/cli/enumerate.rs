@@ -25,6 +25,8 @@ fn the_dialects_of_cdd_and_lrs_mean_the_same() {
         "\u{feff}* a comment\r\ntriangle\r\nbegin\r\n***** 3 rational\r\n0 1 0\r\n* another\r\n0 0 1\r\n1/6 -1/3 -1/2\r\nend\r\n*Totals: 3\r\n",
         "# decimals\nbegin 4 3 real\n0 1e0 0  0 0 +1.\n0.1 -0.2\n -3E-1\n5 0 0\nend\nincidence\n",
         "nonnegative\nbegin\n1 3 integer\n1 -2 -3\nend",
+        "equality test\nnonnegative\nbegin\n1 3 integer\n1 -2 -3\nend",
+        "hull of three points\nnonnegative\nbegin\n1 3 integer\n1 -2 -3\nend",
     ] {
         assert_eq!(enumerate("in.ine", text), TRIANGLE, "{text}");
     }
@@ -59,6 +61,20 @@ fn linearity_marks_equalities_and_lines() {
 }
 
 #[test]
+fn what_is_left_out_or_scaled_is_named() {
+    let scratch = Scratch::with(&[]);
+    for (text, warning, rows) in [
+        ("nonnegative\nbegin\n1 3 integer\n1 -2 -3\n-1 0 0\nend", "in.ine:5: the count of rows is 1", TRIANGLE),
+        ("nonnegative\nbegin\n1 3 integer\n1 -2 -3\nend\nvolume", "in.ine:6: `volume` is not done", TRIANGLE),
+        ("hull\nbegin\n2 2 integer\n1 0\n2 1\nend", "starts with 2, and is divided", " 0 1\n 1 -2\n"),
+    ] {
+        let run = scratch.write("in.ine", text).line("enumerate in.ine").expect(0);
+        assert!(run.stderr.starts_with("warning") && run.stderr.contains(warning), "{}", run.stderr);
+        assert!(run.stdout.contains(rows), "{}", run.stdout);
+    }
+}
+
+#[test]
 fn bad_files_name_the_line_and_the_cause() {
     let scratch = Scratch::with(&[]);
     for (text, error) in [
@@ -79,6 +95,10 @@ fn bad_files_name_the_line_and_the_cause() {
         ("linearity 2 1\nbegin\n1 2 integer\n1 1\nend", "in.ine:1: a linearity is a count"),
         ("V-representation\nbegin\n1 2 integer\n-1 1\nend", "in.ine:4: a row of a V-representation starts with 1"),
         ("V\u{2013}representation\nbegin\n1 2 integer\n1 1\nend", "in.ine:1: expected `H-representation`"),
+        ("begin\n1 2 integer\n1 1\nend\nproject 1 1", "in.ine:5: `project` asks for another job"),
+        ("voronoi\nbegin\n1 2 integer\n1 1\nend", "in.ine:1: `voronoi` asks for another job"),
+        ("hull\nbegin\n2 2 real\n1 3\n2.5 1\nend", "in.ine:5: a row of a V-representation starts with 1"),
+        ("hull\nbegin\n2 2 integer\n4 3\n2 1\nend", "is that column missing?"),
         ("V representation\nbegin\n1 2 integer\n1 1\nend", "in.ine:1: expected `H-representation`"),
     ] {
         let run = scratch.write("in.ine", text).line("enumerate in.ine").expect(2);

@@ -6,6 +6,7 @@
 mod common;
 
 #[cfg(unix)]
+mod advice;
 mod certify;
 mod enumerate;
 #[cfg(target_os = "linux")]

@@ -95,7 +95,9 @@ fn the_recipes_quote_their_models() {
 
 #[test]
 fn the_reference_opens_with_true_examples() {
-    ["docs/formats.md", "docs/semantics.md", "docs/verification.md"].into_iter().for_each(run_page);
+    ["docs/formats.md", "docs/slips.md", "docs/scripts.md", "docs/semantics.md", "docs/verification.md"]
+        .into_iter()
+        .for_each(run_page);
 }
 
 #[test]
@@ -104,8 +106,8 @@ fn the_readme_is_true() {
 }
 
 #[test]
-fn the_page_on_the_command_line_is_true() {
-    run_page("docs/command-line.md");
+fn the_pages_on_the_command_line_are_true() {
+    ["docs/command-line.md", "docs/json.md", "docs/thresholds.md", "docs/enumerate.md"].into_iter().for_each(run_page);
 }
 
 #[test]
@@ -129,8 +131,20 @@ fn the_page_on_declarations_is_true() {
 }
 
 #[test]
-fn the_page_on_controllers_is_true() {
-    run_page("docs/controllers.md");
+fn the_pages_on_controllers_are_true() {
+    ["docs/controllers.md", "docs/simulation.md", "docs/explanations.md", "docs/certificates.md"]
+        .into_iter()
+        .for_each(run_page);
+}
+
+#[test]
+fn the_pages_on_timing_and_sensors_are_true() {
+    ["docs/timing.md", "docs/sensors.md", "docs/combinations.md"].into_iter().for_each(run_page);
+}
+
+#[test]
+fn the_guide_to_real_plants_is_true() {
+    run_page("docs/real-plants.md");
 }
 
 #[test]
@@ -139,8 +153,8 @@ fn the_page_on_code_is_true() {
 }
 
 #[test]
-fn the_page_on_pictures_is_true() {
-    run_page("docs/pictures.md");
+fn the_pages_on_pictures_are_true() {
+    ["docs/pictures.md", "docs/generate.md"].into_iter().for_each(run_page);
 }
 
 #[test]

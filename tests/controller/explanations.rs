@@ -131,3 +131,24 @@ fn a_controller_with_a_goal_comes_as_near_as_it_can() {
     assert!(text.contains("takes `start`, to rolling & x == 0 & time_left == 5"), "{text}");
     assert!(text.contains("x == 5 & time_left == 0"), "{text}");
 }
+
+#[test]
+fn the_play_goes_on_to_the_difficulty_although_the_goal_is_no_nearer_on_the_way() {
+    let model = "automaton oven real: heat; integer: baked in 0..1; synclabs: load, fire, unload;
+        loc empty: wait { heat' == 0 }; when true sync load goto loaded;
+        loc loaded: wait { heat' == 0 }; when true sync fire goto firing;
+        loc firing: wait { 1 <= heat' <= 2 }; when heat >= 30 sync unload do { baked' == 1 } goto empty;
+        initially: empty & heat == 0 & baked == 0; end
+        controllable: load, fire, unload; safe = oven.{ $ & heat <= 31 }; objective: reach; goal = oven.{ empty & baked == 1 };";
+    let counted = model
+        .replace("real: heat; integer: baked in 0..1;", "real: heat, baked;")
+        .replace("wait { ", "wait { baked' == 0 & ");
+    for model in [model, &counted] {
+        let solved = Problem::from_text("oven", model).period(1).solve().unwrap();
+        let play = solved.explanation().unwrap().unwrap();
+        assert!(
+            play.finale == Finale::Unsafe && play.run.end().values[0] > BigRational::from_integer(31.into()),
+            "{model}"
+        );
+    }
+}

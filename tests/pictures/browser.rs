@@ -138,6 +138,26 @@ impl Page {
         }
     }
 
+    /// The same with a finger, which moves in small steps.
+    pub fn swipe(&mut self, from: [f64; 2], to: [f64; 2]) {
+        self.browser.order("Emulation.setTouchEmulationEnabled", json!({ "enabled": true }));
+        for step in 0..=10 {
+            let [x, y] = [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * f64::from(step) / 10.0);
+            let kind = if step == 0 { "touchStart" } else { "touchMove" };
+            self.browser
+                .order("Input.dispatchTouchEvent", json!({ "type": kind, "touchPoints": [{ "x": x, "y": y }] }));
+        }
+        self.browser.order("Input.dispatchTouchEvent", json!({ "type": "touchEnd", "touchPoints": [] }));
+        self.browser.order("Emulation.setTouchEmulationEnabled", json!({ "enabled": false }));
+    }
+
+    /// Loads the page again, on a processor that is so many times slower.
+    pub fn reload_slowed_by(&mut self, rate: u32) {
+        self.browser.order("Emulation.setCPUThrottlingRate", json!({ "rate": rate }));
+        self.visit("page.html");
+        self.browser.order("Emulation.setCPUThrottlingRate", json!({ "rate": 1 }));
+    }
+
     /// The value of an expression that may use `driver.js`, once the page has been drawn. No script may have failed.
     pub fn call(&mut self, expression: &str) -> Value {
         let driver = include_str!("driver.js");

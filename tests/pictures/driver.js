@@ -17,6 +17,7 @@ const approximateValue = (text) => text.split('/').map(Number).reduce((top, bott
 const answer = () => ({
   state: find('#state').textContent,
   outcome: find('#outcome').textContent,
+  has_arrived: find('#answer').textContent.includes('The play ends here'),
   may_wait: find('#waiting')?.textContent === 'It may wait.',
   permitted: findAll('#permitted code').map((label) => label.textContent),
 });
@@ -82,11 +83,14 @@ function contents() {
   return { text: shown.join(), scripts: findAll('script').length, images: findAll('img').length, ran: 'ran' in window };
 }
 
+const askForExactValues = () => find('#exact').checked || find('#exact').click();
+
 /** The lines of the play, as `explain` prints them. */
-const story = () => textsOf('#steps [data-step], #steps ul span, #ending');
+const story = () => (askForExactValues(), textsOf('#steps [data-step], #steps ul span, #ending'));
 
 /** What the page shows at each stop of the play. */
 function stepThrough() {
+  askForExactValues();
   find('#step-first').click();
   const stop = () => ({ ...answer(), step: Number(find('#steps [aria-current="step"]').dataset.step), is_marked: isMarked() });
   const stops = [stop()];

@@ -2,10 +2,12 @@
 
 #![cfg(feature = "cli")]
 
+mod answers;
 mod browser;
 #[path = "../common/mod.rs"]
 mod common;
 mod generate;
+mod layout;
 mod limits;
 mod names;
 mod pages;

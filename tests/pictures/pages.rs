@@ -46,7 +46,10 @@ pub fn agree_with_query<'a>(scratch: &Scratch, answers: &'a Value) -> &'a [Value
         let labels: Value =
             query["permitted"].as_array().unwrap().iter().map(|command| command["label"].clone()).collect();
         assert_eq!(query["winning"], answer["outcome"] == "winning", "{answer}");
-        assert_eq!((&query["may_wait"], &labels), (&answer["may_wait"], &answer["permitted"]), "{answer}");
+        assert_eq!(query["arrived"] == true, answer["has_arrived"], "{answer}");
+        if query["arrived"] != true {
+            assert_eq!((&query["may_wait"], &labels), (&answer["may_wait"], &answer["permitted"]), "{answer}");
+        }
     }
     answers
 }

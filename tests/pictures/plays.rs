@@ -44,7 +44,7 @@ fn a_lost_game_opens_on_its_lost_state_and_shows_the_play_of_explain() {
 
         let stops = assert_play_is_that_of_explain(&scratch, &mut page, &problem);
         assert_eq!((&opened["state"], &opened["outcome"]), (&stops[0]["state"], &"losing".into()));
-        assert_eq!(stops.last().unwrap()["outcome"], "unsafe");
+        assert_eq!(stops.last().unwrap()["outcome"], if flags.contains("--deadline") { "too late" } else { "unsafe" });
     }
 }
 

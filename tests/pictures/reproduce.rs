@@ -2,6 +2,7 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
+use crate::browser::Page;
 use crate::common::Scratch;
 use crate::svg::texts;
 
@@ -38,6 +39,13 @@ fn every_back_end_is_measured_and_the_calls_add_up() {
         assert!(texts(&scratch.read(&format!("out/{figure}"))).contains(&"Local".to_owned()), "{figure}");
     }
     assert!(scratch.read("out/index.html").contains("pits are our own"));
+    if let Some(mut page) = Page::open(&scratch.read("out/index.html")) {
+        page.resize(390, 700);
+        assert_eq!(
+            page.call("document.documentElement.scrollWidth"),
+            page.call("document.documentElement.clientWidth")
+        );
+    }
 }
 
 #[test]

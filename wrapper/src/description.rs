@@ -41,6 +41,10 @@ impl Description {
         let stored = constraints.len();
         generators.sort_unstable();
         drop_redundant_constraints(&mut constraints, &generators);
+        if constraints.iter().all(|constraint| constraint.relation() != Relation::Greater) {
+            // Every vertex of a closed set is among its points.
+            generators.retain(|generator| generator.kind() != GeneratorKind::ClosurePoint);
+        }
         drop_redundant_points(&mut generators, &constraints);
         let is_bloated = stored > constraints.len() + constraints.len() / 4 + 1;
         Ok(Self { bounds: Bounds::around(dimension, &generators), constraints, generators, is_bloated })

@@ -2,6 +2,27 @@
 //!
 //! This is all that a proof rests on, beside the game and the solver. It uses no polyhedra, and believes nothing in
 //! the witness: a list of pieces only ever stands where leaving one out makes an obligation harder.
+//!
+//! The predicates `invariantN`, `initialN`, `unsafeN`, `flowN`, `stepN` and `edgeN` are the model's formulas as they
+//! were read. The obligations make these arguments:
+//!
+//! - **Safety.** The region is the union of the pieces `win`. No jump of the environment leaves it. In each piece
+//!   `act`, a command keeps the play in it. A trajectory that leaves has a last point inside or a first point outside,
+//!   and two obligations show that it is then in an `act` piece. They speak of the point *just after* another in some
+//!   direction, which is linear, so the region's complement is never needed.
+//! - **Loss.** Each piece `lost` is unsafe, jumps into an older piece, is a union of older ones, or flows into one
+//!   along a `way` on which every command leads to older ones. Only the pieces that the claim rests on are listed.
+//! - **Time.** A win also proves that time passes: the environment can always wait or jump onward in the region, and
+//!   each cycle of those jumps and the commands takes time. With a pace, the region is that of the game with `credit`.
+//!   A loss may also rest on a halt or a drift.
+//! - **Readings.** With sensors, each reading that a state of the region can give at a tick has a command. That command
+//!   is enabled, and stays in the region, in every such state. The obligations are about the sampled game itself, and
+//!   not about the games that the solver made from it.
+//!
+//! An obligation names only the pieces that the witness suggests, and only where leaving one out makes it harder. Where
+//! a claim concerns all pairs, space is cut into cells, and z3 checks what each cell drops. For an existential claim
+//! the witness has bounds, from which a value is computed and then checked. So a fault in the polyhedra code can make a
+//! certificate fail, but not pass.
 
 mod affine;
 mod cells;

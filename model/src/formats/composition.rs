@@ -1,4 +1,8 @@
 //! Components that run side by side, and their product once somebody needs it.
+//!
+//! Reading keeps a network as it is written. Its sets stay trees of patterns and formulas, and `model::Wiring` has its
+//! components over common variables, so a search can list the moves from a tuple of locations without the product. A
+//! product of up to 256 locations is built at once, and any other when a method asks for it.
 
 use std::sync::{Arc, OnceLock};
 

@@ -12,6 +12,7 @@ use super::script::{Interpreter, Names};
 use super::slips::{SlipKind, slips_to_show};
 use super::spaceex::{is_config, is_xml, read_model};
 use super::syntax::{Dialect, FormulaReader, Kind, Parser, Passage, Role};
+use super::undecoded;
 use super::{Diagnostic, Document, Format, Limits, LoadOptions, Source, phaver};
 
 /// Reads the files of one run.
@@ -74,7 +75,7 @@ fn document_of(sources: Vec<Source>, options: &LoadOptions, flatten: Flatten) ->
     let reading = &Reading::new(options.limits).flattening(flatten).keeping_affine_flows(options.keeps_affine_flows);
     sources.iter().try_for_each(|source| reading.admit(source))?;
     let mut interpreter = Interpreter::new(names_with_overrides(options, reading)?, reading);
-    let format = read_files(&sources, options, &mut interpreter, reading)?;
+    let format = read_files(&sources, options, &mut interpreter, reading).map_err(undecoded::blamed)?;
     let (names, script, query) = interpreter.finish();
     if let Some((name, _)) = names.overrides.iter().find(|(_, (_, taken))| !taken) {
         let flag = options.flag_for(name);

@@ -43,6 +43,7 @@ mod syntax;
 mod system;
 #[cfg(test)]
 mod tests;
+mod undecoded;
 mod warning;
 mod wording;
 

@@ -34,9 +34,12 @@ impl Source {
         Self(Arc::new(Text { name: self.name().to_owned(), text, origin: Some((self.clone(), map)) }))
     }
 
-    /// Decodes bytes: UTF-16 if they look like it, else UTF-8 if they are valid, else Latin-1.
+    /// Decodes bytes as their byte-order mark or XML declaration says, and otherwise as UTF-8.
+    ///
+    /// What does not decode becomes U+FFFD, which the readers refuse outside comments.
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self::new(name, decode(bytes.into()))
+        let bytes = bytes.into();
+        Self::new(name, xmldecl::parse(bytes.trim_ascii_start()).unwrap_or(encoding_rs::UTF_8).decode(&bytes).0)
     }
 
     /// Its name.
@@ -59,19 +62,6 @@ impl Source {
 impl fmt::Debug for Source {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_tuple("Source").field(&self.name()).finish()
-    }
-}
-
-fn decode(bytes: Vec<u8>) -> String {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let units = bytes.chunks(2).map(|pair| <[u8; 2]>::try_from(pair).map_or(0xfffd, unit));
-        char::decode_utf16(units).map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-    };
-    match bytes[..] {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, ..] => String::from_utf8_lossy(&bytes).into_owned(),
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| error.as_bytes().iter().map(|&b| char::from(b)).collect()),
     }
 }
 

@@ -57,8 +57,16 @@ impl<'a, 's, E> Search<'a, 's, E> {
             if is_first {
                 gap = search.next_gap();
             }
-            let cuts = gap.iter().map(|gap| program.tightened(&program.objective.clone().at_least(&search.top - gap))).collect();
-            let Some(parts) = search.branch_where_thin(thin.pop().unwrap_or(Part { cuts, forms: forms.clone(), settled: 0, is_bounded: false }))?
+            let cuts = gap
+                .iter()
+                .map(|gap| program.tightened(&program.objective.clone().at_least(&search.top - gap)))
+                .collect();
+            let Some(parts) = search.branch_where_thin(thin.pop().unwrap_or(Part {
+                cuts,
+                forms: forms.clone(),
+                settled: 0,
+                is_bounded: false,
+            }))?
             else {
                 // What is better than the new point has another shape.
                 thin.clear();
@@ -123,7 +131,10 @@ impl<'a, 's, E> Search<'a, 's, E> {
     }
 
     /// The parts that are left to search, the middle one last. `None` if a better point was found.
-    fn branch_where_thin(&mut self, Part { cuts, mut forms, settled, is_bounded }: Part) -> Result<Option<Vec<Part>>, E> {
+    fn branch_where_thin(
+        &mut self,
+        Part { cuts, mut forms, settled, is_bounded }: Part,
+    ) -> Result<Option<Vec<Part>>, E> {
         let rows = self.rows(&cuts);
         let Some(mut point) = self.relaxed(&rows)? else { return Ok(Some(Vec::new())) };
         let mut level: Vec<LinearExpr> = forms.drain(..settled).collect();

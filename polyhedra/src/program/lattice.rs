@@ -64,7 +64,9 @@ pub(super) fn shorten_by(level: &mut [LinearExpr], others: &mut [LinearExpr], di
     for form in others {
         let vectors: Vec<Vec<BigInt>> = level.iter().chain([&*form]).map(coefficients).collect();
         let mut basis = Orthogonalised::new(&vectors.iter().map(Vec::as_slice).collect::<Vec<_>>());
-        (0..level.len()).rev().for_each(|earlier| *form = &*form - &level[earlier] * basis.shorten(level.len(), earlier));
+        (0..level.len())
+            .rev()
+            .for_each(|earlier| *form = &*form - &level[earlier] * basis.shorten(level.len(), earlier));
     }
 }
 

@@ -65,6 +65,6 @@ pub fn run(args: &Args) -> Result<Status> {
             reading.or(cycle).unwrap_or_default().lines().fold(headline, |text, line| format!("{text}  {line}\n"))
         }
     })?;
-    suggest_more_commands(&solved)?;
+    suggest_more_commands(&problem, &solved, &args.limits)?;
     Ok(status_of(solved.verdict()))
 }

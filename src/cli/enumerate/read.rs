@@ -3,12 +3,53 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use num_traits::{Signed, Zero};
+use num_traits::{One, Signed, Zero};
 
 use super::rows::Rows;
-use crate::cli::{Error, Result};
+use crate::cli::{Error, Result, output};
 use crate::formats::{Source, parse_number};
 use crate::polyhedra::{BigRational, Constraint, Generator, LinearExpr, MAX_DIMENSION, Relation, Variable};
+
+/// The options of cdd and lrs that ask for another result than the whole conversion.
+const OTHER_JOBS: [&str; 26] = [
+    "bound",
+    "countonly",
+    "eliminate",
+    "estimates",
+    "extract",
+    "facet_listing",
+    "find_interior",
+    "lponly",
+    "maxcobases",
+    "maxdepth",
+    "maximize",
+    "maxoutput",
+    "mindepth",
+    "minimize",
+    "minrep",
+    "postanalysis",
+    "project",
+    "redund",
+    "redund_list",
+    "restart",
+    "strict_inequality",
+    "testlin",
+    "tope_listing",
+    "truncate",
+    "vertex_listing",
+    "voronoi",
+];
+/// Those that ask for something beside it.
+const EXTRAS: [&str; 8] = [
+    "adjacency",
+    "allbases",
+    "geometric",
+    "incidence",
+    "input_adjacency",
+    "input_incidence",
+    "triangulation",
+    "volume",
+];
 
 /// A word of the file, and its line.
 #[derive(Clone, Copy)]
@@ -59,7 +100,7 @@ pub fn polyhedron(source: &Source) -> Result<(usize, Rows)> {
     let end = end.ok_or_else(|| reader.error(words[begin].line, "this `begin` has no `end`; is the file cut off?"))?;
 
     let mut options = Preamble::default();
-    reader.read_options(&words[..begin], &mut options)?;
+    reader.read_options(without_name(&words[..begin]), &mut options)?;
     reader.read_options(&words[end + 1..], &mut options)?;
     let (dimension, rows) = reader.read_matrix(words[begin].line, &words[begin + 1..end])?;
     if let Some(row) = options.linearity.iter().find(|row| !(1..=rows.len()).contains(row)) {
@@ -74,6 +115,14 @@ pub fn polyhedron(source: &Source) -> Result<(usize, Rows)> {
         false => Rows::Constraints(constraints(dimension, &rows, &options)),
     };
     Ok((dimension, rows))
+}
+
+/// The first line is the name if it goes on with anything but numbers, whatever its first word.
+fn without_name<'a>(words: &'a [Word<'a>]) -> &'a [Word<'a>] {
+    let (first, rest) = words.split_at(words.partition_point(|word| word.line == words[0].line));
+    let is_heading = first.iter().take(2).any(|word| word.text.to_lowercase().ends_with("representation"));
+    let is_option = first.get(1).is_none_or(|second| parse_number(second.text).is_ok());
+    if is_heading || is_option { words } else { rest }
 }
 
 /// The words outside comments. A row count of stars is no comment.
@@ -99,12 +148,16 @@ impl Reader<'_> {
         Error::new(format!("{}:{line}: {message}", self.name))
     }
 
+    fn warn(&self, line: usize, message: impl Display) {
+        output::note(format_args!("warning: {}:{line}: {message}", self.name));
+    }
+
     fn count(&self, word: Word<'_>, what: &str) -> Result<usize> {
         let shown: String = word.text.chars().take(40).flat_map(char::escape_debug).collect();
         word.text.parse().map_err(|_| self.error(word.line, format!("expected {what}, but found `{shown}`")))
     }
 
-    /// A line that starts with no keyword is a name, or an option of another program.
+    /// A line that starts with no keyword is a name, or steers how another program works.
     fn read_options(&self, words: &[Word<'_>], options: &mut Preamble) -> Result<()> {
         for (at, &word) in words.iter().enumerate().filter(|&(at, word)| at == 0 || words[at - 1].line != word.line) {
             let keyword = word.text.to_lowercase();
@@ -122,6 +175,14 @@ impl Reader<'_> {
                     options.linearity_line = word.line;
                 }
                 "nonnegative" => options.nonnegative = true,
+                job if OTHER_JOBS.contains(&job) => {
+                    let cause =
+                        format!("`{job}` asks for another job than a conversion; remove it to convert the whole");
+                    return Err(self.error(word.line, cause));
+                }
+                extra if EXTRAS.contains(&extra) => {
+                    self.warn(word.line, format!("`{extra}` is not done: the output has the conversion alone"));
+                }
                 _ if keyword.ends_with("representation") || is_loose_heading || keyword.starts_with("linearity") => {
                     return Err(self.error(word.line, "expected `H-representation`, `V-representation` or `linearity`"));
                 }
@@ -168,18 +229,38 @@ impl Reader<'_> {
                 return Err(self.error(row[0].line, format!("row {} does not have {width} entries", index + 1)));
             }
         }
-        match stated.filter(|&stated| stated != rows.len()) {
-            Some(stated) => {
-                Err(self.error(count.line, format!("the count of rows is {stated}, but the file has {}", rows.len())))
-            }
-            None => Ok((width - 1, rows)),
+        let stated = stated.unwrap_or(rows.len());
+        let mismatch = format!("the count of rows is {stated}, but the file has {}", rows.len());
+        if stated > rows.len() {
+            return Err(self.error(count.line, mismatch));
         }
+        if let Some(surplus) = rows.get(stated) {
+            self.warn(surplus.line, format!("{mismatch}; as in cdd and lrs, those from here on are left out"));
+            rows.truncate(stated);
+        }
+        Ok((width - 1, rows))
+    }
+
+    /// A row may be scaled, but a table of bare coordinates must not be taken for such rows.
+    fn check_markers(&self, rows: &[Row]) -> Result<()> {
+        const RULE: &str = "a row of a V-representation starts with 1 for a vertex, or 0 for a ray";
+        if let Some(row) = rows.iter().find(|row| row.entries[0].is_negative()) {
+            return Err(self.error(row.line, RULE));
+        }
+        let weights: BTreeSet<&BigRational> =
+            rows.iter().map(|row| &row.entries[0]).filter(|it| !it.is_zero()).collect();
+        let Some(row) = rows.iter().find(|row| !row.entries[0].is_zero() && !row.entries[0].is_one()) else {
+            return Ok(());
+        };
+        if weights.iter().any(|it| !it.is_integer()) || weights.len() > 1 && !weights.iter().any(|it| it.is_one()) {
+            return Err(self.error(row.line, format!("{RULE}; is that column missing?")));
+        }
+        self.warn(row.line, format!("{RULE}; this one starts with {}, and is divided by that", row.entries[0]));
+        Ok(())
     }
 
     fn generators(&self, rows: &[Row], linearity: &BTreeSet<usize>) -> Result<Vec<Generator>> {
-        if let Some(row) = rows.iter().find(|row| row.entries[0].is_negative()) {
-            return Err(self.error(row.line, "a row of a V-representation starts with 1 for a vertex, or 0 for a ray"));
-        }
+        self.check_markers(rows)?;
         let place = |row: &Row| {
             let (weight, rest) = row.entries.split_first().filter(|(weight, _)| !weight.is_zero())?;
             Some(rest.iter().map(|entry| entry / weight).collect::<Vec<BigRational>>())

@@ -2,6 +2,7 @@
 
 mod checkpoints;
 pub mod files;
+mod more_commands;
 mod results;
 pub mod summary;
 
@@ -10,6 +11,7 @@ use std::time::Duration;
 
 use self::checkpoints::CheckpointArgs;
 use self::files::Files;
+pub use self::more_commands::suggest_more_commands;
 use self::results::ResultArgs;
 use super::flags::{ModelArgs, to_play};
 use super::supervisor::LimitArgs;
@@ -20,7 +22,6 @@ use crate::plan::group;
 use crate::polyhedra::Poly;
 use crate::report::Json;
 use crate::synthesis::{Outcome, Threshold, Verdict};
-use crate::transform::Timing;
 use crate::{CrossCheck, Problem, Solved};
 
 /// After this long, a run for the complete region says what else could be asked.
@@ -126,21 +127,10 @@ pub fn run(args: &Args) -> Result<Status> {
     {
         output::note("help: the complete region takes more work, and `--complete` goes on to it");
     }
-    suggest_more_commands(&solved)?;
+    suggest_more_commands(&problem, &solved, &args.limits)?;
     // Freeing a large region takes time that nobody gains from.
     std::mem::forget((problem, solved));
     Ok(status)
-}
-
-/// After a loss, names the flag that allows more commands at a tick, if they could do something new.
-pub fn suggest_more_commands(solved: &Solved) -> Result<()> {
-    if solved.verdict() != Verdict::Controllable && solved.stop().is_none() && solved.more_commands_could_help()? {
-        let allowed = Timing::of(solved.game()).commands_per_tick;
-        output::note(format_args!(
-            "help: the most commands at one tick is {allowed}; a larger `--commands-per-tick` may be controllable"
-        ));
-    }
-    Ok(())
 }
 
 fn print_cross_check(solved: &Solved) {

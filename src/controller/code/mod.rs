@@ -1,4 +1,7 @@
 //! The controller as a program: decision trees over fixed-point integers, and the memory that they need.
+//!
+//! What ships is always a checked controller with sensors: for a safety game, for one with a deadline, or in steps. The
+//! library runs the very Rust that it exports.
 
 mod actions;
 mod anchors;

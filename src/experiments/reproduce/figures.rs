@@ -34,7 +34,7 @@ fn truck_time(results: &Reproduction) -> Chart {
         let mut series = Series::default();
         for pits in 1..=results.plan.pits {
             match results.measurement(Case { instance: Instance::Truck(pits), algorithm, backend }) {
-                Some(Measurement::Finished(run)) => series.points.push([pits as f64, run.seconds]),
+                Some(Measurement::Finished(run)) => series.points.push([pits as f64, run.median_seconds]),
                 Some(Measurement::Exceeded { seconds, .. }) => series.beyond.push([pits as f64, *seconds]),
                 None => {}
             }

@@ -29,7 +29,7 @@ pub(super) enum Measurement {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Finished {
-    /// The least of the runs, which is the one that the machine disturbed least.
+    /// The least of the runs. Tables, figures and claims go by the median.
     pub seconds: f64,
     pub median_seconds: f64,
     pub runs: usize,
@@ -40,7 +40,7 @@ pub(super) struct Finished {
 }
 
 pub(super) fn seconds(run: &Finished) -> f64 {
-    run.seconds
+    run.median_seconds
 }
 
 pub(super) fn checks(run: &Finished) -> f64 {

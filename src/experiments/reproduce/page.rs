@@ -39,7 +39,7 @@ fn method(results: &Reproduction) -> Element {
     let mut points = vec![
         format!(
             "Times are the {} of one thread on {}, with lha-synth {}. A run goes from the parsed model to the winning \
-             region. Each time is the least of {} or more runs; short runs are repeated more often.",
+             region. Each time is the median of {} or more runs; short runs are repeated more often.",
             machine.clock(),
             machine.processor,
             machine.version,

@@ -67,7 +67,7 @@ pub(super) fn times(results: &Reproduction, instance: Instance) -> Element {
     headings.extend(backends.iter().map(|backend| backend.title()).chain(["Boundary checks"]));
     let rows = ALGORITHMS.iter().enumerate().map(|(row, &algorithm)| {
         let time = |&backend| match results.measurement(Case { instance, algorithm, backend }) {
-            Some(Measurement::Finished(run)) => format!("{} s", rounded(run.seconds)),
+            Some(Measurement::Finished(run)) => format!("{} s", rounded(run.median_seconds)),
             Some(Measurement::Exceeded { limit, .. }) => format!("exceeded {limit} s"),
             None => "–".to_owned(),
         };

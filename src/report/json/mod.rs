@@ -1,4 +1,4 @@
-//! The objects that `--json` prints. `docs/command-line.md` describes each field.
+//! The objects that `--json` prints. `docs/json.md` describes each field.
 
 mod analysis;
 mod controllers;

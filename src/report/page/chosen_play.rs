@@ -11,6 +11,8 @@ use crate::report::page::Play;
 
 /// So many runs are tried, and the one that asks most of the controller is shown.
 const RUNS: u64 = 4;
+/// A short period makes the way to a goal long.
+const MOST_STEPS_TO_A_GOAL: usize = 20_000;
 /// A run that never arrives is followed up to this command.
 const ENOUGH_COMMANDS: usize = 8;
 /// Where the controller has nothing more to do, it is followed for this many steps more.
@@ -37,7 +39,11 @@ fn hostile_run(controller: &Controller<Poly>, budget: &Budget) -> Result<Trace, 
     let (game, simulator) = (controller.game(), Simulator::new(controller));
     let must_arrive = game.objective().ends_in_goal();
     let has_short_steps = game.provenance().skip_label().is_some() || game.automaton().is_affine();
-    let steps = if must_arrive || has_short_steps { 400 } else { 40 };
+    let steps = match (must_arrive, has_short_steps) {
+        (true, _) => MOST_STEPS_TO_A_GOAL,
+        (false, true) => 400,
+        (false, false) => 40,
+    };
     let mut best: Option<(usize, Trace)> = None;
     for seed in 0..RUNS {
         let scenario = Scenario { environment: Environment::Hostile, steps, seed, ..Scenario::default() };

@@ -64,11 +64,18 @@ pub(super) fn of(
     let variable = |(at, name): (usize, &String)| variable(name, &opening.windows[at], &sights, at);
     let data = json!({
         "format_version": FORMAT_VERSION,
-        "task": task(game),
+        "task": task(scene.outcome.asked()),
+        "ends_in_goal": game.objective().ends_in_goal(),
+        "deadline": game.provenance().deadline_clock().map(|clock| {
+            json!({ "clock": clock, "time": game.provenance().deadline().map_or("1".to_owned(), ToString::to_string) })
+        }),
+        "has_envelope": scene.envelope.is_some(),
         "has_goal": sights.goals.is_some(),
         "has_controller": scene.controller.is_some(),
         "law": scene.steering.as_ref().and_then(law),
-        "has_sensors": game.provenance().sensors().is_some(),
+        "reading": game.provenance().sensors().and(game.provenance().period()).map(|(clock, period)| {
+            json!({ "clock": clock, "time": period.to_string() })
+        }),
         "is_complete": scene.outcome.is_maximal(),
         "explain": about.explain_state,
         "opening": {
@@ -116,7 +123,7 @@ fn law(steering: &Steering) -> Option<Value> {
 fn location(scene: &Scene<'_>, sights: &Sights<Poly>, at: usize, writer: &mut Writer<'_>) -> Result<Value, Stop> {
     let (plant, automaton) = (scene.outcome.arena().plant(), scene.game().automaton());
     let name = |location: usize| clipped(automaton.locations()[location].name());
-    let sets: [(&str, Option<&States<Poly>>); 9] = [
+    let sets: [(&str, Option<&States<Poly>>); 10] = [
         ("invariant", Some(&sights.all)),
         ("initial", Some(&sights.initial)),
         ("goal", sights.goals.as_ref()),
@@ -126,6 +133,7 @@ fn location(scene: &Scene<'_>, sights: &Sights<Poly>, at: usize, writer: &mut Wr
         ("suspect", scene.suspect),
         ("must-act", scene.controller.map(Controller::must_act)),
         ("band", scene.bands.as_ref()),
+        ("envelope", scene.envelope.as_ref()),
     ];
     let mut regions = Map::new();
     let mut cut = Vec::new();
@@ -164,7 +172,7 @@ fn variable<P: Polyhedron>(name: &str, window: &Range, sights: &Sights<P>, at: u
 
 /// How each kind of state looks, in the order of painting.
 fn layers() -> Value {
-    use Kind::{Band, Goal, Initial, Losing, MustAct, Suspect, Undecided, Unsafe, Winning};
+    use Kind::{Band, Envelope, Goal, Initial, Losing, MustAct, Suspect, Undecided, Unsafe, Winning};
     let layer = |kind: Kind| {
         let look = kind.look();
         json!({
@@ -180,9 +188,11 @@ fn layers() -> Value {
             "line": look.line,
             "overlay": kind.is_overlay(),
             "translucent": matches!(kind, Goal | Initial),
+            "must_show": kind.must_show(),
+            "edge_width": kind.edge_width(),
         })
     };
-    [Undecided, Suspect, Losing, Unsafe, Winning, Band, MustAct, Goal, Initial].map(layer).into()
+    [Undecided, Suspect, Losing, Unsafe, Winning, Band, MustAct, Goal, Initial, Envelope].map(layer).into()
 }
 
 /// The ends of a range, cut to the values that a variable has in some state.

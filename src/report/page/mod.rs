@@ -2,6 +2,9 @@
 //!
 //! The page holds the exact regions. Its script slices them and answers clicks in integers of any size. Every part of
 //! it has a limit, so that a browser can open the page of any game, and the page says what that leaves out.
+//!
+//! The script cannot call the kernel, so it has its own exact slicing. Its files share one scope. Tests hold its
+//! answers against `query`, its outlines against `plot`, and its play against `explain`.
 
 mod about;
 mod chosen_play;
@@ -90,9 +93,6 @@ fn explorer(play: Option<Element>) -> Element {
         tag("noscript").text("The regions need JavaScript."),
         picture,
         tag("div").with("class", "toolbar").children(play.is_some().then_some(stepper)).child(zoom),
-        part("div", "answer").with("aria-live", "polite"),
-        part("div", "legend"),
-        part("p", "picture-notes").with("class", "aside"),
     ]);
     // A browser must not put back an earlier choice, which the picture would know nothing of.
     let choice = |id: &str| {
@@ -101,14 +101,21 @@ fn explorer(play: Option<Element>) -> Element {
     let hint =
         "Click a state, or type exact values such as 7/3. Drag the picture, or use the arrow keys on it, to pan.";
     let choices = tag("div").with("class", "choices").children(["location", "across", "upward"].map(choice));
+    // Whatever changes its height comes after the controls, which must not move under the pointer.
     let controls = tag("div").with("class", "chooser").children([
-        choices,
         part("div", "controls").with("class", "controls"),
+        choices,
+        part("div", "answer").with("aria-live", "polite"),
+    ]);
+    let key = tag("div").with("class", "key").children([
+        part("div", "legend"),
+        part("p", "picture-notes").with("class", "aside"),
         tag("p").with("class", "aside").text(hint),
     ]);
+    let parts = [stage, controls, key];
     match play {
-        Some(play) => tag("div").with("class", "explorer").children([tag("div").children([stage, controls]), play]),
-        None => tag("div").with("class", "explorer").children([stage, controls]),
+        Some(play) => tag("div").with("class", "explorer").children([tag("div").children(parts), play]),
+        None => tag("div").with("class", "explorer").children(parts),
     }
 }
 

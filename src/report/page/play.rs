@@ -18,6 +18,7 @@ const MOST_BITS: u64 = 4_000_000;
 /// The longest fraction that is written out in a run whose numbers are rounded anyway.
 const LONGEST_NUMERICAL: usize = 7;
 const MOST_STEPS: usize = 2000;
+const MOST_STEPS_OF_A_PASSAGE: usize = 40;
 const MOST_PASSAGES: usize = 300;
 const MOST_REMARKS: usize = 12;
 
@@ -33,20 +34,26 @@ pub(crate) struct Play {
 
 impl Play {
     pub fn of_loss(game: &Game, explanation: Explanation) -> Self {
-        let ending = explanation.finale.describe(game, explanation.missed_goal);
+        let ending = explanation.ending(game);
         let passages = explanation.passages(game);
         Self::new(game, explanation.run, passages, ending, true)
     }
 
     /// A run of a controller whose own game, `played`, may have memory that `game` lacks.
     pub fn of_run(game: &Game, played: &Game, Trace { mut run, ending, .. }: Trace) -> Self {
-        let passages = passages(played, &run, &[]);
+        let mut passages = passages(played, &run, &[]);
+        if run.steps.len() > MOST_STEPS {
+            thin_out(&mut run, &mut passages);
+        }
         for state in run.steps.iter_mut().map(|step| &mut step.1).chain([&mut run.start]) {
             state.location %= game.automaton().locations().len();
             state.values.truncate(game.automaton().dimension());
         }
         let ending = match ending {
             Ending::Arrived => "the goal is reached",
+            Ending::Completed | Ending::Outgrown if game.objective().ends_in_goal() => {
+                "and so on: the run is followed no further, but every run of this controller reaches the goal"
+            }
             Ending::Completed | Ending::Outgrown => "and so on: no run of this controller loses",
             Ending::Blocked => "time stops in this run, which is safe only for that reason",
             Ending::Zeno => "jump follows jump in this run while next to no time passes, and only that keeps it safe",
@@ -160,11 +167,29 @@ impl Play {
         let command = about.explain_play.as_ref().filter(|_| self.is_loss).map(|command| {
             tag("p").with("class", "aside").text("As text: ").child(part("code", "explain-play").text(command))
         });
+        let exact = part("input", "exact").with("type", "checkbox").with("autocomplete", "off");
         part("section", "play")
             .children([tag("h2").text(heading), with_code(tag("p").with("class", "aside"), lead)])
+            .child(tag("label").with("class", "aside").child(exact).text(" exact values"))
             .child(part("ol", "steps").child(start).children(self.passages.iter().map(passage)).child(ending))
             .children(command)
             .child(part("div", "charts"))
+    }
+}
+
+/// Joins steps within the passages in which nobody does anything, so that a long run fits.
+fn thin_out(run: &mut Run, passages: &mut [Passage]) {
+    let most_in_each = (MOST_STEPS / passages.len()).clamp(1, MOST_STEPS_OF_A_PASSAGE);
+    let all = std::mem::take(&mut run.steps);
+    for passage in passages {
+        let start = run.steps.len();
+        for steps in all[passage.steps.clone()].chunks(passage.steps.len().div_ceil(most_in_each)) {
+            let delays =
+                steps.iter().filter_map(|step| if let Action::Delay(time) = &step.0 { Some(time) } else { None });
+            let (action, end) = steps[steps.len() - 1].clone();
+            run.steps.push((if steps.len() == 1 { action } else { Action::Delay(delays.sum()) }, end));
+        }
+        passage.steps = start..run.steps.len();
     }
 }
 

@@ -26,6 +26,8 @@ const THICK: f64 = 3.5;
 /// Thick lines, and edges, that are about this many pixels apart merge.
 const THICK_GAP: f64 = 5.0;
 const EDGE_GAP: f64 = 1.5;
+/// An area that is narrower than this, in pixels, and not twice as long, would vanish under the edges around it.
+const SPECK: f64 = 4.0;
 const ARROWHEAD: &str = "M4.5 0L-4.5 3.8V-3.8z";
 
 /// Paints panels, each in pixels from its own corner, and notes what the legend must explain.
@@ -159,6 +161,14 @@ fn patterns(crowds: &BTreeSet<Kind>) -> Element {
     ])
 }
 
+fn is_speck(corners: &[Pixel]) -> bool {
+    let extent = |axis: usize| {
+        let along = || corners.iter().map(move |corner| corner[axis]);
+        along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
+    };
+    extent(0).max(extent(1)) < 2.0 * SPECK && extent(0).min(extent(1)) < SPECK
+}
+
 fn dot([x, y]: Pixel, radius: f64, fill: &str, edge: &str) -> Element {
     tag("circle").at([("cx", x), ("cy", y), ("r", radius)]).with("fill", fill).with("stroke", edge)
 }
@@ -187,6 +197,7 @@ impl Painter<'_> {
         let window = Poly::from_constraints(2, &sides.collect::<Vec<_>>());
         let mut areas = Vec::new();
         let mut edges = Vec::new();
+        let mut over_edges = Vec::new();
         let mut thin = Vec::new();
         let mut dots = Vec::new();
         // An edge between two regions is drawn once, for the upper one.
@@ -196,12 +207,19 @@ impl Painter<'_> {
             let class = |part: &str, element: Element| element.with("class", format_args!("{} {part}", look.class));
 
             // One path for all pieces, so that no seam shows between them.
-            let area: String = outline.areas.pieces().iter().map(|piece| through(self.places(piece)) + "Z").collect();
+            let shapes: Vec<Vec<Pixel>> = outline.areas.pieces().iter().map(|piece| self.places(piece)).collect();
+            let area: String = shapes.iter().map(|corners| through(corners.iter().copied()) + "Z").collect();
             areas.extend(
                 (!area.is_empty()).then(|| class("area", tag("path").with("d", &area).with("fill", look.fill))),
             );
 
-            let (segments, points, mut crowded) = self.lines(&outline.thin, THICK_GAP);
+            let specks = shapes.iter().filter(|corners| kind.must_show() && is_speck(corners));
+            let specks: String = specks.map(|corners| through(corners.iter().copied()) + "Z").collect();
+            let speck =
+                || class("specks", tag("path").with("d", &specks).with("fill", look.fill).with("stroke", look.fill));
+            over_edges.extend((!specks.is_empty()).then(speck));
+
+            let (segments, points, crowded) = self.lines(&outline.thin, THICK_GAP);
             thin.extend((!segments.is_empty()).then(|| class("segments", stroke(&segments, look.line, THICK))));
             dots.extend(points.iter().map(|&at| class("point", dot(at, 4.0, look.line, "#fff"))));
             let parts = [!points.is_empty(), !segments.is_empty(), !area.is_empty()];
@@ -215,12 +233,12 @@ impl Painter<'_> {
             for (is_excluded, boundary) in [(false, &outline.included), (true, &outline.excluded)] {
                 // The open end of a segment is marked even where it lies on another region's edge.
                 let open_ends = self.lines(&boundary.meet(&closure(&outline.thin)).meet(&drawn), THICK_GAP).1;
-                let (segments, mut points, close) = self.lines(&subtract(boundary, &drawn, self.budget)?, EDGE_GAP);
-                crowded.extend(close);
+                // Edges that would merge are left out. They are no states, and the areas between them show.
+                let (segments, mut points, _) = self.lines(&subtract(boundary, &drawn, self.budget)?, EDGE_GAP);
                 points.extend(open_ends.into_iter().filter(|_| is_excluded));
                 let part = if is_excluded { "excluded" } else { "included" };
                 if !segments.is_empty() {
-                    let line = class(part, stroke(&segments, look.edge, if kind.is_overlay() { 0.7 } else { 1.3 }));
+                    let line = class(part, stroke(&segments, look.edge, kind.edge_width()));
                     edges.push(if is_excluded { line.with("stroke-dasharray", DASHES) } else { line });
                     self.edges[usize::from(is_excluded)] = true;
                 }
@@ -236,7 +254,7 @@ impl Painter<'_> {
                 drawn = drawn.union(&closure(&outline.included.union(&outline.excluded)));
             }
         }
-        let regions = [areas, edges, thin, dots].into_iter().flat_map(|group| group.into_iter().rev());
+        let regions = [areas, edges, over_edges, thin, dots].into_iter().flat_map(|group| group.into_iter().rev());
         Ok(regions.chain(self.view.trace.iter().map(|trace| self.trace(trace, panel.location))).collect())
     }
 
@@ -290,6 +308,7 @@ impl Painter<'_> {
         let entry = |(&kind, &dimension): (&Kind, &usize)| {
             let look = kind.look();
             let sample = match dimension {
+                _ if kind == Kind::Envelope => stroke(SAMPLE, look.edge, kind.edge_width()),
                 0 => dot([4.0, 0.0], 4.0, look.line, "#fff"),
                 1 => stroke(SAMPLE, look.line, THICK),
                 _ => stroke("M-11-6.5h22v13h-22z", "#7b8794", 0.5),

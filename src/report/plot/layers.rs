@@ -103,6 +103,9 @@ pub(super) fn of_game(scene: &Scene<'_>, view: &View, budget: &Budget) -> Result
             (Kind::MustAct, some(controller.map_or(&nothing, |controller| controller.must_act().at(location)))?),
             (Kind::Initial, flat(&plant.region(location, game.automaton().initial().at(location)))?),
         ];
+        if let Some(envelope) = &scene.envelope {
+            layers.push((Kind::Envelope, flat(envelope.at(location))?));
+        }
         if let Some(goals) = &goals {
             layers.push((Kind::Goal, flat(&plant.region(location, goals.at(location)))?));
             layers.push((Kind::Band, some(bands.map_or(&nothing, |bands| bands.at(location)))?));

@@ -21,6 +21,8 @@ pub(crate) enum Kind {
     MustAct,
     Goal,
     Initial,
+    /// The states to which the user has confined the game.
+    Envelope,
 }
 
 pub(crate) struct Look {
@@ -51,12 +53,27 @@ impl Kind {
             Self::Band => ("winning, every second layer", "band", "#b9d7ee", "#7fa9c9", "#7fa9c9"),
             Self::Goal => ("goal", "goal", "url(#goal)", "#4b2a7a", "#7b4fb5"),
             Self::Initial => ("initial", "initial", "url(#initial)", "#00694d", "#009e73"),
+            Self::Envelope => ("envelope", "envelope", "none", "#5b6773", "#5b6773"),
         };
         Look { name, class, fill, edge, line }
     }
 
     /// Whether it lies over other kinds, which keep their own outlines.
     pub fn is_overlay(self) -> bool {
-        matches!(self, Self::Band | Self::MustAct | Self::Goal | Self::Initial)
+        matches!(self, Self::Band | Self::MustAct | Self::Goal | Self::Initial | Self::Envelope)
+    }
+
+    /// Whether its smallest parts are painted over the edges around them, which would hide a danger.
+    pub fn must_show(self) -> bool {
+        matches!(self, Self::Losing | Self::Unsafe)
+    }
+
+    /// In pixels.
+    pub fn edge_width(self) -> f64 {
+        match self {
+            Self::Envelope => 2.4,
+            _ if self.is_overlay() => 0.7,
+            _ => 1.3,
+        }
     }
 }

@@ -1,4 +1,29 @@
 //! Solving a game whose flows are affine, on the cells that it has or on ever finer ones.
+//!
+//! A location keeps the affine part of its flow, with a `Partition`: a tree of cuts into convex *cells*.
+//! `geometry/cells.rs` derives each cell's constant rates. Flows that depend on the same linear forms share a
+//! partition, so a switch leads from a cell to itself.
+//!
+//! - **Cells are disjoint, and may lack faces or be one.** Just after each moment a trajectory is in one cell, and has
+//!   its rates. With closed cells, a car at speed 0 would also be in a cell of positive speeds, and creep on for ever
+//!   under every partition.
+//! - **Solving unfolds.** `synthesis/reductions/unfolded.rs` makes a location of each cell's closure, for the ordinary
+//!   solver and verifier. Crossings go only where time can lead, and the schedule takes a cell after those that it
+//!   flows into, so a loss passes through each cell once. Time does not pass along a face that the cell lacks. Regions
+//!   and reasons are folded back into the model's locations.
+//! - **All else stays folded.** Controllers, certificates, explanations and simulation take a step of time through
+//!   `geometry/time.rs`, zone by zone. `Plant::flow` alone gives the constant part of the flow, which allows more: it
+//!   may never support a loss.
+//! - **Refining** follows the environment's plays against every command, and measures how far each stretch misses the
+//!   equation. The worst cells are cut, and nearby ones that are as coarse, until the cells have grown by half. So all
+//!   attempts cost a few times the last.
+//! - **Growing** (`drivers/growth.rs`) goes on refining after a win, along the plays from just outside the region.
+//!   `fallback.rs` confines it to where a location is safe by itself, and `reductions/phases.rs` gives each value of a
+//!   long delay's clocks and queue its own locations.
+//! - **Verification** starts with the searches for a run, and goes on with the solver of games, which passes each cell
+//!   once. Where one does not end, the other gets its turn.
+//! - **A real loss** on cells is one of the game on *inner* cells, which have only the rates that all their states
+//!   share. A real *run* is found by shooting in floating point, and proved by enclosure, in `src/verification/real/`.
 
 use nnc_polyhedra::Poly;
 

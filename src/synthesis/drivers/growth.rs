@@ -1,6 +1,10 @@
 //! Enlarging a region that already holds the initial states, on finer cells.
 //!
 //! The cells that decide the verdict are often so coarse that the controller is far more cautious than it has to be.
+//!
+//! Growing ends at about four times the work so far or four times the pieces, and takes at most half of what is left of
+//! a time limit. A limit leaves the last win. With a period, if each won state has values at which some location is
+//! safe without commands, the region grows only within such values.
 
 use nnc_polyhedra::{Poly, Region};
 

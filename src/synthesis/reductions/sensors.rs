@@ -4,6 +4,10 @@
 //! So the controller is held to be right for every *possible* state that fits its reading. At first the possible states
 //! are all that can be reached and are not lost even without error. If that loses, a second try drops states from them
 //! as they are lost. Neither need find a controller that exists, so their losses prove nothing.
+//!
+//! A tiny error can wear the region away for thousands of rounds. So if those tries take long, a larger error is tried,
+//! whose region serves too. The games made here never leave this module: the controller, its check and the certificate
+//! need only the region of the sampled game.
 
 use std::sync::Arc;
 use std::time::Instant;

@@ -2,6 +2,15 @@
 //!
 //! Three searches guess a [`Strategy`](lha_checker::steps::Strategy), and one a loss. They share one way to follow a move
 //! in whole numbers, the `board`, and whatever they find is confirmed on that before it counts.
+//!
+//! The first search in order that succeeds counts, so threads do not change the result. A tile is a set of readings, so
+//! an error widens it anew at each step. A tour and a law keep sets of true states, which is why they bear more noise.
+//!
+//! - Tiles (`paving`) are a tree of cuts through the readings, fine only along the region's border.
+//! - A `law` gives the command that leads nearest to the middle of the safe set or the goal, with a polytope that this
+//!   keeps.
+//! - A `tour` follows boxes of true states from the start on, and looks at a reading only where one command will not do
+//!   for a box.
 
 pub(crate) mod board;
 mod builder;

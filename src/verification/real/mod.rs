@@ -1,6 +1,16 @@
 //! Real runs of an affine plant. Floating point guesses one, and an exact enclosure proves it.
 //!
 //! Inputs and disturbances are held for a while, so between their changes the plant follows one linear equation.
+//!
+//! **The search** is in floating point. It picks a start, edges, their times and piecewise constant inputs at random,
+//! and changes them while the run comes nearer to an unsafe state. The adjoint equation tells it when to switch an
+//! input. It is seeded, and takes turns with the cells by counted work, so the same input and back end give the same
+//! run.
+//!
+//! **The proof** is in exact arithmetic. It encloses the matrix exponential of each wait, and halves the wait until
+//! each part provably keeps the invariant. Where a wait ends on a face, such as the guard `x == 0`, a change of sign
+//! shows that the face is reached. The state then satisfies that equation exactly, so it can go on from the border of
+//! an invariant.
 
 mod choice;
 mod form;

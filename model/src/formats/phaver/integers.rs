@@ -1,4 +1,6 @@
 //! An automaton with integers has a copy of each location for each of their values, in whose invariant they are fixed.
+//!
+//! A copy's name is marked, as in `idle⟨n=1⟩`. What users read goes by `Location::written_name`.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;

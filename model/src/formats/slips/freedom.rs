@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use nnc_polyhedra::Constraint;
+use nnc_polyhedra::{Constraint, Relation, Variable};
 use rustc_hash::FxHashMap;
 
 use super::{Slip, SlipKind};
@@ -10,7 +10,7 @@ use crate::formats::composition::Composition;
 use crate::formats::diagnostic::listed;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::{Diagnostic, Span};
-use crate::model::{Product, Wiring, is_false};
+use crate::model::{Formula, Product, Wiring, is_false};
 
 /// Where the rate of a variable is free.
 struct FreeRate<'a> {
@@ -40,10 +40,16 @@ pub(super) fn check(composition: &Composition, reading: &Reading) -> Result<()> 
     for (variable, free) in variables.iter().zip(free_rates).filter(|(name, _)| !disturbances.contains(name)) {
         if let Some(FreeRate { location, span, others }) = free {
             let message = format!("`{variable}'` is unconstrained in `{location}`{others}");
-            let help = format!(
-                "`{variable}` may change at any rate there; if the plant is slower, give all the rates that it can have, \
-                 as in `LOW <= {variable}' <= HIGH`"
-            );
+            let help = match defined_value(composition, variable, span) {
+                Some(value) => format!(
+                    "the invariant defines `{variable}` as `{value}`: write that in its place and remove `{variable}`, \
+                     or give its rate as that of `{value}`"
+                ),
+                None => format!(
+                    "`{variable}` may change at any rate there; if the plant is slower, give all the rates that it can \
+                     have, as in `LOW <= {variable}' <= HIGH`"
+                ),
+            };
             reading.report(Slip::new(SlipKind::FreeRate, variable, span, message).easing(false).with_help(help));
         }
     }
@@ -56,6 +62,20 @@ pub(super) fn check(composition: &Composition, reading: &Reading) -> Result<()> 
         reading.warn(warning.at(&composition.span).with_help(help));
     }
     Ok(())
+}
+
+/// The value that an equality with other variables gives a variable, in the invariant of the location at a place.
+fn defined_value(composition: &Composition, variable: &str, place: &Span) -> Option<String> {
+    let (_, part) = composition.by_interest_in(variable)[0];
+    let names = part.automaton.variables();
+    let own = names.iter().position(|name| name == variable)?;
+    let location = &part.automaton.locations()[part.location_spans.iter().position(|span| span == place)?];
+    let defines = |atom: &&Constraint| {
+        atom.relation() == Relation::Equal && atom.variables().any(|it| it == own) && atom.variables().count() > 1
+    };
+    let equality = location.invariant().conjuncts().iter().filter_map(Formula::as_atom).find(defines)?;
+    let value = Variable(own) - equality.expr() / equality.coefficient(own);
+    Some(value.display(names).to_string())
 }
 
 fn in_product<'a>(composition: &'a Composition, product: &Product) -> Vec<Option<FreeRate<'a>>> {

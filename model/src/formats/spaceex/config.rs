@@ -8,7 +8,7 @@ use crate::formats::reading::{Reading, Result};
 use crate::formats::settings::SETTING_KEYS;
 use crate::formats::slips::{Slip, SlipKind, resembled_demand};
 use crate::formats::syntax::{Passage, advice_on, is_typographic_quote};
-use crate::formats::{Diagnostic, LoadOptions, Source, Span};
+use crate::formats::{Diagnostic, LoadOptions, Source, Span, undecoded};
 
 const MEANINGFUL: [&str; 10] =
     ["system", "initially", "forbidden", "safe", "controllable", "controls", "outcomes", "objective", "goal", "meant"];
@@ -18,7 +18,7 @@ fn meaningful() -> impl Iterator<Item = &'static str> {
 }
 
 /// Keys that steer SpaceEx's own analysis or output, by how they begin. Exact answers do not depend on them.
-const IGNORED: [&str; 17] = [
+const IGNORED: [&str; 15] = [
     "abs-err",
     "additional-options",
     "clustering",
@@ -31,10 +31,8 @@ const IGNORED: [&str; 17] = [
     "output-",
     "rel-err",
     "sampling-time",
-    "scenario",
     "set-aggregation",
     "simu-",
-    "time-horizon",
     "verbosity",
 ];
 
@@ -107,16 +105,31 @@ pub(super) struct Config<'a>(Vec<Entry<'a>>);
 impl<'a> Config<'a> {
     pub(super) fn read(sources: &[&'a Source], options: &LoadOptions, reading: &Reading) -> Result<Self> {
         let mut entries = Vec::new();
+        let (mut horizon, mut has_numeric_scenario) = (None, true);
         for source in sources {
             let mut at = 0;
             while let Some(entry) = next_entry(source, &mut at)? {
                 let key = &*entry.key();
                 if meaningful().any(|it| it == key) || is_goal_name(key) {
+                    if undecoded::is_in(entry.text()) {
+                        return Err(undecoded::error_at(&entry.span()));
+                    }
                     entries.push(entry);
+                } else if key == "time-horizon" {
+                    horizon = Some(entry);
+                } else if key == "scenario" {
+                    has_numeric_scenario = !entry.text().eq_ignore_ascii_case("phaver");
                 } else if !is_ignored(key) {
                     report_unknown_key(&entry, options, reading);
                 }
             }
+        }
+        // SpaceEx has no horizon in its scenario `phaver` either, and takes a negative one for none.
+        if let Some(entry) = horizon.filter(|it| has_numeric_scenario && !it.text().starts_with('-')) {
+            let warning = Diagnostic::warning("the time horizon is not applied: the answer is about all time");
+            let help =
+                "to end the runs there, add a clock whose bound is in every invariant; otherwise remove this line";
+            reading.warn(warning.at(&entry.key_span()).with_help(help));
         }
         Ok(Self(entries))
     }

@@ -134,5 +134,5 @@ fn plain(formula: &Formula) -> Formula {
 }
 
 fn element(name: &str, text: &str) -> String {
-    format!("      <{name}>{}</{name}>\n", text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
+    format!("      <{name}>{}</{name}>\n", html_escape::encode_text(text))
 }

@@ -8,7 +8,7 @@ use roxmltree::Node;
 use crate::formats::limits::Limit;
 use crate::formats::reading::{Reading, Result};
 use crate::formats::syntax::{Passage, advice_on, is_typographic_quote};
-use crate::formats::{Diagnostic, Source, Span};
+use crate::formats::{Diagnostic, Source, Span, undecoded};
 
 /// The XML parser compares each attribute with all before it. SpaceEx's elements have at most ten.
 const MAX_ATTRIBUTES: usize = 64;
@@ -33,7 +33,11 @@ impl<'a> Tree<'a> {
         let text = source.text().trim_start();
         let skipped = source.text().len() - text.len();
         match roxmltree::Document::parse(text.trim_end().trim_end_matches('\x1a')) {
-            Ok(document) => Ok(Self { document, source, skipped }),
+            Ok(document) => {
+                let tree = Self { document, source, skipped };
+                tree.root().check_is_decoded()?;
+                Ok(tree)
+            }
             Err(error) => {
                 let (position, message) = (error.pos(), error.to_string());
                 let line: usize = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
@@ -165,6 +169,15 @@ impl<'a> Element<'a> {
 
     pub(super) fn attribute(self, name: &str) -> Option<&'a str> {
         self.node.attribute(name)
+    }
+
+    fn check_is_decoded(self) -> Result<()> {
+        let attributes = self.node.attributes().map(|it| (it.value(), it.range_value()));
+        let texts = self.node.children().filter(Node::is_text).filter_map(|it| Some((it.text()?, it.range())));
+        if let Some((_, range)) = attributes.chain(texts).find(|(text, _)| undecoded::is_in(text)) {
+            return Err(undecoded::error_at(&self.place(range)));
+        }
+        self.all_children().filter(|child| !DRAWING.contains(&child.name())).try_for_each(Self::check_is_decoded)
     }
 
     /// The place of an attribute's value, or else of the element.

@@ -326,7 +326,9 @@ impl<'p, 'a> FormulaReader<'p, 'a> {
         }
         // An earlier rate that an open parameter gives is the first fault.
         let earlier = self.values.iter().find(|(variable, _)| self.scope.is_parameter(*variable));
-        earlier.map_or_else(|| with_advice_on_flows(error), |(_, term)| parameter_refusal("NAME", term))
+        let help = "no solver takes such a rate: enclose it between linear bounds that hold in the whole location, as in \
+                    `1 - x/4 <= x' <= 2 - x/4`, and split the location where they are too wide (docs/real-plants.md)";
+        earlier.map_or_else(|| error.with_help(help), |(_, term)| parameter_refusal("NAME", term))
     }
 }
 
@@ -345,13 +347,11 @@ pub(crate) fn parameter_refusal(name: &str, term: &Span) -> Diagnostic {
 /// The refusal of a flow that depends on the state through a term.
 pub(crate) fn affine_refusal(term: &str, span: &Span) -> Diagnostic {
     let error = Diagnostic::error(format!("this flow is affine: it depends on the state through `{term}`"));
-    with_advice_on_flows(error.at(span)).asking_for_cells()
-}
-
-fn with_advice_on_flows(error: Diagnostic) -> Diagnostic {
     error
+        .at(span)
         .with_help("the flow of a linear hybrid automaton bounds derivatives by constants, as in `1 <= x' <= 2`")
         .with_help("`solve` and `verify` also take affine flows, such as `x' == 3 - x/10`: see docs/real-plants.md")
+        .asking_for_cells()
 }
 
 fn joined(conjunction: bool, operands: &mut Vec<Logic>) -> Logic {

@@ -1,9 +1,7 @@
 //! The characters that word processors, papers and web pages put in place of plain ones.
 
-// Text in Windows-1252 arrives with its quotes and dashes as control codes.
-
 pub(super) fn is_typographic_prime(letter: char) -> bool {
-    matches!(letter, '′' | '’' | '‘' | '´' | '\u{91}' | '\u{92}')
+    matches!(letter, '′' | '’' | '‘' | '´')
 }
 
 pub(super) const MINUS_SIGN: char = '−';
@@ -14,7 +12,7 @@ pub(super) fn is_invisible(letter: char) -> bool {
 }
 
 pub(crate) fn is_typographic_quote(letter: char) -> bool {
-    matches!(letter, '“' | '”' | '„' | '«' | '»' | '″' | '\u{93}' | '\u{94}')
+    matches!(letter, '“' | '”' | '„' | '«' | '»' | '″')
 }
 
 /// What to say of a character that looks like a plain one, and is not read as it.
@@ -22,7 +20,7 @@ pub(crate) fn advice_on(letter: char) -> Option<String> {
     let (kind, meant) = match letter {
         _ if is_typographic_quote(letter) => ("a typographic quote", "`\"`".to_owned()),
         // An editor makes a dash of a minus sign, but also of the `--` that starts a comment.
-        '‐'..='―' | '\u{96}' | '\u{97}' => ("a typographic dash", "`-`".to_owned()),
+        '‐'..='―' => ("a typographic dash", "`-`".to_owned()),
         'ʹ' | 'ʼ' | '`' => ("no prime", "`'`".to_owned()),
         '≠' => ("not ASCII", "`!(a == b)`".to_owned()),
         '！'..='～' => {

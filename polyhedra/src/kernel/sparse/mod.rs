@@ -2,6 +2,21 @@
 //!
 //! Redundant rows are dropped only on demand. A result never depends on whether that has happened: new sets are
 //! built from [`Sparse::operand`], and only exact answers may use [`Sparse::shortest_at_hand`].
+//!
+//! From six dimensions on, a cut that outgrows 64 generators or machine words drops the generators, unless the
+//! constraints far outnumber them. Operations on such a set give such sets.
+//!
+//! - An exact simplex method keeps a corner and its edges as integer vectors, and each derived set starts from its
+//!   operand's.
+//! - Every inequality is moved inward by an infinitesimal. One run then decides emptiness, strict rows included, finds
+//!   the implicit equalities, and gives a point of the relative interior. Entailment and redundancy are emptiness
+//!   tests.
+//! - Redundant rows are dropped on demand, or before a set is built on once more rows have been added than it has
+//!   dimensions.
+//! - Projection is Fourier-Motzkin elimination, with each new row tested on arrival. A flow by a box of rates adds one
+//!   side of the box at a time in the space of states and delay, then eliminates the delay. Other rates take a variable
+//!   for each coordinate.
+//! - The union of two sets is sought among the rows of each that the other satisfies.
 
 mod flow;
 mod matrix;

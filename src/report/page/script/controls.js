@@ -94,6 +94,8 @@ function chooseLocation(number) {
 
 function addPlayControls() {
   const goTo = (step) => step === undefined || goToStep(step);
+  showNumbers();
+  on(byId('exact'), 'change', showNumbers);
   on(byId('step-first'), 'click', () => goTo(0));
   on(byId('step-back'), 'click', () => goTo(stopAfter(-1)));
   on(byId('step-on'), 'click', () => goTo(stopAfter(1)));

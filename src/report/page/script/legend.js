@@ -12,7 +12,7 @@ function areasInSight(layers, [width, height]) {
     for (let at = 0; at < pixels.length; at++) count += Number(pixels[at] !== 0);
     return count;
   };
-  const [inSight, withArea] = [new Set(), layers.filter(({ area }) => area).reverse()];
+  const [inSight, withArea] = [new Set(), layers.filter(({ area, look }) => area && look.fill !== 'none').reverse()];
   for (const layer of withArea.filter(({ look }) => look.translucent)) {
     context.fill(new Path2D(layer.area));
     if (countPainted() > 0) inSight.add(layer);
@@ -50,8 +50,9 @@ function regionEntries(layers, size) {
     const cover = new Set(layers.filter((other) => other.look.class === 'unsafe' && look.class === 'losing').flatMap(({ thin }) => thin.map(String)));
     const thin = seen(layer.thin).filter((line) => !cover.has(String(line)));
     const samples = [
-      inSight.has(layer) && swatch(look.fill),
-      segmentsIn(thin).length > 0 && stroke(SAMPLE_LINE, look.line, look.thickness ?? THICK),
+      (inSight.has(layer) || layer.specks) && swatch(look.fill),
+      look.fill === 'none' && seen([...layer.included, ...layer.excluded]).length > 0 && stroke(SAMPLE_LINE, look.edge, look.edge_width),
+      segmentsIn(thin).length > 0 && stroke(SAMPLE_LINE, look.line, THICK),
       pointsIn(thin).length > 0 && dot2d([11, 6.5], 4, look.line, '#fff'),
     ];
     const crowd = seen(layer.crowd).length > 0 && drawCrowd(look, [[[3, 4], [19, 4]], [[3, 9], [19, 9]]]);

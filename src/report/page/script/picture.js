@@ -2,6 +2,10 @@
 
 const MARGIN = { left: 62, right: 14, top: 26, bottom: 44 };
 const TALLEST = 440;
+const SHORTEST = 220;
+/** The pixels that the buttons, and that one slider, take below the picture. */
+const TOOLBAR = 56;
+const SLIDER = 36;
 
 /** The last slice, which is kept while only the marker or the step changes. */
 let slice = { key: null };
@@ -18,10 +22,12 @@ function sliceBasis() {
 function pictureSize() {
   const width = Math.max(160, Math.floor(byId('picture').parentNode.clientWidth) - MARGIN.left - MARGIN.right);
   if (!view.axes[1]) return [width, 70];
+  const room = innerHeight - MARGIN.top - MARGIN.bottom - TOOLBAR - SLIDER * (Math.min(variables.length, 5) + 1);
+  const tallest = Math.max(SHORTEST, Math.min(TALLEST, room));
   const [across, upward] = view.axes.map(({ home: [low, high] }) => high.minus(low));
   const shape = upward.over(across).approximately();
-  if (shape < 0.45 || shape > 1.25) return [width, Math.min(TALLEST, Math.round(0.75 * width))];
-  const height = Math.min(TALLEST, Math.round(width * shape));
+  if (shape < 0.45 || shape > 1.25) return [width, Math.min(tallest, Math.round(0.75 * width))];
+  const height = Math.min(tallest, Math.round(width * shape));
   return [Math.min(width, Math.round(height / shape)), height];
 }
 
@@ -108,9 +114,10 @@ function pictureNotes(hasPlay) {
   const has = (part) => slice.entries.some(([name]) => name.includes(part));
   const band = game.layers.find(({ region }) => region === 'band');
   return [
-    slice.isCut && 'This slice has too many pieces, or too long numbers, to draw them all in time.',
-    slice.isRough && 'Edges would take too long to draw here, and gaps narrower than a pixel do not show. Zoom in for them.',
+    slice.isCut && 'This slice has too many pieces, or too long numbers, to draw them all.',
+    slice.isRough && 'There are too many edges to draw here, and gaps narrower than a pixel do not show. Zoom in for them.',
     has('too fine') && 'A check pattern stands for lines with other states between them. Zoom in to tell them apart.',
+    game.reading && 'The colours are those of true states. At a tick the answer takes the values as what the sensors read.',
     has(band.name) && 'The winning states lie in layers around the goal, and the shade changes from each to the next. Every jump leads to a nearer layer.',
     hasPlay && (variables.length > 2 || locations.size > 1) && `The colours hold for this slice alone, and the ${game.play.name} is projected on it. Step through to see each state in its own slice.`,
   ].filter(Boolean).join(' ');

@@ -8,6 +8,16 @@ const stops = stepButtons.map((button) => Number(button.dataset.step));
 const PLAY = game.play_colour;
 const MOST_NUMBERED = 40;
 
+/** The texts of the steps, with their exact numbers. */
+const exactTexts = new Map(all('#steps :is(span, code)').flatMap((element) => [...element.childNodes])
+  .filter((node) => node.nodeType === Node.TEXT_NODE && node.data.includes('/')).map((node) => [node, node.data]));
+
+/** A text with short decimals for its fractions, unless the reader has asked for those. */
+const inDecimals = (text) => (byId('exact')?.checked ? text
+  : text.replace(/(?<=^| )-?\d+\/\d+(?=[ ,]|$)/g, (fraction) => Fraction.known(fraction).brief().replace('−', '-')));
+
+const showNumbers = () => exactTexts.forEach((text, node) => { node.data = inDecimals(text); });
+
 const goToStep = (step) => chooseState(visits[step].location, visits[step].values, step);
 
 /** The stop so many after the present one. From a state that is not in the play, that is the start. */

@@ -10,9 +10,14 @@ const SHEET = [
   { point: [-1n, 21n, 20n], line: [20n, 0n, 1n] },
 ];
 
-/** The most milliseconds for slicing, and then for outlines. Whatever is not done by then is left out of the picture. */
-const SLICING_TIME = 1000;
-const OUTLINE_TIME = 600;
+/**
+ * The most work for slicing, and then for outlines, in cuts of a polygon with short numbers. Whatever is not done by
+ * then is left out. It is counted and not timed, so that every machine draws the same picture.
+ */
+const SLICING_WORK = 400000;
+const OUTLINE_WORK = 600000;
+/** A number of so many hexadecimal digits doubles the work. */
+const LONG_NUMBER = 16;
 /** More shapes than this get no outlines, which would hide them. */
 const MOST_OUTLINED = 900;
 
@@ -59,31 +64,35 @@ function boxAround(points) {
 
 const overlap = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
 
-/** A test of whether some milliseconds have passed. */
-function timer(time) {
-  const end = performance.now() + time;
-  return () => performance.now() > end;
+/** Spends some work, and tells whether all is spent. */
+function allowance(most) {
+  let spent = 0;
+  return (work = 0) => (spent += work) > most;
 }
 
+/** The work of a cut along a row. Products and greatest common divisors take time by the square of the length. */
+const workOf = (row) => 1 + (Math.max(...row.map((n) => n.toString(16).length)) / LONG_NUMBER) ** 2;
+
 /** The non-empty slices of a region's pieces. `inSlice` turns a half-space into one of the plane. */
-function shapesOf(region, inSlice, isLate) {
+function shapesOf(region, inSlice, isSpent) {
   const shapes = [];
   for (const piece of halfSpaces(region)) {
-    if (isLate()) break;
     const sides = piece.map(inSlice);
+    const work = sides.reduce((sum, side) => sum + side.work, 1);
+    if (isSpent(work)) break;
     if (sides.some(({ row }) => row[2] < 0n && row[0] === 0n && row[1] === 0n)) continue;
     const polygon = sides.reduce((rest, { row }) => clip(rest, row), SHEET);
     const corners = cornersOf(polygon);
-    if (corners.length && !isOpenAlong(sides, corners)) shapes.push({ sides, polygon, corners });
+    if (corners.length && !isOpenAlong(sides, corners)) shapes.push({ sides, polygon, corners, work });
   }
   return shapes;
 }
 
 /** The lines on which the shapes' edges lie, each with the ends of those edges. */
-function linesOf(shapes, isLate) {
+function linesOf(shapes, isSpent) {
   const lines = new Map();
-  for (const { corners } of shapes.filter((shape) => shape.corners.length > 1)) {
-    if (isLate()) break;
+  for (const { corners, work } of shapes.filter((shape) => shape.corners.length > 1)) {
+    if (isSpent(4 * work)) break;
     corners.forEach((p, at) => {
       const q = corners[(at + 1) % corners.length];
       const line = reduced(cross(p, q));
@@ -104,13 +113,13 @@ function roleOf(spans) {
 }
 
 /** Adds to each layer the stretches of a line that are its boundary or its thin parts. */
-function followLine({ row, ends }, layers, isLate) {
+function followLine({ row, ends }, layers, isSpent) {
   const box = boxAround(ends);
   const axis = row[1] === 0n ? 1 : 0;
   const order = (p, q) => sign(p[axis] * q[2] - q[axis] * p[2]);
   const stops = new Map();
-  const spansOf = (layer) => layer.shapes.filter((shape) => overlap(shape.box, box)).flatMap(({ sides, polygon, corners }) => {
-    if (isLate()) return [];
+  const spansOf = (layer) => layer.shapes.filter((shape) => overlap(shape.box, box)).flatMap(({ sides, polygon, corners, work }) => {
+    if (isSpent(2 * work)) return [];
     const met = cornersOf(clip(clip(polygon, row), row.map((n) => -n))).map(reduced).sort(order);
     met.forEach((point) => stops.set(keyOf(point), point));
     const [left, right] = [1, -1].map((side) => corners.some((corner) => sign(dot(row, corner)) === side));
@@ -119,7 +128,7 @@ function followLine({ row, ends }, layers, isLate) {
   const spans = layers.map(spansOf);
   const points = [...stops.values()].sort(order);
   points.slice(1).forEach((to, at) => {
-    if (isLate()) return;
+    if (isSpent(spans.reduce((sum, { length }) => sum + length, 0) * workOf(row) / 8)) return;
     const from = points[at];
     // An edge between two regions is drawn once, for the upper one.
     let isDrawn = false;
@@ -138,10 +147,10 @@ function followLine({ row, ends }, layers, isLate) {
 }
 
 /** The corners that the edges and areas around them do not account for. */
-function dotsOf({ shapes, ends }, isLate) {
+function dotsOf({ shapes, ends }, isSpent) {
   const corners = new Map(shapes.flatMap((shape) => shape.corners).map((corner) => [keyOf(corner), corner]));
   return [...corners].flatMap(([key, point]) => {
-    if (isLate()) return [];
+    if (isSpent(workOf(point) + shapes.length / 100)) return [];
     const box = boxAround([point]);
     const touching = shapes.filter((shape) => overlap(shape.box, box) && shape.sides.every(({ row }) => dot(row, point) >= 0n));
     const isMember = touching.some((shape) => satisfies(shape.sides, point));
@@ -152,27 +161,25 @@ function dotsOf({ shapes, ends }, isLate) {
   });
 }
 
-/** The layers with their boundaries, thin parts and dots, or null if that takes too long. */
+/** The layers with their boundaries, thin parts and dots, or null if that takes too much work. */
 function outlined(shaped) {
-  const isLate = timer(OUTLINE_TIME);
+  const isSpent = allowance(OUTLINE_WORK);
   // From here on, equal points must be spelled alike.
-  const tidy = (shape) => (isLate() ? [] : { ...shape, corners: shape.corners.map(reduced), box: boxAround(shape.corners) });
+  const tidy = (shape) => (isSpent(2 * shape.work) ? [] : { ...shape, corners: shape.corners.map(reduced), box: boxAround(shape.corners) });
   const layers = shaped.map((layer) => ({ ...layer, shapes: layer.shapes.flatMap(tidy), included: [], excluded: [], segments: [], ends: new Set() }));
-  for (const line of linesOf(layers.flatMap((layer) => layer.shapes), isLate)) {
-    if (isLate()) return null;
-    followLine(line, layers, isLate);
+  for (const line of linesOf(layers.flatMap((layer) => layer.shapes), isSpent)) {
+    if (isSpent()) return null;
+    followLine(line, layers, isSpent);
   }
-  const dotted = layers.map((layer) => ({ ...layer, dots: dotsOf(layer, isLate) }));
-  return isLate() ? null : dotted;
+  const dotted = layers.map((layer) => ({ ...layer, dots: dotsOf(layer, isSpent) }));
+  return isSpent() ? null : dotted;
 }
 
 /** A layer with no boundary, in which each shape that has no area stands for itself. */
 function rough(layer) {
   const withCorners = (count) => layer.shapes.map(({ corners }) => corners).filter(({ length }) => length === count);
   const segments = withCorners(2).map(([from, to]) => ({ from, to }));
-  // Beside areas, most segments are mere edges.
-  const thickness = layer.shapes.some(({ corners }) => corners.length > 2) ? 1 : undefined;
-  return { ...layer, thickness, included: [], excluded: [], segments, dots: withCorners(1).map(([point]) => ({ point, role: 'point' })) };
+  return { ...layer, isRough: true, included: [], excluded: [], segments, dots: withCorners(1).map(([point]) => ({ point, role: 'point' })) };
 }
 
 /**
@@ -180,19 +187,22 @@ function rough(layer) {
  * the ground, which is there only if the others fall short of it.
  */
 function sliceLayers(looks, regions, basis, needsGround) {
-  const isLate = timer(SLICING_TIME);
-  const inSlice = remembered(({ row, strict }) => ({ row: basis.map((vector) => dot(row, vector)), strict }));
+  const isSpent = allowance(SLICING_WORK);
+  const inSlice = remembered(({ row, strict }) => {
+    const cut = basis.map((vector) => dot(row, vector));
+    return { row: cut, strict, work: workOf(cut) };
+  });
   const shapes = new Map();
   const count = () => [...shapes.values()].reduce((sum, { length }) => sum + length, 0);
   const [ground, winning] = ['invariant', 'winning'].map((name) => looks.find(({ region }) => region === name));
-  const add = (look) => shapes.set(look, shapesOf(regions[look.region], inSlice, isLate));
+  const add = (look) => shapes.set(look, shapesOf(regions[look.region], inSlice, isSpent));
   // Slicing may stop early, and an unsafe state must not be drawn as one that only loses.
   const first = ['invariant', 'initial', 'goal', 'unsafe', 'losing', 'suspect'];
   first.forEach((name) => add(looks.find(({ region }) => region === name)));
   // Without outlines, the winning states of a complete result are simply what the others leave uncovered.
-  const isWinningGround = !needsGround && count() > MOST_OUTLINED && !isLate();
+  const isWinningGround = !needsGround && count() > MOST_OUTLINED && !isSpent();
   looks.filter((look) => !shapes.has(look) && !(isWinningGround && look === winning)).forEach(add);
-  const isCut = isLate();
+  const isCut = isSpent();
 
   const others = looks.filter((look) => look !== ground && shapes.has(look)).map((look) => ({ ...look, shapes: shapes.get(look) }));
   const bottom = isWinningGround ? winning : (needsGround || isCut) && ground;

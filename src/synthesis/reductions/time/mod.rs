@@ -3,6 +3,17 @@
 //! The fixpoint knows the states in which an invariant stops time, and is then an upper bound: it still counts a play
 //! with infinitely many jumps in finite time as safe. So its region stands only if that is ruled out there. If not, some
 //! states are proved to lose all the same, and then harder games are tried in which it is ruled out.
+//!
+//! A game whose invariants stop nobody, and whose text shows that each cycle takes time, is solved once as it is
+//! written.
+//!
+//! 1. `walls` and `marks` mark the states in which time stops. Games that are derived later inherit the marks, since
+//!    their invariants are not the plant's.
+//! 2. `forced` and `cycles` prove that the cycles in the region take time, for an environment that jumps only where it
+//!    must.
+//! 3. Failing that, forced loops and then drifts are marked, and the game is solved again.
+//! 4. `remedies` solves harder games: with a pace, or without the states of a doubtful forced cycle. Each region is a
+//!    lower bound once it passes step 2.
 
 mod cycles;
 mod drift;

@@ -4,6 +4,9 @@
 //! decides between, and ends after a fixed time or at a boundary. The states from which a step surely leads into the
 //! next step's set are convex again, and have no more constraints than that set and the safe one. A beam keeps the
 //! sequences whose sets are roomiest. A sequence is a cycle once repeating its earliest steps stops shrinking the set.
+//!
+//! It looks at the 320 locations nearest to the start, at convex guards and at updates with one outcome. Of the
+//! environment's jumps it foresees those that an invariant forces, and of the others only how they change the rates.
 
 use std::rc::Rc;
 

@@ -9,6 +9,36 @@
 //! 4. A state where every move is blocked is exposed.
 //!
 //! If the game is marked with [standstills](crate::model::Standstill), an exposed state in which time stops is lost too.
+//!
+//! The winning region is one complement at the end, made on request. Its pieces are disjoint, so two are joined, with
+//! no hull, when one has the negation of a constraint of the other and each satisfies the rest.
+//!
+//! What makes it fast:
+//!
+//! - A covered piece is dropped, and pieces with a convex union are merged. The first is also the test for termination.
+//! - Where pieces crowd, each is enlarged within the union, and covered ones are dropped. Without it three tanks do not
+//!   finish. Among scattered pieces it costs more than it saves.
+//! - A pair of an exposed and a lost piece is tried only if a *door* of the lost one, a face that time can enter,
+//!   borders on an exposed state that is not lost. Otherwise 95% of the pairs in a crowd find nothing.
+//! - Blocked and exposed pieces keep a convex *core*, trimmed by the lost pieces. Cores meet far less often. Cutting
+//!   out all that is lost instead breaks a piece into hundreds of cells.
+//! - In a crowd, points are located by the pieces' shared normals, in floating point with a margin. Boxes rule out
+//!   nothing there.
+//! - Covering starts from one inner point. The point is either a counterexample, or names the few pieces worth
+//!   subtracting.
+//! - Boxes in a spatial index, then a separating constraint, then the intersection. Most pairs have nothing to do with
+//!   each other. Boxes are floating-point and rounded outward; they only rule out.
+//! - With strict rates, only the points after a positive delay are computed, wherever the piece itself does not matter.
+//!   Finding out whether the two make one convex set costs more than the flow.
+//! - Updates are solved for their new values. A jump is a substitution, with an extra dimension only for each free
+//!   choice.
+//! - Locations are coloured so that neighbours differ. One colour runs in parallel and sees the others' latest results.
+//!   The order is fixed, so threads do not change the output.
+//! - Strongly connected components go downstream first, but every eighth sweep visits all. Upstream work is not
+//!   repeated, and an endless component starves nobody.
+//! - Locations that the environment's edges connect are swept again until they rest. Their losses are whole before the
+//!   controller's edges carry them on, and not in fragments.
+//! - An optional log gives each lost piece its rule and its earlier pieces. Explanations and certificates follow it.
 
 mod exposure;
 mod ids;

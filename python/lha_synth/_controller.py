@@ -9,7 +9,7 @@ from typing import Literal, Self
 from . import _native
 from ._command import Command, command
 from ._device import Device
-from ._errors import InputError, ModelWarning, warn
+from ._errors import ModelWarning, warn
 from ._flags import FilePath, Number, flags
 from ._records import State, Trace, fraction
 from ._region import Region

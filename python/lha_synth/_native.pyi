@@ -6,8 +6,8 @@ from typing import Any, Self, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._scenario import Scenario
 from ._flags import FilePath, Job
+from ._scenario import Scenario
 from ._space import View
 
 __all__ = [

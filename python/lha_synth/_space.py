@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -170,7 +171,7 @@ def numbers_in(values: object) -> NDArray[Any]:
         fits = bool(np.all((array >= -LARGEST_EXACT_FLOAT) & (array <= LARGEST_EXACT_FLOAT)))
     else:
         fits = array.dtype.kind == "f" and array.dtype.itemsize <= np.dtype(np.float64).itemsize
-    return np.require(array, np.float64 if fits else object, "ALIGNED")
+    return np.require(array, np.float64 if fits else object, ["ALIGNED"])
 
 
 def _refuse_what_numpy_would_change(values: object) -> None:

@@ -1,7 +1,8 @@
 //! A simulation, from its settings to its record.
 
 use lha_synth::controller::{Environment, Scenario, SimulateError, Start, Trace};
-use lha_synth::model::{Game, State};
+use lha_synth::geometry::State;
+use lha_synth::model::Game;
 use lha_synth::report::json;
 use pyo3::prelude::*;
 use serde_json::Value;

@@ -9,7 +9,7 @@ use lha_synth::cli::files::Outputs;
 use lha_synth::cli::flags::InputLimits;
 use lha_synth::controller;
 use lha_synth::formats::{Source, parse_number};
-use lha_synth::model::State;
+use lha_synth::geometry::State;
 use lha_synth::polyhedra::BigRational;
 use pyo3::prelude::*;
 

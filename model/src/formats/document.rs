@@ -1,5 +1,6 @@
 //! What was loaded, and the questions that can be asked of it.
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use nnc_polyhedra::BigRational;
@@ -15,8 +16,8 @@ use super::system::System;
 use super::{Diagnostic, Export, Format, Limits, Source, Span, StatedSetting};
 use crate::formats::chooser::Question;
 use crate::model::{
-    Automaton, Game, GamePart, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem, StateSet,
-    Transformation, Unseen,
+    Automaton, Game, GamePart, Location, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem,
+    StateSet, Transformation, Unseen,
 };
 
 /// The files of one run, read and checked. [`load`](super::load) makes one.
@@ -423,7 +424,7 @@ impl Document {
                 inputs: part.names(&part.inputs).cloned().collect(),
                 parameters: part.names(&part.parameters).cloned().collect(),
                 labels: part.automaton.labels().to_vec(),
-                locations: part.automaton.locations().len(),
+                locations: part.automaton.locations().iter().map(Location::written_name).collect::<BTreeSet<_>>().len(),
                 edges: part.automaton.edges().len(),
             }
         });

@@ -38,15 +38,31 @@ pub(super) fn arrange<N: Number>(
     }
     if indices.len() - early >= SORT_FROM {
         let row = |index: u32| &rows[index as usize * width..][..width];
-        sort(&mut indices[early..], &|left, right| row(left).cmp(row(right)));
+        sort(&mut indices[early..], &|index| prefix(row(index)), &|left, right| row(left).cmp(row(right)));
     }
     early
 }
 
+/// The first small entries of a row in four bits each, so that rows with different prefixes are in their order.
+fn prefix<N: Number>(row: &[N]) -> u64 {
+    let mut prefix = 0;
+    for (entry, place) in row.iter().zip((0..16).rev()) {
+        let digit = entry.to_word().unwrap_or(8 * entry.sign() as i64).clamp(-8, 7) + 8;
+        prefix |= (digit as u64) << (4 * place);
+        // These two stand for all larger entries too, so what follows them says nothing.
+        if digit == 0 || digit == 15 {
+            break;
+        }
+    }
+    prefix
+}
+
 /// One copy of the sorting code serves every representation.
 #[inline(never)]
-fn sort(indices: &mut [u32], compare: &dyn Fn(u32, u32) -> Ordering) {
-    indices.sort_unstable_by(|&left, &right| compare(left, right));
+fn sort(indices: &mut [u32], prefix: &dyn Fn(u32) -> u64, compare: &dyn Fn(u32, u32) -> Ordering) {
+    let mut keyed: SmallVec<[(u64, u32); 64]> = indices.iter().map(|&index| (prefix(index), index)).collect();
+    keyed.sort_unstable_by(|left, right| left.0.cmp(&right.0).then_with(|| compare(left.1, right.1)));
+    indices.iter_mut().zip(keyed).for_each(|(index, (_, sorted))| *index = sorted);
 }
 
 /// Adds the row with some index to a cone. False if that plainly leaves nothing.
@@ -92,7 +108,7 @@ impl<N: Number, B: Bits> Conversion<'_, N, B> {
         }
         let (mut others, width) = (self.indices.to_vec(), cone.width);
         let row = |index: u32| self.rows[index as usize * width..][..width].iter().rev();
-        sort(&mut others[self.early..], &|left, right| row(left).cmp(row(right)));
+        sort(&mut others[self.early..], &|_| 0, &|left, right| row(left).cmp(row(right)));
         (self.restart)(spare);
         let mut rival = Some(Runner { left: &others, work: 0 });
         while !own.left.is_empty() {
@@ -120,5 +136,19 @@ impl<N: Number, B: Bits> Conversion<'_, N, B> {
         runner.left = &runner.left[1..];
         runner.work = runner.work.saturating_add(rays.saturating_mul(8 + cone.smaller_side() / 16));
         Ok(survives)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn prefixes_do_not_change_the_order() {
+        let entries = [100, -8, 7, 0, -100, 8, -7, 6, -9];
+        let rows: Vec<i64> = (0..729).flat_map(|at| [at % 9, at / 9 % 9, at / 81].map(|it| entries[it])).collect();
+        let mut indices: Vec<u32> = (0..729).collect();
+        arrange(&mut indices, &|_| true, &rows, 3);
+        assert!(indices.is_sorted_by_key(|&index| &rows[3 * index as usize..][..3]));
     }
 }

@@ -18,6 +18,8 @@ const MOST_BITS: u64 = 4_000_000;
 /// The longest fraction that is written out in a run whose numbers are rounded anyway.
 const LONGEST_NUMERICAL: usize = 7;
 const MOST_STEPS: usize = 2000;
+/// A winning run of more steps is thinned out.
+const LONG_RUN: usize = 400;
 const MOST_STEPS_OF_A_PASSAGE: usize = 40;
 const MOST_PASSAGES: usize = 300;
 const MOST_REMARKS: usize = 12;
@@ -42,7 +44,7 @@ impl Play {
     /// A run of a controller whose own game, `played`, may have memory that `game` lacks.
     pub fn of_run(game: &Game, played: &Game, Trace { mut run, ending, .. }: Trace) -> Self {
         let mut passages = passages(played, &run, &[]);
-        if run.steps.len() > MOST_STEPS {
+        if run.steps.len() > LONG_RUN {
             thin_out(&mut run, &mut passages);
         }
         for state in run.steps.iter_mut().map(|step| &mut step.1).chain([&mut run.start]) {
@@ -183,7 +185,13 @@ fn thin_out(run: &mut Run, passages: &mut [Passage]) {
     let all = std::mem::take(&mut run.steps);
     for passage in passages {
         let start = run.steps.len();
-        for steps in all[passage.steps.clone()].chunks(passage.steps.len().div_ceil(most_in_each)) {
+        // An even number leads from tick to tick, so the line does not sweep across the clock.
+        let joined = if passage.steps.len() > most_in_each {
+            passage.steps.len().div_ceil(most_in_each).next_multiple_of(2)
+        } else {
+            1
+        };
+        for steps in all[passage.steps.clone()].rchunks(joined).rev() {
             let delays =
                 steps.iter().filter_map(|step| if let Action::Delay(time) = &step.0 { Some(time) } else { None });
             let (action, end) = steps[steps.len() - 1].clone();

@@ -19,6 +19,8 @@ impl About {
     ) -> Result<()> {
         let load = &plan.settings.load;
         self.changes = plan.settings.changes();
+        // That is the default, which an affine flow brings with it.
+        self.changes.retain(|flag| flag != "--cells auto");
         self.explain_play = invocation.explain();
         self.explain_state = explaining_a_state(invocation, outcome).explain();
         let Some(document) = plan.text() else { return Ok(()) };

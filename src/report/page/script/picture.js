@@ -117,7 +117,7 @@ function pictureNotes(hasPlay) {
     slice.isCut && 'This slice has too many pieces, or too long numbers, to draw them all.',
     slice.isRough && 'There are too many edges to draw here, and gaps narrower than a pixel do not show. Zoom in for them.',
     has('too fine') && 'A check pattern stands for lines with other states between them. Zoom in to tell them apart.',
-    game.reading && 'The colours are those of true states. At a tick the answer takes the values as what the sensors read.',
+    game.reading && game.has_controller && 'The colours are those of true states. At a tick the answer takes the values as what the sensors read.',
     has(band.name) && 'The winning states lie in layers around the goal, and the shade changes from each to the next. Every jump leads to a nearer layer.',
     hasPlay && (variables.length > 2 || locations.size > 1) && `The colours hold for this slice alone, and the ${game.play.name} is projected on it. Step through to see each state in its own slice.`,
   ].filter(Boolean).join(' ');

@@ -65,7 +65,7 @@ impl Evader<'_> {
         loop {
             budget.check()?;
             let (position, setback) = self.setback_at(run.end()).ok_or_else(broken)?;
-            if let Some(step) = rounds.close(run.end(), position, run.steps.len()) {
+            if let Some(step) = rounds.close(run.end(), (position, &setback.piece), run.steps.len()) {
                 return Ok(Finale::Loops(step));
             }
             match &setback.cause {

@@ -36,8 +36,8 @@ pub(crate) fn explain_unsettled(
         } else if goal.contains(*location, values) {
             forcing(game, play.state(), &astray, losing, budget)?.ok_or(Stop::Iterations)?
         } else {
-            let (position, _) = evader.setback_at(play.state()).ok_or_else(broken)?;
-            if let Some(step) = rounds.close(play.state(), position, play.steps()) {
+            let (position, setback) = evader.setback_at(play.state()).ok_or_else(broken)?;
+            if let Some(step) = rounds.close(play.state(), (position, &setback.piece), play.steps()) {
                 break Finale::Loops(step);
             }
             evader.explain(play.state(), budget)?

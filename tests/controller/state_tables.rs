@@ -36,6 +36,15 @@ fn a_table_is_read_however_a_spreadsheet_saved_it() {
 }
 
 #[test]
+fn a_name_that_did_not_decode_is_blamed_on_the_encoding_and_a_note_is_ignored() {
+    let tank = automaton(&["höhe"], &["füllen"]);
+    for text in ["location;h\u{fffd}he\nfüllen;1", "location;höhe\nf\u{fffd}llen;1", "f\u{fffd}llen & höhe == 1"] {
+        assert!(read(&tank, text).unwrap_err().contains("not UTF-8"), "{text}");
+    }
+    assert_eq!(read(&tank, "location;höhe;note\nfüllen;1;20 \u{fffd}C").unwrap(), ["füllen & höhe == 1"]);
+}
+
+#[test]
 fn a_table_that_could_be_misread_is_refused_with_its_line() {
     let tank = automaton(&["level", "t"], &["fill", "drain"]);
     for (text, cause) in [

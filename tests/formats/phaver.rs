@@ -182,7 +182,8 @@ fn a_huge_line_is_cut_around_the_fault() {
 
 #[test]
 fn the_models_in_the_manual_are_a_game_and_a_slip() {
-    let blocks = include_str!("../../docs/formats.md").split("```").skip(1).step_by(2);
+    let pages = concat!(include_str!("../../docs/formats.md"), include_str!("../../docs/slips.md"));
+    let blocks = pages.split("```").skip(1).step_by(2);
     let models: Vec<_> =
         blocks.filter(|block| block.contains("\nautomaton")).map(|block| load(&[block]).unwrap()).collect();
     let [sound, slipped] = &models[..] else { panic!("{} models", models.len()) };

@@ -92,7 +92,7 @@ fn verdicts_follow_the_measurements_and_foreign_journals_are_refused() {
         for (algorithm, time) in ["basic", "adj", "local"].into_iter().zip(times) {
             for (game, size) in [("tanks", 1.0), ("truck-1", 1.0), ("truck-2", 2.0), ("truck-3", 3.0)] {
                 let run = &mut saved["measurements"][format!("{game} by {algorithm} on rust")]["finished"];
-                run["seconds"] = (time * f64::powi(size, power)).into();
+                run["median_seconds"] = (time * f64::powi(size, power)).into();
             }
         }
         scratch.write("out/measurements.json", saved.to_string());

@@ -13,7 +13,7 @@ use super::slips::{Slip, SlipKind};
 use super::stated::{Stated, read_any};
 use super::syntax::{Dialect, Kind, Parser, Passage};
 use super::system::System;
-use super::{Diagnostic, Export, Format, Limits, Source, Span, StatedSetting};
+use super::{Diagnostic, Export, Format, Limits, Source, Span, StatedSetting, undecoded};
 use crate::formats::chooser::Question;
 use crate::model::{
     Automaton, Game, GamePart, Location, Logic, ModelError, NetworkGame, NetworkProblem, Objective, SafetyProblem,
@@ -494,6 +494,7 @@ impl Document {
             }
             Ok(sets)
         })
+        .map_err(undecoded::blamed)
     }
 
     fn read(

@@ -3,6 +3,7 @@
 use nnc_polyhedra::BigRational;
 
 use super::state_text::{StateReader, TextError, excerpt, parse_number};
+use super::undecoded;
 use crate::model::{Automaton, State, fresh};
 
 /// The columns that a trace has before those of the variables.
@@ -30,12 +31,16 @@ pub fn parse_states(
     let reader = StateReader::new(automaton, defaults);
     let lines = || (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
     let Some((_, first)) = lines().next() else { return Ok(Vec::new()) };
-    if reader.state(first).is_err()
-        && let Some(table) = Table::find(&reader, text)
-    {
-        return table.states(&reader);
-    }
-    lines().map(|(number, line)| reader.state(line).map_err(|error| error.on_line(number))).collect()
+    let states = match reader.state(first).err().and_then(|_| Table::find(&reader, text)) {
+        Some(table) => table.states(&reader),
+        None => lines().map(|(number, line)| reader.state(line).map_err(|error| error.on_line(number))).collect(),
+    };
+    states.map_err(|error| {
+        match lines().find(|(number, line)| error.line() == Some(*number) && undecoded::is_in(line)) {
+            Some((number, _)) => TextError::new(format!("{error}\n  help: {}", undecoded::CAUSE)).on_line(number),
+            None => error,
+        }
+    })
 }
 
 /// The rows that are not blank.

@@ -5,14 +5,14 @@ use super::{Diagnostic, Span};
 /// UTF-16 that lacks its byte-order mark has a zero beside each letter.
 const MARKS: [char; 2] = [char::REPLACEMENT_CHARACTER, '\0'];
 
+pub(super) const CAUSE: &str = "this text did not decode, as the file is not UTF-8; save it as that";
+
 pub(super) fn is_in(text: &str) -> bool {
     text.contains(MARKS)
 }
 
 pub(super) fn error_at(span: &Span) -> Diagnostic {
-    Diagnostic::error("this text did not decode: the file is not UTF-8, and does not say what it is")
-        .at(span)
-        .with_help("save it as UTF-8")
+    Diagnostic::error(CAUSE).at(span)
 }
 
 /// The error, unless its place touches such text. A name breaks off there, so whatever else is said would mislead.

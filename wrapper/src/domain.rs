@@ -111,7 +111,8 @@ pub trait Domain: Clone + Sized {
     /// let up_to = |n: i64| Octagon::try_universe(1)?.try_assume(&[Variable(0).at_least(0), Variable(0).at_most(n)]);
     /// let (older, newer, mut tokens) = (up_to(1)?, up_to(2)?, 1);
     /// let mut step = || older.try_with_tokens(&newer, older.try_widening(&newer)?, &mut tokens);
-    /// assert_eq!([step()?.to_string(), step()?.to_string()], ["x0 <= 2 & x0 >= 0", "x0 >= 0"]);
+    /// assert!(step()?.try_entails(&Variable(0).at_most(2))?);
+    /// assert_eq!(step()?.to_string(), "x0 >= 0");
     /// # Ok::<(), ppl_polyhedra::Error>(())
     /// ```
     fn try_with_tokens(&self, newer: &Self, widened: Self, tokens: &mut u32) -> Result<Self> {

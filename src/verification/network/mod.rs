@@ -3,12 +3,12 @@
 //! The product grows, and then gets the flat methods, while scouts work on the network itself. Each of them gets a
 //! share of the counted work, and the first proof or run wins.
 //!
-//! - Paths. searches the locations alone, nearest to an unsafe one first, and has an exact linear program find the
-//!   delays and values along a path. unsafe; safe if no edges lead to an unsafe location.
-//! - Abstraction. verifies a few components without the others, for each disjunct of the unsafe set. Where that finds a
-//!   run, it adds a component that has a say in the run. safe.
-//! - Explorer. searches forward exactly, and builds a location when a state gets there. When it meets no new ones, the
-//!   methods above try to show that no run leaves those. safe, unsafe.
+//! - `paths` searches the locations alone, nearest to an unsafe one first, and has an exact linear program find the
+//!   delays and values along a path. It proves safety only if no edges lead to an unsafe location.
+//! - `abstractions` verifies a few components without the others, for each disjunct of the unsafe set. Where that finds
+//!   a run, it adds a component that has a say in the run. It proves only safety.
+//! - `explorer` searches forward exactly, and builds a location when a state gets there. When it meets no new ones, the
+//!   flat methods try to show that no run leaves those.
 //!
 //! An abstraction drops the other components, the variables that only they own, and each constraint on those. It has
 //! every run of the network, so its safety is the network's. A run from any method is checked step by step. Paths knows

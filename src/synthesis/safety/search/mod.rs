@@ -4,20 +4,16 @@
 //! win, and a loss of an easier one a real loss. Floating point chooses those games, so a bad choice only costs time.
 //! Turns are measured in counted work, not in seconds, so the result is the same on every machine and thread count.
 //!
-//! The complete solver keeps a quarter to a half of the work. These are the simpler games, each with what it proves and
-//! what it suits:
+//! The complete solver keeps a quarter to a half of the work. These games prove a win:
 //!
-//! - The controller follows a cycle of moves. Each step lasts a fixed time or until the last safe moment, and a
-//!   threshold may choose between two moves. A win. Cells, rooms or rods that are served in turn.
-//! - The actuators take turns, and each may switch in its own. A win. Independent loops that share one controller.
-//! - The controller has one command, or none, or all but one. A win. Interlocks, where shutting something for good is
-//!   safe.
-//! - Time may run past the invariants of the components that no command affects. A win. Networks of independent
-//!   components.
-//! - Only one half-space is unsafe: a weighted sum of margins that the environment can drain in every location. A loss.
-//!   Plants that are overloaded.
-//! - Only a convex set around the reachable states is left. Both. Endless iterations in few variables.
-//! - Pieces that drift are extended, or rounded outward. A win. The same.
+//! - For cells, rooms or rods that are served in turn, the controller follows a cycle of moves.
+//! - For independent loops that share a controller, the actuators take turns, and each may switch in its own.
+//! - For interlocks, where shutting something for good is safe, the controller has one command, none, or all but one.
+//! - For independent components, time may run past the invariants of those that no command affects.
+//! - For endless iterations in few variables, pieces that drift are extended, or rounded outward.
+//!
+//! An overloaded plant loses the game in which only one half-space is unsafe: a weighted sum of margins that the
+//! environment can drain in every location. Keeping to a convex set around the reachable states proves either verdict.
 
 mod attempt;
 mod cycles;

@@ -17,8 +17,9 @@ use crate::limits::Budget;
 use crate::model::unchanged;
 use crate::synthesis::Arena;
 
-/// The steps of all tries together.
-const MOST_STEPS: usize = 1500;
+/// The steps of all tries since the last that came nearer, and of all together.
+const PATIENCE: usize = 1500;
+const MOST_STEPS: usize = 6000;
 /// The distance is taken to this many pieces of the goal.
 const MOST_GOAL_PIECES: usize = 32;
 /// In an endless wait, commands are tried for this long.
@@ -95,13 +96,13 @@ impl<'a> Approach<'a> {
     ) -> Result<(Run, Finale), ExplainError> {
         let mut tries = Vec::new();
         let mut open = BTreeMap::new();
-        let mut best = None;
+        let mut best: Option<(Distance, bool, usize, usize)> = None;
         let mut distances = FxHashMap::default();
-        let (mut seen, mut steps) = (FxHashSet::default(), 0);
+        let (mut seen, mut steps, mut most_steps) = (FxHashSet::default(), 0, PATIENCE);
         let (mut starts, mut commands) = (vec![start], 0);
         loop {
             for mut run in starts.into_iter().filter(|run| seen.insert(run.end().clone())) {
-                if steps > MOST_STEPS {
+                if steps > most_steps {
                     break;
                 }
                 budget.check()?;
@@ -114,11 +115,14 @@ impl<'a> Approach<'a> {
                 let this = Try { run, finale, given, commands };
                 let merit =
                     (self.least_distance(&this, &mut distances), this.finale == Finale::Unsafe, commands, tries.len());
+                if best.as_ref().is_some_and(|(nearest, ..)| merit.0 < *nearest) {
+                    most_steps = MOST_STEPS.min(steps + PATIENCE);
+                }
                 best = best.into_iter().chain([merit.clone()]).min();
                 open.insert(merit, tries.len());
                 tries.push(this);
             }
-            let Some((_, next)) = open.pop_first().filter(|_| steps <= MOST_STEPS) else { break };
+            let Some((_, next)) = open.pop_first().filter(|_| steps <= most_steps) else { break };
             (starts, commands) = (self.with_one_command_more(&tries[next], failure), tries[next].commands + 1);
         }
         let Try { run, finale, .. } = tries.swap_remove(best.expect("the first try is always made").3);

@@ -4,13 +4,14 @@ use std::process::Command;
 
 use lha_synth::certificate::{Certificate, Checked};
 use lha_synth::controller::{Controller, Program, Scales};
-use lha_synth::formats::{Limits, parse_number, parse_state};
+use lha_synth::formats::{Limits, parse_state};
 use lha_synth::limits::Budget;
-use lha_synth::polyhedra::{BigRational, Poly};
+use lha_synth::polyhedra::Poly;
 use lha_synth::synthesis::Verdict;
-use lha_synth::{Backend, Problem, Solved};
+use lha_synth::{Problem, Solved};
 
 use crate::common::{Scratch, path};
+use crate::steering::{number, problem};
 
 /// The rock is 2 wide and 2 long, and the boat makes 0.9 sideways at worst for each 1 ahead.
 const BOAT: &str = "start := 0; automaton boat real: x, y; control: u in -1..1; disturbance: w in -0.1..0.1;
@@ -23,14 +24,6 @@ const CAR: &str = "automaton car real: v; control: u in 0..1; disturbance: w in 
     loc high: wait { v' == 3*u - 0.2*v + w }; when true sync down goto low;
     initially: low & v == 3; end
     safe = car.{ low & 2 <= v <= 6, high & 3 <= v <= 12 }; controllable: up, down; period: 0.25;";
-
-fn problem(text: &str) -> Problem {
-    Problem::from_text("model.pha", text).backend(Backend::Rust)
-}
-
-fn number(text: &str) -> BigRational {
-    parse_number(text).unwrap()
-}
 
 fn won(problem: Problem) -> Solved {
     let solved = problem.solve().unwrap();

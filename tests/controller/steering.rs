@@ -22,11 +22,11 @@ const POLE: &str = "most := 1; start := 0.5; top := 2;
     loc up: wait { x' == x + u + w }; initially: up & x == start; end
     safe = pole.{ $ & -top <= x <= top }; period: 0.1;";
 
-fn problem(text: &str) -> Problem {
+pub fn problem(text: &str) -> Problem {
     Problem::from_text("model.pha", text).backend(Backend::Rust)
 }
 
-fn number(text: &str) -> BigRational {
+pub fn number(text: &str) -> BigRational {
     parse_number(text).unwrap()
 }
 

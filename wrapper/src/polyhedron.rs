@@ -189,7 +189,7 @@ impl<T: Topology> PplPolyhedron<T> {
     /// Its constraints, none redundant. An empty set has the one [`Constraint::unsatisfiable`].
     ///
     /// # Errors
-    /// If a closed polyhedron gets something open.
+    /// Only if PPL fails.
     pub fn try_constraints(&self) -> Result<&[Constraint]> {
         Ok(&self.description()?.constraints)
     }
@@ -197,7 +197,7 @@ impl<T: Topology> PplPolyhedron<T> {
     /// Its generators. An empty set has none.
     ///
     /// # Errors
-    /// If a closed polyhedron gets something open.
+    /// Only if PPL fails.
     pub fn try_generators(&self) -> Result<&[Generator]> {
         Ok(&self.description()?.generators)
     }

@@ -115,7 +115,6 @@ fn law(steering: &Steering) -> Option<Value> {
         "ranges": tables.ranges,
         "rows": rows.map(|(factors, bound)| json!([factors, bound.to_string()])).collect::<Value>(),
         "stages": tables.stages,
-        "ends_in_goal": steering.game().objective().ends_in_goal(),
     }))
 }
 

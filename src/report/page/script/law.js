@@ -39,7 +39,7 @@ function lawAt(values) {
 function controlsAt(values) {
   const advice = lawAt(values);
   if (!advice) return [html('p', { id: 'law' }, 'If the sensors read these values, the controller is outside its region.')];
-  if (game.law.ends_in_goal && advice.rank === 0) return [html('p', { id: 'law' }, 'If the sensors read these values, the play ends in the goal.')];
+  if (game.ends_in_goal && advice.rank === 0) return [html('p', { id: 'law' }, 'If the sensors read these values, the play ends in the goal.')];
   const range = ({ name, own, low, high }) =>
     html('li', {}, html('code', {}, name), ` may be from ${low} to ${high}, and the controller gives ${own}`);
   const way = advice.rank > 0 ? `, the goal is at most ${advice.rank} ticks away, and` : '';
